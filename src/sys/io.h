@@ -1,0 +1,28 @@
+/* read and write without their surprises: these retry after a signal and wait on a non-blocking descriptor.
+ * On failure they leave the cause in errno. */
+#ifndef OVCSORT_SYS_IO_H
+#define OVCSORT_SYS_IO_H
+
+#include "sys/bytes.h"
+
+#include <sys/types.h>
+
+/* Returns the bytes read: at least one, or 0 at the end of the file, or -1. */
+ssize_t io_read(int descriptor, void *bytes, size_t size);
+
+/* Returns the bytes read, fewer than `size` only at the end of the file, or -1. */
+ssize_t io_read_at(int descriptor, void *bytes, size_t size, uint64_t offset);
+
+bool io_write_all(int descriptor, struct span text);
+
+/* open, with close-on-exec. */
+int io_open(const char *path, int flags, mode_t mode);
+bool io_close(int descriptor);
+
+/* If the descriptor is a pipe, asks for a larger one, so that its two ends take turns less often. */
+void io_widen_pipe(int descriptor);
+
+/* Fills closed standard descriptors with ones that fail when used, so that no file is opened in their place. */
+void io_guard_standard_descriptors(void);
+
+#endif

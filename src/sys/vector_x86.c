@@ -1,0 +1,118 @@
+/* The vector routines for AVX2 and AVX-512. */
+#include "sys/vector_kernel.h"
+
+#ifdef BYTES_SSE2
+#include <immintrin.h>
+
+/* glibc has asked the processor already, and asking again is slow in a virtual machine. */
+#if __has_include(<sys/platform/x86.h>)
+#include <sys/platform/x86.h>
+#define PROCESSOR_HAS(glibc_name, compiler_name) CPU_FEATURE_ACTIVE(glibc_name)
+#else
+#define PROCESSOR_HAS(glibc_name, compiler_name) __builtin_cpu_supports(compiler_name)
+#endif
+
+#define FOR_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#define FOR_AVX512 __attribute__((target("avx512f,avx512bw,bmi,bmi2,popcnt")))
+
+FOR_AVX2 static ALWAYS_INLINE uint64_t match_avx2(const uint8_t *block, uint8_t byte) {
+  const __m256i wanted = _mm256_set1_epi8((char)byte);
+  const __m256i low = _mm256_cmpeq_epi8(_mm256_loadu_si256((const void *)block), wanted);
+  const __m256i high = _mm256_cmpeq_epi8(_mm256_loadu_si256((const void *)(block + 32)), wanted);
+  return (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)(uint32_t)_mm256_movemask_epi8(high) << 32;
+}
+
+FOR_AVX2 static size_t count_avx2(struct span text, uint8_t byte) { return vector_count_with(match_avx2, text, byte); }
+
+FOR_AVX2 static size_t find_unquoted_avx2(struct span text, size_t from, uint8_t terminator, uint8_t separator,
+                                          uint32_t *positions, size_t enough) {
+  return vector_find_unquoted_with(match_avx2, text, from, terminator, separator, positions, enough);
+}
+
+FOR_AVX2 static size_t find_avx2(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough) {
+  return vector_find_with(match_avx2, text, from, byte, positions, enough);
+}
+
+/* Ranks 16 words at a time. AVX2 compares only signed words, hence the flipped top bits. */
+FOR_AVX2 static void rank_avx2(const uint64_t *words, size_t count, uint8_t *ranks) {
+  enum { LANES = 4, VECTORS = 4 };
+  const __m256i top_bit = _mm256_set1_epi64x(INT64_MIN);
+  for (size_t first = 0; first < count; first += (size_t)LANES * VECTORS) {
+    __m256i mine[VECTORS];
+    __m256i less[VECTORS];
+#pragma GCC unroll 4
+    for (size_t v = 0; v < VECTORS; v++) {
+      mine[v] = _mm256_xor_si256(_mm256_loadu_si256((const void *)(words + first + v * LANES)), top_bit);
+      less[v] = _mm256_setzero_si256();
+    }
+    for (size_t j = 0; j < count; j++) {
+      const __m256i other = _mm256_xor_si256(_mm256_set1_epi64x((int64_t)words[j]), top_bit);
+#pragma GCC unroll 4
+      for (size_t v = 0; v < VECTORS; v++) less[v] = _mm256_sub_epi64(less[v], _mm256_cmpgt_epi64(mine[v], other));
+    }
+    /* Packing works within each half of a vector, so pairs of ranks come out alternating between the halves. */
+    const __m256i halves =
+        _mm256_packs_epi32(_mm256_packs_epi32(less[0], less[1]), _mm256_packs_epi32(less[2], less[3]));
+    const __m256i bytes = _mm256_packs_epi16(halves, halves);
+    _mm_storeu_si128((void *)(ranks + first),
+                     _mm_unpacklo_epi16(_mm256_castsi256_si128(bytes), _mm256_extracti128_si256(bytes, 1)));
+  }
+}
+
+FOR_AVX512 static ALWAYS_INLINE uint64_t match_avx512(const uint8_t *block, uint8_t byte) {
+  return _mm512_cmpeq_epi8_mask(_mm512_loadu_si512(block), _mm512_set1_epi8((char)byte));
+}
+
+FOR_AVX512 static size_t count_avx512(struct span text, uint8_t byte) {
+  return vector_count_with(match_avx512, text, byte);
+}
+
+FOR_AVX512 static size_t find_unquoted_avx512(struct span text, size_t from, uint8_t terminator, uint8_t separator,
+                                              uint32_t *positions, size_t enough) {
+  return vector_find_unquoted_with(match_avx512, text, from, terminator, separator, positions, enough);
+}
+
+FOR_AVX512 static size_t find_avx512(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough) {
+  return vector_find_with(match_avx512, text, from, byte, positions, enough);
+}
+
+/* Ranks the first 8 * `vectors` words. */
+FOR_AVX512 static ALWAYS_INLINE void rank_vectors_avx512(const uint64_t *words, size_t count, size_t first,
+                                                         uint8_t *ranks, size_t vectors) {
+  enum { LANES = 8, MOST_VECTORS = 4 };
+  const __m512i one = _mm512_set1_epi64(1);
+  __m512i mine[MOST_VECTORS];
+  __m512i less[MOST_VECTORS];
+#pragma GCC unroll 4
+  for (size_t v = 0; v < vectors; v++) {
+    mine[v] = _mm512_loadu_si512(words + first + v * LANES);
+    less[v] = _mm512_setzero_si512();
+  }
+  for (size_t j = 0; j < count; j++) {
+    const __m512i other = _mm512_set1_epi64((int64_t)words[j]);
+#pragma GCC unroll 4
+    for (size_t v = 0; v < vectors; v++)
+      less[v] = _mm512_mask_add_epi64(less[v], _mm512_cmplt_epu64_mask(other, mine[v]), less[v], one);
+  }
+#pragma GCC unroll 4
+  for (size_t v = 0; v < vectors; v++)
+    _mm_storel_epi64((void *)(ranks + first + v * LANES), _mm512_cvtepi64_epi8(less[v]));
+}
+
+FOR_AVX512 static void rank_avx512(const uint64_t *words, size_t count, uint8_t *ranks) {
+  if (count <= 16) {
+    rank_vectors_avx512(words, count, 0, ranks, 2);
+    return;
+  }
+  for (size_t first = 0; first < count; first += 32) rank_vectors_avx512(words, count, first, ranks, 4);
+}
+
+const struct vector_routines *vector_native_version(size_t number) {
+  static const struct vector_routines avx2 = {"avx2", count_avx2, find_avx2, find_unquoted_avx2, rank_avx2, 32};
+  static const struct vector_routines avx512 = {"avx512", count_avx512, find_avx512, find_unquoted_avx512, rank_avx512,
+                                                64};
+  if (!PROCESSOR_HAS(AVX2, "avx2") || !PROCESSOR_HAS(BMI1, "bmi") || !PROCESSOR_HAS(BMI2, "bmi2")) return NULL;
+  if (number == 0) return &avx2;
+  return number == 1 && PROCESSOR_HAS(AVX512F, "avx512f") && PROCESSOR_HAS(AVX512BW, "avx512bw") ? &avx512 : NULL;
+}
+#endif
