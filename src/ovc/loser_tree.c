@@ -1,0 +1,99 @@
+#include "ovc/loser_tree.h"
+
+#include "sys/memory.h"
+
+#include <stdlib.h>
+
+void loser_tree_reset(struct loser_tree *tree, const struct row_order *order, const struct row *rows, size_t leaves) {
+  size_t width = 1;
+  while (width < leaves) width *= 2;
+  if (width > tree->capacity) {
+    loser_tree_release(tree);
+    tree->capacity = width;
+    tree->codes = memory_allocate_private(2 * width * sizeof *tree->codes);
+    tree->losers = memory_allocate_private(2 * width * sizeof *tree->losers);
+    tree->long_offsets = memory_allocate_private(width * sizeof *tree->long_offsets);
+  }
+  tree->order = order;
+  tree->rows = rows;
+  tree->width = width;
+  tree->spread = ((uint64_t)width << 32) / size_max(leaves, 1);
+  for (size_t place = width; place < 2 * width; place++) {
+    tree->codes[place] = OVC_FENCE | place;
+    tree->losers[place] = 0;
+  }
+}
+
+void loser_tree_set_leaf(struct loser_tree *tree, size_t leaf, size_t shared) {
+  const size_t place = loser_tree_place(tree, leaf);
+  tree->codes[place] = loser_tree_code(tree, leaf, shared);
+  tree->losers[place] = (uint32_t)leaf;
+}
+
+/* Places enter from left to right. One that comes to a node from the left waits there for the winner from the
+ * right; the winner of the whole tree ends up waiting at node 0. */
+void loser_tree_build(struct loser_tree *tree) {
+  for (size_t place = tree->width; place < 2 * tree->width; place++) {
+    size_t leaf = tree->losers[place];
+    ovc_t code = tree->codes[place];
+    size_t from = place;
+    for (; from > 1 && from % 2 == 1; from /= 2)
+      loser_tree_play(tree, tree->codes, tree->losers, from / 2, &leaf, &code);
+    tree->codes[from / 2] = code;
+    tree->losers[from / 2] = (uint32_t)leaf;
+  }
+  tree->winner = tree->losers[0];
+  tree->winner_code = tree->codes[0];
+}
+
+void loser_tree_release(struct loser_tree *tree) {
+  free(tree->codes);
+  free(tree->losers);
+  free(tree->long_offsets);
+  tree->codes = NULL;
+  tree->losers = tree->long_offsets = NULL;
+  tree->capacity = 0;
+}
+
+/* Leaves `leaf` or the node's own leaf at the node, and returns the other. */
+static ALWAYS_INLINE size_t award(struct loser_tree *tree, size_t node, size_t leaf, bool leaf_loses) {
+  const size_t other = tree->losers[node];
+  const size_t swap = (leaf ^ other) & -(size_t)leaf_loses;
+  tree->losers[node] = (uint32_t)(other ^ swap);
+  return leaf ^ swap;
+}
+
+static size_t settle_equal_keys(struct loser_tree *tree, size_t node, size_t leaf) {
+  const size_t other = tree->losers[node];
+  const int order =
+      tree->order->layout == ROW_COMPARED ? row_compare_tied(tree->order, &tree->rows[leaf], &tree->rows[other]) : 0;
+  tree->codes[node] = OVC_DUPLICATE;
+  return award(tree, node, leaf, order ? order > 0 : leaf > other);
+}
+
+/* The keys are known to be equal before byte `from`. */
+static ALWAYS_INLINE size_t settle_from(struct loser_tree *tree, size_t node, size_t leaf, size_t from) {
+  const struct row *const a = &tree->rows[leaf];
+  const struct row *const b = &tree->rows[tree->losers[node]];
+  const size_t limit = size_min(a->key_size, b->key_size);
+  const size_t shared = bytes_mismatch(a->bytes, b->bytes, from, limit);
+  if (OVCSORT_CHECKED) tree->bytes_compared += size_excess(size_min(shared + 1, limit), from);
+  if (shared == size_max(a->key_size, b->key_size)) return settle_equal_keys(tree, node, leaf);
+  const size_t winner = award(tree, node, leaf, bytes_order_at(row_key(a), row_key(b), shared) > 0);
+  tree->codes[node] = loser_tree_code(tree, tree->losers[node], shared);
+  return winner;
+}
+
+/* The true offsets do what the codes could not, so that even very long prefixes are compared only once. */
+NEVER_INLINE static size_t settle_saturated(struct loser_tree *tree, size_t node, size_t leaf) {
+  const size_t offset = tree->long_offsets[leaf];
+  const size_t other_offset = tree->long_offsets[tree->losers[node]];
+  if (offset == other_offset) return settle_from(tree, node, leaf, offset * OVC_CHUNK);
+  return award(tree, node, leaf, offset < other_offset);
+}
+
+size_t loser_tree_settle_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code) {
+  if (code == OVC_DUPLICATE) return settle_equal_keys(tree, node, leaf);
+  if (UNLIKELY(code == OVC_SATURATED)) return settle_saturated(tree, node, leaf);
+  return settle_from(tree, node, leaf, (ovc_offset(code) + 1) * OVC_CHUNK);
+}

@@ -1,0 +1,94 @@
+/* A tree of losers over offset-value codes.
+ *
+ * Each node keeps the leaf that lost the match there, and its code relative to the leaf that beat it. All nodes on
+ * the winner's path are therefore coded relative to the winner, and its successor, coded likewise, climbs that path
+ * by comparing integers. Keys are read only where two codes are equal, and never before the offset; so leaves can
+ * point straight into prefix-truncated runs. Of equal rows, the one in the lower leaf wins.
+ *
+ * Call order: loser_tree_reset, loser_tree_set_leaf for each leaf, loser_tree_build; then for each winner, put its
+ * successor in its row and call loser_tree_replace_winner. */
+#ifndef OVCSORT_OVC_LOSER_TREE_H
+#define OVCSORT_OVC_LOSER_TREE_H
+
+#include "ovc/row.h"
+
+/* All zero is an empty tree that has yet to be reset. */
+struct loser_tree {
+  ovc_t winner_code; /* relative to the winner before; a fence when all leaves are spent */
+  size_t winner;
+  ovc_t *codes;           /* by node; the root is node 1, and the leaves' places follow the nodes */
+  uint32_t *losers;       /* by node */
+  const struct row *rows; /* by leaf: the caller's */
+  uint32_t *long_offsets; /* by leaf: the true offset, while its code is OVC_SATURATED */
+  const struct row_order *order;
+  size_t width;    /* the leaves rounded up to a power of two: every climb is as long, so its end is predicted */
+  uint64_t spread; /* width / leaves, times 2^32: spreading the unused places evenly keeps the tree balanced */
+  size_t capacity;
+  uint64_t row_comparisons; /* counted in checked builds */
+  uint64_t bytes_compared;  /* likewise */
+};
+
+void loser_tree_reset(struct loser_tree *tree, const struct row_order *order, const struct row *rows, size_t leaves);
+
+/* The leaf's row shares exactly `shared` bytes of key with a base that is the same for all leaves. */
+void loser_tree_set_leaf(struct loser_tree *tree, size_t leaf, size_t shared);
+void loser_tree_build(struct loser_tree *tree);
+void loser_tree_release(struct loser_tree *tree);
+
+/* The code for a leaf's row that shares exactly `shared` bytes of key with its base. */
+static ALWAYS_INLINE ovc_t loser_tree_code(struct loser_tree *tree, size_t leaf, size_t shared) {
+  const ovc_t code = ovc_after(tree->rows[leaf].bytes, tree->rows[leaf].key_size, shared);
+  if (UNLIKELY(code == OVC_SATURATED)) tree->long_offsets[leaf] = (uint32_t)(shared / OVC_CHUNK);
+  return code;
+}
+
+static inline size_t loser_tree_place(const struct loser_tree *tree, size_t leaf) {
+  return tree->width + (size_t)(leaf * tree->spread >> 32);
+}
+
+/* The code for a spent leaf. No two are equal, so fences never need a tie settled. */
+static inline ovc_t loser_tree_fence(const struct loser_tree *tree, size_t leaf) {
+  return OVC_FENCE | loser_tree_place(tree, leaf);
+}
+
+/* How many whole chunks the winner shares with the winner before. */
+static inline size_t loser_tree_winner_offset(const struct loser_tree *tree) {
+  if (LIKELY(tree->winner_code > OVC_SATURATED)) return ovc_offset(tree->winner_code);
+  return tree->winner_code == OVC_DUPLICATE ? tree->rows[tree->winner].key_size / OVC_CHUNK
+                                            : tree->long_offsets[tree->winner];
+}
+
+/* `leaf` and the leaf at `node` both have `code`. Leaves the loser at the node, recoded, and returns the winner. */
+size_t loser_tree_settle_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code);
+
+/* Plays `*leaf` against the leaf at `node`. The loser stays there; the winner is left in `*leaf` and `*code`. */
+static ALWAYS_INLINE void loser_tree_play(struct loser_tree *tree, ovc_t *codes, uint32_t *losers, size_t node,
+                                          size_t *leaf, ovc_t *code) {
+  const ovc_t other_code = codes[node];
+  if (OVCSORT_CHECKED) tree->row_comparisons += *code < OVC_FENCE && other_code < OVC_FENCE;
+  if (UNLIKELY(other_code == *code)) {
+    *leaf = loser_tree_settle_tie(tree, node, *leaf, *code);
+    return;
+  }
+  /* Who wins is a coin toss, so this must compile to no branch. */
+  const size_t other_leaf = losers[node];
+  const size_t swap = (other_leaf ^ *leaf) & -(size_t)(other_code < *code);
+  const ovc_t least = other_code < *code ? other_code : *code;
+  codes[node] = other_code ^ *code ^ least;
+  losers[node] = (uint32_t)(other_leaf ^ swap);
+  *leaf ^= swap;
+  *code = least;
+}
+
+/* Replaces the winner by its successor from the same leaf, whose `code` is relative to the old winner. */
+static ALWAYS_INLINE void loser_tree_replace_winner(struct loser_tree *tree, ovc_t code) {
+  ovc_t *const codes = tree->codes;
+  uint32_t *const losers = tree->losers;
+  size_t leaf = tree->winner;
+  for (size_t node = loser_tree_place(tree, leaf) / 2; node > 0; node /= 2)
+    loser_tree_play(tree, codes, losers, node, &leaf, &code);
+  tree->winner = leaf;
+  tree->winner_code = code;
+}
+
+#endif

@@ -1,0 +1,98 @@
+/* Rows: the byte strings that the engine sorts, and the rules by which it orders and folds them.
+ * The engine gives them no other meaning; the front end makes them from records and turns them back. */
+#ifndef OVCSORT_OVC_ROW_H
+#define OVCSORT_OVC_ROW_H
+
+#include "ovc/code.h"
+#include "sys/memory.h"
+
+/* A sequence number is one chunk, most significant byte first, unique in a sort and rising with the input.
+ * Being part of the row, it keeps ties in input order whichever threads, runs and merges they pass through.
+ * The least and the greatest number are kept for boundaries. */
+enum { ROW_SEQUENCE_SIZE = OVC_CHUNK };
+
+/* Sizes are 32 bits wide, with room for a block around the row. */
+#define ROW_SIZE_LIMIT ((size_t)UINT32_MAX - 64 * MIB)
+
+enum row_layout {
+  /* The whole row is the key. The mark is the front end's to use, and the same in equal rows. */
+  ROW_WHOLE,
+  /* [group key][sequence number][payload]. The mark is the group key's size, a whole number of chunks, and no group
+   * key begins with another. The whole row serves as key: no comparison gets past the sequence number. */
+  ROW_SEQUENCED,
+  /* The same parts, but only the group key is coded. Where it ties, compare_payloads decides, and then the sequence
+   * number. This is for orders that bytes cannot fully express. */
+  ROW_COMPARED
+};
+
+struct row {
+  const uint8_t *bytes; /* only those from chunk `omitted` on may be read */
+  uint64_t copies;      /* how many rows were folded into this one, itself included */
+  uint32_t size;
+  uint32_t key_size; /* the part that codes cover */
+  uint32_t mark;
+  uint32_t omitted; /* leading chunks that were left out because the row before has the same */
+};
+
+struct row_order {
+  enum row_layout layout;
+
+  /* Equal rows of ROW_WHOLE always become one row with more copies. If this is set, so do the rows of a group in
+   * the other layouts (equal group keys, and equal under compare_payloads); the first of them stays. */
+  bool fold_groups;
+
+  /* The consumer writes a row once, whatever its copies. */
+  bool ignores_copies;
+
+  /* The consumer works on whole groups, so key ranges end between groups wherever memory allows. */
+  bool keeps_groups;
+
+  /* If not 0, the consumer needs no more than this many rows, or copies, and later ones may be dropped. */
+  uint64_t limit;
+
+  int (*compare_payloads)(const void *context, struct span a, struct span b);
+
+  /* Optional, with fold_groups: folds a later row's payload into the one that ends `row`, from `payload_start` on. */
+  void (*combine)(const void *context, struct buffer *row, size_t payload_start, struct span later);
+
+  /* Optional, with keeps_groups, for a consumer whose groups are wider than the engine's: rewrites a row so that it
+   * sorts just before its group. */
+  void (*lower_to_group_start)(uint8_t *bytes, size_t size);
+
+  const void *context;
+};
+
+static inline struct span row_key(const struct row *row) { return (struct span){row->bytes, row->key_size}; }
+
+static inline uint32_t row_key_size(enum row_layout layout, uint32_t size, uint32_t mark) {
+  return layout == ROW_COMPARED ? mark : size;
+}
+
+/* Not for ROW_WHOLE. */
+static inline struct span row_payload(const struct row *row) {
+  return span_after((struct span){row->bytes, row->size}, (size_t)row->mark + ROW_SEQUENCE_SIZE);
+}
+
+/* Writes two bytes more than the number takes. */
+static inline void row_store_sequence(uint8_t *at, uint64_t sequence) {
+  bytes_store_big(at, sequence << (64 - 8 * ROW_SEQUENCE_SIZE));
+}
+
+/* A row that owns its bytes. All zero is no row. */
+struct row_copy {
+  struct row row;
+  struct buffer storage;
+  bool exists;
+};
+
+/* `row` omits nothing, or is NULL. */
+void row_copy_assign(struct row_copy *copy, const struct row *row);
+static inline const struct row *row_copy_get(const struct row_copy *copy) { return copy->exists ? &copy->row : NULL; }
+
+/* Orders two rows of ROW_COMPARED whose keys are equal. */
+int row_compare_tied(const struct row_order *order, const struct row *a, const struct row *b);
+
+/* Orders two rows that omit nothing. */
+int row_compare(const struct row_order *order, const struct row *a, const struct row *b);
+
+#endif

@@ -1,0 +1,25 @@
+#include "run/block_writer.h"
+
+/* What a block takes besides its rows, and the header that `room` does not count. */
+#define BLOCK_OVERHEAD (sizeof(struct block) + BLOCK_LONG_HEADER_SIZE + BLOCK_SHORT_HEADER_SIZE + BYTES_SLACK)
+
+void block_writer_flush(struct block_writer *writer) {
+  struct block *const block = writer->block;
+  if (!block) return;
+  const size_t used = (size_t)(writer->at - (uint8_t *)block);
+  block->size = (uint32_t)size_round_up(used + BLOCK_SHORT_HEADER_SIZE + BYTES_SLACK, 8);
+  block->weight = writer->weight;
+  block->next = NULL;
+  memset(writer->at, BLOCK_END, block->size - used);
+  writer->block = NULL;
+  writer->room = 0;
+  writer->supplier->close(writer->supplier, block);
+}
+
+void block_writer_start_block(struct block_writer *writer, size_t row_size) {
+  block_writer_flush(writer);
+  writer->block = writer->supplier->open(writer->supplier, size_round_up(row_size + 1 + BLOCK_OVERHEAD, 8));
+  writer->at = writer->block->rows;
+  writer->room = writer->block->size - BLOCK_OVERHEAD;
+  writer->weight = 0;
+}

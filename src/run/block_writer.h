@@ -1,0 +1,53 @@
+/* Appends rows to blocks that a supplier provides: the block pool, or frames on their way to a temp file. */
+#ifndef OVCSORT_RUN_BLOCK_WRITER_H
+#define OVCSORT_RUN_BLOCK_WRITER_H
+
+#include "run/block.h"
+
+struct block_supplier {
+  /* Returns 8-byte-aligned room for a block of at least `needed` bytes, and sets its `size` to the room there is. */
+  struct block *(*open)(struct block_supplier *supplier, size_t needed);
+  /* The block opened last is complete, and its `size` is now what it took. */
+  void (*close)(struct block_supplier *supplier, struct block *block);
+};
+
+struct block_writer {
+  uint8_t *at;
+  size_t room; /* a row that stores fewer bytes than this fits, with its header */
+  uint64_t weight;
+  uint64_t copies_mask; /* zero when copies add no weight */
+  struct block *block;  /* NULL when none is open */
+  struct block_supplier *supplier;
+};
+
+static inline struct block_writer block_writer_make(struct block_supplier *supplier, const struct row_order *order) {
+  return (struct block_writer){.supplier = supplier, .copies_mask = order->ignores_copies ? 0 : UINT64_MAX};
+}
+
+/* The size that a supplier should give a block: `usual`, or for long rows enough to hold several, so that they
+ * too are truncated and little is wasted, but no more than `extra_limit` beyond the need. */
+static inline size_t block_size_for(size_t needed, size_t usual, size_t extra_limit) {
+  return needed <= usual / 4 ? usual : size_max(usual, size_round_up(needed + size_min(7 * needed, extra_limit), 8));
+}
+
+/* Closes the open block, if any. */
+void block_writer_flush(struct block_writer *writer);
+void block_writer_start_block(struct block_writer *writer, size_t row_size);
+
+/* Appends a row that omits nothing itself and shares exactly `offset` whole chunks with the row before. */
+static ALWAYS_INLINE void block_writer_append(struct block_writer *writer, const struct row *row, size_t offset) {
+  if (UNLIKELY(row->size - offset * OVC_CHUNK >= writer->room)) {
+    block_writer_start_block(writer, row->size);
+    offset = 0;
+  }
+  const struct row copy = *row; /* Byte stores could alias the original. */
+  const size_t stored = copy.size - offset * OVC_CHUNK;
+  uint8_t *const start = writer->at;
+  uint8_t *const body = block_write_header(start, &copy, offset);
+  bytes_copy(body, copy.bytes + offset * OVC_CHUNK, stored);
+  writer->at = body + stored;
+  writer->room = size_excess(writer->room, (size_t)(body + stored - start));
+  writer->weight += (copy.size + UINT64_C(1)) * (((copy.copies - 1) & writer->copies_mask) + 1);
+}
+
+#endif

@@ -1,0 +1,186 @@
+/* A most-significant-digit sort of 16-byte entries, so that the rows themselves are touched only to fetch more key.
+ *
+ * An entry's word holds 7 key bytes and how many of them are real. A large group is split by one counting pass over
+ * the first bits in which its words differ; a small one is ranked without branches. Entries whose words tie go on
+ * with the next 7 bytes, after skipping whatever they all share. */
+#include "sort/batch_sort.h"
+
+#include "sort/batch_ties.h"
+#include "sys/memory.h"
+
+#include <stdlib.h>
+
+enum {
+  WORD_BYTES = 7,
+  /* More bits split skewed data in fewer passes; fewer keep the counters and the scatter's targets in cache. */
+  MOST_DIGIT_BITS = 11,
+};
+
+void batch_sorter_init(struct batch_sorter *sorter, const struct row_order *order, size_t capacity) {
+  /* Groups on the stack are disjoint and have two entries or more; ranking may write one more past them. */
+  const size_t most_groups = capacity / 2 + 2;
+  struct batch_entry *const entries =
+      memory_allocate(2 * capacity * sizeof(struct batch_entry) + most_groups * sizeof(struct batch_group));
+  *sorter = (struct batch_sorter){.batch = {.entries = entries, .capacity = capacity},
+                                  .order = order,
+                                  .vector = vector_select(),
+                                  .scratch = entries + capacity,
+                                  .groups = (void *)(entries + 2 * capacity)};
+}
+
+void batch_sorter_release(struct batch_sorter *sorter) { free(sorter->batch.entries); }
+
+static ALWAYS_INLINE uint64_t word_at(const uint8_t *base, const struct batch_entry *entry, size_t depth) {
+  const size_t real = size_min(entry->sort_size - depth, WORD_BYTES);
+  return bytes_load_leading(base + entry->offset + depth, real) | real;
+}
+
+static bool word_ends_key(uint64_t word) { return (word & 0xff) < WORD_BYTES; }
+
+static void push_group(struct batch_sorter *sorter, size_t first, size_t count, size_t depth, bool loaded) {
+  sorter->groups[sorter->group_count++] =
+      (struct batch_group){(uint32_t)first, (uint32_t)count, (uint32_t)depth, loaded};
+}
+
+/* How many bytes all the entries share, given that they share `depth`. */
+static size_t shared_prefix(const uint8_t *base, const struct batch_entry *entries, size_t count, size_t depth) {
+  const uint8_t *const first = base + entries[0].offset;
+  size_t shared = entries[0].sort_size;
+  for (size_t i = count - 1; i > 0 && shared > depth; i--)
+    shared = bytes_mismatch(first, base + entries[i].offset, depth, size_min(shared, entries[i].sort_size));
+  return shared;
+}
+
+/* The entries' sort keys are equal. */
+static ALWAYS_INLINE void settle_equal(struct batch_sorter *sorter, struct batch_entry *entries, size_t count) {
+  if (sorter->order->layout == ROW_WHOLE)
+    batch_entry_fold(entries, count);
+  else
+    batch_settle_ties(sorter, entries, count);
+}
+
+static ALWAYS_INLINE void sort_pair(struct batch_sorter *sorter, struct batch_entry *pair, size_t depth) {
+  const struct batch_entry a = pair[0];
+  const struct batch_entry b = pair[1];
+  const uint8_t *const key_a = sorter->batch.base + a.offset;
+  const uint8_t *const key_b = sorter->batch.base + b.offset;
+  const size_t shared = bytes_mismatch(key_a, key_b, depth, size_min(a.sort_size, b.sort_size));
+  const int order = bytes_order_at((struct span){key_a, a.sort_size}, (struct span){key_b, b.sort_size}, shared);
+  const bool swap = order > 0;
+  pair[swap] = a;
+  pair[!swap] = b;
+  if (order == 0) settle_equal(sorter, pair, 2);
+}
+
+/* The entries have equal words at `depth`. */
+static ALWAYS_INLINE void descend(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
+  struct batch_entry *const entries = sorter->batch.entries + first;
+  if (word_ends_key(entries->word))
+    settle_equal(sorter, entries, count);
+  else if (count == 2)
+    sort_pair(sorter, entries, depth + WORD_BYTES);
+  else
+    push_group(sorter, first, count, depth + WORD_BYTES, false);
+}
+
+/* Puts the `count` entries at `from`, which are not in the batch's own array, in order at position `first`. */
+static void rank_into(struct batch_sorter *sorter, const struct batch_entry *from, size_t first, size_t count,
+                      size_t depth) {
+  uint64_t words[VECTOR_RANK_MAX];
+  uint8_t ranks[VECTOR_RANK_MAX];
+  uint8_t filled[VECTOR_RANK_MAX] = {0}; /* by rank: equal words have the same one, and queue up behind it */
+  words[0] = from[0].word;
+  for (size_t i = 1; i < count; i++) words[i] = from[i].word;
+  sorter->vector->rank(words, count, ranks);
+  struct batch_entry *const to = sorter->batch.entries + first;
+  uint64_t tied = 0;
+  for (size_t i = 0; i < count; i++) {
+    const size_t rank = ranks[i];
+    const size_t ahead = filled[rank]++;
+    to[rank + ahead] = from[i];
+    tied |= (uint64_t)(ahead != 0) << rank;
+  }
+  for (; tied; tied &= tied - 1) {
+    const size_t rank = (size_t)__builtin_ctzll(tied);
+    descend(sorter, first + rank, filled[rank], depth);
+  }
+}
+
+static unsigned highest_bit(uint64_t bits) { return 63 - (unsigned)__builtin_clzll(bits); }
+
+/* One counting pass. `varying` has the bits in which the words differ. */
+static void split_group(struct batch_sorter *sorter, const struct batch_group *group, uint64_t varying) {
+  struct batch_entry *const entries = sorter->batch.entries + group->first;
+  struct batch_entry *const scratch = sorter->scratch;
+  const size_t count = group->count;
+  const size_t bits = size_min(highest_bit(count) + 1, MOST_DIGIT_BITS);
+  const size_t shift = size_excess(highest_bit(varying) + 1, bits);
+  const size_t mask = ((size_t)1 << bits) - 1;
+
+  uint32_t ends[1 << MOST_DIGIT_BITS];
+  memset(ends, 0, (mask + 1) * sizeof *ends);
+  for (size_t i = 0; i < count; i++) ends[entries[i].word >> shift & mask]++;
+
+  /* Neighbouring small buckets are ranked together, which spares a call and its mispredictions for each. */
+  const size_t rank_limit = sorter->vector->rank_limit;
+  const size_t joint_limit = size_min(rank_limit, 32);
+  uint32_t cuts[(1 << MOST_DIGIT_BITS) + 2];
+  size_t cut_count = 0;
+  uint32_t last_cut = 0;
+  uint32_t start = 0;
+  for (size_t bucket = 0; bucket <= mask; bucket++) {
+    const uint32_t end = start + ends[bucket];
+    const bool cut = (end - last_cut > joint_limit) & (start != last_cut);
+    ends[bucket] = start;
+    cuts[cut_count] = start;
+    cut_count += cut;
+    last_cut = cut ? start : last_cut;
+    start = end;
+  }
+  cuts[cut_count] = start;
+  cut_count += start != last_cut;
+  for (size_t i = 0; i < count; i++) scratch[ends[entries[i].word >> shift & mask]++] = entries[i];
+
+  for (size_t cut = 0, from = 0; cut < cut_count; from = cuts[cut++]) {
+    const size_t size = cuts[cut] - from;
+    if (size <= rank_limit) {
+      rank_into(sorter, scratch + from, group->first + from, size, group->depth);
+    } else {
+      memcpy(entries + from, scratch + from, size * sizeof *entries);
+      push_group(sorter, group->first + from, size, group->depth, true);
+    }
+  }
+}
+
+static void sort_group(struct batch_sorter *sorter, struct batch_group group) {
+  const uint8_t *const base = sorter->batch.base;
+  struct batch_entry *const entries = sorter->batch.entries + group.first;
+  if (!group.loaded) group.depth = (uint32_t)shared_prefix(base, entries, group.count, group.depth);
+
+  if (group.count <= sorter->vector->rank_limit) {
+    struct batch_entry loaded[VECTOR_RANK_MAX];
+    for (size_t i = 0; i < group.count; i++)
+      loaded[i] =
+          (struct batch_entry){word_at(base, &entries[i], group.depth), entries[i].offset, entries[i].sort_size};
+    rank_into(sorter, loaded, group.first, group.count, group.depth);
+    return;
+  }
+
+  const uint64_t first_word = word_at(base, entries, group.depth);
+  uint64_t varying = 0;
+  if (group.loaded)
+    for (size_t i = 0; i < group.count; i++) varying |= entries[i].word ^ first_word;
+  else
+    for (size_t i = 0; i < group.count; i++)
+      varying |= (entries[i].word = word_at(base, &entries[i], group.depth)) ^ first_word;
+  if (varying)
+    split_group(sorter, &group, varying);
+  else
+    descend(sorter, group.first, group.count, group.depth);
+}
+
+void batch_sort(struct batch_sorter *sorter) {
+  if (sorter->batch.count == 0) return;
+  push_group(sorter, 0, sorter->batch.count, 0, false);
+  while (sorter->group_count > 0) sort_group(sorter, sorter->groups[--sorter->group_count]);
+}

@@ -1,0 +1,113 @@
+#include "sort/budget.h"
+
+#include "sort/batch_sort.h"
+
+/* The least that a thread works with, and how many threads may have it although the budget has not: the process is
+ * allowed a few megabytes beyond the budget, and each thread's stacks and tables take some of those too. */
+#define LEAST_SHARE (128 * KIB)
+#define MEMORY_PER_EXTRA_THREAD (2 * MIB)
+#define THREAD_OVERHEAD (256 * KIB)
+enum { THREADS_ALWAYS_ALLOWED = 6 };
+
+/* A batch should fit the level 2 cache: larger ones sort slower, smaller ones deepen the tree. */
+#define LARGEST_INPUT MIB
+
+/* The part of a share that one batch may be. Whatever batches and buffers take shortens the runs. */
+enum { BATCHES_PER_SHARE = 32 };
+
+/* Frames in the whole budget. More allow a wider merge; fewer make each read larger. */
+enum { FRAMES_PER_BUDGET = 512 };
+
+/* Leaves that the final tree can have before cache misses cost more than merging some of them early. */
+enum { MOST_MINI_RUNS = 4096 };
+
+/* Larger writes cost fewer calls and wake-ups; smaller ones are still in cache when they are copied. */
+#define LARGEST_WRITE (512 * KIB)
+
+/* Below this a buffer is written sooner than a thread could be woken for it. */
+#define LEAST_ASYNCHRONOUS_WRITE (16 * KIB)
+
+/* A key range costs a seek in every run, so it should take a few blocks from each, and never be tiny. */
+#define LEAST_RANGE (2 * MIB)
+enum { BLOCKS_PER_RUN_AND_RANGE = 2 };
+
+/* Output that is worth another merging thread. */
+#define WEIGHT_PER_THREAD (128 * KIB)
+
+/* What a merging thread keeps for each run: its leaf, its nodes and its part of the range. */
+enum { LEAF_BYTES = 160 };
+
+static size_t power_of_two_at_most(size_t size) { return (size_t)1 << (63 - __builtin_clzll(size | 1)); }
+
+struct budget budget_make(const struct budget_request *request) {
+  struct budget budget = {.memory = size_max(request->memory, BUDGET_FLOOR),
+                          .fan_in_limit = request->fan_in_limit,
+                          .small_input = request->small_input};
+  const size_t most_threads = THREADS_ALWAYS_ALLOWED + budget.memory / MEMORY_PER_EXTRA_THREAD;
+  budget.threads = request->small_input ? 1 : size_min(request->threads, most_threads);
+  budget.memory -= size_excess(budget.threads, THREADS_ALWAYS_ALLOWED) * THREAD_OVERHEAD;
+  budget.memory = size_max(budget.memory, budget.threads * LEAST_SHARE);
+  const size_t share = budget.memory / budget.threads;
+
+  budget.input_bytes = size_clamp(share / BATCHES_PER_SHARE, 8 * KIB, LARGEST_INPUT);
+  budget.row_bytes = request->encodes_rows ? 2 * budget.input_bytes : 0;
+  budget.batch_rows = budget.input_bytes / (share >= 64 * MIB ? 8 : 16);
+  budget.page_size = size_clamp(power_of_two_at_most(budget.input_bytes / 128), KIB, 8 * KIB);
+  budget.mini_run_limit = size_max(MOST_MINI_RUNS / budget.threads, 32);
+
+  const size_t frame_size =
+      size_clamp(power_of_two_at_most(size_min(budget.memory / FRAMES_PER_BUDGET, share / 64)), 4 * KIB, LARGEST_WRITE);
+  const size_t write_size = size_clamp(power_of_two_at_most(budget.input_bytes / 2), frame_size, LARGEST_WRITE);
+  budget.spill = (struct run_writer_shape){.buffers = {1, 2, write_size, write_size >= LEAST_ASYNCHRONOUS_WRITE},
+                                           .frame_size = frame_size,
+                                           .block_size = size_clamp(frame_size / 8, 2 * KIB, 16 * KIB)};
+  if (request->temp->compression != COMPRESS_NONE) budget.codec_bytes = codec_memory(frame_size, request->temp->level);
+
+  const size_t workspace = budget.input_bytes + budget.row_bytes + budget.batch_rows * BATCH_BYTES_PER_ROW +
+                           2 * write_size + budget.codec_bytes;
+  /* The merge takes over the workspace, and needs more than that only where memory is large. */
+  budget.pool_bytes = size_max(size_excess(share, size_max(workspace, share / 16)), share / 4);
+  return budget;
+}
+
+/* What the threads need at least, besides input frames: two buffers to write, a range's frames, and a codec. */
+static size_t least_thread_memory(const struct budget *budget, size_t frame_size) {
+  return 2 * budget->spill.buffers.buffer_size + 6 * frame_size + budget->codec_bytes;
+}
+
+/* A run needs a second frame whenever its next block is not in the same one as its current block. The rest of the
+ * time that frame floats, and is filled ahead for whichever run will need one first. */
+static size_t memory_per_stream(const struct budget *budget, size_t frame_size) {
+  return 2 * frame_size + budget->threads * LEAF_BYTES;
+}
+
+size_t budget_fan_in(const struct budget *budget, size_t memory, size_t frame_size) {
+  const size_t for_threads = size_min(budget->threads * least_thread_memory(budget, frame_size), budget->memory / 2);
+  return size_min(size_excess(memory, for_threads) / memory_per_stream(budget, frame_size), budget->fan_in_limit);
+}
+
+struct merge_shape budget_merge(const struct budget *budget, const struct merge_size *size) {
+  const size_t for_runs = size->streams * memory_per_stream(budget, size->frame_size) +
+                          (size->runs - size->streams) * budget->threads * LEAF_BYTES;
+  const size_t spare = size_excess(size->memory, for_runs);
+  size_t threads = size_min(budget->threads, (size_t)(size->weight / WEIGHT_PER_THREAD) + 1);
+  if (size->frame_size > budget->spill.frame_size) /* Long rows: fewer threads, rather than more memory. */
+    threads = size_clamp(spare / least_thread_memory(budget, size->frame_size), 1, threads);
+
+  /* A thread holds the output of two ranges, since the one before may not be written yet, and the frames of two. */
+  const size_t share = size_excess(spare / threads, size->streams ? budget->codec_bytes + size->frame_size : 0);
+  size_t range = size_max(LEAST_RANGE, size->runs * BLOCKS_PER_RUN_AND_RANGE * budget->page_size);
+  range = size_min(range, share / (size->streams ? 4 : 2));
+  range = size_min(range, (size_t)(size->weight / (4 * threads)));
+  range = size_max(range, 2 * budget->spill.block_size);
+
+  const size_t write_size =
+      size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : 16 * KIB, LARGEST_WRITE);
+  return (struct merge_shape){
+      .output = {.lanes = threads,
+                 .buffers_per_lane = threads == 1 ? 2 : size_max(2, 2 * range / write_size),
+                 .buffer_size = write_size,
+                 .asynchronous = !budget->small_input && write_size >= LEAST_ASYNCHRONOUS_WRITE},
+      .frame_limit = 2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
+      .range_weight = range};
+}

@@ -1,0 +1,56 @@
+/* How a sort divides its memory. Nothing here can change the output. */
+#ifndef OVCSORT_SORT_BUDGET_H
+#define OVCSORT_SORT_BUDGET_H
+
+#include "run/run_writer.h"
+
+/* Less than this is raised to it. */
+#define BUDGET_FLOOR (256 * KIB)
+
+struct budget_request {
+  size_t memory;
+  size_t threads;
+  size_t fan_in_limit;
+  bool encodes_rows; /* the front end needs a buffer for rows, besides one for input */
+  bool small_input;  /* so small that threads and huge pages would cost more than they save */
+  const struct temp_options *temp;
+};
+
+/* Sizes are for one thread unless they say otherwise. */
+struct budget {
+  size_t memory; /* for all threads */
+  size_t threads;
+  size_t fan_in_limit;
+  size_t input_bytes; /* read at a time */
+  size_t row_bytes;   /* the front end's buffer for the encoded rows of a batch */
+  size_t batch_rows;
+  size_t pool_bytes;
+  size_t page_size;
+  size_t mini_run_limit; /* this many of a size are merged into one, so that the final tree stays in cache */
+  size_t codec_bytes;
+  bool small_input;
+  struct run_writer_shape spill;
+};
+
+struct budget budget_make(const struct budget_request *request);
+
+struct merge_shape {
+  struct ordered_writer_shape output; /* a lane for each merging thread */
+  size_t frame_limit;                 /* input frames in memory, for all threads */
+  uint64_t range_weight;              /* about how much output a key range should yield */
+};
+
+struct merge_size {
+  size_t memory; /* for all threads */
+  size_t runs;
+  size_t streams;    /* those of the runs that are not in memory */
+  size_t frame_size; /* the largest among those */
+  uint64_t weight;
+};
+
+struct merge_shape budget_merge(const struct budget *budget, const struct merge_size *size);
+
+/* How many streams can be merged in `memory`, at full speed. May be less than two. */
+size_t budget_fan_in(const struct budget *budget, size_t memory, size_t frame_size);
+
+#endif

@@ -1,0 +1,115 @@
+/* The one k-way merge, which serves replacement selection, the merges between and the final one.
+ *
+ * It reads chains of blocks, takes each row's code from its stored prefix length, folds what the order says to fold,
+ * and yields whole rows with their offsets. Only the row yielded last is ever rebuilt in full: a run's next row
+ * needs no more than its own stored bytes, since what it omits it shares with that row.
+ *
+ * Call order: merge_init; merge_restart, optionally merge_stop_at, merge_add for each run, merge_start; merge_next
+ * until false. Between two rows, more runs may be added and merge_start called again. */
+#ifndef OVCSORT_SORT_MERGE_H
+#define OVCSORT_SORT_MERGE_H
+
+#include "ovc/loser_tree.h"
+#include "run/block_pool.h"
+
+struct merge_cursor {
+  struct block *block; /* NULL once spent */
+  const struct block *last;
+};
+
+struct merge {
+  struct row row; /* the row yielded last, whole; before that, the lower bound */
+  size_t offset;  /* whole chunks that it shares with the row before; for the first row, with the lower bound */
+  struct loser_tree tree;
+  struct row *heads; /* by leaf */
+  struct merge_cursor *cursors;
+  size_t count;
+  size_t capacity;
+  size_t stop_leaf; /* the leaf that holds the upper bound, or SIZE_MAX */
+  struct buffer storage;
+  struct row_order order;
+  struct block_pool *pool; /* if not NULL, blocks go back to it as they drain */
+};
+
+void merge_init(struct merge *merge, const struct row_order *order, struct block_pool *pool);
+void merge_release(struct merge *merge);
+
+/* Forgets all runs. Rows below `low` will be skipped; NULL skips none. */
+void merge_restart(struct merge *merge, const struct row *low);
+
+/* Ends the merge before the first row that is not below `high`, whose bytes must outlast the merge. */
+void merge_stop_at(struct merge *merge, const struct row *high);
+
+/* Adds the blocks from `first` to `last`, or to the end of the chain if that is NULL. Only the first block may hold
+ * rows below merge->row. Returns false if no row is left to add. */
+bool merge_add(struct merge *merge, struct block *first, const struct block *last);
+
+void merge_start(struct merge *merge);
+
+/* Merges what is left into a block writer. */
+void merge_drain(struct merge *merge, struct block_writer *writer);
+
+/* Gives the blocks that are left back to the pool. */
+void merge_discard(struct merge *merge);
+
+/* The slow paths of merge_next. */
+ovc_t merge_advance_slowly(struct merge *merge, size_t leaf);
+bool merge_winner_joins_group(const struct merge *merge);
+void merge_combine_winner(struct merge *merge);
+void merge_check_winner(const struct merge *merge);
+
+static ALWAYS_INLINE void merge_replace_winner(struct merge *merge) {
+  const size_t leaf = merge->tree.winner;
+  struct row *const head = &merge->heads[leaf];
+  const uint8_t *const at = block_after_row(head);
+  const uint32_t header = bytes_load32(at);
+  ovc_t code;
+  if (LIKELY(block_header_is_short(header))) {
+    block_read_short(at, header, merge->order.layout, head);
+    code = ovc_make_unsaturated(head->bytes, head->key_size, head->omitted);
+    /* With hundreds of runs the hardware cannot follow them all. This run's turn comes again many rows later. */
+    __builtin_prefetch(block_after_row(head));
+    __builtin_prefetch(block_after_row(head) + CACHE_LINE);
+    __builtin_prefetch(block_after_row(head) - CACHE_LINE / 2);
+  } else {
+    code = merge_advance_slowly(merge, leaf);
+  }
+  loser_tree_replace_winner(&merge->tree, code);
+}
+
+/* Is the next row in the same group as merge->row? The codes tell, without a look at any key. Not for ROW_WHOLE. */
+static ALWAYS_INLINE bool merge_group_continues(const struct merge *merge) {
+  const ovc_t code = merge->tree.winner_code;
+  if (code > (merge->order.layout == ROW_COMPARED ? OVC_DUPLICATE : ovc_greatest_at(merge->row.mark / OVC_CHUNK)))
+    return false;
+  return code > OVC_SATURATED || merge_winner_joins_group(merge);
+}
+
+static ALWAYS_INLINE bool merge_winner_folds(const struct merge *merge) {
+  if (merge->order.layout == ROW_WHOLE) return merge->tree.winner_code == OVC_DUPLICATE;
+  return merge->order.fold_groups && merge_group_continues(merge);
+}
+
+/* Moves on to the next row. Returns false when there is none. */
+static ALWAYS_INLINE bool merge_next(struct merge *merge) {
+  struct loser_tree *const tree = &merge->tree;
+  if (UNLIKELY(tree->winner_code >= OVC_FENCE || tree->winner == merge->stop_leaf)) return false;
+  if (OVCSORT_CHECKED) merge_check_winner(merge);
+  const struct row head = merge->heads[tree->winner];
+  const size_t omitted = (size_t)head.omitted * OVC_CHUNK;
+  merge->offset = loser_tree_winner_offset(tree);
+  merge->row.copies = head.copies;
+  merge->row.size = head.size;
+  merge->row.key_size = head.key_size;
+  merge->row.mark = head.mark;
+  bytes_copy(merge->storage.bytes + omitted, head.bytes + omitted, head.size - omitted);
+  for (;;) {
+    merge_replace_winner(merge);
+    if (!merge_winner_folds(merge)) return true;
+    if (OVCSORT_CHECKED) merge_check_winner(merge);
+    merge->row.copies += merge->heads[tree->winner].copies;
+    if (merge->order.combine) merge_combine_winner(merge);
+  }
+}
+
+#endif

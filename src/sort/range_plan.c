@@ -1,0 +1,207 @@
+#include "sort/range_plan.h"
+
+#include "sort/read_ahead.h"
+#include "sys/heap.h"
+#include "sys/thread.h"
+
+#include <stdlib.h>
+
+struct source {
+  struct row next_row; /* the first row of `next` */
+  struct block *next;  /* the first block that no range has taken, or NULL */
+  struct block *open;  /* the last block taken, whose later rows may fall in later ranges; or NULL */
+  struct block *first; /* where the range being planned starts in this run */
+  bool is_stream;
+  bool next_starts_frame;
+  atomic_bool spent; /* a range found that no rows are left */
+};
+
+struct range_part {
+  struct source *source;
+  struct block *first;
+  const struct block *last;
+  bool ends_run;
+};
+
+/* Its bounds are copies, since the blocks that they came from may be gone before it is. */
+struct range {
+  struct row_copy low;
+  struct row_copy high;
+  struct range_part *parts;
+  size_t part_count;
+};
+
+struct range_plan {
+  struct monitor monitor;
+  const struct row_order *order;
+  struct merge_shape shape;
+  const atomic_bool *stop;
+  struct read_ahead *ahead;
+  struct source *sources;
+  size_t source_count;
+  struct heap upcoming; /* the sources with a next block */
+  struct row_copy reached;
+  bool within_group;    /* `reached` is */
+  struct range *ranges; /* by lane */
+  uint64_t range_count;
+  uint64_t range_weight; /* of the last range planned */
+  bool uncut;            /* one thread and nothing to read: the whole merge is one range */
+  bool done;
+};
+
+static bool starts_earlier(const void *order, const void *a, const void *b) {
+  return row_compare(order, &((const struct source *)a)->next_row, &((const struct source *)b)->next_row) < 0;
+}
+
+static void set_next(const struct range_plan *plan, struct source *source, struct block *block) {
+  source->next = block;
+  if (!block) return;
+  source->next_row = block_first_row(block, plan->order->layout);
+  __builtin_prefetch(block->next);
+}
+
+struct range_plan *range_plan_create(const struct row_order *order, const struct run *runs, size_t count,
+                                     const struct merge_shape *shape, const atomic_bool *stop) {
+  const size_t lanes = shape->output.lanes;
+  const struct read_ahead_shape reading = {shape->frame_limit, shape->output.asynchronous ? lanes : 0, lanes};
+  struct range_plan *const plan = memory_allocate(sizeof *plan);
+  *plan = (struct range_plan){.monitor = MONITOR_INITIALIZER,
+                              .order = order,
+                              .shape = *shape,
+                              .stop = stop,
+                              .ahead = read_ahead_create(order, runs, count, reading),
+                              .sources = memory_allocate_zeroed(count, sizeof *plan->sources),
+                              .source_count = count,
+                              .upcoming = {.before = starts_earlier, .context = order},
+                              .ranges = memory_allocate_zeroed(lanes, sizeof *plan->ranges),
+                              .uncut = lanes == 1};
+  for (size_t lane = 0; lane < lanes; lane++)
+    plan->ranges[lane].parts = memory_resize(NULL, count, sizeof(struct range_part));
+  for (size_t i = 0; i < count; i++) {
+    struct source *const source = &plan->sources[i];
+    struct frame *frame = NULL;
+    source->is_stream = runs[i].stream != NULL;
+    plan->uncut &= !source->is_stream;
+    const bool loaded = source->is_stream && read_ahead_take(plan->ahead, i, false, &frame) == FRAME_TAKEN;
+    set_next(plan, source, loaded ? frame->first : runs[i].first);
+    if (source->next) heap_push(&plan->upcoming, source);
+  }
+  return plan;
+}
+
+void range_plan_destroy(struct range_plan *plan) {
+  read_ahead_destroy(plan->ahead);
+  for (size_t lane = 0; lane < plan->shape.output.lanes; lane++) {
+    buffer_release(&plan->ranges[lane].low.storage);
+    buffer_release(&plan->ranges[lane].high.storage);
+    free(plan->ranges[lane].parts);
+  }
+  buffer_release(&plan->reached.storage);
+  heap_release(&plan->upcoming);
+  free(plan->ranges);
+  free(plan->sources);
+  free(plan);
+}
+
+/* Adds the source's next block to the range. Returns false if there is no memory to look beyond that block. */
+static bool take_block(struct range_plan *plan, struct source *source, bool may_give_up) {
+  struct block *const block = source->next;
+  const size_t run = (size_t)(source - plan->sources);
+  const bool ends_frame = source->is_stream && !block->next;
+  if (ends_frame) {
+    struct frame *frame = NULL;
+    const enum frame_result result = read_ahead_take(plan->ahead, run, may_give_up, &frame);
+    if (result == FRAME_NO_MEMORY) return false;
+    if (result == FRAME_TAKEN) block->next = frame->first;
+  }
+  if (source->next_starts_frame) read_ahead_retire(plan->ahead, run, plan->range_count);
+  source->next_starts_frame = ends_frame;
+  if (!source->first) source->first = block;
+  source->open = block;
+  set_next(plan, source, block->next);
+  if (source->next)
+    heap_settle_top(&plan->upcoming);
+  else
+    (void)heap_pop(&plan->upcoming);
+  return true;
+}
+
+/* Moves plan->reached, which is a row, to the start of that row's group, unless the group began in `last_taken` or
+ * before. A run that folds holds a group only once, so there the boundary never moves back past another block. */
+static void align_to_group(struct range_plan *plan, const struct row *last_taken) {
+  const struct row_order *const order = plan->order;
+  struct row_copy *const reached = &plan->reached;
+  if (order->layout == ROW_WHOLE || !(order->fold_groups || order->keeps_groups)) return;
+  if (order->lower_to_group_start) order->lower_to_group_start(reached->storage.bytes, reached->row.size);
+  memset(reached->storage.bytes + reached->row.mark, 0, ROW_SEQUENCE_SIZE);
+  plan->within_group = order->keeps_groups && row_compare(order, last_taken, &reached->row) > 0;
+}
+
+/* Takes a range's blocks and moves plan->reached to its end. To end between groups it may take twice as many. */
+static void take_blocks(struct range_plan *plan) {
+  struct row last_taken = {0};
+  bool out_of_memory = false;
+  for (uint64_t weight = 0;;) {
+    struct source *const source = heap_top(&plan->upcoming);
+    if (!source || out_of_memory || weight >= plan->shape.range_weight) {
+      plan->within_group = false;
+      row_copy_assign(&plan->reached, source ? &source->next_row : NULL);
+      if (source) align_to_group(plan, &last_taken);
+      if (!plan->within_group) return;
+      /* Where runs fold, the rows that would fold must still be in one range. */
+      row_copy_assign(&plan->reached, &source->next_row);
+      if (plan->order->fold_groups) memset(plan->reached.storage.bytes + plan->reached.row.mark, 0, ROW_SEQUENCE_SIZE);
+      if (out_of_memory || weight >= 2 * plan->shape.range_weight) return;
+    }
+    const struct row first_row = source->next_row;
+    const uint64_t more = source->next->weight;
+    out_of_memory = !take_block(plan, source, weight > 0);
+    if (out_of_memory) continue;
+    last_taken = first_row;
+    plan->range_weight = weight += more;
+  }
+}
+
+static void plan_range(struct range_plan *plan, struct range *range) {
+  for (size_t i = 0; i < plan->source_count; i++) {
+    struct source *const source = &plan->sources[i];
+    source->first = plan->uncut ? source->next : source->spent ? NULL : source->open;
+  }
+  row_copy_assign(&range->low, row_copy_get(&plan->reached));
+  if (!plan->uncut) take_blocks(plan);
+  row_copy_assign(&range->high, row_copy_get(&plan->reached));
+  plan->done = !range->high.exists;
+  range->part_count = 0;
+  for (size_t i = 0; i < plan->source_count; i++) {
+    struct source *const source = &plan->sources[i];
+    if (source->first)
+      range->parts[range->part_count++] = (struct range_part){source, source->first, source->open, !source->next};
+  }
+}
+
+static void start_merge(const struct range *range, struct merge *merge) {
+  merge_restart(merge, row_copy_get(&range->low));
+  if (range->high.exists) merge_stop_at(merge, &range->high.row);
+  for (size_t i = 0; i < range->part_count; i++) {
+    const struct range_part *const part = &range->parts[i];
+    if (!merge_add(merge, part->first, part->last) && part->ends_run) part->source->spent = true;
+  }
+  merge_start(merge);
+}
+
+bool range_plan_next(struct range_plan *plan, size_t lane, struct merge *merge, struct key_range *range) {
+  read_ahead_finish_range(plan->ahead, lane);
+  monitor_enter(&plan->monitor);
+  const bool found = !plan->done && !(plan->stop && *plan->stop);
+  if (found) {
+    read_ahead_begin_range(plan->ahead, lane, plan->range_count);
+    range->starts_within_group = plan->within_group;
+    plan_range(plan, &plan->ranges[lane]);
+    range->ends_within_group = plan->within_group;
+    range->weight = plan->range_weight;
+    range->number = plan->range_count++;
+  }
+  monitor_leave(&plan->monitor);
+  if (found) start_merge(&plan->ranges[lane], merge);
+  return found;
+}

@@ -1,0 +1,192 @@
+#include "sort/read_ahead.h"
+
+#include "sys/heap.h"
+#include "sys/thread.h"
+
+#include <stdlib.h>
+
+#define NO_RANGE UINT64_MAX
+
+struct frame_queue {
+  struct frame *first;
+  struct frame *last;
+};
+
+struct feed {
+  struct run_stream *stream;
+  struct frame_queue ready;
+  struct frame_queue taken;
+  struct row forecast; /* the first row of the last block loaded */
+  bool started;
+  bool loading;
+  bool ended;
+};
+
+/* Everything is guarded by the monitor. */
+struct read_ahead {
+  struct monitor monitor;
+  const struct row_order *order;
+  struct read_ahead_shape shape;
+  struct feed *feeds;
+  size_t feed_count;
+  struct heap urgency; /* the feeds that are neither loading nor ended */
+  struct frame_queue retired;
+  struct frame *spare;
+  size_t frames_in_use;
+  uint64_t *lane_ranges;
+  struct team io_threads;
+  bool closing;
+};
+
+static void enqueue(struct frame_queue *queue, struct frame *frame) {
+  frame->next = NULL;
+  *(queue->first ? &queue->last->next : &queue->first) = frame;
+  queue->last = frame;
+}
+
+static struct frame *dequeue(struct frame_queue *queue) {
+  struct frame *const frame = queue->first;
+  queue->first = frame->next;
+  return frame;
+}
+
+static bool is_more_urgent(const void *order, const void *a, const void *b) {
+  const struct feed *const feed_a = a;
+  const struct feed *const feed_b = b;
+  if (!feed_a->started || !feed_b->started) return feed_a->started == feed_b->started ? a < b : feed_b->started;
+  return row_compare(order, &feed_a->forecast, &feed_b->forecast) < 0;
+}
+
+static void recycle(struct read_ahead *ahead, struct frame *frame) {
+  frame->next = ahead->spare;
+  ahead->spare = frame;
+  ahead->frames_in_use--;
+}
+
+/* Called with the monitor held, which it lets go of meanwhile. */
+static void load_most_urgent(struct read_ahead *ahead, size_t loader) {
+  struct feed *const feed = heap_pop(&ahead->urgency);
+  struct frame *const frame = ahead->spare ? ahead->spare : memory_allocate_zeroed(1, sizeof *frame);
+  ahead->spare = frame->next;
+  ahead->frames_in_use++;
+  feed->loading = true;
+  monitor_leave(&ahead->monitor);
+  const bool loaded = feed->stream->load(feed->stream, frame, loader);
+  monitor_enter(&ahead->monitor);
+  feed->loading = false;
+  feed->started = true;
+  feed->ended = !loaded;
+  if (loaded) {
+    feed->forecast = block_first_row(frame->last, ahead->order->layout);
+    enqueue(&feed->ready, frame);
+    heap_push(&ahead->urgency, feed);
+  } else {
+    recycle(ahead, frame);
+  }
+  monitor_notify(&ahead->monitor);
+}
+
+static bool has_free_frame(const struct read_ahead *ahead) { return ahead->frames_in_use < ahead->shape.frame_limit; }
+
+static void run_io_thread(void *context, size_t number) {
+  struct read_ahead *const ahead = context;
+  monitor_enter(&ahead->monitor);
+  while (!ahead->closing) {
+    if (ahead->urgency.count > 0 && has_free_frame(ahead))
+      load_most_urgent(ahead, number);
+    else
+      monitor_wait(&ahead->monitor);
+  }
+  monitor_leave(&ahead->monitor);
+}
+
+struct read_ahead *read_ahead_create(const struct row_order *order, const struct run *runs, size_t count,
+                                     struct read_ahead_shape shape) {
+  struct read_ahead *const ahead = memory_allocate(sizeof *ahead);
+  *ahead = (struct read_ahead){.monitor = MONITOR_INITIALIZER,
+                               .order = order,
+                               .shape = shape,
+                               .feeds = memory_allocate_zeroed(count, sizeof *ahead->feeds),
+                               .feed_count = count,
+                               .urgency = {.before = is_more_urgent, .context = order},
+                               .lane_ranges = memory_allocate_zeroed(shape.lanes, sizeof *ahead->lane_ranges)};
+  for (size_t lane = 0; lane < shape.lanes; lane++) ahead->lane_ranges[lane] = NO_RANGE;
+  for (size_t i = 0; i < count; i++) {
+    ahead->feeds[i].stream = runs[i].stream;
+    if (runs[i].stream) heap_push(&ahead->urgency, &ahead->feeds[i]);
+  }
+  team_start(&ahead->io_threads, size_min(shape.io_threads, ahead->urgency.count), run_io_thread, ahead);
+  return ahead;
+}
+
+static void free_frames(struct frame *frame) {
+  while (frame) {
+    struct frame *const next = frame->next;
+    buffer_release(&frame->storage);
+    free(frame);
+    frame = next;
+  }
+}
+
+void read_ahead_destroy(struct read_ahead *ahead) {
+  monitor_enter(&ahead->monitor);
+  ahead->closing = true;
+  monitor_notify(&ahead->monitor);
+  monitor_leave(&ahead->monitor);
+  team_join(&ahead->io_threads);
+  for (size_t i = 0; i < ahead->feed_count; i++) {
+    const struct feed *const feed = &ahead->feeds[i];
+    free_frames(feed->ready.first);
+    free_frames(feed->taken.first);
+    if (feed->stream) feed->stream->close(feed->stream);
+  }
+  free_frames(ahead->retired.first);
+  free_frames(ahead->spare);
+  heap_release(&ahead->urgency);
+  free(ahead->lane_ranges);
+  free(ahead->feeds);
+  free(ahead);
+}
+
+enum frame_result read_ahead_take(struct read_ahead *ahead, size_t run, bool may_give_up, struct frame **frame) {
+  struct feed *const feed = &ahead->feeds[run];
+  monitor_enter(&ahead->monitor);
+  while (!feed->ready.first && !feed->ended) {
+    /* Retired frames come free when their ranges are merged. With none, waiting would be for ever. */
+    const bool must_wait = !has_free_frame(ahead) && ahead->retired.first;
+    if (!feed->loading && must_wait && may_give_up) break;
+    if (feed->loading || must_wait)
+      monitor_wait(&ahead->monitor);
+    else
+      load_most_urgent(ahead, 0);
+  }
+  const enum frame_result result = feed->ready.first ? FRAME_TAKEN : feed->ended ? FRAME_NONE_LEFT : FRAME_NO_MEMORY;
+  if (result == FRAME_TAKEN) enqueue(&feed->taken, *frame = dequeue(&feed->ready));
+  monitor_leave(&ahead->monitor);
+  return result;
+}
+
+void read_ahead_retire(struct read_ahead *ahead, size_t run, uint64_t range) {
+  monitor_enter(&ahead->monitor);
+  struct frame *const frame = dequeue(&ahead->feeds[run].taken);
+  frame->last_range = range;
+  enqueue(&ahead->retired, frame);
+  monitor_leave(&ahead->monitor);
+}
+
+void read_ahead_begin_range(struct read_ahead *ahead, size_t lane, uint64_t range) {
+  monitor_enter(&ahead->monitor);
+  ahead->lane_ranges[lane] = range;
+  monitor_leave(&ahead->monitor);
+}
+
+void read_ahead_finish_range(struct read_ahead *ahead, size_t lane) {
+  monitor_enter(&ahead->monitor);
+  ahead->lane_ranges[lane] = NO_RANGE;
+  uint64_t oldest = NO_RANGE;
+  for (size_t i = 0; i < ahead->shape.lanes; i++)
+    oldest = ahead->lane_ranges[i] < oldest ? ahead->lane_ranges[i] : oldest;
+  while (ahead->retired.first && ahead->retired.first->last_range < oldest) recycle(ahead, dequeue(&ahead->retired));
+  monitor_leave(&ahead->monitor);
+  monitor_notify(&ahead->monitor);
+}

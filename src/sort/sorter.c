@@ -1,0 +1,126 @@
+#include "sort/sorter.h"
+
+#include "sort/batch_sort.h"
+#include "sort/selection.h"
+
+#include <stdlib.h>
+
+struct worker {
+  _Alignas(2 * CACHE_LINE) struct selection selection;
+};
+
+struct sorter {
+  const struct sort_job *job;
+  const struct row_source *source;
+  struct temp_store store;
+  struct worker *workers;
+  size_t worker_count;
+  bool keep_memory_runs;
+  struct monitor monitor;
+  size_t workers_with_room; /* guarded by the monitor */
+};
+
+/* A thread whose pool is full lets the others read on until theirs are full too, so that nothing is spilled while
+ * there is memory left, however unevenly the threads have been fed. */
+static void give_up_room(struct sorter *sorter, size_t workers, bool wait) {
+  monitor_enter(&sorter->monitor);
+  sorter->workers_with_room -= workers;
+  monitor_notify(&sorter->monitor);
+  while (wait && sorter->workers_with_room > 0) monitor_wait(&sorter->monitor);
+  monitor_leave(&sorter->monitor);
+}
+
+static void generate_runs(void *context, size_t thread) {
+  struct sorter *const sorter = context;
+  const struct sort_job *const job = sorter->job;
+  struct selection *const selection = &sorter->workers[thread].selection;
+  selection_init(selection, job->order, job->budget, &sorter->store);
+  struct batch_sorter batch_sorter;
+  batch_sorter_init(&batch_sorter, job->order, job->budget->batch_rows);
+  struct batch *const batch = &batch_sorter.batch;
+  void *const reader = sorter->source->open(sorter->source->context, job->budget);
+  bool has_room = true;
+  for (; sorter->source->fill(reader, batch); batch->count = 0) {
+    selection_drop_surplus(selection, batch);
+    batch_sort(&batch_sorter);
+    selection_add(selection, batch);
+    if (has_room && !(has_room = selection_has_room(selection, batch))) give_up_room(sorter, 1, true);
+  }
+  if (has_room) give_up_room(sorter, 1, false);
+  sorter->source->close(reader);
+  batch_sorter_release(&batch_sorter);
+}
+
+static void read_source(struct sorter *sorter) {
+  const size_t threads = sorter->job->budget->threads;
+  sorter->workers = memory_allocate_private(threads * sizeof *sorter->workers);
+  sorter->workers_with_room = threads;
+  struct team team;
+  team_start(&team, threads - 1, generate_runs, sorter);
+  sorter->worker_count = team.size + 1;
+  give_up_room(sorter, threads - sorter->worker_count, false);
+  generate_runs(sorter, 0);
+  team_join(&team);
+}
+
+static void finish_selection(void *context, size_t thread) {
+  struct sorter *const sorter = context;
+  selection_finish(&sorter->workers[thread].selection, sorter->keep_memory_runs);
+}
+
+static size_t memory_outside_pools(const struct sorter *sorter) {
+  size_t memory = sorter->job->budget->memory;
+  for (size_t i = 0; i < sorter->worker_count; i++)
+    memory = size_excess(memory, block_pool_resident_bytes(&sorter->workers[i].selection.pool));
+  return memory;
+}
+
+static void destroy_selection(void *context, size_t thread) {
+  selection_destroy(&((struct sorter *)context)->workers[thread].selection);
+}
+
+/* Ends run generation and lists the runs. What is in memory stays there if the merge can do without its space. */
+static void gather_runs(struct sorter *sorter, struct merge_job *merging, struct run_list *runs) {
+  size_t spilled = 0;
+  for (size_t i = 0; i < sorter->worker_count; i++) spilled += selection_spill_count(&sorter->workers[i].selection);
+  merging->memory = memory_outside_pools(sorter);
+  sorter->keep_memory_runs = spilled == 0 || spilled + sorter->worker_count <= merge_fan_in(merging);
+  if (spilled > 0) team_run_each(sorter->worker_count, finish_selection, sorter);
+  for (size_t i = 0; i < sorter->worker_count; i++) {
+    const struct selection *const selection = &sorter->workers[i].selection;
+    run_list_add_all(runs, &selection->spilled);
+    run_list_add_all(runs, &selection->waiting);
+    sorter->job->statistics->initial_runs += selection->runs_formed;
+  }
+  if (sorter->keep_memory_runs) return;
+  for (; sorter->worker_count > 0; sorter->worker_count--) destroy_selection(sorter, sorter->worker_count - 1);
+  merging->memory = sorter->job->budget->memory;
+}
+
+void sorter_sort(const struct sort_job *job, const struct row_source *source, const struct row_consumer *consumer) {
+  struct sorter sorter = {.job = job, .source = source, .monitor = MONITOR_INITIALIZER};
+  struct merge_job merging = {job->order, job->budget, &sorter.store, job->statistics, 0};
+  struct run_list runs = {0};
+  const double start = thread_clock();
+  job->statistics->phase = PHASE_RUNS;
+  temp_store_init(&sorter.store, job->temp, job->budget->threads, source->expected_bytes);
+  read_source(&sorter);
+  source->finish(source->context);
+  gather_runs(&sorter, &merging, &runs);
+  job->statistics->seconds[PHASE_RUNS] += thread_clock() - start;
+
+  merge_runs(&merging, &runs, consumer);
+  team_run_each(sorter.worker_count, destroy_selection, &sorter);
+  temp_store_destroy(&sorter.store);
+  run_list_release(&runs);
+  free(sorter.workers);
+}
+
+void sorter_merge(const struct sort_job *job, struct run_list *runs, const struct row_consumer *consumer) {
+  struct temp_store store;
+  temp_store_init(&store, job->temp, job->budget->threads, 0);
+  job->statistics->initial_runs += runs->count;
+  merge_runs(&(struct merge_job){job->order, job->budget, &store, job->statistics, job->budget->memory}, runs,
+             consumer);
+  temp_store_destroy(&store);
+}
