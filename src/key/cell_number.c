@@ -1,0 +1,242 @@
+#include "key/cell_number.h"
+
+#include "key/digits.h"
+#include "key/encoding.h"
+
+/* The lone bytes in these lists are the same signs in Windows code pages. */
+static const char *const spaces[] = {" ", "\t", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x89", "\xe2\x80\x87", "\xa0"};
+static const char *const apostrophes[] = {"'", "\xe2\x80\x99", "\x92"};
+static const char *const minus_signs[] = {"-", "\xe2\x88\x92", "\xe2\x80\x93"};
+static const char *const currencies[] = {"$",
+                                         "\xc2\xa2",
+                                         "\xc2\xa3",
+                                         "\xc2\xa4",
+                                         "\xc2\xa5",
+                                         "\xef\xbf\xa5",
+                                         "\xe0\xb8\xbf",
+                                         "\xe5\x86\x86",
+                                         "\xe5\x85\x83",
+                                         "\x80",
+                                         "\xa3",
+                                         "\xa4",
+                                         "\xa5",
+                                         "US$",
+                                         "CA$",
+                                         "AU$",
+                                         "NZ$",
+                                         "HK$",
+                                         "MX$",
+                                         "R$",
+                                         "A$",
+                                         "C$",
+                                         "S$",
+                                         "USD",
+                                         "EUR",
+                                         "GBP",
+                                         "JPY",
+                                         "CNY",
+                                         "CHF",
+                                         "CAD",
+                                         "AUD",
+                                         "INR",
+                                         "SEK",
+                                         "NOK",
+                                         "DKK",
+                                         "PLN",
+                                         "CZK",
+                                         "BRL",
+                                         "kr.",
+                                         "kr",
+                                         "Fr.",
+                                         "Ft",
+                                         "z\xc5\x82",
+                                         "K\xc4\x8d"};
+
+static bool take_byte(struct span *text, uint8_t byte) {
+  const bool found = text->size > 0 && text->bytes[0] == byte;
+  *text = span_after(*text, found);
+  return found;
+}
+
+static bool take_any(struct span *text, const char *const *words, size_t count) {
+  for (size_t i = 0; i < count && text->size > 0; i++) {
+    if (text->bytes[0] != (uint8_t)words[i][0] || !span_starts_with(*text, span_of_string(words[i]))) continue;
+    *text = span_after(*text, strlen(words[i]));
+    return true;
+  }
+  return false;
+}
+
+static bool starts_with_digit(struct span text) { return text.size > 0 && byte_is_digit(text.bytes[0]); }
+
+static void skip_spaces(struct span *text) {
+  while (!starts_with_digit(*text) && take_any(text, spaces, COUNT_OF(spaces))) continue;
+}
+
+struct span cell_trim(struct span text) {
+  skip_spaces(&text);
+  for (size_t i = 0; i + 1 < COUNT_OF(spaces) && text.size > 0 && !byte_is_digit(text.bytes[text.size - 1]);) {
+    const struct span space = span_of_string(spaces[i++]);
+    if (text.size < space.size || !span_equal(span_after(text, text.size - space.size), space)) continue;
+    text.size -= space.size;
+    i = 0;
+  }
+  return text;
+}
+
+/* Unicode's block of currency signs is E2 82 A0 to E2 83 8F. */
+static bool take_currency(struct span *text) {
+  const uint8_t *const bytes = text->bytes;
+  if (text->size < 3 || bytes[0] != 0xe2 ||
+      !((bytes[1] == 0x82 && bytes[2] >= 0xa0) || (bytes[1] == 0x83 && bytes[2] <= 0x8f)))
+    return take_any(text, currencies, COUNT_OF(currencies));
+  *text = span_after(*text, 3);
+  return true;
+}
+
+static struct span take_digits(struct span *text) {
+  const struct span digits = digits_leading(*text);
+  *text = span_after(*text, digits.size);
+  return digits;
+}
+
+/* Groups have three digits; or two, as in India, except for the last. */
+static bool take_integer(struct span *text, uint8_t decimal_mark, struct span *integer) {
+  *integer = take_digits(text);
+  if (integer->size == 0 || integer->size > 3 || integer->bytes[0] == '0') return true;
+  size_t group = 3;
+  for (struct span rest = *text; rest.size > 0 && rest.bytes[0] != decimal_mark; *text = rest) {
+    const bool separated = take_byte(&rest, decimal_mark == '.' ? ',' : '.') ||
+                           take_any(&rest, spaces, COUNT_OF(spaces)) ||
+                           take_any(&rest, apostrophes, COUNT_OF(apostrophes));
+    if (!separated || !starts_with_digit(rest)) break;
+    group = take_digits(&rest).size;
+    if (group != 2 && group != 3) return false;
+  }
+  *integer = span_between(integer->bytes, text->bytes);
+  return group == 3;
+}
+
+/* An "e" without digits is left where it is: it may begin "EUR". */
+static bool take_exponent(struct span *text, int32_t *exponent) {
+  struct span rest = *text;
+  if (!take_byte(&rest, 'e') && !take_byte(&rest, 'E')) return true;
+  const bool negative = !take_byte(&rest, '+') && take_byte(&rest, '-');
+  const struct span digits = take_digits(&rest);
+  if (digits.size == 0) return true;
+  for (size_t at = 0; at < digits.size; at++)
+    if ((*exponent = 10 * *exponent + (digits.bytes[at] - '0')) > CELL_NUMBER_EXPONENT_LIMIT) return false;
+  if (negative) *exponent = -*exponent;
+  *text = rest;
+  return true;
+}
+
+static bool take_fraction_and_exponent(struct span *text, uint8_t decimal_mark, struct cell_number *number) {
+  if (take_byte(text, decimal_mark)) number->fraction = take_digits(text);
+  return number->integer.size + number->fraction.size > 0 && take_exponent(text, &number->exponent);
+}
+
+/* What stands before and after the digits. Each may be there once. */
+struct affixes {
+  bool has_sign;
+  bool has_unit;
+  bool opened;
+  bool closed;
+  bool is_percent;
+};
+
+static void take_affixes(struct span *text, bool before, struct affixes *affixes, struct cell_number *number) {
+  for (skip_spaces(text); text->size > 0 && !starts_with_digit(*text); skip_spaces(text)) {
+    if (!affixes->has_sign && take_any(text, minus_signs, COUNT_OF(minus_signs)))
+      affixes->has_sign = number->negative = true;
+    else if (!affixes->has_sign && before && take_byte(text, '+'))
+      affixes->has_sign = true;
+    else if (!affixes->has_sign && before && take_byte(text, '('))
+      affixes->has_sign = affixes->opened = number->negative = true;
+    else if (affixes->opened && !affixes->closed && !before && take_byte(text, ')'))
+      affixes->closed = true;
+    else if (!affixes->has_unit && take_byte(text, '%'))
+      affixes->has_unit = affixes->is_percent = true;
+    else if (!affixes->has_unit && take_currency(text))
+      affixes->has_unit = true;
+    else
+      return;
+  }
+}
+
+static bool parse(struct span text, uint8_t decimal_mark, struct cell_number *number) {
+  *number = (struct cell_number){0};
+  struct affixes affixes = {0};
+  take_affixes(&text, true, &affixes, number);
+  if (!take_integer(&text, decimal_mark, &number->integer) || !take_fraction_and_exponent(&text, decimal_mark, number))
+    return false;
+  take_affixes(&text, false, &affixes, number);
+  if (affixes.is_percent) number->exponent -= 2;
+  return text.size == 0 && affixes.opened == affixes.closed;
+}
+
+enum cell_result cell_number_read(struct span text, const struct notation *notation, struct cell_number *number) {
+  if (parse(text, notation->decimal_mark, number)) return CELL_VALUE;
+  if (cell_trim(text).size == 0) return CELL_EMPTY;
+  return !notation->mark_is_given && cell_number_evidence(text) ? CELL_CONTRADICTS : CELL_OTHER;
+}
+
+enum cell_result cell_number_read_plain(struct span text, uint8_t decimal_mark, struct cell_number *number) {
+  text = span_trim(record_content(&(struct record_format){.csv = true}, text));
+  if (text.size == 0) return CELL_EMPTY;
+  *number = (struct cell_number){.negative = !take_byte(&text, '+') && take_byte(&text, '-')};
+  number->integer = take_digits(&text);
+  return take_fraction_and_exponent(&text, decimal_mark, number) && text.size == 0 ? CELL_VALUE : CELL_OTHER;
+}
+
+uint8_t cell_number_evidence(struct span text) {
+  struct cell_number number;
+  const bool with_point = parse(text, '.', &number);
+  if (with_point == parse(text, ',', &number)) return 0;
+  return with_point ? '.' : ',';
+}
+
+/* The key is a header with the position of the first digit that is not zero, and the digits from there to the last
+ * such one, in pairs, each doubled, plus one if more follow. */
+enum {
+  ZERO = 0x80,
+  TINY,
+  SMALL_POSITIONS = 48,
+  USUAL = TINY + 1 + SMALL_POSITIONS,
+  HUGE_ONE = USUAL + SMALL_POSITIONS
+};
+_Static_assert((int)HUGE_ONE < (int)CELL_NUMBER_LAST_BYTE, "the bytes above are the encoder's");
+
+static uint8_t *encode_position(uint8_t *out, int64_t position) {
+  if (position >= -SMALL_POSITIONS && position < SMALL_POSITIONS) {
+    *out = (uint8_t)(USUAL + position);
+    return out + 1;
+  }
+  *out = position < 0 ? TINY : HUGE_ONE;
+  return encode_integer(out + 1, (uint32_t)position, 4);
+}
+
+uint8_t *encode_cell_number(uint8_t *out, const struct cell_number *number) {
+  enum { LONGEST_HEADER = 16 };
+  uint8_t *const digits = out + LONGEST_HEADER; /* They are gathered here, and then packed from the front. */
+  size_t count = 0;
+  for (size_t at = 0; at < number->integer.size; at++) {
+    digits[count] = (uint8_t)(number->integer.bytes[at] - '0');
+    count += digits[count] <= 9;
+  }
+  int64_t position = (int64_t)count + number->exponent;
+  for (size_t at = 0; at < number->fraction.size; at++) digits[count++] = (uint8_t)(number->fraction.bytes[at] - '0');
+  while (count > 0 && digits[count - 1] == 0) count--;
+  if (count == 0) {
+    *out = ZERO;
+    return out + 1;
+  }
+  digits[count] = 0;
+  size_t first = 0;
+  for (; digits[first] == 0; first++) position--;
+  uint8_t *end = encode_position(out, position);
+  for (size_t at = first; at < count; at += 2)
+    *end++ = (uint8_t)(2 * (10 * digits[at] + digits[at + 1]) + (at + 2 < count));
+  if (number->negative) encoding_invert(out, end);
+  return end;
+}

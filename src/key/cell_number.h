@@ -1,0 +1,43 @@
+/* Numbers as spreadsheets write them: "1,234.50", "1.234,50 €", "+1.5e3", "12 %", "(7)". */
+#ifndef OVCSORT_KEY_CELL_NUMBER_H
+#define OVCSORT_KEY_CELL_NUMBER_H
+
+#include "key/key.h"
+
+/* What reading a cell as a number or a date gave. */
+enum cell_result {
+  CELL_VALUE,
+  CELL_EMPTY,       /* or all spaces */
+  CELL_OTHER,       /* no value in any notation */
+  CELL_CONTRADICTS, /* a value, but only in a notation other than the column's */
+  CELL_AMBIGUOUS    /* two values, and the column's notation does not say which */
+};
+
+/* The value is integer.fraction times ten to the exponent. */
+struct cell_number {
+  struct span integer; /* may hold separators, which are not digits */
+  struct span fraction;
+  int32_t exponent;
+  bool negative;
+};
+
+/* Takes no exponent beyond this, so that sums stay of a size that can be written out. */
+enum { CELL_NUMBER_EXPONENT_LIMIT = 9999 };
+
+enum cell_result cell_number_read(struct span text, const struct notation *notation, struct cell_number *number);
+
+/* For text that is not CSV: a sign, digits, a decimal mark and an exponent, and nothing else. */
+enum cell_result cell_number_read_plain(struct span text, uint8_t decimal_mark, struct cell_number *number);
+
+/* The one decimal mark with which the text is a number, or 0 if that does not tell. */
+uint8_t cell_number_evidence(struct span text);
+
+/* The key takes at most encoding_bound of the text's size, and its first byte is below CELL_NUMBER_LAST_BYTE,
+ * inverted or not. */
+uint8_t *encode_cell_number(uint8_t *out, const struct cell_number *number);
+enum { CELL_NUMBER_LAST_BYTE = 0xf0 };
+
+/* The text without spaces at either end, no-break ones included. */
+struct span cell_trim(struct span text);
+
+#endif

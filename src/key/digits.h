@@ -1,0 +1,70 @@
+/* Reads decimal digits eight at a time. The text has slack. */
+#ifndef OVCSORT_KEY_DIGITS_H
+#define OVCSORT_KEY_DIGITS_H
+
+#include "sys/bytes.h"
+
+enum { DIGITS_AT_ONCE = 16 };
+
+static ALWAYS_INLINE uint64_t digits_power_of_ten(size_t exponent) {
+  static const uint64_t powers[] = {1,
+                                    10,
+                                    100,
+                                    1000,
+                                    10000,
+                                    100000,
+                                    1000000,
+                                    10000000,
+                                    100000000,
+                                    1000000000,
+                                    10000000000,
+                                    100000000000,
+                                    1000000000000,
+                                    10000000000000,
+                                    100000000000000,
+                                    1000000000000000,
+                                    10000000000000000,
+                                    100000000000000000,
+                                    1000000000000000000};
+  return powers[exponent];
+}
+
+/* How many digits a word of text starts with. */
+static ALWAYS_INLINE size_t digits_in_word(uint64_t word) {
+  word ^= '0' * BYTES_ONES;
+  const uint64_t others = (word | ((word & 0x7f * BYTES_ONES) + 0x76 * BYTES_ONES)) & 0x80 * BYTES_ONES;
+  /* The extra bit answers 8 for a word without other bytes, which spares a branch. */
+  return (size_t)(__builtin_ctzll(others >> 7 | UINT64_C(1) << 63) + 1) / 8;
+}
+
+/* The value of a word's first `count` digits. Neighbours are joined into pairs, those into fours, and those again. */
+static ALWAYS_INLINE uint64_t digits_value(uint64_t word, size_t count) {
+  word = (word & 0x0f * BYTES_ONES) << 4 * (8 - count) << 4 * (8 - count);
+  word = (word * (10 << 8 | 1) >> 8) & UINT64_C(0x00ff00ff00ff00ff);
+  word = (word * (100 << 16 | 1) >> 16) & UINT64_C(0x0000ffff0000ffff);
+  return word * (UINT64_C(10000) << 32 | 1) >> 32;
+}
+
+/* Reads the digits that the text starts with, at most DIGITS_AT_ONCE, and returns how many there were. */
+static ALWAYS_INLINE size_t digits_read(struct span text, uint64_t *value) {
+  const uint64_t first = bytes_load_little(text.bytes);
+  const size_t count = size_min(digits_in_word(first), text.size);
+  if (count < 5) {
+    *value = digits_value(first, count);
+    return count;
+  }
+  /* Longer numbers often have about eight digits, so a branch on the second word would be mispredicted. */
+  const uint64_t second = bytes_load_little(text.bytes + 8);
+  const size_t more = size_min(digits_in_word(second), text.size - count) & -(count / 8);
+  *value = digits_value(first, count) * digits_power_of_ten(more) + digits_value(second, more);
+  return count + more;
+}
+
+/* The digits that the text starts with, however many. */
+static inline struct span digits_leading(struct span text) {
+  size_t size = 0;
+  while (size < text.size && byte_is_digit(text.bytes[size])) size++;
+  return span_first(text, size);
+}
+
+#endif

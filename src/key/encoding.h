@@ -1,0 +1,67 @@
+/* What all key encodings share.
+ *
+ * Each type of key becomes bytes whose order is the order of the values, and of which none is a prefix of another.
+ * So the keys of a record can stand end to end, and a key is reversed by inverting its bytes. An encoder writes at
+ * `out`, with slack, and returns the end. The text that it reads has slack too. */
+#ifndef OVCSORT_KEY_ENCODING_H
+#define OVCSORT_KEY_ENCODING_H
+
+#include "sys/bytes.h"
+
+/* No encoding of a text of this size is longer, except for collation weights. */
+static inline size_t encoding_bound(size_t size) { return 3 * size + 48; }
+
+static ALWAYS_INLINE void encoding_invert(uint8_t *start, const uint8_t *end) {
+  for (; start < end; start += sizeof(bytes_vector)) bytes_store_vector(start, ~bytes_load_vector(start));
+}
+
+/* The low `size` bytes of the value (1 to 8), most significant first. */
+static ALWAYS_INLINE uint8_t *encode_integer(uint8_t *out, uint64_t value, size_t size) {
+  bytes_store_big(out, value << (64 - 8 * size));
+  return out + size;
+}
+
+/* The bytes that a value takes; one for zero. */
+static ALWAYS_INLINE size_t encoding_integer_size(uint64_t value) {
+  return (size_t)(71 - __builtin_clzll(value | 1)) / 8;
+}
+
+/* Text that lacks one byte value, as a line lacks its terminator. The bytes below that one move up, which frees zero
+ * to mark the end. */
+static ALWAYS_INLINE uint8_t *encode_text_without(uint8_t *out, struct span text, uint8_t absent) {
+  size_t at = 0;
+  do {
+    const bytes_vector bytes = bytes_load_vector(text.bytes + at);
+    bytes_store_vector(out + at, bytes - (bytes_vector)(bytes < absent));
+  } while ((at += sizeof(bytes_vector)) < text.size);
+  out[text.size] = 0;
+  return out + text.size + 1;
+}
+
+/* Restores a text of this size from its inverted encoding. */
+static ALWAYS_INLINE void decode_inverted_text(uint8_t *out, struct span encoded, uint8_t absent) {
+  for (size_t at = 0; at < encoded.size; at += sizeof(bytes_vector)) {
+    const bytes_vector bytes = ~bytes_load_vector(encoded.bytes + at);
+    bytes_store_vector(out + at, bytes + (bytes_vector)(bytes <= absent));
+  }
+}
+
+/* Any text. Zero marks the end, and the bytes 0 and 1 become 1 1 and 1 2. */
+static ALWAYS_INLINE uint8_t *encode_text(uint8_t *out, struct span text) {
+  if (LIKELY(text.size < BYTES_WINDOW) &&
+      LIKELY(((bytes_match(text.bytes, 0) | bytes_match(text.bytes, 1)) & ((1U << text.size) - 1)) == 0)) {
+    memcpy(out, text.bytes, BYTES_WINDOW);
+    out += text.size;
+  } else {
+    for (size_t at = 0; at < text.size; at++) {
+      const bool escaped = text.bytes[at] < 2;
+      *out = 1;
+      out += escaped;
+      *out++ = (uint8_t)(text.bytes[at] + escaped);
+    }
+  }
+  *out = 0;
+  return out + 1;
+}
+
+#endif

@@ -1,0 +1,98 @@
+/* A sort key: which part of a record counts, and how it is read. */
+#ifndef OVCSORT_KEY_KEY_H
+#define OVCSORT_KEY_KEY_H
+
+#include "record/fields.h"
+
+/* The values are stored in sorted files. */
+enum key_flag {
+  KEY_SKIP_START_BLANKS = 1 << 0,
+  KEY_SKIP_END_BLANKS = 1 << 1,
+  KEY_DICTIONARY = 1 << 2,
+  KEY_PRINTABLE = 1 << 3,
+  KEY_FOLD = 1 << 4,
+  KEY_REVERSE = 1 << 5,
+  KEY_NUMBER = 1 << 6,
+  KEY_GENERAL = 1 << 7,
+  KEY_HUMAN = 1 << 8,
+  KEY_MONTH = 1 << 9,
+  KEY_RANDOM = 1 << 10,
+  KEY_VERSION = 1 << 11,
+  KEY_DATE = 1 << 12,
+
+  KEY_BLANKS = KEY_SKIP_START_BLANKS | KEY_SKIP_END_BLANKS,
+  KEY_FILTERS = KEY_DICTIONARY | KEY_PRINTABLE | KEY_FOLD,
+  KEY_NUMERIC_TYPES = KEY_NUMBER | KEY_GENERAL | KEY_HUMAN,
+  KEY_TYPES = KEY_NUMERIC_TYPES | KEY_MONTH | KEY_RANDOM | KEY_VERSION | KEY_DATE, /* with none, the key is text */
+  KEY_ALL_FLAGS = KEY_BLANKS | KEY_FILTERS | KEY_REVERSE | KEY_TYPES
+};
+
+/* The letter of each flag but the last, by bit. */
+#define KEY_FLAG_LETTERS "bbdifrnghMRV"
+
+/* In place of the last field. In CSV, such a key is each of the cells in turn. */
+#define KEY_TO_END SIZE_MAX
+
+/* The values are stored in sorted files. */
+enum day_order { DAY_ORDER_UNKNOWN = 0, DAY_FIRST = 1, MONTH_FIRST = 2 };
+
+/* How one column writes its numbers and dates. */
+struct notation {
+  uint8_t decimal_mark; /* 0 until settled */
+  bool mark_is_given;   /* by the user, so that no cell can contradict it */
+  enum day_order day_order;
+};
+
+struct key {
+  size_t first_field; /* from 0 */
+  size_t skipped;     /* bytes at the start of that field */
+  size_t last_field;
+  size_t taken; /* bytes of the last field; 0 for all */
+  unsigned flags;
+  struct notation notation;
+  struct span name;  /* of a column that is yet to be looked up; else without bytes */
+  const char *label; /* as the user wrote it */
+  bool is_obsolete;  /* written as +POS -POS */
+};
+
+static inline bool key_is_one_field(const struct key *key) {
+  return key->first_field == key->last_field && key->skipped == 0 && key->taken == 0;
+}
+
+/* How many fields a record must be split into for this key. */
+static inline size_t key_fields_needed(const struct key *key, bool csv) {
+  if (key->last_field != KEY_TO_END) return size_max(key->first_field, key->last_field + 1);
+  return csv ? ALL_FIELDS : key->first_field;
+}
+
+static ALWAYS_INLINE size_t key_position(struct span text, size_t field_start, bool skips_blanks, size_t bytes) {
+  if (skips_blanks) field_start = text.size - span_skip_blanks(span_after(text, field_start)).size;
+  return field_start + size_min(bytes, text.size - field_start);
+}
+
+/* The key's text in a record that is not CSV. Byte positions may reach past their fields. */
+static ALWAYS_INLINE struct span key_locate(const struct key *key, const struct fields *fields) {
+  const struct span record = fields->record;
+  const size_t start =
+      key_position(record, fields_start(fields, key->first_field), key->flags & KEY_SKIP_START_BLANKS, key->skipped);
+  const size_t end = key->taken == 0 ? fields_end(fields, key->last_field)
+                                     : key_position(record, fields_start(fields, key->last_field),
+                                                    key->flags & KEY_SKIP_END_BLANKS, key->taken);
+  return (struct span){record.bytes + start, size_excess(end, start)};
+}
+
+/* The key's text in one CSV cell. */
+static ALWAYS_INLINE struct span key_locate_in_cell(const struct key *key, struct fields *fields, size_t field) {
+  const struct span value = fields_value(fields, field);
+  const size_t start =
+      key_position(value, 0, key->flags & KEY_SKIP_START_BLANKS, field == key->first_field ? key->skipped : 0);
+  const size_t end =
+      key->taken == 0 ? value.size : key_position(value, 0, key->flags & KEY_SKIP_END_BLANKS, key->taken);
+  return (struct span){value.bytes + start, size_excess(end, start)};
+}
+
+static ALWAYS_INLINE struct span key_text(const struct key *key, struct fields *fields) {
+  return fields->format.csv ? key_locate_in_cell(key, fields, key->first_field) : key_locate(key, fields);
+}
+
+#endif

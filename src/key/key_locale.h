@@ -1,0 +1,33 @@
+/* What the keys need from the current locale, read once. */
+#ifndef OVCSORT_KEY_KEY_LOCALE_H
+#define OVCSORT_KEY_KEY_LOCALE_H
+
+#include "key/collation.h"
+
+enum { MONTHS = 12, NO_SEPARATOR = -1 };
+
+struct month_name {
+  char *name; /* upper case, without blanks */
+  uint8_t number;
+};
+
+struct key_locale {
+  uint8_t upper[256];
+  bool is_printable[256];
+  bool is_dictionary[256];
+  bool is_c; /* as to collation */
+  uint8_t decimal_point;
+  bool point_is_one_byte;           /* if not, -n takes '.' for it */
+  int thousands_separator;          /* NO_SEPARATOR if there is none, or it takes several bytes */
+  struct month_name months[MONTHS]; /* in byte order */
+  struct collation *collation;      /* NULL where the order is that of the bytes */
+};
+
+void key_locale_init(struct key_locale *locale);
+void key_locale_release(struct key_locale *locale);
+
+/* The month (1 to 12) whose abbreviation the text starts with after any blanks, or 0. `size` is set to the size of
+ * the abbreviation. */
+uint8_t key_locale_month(const struct key_locale *locale, struct span text, size_t *size);
+
+#endif

@@ -1,0 +1,53 @@
+/* What a key's bytes leave undecided in a locale: the text that strcoll must see, and all the keys after it.
+ *
+ * It is a list of segments, each a kind, a size, that many bytes and a NUL; and then a mark. Records whose key bytes
+ * are equal have lists of the same shape, up to the first segment in which they differ. */
+#ifndef OVCSORT_KEY_TIES_H
+#define OVCSORT_KEY_TIES_H
+
+#include "sys/memory.h"
+
+enum tie_kind {
+  TIE_END,           /* something else follows the list */
+  TIE_END_WITH_LINE, /* nothing follows, and the last segment is the record itself */
+  TIE_BYTES,
+  TIE_COLLATED,
+  TIE_COLLATED_REVERSED
+};
+
+enum { TIE_HEADER_SIZE = 5 };
+
+/* Begins a segment, whose bytes the caller appends. Returns what ties_end_segment needs. */
+static inline size_t ties_begin_segment(struct buffer *ties, enum tie_kind kind) {
+  *buffer_reserve(ties, TIE_HEADER_SIZE) = (uint8_t)kind;
+  return ties->size += TIE_HEADER_SIZE;
+}
+
+static inline void ties_end_segment(struct buffer *ties, size_t start) {
+  bytes_store32(ties->bytes + start - sizeof(uint32_t), (uint32_t)(ties->size - start));
+  buffer_append_byte(ties, '\0');
+}
+
+/* The text has slack. */
+static inline void ties_append_text(struct buffer *ties, struct span text, bool reversed) {
+  const size_t start = ties_begin_segment(ties, reversed ? TIE_COLLATED_REVERSED : TIE_COLLATED);
+  buffer_append_quickly(ties, text);
+  ties_end_segment(ties, start);
+}
+
+static inline struct span ties_segment(const uint8_t *at) {
+  return (struct span){at + TIE_HEADER_SIZE, bytes_load32(at + 1)};
+}
+
+/* What follows the list that the text starts with, or else the record in it. */
+static inline struct span ties_body(struct span text) {
+  struct span segment = text;
+  const uint8_t *at = text.bytes;
+  for (; *at >= TIE_BYTES; at = span_end(segment) + 1) segment = ties_segment(at);
+  return *at == TIE_END ? span_between(at + 1, span_end(text)) : segment;
+}
+
+/* Orders two lists with their marks. It ignores `context`, and suits a row order. */
+int ties_compare(const void *context, struct span a, struct span b);
+
+#endif

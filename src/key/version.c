@@ -1,0 +1,95 @@
+/* A name is a sequence of stretches of non-digits, each followed by a number (zero if it is missing), and then END.
+ * A tilde sorts before the end of a stretch, letters after it, and all other bytes after those. */
+#include "key/version.h"
+
+#include "key/digits.h"
+#include "key/encoding.h"
+
+enum name_class { EMPTY, DOT, DOT_DOT, HIDDEN, ORDINARY };
+
+/* A number's header is NUMBER plus its size in bytes, less one. */
+enum {
+  TILDE,
+  END,
+  NUMBER,
+  LONG_NUMBER = NUMBER + 7,
+  FIRST_LETTER,
+  LETTERS = 26,
+  FIRST_OTHER = FIRST_LETTER + 2 * LETTERS
+};
+
+/* Numbers of fewer digits take at most seven bytes. */
+enum { FEWEST_LONG_DIGITS = DIGITS_AT_ONCE };
+
+/* Other bytes keep their order, less the digits, the letters and the tilde below them. */
+#define CODE(b)                                                                                                        \
+  (uint8_t)((b) == '~'                 ? TILDE                                                                         \
+            : (b) >= 'A' && (b) <= 'Z' ? FIRST_LETTER + (b) - 'A'                                                      \
+            : (b) >= 'a' && (b) <= 'z' ? FIRST_LETTER + LETTERS + (b) - 'a'                                            \
+            : (b) >= '0' && (b) <= '9'                                                                                 \
+                ? NUMBER                                                                                               \
+                : FIRST_OTHER + (b)-10 * ((b) > '9') - LETTERS * (((b) > 'Z') + ((b) > 'z')) - ((b) > '~'))
+#define CODES_4(b) CODE(b), CODE((b) + 1), CODE((b) + 2), CODE((b) + 3)
+#define CODES_16(b) CODES_4(b), CODES_4((b) + 4), CODES_4((b) + 8), CODES_4((b) + 12)
+#define CODES_64(b) CODES_16(b), CODES_16((b) + 16), CODES_16((b) + 32), CODES_16((b) + 48)
+static const uint8_t codes[256] = {CODES_64(0), CODES_64(64), CODES_64(128), CODES_64(192)};
+
+/* The size of the name without its suffixes: each is a dot, a letter or tilde, and any letters, digits and tildes.
+ * The first byte is never part of one. */
+static size_t stem_size(struct span text) {
+  size_t stem = text.size;
+  for (size_t at = text.size - 1; at > 0; at--) {
+    if (codes[text.bytes[at]] < FIRST_OTHER) continue;
+    if (text.bytes[at] != '.' || at + 1 == stem || byte_is_digit(text.bytes[at + 1])) break;
+    stem = at;
+  }
+  return stem;
+}
+
+static NEVER_INLINE uint8_t *encode_long_number(uint8_t *out, struct span *text) {
+  const struct span digits = digits_leading(*text);
+  *text = span_after(*text, digits.size);
+  *out = LONG_NUMBER;
+  out = encode_integer(out + 1, digits.size, 4);
+  memcpy(out, digits.bytes, digits.size);
+  return out + digits.size;
+}
+
+static ALWAYS_INLINE uint8_t *encode_version_number(uint8_t *out, struct span *text) {
+  uint64_t value;
+  size_t count = digits_read(*text, &value);
+  if (UNLIKELY(count >= FEWEST_LONG_DIGITS)) {
+    while (text->size > 0 && text->bytes[0] == '0') *text = span_after(*text, 1);
+    count = digits_read(*text, &value);
+    if (count >= FEWEST_LONG_DIGITS) return encode_long_number(out, text);
+  }
+  *text = span_after(*text, count);
+  const size_t size = encoding_integer_size(value);
+  return encode_integer(out, (uint64_t)(NUMBER + size - 1) << 8 * size | value, size + 1);
+}
+
+static uint8_t *encode_stretches(uint8_t *out, struct span text) {
+  do {
+    for (; text.size > 0 && !byte_is_digit(text.bytes[0]); text = span_after(text, 1)) *out++ = codes[text.bytes[0]];
+    out = encode_version_number(out, &text);
+  } while (text.size > 0);
+  *out = END;
+  return out + 1;
+}
+
+uint8_t *encode_version(uint8_t *out, struct span text) {
+  *out = ORDINARY;
+  if (UNLIKELY(text.size == 0 || text.bytes[0] == '.')) {
+    const bool is_dots = text.size < 2 || (text.size == 2 && text.bytes[1] == '.');
+    *out = is_dots ? (uint8_t)text.size : HIDDEN;
+    if (is_dots) return out + 1;
+  }
+  const size_t stem = stem_size(text);
+  out = encode_stretches(out + 1, span_first(text, stem));
+  /* Equal stems differ at most in how their numbers are spelled. That matters only for a last number of zero, which
+   * may be missing, so that the stretch before it runs on into the suffix. */
+  size_t resume = stem;
+  while (resume > 0 && text.bytes[resume - 1] == '0') resume--;
+  if (resume > 0 && byte_is_digit(text.bytes[resume - 1])) resume = stem;
+  return encode_stretches(out, span_after(text, resume));
+}

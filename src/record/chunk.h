@@ -1,0 +1,32 @@
+/* A chunk: whole records from one input, the unit in which threads share the reading. */
+#ifndef OVCSORT_RECORD_CHUNK_H
+#define OVCSORT_RECORD_CHUNK_H
+
+#include "record/format.h"
+#include "sys/memory.h"
+#include "sys/vector.h"
+
+/* All zero is an empty one. */
+struct chunk {
+  struct span text; /* within `storage`; every record in it has its terminator */
+  struct buffer storage;
+  struct record_format format;
+  const char *name;
+  size_t file;       /* the input's place among all inputs */
+  uint64_t number;   /* the chunk's place among all chunks */
+  uint64_t position; /* bytes in all chunks before */
+  uint64_t line;     /* the number of its first line, if lines are counted; else 0 */
+  bool stalled;      /* the input has no more bytes ready */
+};
+
+static inline uint64_t chunk_position_of(const struct chunk *chunk, const uint8_t *at) {
+  return chunk->position + (uint64_t)(at - chunk->text.bytes);
+}
+
+static inline uint64_t chunk_line_of(const struct chunk *chunk, const uint8_t *at) {
+  return chunk->line
+             ? chunk->line + vector_select()->count(span_between(chunk->text.bytes, at), chunk->format.terminator)
+             : 0;
+}
+
+#endif

@@ -1,0 +1,46 @@
+/* Divides text into records. The text starts with a record, and has slack. */
+#ifndef OVCSORT_RECORD_SCANNER_H
+#define OVCSORT_RECORD_SCANNER_H
+
+#include "record/format.h"
+#include "sys/vector.h"
+
+/* Terminators found at a time: enough to spread the cost of a call, few enough that the text stays in cache. */
+enum { SCANNER_STRIDE = 256 };
+
+struct scanner {
+  struct span text;
+  size_t start; /* of the next record */
+  size_t next;  /* in `ends` */
+  size_t count;
+  struct record_format format;
+  const struct vector_routines *vector;
+  uint32_t ends[SCANNER_STRIDE + VECTOR_FIND_SPARE];
+};
+
+void scanner_start(struct scanner *scanner, const struct record_format *format, struct span text);
+
+/* Finds more terminators. Returns false if there are none. */
+bool scanner_refill(struct scanner *scanner);
+
+/* Yields blank lines too. Text after the last terminator is no record. */
+static ALWAYS_INLINE bool scanner_next_line(struct scanner *scanner, struct span *record) {
+  if (UNLIKELY(scanner->next == scanner->count) && !scanner_refill(scanner)) return false;
+  const size_t end = scanner->ends[scanner->next++];
+  *record = (struct span){scanner->text.bytes + scanner->start, end - scanner->start};
+  scanner->start = end + 1;
+  return true;
+}
+
+static ALWAYS_INLINE bool scanner_next(struct scanner *scanner, struct span *record) {
+  while (scanner_next_line(scanner, record))
+    if (LIKELY(record->size > 1) || !scanner->format.skips_blank_lines ||
+        record_content(&scanner->format, *record).size > 0)
+      return true;
+  return false;
+}
+
+/* The size of the whole records that the text starts with. Its first `searched` bytes are known to hold none. */
+size_t scanner_whole_size(const struct record_format *format, struct span text, size_t searched);
+
+#endif
