@@ -1,0 +1,41 @@
+AC_INIT([ovcsort], [1.0])
+AC_CONFIG_SRCDIR([src/cli/main.c])
+AC_CONFIG_AUX_DIR([.autotools])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Werror])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_SEARCH_LIBS([pthread_create], [pthread])
+AC_CHECK_HEADER([xxhash.h], [], [AC_MSG_ERROR([xxHash is missing (on Debian, install libxxhash-dev)])])
+
+AC_ARG_ENABLE([static-libraries],
+  [AS_HELP_STRING([--disable-static-libraries],
+    [link libzstd, libmd and LibTomMath dynamically, at the price of a slower start])],
+  [], [enable_static_libraries=yes])
+
+dnl OVCSORT_LIBRARY(NAME, HEADER, FUNCTION, DEBIAN-PACKAGE)
+dnl Loading shared libraries takes longer than sorting a small file, so archives are preferred where they exist.
+AC_DEFUN([OVCSORT_LIBRARY], [
+  AC_CHECK_HEADER([$2], [], [AC_MSG_ERROR([$2 is missing (on Debian, install $4)])])
+  AC_MSG_CHECKING([how to link lib$1])
+  other_libs=$LIBS
+  AS_IF([test "$enable_static_libraries" = yes], [candidates="-l:lib$1.a -l$1"], [candidates=-l$1])
+  chosen=
+  for candidate in $candidates; do
+    LIBS="$candidate $other_libs"
+    AC_LINK_IFELSE([AC_LANG_CALL([], [$3])], [chosen=$candidate; break])
+  done
+  AC_MSG_RESULT([${chosen:-no way}])
+  AS_IF([test -z "$chosen"], [AC_MSG_ERROR([lib$1 is missing (on Debian, install $4)])])
+])
+OVCSORT_LIBRARY([zstd], [zstd.h], [ZSTD_compressCCtx], [libzstd-dev])
+OVCSORT_LIBRARY([md], [md5.h], [MD5Init], [libmd-dev])
+OVCSORT_LIBRARY([tommath], [tommath.h], [mp_to_sbin], [libtommath-dev])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat the compiler's warnings as errors])])
+AM_CONDITIONAL([WERROR], [test "$enable_werror" = yes])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

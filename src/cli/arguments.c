@@ -1,0 +1,126 @@
+#include "cli/arguments.h"
+
+#include "sys/report.h"
+#include "sys/resources.h"
+
+#include <ctype.h>
+
+/* The arithmetic of shares stays within 64 bits up to this many. */
+enum { MOST_SHARES = 1000000 };
+
+bool argument_take_number(const char **text, size_t *number) {
+  const char *at = *text;
+  while (isspace((unsigned char)*at)) at++;
+  at += *at == '+';
+  if (!byte_is_digit((uint8_t)*at)) return false;
+  for (*number = 0; byte_is_digit((uint8_t)*at); at++)
+    if (__builtin_mul_overflow(*number, 10, number) || __builtin_add_overflow(*number, *at - '0', number))
+      *number = SIZE_MAX;
+  *text = at;
+  return true;
+}
+
+size_t argument_number(const char *option, const char *text, size_t least) {
+  const char *rest = text;
+  size_t number = 0;
+  if (!argument_take_number(&rest, &number) || *rest || number < least)
+    report_failure("%s needs a whole number of at least %zu, not '%s'", option, least, text);
+  return number;
+}
+
+size_t argument_memory_size(const char *text) {
+  static const char units[] = "bKMGTPEZYRQ";
+  const char *rest = text;
+  size_t size = 1;
+  const bool has_number = argument_take_number(&rest, &size);
+  const bool is_percent = has_number && *rest == '%';
+  const char *const unit = strchr(units, !*rest ? 'K' : strchr("kmgt", *rest) ? *rest - ('a' - 'A') : *rest);
+  if ((!unit && !is_percent) || (*rest && rest[1]) || (!has_number && (!*rest || *rest == 'b')))
+    report_failure("-S needs a size such as 512M, 2G or 50%%, not '%s'", text);
+  bool is_too_large =
+      size == SIZE_MAX || (is_percent && __builtin_mul_overflow(size, resources_physical_memory() / 100, &size));
+  for (const char *step = units; unit && step < unit; step++) is_too_large |= __builtin_mul_overflow(size, KIB, &size);
+  if (is_too_large) report_failure("the size '%s' for -S is too large", text);
+  return size_max(size, 1);
+}
+
+uint8_t argument_separator(const char *text) {
+  if (strcmp(text, "\\0") == 0) return '\0';
+  if (strcmp(text, "\\t") == 0) return '\t';
+  if (strlen(text) != 1) report_failure("-t needs a separator of one byte, or \\t or \\0, not '%s'", text);
+  return (uint8_t)*text;
+}
+
+struct share argument_share(const char *option, const char *text) {
+  struct share share = {0};
+  const char *rest = text;
+  if (!argument_take_number(&rest, &share.number) || *rest++ != '/' || !argument_take_number(&rest, &share.count) ||
+      *rest || share.number < 1 || share.number > share.count || share.count > MOST_SHARES)
+    report_failure("%s needs I/N, with I from 1 to N and N at most %d, not '%s'", option, MOST_SHARES, text);
+  return share;
+}
+
+size_t argument_word(const char *option, struct span text, const char *const *words) {
+  size_t found = 0;
+  size_t matches = 0;
+  for (size_t i = 0; words[i]; i++) {
+    if (span_equal(span_of_string(words[i]), text)) return i;
+    if (!span_starts_with(span_of_string(words[i]), text)) continue;
+    found = i;
+    matches++;
+  }
+  if (matches == 1) return found;
+  struct buffer list = {0};
+  for (size_t i = 0; words[i]; i++) buffer_print(&list, "%s%s", i == 0 ? "" : words[i + 1] ? ", " : " or ", words[i]);
+  report_failure("%s takes %s, not '%s'", option, buffer_string(&list), report_excerpt(text).text);
+}
+
+void argument_compression(const char *text, struct temp_options *temp) {
+  const struct span word = span_first(span_of_string(text), strcspn(text, ":"));
+  temp->compression =
+      (enum compression)argument_word("--compress-temp", word, (const char *const[]){"auto", "none", "zstd", NULL});
+  temp->level = 1;
+  if (!text[word.size]) return;
+  const char *rest = text + word.size + 1;
+  const bool negative = *rest == '-';
+  size_t level = 0;
+  rest += negative;
+  if (temp->compression != COMPRESS_ZSTD || !argument_take_number(&rest, &level) || *rest || level == 0 ||
+      level > (size_t)(negative ? -codec_lowest_level() : codec_highest_level()))
+    report_failure(
+        "--compress-temp takes a level only as zstd:1 to zstd:%d, or a negative one for more speed, not '%s'",
+        codec_highest_level(), text);
+  temp->level = negative ? -(int)level : (int)level;
+}
+
+static struct aggregate parse_aggregate(struct span item) {
+  const char *names[AGGREGATE_OP_COUNT + 1] = {0};
+  for (size_t op = 0; op < AGGREGATE_OP_COUNT; op++) names[op] = aggregate_op_name((enum aggregate_op)op);
+  const struct span word = span_first(item, span_find(item, ':'));
+  struct aggregate aggregate = {.op = (enum aggregate_op)argument_word("--agg", word, names), .field = NO_FIELD};
+  if (word.size == item.size && aggregate.op == AGGREGATE_COUNT) return aggregate;
+  if (word.size + 1 >= item.size)
+    report_failure("--agg=%s needs a field, as in %s:2", names[aggregate.op], names[aggregate.op]);
+  const struct span field = span_after(item, word.size + 1);
+  const char *rest = (const char *)field.bytes;
+  size_t number = 0;
+  if (!byte_is_digit(field.bytes[0]) || !argument_take_number(&rest, &number) ||
+      (const uint8_t *)rest != span_end(field))
+    aggregate.name = span_after(field, field.bytes[0] == '=');
+  else if (number == 0)
+    report_failure("--agg counts fields from 1, so '%s' is none", report_excerpt(item).text);
+  else
+    aggregate.field = number - 1;
+  return aggregate;
+}
+
+void argument_aggregates(const char *text, struct settings *settings) {
+  if (!settings->aggregates) settings->aggregates = memory_resize(NULL, MOST_AGGREGATES, sizeof *settings->aggregates);
+  for (const char *item = text;; item += strcspn(item, ",") + 1) {
+    if (settings->aggregate_count == MOST_AGGREGATES)
+      report_failure("--agg takes at most %d aggregates", MOST_AGGREGATES);
+    settings->aggregates[settings->aggregate_count++] =
+        parse_aggregate(span_first(span_of_string(item), strcspn(item, ",")));
+    if (!strchr(item, ',')) return;
+  }
+}

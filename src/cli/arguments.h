@@ -1,0 +1,23 @@
+/* Reads the arguments of options. A bad one is reported and fatal; `option` names it in the message. */
+#ifndef OVCSORT_CLI_ARGUMENTS_H
+#define OVCSORT_CLI_ARGUMENTS_H
+
+#include "ops/settings.h"
+
+/* Reads digits, after any white space and a plus sign, and moves `*text` past them. A number that is too large
+ * becomes SIZE_MAX. Returns false if there are none. */
+bool argument_take_number(const char **text, size_t *number);
+
+size_t argument_number(const char *option, const char *text, size_t least);
+size_t argument_memory_size(const char *text);
+uint8_t argument_separator(const char *text);
+struct share argument_share(const char *option, const char *text);
+void argument_compression(const char *text, struct temp_options *temp);
+
+/* Appends to settings->aggregates. */
+void argument_aggregates(const char *text, struct settings *settings);
+
+/* The place of the word in a list that ends with NULL. Any start that only one word has will do. */
+size_t argument_word(const char *option, struct span text, const char *const *words);
+
+#endif

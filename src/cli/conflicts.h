@@ -1,0 +1,9 @@
+/* Refuses options that make no sense together, and says why. */
+#ifndef OVCSORT_CLI_CONFLICTS_H
+#define OVCSORT_CLI_CONFLICTS_H
+
+#include "ops/settings.h"
+
+void conflicts_refuse(const struct settings *settings);
+
+#endif

@@ -1,0 +1,96 @@
+#include "cli/key_syntax.h"
+
+#include "cli/arguments.h"
+
+unsigned key_syntax_flag(int letter) {
+  static const char letters[] = KEY_FLAG_LETTERS;
+  const char *const found = memchr(letters, letter, sizeof letters - 1);
+  if (!found) return 0;
+  return letter == 'b' ? KEY_BLANKS : 1U << (found - letters);
+}
+
+bool key_syntax_flags_conflict(unsigned flags) {
+  const bool reads_text = flags & (KEY_VERSION | KEY_RANDOM | KEY_DICTIONARY | KEY_PRINTABLE);
+  return __builtin_popcount(flags & (KEY_NUMERIC_TYPES | KEY_MONTH | KEY_DATE)) + reads_text > 1;
+}
+
+/* Here b stands for `blanks` alone. */
+static void take_letters(const char **text, unsigned blanks, unsigned *flags) {
+  for (; key_syntax_flag(**text); ++*text) *flags |= key_syntax_flag(**text) & (blanks | ~(unsigned)KEY_BLANKS);
+}
+
+/* What follows a colon: groups of letters and the word "date", with commas between. */
+static bool parse_flags(const char *text, unsigned *flags) {
+  unsigned found = 0;
+  do {
+    const char *const start = text;
+    if (strncmp(text, "date", 4) == 0) {
+      found |= KEY_DATE;
+      text += 4;
+    } else {
+      take_letters(&text, KEY_BLANKS, &found);
+    }
+    if (text == start || (*text && *text != ',')) return false;
+  } while (*text++);
+  *flags |= found;
+  return true;
+}
+
+/* F[.C]. `byte` is left as it is if there is no C. */
+static const char *take_position(const char **text, size_t *field, size_t *byte) {
+  if (!argument_take_number(text, field)) return "a field number is missing";
+  if (**text != '.') return NULL;
+  ++*text;
+  return argument_take_number(text, byte) ? NULL : "a number must follow the dot";
+}
+
+static const char *parse_positions(const char *text, struct key *key) {
+  key->skipped = 1;
+  const char *problem = take_position(&text, &key->first_field, &key->skipped);
+  if (problem) return problem;
+  if (key->first_field-- == 0) return "fields are counted from 1";
+  if (key->skipped-- == 0) return "bytes are counted from 1";
+  take_letters(&text, KEY_SKIP_START_BLANKS, &key->flags);
+  if (*text == ',') {
+    text++;
+    problem = take_position(&text, &key->last_field, &key->taken);
+    if (problem) return problem;
+    if (key->last_field-- == 0) return "fields are counted from 1";
+    take_letters(&text, KEY_SKIP_END_BLANKS, &key->flags);
+  }
+  if (*text == ':' && key->last_field == KEY_TO_END) key->last_field = key->first_field;
+  return !*text || (*text == ':' && parse_flags(text + 1, &key->flags))
+             ? NULL
+             : "it has a character that is no flag (the flags are bdfgiMhnRrV)";
+}
+
+const char *key_syntax_parse(const char *text, bool expects_names, struct key *key) {
+  *key = (struct key){.last_field = KEY_TO_END, .label = text};
+  const char *const problem = parse_positions(text, key);
+  const char *after_number = text;
+  size_t number;
+  const bool starts_with_number = argument_take_number(&after_number, &number);
+  const bool is_position =
+      starts_with_number && (!expects_names || !*after_number || strspn(text, "0123456789.,") == strlen(text));
+  if (!problem || is_position || !*text) return problem;
+  *key = (struct key){.label = text, .name = span_of_string(text + (*text == '='))};
+  const char *const colon = strrchr(text, ':');
+  if (colon && parse_flags(colon + 1, &key->flags)) key->name = span_between(key->name.bytes, (const uint8_t *)colon);
+  return NULL;
+}
+
+bool key_syntax_parse_old_start(const char *start, struct key *key) {
+  *key = (struct key){.last_field = KEY_TO_END, .label = start - 1, .is_obsolete = true};
+  if (take_position(&start, &key->first_field, &key->skipped)) return false;
+  key->first_field = size_min(key->first_field, SIZE_MAX - 1);
+  take_letters(&start, KEY_SKIP_START_BLANKS, &key->flags);
+  return !*start;
+}
+
+/* It names the place at which the key no longer goes on, counting from 0. */
+bool key_syntax_parse_old_end(const char *end, struct key *key) {
+  if (take_position(&end, &key->last_field, &key->taken)) return false;
+  key->last_field = size_min(key->last_field - (key->taken == 0 && key->last_field > 0), SIZE_MAX - 1);
+  take_letters(&end, KEY_SKIP_END_BLANKS, &key->flags);
+  return !*end;
+}

@@ -1,0 +1,23 @@
+/* The ways to write a key: F[.C][FLAGS][,F[.C][FLAGS]], NAME[:FLAGS], and the old +POS [-POS]. */
+#ifndef OVCSORT_CLI_KEY_SYNTAX_H
+#define OVCSORT_CLI_KEY_SYNTAX_H
+
+#include "key/key.h"
+
+/* Returns NULL, or what is wrong with the text. A text that starts with a digit but is no position is taken for a
+ * name only if `expects_names`. The key points into the text. */
+const char *key_syntax_parse(const char *text, bool expects_names, struct key *key);
+
+/* `start` follows the plus sign. Returns false if it is no key. */
+bool key_syntax_parse_old_start(const char *start, struct key *key);
+
+/* `end` follows the minus sign. */
+bool key_syntax_parse_old_end(const char *end, struct key *key);
+
+/* The flag for a letter, or 0. That for b is both kinds of blanks. */
+unsigned key_syntax_flag(int letter);
+
+/* Whether the flags ask for more than one way to read a key. */
+bool key_syntax_flags_conflict(unsigned flags);
+
+#endif

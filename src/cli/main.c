@@ -1,0 +1,32 @@
+#include "cli/advice.h"
+#include "cli/options.h"
+#include "cli/progress.h"
+#include "cli/statistics.h"
+#include "ops/execute.h"
+#include "sys/io.h"
+#include "sys/report.h"
+
+#include <locale.h>
+#include <signal.h>
+
+int main(int argc, char **argv) {
+  const double start = thread_clock();
+  if (argc > 0) report_set_program_name(argv[0]);
+  io_guard_standard_descriptors();
+  memory_configure();
+  (void)signal(SIGXFSZ, SIG_IGN); /* A file size limit is then a write error like any other. */
+  const bool locale_is_set = setlocale(LC_ALL, "") != NULL;
+
+  struct options options;
+  options_parse(&options, argc, argv);
+  const struct settings *const settings = &options.settings;
+  if (settings->debug) advice_give(settings, locale_is_set);
+
+  struct tally tally = {0};
+  struct progress *const progress = settings->shows_progress ? progress_start(&tally) : NULL;
+  execute(settings, &tally);
+  if (progress) progress_finish(progress);
+  if (settings->statistics) statistics_print(&tally, settings->statistics, thread_clock() - start);
+  options_release(&options);
+  return STATUS_SUCCESS;
+}

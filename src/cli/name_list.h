@@ -1,0 +1,10 @@
+/* --files0-from: the inputs' names, read from a file. */
+#ifndef OVCSORT_CLI_NAME_LIST_H
+#define OVCSORT_CLI_NAME_LIST_H
+
+#include "ops/settings.h"
+
+/* Sets the settings' inputs, which point into `names`. */
+void name_list_read(const char *path, struct buffer *names, struct settings *settings);
+
+#endif

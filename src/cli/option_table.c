@@ -1,0 +1,160 @@
+#include "cli/option_table.h"
+
+#include "sys/memory.h"
+#include "sys/report.h"
+
+#include <stdio.h>
+
+enum origin { GNU, OWN };
+
+struct option_entry {
+  int id;
+  enum origin origin;
+  const char *name;     /* NULL for a heading, or for an option that has only its letter */
+  const char *argument; /* as --help shows it: "", "=WORD" or "[=WORD]" */
+  const char *help;
+};
+
+#define HEADING(text)                                                                                                  \
+  { 0, OWN, NULL, "", text }
+
+/* clang-format off */
+static const struct option_entry entries[] = {
+  HEADING("Keys"),
+  {'k', GNU, "key", "=KEY", "sort by this key; later keys break ties"},
+  {'t', GNU, "field-separator", "=BYTE", "fields end at this byte, not at blanks"},
+  {'b', GNU, "ignore-leading-blanks", "", "skip blanks at the start of a key"},
+  {'d', GNU, "dictionary-order", "", "look only at letters, digits and blanks"},
+  {'f', GNU, "ignore-case", "", "take lower case for upper case"},
+  {'i', GNU, "ignore-nonprinting", "", "look only at printable bytes"},
+  {'n', GNU, "numeric-sort", "", "decimal numbers, exact at any length"},
+  {'g', GNU, "general-numeric-sort", "", "floating-point numbers, such as 1.5e-3"},
+  {'h', GNU, "human-numeric-sort", "", "sizes, such as 900K and 2G"},
+  {'M', GNU, "month-sort", "", "abbreviated month names"},
+  {'V', GNU, "version-sort", "", "text with numbers in it, such as v1.10"},
+  {'R', GNU, "random-sort", "", "shuffle, keeping equal keys together"},
+  {OPTION_RANDOM_SOURCE, GNU, "random-source", "=FILE", "take the shuffle from this file"},
+  {OPTION_SORT, GNU, "sort", "=TYPE", "one of the six above, without \"-sort\""},
+  {'r', GNU, "reverse", "", "descending order"},
+  {'s', GNU, "stable", "", "keep equal keys in input order"},
+  HEADING("Input and output"),
+  {'o', GNU, "output", "=FILE", "write here; it may be an input too"},
+  {OPTION_OUTPUT_FORMAT, OWN, "output-format", "=FORMAT", "text, ovc or ovc-columns"},
+  {'z', GNU, "zero-terminated", "", "records end with NUL, not with a newline"},
+  {OPTION_FILES0_FROM, GNU, "files0-from", "=FILE", "read the inputs' names, each ended by NUL"},
+  {OPTION_HEADER, OWN, "header", "[=N]", "keep the first N lines (1) on top"},
+  {OPTION_COMMENTS, OWN, "comments", "[=PREFIX]", "keep leading lines with PREFIX (#) on top"},
+  HEADING("CSV"),
+  {OPTION_CSV, OWN, "csv", "", "read CSV with a header; find the separator"},
+  {OPTION_TSV, OWN, "tsv", "", "the same with tabs"},
+  {OPTION_NO_HEADER, OWN, "no-header", "", "the first record is data"},
+  {OPTION_DECIMAL_MARK, OWN, "decimal-mark", "=MARK", "numbers have '.' or ','"},
+  {OPTION_DATE_FORMAT, OWN, "date-format", "=FORMAT", "read dates as strptime(3) does"},
+  HEADING("Instead of a plain sort"),
+  {'m', GNU, "merge", "", "merge inputs that are sorted already"},
+  {'c', GNU, NULL, "", "report the first record that is out of order"},
+  {'C', GNU, NULL, "", "the same, by the exit status alone"},
+  {OPTION_CHECK, GNU, "check", "[=HOW]", "-c; with quiet or silent, -C"},
+  {'u', GNU, "unique", "", "write the first record of each key"},
+  {OPTION_COUNT, OWN, "count", "", "the same, with the number of records"},
+  {OPTION_REPEATED, OWN, "repeated", "", "only keys that occur more than once"},
+  {OPTION_SINGLETONS, OWN, "singletons", "", "only keys that occur once"},
+  {OPTION_AGG, OWN, "agg", "=OP[:FIELD],...", "count sum min max mean first last distinct"},
+  {OPTION_LIMIT, OWN, "limit", "=N", "write only the first N records"},
+  {OPTION_PRESORTED, OWN, "presorted", "=N", "the input is in order of the first N keys"},
+  {OPTION_JOIN, OWN, "join", "[=KIND]", "inner, left, right, full, semi or anti"},
+  {OPTION_RIGHT_KEY, OWN, "right-key", "=KEY", "a key of the join's second input"},
+  {OPTION_SLICE, OWN, "slice", "=I/N", "read only the I-th of N parts of the input"},
+  {OPTION_PART, OWN, "part", "=I/N", "with -m: the I-th of N ranges of .ovc files"},
+  HEADING("Resources"),
+  {'S', GNU, "buffer-size", "=SIZE", "use at most this memory: 512M, 2G, 50%"},
+  {'T', GNU, "temporary-directory", "=DIR", "put temp files here; may be repeated"},
+  {OPTION_PARALLEL, GNU, "parallel", "=N", "use N threads (one a core)"},
+  {OPTION_BATCH_SIZE, GNU, "batch-size", "=N", "merge at most N runs at a time"},
+  {OPTION_COMPRESS_TEMP, OWN, "compress-temp", "=HOW", "auto, none or zstd[:LEVEL]"},
+  {OPTION_COMPRESS_PROGRAM, GNU, "compress-program", "=PROG", "pass temp files through PROG and PROG -d"},
+  HEADING("Information"),
+  {OPTION_STATS, OWN, "stats", "[=FORMAT]", "report figures on stderr, as text or json"},
+  {OPTION_PROGRESS, OWN, "progress", "", "report progress on stderr"},
+  {OPTION_DEBUG, GNU, "debug", "", "underline the keys, and warn of mistakes"},
+  {OPTION_HELP, GNU, "help", "", "show this"},
+  {OPTION_VERSION, GNU, "version", "", "show the version"},
+};
+/* clang-format on */
+
+enum { ENTRY_COUNT = COUNT_OF(entries), MOST_ABBREVIATIONS = 64, LONGEST_NAME = 32 };
+
+struct option_storage {
+  struct option options[ENTRY_COUNT + MOST_ABBREVIATIONS + 1]; /* first, so that the two convert */
+  char names[MOST_ABBREVIATIONS][LONGEST_NAME];
+};
+
+static size_t count_starting_with(enum origin origin, const char *start, size_t size) {
+  size_t count = 0;
+  for (size_t i = 0; i < ENTRY_COUNT; i++)
+    count += entries[i].origin == origin && entries[i].name && entries[i].name[0] == start[0] &&
+             strncmp(entries[i].name, start, size) == 0;
+  return count;
+}
+
+/* An abbreviation that one of the added options would make ambiguous becomes an option in its own right. */
+struct option *option_table_make(void) {
+  struct option_storage *const storage = memory_allocate_zeroed(1, sizeof *storage);
+  struct option *next = storage->options;
+  size_t abbreviations = 0;
+  for (const struct option_entry *entry = entries; entry < entries + ENTRY_COUNT; entry++) {
+    if (!entry->name) continue;
+    struct option option = {entry->name,
+                            entry->argument[0] == '=' ? required_argument
+                            : entry->argument[0]      ? optional_argument
+                                                      : no_argument,
+                            NULL, entry->id};
+    *next++ = option;
+    for (size_t size = 1; entry->origin == GNU && entry->name[size] && count_starting_with(OWN, entry->name, size) > 0;
+         size++) {
+      if (count_starting_with(GNU, entry->name, size) > 1 || abbreviations == MOST_ABBREVIATIONS) continue;
+      option.name = memcpy(storage->names[abbreviations++], entry->name, size);
+      *next++ = option;
+    }
+  }
+  return storage->options;
+}
+
+void option_table_report(int result, const char *argument) {
+  const bool is_long = strncmp(argument, "--", 2) == 0 &&
+                       (result == ':' || optopt == 0 || optopt >= OPTION_AGG || strchr(SHORT_OPTIONS + 2, optopt));
+  const char letter[] = {'-', (char)optopt, '\0'};
+  const char *const name = is_long ? argument : letter;
+  const size_t size = strcspn(name + 2, "=");
+  if (result == ':') report_failure("the option '%s' needs an argument (see --help)", name);
+  if (is_long && optopt != 0) report_failure("the option '%.*s' takes no argument (see --help)", (int)size + 2, name);
+  struct buffer candidates = {0};
+  for (size_t i = 0; is_long && size > 0 && i < ENTRY_COUNT; i++)
+    if (entries[i].name && strncmp(entries[i].name, name + 2, size) == 0)
+      buffer_print(&candidates, " --%s", entries[i].name);
+  if (candidates.size > 0)
+    report_failure("the option '%s' is ambiguous: it could be%s", name, buffer_string(&candidates));
+  report_failure("there is no option '%s' (see --help)", name);
+}
+
+void option_table_print_help(void) {
+  enum { HELP_COLUMN = 33 };
+  printf("Usage: %s [OPTION]... [FILE]...\n"
+         "Sorts the lines or CSV records of the FILEs, or of standard input (also -).\n",
+         report_program_name());
+  for (const struct option_entry *entry = entries; entry < entries + ENTRY_COUNT; entry++) {
+    if (entry->id == 0) {
+      printf("\n%s:\n", entry->help);
+      continue;
+    }
+    int width = entry->id < OPTION_AGG ? printf("  -%c%s", entry->id, entry->name ? ", " : "") : printf("      ");
+    if (entry->name) width += printf("--%s%s", entry->name, entry->argument);
+    printf("%*s%s\n", width + 2 < HELP_COLUMN ? HELP_COLUMN - width : 2, "", entry->help);
+  }
+  printf("\nKEY is FIELD[.BYTE][FLAGS][,FIELD[.BYTE][FLAGS]], counted from 1; without an end\n"
+         "it runs to the end of the line. FLAGS are letters of bdfgiMhnRrV, as above. With\n"
+         "a header, KEY may be NAME[:FLAGS], and FLAGS may be date, as in -k when:date,r.\n"
+         "\nThe locale sets the order of text; LC_ALL=C gives the order of the bytes.\n"
+         "Exit status: 0 on success, 1 if -c or -C finds disorder, 2 on an error.\n"
+         "The manual: man ovcsort\n");
+}

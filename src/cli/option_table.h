@@ -1,0 +1,54 @@
+/* The options, in one table that serves getopt_long and --help. */
+#ifndef OVCSORT_CLI_OPTION_TABLE_H
+#define OVCSORT_CLI_OPTION_TABLE_H
+
+#include <getopt.h>
+
+/* An option with a short form is known by its letter. */
+enum option_id {
+  OPTION_OPERAND = 1,
+  OPTION_AGG = 256,
+  OPTION_BATCH_SIZE,
+  OPTION_CHECK,
+  OPTION_COMMENTS,
+  OPTION_COMPRESS_PROGRAM,
+  OPTION_COMPRESS_TEMP,
+  OPTION_COUNT,
+  OPTION_CSV,
+  OPTION_DATE_FORMAT,
+  OPTION_DEBUG,
+  OPTION_DECIMAL_MARK,
+  OPTION_FILES0_FROM,
+  OPTION_HEADER,
+  OPTION_HELP,
+  OPTION_JOIN,
+  OPTION_LIMIT,
+  OPTION_NO_HEADER,
+  OPTION_OUTPUT_FORMAT,
+  OPTION_PARALLEL,
+  OPTION_PART,
+  OPTION_PRESORTED,
+  OPTION_PROGRESS,
+  OPTION_RANDOM_SOURCE,
+  OPTION_REPEATED,
+  OPTION_RIGHT_KEY,
+  OPTION_SINGLETONS,
+  OPTION_SLICE,
+  OPTION_SORT,
+  OPTION_STATS,
+  OPTION_TSV,
+  OPTION_VERSION,
+};
+
+/* Operands come back in their places, and errors are left to the caller. */
+#define SHORT_OPTIONS "-:bcCdfghik:mMno:rRsS:t:T:uVy:z"
+
+/* The long options. Each abbreviation that GNU sort accepts keeps its meaning. Free it with one call of free. */
+struct option *option_table_make(void);
+
+/* Reports what getopt_long has refused: `result` is what it returned, and `argument` the word that it read last. */
+_Noreturn void option_table_report(int result, const char *argument);
+
+void option_table_print_help(void);
+
+#endif

@@ -1,0 +1,281 @@
+#include "cli/options.h"
+
+#include "cli/arguments.h"
+#include "cli/conflicts.h"
+#include "cli/key_syntax.h"
+#include "cli/name_list.h"
+#include "cli/option_table.h"
+#include "sys/output_file.h"
+#include "sys/report.h"
+#include "sys/resources.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+/* What matters only until the command line has been read. */
+struct parser {
+  struct options *options;
+  struct settings *settings;
+  int argc;
+  char **argv;
+  bool is_strict;       /* POSIXLY_CORRECT is set */
+  bool allows_old_keys; /* +POS without -POS */
+  bool merges;
+  bool has_header_option;
+  bool has_output_format;
+  const char *name_list;
+};
+
+static void set_once(const char **setting, const char *option) {
+  if (*setting && strcmp(*setting, optarg) != 0)
+    report_failure("%s is given twice, as '%s' and as '%s'", option, *setting, optarg);
+  *setting = optarg;
+}
+
+static void set_separator(struct settings *settings, uint8_t separator) {
+  if (settings->format.separator != SEPARATOR_BLANKS && settings->format.separator != separator)
+    report_failure("two different field separators are given");
+  settings->format.separator = separator;
+}
+
+static void set_check(struct settings *settings, enum mode mode) {
+  if (settings_check(settings) && settings->mode != mode)
+    report_failure("the options -c and -C conflict: give one of them");
+  settings->mode = mode;
+}
+
+static void set_group_filter(struct settings *settings, enum group_filter filter) {
+  if (settings->group_filter != GROUPS_ALL && settings->group_filter != filter)
+    report_failure("--repeated and --singletons conflict: no key is both");
+  settings->group_filter = filter;
+}
+
+static size_t word(const char *option, const char *const *words) {
+  return optarg ? argument_word(option, span_of_string(optarg), words) : 0;
+}
+
+#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+static size_t parse_batch_size(void) {
+  const size_t size = argument_number("--batch-size", optarg, 2);
+  const size_t most = size_excess(size_min(resources_descriptor_limit(), UINT32_MAX), 3);
+  if (size > most)
+    report_failure("--batch-size=%s is more than the %zu files that can be open (see ulimit -n)", optarg, most);
+  return size;
+}
+
+static void take_order_option(struct parser *parser, int id) {
+  static const char types[] = "ghMnRV";
+  struct settings *const settings = parser->settings;
+  switch (id) {
+  case 'k': key_list_add(&settings->keys, (struct key){.label = optarg}); break;
+  case OPTION_RIGHT_KEY: key_list_add(&settings->right_keys, (struct key){.label = optarg}); break;
+  case 't': set_separator(settings, argument_separator(optarg)); break;
+  case 's': settings->stable = true; break;
+  case OPTION_RANDOM_SOURCE: set_once(&settings->random_source, "--random-source"); break;
+  case OPTION_SORT:
+    settings->global_flags |= key_syntax_flag(
+        types[word("--sort", WORDS("general-numeric", "human-numeric", "month", "numeric", "random", "version"))]);
+    break;
+  default: settings->global_flags |= id < OPTION_AGG ? key_syntax_flag(id) : 0;
+  }
+}
+
+static void take_format_option(struct parser *parser, int id) {
+  struct settings *const settings = parser->settings;
+  switch (id) {
+  case 'o': set_once(&settings->output, "the output"); break;
+  case 'z': settings->format.terminator = '\0'; break;
+  case OPTION_FILES0_FROM: parser->name_list = optarg; break;
+  case OPTION_OUTPUT_FORMAT:
+    settings->output_format = (enum output_format)word("--output-format", WORDS("text", "ovc", "ovc-columns"));
+    parser->has_output_format = true;
+    break;
+  case OPTION_HEADER:
+  case OPTION_NO_HEADER: {
+    const size_t rows = id == OPTION_NO_HEADER ? 0
+                        : optarg               ? size_min(argument_number("--header", optarg, 0), SIZE_MAX / 4)
+                                               : 1;
+    if (parser->has_header_option && (rows == 0) != (settings->header_rows == 0))
+      report_failure("--header and --no-header conflict: give one of them");
+    settings->header_rows = rows;
+    parser->has_header_option = true;
+    break;
+  }
+  case OPTION_COMMENTS:
+    settings->comment_prefix = optarg ? optarg : "#";
+    if (!*settings->comment_prefix) report_failure("--comments needs a prefix that is not empty");
+    break;
+  case OPTION_TSV:
+    set_separator(settings, '\t');
+    settings->format.csv = true;
+    break;
+  case OPTION_CSV: settings->format.csv = true; break;
+  case OPTION_DECIMAL_MARK: settings->decimal_mark = word("--decimal-mark", WORDS(".", ",")) ? ',' : '.'; break;
+  case OPTION_DATE_FORMAT:
+    if (!strchr(optarg, '%'))
+      report_failure("--date-format needs a format for strptime, such as '%%d/%%m/%%Y', not '%s'", optarg);
+    settings->date_format = optarg;
+    break;
+  default: break;
+  }
+}
+
+static void take_operation_option(struct parser *parser, int id) {
+  struct settings *const settings = parser->settings;
+  switch (id) {
+  case 'm': parser->merges = true; break;
+  case 'c': set_check(settings, MODE_CHECK); break;
+  case 'C': set_check(settings, MODE_CHECK_QUIETLY); break;
+  case OPTION_CHECK:
+    set_check(settings, word("--check", WORDS("diagnose-first", "quiet", "silent")) ? MODE_CHECK_QUIETLY : MODE_CHECK);
+    break;
+  case 'u': settings->unique = true; break;
+  case OPTION_COUNT: settings->counts = true; break;
+  case OPTION_REPEATED: set_group_filter(settings, GROUPS_REPEATED); break;
+  case OPTION_SINGLETONS: set_group_filter(settings, GROUPS_SINGLE); break;
+  case OPTION_AGG: argument_aggregates(optarg, settings); break;
+  case OPTION_LIMIT: settings->limit = size_min(argument_number("--limit", optarg, 0), SIZE_MAX - 1); break;
+  case OPTION_PRESORTED: settings->presorted_keys = argument_number("--presorted", optarg, 1); break;
+  case OPTION_JOIN:
+    settings->join =
+        (enum join_kind)(JOIN_INNER + word("--join", WORDS("inner", "left", "right", "full", "semi", "anti")));
+    break;
+  case OPTION_SLICE: settings->slice = argument_share("--slice", optarg); break;
+  case OPTION_PART: settings->part = argument_share("--part", optarg); break;
+  default: break;
+  }
+}
+
+static void take_other_option(struct parser *parser, int id) {
+  struct settings *const settings = parser->settings;
+  switch (id) {
+  case 'S': settings->memory = size_max(settings->memory, argument_memory_size(optarg)); break;
+  case 'T': parser->options->temp_folders[settings->temp.folder_count++] = optarg; break;
+  case OPTION_PARALLEL: settings->threads = argument_number("--parallel", optarg, 1); break;
+  case OPTION_BATCH_SIZE: settings->batch_size = parse_batch_size(); break;
+  case OPTION_COMPRESS_TEMP: argument_compression(optarg, &settings->temp); break;
+  case OPTION_COMPRESS_PROGRAM: set_once(&settings->temp.program, "--compress-program"); break;
+  case OPTION_STATS:
+    settings->statistics = word("--stats", WORDS("text", "json")) ? STATISTICS_JSON : STATISTICS_TEXT;
+    break;
+  case OPTION_PROGRESS: settings->shows_progress = true; break;
+  case OPTION_DEBUG: settings->debug = true; break;
+  case 'y': /* Old systems took a size here. A next word that is no number is not its argument. */
+    optind -= optarg == parser->argv[optind - 1] && optarg[strspn(optarg, "0123456789")];
+    break;
+  case OPTION_HELP:
+  case OPTION_VERSION:
+    if (id == OPTION_HELP)
+      option_table_print_help();
+    else
+      printf("ovcsort %s\n", PACKAGE_VERSION);
+    output_close_standard();
+    _Exit(STATUS_SUCCESS);
+  default: break;
+  }
+}
+
+static void add_input(struct settings *settings, const char *name) { settings->inputs[settings->input_count++] = name; }
+
+static void take_operand(struct parser *parser) {
+  const char *const next = optind < parser->argc ? parser->argv[optind] : "";
+  const bool has_end = optarg[0] == '+' && next[0] == '-' && byte_is_digit((uint8_t)next[1]);
+  parser->allows_old_keys |= has_end && !parser->is_strict;
+  struct key key;
+  if (optarg[0] != '+' || !parser->allows_old_keys || !key_syntax_parse_old_start(optarg + 1, &key)) {
+    add_input(parser->settings, optarg);
+    return;
+  }
+  if (has_end && !key_syntax_parse_old_end(next + 1, &key))
+    report_failure("'%s' is no end for the key '%s'", next, optarg);
+  optind += has_end;
+  key_list_add(&parser->settings->keys, key);
+}
+
+/* Under POSIX the first operand ends the options, except that -o may still follow. */
+static bool options_have_ended(const struct parser *parser) {
+  if (!parser->is_strict || parser->settings->input_count == 0) return false;
+  const char *const next = optind < parser->argc ? parser->argv[optind] : "";
+  return !parser->allows_old_keys || settings_check(parser->settings) || strncmp(next, "-o", 2) != 0 ||
+         (!next[2] && optind + 1 == parser->argc);
+}
+
+static void read_words(struct parser *parser) {
+  struct option *const table = option_table_make();
+  for (int id = 0; optind < parser->argc;) {
+    const bool is_operand = id == -1 || options_have_ended(parser);
+    if (is_operand) {
+      add_input(parser->settings, parser->argv[optind++]);
+      continue;
+    }
+    id = getopt_long(parser->argc, parser->argv, SHORT_OPTIONS, table, NULL);
+    if (id == '?' || id == ':') option_table_report(id, parser->argv[optind - 1]);
+    if (id == OPTION_OPERAND) take_operand(parser);
+    take_order_option(parser, id);
+    take_format_option(parser, id);
+    take_operation_option(parser, id);
+    take_other_option(parser, id);
+  }
+  free(table);
+}
+
+/* Whether a key may be a name depends on options that may come after it. */
+static void parse_keys(struct key_list *list, bool expects_names) {
+  for (size_t i = 0; i < list->count; i++) {
+    struct key *const key = &list->keys[i];
+    const char *const problem = key->is_obsolete ? NULL : key_syntax_parse(key->label, expects_names, key);
+    if (problem) report_failure("the key '%s' is invalid: %s", key->label, problem);
+  }
+}
+
+/* The editions of POSIX from 2001 to before 2008 take +POS for a file's name. */
+static bool posix_allows_old_keys(void) {
+  const char *text = getenv("_POSIX2_VERSION");
+  size_t edition = 0;
+  return !text || !argument_take_number(&text, &edition) || *text || edition < 200112 || edition >= 200809;
+}
+
+static void apply_defaults(const struct parser *parser) {
+  struct settings *const settings = parser->settings;
+  if (parser->merges && settings->mode == MODE_SORT) settings->mode = MODE_MERGE;
+  if (!parser->has_header_option) settings->header_rows = settings->format.csv;
+  const char *const suffix = settings->output ? strrchr(settings->output, '.') : NULL;
+  if (!parser->has_output_format && suffix && strcmp(suffix, ".ovc") == 0) settings->output_format = OUTPUT_ROWS;
+  const char *const folder = getenv("TMPDIR");
+  if (settings->temp.folder_count == 0)
+    parser->options->temp_folders[settings->temp.folder_count++] = folder && *folder ? folder : "/tmp";
+  if (parser->name_list) name_list_read(parser->name_list, &parser->options->listed_names, settings);
+  if (settings->input_count == 0) add_input(settings, "-");
+}
+
+void options_parse(struct options *options, int argc, char **argv) {
+  const size_t most = (size_t)argc + 1;
+  *options = (struct options){.temp_folders = memory_resize(NULL, most, sizeof *options->temp_folders)};
+  options->settings = (struct settings){.inputs = memory_resize(NULL, most, sizeof *options->settings.inputs),
+                                        .format = {.separator = SEPARATOR_BLANKS, .terminator = '\n'},
+                                        .limit = NO_LIMIT,
+                                        .batch_size = SIZE_MAX,
+                                        .temp = {.folders = options->temp_folders, .level = 1}};
+  struct settings *const settings = &options->settings;
+  struct parser parser = {.options = options,
+                          .settings = settings,
+                          .argc = argc,
+                          .argv = argv,
+                          .is_strict = getenv("POSIXLY_CORRECT") != NULL,
+                          .allows_old_keys = posix_allows_old_keys()};
+  read_words(&parser);
+  apply_defaults(&parser);
+  parse_keys(&settings->keys, settings->header_rows > 0);
+  parse_keys(&settings->right_keys, settings->header_rows > 0);
+  conflicts_refuse(settings);
+}
+
+void options_release(struct options *options) {
+  free(options->settings.inputs);
+  free(options->settings.keys.keys);
+  free(options->settings.right_keys.keys);
+  free(options->settings.aggregates);
+  free(options->temp_folders);
+  buffer_release(&options->listed_names);
+}

@@ -1,0 +1,17 @@
+/* Turns the command line into settings. A mistake in it is reported and fatal. */
+#ifndef OVCSORT_CLI_OPTIONS_H
+#define OVCSORT_CLI_OPTIONS_H
+
+#include "ops/settings.h"
+
+struct options {
+  struct settings settings;
+  const char **temp_folders;
+  struct buffer listed_names; /* from --files0-from */
+};
+
+/* --help and --version end the program here. The settings point into `argv`. */
+void options_parse(struct options *options, int argc, char **argv);
+void options_release(struct options *options);
+
+#endif

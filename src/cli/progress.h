@@ -1,0 +1,12 @@
+/* --progress: a thread that reports on stderr how far the job is. */
+#ifndef OVCSORT_CLI_PROGRESS_H
+#define OVCSORT_CLI_PROGRESS_H
+
+#include "ops/tally.h"
+
+struct progress *progress_start(const struct tally *tally);
+
+/* Writes a last line, and frees the reporter. */
+void progress_finish(struct progress *progress);
+
+#endif

@@ -1,0 +1,62 @@
+#include "cli/statistics.h"
+
+#include "sys/io.h"
+#include "sys/report.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+struct figure {
+  const char *name;
+  uint64_t value;
+};
+
+static void add_name(struct buffer *out, const char *name, bool json) {
+  if (json) {
+    buffer_print(out, "%s\"%s\":", out->size > 0 ? "," : "{", name);
+    return;
+  }
+  const size_t start = out->size;
+  buffer_print(out, "%-28s", name);
+  for (uint8_t *at = out->bytes + start; at < out->bytes + out->size; at++) *at = *at == '_' ? ' ' : *at;
+}
+
+static uint64_t microseconds(double seconds) { return (uint64_t)(seconds * 1e6); }
+
+void statistics_print(const struct tally *tally, enum statistics_format format, double seconds) {
+  const struct sort_statistics *const sort = &tally->sort;
+  struct rusage usage = {0};
+  (void)getrusage(RUSAGE_SELF, &usage); /* It cannot fail with these arguments. */
+  const struct figure counts[] = {{"records_in", tally->records_in},
+                                  {"records_out", tally->records_out},
+                                  {"bytes_in", tally->bytes_in},
+                                  {"bytes_out", tally->bytes_out},
+                                  {"initial_runs", sort->initial_runs},
+                                  {"merge_passes", sort->merge_passes},
+                                  {"temp_bytes_written", sort->temp_bytes_written + tally->spooled_bytes},
+                                  {"threads", tally->threads},
+                                  {"memory_limit_bytes", tally->memory},
+                                  {"peak_memory_bytes", (uint64_t)usage.ru_maxrss * KIB}};
+  const struct figure times[] = {{"run_generation_seconds", microseconds(sort->seconds[PHASE_RUNS])},
+                                 {"intermediate_merge_seconds", microseconds(sort->seconds[PHASE_INTERMEDIATE_MERGES])},
+                                 {"final_merge_seconds", microseconds(sort->seconds[PHASE_FINAL_MERGE])},
+                                 {"total_seconds", microseconds(seconds)}};
+  const bool json = format == STATISTICS_JSON;
+  struct buffer out = {0};
+  for (size_t i = 0; i < COUNT_OF(counts); i++) {
+    add_name(&out, counts[i].name, json);
+    buffer_print(&out, "%" PRIu64 "%s", counts[i].value, json ? "" : "\n");
+  }
+  /* Not with %f, whose decimal point is the locale's. */
+  for (size_t i = 0; i < COUNT_OF(times); i++) {
+    add_name(&out, times[i].name, json);
+    buffer_print(&out, "%" PRIu64 ".%06" PRIu64 "%s", times[i].value / 1000000, times[i].value % 1000000,
+                 json ? "" : "\n");
+  }
+  if (json) buffer_print(&out, "}\n");
+  if (!io_write_all(STDERR_FILENO, buffer_span(&out)))
+    report_system_failure(errno, NULL, "cannot write the statistics");
+  buffer_release(&out);
+}

@@ -1,0 +1,10 @@
+/* --stats: the figures of a finished job, on stderr. */
+#ifndef OVCSORT_CLI_STATISTICS_H
+#define OVCSORT_CLI_STATISTICS_H
+
+#include "ops/settings.h"
+#include "ops/tally.h"
+
+void statistics_print(const struct tally *tally, enum statistics_format format, double seconds);
+
+#endif

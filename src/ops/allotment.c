@@ -1,0 +1,97 @@
+#include "ops/allotment.h"
+
+#include "stored/stored_writer.h"
+#include "sys/filter.h"
+#include "sys/resources.h"
+
+/* Below this, threads, huge pages and a look at the machine's limits cost more than they save. */
+#define SMALL_INPUT (192 * KIB)
+#define SMALL_INPUT_MEMORY (8 * MIB)
+
+/* A merge gains nothing from more than this for each thread and each input. */
+#define MERGE_MEMORY_PER_THREAD (32 * MIB)
+#define MERGE_MEMORY_PER_INPUT (512 * KIB)
+
+/* Longer stretches spread the cost of starting a sort; shorter ones stream sooner. */
+#define STRETCH_PER_THREAD (8 * MIB)
+
+#define MOST_LABEL_MEMORY (16 * MIB)
+
+/* Each run that is merged through a compressing program is a process. */
+enum { MOST_PROGRAMS = 32 };
+
+static bool is_small(struct task *task) {
+  struct inputs *const inputs = &task->inputs;
+  for (size_t file = 0; file < inputs->count; file++)
+    if (inputs->files[file].description) return false;
+  if (inputs->sizes_are_known) return inputs->total_size < SMALL_INPUT;
+  /* A sort has to wait for the end of a pipe anyway. */
+  if (inputs->count > 1 || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return false;
+  return source_peek(inputs_look(inputs, 0)->source, SMALL_INPUT).size < SMALL_INPUT;
+}
+
+static size_t choose_memory(const struct task *task, bool small_input) {
+  const size_t asked = task->settings->memory;
+  if (small_input) return size_min(asked ? asked : SIZE_MAX, SMALL_INPUT_MEMORY);
+  return asked ? size_min(asked, resources_memory_ceiling()) : resources_default_memory();
+}
+
+/* A thread may need a temp file, another for a join's group, and pipes to a program. A merge's inputs take the rest. */
+static void fit_descriptors(const struct task *task, struct budget_request *request) {
+  const bool filters = request->temp->program != NULL;
+  const size_t per_thread = (filters ? FILTER_DESCRIPTORS + 1U : 1U) + (task->operation == OPERATION_JOIN);
+  const size_t per_input = filters ? 2 : 1;
+  const size_t inputs = task->merges ? task->inputs.count : filters ? MOST_PROGRAMS : 1;
+  const size_t least = (task->merges || filters ? 2 : 1) * per_input;
+  const size_t available = resources_free_descriptors(request->threads * per_thread + inputs * per_input + least);
+  request->threads = size_clamp(size_excess(available, least) / 2 / per_thread, 1, request->threads);
+  const size_t open_inputs = size_max(size_excess(available, request->threads * per_thread) / per_input, 2);
+  if (filters || (task->merges && open_inputs < inputs))
+    request->fan_in_limit =
+        size_min(request->fan_in_limit, filters ? size_min(open_inputs, MOST_PROGRAMS) : open_inputs);
+}
+
+/* Takes memory for what is outside the engine. */
+static size_t set_aside(struct budget_request *request, size_t size) {
+  request->memory = size_excess(request->memory, size);
+  return size;
+}
+
+static void fit_merge(const struct task *task, struct budget_request *request) {
+  size_t stored = 0;
+  for (size_t file = 0; file < task->inputs.count; file++) stored += task->inputs.files[file].description != NULL;
+  const size_t affordable = size_max(request->memory / 2 / STORED_READER_MEMORY, 2);
+  if (stored > affordable) request->fan_in_limit = size_min(request->fan_in_limit, affordable);
+  (void)set_aside(request, size_min(stored, affordable) * STORED_READER_MEMORY);
+  request->memory = size_min(request->memory,
+                             request->threads * MERGE_MEMORY_PER_THREAD + task->inputs.count * MERGE_MEMORY_PER_INPUT);
+}
+
+struct allotment allotment_make(struct task *task) {
+  /* No machine has this many cores, and arithmetic on the count cannot overflow. */
+  enum { MOST_THREADS = 4096 };
+  const struct settings *const settings = task->settings;
+  const bool small_input = is_small(task);
+  struct budget_request request = {.memory = choose_memory(task, small_input),
+                                   .threads = small_input         ? 1
+                                              : settings->threads ? size_min(settings->threads, MOST_THREADS)
+                                                                  : resources_core_count(),
+                                   .fan_in_limit = settings->batch_size,
+                                   .encodes_rows = task->shape != SHAPE_LINE,
+                                   .small_input = small_input,
+                                   .temp = &settings->temp};
+  const size_t memory = task->tally->memory = size_max(request.memory, BUDGET_FLOOR);
+  if (!small_input || task->merges || settings->temp.program) fit_descriptors(task, &request);
+  struct allotment allotment = {.packing_threads =
+                                    size_clamp(memory / 8 / STORED_WRITER_THREAD_MEMORY, 1, request.threads)};
+  if (settings->output_format != OUTPUT_TEXT)
+    (void)set_aside(&request, size_min(allotment.packing_threads * STORED_WRITER_THREAD_MEMORY, memory / 4));
+  if (ordering_has_collated_keys(&task->orderings[LEFT]))
+    allotment.label_memory = set_aside(&request, size_clamp(memory / 16, 64 * KIB, MOST_LABEL_MEMORY));
+  if (task->operation == OPERATION_JOIN) allotment.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
+  if (task->merges) fit_merge(task, &request);
+  allotment.budget = budget_make(&request);
+  allotment.stretch_size = size_min(allotment.budget.memory / 8, allotment.budget.threads * STRETCH_PER_THREAD);
+  task->tally->threads = allotment.budget.threads;
+  return allotment;
+}

@@ -1,0 +1,17 @@
+/* Shares a task's memory, threads and descriptors between the engine and what works around it. */
+#ifndef OVCSORT_OPS_ALLOTMENT_H
+#define OVCSORT_OPS_ALLOTMENT_H
+
+#include "ops/task.h"
+
+struct allotment {
+  struct budget budget;
+  size_t label_memory;
+  size_t group_memory;    /* for each thread of a join */
+  size_t packing_threads; /* for a sorted file */
+  size_t stretch_size;    /* for --presorted */
+};
+
+struct allotment allotment_make(struct task *task);
+
+#endif

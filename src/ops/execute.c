@@ -1,0 +1,105 @@
+#include "ops/execute.h"
+
+#include "key/labels.h"
+#include "ops/allotment.h"
+#include "ops/cell_trouble.h"
+#include "ops/consumer.h"
+#include "ops/feeder.h"
+#include "ops/merge_input.h"
+#include "ops/order_check.h"
+#include "ops/output.h"
+#include "sys/report.h"
+
+#include <inttypes.h>
+
+/* A check does little with a chunk, so it pays to keep that in the level 2 cache. */
+#define LARGEST_CHECKED_CHUNK (256 * KIB)
+
+static void sort_inputs(struct task *task, struct part *part, const struct sort_job *job,
+                        const struct row_consumer *consumer, size_t stretch_size) {
+  struct input input;
+  struct input_plan plan = task_input_plan(task, 0, task->inputs.count);
+  if (part) {
+    plan.open = part_open;
+    plan.context = part;
+  }
+  input_init(&input, &plan);
+  struct feeder feeder = {task, &input, part,
+                          task->settings->presorted_keys > 0 ? segments_create(task, &input, stretch_size) : NULL};
+  const struct row_source source = feeder_source(&feeder);
+  do sorter_sort(job, &source, consumer);
+  while (feeder.segments && !*consumer->satisfied && segments_resume(feeder.segments));
+  if (feeder.segments) segments_destroy(feeder.segments);
+  input_release(&input);
+}
+
+static void merge_inputs(struct task *task, struct part *part, const struct sort_job *job,
+                         const struct row_consumer *consumer) {
+  struct run_list runs = {0};
+  struct merge_inputs *const inputs = merge_inputs_create(task, job->budget, part, &runs);
+  sorter_merge(job, &runs, consumer);
+  merge_inputs_destroy(inputs);
+  run_list_release(&runs);
+}
+
+/* The last guard, before an output takes the place of its input. */
+static void require_every_record(const struct task *task) {
+  const uint64_t in = task->tally->records_in;
+  const uint64_t out = task->tally->records_out;
+  if (task->operation == OPERATION_WRITE && task->settings->limit == NO_LIMIT && in != out)
+    report_failure("internal error: %" PRIu64 " records were read but %" PRIu64 " written (do not use the output)", in,
+                   out);
+}
+
+static void produce_output(struct task *task, const struct allotment *allotment, struct output_file *file) {
+  const struct settings *const settings = task->settings;
+  struct output output;
+  output_init(&output, task, file, allotment->packing_threads);
+  struct consumption consumption = {task, RELAY_INITIALIZER, allotment->group_memory, &output.satisfied};
+  const bool joins = task->operation == OPERATION_JOIN;
+  const bool forms_groups = task->operation == OPERATION_GROUP && (task->merges || settings_measure_groups(settings));
+  const struct row_consumer consumer = {joins          ? consume_joining
+                                        : forms_groups ? consume_groups
+                                                       : consume_records,
+                                        &consumption, output_sink(&output), &output.satisfied};
+  const struct sort_job job = {&task->row_order, &allotment->budget, &settings->temp, &task->tally->sort};
+  struct part *const part = settings->part.count > 0 ? part_create(task) : NULL;
+  if (task->merges)
+    merge_inputs(task, part, &job, &consumer);
+  else
+    sort_inputs(task, part, &job, &consumer, allotment->stretch_size);
+  if (part) part_destroy(part);
+  for (void *state; (state = relay_take_leftover(&consumption.relay));) (joins ? join_destroy : group_destroy)(state);
+  require_every_record(task);
+  output_finish(&output);
+}
+
+void execute(const struct settings *settings, struct tally *tally) {
+  struct task task;
+  struct output_file file = {0};
+  task_init(&task, settings, tally);
+  if (!settings_check(settings)) output_file_open(&file, settings->output);
+  task_plan(&task);
+  /* A sort has read all before it writes, so its standard output may be an input as it is. */
+  const bool streams = task.merges || settings->presorted_keys > 0;
+  if (!settings_check(settings) && (settings->output || streams) && inputs_include(&task.inputs, &file))
+    output_file_stage(&file, settings->temp.folders[0]);
+  tally->streaming = settings_check(settings) ? "checking"
+                     : task.merges            ? "merging"
+                     : streams                ? "sorting segments"
+                                              : NULL;
+  if (task.inputs.sizes_are_known && !task.inputs.files[task.inputs.models[LEFT].file].description)
+    tally->expected_bytes = task.inputs.total_size / size_max(settings->slice.count, 1);
+
+  const struct allotment allotment = allotment_make(&task);
+  if (allotment.label_memory)
+    task.orderings[LEFT].labels = task.orderings[RIGHT].labels = labels_create(allotment.label_memory);
+  if (settings_check(settings)) {
+    order_check_input(&task, allotment.budget.threads, size_min(allotment.budget.input_bytes, LARGEST_CHECKED_CHUNK));
+  } else {
+    produce_output(&task, &allotment, &file);
+    output_file_close(&file);
+  }
+  cell_trouble_warn(&task);
+  task_release(&task);
+}

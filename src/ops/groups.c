@@ -1,0 +1,165 @@
+/* One record for each group. The codes say where a group ends, so no key is read. After a sort the engine has folded
+ * each group into one row already; after a merge, and where distinct values are counted, it takes several. */
+#include "ops/aggregate.h"
+#include "ops/compose.h"
+#include "ops/consumer.h"
+#include "ops/rows.h"
+
+#include <stdlib.h>
+
+/* That of uniq -c. */
+enum { COUNT_WIDTH = 7 };
+
+struct group {
+  bool is_open;
+  bool goes_on; /* the next row has the same keys */
+  enum row_tag last_tag;
+  uint64_t records;
+  struct buffer body;
+  uint64_t *distinct;
+  struct buffer line;
+  struct buffer restored;
+  struct fields fields;
+  uint64_t written;
+};
+
+static struct group *create_group(const struct task *task) {
+  struct group *const group = memory_allocate_private(sizeof *group);
+  group->distinct = memory_allocate_private((task->aggregate_count + 1) * sizeof *group->distinct);
+  group->fields = (struct fields){.format = *task_format(task, LEFT), .wanted = ALL_FIELDS};
+  return group;
+}
+
+void group_destroy(void *state) {
+  struct group *const group = state;
+  buffer_release(&group->body);
+  buffer_release(&group->line);
+  buffer_release(&group->restored);
+  fields_release(&group->fields);
+  free(group->distinct);
+  free(group);
+}
+
+/* A short record is filled up, so that the count is in its column. The record keeps its own line end. */
+static void append_count_cell(struct buffer *line, const struct task *task, struct fields *fields, struct span record,
+                              struct span count) {
+  fields_split(fields, record);
+  buffer_append(line, fields->record);
+  for (size_t cells = size_min(fields->count, task->inputs.models[LEFT].heading.width);
+       cells <= task->inputs.models[LEFT].heading.width; cells++)
+    buffer_append_byte(line, record_joiner(&fields->format));
+  buffer_append(line, count);
+  buffer_append(line, span_after(record, fields->record.size));
+}
+
+static struct span with_count(struct group *group, const struct task *task, struct span record, uint64_t count) {
+  struct buffer *const line = &group->line;
+  line->size = 0;
+  if (group->fields.format.csv) {
+    struct buffer *const digits = &group->restored; /* CSV rows never need restoring */
+    digits->size = 0;
+    (void)buffer_append_number(digits, count);
+    append_count_cell(line, task, &group->fields, record, buffer_span(digits));
+    return buffer_span(line);
+  }
+  memset(buffer_reserve(line, COUNT_WIDTH), ' ', COUNT_WIDTH);
+  line->size = COUNT_WIDTH;
+  const size_t digits = buffer_append_number(line, count);
+  buffer_append_byte(line, ' ');
+  buffer_append_quickly(line, record);
+  return span_after(buffer_span(line), size_min(digits, COUNT_WIDTH));
+}
+
+static void write_group(struct group *group, const struct task *task, struct span body, uint64_t records,
+                        struct lane *output) {
+  const enum group_filter filter = task->settings->group_filter;
+  if (filter != GROUPS_ALL && (records > 1) != (filter == GROUPS_REPEATED)) return;
+  if (task->aggregate_count > 0) {
+    group->line.size = 0;
+    aggregate_compose(&group->line, task, body, records, group->distinct);
+    body = compose_finish(&group->line, task);
+  } else if (task->settings->counts) {
+    body = with_count(group, task, body, records);
+  }
+  lane_write_record(output, body, group->fields.format.terminator);
+  group->written++;
+}
+
+static void close_group(struct group *group, const struct task *task, struct lane *output) {
+  if (group->is_open) write_group(group, task, buffer_span(&group->body), group->records, output);
+  group->is_open = false;
+}
+
+static void open_group(struct group *group, const struct task *task, struct span body, uint64_t records,
+                       struct lane *output) {
+  close_group(group, task, output);
+  group->is_open = true;
+  group->records = records;
+  group->body.size = 0;
+  buffer_append_quickly(&group->body, body);
+}
+
+static void take_distinct_row(struct group *group, const struct task *task, const struct row *row, struct span body,
+                              struct lane *output) {
+  const size_t part = aggregate_part_of((struct span){row->bytes, row->size});
+  if (part > 0) {
+    group->distinct[part - 1]++;
+    return;
+  }
+  open_group(group, task, body, row->copies, output);
+  memset(group->distinct, 0, task->aggregate_count * sizeof *group->distinct);
+}
+
+/* A late record has keys other than its row's, so it neither continues a group nor is continued by one in order. */
+static void take_merged_row(struct group *group, const struct task *task, const struct merge *rows, struct span body,
+                            enum row_tag tag, struct lane *output) {
+  if (group->goes_on && (tag == TAG_LATE_AGAIN || (tag == TAG_IN_ORDER && group->last_tag == TAG_IN_ORDER))) {
+    group->records += rows->row.copies;
+    if (task->aggregate_count > 0) aggregate_combine(task, &group->body, 0, body);
+  } else {
+    open_group(group, task, body, rows->row.copies, output);
+  }
+  group->last_tag = tag;
+  group->goes_on = merge_group_continues(rows);
+}
+
+void consume_groups(void *context, const struct key_range *range, struct merge *rows, struct lane *output) {
+  struct consumption *const consumption = context;
+  const struct task *const task = consumption->task;
+  struct group *group = relay_take(&consumption->relay, range);
+  if (!group) group = create_group(task);
+  while (merge_next(rows)) {
+    enum row_tag tag;
+    const struct span body = row_record(task, &rows->row, &group->restored, &tag);
+    if (task->counts_distinct)
+      take_distinct_row(group, task, &rows->row, body, output);
+    else if (task->merges)
+      take_merged_row(group, task, rows, body, tag, output);
+    else
+      write_group(group, task, body, rows->row.copies, output);
+  }
+  if (!range->ends_within_group) close_group(group, task, output);
+  task->tally->records_out += group->written;
+  group->written = 0;
+  if (range->ends_within_group)
+    relay_pass(&consumption->relay, range, group);
+  else
+    group_destroy(group);
+}
+
+void group_rename_columns(const struct task *task, struct heading *heading) {
+  const bool counts_in_column = task->settings->counts && heading->format.csv;
+  if (!heading->has_names || (task->aggregate_count == 0 && !counts_in_column)) return;
+  struct fields fields = {.format = heading->format, .wanted = ALL_FIELDS};
+  struct buffer names = {0};
+  if (counts_in_column) {
+    append_count_cell(&names, task, &fields, heading_names_row(heading), span_of_string("count"));
+    heading_replace_names(heading, buffer_span(&names));
+  } else {
+    fields_split(&fields, heading_names_row(heading));
+    aggregate_compose_names(&names, task, &fields);
+    heading_replace_names(heading, compose_finish(&names, task));
+  }
+  buffer_release(&names);
+  fields_release(&fields);
+}

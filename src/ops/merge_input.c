@@ -1,0 +1,256 @@
+#include "ops/merge_input.h"
+
+#include "ops/aggregate.h"
+#include "ops/cell_trouble.h"
+#include "ops/rows.h"
+#include "ops/stored_order.h"
+#include "record/scanner.h"
+
+#include <stdlib.h>
+
+/* Rows hold keys as well as records, so a frame is made of this much less text than its size. */
+enum { ROW_GROWTH = 3 };
+
+/* The working memory of one loading thread. */
+struct loader {
+  _Alignas(2 * CACHE_LINE) struct block_supplier supplier; /* first, so that the two convert */
+  struct frame *frame;
+  size_t block_size;
+  struct block_writer blocks;
+  struct chunk chunk;
+  struct encoder encoders[SIDES];
+  struct sort_key key;
+  struct buffer row;
+};
+
+struct merge_inputs {
+  struct task *task;
+  struct part *part;
+  struct loader *loaders;
+  size_t loader_count;
+  size_t text_size;      /* read for a frame */
+  unsigned ordinal_bits; /* a sequence number is the file's number, and the record's among those with its key */
+};
+
+struct file_stream {
+  struct run_stream stream; /* first, so that the two convert */
+  struct merge_inputs *inputs;
+  size_t file;
+  struct input input;
+  struct offset_queue offsets;
+  bool is_stored;
+  bool has_started; /* its rows have reached the part */
+  bool has_ended;
+  struct sort_key greatest; /* of its records so far */
+  struct sort_key late;     /* of the record before, if that was late */
+  size_t *key_ends;         /* in `greatest`; NULL unless the file's stored offsets hold */
+  size_t complete_keys;     /* those of them that left no ties */
+  enum row_tag last_tag;
+  uint64_t ordinal;
+};
+
+static struct block *open_block(struct block_supplier *supplier, size_t needed) {
+  struct loader *const loader = (void *)supplier;
+  const size_t size = block_size_for(needed, loader->block_size, 8 * loader->block_size);
+  struct block *const block = (void *)buffer_reserve(&loader->frame->storage, size);
+  *block = (struct block){.size = (uint32_t)size};
+  return block;
+}
+
+static void close_block(struct block_supplier *supplier, struct block *block) {
+  ((struct loader *)(void *)supplier)->frame->storage.size += block->size;
+}
+
+/* A sorted file says how many keys a record has in common with the one before. Those are not encoded or compared
+ * again. Returns how many bytes of the key are thus known to be shared. */
+static size_t encode_by_offset(struct file_stream *stream, struct encoder *encoder, struct span record,
+                               struct sort_key *key) {
+  const struct ordering *const ordering = encoder->ordering;
+  const struct record_offset offset = offset_queue_take(&stream->offsets);
+  const size_t kept = size_min(offset.keys, stream->complete_keys);
+  key->bytes.size = key->ties.size = 0;
+  if (kept > 0)
+    buffer_append_quickly(&key->bytes, span_first(buffer_span(&stream->greatest.bytes), stream->key_ends[kept - 1]));
+  const size_t known = key->bytes.size;
+  if (kept < ordering->key_count) encoder_split(encoder, record);
+  stream->complete_keys = kept;
+  for (size_t i = kept; i < ordering->key_count; i++) {
+    encoder_add_key(encoder, i, sort_key_output(key));
+    stream->key_ends[i] = key->bytes.size;
+    stream->complete_keys += key->ties.size == 0;
+  }
+  if (ordering->compares_lines) encoder_add_line(encoder, record, sort_key_output(key));
+  sort_key_finish(key);
+  return ordering->key_count == 0 && !encoder->collator.collation ? offset.bytes : known;
+}
+
+static enum row_tag take_late_record(struct file_stream *stream, struct loader *loader, struct span record) {
+  struct task *const task = stream->inputs->task;
+  if (stream->is_stored || task->operation == OPERATION_JOIN) {
+    finding_offer(&task->fault, &loader->chunk, record.bytes, "'%s' is out of order%s (sort anew, without -m)",
+                  report_excerpt(record).text,
+                  stream->is_stored ? " here: the file was sorted under another collation, or with other blanks"
+                                    : ", and a join with -m needs sorted inputs");
+    finding_fail_if_found(&task->fault);
+  }
+  const bool repeats = stream->last_tag != TAG_IN_ORDER && sort_key_compare(&loader->key, &stream->late) == 0;
+  sort_key_swap(&loader->key, &stream->late);
+  return repeats ? TAG_LATE_AGAIN : TAG_LATE;
+}
+
+/* Makes stream->greatest the row's key. Returns how many of its bytes it shares with the one before, or SIZE_MAX if
+ * those are all. */
+static size_t take_key(struct file_stream *stream, struct loader *loader, struct encoder *encoder, struct span record) {
+  size_t shared = 0;
+  if (stream->key_ends)
+    shared = encode_by_offset(stream, encoder, record, &loader->key);
+  else
+    sort_key_encode(&loader->key, encoder, record, WHOLE_ORDER);
+  if (UNLIKELY(encoder->trouble)) {
+    cell_trouble_note(stream->inputs->task, encoder, &loader->chunk, record);
+    finding_fail_if_found(&stream->inputs->task->fault);
+  }
+  int order = 1;
+  if (stream->ordinal > 0) {
+    shared = sort_key_shared(&loader->key, &stream->greatest, shared);
+    order = sort_key_order_at(&loader->key, &stream->greatest, shared);
+  }
+  stream->last_tag = UNLIKELY(order < 0) ? take_late_record(stream, loader, record) : TAG_IN_ORDER;
+  if (order >= 0) sort_key_swap(&loader->key, &stream->greatest);
+  stream->ordinal = order > 0 ? 1 : stream->ordinal + 1;
+  return order > 0 && shared < stream->greatest.bytes.size ? shared : SIZE_MAX;
+}
+
+static void add_row(struct file_stream *stream, struct loader *loader, struct encoder *encoder, struct span record,
+                    size_t shared) {
+  const struct merge_inputs *const inputs = stream->inputs;
+  struct task *const task = inputs->task;
+  struct buffer *const bytes = &loader->row;
+  if (UNLIKELY((stream->ordinal + 1) >> inputs->ordinal_bits))
+    report_failure("'%s' has too many records with equal keys for a merge of this many files (merge fewer at a time)",
+                   loader->chunk.name);
+  bytes->size = 0;
+  buffer_append_quickly(bytes, buffer_span(&stream->greatest.bytes));
+  const size_t mark =
+      row_end_key(task->shape, bytes, 0, (uint64_t)stream->file << inputs->ordinal_bits | stream->ordinal,
+                  buffer_span(&stream->greatest.ties));
+  if (task->shape == SHAPE_COMPARED) buffer_append_byte(bytes, TIE_END);
+  buffer_append_byte(bytes, inputs_side(&task->inputs, stream->file) == RIGHT ? TAG_RIGHT : (uint8_t)stream->last_tag);
+  if (task->aggregate_count > 0) {
+    encoder_split(encoder, record);
+    aggregate_append_state(task, encoder, &loader->chunk, record, 0, bytes);
+  } else {
+    buffer_append_quickly(bytes, record);
+  }
+  row_require_size(bytes, &loader->chunk);
+  const uint32_t size = (uint32_t)bytes->size;
+  const struct row row = {bytes->bytes,   1, size, row_key_size(task->row_order.layout, size, (uint32_t)mark),
+                          (uint32_t)mark, 0};
+  block_writer_append(&loader->blocks, &row, size_min(shared, mark) / OVC_CHUNK);
+}
+
+static void load_chunk(struct file_stream *stream, struct loader *loader) {
+  struct task *const task = stream->inputs->task;
+  const struct part *const part = stream->inputs->part;
+  struct encoder *const encoder = &loader->encoders[inputs_side(&task->inputs, stream->file)];
+  struct scanner scanner;
+  scanner_start(&scanner, &loader->chunk.format, loader->chunk.text);
+  size_t count = 0;
+  for (struct span record; scanner_next(&scanner, &record);) {
+    const size_t shared = take_key(stream, loader, encoder, record);
+    if (part) {
+      stream->has_started = stream->has_started || part_has_started(part, &stream->greatest);
+      stream->has_ended = stream->has_started && part_has_ended(part, &stream->greatest);
+      if (stream->has_ended) break;
+      if (!stream->has_started) continue;
+    }
+    add_row(stream, loader, encoder, record, shared);
+    count++;
+  }
+  block_writer_flush(&loader->blocks);
+  task->tally->records_in += count;
+}
+
+static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_t loader_number) {
+  struct file_stream *const stream = (void *)run_stream;
+  struct merge_inputs *const inputs = stream->inputs;
+  struct loader *const loader = &inputs->loaders[loader_number];
+  loader->frame = frame;
+  frame->storage.size = 0;
+  while (frame->storage.size == 0 && !stream->has_ended &&
+         input_next(&stream->input, &loader->chunk, inputs->text_size))
+    load_chunk(stream, loader);
+  finding_fail_if_found(&inputs->task->fault);
+  if (frame->storage.size > 0) frame_link_blocks(frame);
+  return frame->storage.size > 0;
+}
+
+static struct source *open_file(void *context, size_t number) {
+  struct file_stream *const stream = context;
+  struct task *const task = stream->inputs->task;
+  struct part *const part = stream->inputs->part;
+  const struct input_file *const file = inputs_look(&task->inputs, number);
+  stream->is_stored = file->reader != NULL;
+  if (stream->is_stored && stored_order_require(task, number)) {
+    stream->key_ends = memory_allocate_zeroed(task->orderings[LEFT].key_count, sizeof *stream->key_ends);
+    stored_reader_keep_offsets(file->reader, &stream->offsets);
+  }
+  return part ? part_open(part, number) : inputs_open(&task->inputs, number);
+}
+
+static void close_stream(struct run_stream *run_stream) {
+  struct file_stream *const stream = (void *)run_stream;
+  input_release(&stream->input);
+  sort_key_release(&stream->greatest);
+  sort_key_release(&stream->late);
+  buffer_release(&stream->offsets.offsets);
+  free(stream->key_ends);
+  free(stream);
+}
+
+static struct run make_run(struct merge_inputs *inputs, size_t number) {
+  struct file_stream *const stream = memory_allocate_private(sizeof *stream);
+  *stream = (struct file_stream){.stream = {load_frame, close_stream}, .inputs = inputs, .file = number};
+  struct input_plan plan = task_input_plan(inputs->task, number, 1);
+  plan.open = open_file;
+  plan.context = stream;
+  input_init(&stream->input, &plan);
+  /* One that has been looked into is opened afresh: it then holds no descriptor, and yields all its offsets. */
+  inputs_put_down(&inputs->task->inputs, number);
+  const struct input_file *const file = &inputs->task->inputs.files[number];
+  /* What comes through a pipe, or compressed, may be of any size. */
+  const uint64_t size = file->is_regular ? file->size * (file->description ? 8 : 1) : GIB;
+  return (struct run){.stream = &stream->stream, .size = size, .weight = ROW_GROWTH * size};
+}
+
+struct merge_inputs *merge_inputs_create(struct task *task, const struct budget *budget, struct part *part,
+                                         struct run_list *runs) {
+  struct merge_inputs *const inputs = memory_allocate(sizeof *inputs);
+  *inputs = (struct merge_inputs){.task = task,
+                                  .part = part,
+                                  .loader_count = budget->threads + 1,
+                                  .text_size = budget->spill.frame_size / ROW_GROWTH,
+                                  .ordinal_bits = 8 * ROW_SEQUENCE_SIZE};
+  for (size_t files = task->inputs.count - 1; files > 0; files /= 2) inputs->ordinal_bits--;
+  inputs->loaders = memory_allocate_private(inputs->loader_count * sizeof *inputs->loaders);
+  for (struct loader *loader = inputs->loaders; loader < inputs->loaders + inputs->loader_count; loader++) {
+    loader->supplier = (struct block_supplier){open_block, close_block};
+    loader->block_size = budget->spill.block_size;
+    loader->blocks = block_writer_make(&loader->supplier, &task->row_order);
+    for (size_t side = 0; side < inputs_side_count(&task->inputs); side++)
+      task_init_encoder(task, (enum side)side, &loader->encoders[side]);
+  }
+  for (size_t file = 0; file < task->inputs.count; file++) run_list_add(runs, make_run(inputs, file));
+  return inputs;
+}
+
+void merge_inputs_destroy(struct merge_inputs *inputs) {
+  for (struct loader *loader = inputs->loaders; loader < inputs->loaders + inputs->loader_count; loader++) {
+    for (size_t side = 0; side < SIDES; side++) encoder_release(&loader->encoders[side]);
+    buffer_release(&loader->chunk.storage);
+    buffer_release(&loader->row);
+    sort_key_release(&loader->key);
+  }
+  free(inputs->loaders);
+  free(inputs);
+}
