@@ -122,7 +122,7 @@ struct option *option_table_make(void) {
 
 void option_table_report(int result, const char *argument) {
   const bool is_long = strncmp(argument, "--", 2) == 0 &&
-                       (result == ':' || optopt == 0 || optopt >= OPTION_AGG || strchr(SHORT_OPTIONS + 2, optopt));
+                       (result == ':' || optopt == 0 || optopt >= OPTION_AGG || strchr(SHORT_OPTIONS, optopt));
   const char letter[] = {'-', (char)optopt, '\0'};
   const char *const name = is_long ? argument : letter;
   const size_t size = strcspn(name + 2, "=");

@@ -43,7 +43,7 @@ static void fit_descriptors(const struct task *task, struct budget_request *requ
   const size_t per_input = filters ? 2 : 1;
   const size_t inputs = task->merges ? task->inputs.count : filters ? MOST_PROGRAMS : 1;
   const size_t least = (task->merges || filters ? 2 : 1) * per_input;
-  const size_t available = resources_free_descriptors(request->threads * per_thread + inputs * per_input + least);
+  const size_t available = resources_free_descriptors(2 * request->threads * per_thread + inputs * per_input + least);
   request->threads = size_clamp(size_excess(available, least) / 2 / per_thread, 1, request->threads);
   const size_t open_inputs = size_max(size_excess(available, request->threads * per_thread) / per_input, 2);
   if (filters || (task->merges && open_inputs < inputs))
