@@ -33,9 +33,10 @@ record_sources = \
 key_sources = \
   src/key/cell_number.c src/key/cell_number.h src/key/collation.c src/key/collation.h src/key/collation_elements.c \
   src/key/collation_elements.h src/key/date.c src/key/date.h src/key/digits.h src/key/encoder.c src/key/encoder.h \
-  src/key/encoding.h src/key/general_number.c src/key/general_number.h src/key/key.h src/key/key_locale.c \
-  src/key/key_locale.h src/key/labels.c src/key/labels.h src/key/number.c src/key/number.h src/key/random_order.c \
-  src/key/random_order.h src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h
+  src/key/encoding.h src/key/general_number.c src/key/general_number.h src/key/integer_keys.c src/key/integer_keys.h \
+  src/key/key.h src/key/key_locale.c src/key/key_locale.h src/key/labels.c src/key/labels.h src/key/number.c \
+  src/key/number.h src/key/quick_keys.c src/key/quick_keys.h src/key/random_order.c src/key/random_order.h \
+  src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h
 stored_sources = \
   src/stored/blocks.c src/stored/blocks.h src/stored/description.c src/stored/description.h src/stored/index.c \
   src/stored/index.h src/stored/key_columns.c src/stored/key_columns.h src/stored/section.c src/stored/section.h \
@@ -48,9 +49,10 @@ ops_sources = \
   src/ops/feeder.h src/ops/groups.c src/ops/inputs.c src/ops/inputs.h src/ops/join.c src/ops/key_plan.c \
   src/ops/key_plan.h src/ops/merge_input.c src/ops/merge_input.h src/ops/notation.c src/ops/notation.h \
   src/ops/order_check.c src/ops/order_check.h src/ops/output.c src/ops/output.h src/ops/part.c src/ops/part.h \
-  src/ops/relay.c src/ops/relay.h src/ops/rows.h src/ops/segments.c src/ops/segments.h src/ops/settings.h \
-  src/ops/sort_key.h src/ops/spool.c src/ops/spool.h src/ops/stored_order.c src/ops/stored_order.h src/ops/tally.h \
-  src/ops/task.c src/ops/task.h src/ops/write_records.c
+  src/ops/relay.c src/ops/relay.h src/ops/repeats.c src/ops/repeats.h src/ops/row_maker.c src/ops/row_maker.h \
+  src/ops/rows.h src/ops/segments.c src/ops/segments.h src/ops/settings.h src/ops/sort_key.h src/ops/spool.c \
+  src/ops/spool.h src/ops/stored_order.c src/ops/stored_order.h src/ops/tally.h src/ops/task.c src/ops/task.h \
+  src/ops/tie_rate.c src/ops/tie_rate.h src/ops/write_records.c
 cli_sources = \
   src/cli/advice.c src/cli/advice.h src/cli/arguments.c src/cli/arguments.h src/cli/conflicts.c src/cli/conflicts.h \
   src/cli/key_syntax.c src/cli/key_syntax.h src/cli/name_list.c src/cli/name_list.h src/cli/option_table.c \

@@ -1,7 +1,8 @@
 #include "key/cell_number.h"
 
-#include "key/digits.h"
-#include "key/encoding.h"
+#include "key/number.h"
+
+#include <stdlib.h>
 
 /* The lone bytes in these lists are the same signs in Windows code pages. */
 static const char *const spaces[] = {" ", "\t", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x89", "\xe2\x80\x87", "\xa0"};
@@ -196,47 +197,22 @@ uint8_t cell_number_evidence(struct span text) {
   return with_point ? '.' : ',';
 }
 
-/* The key is a header with the position of the first digit that is not zero, and the digits from there to the last
- * such one, in pairs, each doubled, plus one if more follow. */
-enum {
-  ZERO = 0x80,
-  TINY,
-  SMALL_POSITIONS = 48,
-  USUAL = TINY + 1 + SMALL_POSITIONS,
-  HUGE_ONE = USUAL + SMALL_POSITIONS
-};
-_Static_assert((int)HUGE_ONE < (int)CELL_NUMBER_LAST_BYTE, "the bytes above are the encoder's");
-
-static uint8_t *encode_position(uint8_t *out, int64_t position) {
-  if (position >= -SMALL_POSITIONS && position < SMALL_POSITIONS) {
-    *out = (uint8_t)(USUAL + position);
-    return out + 1;
+void cell_number_append_key(struct buffer *key, const struct cell_number *number, struct buffer *scratch) {
+  struct span integer = number->integer;
+  struct span fraction = number->fraction;
+  if (number->exponent != 0) {
+    /* The digits are written out between enough zeros for the point to move. */
+    const size_t zeros = (size_t)abs(number->exponent);
+    scratch->size = 0;
+    uint8_t *const digits = memset(buffer_reserve(scratch, integer.size + fraction.size + 2 * zeros), '0',
+                                   integer.size + fraction.size + 2 * zeros);
+    size_t count = zeros;
+    for (size_t at = 0; at < integer.size; at++)
+      if (byte_is_digit(integer.bytes[at])) digits[count++] = integer.bytes[at];
+    if (fraction.size > 0) memcpy(digits + count, fraction.bytes, fraction.size);
+    integer = span_between(digits, digits + count + number->exponent);
+    fraction = span_between(span_end(integer), digits + count + fraction.size + zeros);
   }
-  *out = position < 0 ? TINY : HUGE_ONE;
-  return encode_integer(out + 1, (uint32_t)position, 4);
-}
-
-uint8_t *encode_cell_number(uint8_t *out, const struct cell_number *number) {
-  enum { LONGEST_HEADER = 16 };
-  uint8_t *const digits = out + LONGEST_HEADER; /* They are gathered here, and then packed from the front. */
-  size_t count = 0;
-  for (size_t at = 0; at < number->integer.size; at++) {
-    digits[count] = (uint8_t)(number->integer.bytes[at] - '0');
-    count += digits[count] <= 9;
-  }
-  int64_t position = (int64_t)count + number->exponent;
-  for (size_t at = 0; at < number->fraction.size; at++) digits[count++] = (uint8_t)(number->fraction.bytes[at] - '0');
-  while (count > 0 && digits[count - 1] == 0) count--;
-  if (count == 0) {
-    *out = ZERO;
-    return out + 1;
-  }
-  digits[count] = 0;
-  size_t first = 0;
-  for (; digits[first] == 0; first++) position--;
-  uint8_t *end = encode_position(out, position);
-  for (size_t at = first; at < count; at += 2)
-    *end++ = (uint8_t)(2 * (10 * digits[at] + digits[at + 1]) + (at + 2 < count));
-  if (number->negative) encoding_invert(out, end);
-  return end;
+  buffer_end_at(key, encode_number_parts(buffer_reserve(key, encoding_bound(integer.size + fraction.size)),
+                                         number->negative, integer, fraction));
 }

@@ -21,7 +21,7 @@ struct cell_number {
   bool negative;
 };
 
-/* Takes no exponent beyond this, so that sums stay of a size that can be written out. */
+/* Takes no exponent beyond this, so that keys and sums stay of a size that can be written out. */
 enum { CELL_NUMBER_EXPONENT_LIMIT = 9999 };
 
 enum cell_result cell_number_read(struct span text, const struct notation *notation, struct cell_number *number);
@@ -32,10 +32,8 @@ enum cell_result cell_number_read_plain(struct span text, uint8_t decimal_mark, 
 /* The one decimal mark with which the text is a number, or 0 if that does not tell. */
 uint8_t cell_number_evidence(struct span text);
 
-/* The key takes at most encoding_bound of the text's size, and its first byte is below CELL_NUMBER_LAST_BYTE,
- * inverted or not. */
-uint8_t *encode_cell_number(uint8_t *out, const struct cell_number *number);
-enum { CELL_NUMBER_LAST_BYTE = 0xf0 };
+/* Appends the same kind of key as -n has. */
+void cell_number_append_key(struct buffer *key, const struct cell_number *number, struct buffer *scratch);
 
 /* The text without spaces at either end, no-break ones included. */
 struct span cell_trim(struct span text);

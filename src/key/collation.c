@@ -2,6 +2,7 @@
 
 #include "key/collation_elements.h"
 #include "record/charset.h"
+#include "sys/vector.h"
 
 #include <langinfo.h>
 #include <stdlib.h>
@@ -12,19 +13,25 @@
 enum {
   ASCII = 128,
   LEVEL_END = 1,
-  PACKED_SIZE_SHIFT = 56, /* an ASCII byte's weights fill a word from below, and their size is its top byte */
-  STRIDE = BYTES_WINDOW,
+  STRIDE = 4096,     /* bytes translated at a time */
   KNOWN_BITS = 12,   /* more remember a larger script; fewer take less of each thread's memory */
   LONGEST_KNOWN = 7, /* bytes of an element that can be remembered */
   KNOWN_WEIGHTS = 15,
+  MOST_COMMON = 126, /* so that codes fit a byte */
 };
 
+/* The C library writes a weight as UTF-8 writes a character, mostly in two bytes. Keys are denser: the n-th of the
+ * weights that ASCII has is the byte 2n, and any other is the odd byte for the gap that it falls in, then itself. */
 struct collation {
   bool has_weights;
   bool is_utf8;
-  bool ascii_is_simple; /* no element starts with two ASCII bytes, and all their weights fit `ascii` */
+  bool ascii_is_simple; /* no element starts with two ASCII bytes, and none of those has more than one weight */
   struct collation_elements elements;
-  uint64_t ascii[ASCII];
+  const struct vector_routines *vector;
+  uint64_t common[MOST_COMMON]; /* in order, each in the top bytes of a word */
+  size_t common_count;
+  uint8_t ascii[ASCII]; /* the code; 0 for a byte that has no weight */
+  uint64_t ascii_followers[ASCII];
 };
 
 struct known_element {
@@ -46,12 +53,42 @@ void collation_transform(const char *text, struct buffer *key) {
 }
 
 /* The first-level weights of a short text, from the C library. They replace the contents of `scratch`. */
-static struct span ask_for_weights(struct span text, struct buffer *scratch) {
+static struct span ask_library(struct span text, struct buffer *scratch) {
   char string[COLLATION_LONGEST_ELEMENT + 1] = {0};
   memcpy(string, text.bytes, size_min(text.size, COLLATION_LONGEST_ELEMENT));
   scratch->size = 0;
   collation_transform(string, scratch);
   return span_first(buffer_span(scratch), span_find(buffer_span(scratch), LEVEL_END));
+}
+
+static struct span first_weight(struct span weights) {
+  const size_t leading_ones = (size_t)__builtin_clz(~((unsigned)weights.bytes[0] << 24));
+  return span_first(weights, size_clamp(leading_ones, 1, 7));
+}
+
+/* How many of the common weights are less than this one. */
+static size_t rank_of(const struct collation *collation, uint64_t weight) {
+  size_t rank = 0;
+  while (rank < collation->common_count && collation->common[rank] < weight) rank++;
+  return rank;
+}
+
+/* The same as codes. */
+static struct span ask_for_weights(const struct collation *collation, struct span text, struct buffer *scratch) {
+  const size_t size = ask_library(text, scratch).size;
+  scratch->size = size;
+  uint8_t *const start = buffer_reserve(scratch, 2 * size);
+  uint8_t *out = start;
+  for (struct span rest = buffer_span(scratch); rest.size > 0;) {
+    const struct span weight = first_weight(rest);
+    const uint64_t word = bytes_load_leading(weight.bytes, weight.size);
+    const size_t rank = rank_of(collation, word);
+    const bool is_common = rank < collation->common_count && collation->common[rank] == word;
+    *out++ = (uint8_t)(2 * rank + 1 + is_common);
+    if (!is_common) out = mempcpy(out, weight.bytes, weight.size);
+    rest = span_after(rest, weight.size);
+  }
+  return span_between(start, out);
 }
 
 /* Returns NULL if the element is too long to remember. */
@@ -62,7 +99,7 @@ static ALWAYS_INLINE const struct known_element *recall(struct collator *collato
   struct known_element *const known =
       &collator->known[(bytes ^ bytes >> 32) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - KNOWN_BITS)];
   if (LIKELY(known->bytes == bytes)) return known;
-  const struct span weights = ask_for_weights(element, &collator->scratch);
+  const struct span weights = ask_for_weights(collator->collation, element, &collator->scratch);
   if (weights.size > KNOWN_WEIGHTS) return NULL;
   *known = (struct known_element){.bytes = bytes,
                                   .size = (uint8_t)weights.size,
@@ -81,7 +118,7 @@ static ALWAYS_INLINE size_t append_element(struct collator *collator, struct spa
     known = recall(collator, span_first(text, size));
   }
   if (!known) {
-    buffer_append(key, ask_for_weights(span_first(text, size), &collator->scratch));
+    buffer_append(key, ask_for_weights(collation, span_first(text, size), &collator->scratch));
     return size;
   }
   memcpy(buffer_reserve(key, KNOWN_WEIGHTS), known->weights, KNOWN_WEIGHTS);
@@ -89,19 +126,16 @@ static ALWAYS_INLINE size_t append_element(struct collator *collator, struct spa
   return size;
 }
 
-/* How many of the text's first STRIDE bytes are elements of their own in ASCII. The one before another byte may not be.
- */
-static ALWAYS_INLINE size_t simple_size(struct span text) {
-  const size_t limit = size_min(text.size, STRIDE + 1);
-  size_t size = 0;
-  for (; size < limit; size += 8) {
-    const uint64_t word = bytes_load_little(text.bytes + size);
-    const uint64_t others = ((word - BYTES_ONES) | word) & 0x80 * BYTES_ONES; /* the lowest is a NUL or not ASCII */
-    if (!others) continue;
-    size += (size_t)__builtin_ctzll(others) / 8;
-    break;
-  }
-  return size >= limit ? size_min(limit, STRIDE) : size_excess(size, 1);
+/* Appends the weights of the ASCII that the text starts with, and returns its size. The last byte is left if it may
+ * form an element with what follows. */
+static ALWAYS_INLINE size_t append_ascii(const struct collation *collation, struct span text, struct buffer *key) {
+  const struct translation done = collation->vector->translate(span_first(text, STRIDE), collation->ascii,
+                                                               buffer_reserve(key, size_min(text.size, STRIDE)));
+  const uint8_t last = text.bytes[done.read - 1];
+  const bool is_left =
+      done.read < text.size && collation->ascii_followers[last] & collation_follower_bit(text.bytes[done.read]);
+  key->size += done.written - (is_left && collation->ascii[last]);
+  return done.read - is_left;
 }
 
 void collator_append_weights(struct collator *collator, struct span text, struct buffer *key) {
@@ -109,18 +143,8 @@ void collator_append_weights(struct collator *collator, struct span text, struct
   const size_t limit = key->size + MOST_WEIGHTS;
   /* What follows a NUL counts only if all before it is equal on every level. */
   while (collation->has_weights && text.size > 0 && text.bytes[0] != '\0' && key->size < limit) {
-    size_t size = collation->ascii_is_simple && text.bytes[0] < ASCII ? simple_size(text) : 0;
-    if (size == 0) {
-      size = append_element(collator, text, key);
-    } else {
-      uint8_t *out = buffer_reserve(key, STRIDE * sizeof(uint64_t));
-      for (size_t at = 0; at < size; at++) {
-        const uint64_t packed = collation->ascii[text.bytes[at]];
-        bytes_store_little(out, packed);
-        out += packed >> PACKED_SIZE_SHIFT;
-      }
-      buffer_end_at(key, out);
-    }
+    size_t size = collation->ascii_is_simple && text.bytes[0] < ASCII ? append_ascii(collation, text, key) : 0;
+    if (size == 0) size = append_element(collator, text, key);
     text = span_after(text, size);
   }
   key->size = size_min(key->size, limit);
@@ -145,14 +169,26 @@ int collation_compare(struct span a, struct span b) {
   }
 }
 
+static void add_common(struct collation *collation, struct span weight) {
+  const uint64_t word = bytes_load_leading(weight.bytes, weight.size);
+  const size_t rank = rank_of(collation, word);
+  if (collation->common_count == MOST_COMMON || (rank < collation->common_count && collation->common[rank] == word))
+    return;
+  memmove(&collation->common[rank + 1], &collation->common[rank], (collation->common_count++ - rank) * sizeof word);
+  collation->common[rank] = word;
+}
+
 static void learn_ascii(struct collation *collation, struct buffer *scratch) {
+  for (uint8_t byte = 1; byte < ASCII; byte++) {
+    const struct span weights = ask_library((struct span){&byte, 1}, scratch);
+    if (weights.size > 0) add_common(collation, first_weight(weights));
+  }
   collation->ascii_is_simple = !collation->elements.contracts_ascii;
   for (uint8_t byte = 1; byte < ASCII; byte++) {
-    const struct span weights = ask_for_weights((struct span){&byte, 1}, scratch);
-    const size_t size = size_min(weights.size, PACKED_SIZE_SHIFT / 8);
-    collation->ascii_is_simple &= size == weights.size;
-    collation->ascii[byte] = __builtin_bswap64(bytes_load_leading(weights.bytes, size)) | (uint64_t)size
-                                                                                              << PACKED_SIZE_SHIFT;
+    const struct span codes = ask_for_weights(collation, (struct span){&byte, 1}, scratch);
+    collation->ascii_is_simple &= codes.size <= 1;
+    collation->ascii[byte] = codes.size > 0 ? codes.bytes[0] : 0;
+    collation->ascii_followers[byte] = collation_elements_followers(&collation->elements, (struct span){&byte, 1});
   }
 }
 
@@ -169,7 +205,7 @@ static bool passes_self_check(const struct collation *collation) {
     buffer_assign(&keys[1], span_of_string(""));
     collator_append_weights(&collator, span_of_string(texts[i]), &keys[1]);
     const int order = i > 0 ? span_compare(buffer_span(&keys[0]), buffer_span(&keys[1])) : 0;
-    passes = span_equal(buffer_span(&keys[1]), ask_for_weights(span_of_string(texts[i]), &expected)) &&
+    passes = span_equal(buffer_span(&keys[1]), ask_for_weights(collation, span_of_string(texts[i]), &expected)) &&
              (order == 0 || (order < 0) == (strcoll(texts[i - 1], texts[i]) < 0));
   }
   collator_release(&collator);
@@ -182,6 +218,7 @@ static bool passes_self_check(const struct collation *collation) {
 struct collation *collation_create(void) {
   if (collation_elements_are_bytes()) return NULL;
   struct collation *const collation = memory_allocate_zeroed(1, sizeof *collation);
+  collation->vector = vector_select();
   collation->is_utf8 = strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
   if (!collation_elements_init(&collation->elements)) return collation;
   struct buffer scratch = {0};

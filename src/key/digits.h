@@ -60,6 +60,51 @@ static ALWAYS_INLINE size_t digits_read(struct span text, uint64_t *value) {
   return count + more;
 }
 
+/* A mask for the last `count` of 16 bytes. */
+static ALWAYS_INLINE const uint8_t *digits_tail_mask(size_t count) {
+  static const uint8_t masks[2 * DIGITS_AT_ONCE] = {[DIGITS_AT_ONCE] = 0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff,
+                                                    0xff};
+  return masks + count;
+}
+
+/* Reads the `count` bytes before `end`, at most DIGITS_AT_ONCE, and returns whether they are all digits. That many
+ * bytes before `end` must be readable, whatever the count. */
+static inline bool digits_read_backward_portable(const uint8_t *end, size_t count, uint64_t *value) {
+  const uint64_t zeros = '0' * BYTES_ONES;
+  const uint64_t high = ((bytes_load_little(end - 16) ^ zeros) & bytes_load_little(digits_tail_mask(count))) ^ zeros;
+  const uint64_t low = ((bytes_load_little(end - 8) ^ zeros) & bytes_load_little(digits_tail_mask(count) + 8)) ^ zeros;
+  *value = digits_value(high, 8) * digits_power_of_ten(8) + digits_value(low, 8);
+  return digits_in_word(high) + digits_in_word(low) == DIGITS_AT_ONCE;
+}
+
+static ALWAYS_INLINE bool digits_read_backward(const uint8_t *end, size_t count, uint64_t *value) {
+#ifdef BYTES_SSE2
+  const bytes_vector digits = (bytes_load_vector(end - 16) - '0') & bytes_load_vector(digits_tail_mask(count));
+  const __m128i pairs = _mm_srli_epi16(_mm_mullo_epi16((__m128i)digits, _mm_set1_epi16(10 << 8 | 1)), 8);
+  const __m128i fours = _mm_madd_epi16(pairs, _mm_set1_epi32(1 << 16 | 100));
+  const uint64_t eights =
+      (uint64_t)_mm_cvtsi128_si64(_mm_madd_epi16(_mm_packs_epi32(fours, fours), _mm_set1_epi32(1 << 16 | 10000)));
+  *value = (uint32_t)eights * digits_power_of_ten(8) + (eights >> 32);
+  return _mm_movemask_epi8(_mm_adds_epu8((__m128i)digits, _mm_set1_epi8(0x7f - 9))) == 0;
+#else
+  return digits_read_backward_portable(end, count, value);
+#endif
+}
+
 /* The digits that the text starts with, however many. */
 static inline struct span digits_leading(struct span text) {
   size_t size = 0;

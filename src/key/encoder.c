@@ -6,9 +6,6 @@
 #include "key/number.h"
 #include "key/version.h"
 
-/* What a cell's key starts with, whatever its direction. Numbers and dates need no mark: theirs start lower. */
-enum cell_mark { MARK_TEXT = CELL_NUMBER_LAST_BYTE, MARK_OTHER, MARK_EMPTY, MARK_NO_MORE_CELLS };
-
 bool ordering_has_collated_keys(const struct ordering *ordering) {
   for (size_t i = 0; ordering->locale->collation && i < ordering->key_count; i++)
     if (!(ordering->keys[i].flags & KEY_TYPES)) return true;
@@ -31,6 +28,7 @@ void encoder_init(struct encoder *encoder, const struct ordering *ordering, cons
 }
 
 void encoder_release(struct encoder *encoder) {
+
   fields_release(&encoder->fields);
   collator_release(&encoder->collator);
   buffer_release(&encoder->filtered);
@@ -118,31 +116,42 @@ static void note_trouble(struct encoder *encoder, const struct key *key, size_t 
   encoder->troubled_field = field;
 }
 
+static enum cell_result add_date(struct encoder *encoder, const struct key *key, struct span text,
+                                 struct buffer *bytes) {
+  const char *const format = encoder->ordering->date_format;
+  struct instant instant;
+  const enum cell_result result = format ? date_read_formatted(text, format, &encoder->scratch[0], &instant)
+                                         : date_read(text, key->notation.day_order, &instant);
+  if (result == CELL_VALUE) buffer_end_at(bytes, encode_instant(buffer_reserve(bytes, encoding_bound(0)), instant));
+  return result;
+}
+
+static enum cell_result add_cell_number(struct encoder *encoder, const struct key *key, struct span text,
+                                        struct buffer *bytes) {
+  const uint8_t *const end =
+      encode_decimal_text(buffer_reserve(bytes, encoding_bound(text.size)), text, key->notation.decimal_mark);
+  if (end) {
+    buffer_end_at(bytes, end);
+    return CELL_VALUE;
+  }
+  struct cell_number number;
+  const enum cell_result result = cell_number_read(text, &key->notation, &number);
+  if (result == CELL_VALUE) cell_number_append_key(bytes, &number, &encoder->scratch[0]);
+  return result;
+}
+
 /* A date or a CSV number. After the values come the cells that are none, by their bytes, and then the empty ones. */
 static void add_read_cell(struct encoder *encoder, const struct key *key, size_t field, struct span text,
                           struct encoded out) {
-  const char *const format = encoder->ordering->date_format;
-  struct cell_number number;
-  struct instant instant;
-  enum cell_result result;
-  if (!(key->flags & KEY_DATE))
-    result = cell_number_read(text, &key->notation, &number);
-  else
-    result = format ? date_read_formatted(text, format, &encoder->scratch[0], &instant)
-                    : date_read(text, key->notation.day_order, &instant);
   size_t start;
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
-  uint8_t *at = buffer_reserve(bytes, encoding_bound(text.size));
-  if (result == CELL_VALUE) {
-    at = key->flags & KEY_DATE ? encode_instant(at, instant) : encode_cell_number(at, &number);
-  } else if (result == CELL_EMPTY) {
-    *at++ = MARK_EMPTY;
-  } else {
+  const enum cell_result result =
+      key->flags & KEY_DATE ? add_date(encoder, key, text, bytes) : add_cell_number(encoder, key, text, bytes);
+  if (result != CELL_VALUE) buffer_append_byte(bytes, result == CELL_EMPTY ? MARK_EMPTY : MARK_OTHER);
+  if (result > CELL_EMPTY) {
     note_trouble(encoder, key, field, result);
-    *at = MARK_OTHER;
-    at = encode_text(at + 1, text);
+    buffer_end_at(bytes, encode_text(buffer_reserve(bytes, encoding_bound(text.size)), text));
   }
-  buffer_end_at(bytes, at);
   encoded_end_bytes(out, bytes, start, result == CELL_VALUE && key->flags & KEY_REVERSE);
 }
 
@@ -178,26 +187,17 @@ static ALWAYS_INLINE void add_key(struct encoder *encoder, const struct key *key
     add_value(encoder, key, key_locate(key, &encoder->fields), false, out);
 }
 
-void encoder_split(struct encoder *encoder, struct span record) { fields_split(&encoder->fields, record); }
-
 void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out) {
   add_key(encoder, &encoder->ordering->keys[number], encoder->fields.format.csv, out);
-}
-
-void encoder_add_keys(struct encoder *encoder, struct span record, struct encoded out) {
-  const struct key *key = encoder->ordering->keys;
-  const struct key *const end = key + encoder->ordering->key_count;
-  fields_split(&encoder->fields, record);
-  if (encoder->fields.format.csv)
-    for (; key < end; key++) add_key(encoder, key, true, out);
-  else
-    for (; key < end; key++) add_key(encoder, key, false, out);
 }
 
 void encoder_add_line(struct encoder *encoder, struct span record, struct encoded out) {
   const bool reversed = encoder->ordering->reverses_lines;
   if (encoder->collator.collation) {
-    add_collated(encoder, record, reversed, NULL, out);
+    if (encoder->ordering->ties_are_rare)
+      ties_append_text(out.ties, record, reversed);
+    else
+      add_collated(encoder, record, reversed, NULL, out);
     return;
   }
   const size_t start = out.bytes->size;

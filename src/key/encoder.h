@@ -6,6 +6,7 @@
 #include "key/cell_number.h"
 #include "key/encoding.h"
 #include "key/key_locale.h"
+#include "key/number.h"
 #include "key/random_order.h"
 #include "key/ties.h"
 
@@ -15,6 +16,7 @@ struct ordering {
   size_t key_count;
   bool compares_lines; /* where the keys are equal, the whole records decide */
   bool reverses_lines;
+  bool ties_are_rare;      /* so that a record needs no collation weights of its own: a matter of speed alone */
   const char *date_format; /* for strptime, or NULL */
   struct random_salt salt;
   const struct key_locale *locale;
@@ -30,6 +32,9 @@ static inline bool ordering_collates(const struct ordering *ordering) {
 
 /* Whether any of the keys has any of these flags. */
 bool ordering_has_flag(const struct ordering *ordering, unsigned flags);
+
+/* What a cell's key starts with, whatever its direction. Numbers and dates need no mark: theirs start lower. */
+enum cell_mark { MARK_TEXT = NUMBER_LAST_BYTE, MARK_OTHER, MARK_EMPTY, MARK_NO_MORE_CELLS };
 
 /* Where an encoder puts its output. It only appends. */
 struct encoded {
@@ -57,6 +62,7 @@ static ALWAYS_INLINE void encoded_end_bytes(struct encoded out, struct buffer *b
 struct encoder {
   const struct ordering *ordering;
   struct fields fields; /* of the record at hand */
+
   struct collator collator;
   struct buffer filtered;
   struct buffer scratch[2];
@@ -72,11 +78,12 @@ void encoder_init(struct encoder *encoder, const struct ordering *ordering, cons
                   size_t fields_wanted);
 void encoder_release(struct encoder *encoder);
 
-/* Splits the record, which has slack, and appends all its keys. */
-void encoder_add_keys(struct encoder *encoder, struct span record, struct encoded out);
+/* Makes a record, which has slack, the one at hand. */
+static inline void encoder_split(struct encoder *encoder, struct span record) {
+  fields_split(&encoder->fields, record);
+}
 
-/* The same in steps. */
-void encoder_split(struct encoder *encoder, struct span record);
+/* Appends one of its keys. */
 void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out);
 
 /* Appends the whole record as a last key. */

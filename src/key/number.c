@@ -2,72 +2,93 @@
 
 #include "record/format.h"
 
-/* Twice an integer of this many digits fits a word. Longer ones are stored as a count and pairs of digits. */
-enum { MOST_SHORT_DIGITS = 18, NUMBER_LONG = NUMBER_ZERO + 9 };
+/* Twice an integer of up to this many digits fits a word. Longer ones are stored as a count and pairs of digits. */
+enum { WORD_DIGITS = 18, NUMBER_WORD = 0xf0, NUMBER_LONG };
 
-struct number {
-  bool negative;
-  struct span integer; /* from its first digit that is not zero; may hold thousands separators */
-  size_t digits;
-  struct span fraction; /* up to its last digit that is not zero */
-};
-
-static struct number parse(struct span text, const struct key_locale *locale) {
-  text = span_skip_blanks(text);
-  struct number number = {.negative = text.size > 0 && text.bytes[0] == '-'};
-  size_t at = number.negative;
-  while (at < text.size && (text.bytes[at] == '0' || text.bytes[at] == locale->thousands_separator)) at++;
-  const size_t start = at;
-  for (; at < text.size && (byte_is_digit(text.bytes[at]) || text.bytes[at] == locale->thousands_separator); at++)
-    number.digits += byte_is_digit(text.bytes[at]);
-  number.integer = span_after(span_first(text, at), start);
-  if (at < text.size && text.bytes[at] == locale->decimal_point)
-    number.fraction = digits_leading(span_after(text, at + 1));
-  while (number.fraction.size > 0 && number.fraction.bytes[number.fraction.size - 1] == '0') number.fraction.size--;
-  return number;
+static ALWAYS_INLINE uint8_t *encode_short_number(uint8_t *out, uint64_t doubled, uint64_t inversion) {
+  const uint64_t word = number_short_word(doubled, inversion);
+  bytes_store_big(out, word);
+  return out + (word & 0xff);
 }
 
-static uint8_t *encode_long_integer(uint8_t *out, const struct number *number) {
+static uint8_t *encode_long_integer(uint8_t *out, struct span integer, size_t digits, bool has_fraction) {
   *out++ = NUMBER_LONG;
-  out = encode_integer(out, number->digits, 4);
+  out = encode_integer(out, digits, 4);
   size_t count = 0;
-  for (size_t at = 0; at < number->integer.size; at++) {
-    if (!byte_is_digit(number->integer.bytes[at])) continue;
-    const unsigned digit = number->integer.bytes[at] - (unsigned)'0';
+  for (size_t at = 0; at < integer.size; at++) {
+    if (!byte_is_digit(integer.bytes[at])) continue;
+    const unsigned digit = integer.bytes[at] - (unsigned)'0';
     out[count / 2] = (uint8_t)(count % 2 ? out[count / 2] + digit : 10 * digit);
     count++;
   }
   out += (count + 1) / 2;
-  *out = number->fraction.size > 0;
+  *out = has_fraction;
   return out + 1;
 }
 
-static uint8_t *encode_short_integer(uint8_t *out, const struct number *number) {
-  uint64_t value = 0;
-  for (size_t at = 0; at < number->integer.size; at++)
-    if (byte_is_digit(number->integer.bytes[at])) value = 10 * value + number->integer.bytes[at] - '0';
-  value = 2 * value + (number->fraction.size > 0);
-  const size_t size = encoding_integer_size(value);
-  *out = (uint8_t)(NUMBER_ZERO + size);
-  return encode_integer(out + 1, value, size);
+static struct span without_trailing_zeros(struct span digits) {
+  while (digits.size > 0 && digits.bytes[digits.size - 1] == '0') digits.size--;
+  return digits;
 }
 
 /* Each pair is doubled, plus one if more follow. */
-static uint8_t *encode_fraction(uint8_t *out, struct span digits) {
+static ALWAYS_INLINE uint8_t *encode_fraction(uint8_t *out, struct span digits, uint8_t inversion) {
   for (size_t at = 0; at < digits.size; at += 2) {
-    const int pair = 10 * (digits.bytes[at] - '0') + (at + 1 < digits.size ? digits.bytes[at + 1] - '0' : 0);
-    *out++ = (uint8_t)(2 * pair + (at + 2 < digits.size));
+    const int pair = 10 * (digits.bytes[at] - '0') + ((digits.bytes[at + 1] - '0') & -(at + 1 < digits.size));
+    *out++ = (uint8_t)((2 * pair + (at + 2 < digits.size)) ^ inversion);
   }
   return out;
 }
 
-uint8_t *encode_number_slowly(uint8_t *out, struct span text, const struct key_locale *locale) {
-  const struct number number = parse(text, locale);
-  uint8_t *end =
-      number.digits > MOST_SHORT_DIGITS ? encode_long_integer(out, &number) : encode_short_integer(out, &number);
-  end = encode_fraction(end, number.fraction);
-  if (number.negative && number.digits + number.fraction.size > 0) encoding_invert(out, end);
+uint8_t *encode_number_parts(uint8_t *out, bool negative, struct span integer, struct span fraction) {
+  while (integer.size > 0 && (integer.bytes[0] == '0' || !byte_is_digit(integer.bytes[0])))
+    integer = span_after(integer, 1);
+  fraction = without_trailing_zeros(fraction);
+  size_t digits = 0;
+  uint64_t value = 0;
+  for (size_t at = 0; at < integer.size; at++) {
+    if (!byte_is_digit(integer.bytes[at])) continue;
+    value = 10 * value + integer.bytes[at] - '0';
+    digits++;
+  }
+  value = 2 * value + (fraction.size > 0);
+  *out = NUMBER_WORD;
+  uint8_t *end = digits > WORD_DIGITS           ? encode_long_integer(out, integer, digits, fraction.size > 0)
+                 : digits > NUMBER_SHORT_DIGITS ? encode_integer(out + 1, value, sizeof value)
+                                                : encode_short_number(out, value, 0);
+  end = encode_fraction(end, fraction, 0);
+  if (negative && digits + fraction.size > 0) encoding_invert(out, end);
   return end;
+}
+
+uint8_t *encode_decimal_text(uint8_t *out, struct span text, uint8_t decimal_mark) {
+  const bool minus = (text.size > 0) & (text.bytes[0] == '-');
+  text = span_after(text, minus);
+  uint64_t value;
+  const size_t count = digits_read(text, &value);
+  if (count == 0 || count > NUMBER_SHORT_DIGITS) return NULL;
+  struct span fraction = span_after(text, count);
+  if (fraction.size > 0) {
+    fraction = span_after(fraction, 1);
+    if (text.bytes[count] != decimal_mark || digits_leading(fraction).size < fraction.size) return NULL;
+    fraction = without_trailing_zeros(fraction);
+  }
+  value = 2 * value + (fraction.size > 0);
+  const uint64_t inversion = -(uint64_t)(minus & (value != 0));
+  return encode_fraction(encode_short_number(out, value, inversion), fraction, (uint8_t)inversion);
+}
+
+uint8_t *encode_number(uint8_t *out, struct span text, const struct key_locale *locale) {
+  text = span_skip_blanks(text);
+  uint8_t *const end = encode_decimal_text(out, text, locale->decimal_point);
+  if (end) return end;
+  const bool negative = text.size > 0 && text.bytes[0] == '-';
+  text = span_after(text, negative);
+  size_t at = 0;
+  while (at < text.size && (byte_is_digit(text.bytes[at]) || text.bytes[at] == locale->thousands_separator)) at++;
+  const bool has_point = at < text.size && text.bytes[at] == locale->decimal_point;
+  return encode_number_parts(out, negative, span_first(text, at),
+                             has_point ? digits_leading(span_after(text, at + 1)) : span_first(text, 0));
 }
 
 /* Where a unit would stand. Here a thousands separator counts only between two digits. */

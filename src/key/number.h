@@ -1,7 +1,8 @@
 /* Keys for -n and -h, exact at any length.
  *
- * A number is a header, its integer part doubled, plus one if a fraction follows, and that fraction in pairs of
- * digits. The header is NUMBER_ZERO plus the integer's size in bytes; a negative number is all inverted. */
+ * A number is its integer part doubled, plus one if a fraction follows, and that fraction in pairs of digits. The
+ * integer's first byte has the top bit, then three bits for how many bytes follow, and four bits of the value.
+ * Longer integers have first bytes of their own. A negative number is all inverted. */
 #ifndef OVCSORT_KEY_NUMBER_H
 #define OVCSORT_KEY_NUMBER_H
 
@@ -9,25 +10,27 @@
 #include "key/encoding.h"
 #include "key/key_locale.h"
 
-enum { NUMBER_ZERO = 0x80 };
+enum {
+  NUMBER_ZERO = 0x80,
+  NUMBER_SHORT_DIGITS = 15, /* twice such an integer takes no more than 52 bits */
+  NUMBER_LAST_BYTE = 0xf8   /* no number's key starts with this or more, inverted or not */
+};
 
-uint8_t *encode_number_slowly(uint8_t *out, struct span text, const struct key_locale *locale);
-
-/* Integers are done here, without a branch on their sign or length. */
-static ALWAYS_INLINE uint8_t *encode_number(uint8_t *out, struct span text, const struct key_locale *locale) {
-  struct span rest = text;
-  if (rest.size > 0) rest = span_after(rest, rest.bytes[0] == ' ' || rest.bytes[0] == '\t');
-  const bool minus = (rest.size > 0) & (rest.bytes[0] == '-');
-  rest = span_after(rest, minus);
-  uint64_t value;
-  const size_t count = digits_read(rest, &value);
-  if (UNLIKELY(count == 0 || count > 15) || (count < rest.size && (rest.bytes[count] == locale->decimal_point ||
-                                                                   rest.bytes[count] == locale->thousands_separator)))
-    return encode_number_slowly(out, text, locale);
-  const size_t size = encoding_integer_size(2 * value);
-  const uint64_t negative = -(uint64_t)(minus & (value != 0));
-  return encode_integer(out, ((uint64_t)(NUMBER_ZERO + size) << 8 * size | 2 * value) ^ negative, size + 1);
+/* The key in the top bytes, and its size in the lowest. `doubled` takes at most 52 bits, and `inversion` is all ones
+ * or zero. */
+static ALWAYS_INLINE uint64_t number_short_word(uint64_t doubled, uint64_t inversion) {
+  const uint64_t more = (uint64_t)((__builtin_clzll(doubled | 1) ^ 63) + 4) / 8;
+  return ((more << 60 | doubled << (56 - 8 * more)) ^ ((inversion << 8) ^ (uint64_t)NUMBER_ZERO << 56)) + more + 1;
 }
+
+/* Encodes a text that is a sign, digits, a decimal mark and more digits, or some of that. Else returns NULL. */
+uint8_t *encode_decimal_text(uint8_t *out, struct span text, uint8_t decimal_mark);
+
+/* Takes the number that the text starts with after any blanks; zero if there is none. */
+uint8_t *encode_number(uint8_t *out, struct span text, const struct key_locale *locale);
+
+/* The integer may hold separators, which are not digits. */
+uint8_t *encode_number_parts(uint8_t *out, bool negative, struct span integer, struct span fraction);
 
 uint8_t *encode_human_number(uint8_t *out, struct span text, const struct key_locale *locale);
 

@@ -35,6 +35,17 @@ static inline void ties_append_text(struct buffer *ties, struct span text, bool 
   ties_end_segment(ties, start);
 }
 
+/* Writes a whole list, with its mark, that is just a record. Returns the end. */
+static ALWAYS_INLINE uint8_t *ties_write_line(uint8_t *at, struct span record, bool reversed) {
+  *at = reversed ? TIE_COLLATED_REVERSED : TIE_COLLATED;
+  bytes_store32(at + 1, (uint32_t)record.size);
+  bytes_copy(at + TIE_HEADER_SIZE, record.bytes, record.size);
+  at += TIE_HEADER_SIZE + record.size;
+  at[0] = '\0';
+  at[1] = TIE_END_WITH_LINE;
+  return at + 2;
+}
+
 static inline struct span ties_segment(const uint8_t *at) {
   return (struct span){at + TIE_HEADER_SIZE, bytes_load32(at + 1)};
 }

@@ -55,6 +55,12 @@ static NEVER_INLINE uint8_t *encode_long_number(uint8_t *out, struct span *text)
   return out + digits.size;
 }
 
+static ALWAYS_INLINE uint8_t *encode_short_value(uint8_t *out, uint64_t value) {
+  if (LIKELY(value <= UINT8_MAX)) return encode_integer(out, (uint64_t)NUMBER << 8 | value, 2);
+  const size_t size = encoding_integer_size(value);
+  return encode_integer(out, (uint64_t)(NUMBER + size - 1) << 8 * size | value, size + 1);
+}
+
 static ALWAYS_INLINE uint8_t *encode_version_number(uint8_t *out, struct span *text) {
   uint64_t value;
   size_t count = digits_read(*text, &value);
@@ -64,8 +70,7 @@ static ALWAYS_INLINE uint8_t *encode_version_number(uint8_t *out, struct span *t
     if (count >= FEWEST_LONG_DIGITS) return encode_long_number(out, text);
   }
   *text = span_after(*text, count);
-  const size_t size = encoding_integer_size(value);
-  return encode_integer(out, (uint64_t)(NUMBER + size - 1) << 8 * size | value, size + 1);
+  return encode_short_value(out, value);
 }
 
 static uint8_t *encode_stretches(uint8_t *out, struct span text) {
@@ -77,6 +82,56 @@ static uint8_t *encode_stretches(uint8_t *out, struct span text) {
   return out + 1;
 }
 
+/* Bit i is set where byte i of the window is a digit. */
+static ALWAYS_INLINE uint32_t match_digits(const uint8_t *window) {
+  const bytes_vector marks[2] = {(bytes_vector)(bytes_load_vector(window) - '0' > 9),
+                                 (bytes_vector)(bytes_load_vector(window + sizeof(bytes_vector)) - '0' > 9)};
+  return bytes_match((const uint8_t *)marks, 0);
+}
+
+/* `codes`, for bytes that are not digits. A comparison that holds gives all ones, which is minus one. */
+static ALWAYS_INLINE bytes_vector codes_of(bytes_vector bytes) {
+  const bytes_vector is_letter = (bytes_vector)((bytes | 0x20) - 'a' < LETTERS);
+  const bytes_vector letters =
+      bytes + (uint8_t)(FIRST_LETTER - 'A') - ((bytes_vector)(bytes > 'Z') & ('a' - 'A' - LETTERS));
+  const bytes_vector others = bytes + FIRST_OTHER - ((bytes_vector)(bytes > '9') & 10) -
+                              ((bytes_vector)(bytes > 'Z') & LETTERS) - ((bytes_vector)(bytes > 'z') & LETTERS) +
+                              (bytes_vector)(bytes > '~');
+  return ((letters & is_letter) | (others & ~is_letter)) & (bytes_vector)(bytes != '~');
+}
+
+/* The same for a text that is shorter than a window. Its stretches are found all at once, so that reading one need
+ * not wait for the one before. */
+static ALWAYS_INLINE uint8_t *encode_short_stretches(uint8_t *out, struct span text) {
+  const uint32_t end_bit = UINT32_C(1) << text.size;
+  const uint32_t digits = match_digits(text.bytes) & (end_bit - 1);
+  uint32_t starts = (digits & ~(digits << 1)) | end_bit;
+  uint32_t ends = (~digits & digits << 1) | end_bit;
+  size_t at = 0;
+  do {
+    const size_t start = (size_t)__builtin_ctz(starts);
+    const size_t end = (size_t)__builtin_ctz(ends);
+    *out = codes[text.bytes[at]];
+    for (size_t i = 0; start - at > 1 && i < start - at; i += sizeof(bytes_vector))
+      bytes_store_vector(out + i, codes_of(bytes_load_vector(text.bytes + at + i)));
+    out += start - at;
+    struct span number = {text.bytes + start, end - start};
+    if (LIKELY(number.size <= 8))
+      out = encode_short_value(out, digits_value(bytes_load_little(number.bytes), number.size));
+    else
+      out = encode_version_number(out, &number);
+    starts &= starts - 1;
+    ends &= ends - 1;
+    at = end;
+  } while (at < text.size);
+  *out = END;
+  return out + 1;
+}
+
+static ALWAYS_INLINE uint8_t *encode_name(uint8_t *out, struct span text) {
+  return LIKELY(text.size < BYTES_WINDOW) ? encode_short_stretches(out, text) : encode_stretches(out, text);
+}
+
 uint8_t *encode_version(uint8_t *out, struct span text) {
   *out = ORDINARY;
   if (UNLIKELY(text.size == 0 || text.bytes[0] == '.')) {
@@ -85,11 +140,11 @@ uint8_t *encode_version(uint8_t *out, struct span text) {
     if (is_dots) return out + 1;
   }
   const size_t stem = stem_size(text);
-  out = encode_stretches(out + 1, span_first(text, stem));
+  out = encode_name(out + 1, span_first(text, stem));
   /* Equal stems differ at most in how their numbers are spelled. That matters only for a last number of zero, which
    * may be missing, so that the stretch before it runs on into the suffix. */
   size_t resume = stem;
   while (resume > 0 && text.bytes[resume - 1] == '0') resume--;
   if (resume > 0 && byte_is_digit(text.bytes[resume - 1])) resume = stem;
-  return encode_stretches(out, span_after(text, resume));
+  return encode_name(out, span_after(text, resume));
 }

@@ -32,19 +32,16 @@ static void append_word(struct buffer *out, uint64_t word) {
 static bool is_numeric(enum aggregate_op op) { return op >= AGGREGATE_SUM && op <= AGGREGATE_MEAN; }
 static bool is_total(enum aggregate_op op) { return op == AGGREGATE_SUM || op == AGGREGATE_MEAN; }
 
-static void append_value(const struct task *task, const struct aggregate *aggregate, struct fields *fields,
+static void append_value(const struct task *task, const struct aggregate *aggregate, struct encoder *encoder,
                          const struct cell_number *number, uint64_t sequence, struct buffer *out) {
   append_word(out, aggregate->op == AGGREGATE_COUNT || is_total(aggregate->op) ? 1 : sequence);
   if (is_total(aggregate->op)) {
     decimal_append(out, number);
   } else if (aggregate->op != AGGREGATE_COUNT) {
     const size_t start = begin_item(out);
-    if (is_numeric(aggregate->op))
-      buffer_end_at(
-          out, encode_cell_number(buffer_reserve(out, encoding_bound(number->integer.size + number->fraction.size)),
-                                  number));
+    if (is_numeric(aggregate->op)) cell_number_append_key(out, number, &encoder->scratch[0]);
     end_item(out, start);
-    compose_field(out, task, fields, aggregate->field);
+    compose_field(out, task, &encoder->fields, aggregate->field);
   }
 }
 
@@ -64,7 +61,7 @@ void aggregate_append_state(struct task *task, struct encoder *encoder, const st
     if (is_numeric(aggregate->op))
       result = fields->format.csv ? cell_number_read(text, &aggregate->notation, &number)
                                   : cell_number_read_plain(text, aggregate->notation.decimal_mark, &number);
-    if (result == CELL_VALUE) append_value(task, aggregate, fields, &number, sequence, out);
+    if (result == CELL_VALUE) append_value(task, aggregate, encoder, &number, sequence, out);
     if (result > CELL_EMPTY)
       cell_trouble_note_fault(
           task, &(struct troubled_cell){chunk, record, aggregate->field, text, result, &aggregate->notation});

@@ -17,6 +17,11 @@
 
 #define MOST_LABEL_MEMORY (16 * MIB)
 
+/* A table of repeated records that is larger gains little, since most of its lookups miss the caches. One that is
+ * smaller holds no more than a batch does. */
+#define MOST_REPEATS_MEMORY (64 * MIB)
+#define LEAST_REPEATS_MEMORY (4 * MIB)
+
 /* Each run that is merged through a compressing program is a process. */
 enum { MOST_PROGRAMS = 32 };
 
@@ -67,6 +72,14 @@ static void fit_merge(const struct task *task, struct budget_request *request) {
                              request->threads * MERGE_MEMORY_PER_THREAD + task->inputs.count * MERGE_MEMORY_PER_INPUT);
 }
 
+/* Identical records must come out side by side, and none may need its own line number. */
+static bool may_count_repeats(const struct task *task) {
+  const bool fold = task->row_order.layout == ROW_WHOLE || task->row_order.fold_groups;
+  return fold && !task->merges && !task->row_order.limit && task->settings->presorted_keys == 0 &&
+         task->aggregate_count == 0 && !task_format(task, LEFT)->csv &&
+         !ordering_has_flag(&task->orderings[LEFT], KEY_DATE);
+}
+
 struct allotment allotment_make(struct task *task) {
   /* No machine has this many cores, and arithmetic on the count cannot overflow. */
   enum { MOST_THREADS = 4096 };
@@ -90,6 +103,11 @@ struct allotment allotment_make(struct task *task) {
     allotment.label_memory = set_aside(&request, size_clamp(memory / 16, 64 * KIB, MOST_LABEL_MEMORY));
   if (task->operation == OPERATION_JOIN) allotment.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
   if (task->merges) fit_merge(task, &request);
+  const size_t repeats_memory = size_min(memory / 8 / request.threads, MOST_REPEATS_MEMORY);
+  if (!small_input && may_count_repeats(task) && repeats_memory >= LEAST_REPEATS_MEMORY) {
+    allotment.repeats_memory = repeats_memory;
+    (void)set_aside(&request, request.threads * repeats_memory);
+  }
   allotment.budget = budget_make(&request);
   allotment.stretch_size = size_min(allotment.budget.memory / 8, allotment.budget.threads * STRETCH_PER_THREAD);
   task->tally->threads = allotment.budget.threads;

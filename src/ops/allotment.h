@@ -7,6 +7,7 @@
 struct allotment {
   struct budget budget;
   size_t label_memory;
+  size_t repeats_memory;  /* for each thread */
   size_t group_memory;    /* for each thread of a join */
   size_t packing_threads; /* for a sorted file */
   size_t stretch_size;    /* for --presorted */

@@ -8,6 +8,7 @@
 #include "ops/merge_input.h"
 #include "ops/order_check.h"
 #include "ops/output.h"
+#include "ops/tie_rate.h"
 #include "sys/report.h"
 
 #include <inttypes.h>
@@ -16,7 +17,7 @@
 #define LARGEST_CHECKED_CHUNK (256 * KIB)
 
 static void sort_inputs(struct task *task, struct part *part, const struct sort_job *job,
-                        const struct row_consumer *consumer, size_t stretch_size) {
+                        const struct row_consumer *consumer, const struct allotment *allotment) {
   struct input input;
   struct input_plan plan = task_input_plan(task, 0, task->inputs.count);
   if (part) {
@@ -24,8 +25,9 @@ static void sort_inputs(struct task *task, struct part *part, const struct sort_
     plan.context = part;
   }
   input_init(&input, &plan);
-  struct feeder feeder = {task, &input, part,
-                          task->settings->presorted_keys > 0 ? segments_create(task, &input, stretch_size) : NULL};
+  struct feeder feeder = {task, &input, part, allotment->repeats_memory,
+                          task->settings->presorted_keys > 0 ? segments_create(task, &input, allotment->stretch_size)
+                                                             : NULL};
   const struct row_source source = feeder_source(&feeder);
   do sorter_sort(job, &source, consumer);
   while (feeder.segments && !*consumer->satisfied && segments_resume(feeder.segments));
@@ -67,7 +69,7 @@ static void produce_output(struct task *task, const struct allotment *allotment,
   if (task->merges)
     merge_inputs(task, part, &job, &consumer);
   else
-    sort_inputs(task, part, &job, &consumer, allotment->stretch_size);
+    sort_inputs(task, part, &job, &consumer, allotment);
   if (part) part_destroy(part);
   for (void *state; (state = relay_take_leftover(&consumption.relay));) (joins ? join_destroy : group_destroy)(state);
   require_every_record(task);
@@ -94,6 +96,7 @@ void execute(const struct settings *settings, struct tally *tally) {
   const struct allotment allotment = allotment_make(&task);
   if (allotment.label_memory)
     task.orderings[LEFT].labels = task.orderings[RIGHT].labels = labels_create(allotment.label_memory);
+  task.orderings[LEFT].ties_are_rare = !allotment.budget.small_input && tie_rate_is_low(&task);
   if (settings_check(settings)) {
     order_check_input(&task, allotment.budget.threads, size_min(allotment.budget.input_bytes, LARGEST_CHECKED_CHUNK));
   } else {

@@ -11,6 +11,7 @@ struct feeder {
   struct task *task;
   struct input *input;
   const struct part *part;   /* if not NULL, an aggregation takes only its records */
+  size_t repeats_memory;     /* for each thread; 0 if identical records are not to be counted */
   struct segments *segments; /* if not NULL, chunks come through it */
 };
 

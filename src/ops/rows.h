@@ -15,16 +15,21 @@ enum row_tag {
   TAG_RIGHT       /* from the right side of a join */
 };
 
+/* Fills a key of size `*mark`, which ends at `end`, up to whole chunks. Returns the end of its sequence number. */
+static ALWAYS_INLINE uint8_t *row_pad_key(uint8_t *end, size_t *mark, uint64_t sequence) {
+  const size_t padding = size_round_up(*mark, OVC_CHUNK) - *mark;
+  *mark += padding;
+  bytes_store_big(end, 0);
+  row_store_sequence(end + padding, sequence);
+  return end + padding + ROW_SEQUENCE_SIZE;
+}
+
 /* Ends the key of a row that starts at `start`: appends its sequence number and its ties, but not their mark.
  * Returns the key's size. */
 static ALWAYS_INLINE size_t row_end_key(enum row_shape shape, struct buffer *rows, size_t start, uint64_t sequence,
                                         struct span ties) {
-  uint8_t *const end = buffer_reserve(rows, 2 * sizeof(uint64_t));
-  const size_t size = rows->size - start;
-  const size_t mark = size_round_up(size, OVC_CHUNK);
-  bytes_store_big(end, 0);
-  row_store_sequence(end + (mark - size), sequence);
-  rows->size = start + mark + ROW_SEQUENCE_SIZE;
+  size_t mark = rows->size - start;
+  buffer_end_at(rows, row_pad_key(buffer_reserve(rows, 2 * sizeof(uint64_t)), &mark, sequence));
   if (shape == SHAPE_COMPARED && ties.size > 0) buffer_append_quickly(rows, ties);
   return mark;
 }
@@ -56,6 +61,9 @@ static ALWAYS_INLINE struct span row_record(const struct task *task, const struc
 /* The record has slack. */
 static ALWAYS_INLINE void lane_write_record(struct lane *lane, struct span record, uint8_t terminator) {
   uint8_t *const at = lane_reserve(lane, record.size + 1);
+  /* The buffer was last in the cache of the thread that wrote it out. */
+  __builtin_prefetch(at + KIB, 1);
+  __builtin_prefetch(at + KIB + CACHE_LINE, 1);
   bytes_copy(at, record.bytes, record.size);
   at[record.size] = terminator;
   lane->at = at + record.size + 1;

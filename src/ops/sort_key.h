@@ -21,17 +21,15 @@ static inline void sort_key_finish(struct sort_key *key) {
   (void)buffer_reserve(&key->bytes, 0);
 }
 
-/* Encodes the first `key_count` keys. */
+/* Encodes the first `key_count` keys of a record. */
 static inline void sort_key_encode(struct sort_key *key, struct encoder *encoder, struct span record,
                                    size_t key_count) {
+  const size_t count = size_min(key_count, encoder->ordering->key_count);
   key->bytes.size = key->ties.size = 0;
-  if (key_count == WHOLE_ORDER) {
-    if (encoder->ordering->key_count > 0) encoder_add_keys(encoder, record, sort_key_output(key));
-    if (encoder->ordering->compares_lines) encoder_add_line(encoder, record, sort_key_output(key));
-  } else {
-    encoder_split(encoder, record);
-    for (size_t i = 0; i < key_count; i++) encoder_add_key(encoder, i, sort_key_output(key));
-  }
+  if (count > 0) encoder_split(encoder, record);
+  for (size_t i = 0; i < count; i++) encoder_add_key(encoder, i, sort_key_output(key));
+  if (key_count == WHOLE_ORDER && encoder->ordering->compares_lines)
+    encoder_add_line(encoder, record, sort_key_output(key));
   sort_key_finish(key);
 }
 

@@ -11,7 +11,7 @@ static uint64_t most_copies(const struct task *task) {
 }
 
 /* Writes a record many times, by copying ever more of what it has written. */
-static NEVER_INLINE void repeat_record(struct lane *output, struct span record, uint8_t terminator, uint64_t count) {
+static NEVER_INLINE void write_repeated(struct lane *output, struct span record, uint8_t terminator, uint64_t count) {
   const size_t size = record.size + 1;
   while (count > 0) {
     lane_write_record(output, record, terminator);
@@ -41,7 +41,7 @@ static ALWAYS_INLINE uint64_t write_shaped(const struct task *task, enum row_sha
     count += copies;
     lane_write_record(output, record, terminator);
     if (copies > FEW_COPIES)
-      repeat_record(output, record, terminator, copies - 1);
+      write_repeated(output, record, terminator, copies - 1);
     else
       while (--copies > 0) lane_write_record(output, record, terminator);
   }

@@ -61,6 +61,32 @@ static inline size_t loser_tree_winner_offset(const struct loser_tree *tree) {
 /* `leaf` and the leaf at `node` both have `code`. Leaves the loser at the node, recoded, and returns the winner. */
 size_t loser_tree_settle_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code);
 
+struct contender {
+  ovc_t code;
+  size_t leaf;
+};
+
+/* Puts the lesser code in `a`. Who wins is a coin toss, so this must not branch; and compilers turn four conditional
+ * moves into a branch. */
+static ALWAYS_INLINE void loser_tree_order_pair(struct contender *a, struct contender *b) {
+  const struct contender was_b = *b;
+#ifdef BYTES_SSE2
+  __asm__("cmp %[a_code], %[was_code]\n\t"
+          "cmovb %[a_code], %[b_code]\n\t"
+          "cmovb %[was_code], %[a_code]\n\t"
+          "cmovb %[a_leaf], %[b_leaf]\n\t"
+          "cmovb %[was_leaf], %[a_leaf]"
+          : [a_code] "+&r"(a->code), [a_leaf] "+&r"(a->leaf), [b_code] "+&r"(b->code), [b_leaf] "+&r"(b->leaf)
+          : [was_code] "r"(was_b.code), [was_leaf] "r"(was_b.leaf)
+          : "cc");
+#else
+  const size_t swap = (was_b.leaf ^ a->leaf) & -(size_t)(was_b.code < a->code);
+  const ovc_t least = was_b.code < a->code ? was_b.code : a->code;
+  *b = (struct contender){was_b.code ^ a->code ^ least, was_b.leaf ^ swap};
+  *a = (struct contender){least, a->leaf ^ swap};
+#endif
+}
+
 /* Plays `*leaf` against the leaf at `node`. The loser stays there; the winner is left in `*leaf` and `*code`. */
 static ALWAYS_INLINE void loser_tree_play(struct loser_tree *tree, ovc_t *codes, uint32_t *losers, size_t node,
                                           size_t *leaf, ovc_t *code) {
@@ -70,14 +96,13 @@ static ALWAYS_INLINE void loser_tree_play(struct loser_tree *tree, ovc_t *codes,
     *leaf = loser_tree_settle_tie(tree, node, *leaf, *code);
     return;
   }
-  /* Who wins is a coin toss, so this must compile to no branch. */
-  const size_t other_leaf = losers[node];
-  const size_t swap = (other_leaf ^ *leaf) & -(size_t)(other_code < *code);
-  const ovc_t least = other_code < *code ? other_code : *code;
-  codes[node] = other_code ^ *code ^ least;
-  losers[node] = (uint32_t)(other_leaf ^ swap);
-  *leaf ^= swap;
-  *code = least;
+  struct contender stays = {other_code, losers[node]};
+  struct contender climbs = {*code, *leaf};
+  loser_tree_order_pair(&climbs, &stays);
+  codes[node] = stays.code;
+  losers[node] = (uint32_t)stays.leaf;
+  *leaf = climbs.leaf;
+  *code = climbs.code;
 }
 
 /* Replaces the winner by its successor from the same leaf, whose `code` is relative to the old winner. */

@@ -8,17 +8,31 @@ void fields_release(struct fields *fields) {
   *fields = (struct fields){0};
 }
 
-void fields_grow(struct fields *fields, size_t count) {
-  fields->ends = memory_grow(fields->ends, &fields->capacity, count, sizeof *fields->ends);
+static ALWAYS_INLINE void make_room(struct fields *fields, size_t count) {
+  if (UNLIKELY(count > fields->capacity))
+    fields->ends = memory_grow(fields->ends, &fields->capacity, count, sizeof *fields->ends);
 }
 
-void fields_split_quoted(struct fields *fields) {
-  fields->count = 0;
-  for (size_t at = 0; fields->count < fields->wanted && at <= fields->record.size; at++) {
-    if (fields->count == fields->capacity) fields_grow(fields, fields->count + 1);
+static size_t split_quoted(struct fields *fields) {
+  size_t count = 0;
+  for (size_t at = 0; count < fields->wanted && at <= fields->record.size; at++) {
+    make_room(fields, count + 1);
     at += csv_cell_size(span_after(fields->record, at), (uint8_t)fields->format.separator);
-    fields->ends[fields->count++] = (uint32_t)at;
+    fields->ends[count++] = (uint32_t)at;
   }
+  return count;
+}
+
+void fields_split(struct fields *fields, struct span record) {
+  const struct record_format format = fields->format;
+  const size_t wanted = fields->wanted;
+  fields->record = record = record_content(&format, record);
+  struct field_search search = FIELD_SEARCH_START;
+  for (bool goes_on = true; goes_on && search.count < wanted;) {
+    make_room(fields, search.count + BYTES_WINDOW);
+    goes_on = fields_search(&search, &format, record, wanted, fields->ends);
+  }
+  fields->count = search.quotes ? split_quoted(fields) : search.count;
 }
 
 size_t fields_count(const struct record_format *format, struct span record) {

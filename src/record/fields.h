@@ -19,10 +19,6 @@ struct fields {
 
 void fields_release(struct fields *fields);
 
-/* The slow paths of fields_split. */
-void fields_grow(struct fields *fields, size_t count);
-void fields_split_quoted(struct fields *fields);
-
 /* Bit i is set where a field ends at byte i of the window. `after_blank` carries over from the window before. */
 static ALWAYS_INLINE uint32_t fields_match(int separator, const uint8_t *window, uint32_t *after_blank) {
   if (separator != SEPARATOR_BLANKS) return bytes_match(window, (uint8_t)separator);
@@ -32,31 +28,33 @@ static ALWAYS_INLINE uint32_t fields_match(int separator, const uint8_t *window,
   return ends;
 }
 
-static ALWAYS_INLINE void fields_split(struct fields *fields, struct span record) {
-  fields->record = record = record_content(&fields->format, record);
-  const size_t wanted = fields->wanted;
-  const int separator = fields->format.separator;
-  size_t count = 0;
-  uint32_t after_blank = 1;
-  uint32_t quotes = 0;
-  for (size_t at = 0; count < wanted; at += BYTES_WINDOW) {
-    if (UNLIKELY(count + BYTES_WINDOW + 1 > fields->capacity)) fields_grow(fields, count + BYTES_WINDOW + 1);
-    uint32_t *const ends = fields->ends;
-    /* The record's end is marked like a separator, and nothing after it is. */
-    const uint64_t end_bit = UINT64_C(1) << size_min(record.size - at, BYTES_WINDOW);
-    uint32_t bits = (uint32_t)((fields_match(separator, record.bytes + at, &after_blank) & (end_bit - 1)) | end_bit);
-    uint32_t last = 0;
-    for (; bits && count < wanted; bits &= bits - 1) {
-      last = bits & -bits;
-      ends[count++] = (uint32_t)at + (uint32_t)__builtin_ctz(bits);
-    }
-    if (fields->format.csv)
-      quotes |= bytes_match(record.bytes + at, '"') & (count < wanted ? (uint32_t)(end_bit - 1) : last - 1);
-    if (record.size - at < BYTES_WINDOW) break;
-  }
-  fields->count = count;
-  if (quotes) fields_split_quoted(fields);
+struct field_search {
+  size_t at;
+  size_t count;
+  uint32_t after_blank;
+  uint32_t quotes; /* not zero if there are any within the fields found, which may then be wrong */
+};
+
+#define FIELD_SEARCH_START ((struct field_search){.after_blank = 1})
+
+/* Notes the fields that end in the next window, up to `wanted` in all. Returns false after the record's last. */
+static ALWAYS_INLINE bool fields_search(struct field_search *search, const struct record_format *format,
+                                        struct span record, size_t wanted, uint32_t *ends) {
+  const size_t at = search->at;
+  /* The record's end is marked like a separator, and nothing after it is. */
+  const uint64_t end_bit = UINT64_C(1) << size_min(record.size - at, BYTES_WINDOW);
+  uint32_t bits =
+      (uint32_t)((fields_match(format->separator, record.bytes + at, &search->after_blank) & (end_bit - 1)) | end_bit);
+  for (; bits && search->count < wanted; bits &= bits - 1)
+    ends[search->count++] = (uint32_t)at + (uint32_t)__builtin_ctz(bits);
+  if (format->csv)
+    search->quotes |= bytes_match(record.bytes + at, '"') &
+                      (uint32_t)((search->count < wanted ? end_bit : UINT64_C(1) << (ends[wanted - 1] - at)) - 1);
+  search->at += BYTES_WINDOW;
+  return search->at <= record.size;
 }
+
+void fields_split(struct fields *fields, struct span record);
 
 /* A field that the record does not have starts and ends at the record's end. */
 static ALWAYS_INLINE size_t fields_start(const struct fields *fields, size_t field) {

@@ -32,11 +32,13 @@ static ALWAYS_INLINE bool scanner_next_line(struct scanner *scanner, struct span
   return true;
 }
 
+static inline bool scanner_skips(const struct scanner *scanner, struct span record) {
+  return scanner->format.skips_blank_lines && record_content(&scanner->format, record).size == 0;
+}
+
 static ALWAYS_INLINE bool scanner_next(struct scanner *scanner, struct span *record) {
   while (scanner_next_line(scanner, record))
-    if (LIKELY(record->size > 1) || !scanner->format.skips_blank_lines ||
-        record_content(&scanner->format, *record).size > 0)
-      return true;
+    if (LIKELY(record->size > 1) || !scanner_skips(scanner, *record)) return true;
   return false;
 }
 

@@ -16,10 +16,11 @@ void block_writer_flush(struct block_writer *writer) {
   writer->supplier->close(writer->supplier, block);
 }
 
-void block_writer_start_block(struct block_writer *writer, size_t row_size) {
-  block_writer_flush(writer);
-  writer->block = writer->supplier->open(writer->supplier, size_round_up(row_size + 1 + BLOCK_OVERHEAD, 8));
-  writer->at = writer->block->rows;
-  writer->room = writer->block->size - BLOCK_OVERHEAD;
-  writer->weight = 0;
+struct block_writer block_writer_with_new_block(struct block_writer writer, size_t row_size) {
+  block_writer_flush(&writer);
+  writer.block = writer.supplier->open(writer.supplier, size_round_up(row_size + 1 + BLOCK_OVERHEAD, 8));
+  writer.at = writer.block->rows;
+  writer.room = writer.block->size - BLOCK_OVERHEAD;
+  writer.weight = 0;
+  return writer;
 }

@@ -32,18 +32,21 @@ static inline size_t block_size_for(size_t needed, size_t usual, size_t extra_li
 
 /* Closes the open block, if any. */
 void block_writer_flush(struct block_writer *writer);
-void block_writer_start_block(struct block_writer *writer, size_t row_size);
+
+/* It goes by value, so that a writer can stay in registers. */
+struct block_writer block_writer_with_new_block(struct block_writer writer, size_t row_size);
 
 /* Appends a row that omits nothing itself and shares exactly `offset` whole chunks with the row before. */
 static ALWAYS_INLINE void block_writer_append(struct block_writer *writer, const struct row *row, size_t offset) {
   if (UNLIKELY(row->size - offset * OVC_CHUNK >= writer->room)) {
-    block_writer_start_block(writer, row->size);
+    *writer = block_writer_with_new_block(*writer, row->size);
     offset = 0;
   }
   const struct row copy = *row; /* Byte stores could alias the original. */
   const size_t stored = copy.size - offset * OVC_CHUNK;
   uint8_t *const start = writer->at;
   uint8_t *const body = block_write_header(start, &copy, offset);
+  __builtin_prefetch(start + 8 * (size_t)CACHE_LINE, 1);
   bytes_copy(body, copy.bytes + offset * OVC_CHUNK, stored);
   writer->at = body + stored;
   writer->room = size_excess(writer->room, (size_t)(body + stored - start));

@@ -23,12 +23,12 @@ struct batch {
   size_t capacity;
   size_t bytes;       /* at least the rows' total size */
   bool has_preambles; /* if not, the layout is ROW_WHOLE and all marks are 0 */
+  bool has_copies;    /* before each preamble is a word that says how many rows this one stands for */
+  uint64_t cutoff;    /* set by the engine: a row whose first 7 bytes, as a word, are more than this may be left out */
 };
 
-static inline void batch_add(struct batch *batch, size_t offset, size_t sort_size) {
-  struct batch_entry *const entry = &batch->entries[batch->count++];
-  entry->offset = (uint32_t)offset;
-  entry->sort_size = (uint32_t)sort_size;
+static inline size_t batch_preamble_size(const struct batch *batch) {
+  return sizeof(struct row_preamble) + (batch->has_copies ? sizeof(uint64_t) : 0);
 }
 
 /* After the batch sort, an entry whose word has this low byte stands for itself and the entries after it, as many in
@@ -42,6 +42,15 @@ static inline void batch_entry_fold(struct batch_entry *entry, size_t count) {
 static inline size_t batch_entry_copies(const struct batch_entry *entry) {
   const size_t folded = -(size_t)((entry->word & 0xff) == BATCH_FOLDED);
   return (((size_t)(entry->word >> 8) - 1) & folded) + 1;
+}
+
+/* How many rows these entries stand for. */
+static inline uint64_t batch_copies(const struct batch *batch, const struct batch_entry *entries, size_t count) {
+  if (LIKELY(!batch->has_copies)) return count;
+  uint64_t copies = 0;
+  for (size_t i = 0; i < count; i++)
+    copies += bytes_load_little(batch->base + entries[i].offset - batch_preamble_size(batch));
+  return copies;
 }
 
 /* The entry's own row, as a single copy. */

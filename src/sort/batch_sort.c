@@ -14,6 +14,7 @@ enum {
   WORD_BYTES = 7,
   /* More bits split skewed data in fewer passes; fewer keep the counters and the scatter's targets in cache. */
   MOST_DIGIT_BITS = 11,
+  COUNTERS_AT_ONCE = 16, /* no group that is split has fewer buckets */
 };
 
 void batch_sorter_init(struct batch_sorter *sorter, const struct row_order *order, size_t capacity) {
@@ -42,12 +43,27 @@ static void push_group(struct batch_sorter *sorter, size_t first, size_t count, 
       (struct batch_group){(uint32_t)first, (uint32_t)count, (uint32_t)depth, loaded};
 }
 
-/* How many bytes all the entries share, given that they share `depth`. */
+/* How many bytes all the entries share, given that they share `depth`. The first window is compared without a branch
+ * or a dependence between entries, so that their cache misses overlap. */
 static size_t shared_prefix(const uint8_t *base, const struct batch_entry *entries, size_t count, size_t depth) {
+  enum { LARGE_GROUP = 64 };
   const uint8_t *const first = base + entries[0].offset;
+  for (size_t i = count - 1; count > LARGE_GROUP && i >= count - 4; i--)
+    if (first[depth] != base[entries[i].offset + depth]) return depth;
+  const bytes_vector first_low = bytes_load_vector(first + depth);
+  const bytes_vector first_high = bytes_load_vector(first + depth + sizeof(bytes_vector));
+  bytes_vector differences[2] = {{0}};
   size_t shared = entries[0].sort_size;
-  for (size_t i = count - 1; i > 0 && shared > depth; i--)
-    shared = bytes_mismatch(first, base + entries[i].offset, depth, size_min(shared, entries[i].sort_size));
+  for (size_t i = 1; i < count; i++) {
+    const uint8_t *const key = base + entries[i].offset + depth;
+    differences[0] |= bytes_load_vector(key) ^ first_low;
+    differences[1] |= bytes_load_vector(key + sizeof(bytes_vector)) ^ first_high;
+    shared = size_min(shared, entries[i].sort_size);
+  }
+  const size_t equal = (size_t)__builtin_ctzll(~(uint64_t)bytes_match((const uint8_t *)differences, 0));
+  if (LIKELY(equal < BYTES_WINDOW)) return size_min(shared, depth + equal);
+  for (size_t i = count - 1; i > 0 && shared > depth + BYTES_WINDOW; i--)
+    shared = bytes_mismatch(first, base + entries[i].offset, depth + BYTES_WINDOW, shared);
   return shared;
 }
 
@@ -121,6 +137,20 @@ static void split_group(struct batch_sorter *sorter, const struct batch_group *g
   memset(ends, 0, (mask + 1) * sizeof *ends);
   for (size_t i = 0; i < count; i++) ends[entries[i].word >> shift & mask]++;
 
+  /* In text most buckets are empty, and the next loop is too slow to visit them. */
+  uint16_t used[(1 << MOST_DIGIT_BITS) + 1];
+  size_t used_count = 0;
+  for (size_t first = 0; first <= mask; first += COUNTERS_AT_ONCE) {
+    uint32_t any = 0;
+    for (size_t i = 0; i < COUNTERS_AT_ONCE; i++) any |= ends[first + i];
+    if (!any) continue;
+#pragma GCC unroll 16
+    for (size_t i = 0; i < COUNTERS_AT_ONCE; i++) {
+      used[used_count] = (uint16_t)(first + i);
+      used_count += ends[first + i] != 0;
+    }
+  }
+
   /* Neighbouring small buckets are ranked together, which spares a call and its mispredictions for each. */
   const size_t rank_limit = sorter->vector->rank_limit;
   const size_t joint_limit = size_min(rank_limit, 32);
@@ -128,10 +158,10 @@ static void split_group(struct batch_sorter *sorter, const struct batch_group *g
   size_t cut_count = 0;
   uint32_t last_cut = 0;
   uint32_t start = 0;
-  for (size_t bucket = 0; bucket <= mask; bucket++) {
-    const uint32_t end = start + ends[bucket];
-    const bool cut = (end - last_cut > joint_limit) & (start != last_cut);
-    ends[bucket] = start;
+  for (size_t i = 0; i < used_count; i++) {
+    const uint32_t end = start + ends[used[i]];
+    const bool cut = (end - last_cut > joint_limit) & (i > 0);
+    ends[used[i]] = start;
     cuts[cut_count] = start;
     cut_count += cut;
     last_cut = cut ? start : last_cut;

@@ -81,8 +81,13 @@ static bool enter_next_block(struct merge *merge, struct merge_cursor *cursor, s
   struct block *const drained = cursor->block;
   cursor->block = drained == cursor->last ? NULL : drained->next;
   if (merge->pool) block_pool_release(merge->pool, drained);
-  if (cursor->block) *head = block_first_row(cursor->block, merge->order.layout);
-  return cursor->block != NULL;
+  if (!cursor->block) return false;
+  *head = block_first_row(cursor->block, merge->order.layout);
+  if (cursor->block != cursor->last && cursor->block->next) {
+    __builtin_prefetch(cursor->block->next);
+    __builtin_prefetch(cursor->block->next->rows + CACHE_LINE);
+  }
+  return true;
 }
 
 bool merge_add(struct merge *merge, struct block *first, const struct block *last) {

@@ -36,6 +36,9 @@ void selection_init(struct selection *selection, const struct row_order *order, 
 /* Could another batch like this one be added without writing to disk? */
 bool selection_has_room(const struct selection *selection, const struct batch *batch);
 
+/* What a batch should have as its `cutoff`. */
+uint64_t selection_cutoff_word(const struct selection *selection);
+
 /* Removes from a batch the rows that the order's limit makes needless. */
 void selection_drop_surplus(const struct selection *selection, struct batch *batch);
 

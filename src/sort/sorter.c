@@ -40,10 +40,11 @@ static void generate_runs(void *context, size_t thread) {
   struct batch *const batch = &batch_sorter.batch;
   void *const reader = sorter->source->open(sorter->source->context, job->budget);
   bool has_room = true;
-  for (; sorter->source->fill(reader, batch); batch->count = 0) {
+  for (batch->cutoff = UINT64_MAX; sorter->source->fill(reader, batch); batch->count = 0) {
     selection_drop_surplus(selection, batch);
     batch_sort(&batch_sorter);
     selection_add(selection, batch);
+    batch->cutoff = selection_cutoff_word(selection);
     if (has_room && !(has_room = selection_has_room(selection, batch))) give_up_room(sorter, 1, true);
   }
   if (has_room) give_up_room(sorter, 1, false);

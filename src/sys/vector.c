@@ -20,6 +20,16 @@ static size_t find_portable(struct span text, size_t from, uint8_t byte, uint32_
   return vector_find_with(match_portable, text, from, byte, positions, enough);
 }
 
+struct translation vector_translate_portable(struct span text, const uint8_t *table, uint8_t *out) {
+  struct translation done = {0};
+  for (; done.read < text.size && (int8_t)text.bytes[done.read] > 0; done.read++) {
+    const uint8_t result = table[text.bytes[done.read]];
+    out[done.written] = result;
+    done.written += result != 0;
+  }
+  return done;
+}
+
 static void rank_portable(const uint64_t *words, size_t count, uint8_t *ranks) {
   for (size_t i = 0; i < count; i++) {
     size_t less = 0;
@@ -30,7 +40,7 @@ static void rank_portable(const uint64_t *words, size_t count, uint8_t *ranks) {
 
 const struct vector_routines *vector_version(size_t number) {
   static const struct vector_routines portable = {
-      "portable", count_portable, find_portable, find_unquoted_portable, rank_portable, 16};
+      "portable", count_portable, find_portable, find_unquoted_portable, vector_translate_portable, rank_portable, 16};
   return number == 0 ? &portable : vector_native_version(number - 1);
 }
 

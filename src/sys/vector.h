@@ -10,6 +10,11 @@ enum {
   VECTOR_FIND_SPARE = 72 /* elements past `enough` that `find` may write */
 };
 
+struct translation {
+  size_t read;
+  size_t written;
+};
+
 struct vector_routines {
   const char *name;
 
@@ -23,6 +28,10 @@ struct vector_routines {
   /* The same for the terminators that are outside CSV quotes. A record starts at `from`. */
   size_t (*find_unquoted)(struct span text, size_t from, uint8_t terminator, uint8_t separator, uint32_t *positions,
                           size_t enough);
+
+  /* Looks the text's bytes up in a table of 128, and writes those results that are not zero, with slack. It stops at
+   * a byte that is NUL or not ASCII. */
+  struct translation (*translate)(struct span text, const uint8_t *table, uint8_t *out);
 
   /* ranks[i] = how many of the `count` words are less than words[i]. Both arrays have VECTOR_RANK_MAX elements. */
   void (*rank)(const uint64_t *words, size_t count, uint8_t *ranks);

@@ -76,6 +76,9 @@ static ALWAYS_INLINE size_t vector_find_unquoted_with(vector_matcher *match, str
   return count;
 }
 
+/* For the versions that have no way to do better. */
+struct translation vector_translate_portable(struct span text, const uint8_t *table, uint8_t *out);
+
 /* The versions for this architecture that this processor runs, slowest first; NULL past the last. */
 const struct vector_routines *vector_native_version(size_t number);
 

@@ -35,7 +35,8 @@ static void rank_neon(const uint64_t *words, size_t count, uint8_t *ranks) {
 }
 
 const struct vector_routines *vector_native_version(size_t number) {
-  static const struct vector_routines neon = {"neon", count_neon, find_neon, find_unquoted_neon, rank_neon, 24};
+  static const struct vector_routines neon = {
+      "neon", count_neon, find_neon, find_unquoted_neon, vector_translate_portable, rank_neon, 24};
   return number == 0 ? &neon : NULL;
 }
 #endif

@@ -76,6 +76,22 @@ FOR_AVX512 static size_t find_avx512(struct span text, size_t from, uint8_t byte
   return vector_find_with(match_avx512, text, from, byte, positions, enough);
 }
 
+__attribute__((target("avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi,bmi2,popcnt"))) static struct translation
+translate_avx512(struct span text, const uint8_t *table, uint8_t *out) {
+  const __m512i low = _mm512_loadu_si512(table);
+  const __m512i high = _mm512_loadu_si512(table + VECTOR_BLOCK);
+  struct translation done = {0};
+  for (size_t count = VECTOR_BLOCK; count == VECTOR_BLOCK; done.read += count) {
+    const __m512i bytes = _mm512_loadu_si512(text.bytes + done.read);
+    count = size_min(_tzcnt_u64(_mm512_cmple_epi8_mask(bytes, _mm512_setzero_si512())), text.size - done.read);
+    const __m512i results = _mm512_permutex2var_epi8(low, bytes, high);
+    const uint64_t kept = _bzhi_u64(_mm512_test_epi8_mask(results, results), (unsigned)count);
+    _mm512_storeu_si512(out + done.written, _mm512_maskz_compress_epi8(kept, results));
+    done.written += (size_t)__builtin_popcountll(kept);
+  }
+  return done;
+}
+
 /* Ranks the first 8 * `vectors` words. */
 FOR_AVX512 static ALWAYS_INLINE void rank_vectors_avx512(const uint64_t *words, size_t count, size_t first,
                                                          uint8_t *ranks, size_t vectors) {
@@ -108,11 +124,18 @@ FOR_AVX512 static void rank_avx512(const uint64_t *words, size_t count, uint8_t 
 }
 
 const struct vector_routines *vector_native_version(size_t number) {
-  static const struct vector_routines avx2 = {"avx2", count_avx2, find_avx2, find_unquoted_avx2, rank_avx2, 32};
-  static const struct vector_routines avx512 = {"avx512", count_avx512, find_avx512, find_unquoted_avx512, rank_avx512,
-                                                64};
+  static const struct vector_routines avx2 = {
+      "avx2", count_avx2, find_avx2, find_unquoted_avx2, vector_translate_portable, rank_avx2, 32};
+  static const struct vector_routines early_avx512 = {
+      "avx512", count_avx512, find_avx512, find_unquoted_avx512, vector_translate_portable, rank_avx512, 64};
+  static const struct vector_routines avx512 = {"avx512",         count_avx512, find_avx512, find_unquoted_avx512,
+                                                translate_avx512, rank_avx512,  64};
   if (!PROCESSOR_HAS(AVX2, "avx2") || !PROCESSOR_HAS(BMI1, "bmi") || !PROCESSOR_HAS(BMI2, "bmi2")) return NULL;
   if (number == 0) return &avx2;
-  return number == 1 && PROCESSOR_HAS(AVX512F, "avx512f") && PROCESSOR_HAS(AVX512BW, "avx512bw") ? &avx512 : NULL;
+  if (number > 1 || !PROCESSOR_HAS(AVX512F, "avx512f") || !PROCESSOR_HAS(AVX512BW, "avx512bw") ||
+      !PROCESSOR_HAS(AVX512CD, "avx512cd"))
+    return NULL;
+  return PROCESSOR_HAS(AVX512_VBMI, "avx512vbmi") && PROCESSOR_HAS(AVX512_VBMI2, "avx512vbmi2") ? &avx512
+                                                                                                : &early_avx512;
 }
 #endif

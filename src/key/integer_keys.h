@@ -1,0 +1,24 @@
+/* The keys of many short integers at once, with a version for AVX-512 that is chosen at run time. */
+#ifndef OVCSORT_KEY_INTEGER_KEYS_H
+#define OVCSORT_KEY_INTEGER_KEYS_H
+
+#include "sys/bytes.h"
+
+enum { INTEGER_KEYS_MOST = 32, INTEGER_KEYS_STEP = 8 };
+
+/* The arrays are filled up to a multiple of INTEGER_KEYS_STEP, with counts of zero. */
+struct integer_texts {
+  const uint8_t *ends[INTEGER_KEYS_MOST]; /* the 16 bytes before each are readable */
+  uint8_t counts[INTEGER_KEYS_MOST];      /* of what should be digits there: at most NUMBER_SHORT_DIGITS */
+  uint32_t negative;                      /* a bit each */
+};
+
+/* Sets `words`, which has INTEGER_KEYS_MOST elements, as number_short_word does. Returns a bit for each text that is
+ * not all digits. */
+typedef uint32_t integer_keys_routine(const struct integer_texts *texts, size_t count, uint64_t inversion,
+                                      uint64_t *words);
+
+integer_keys_routine integer_keys_portable;
+integer_keys_routine *integer_keys_select(void);
+
+#endif
