@@ -6,11 +6,11 @@ AM_CFLAGS += -Werror
 endif
 
 sys_sources = \
-  src/sys/bytes.h src/sys/checksum.c src/sys/checksum.h src/sys/compiler.h src/sys/filter.c src/sys/filter.h \
-  src/sys/heap.c src/sys/heap.h src/sys/io.c src/sys/io.h src/sys/memory.c src/sys/memory.h src/sys/ordered_writer.c \
-  src/sys/ordered_writer.h src/sys/output_file.c src/sys/output_file.h src/sys/report.c src/sys/report.h \
-  src/sys/resources.c src/sys/resources.h src/sys/sink.h src/sys/temp_file.c src/sys/temp_file.h src/sys/thread.c \
-  src/sys/thread.h src/sys/vector.c src/sys/vector.h src/sys/vector_kernel.h src/sys/vector_neon.c \
+  src/sys/bytes.c src/sys/bytes.h src/sys/checksum.c src/sys/checksum.h src/sys/compiler.h src/sys/filter.c \
+  src/sys/filter.h src/sys/heap.c src/sys/heap.h src/sys/io.c src/sys/io.h src/sys/memory.c src/sys/memory.h \
+  src/sys/ordered_writer.c src/sys/ordered_writer.h src/sys/output_file.c src/sys/output_file.h src/sys/report.c \
+  src/sys/report.h src/sys/resources.c src/sys/resources.h src/sys/sink.h src/sys/temp_file.c src/sys/temp_file.h \
+  src/sys/thread.c src/sys/thread.h src/sys/vector.c src/sys/vector.h src/sys/vector_kernel.h src/sys/vector_neon.c \
   src/sys/vector_x86.c
 ovc_sources = \
   src/ovc/code.h src/ovc/loser_tree.c src/ovc/loser_tree.h src/ovc/row.c src/ovc/row.h
@@ -63,3 +63,74 @@ library_sources = $(sys_sources) $(ovc_sources) $(run_sources) $(sort_sources) $
 
 bin_PROGRAMS = ovcsort
 ovcsort_SOURCES = src/cli/main.c $(library_sources)
+
+dist_bin_SCRIPTS = scripts/ovcsort-slurm
+dist_man_MANS = man/ovcsort.1 man/ovcsort-slurm.1 man/ovcsort-format.5 man/ovcsort-internals.7 \
+  man/ovcsort-performance.7
+
+bash_completion = $(DESTDIR)$(datadir)/bash-completion/completions
+zsh_completion = $(DESTDIR)$(datadir)/zsh/site-functions
+
+install-data-local:
+	$(MKDIR_P) "$(bash_completion)" "$(zsh_completion)"
+	$(INSTALL_DATA) $(srcdir)/scripts/completion.bash "$(bash_completion)/ovcsort"
+	$(INSTALL_DATA) $(srcdir)/scripts/completion.zsh "$(zsh_completion)/_ovcsort"
+
+uninstall-local:
+	rm -f "$(bash_completion)/ovcsort" "$(zsh_completion)/_ovcsort"
+
+# The tests mostly use a checked build, which recomputes every offset-value code and counts comparisons.
+checked_cppflags = $(AM_CPPFLAGS) -DOVCSORT_CHECKED=1
+check_LIBRARIES = libchecked.a
+libchecked_a_SOURCES = $(library_sources)
+libchecked_a_CPPFLAGS = $(checked_cppflags)
+
+check_PROGRAMS = ovcsort-checked core-tests bench-data
+ovcsort_checked_SOURCES = src/cli/main.c
+ovcsort_checked_CPPFLAGS = $(checked_cppflags)
+ovcsort_checked_LDADD = libchecked.a
+
+core_test_sources = \
+  tests/core/cells.c tests/core/check.h tests/core/codes.c tests/core/main.c tests/core/operators.c \
+  tests/core/resources.c tests/core/vectors.c
+core_tests_SOURCES = $(core_test_sources)
+core_tests_CPPFLAGS = $(checked_cppflags)
+core_tests_LDADD = libchecked.a -lm
+
+inject.so: tests/faults/inject.c
+	$(AM_V_CC)$(CC) $(AM_CPPFLAGS) $(AM_CFLAGS) -O1 -shared -fPIC -o $@ $(srcdir)/tests/faults/inject.c -ldl
+
+test-programs: $(check_PROGRAMS) inject.so
+
+check-local: test-programs
+	$(srcdir)/tests/run . $(TEST_ARGUMENTS)
+
+# These need clang, and CFLAGS with -fsanitize=fuzzer-no-link.
+fuzzers: libchecked.a
+	$(AM_V_CC)for target in $(srcdir)/tests/fuzz/*.c; do \
+	  $(CC) $(checked_cppflags) $(AM_CFLAGS) $(CFLAGS) -fsanitize=fuzzer -o fuzz-$$(basename $$target .c) $$target \
+	    libchecked.a $(LIBS) || exit; \
+	done
+
+.PHONY: test-programs fuzzers
+
+EXTRA_PROGRAMS = bench-ovc bench-sum
+bench_data_SOURCES = scripts/bench-data.c
+bench_data_LDADD = -lm
+bench_ovc_SOURCES = scripts/bench-ovc.c $(sys_sources) $(ovc_sources)
+bench_sum_SOURCES = scripts/bench-sum.c $(sys_sources)
+
+test_files = \
+  tests/cluster/slurm.bats tests/csv.bats tests/differential.bats tests/engine.bats tests/faults.bats \
+  tests/faults/inject.c tests/faults/sweep.py tests/fuzz/csv.c tests/fuzz/date.c tests/fuzz/key_syntax.c \
+  tests/fuzz/number.c tests/fuzz/seeds/date tests/fuzz/seeds/description tests/fuzz/seeds/key tests/fuzz/seeds/name \
+  tests/fuzz/seeds/number tests/fuzz/seeds/rows tests/fuzz/seeds/table tests/fuzz/seeds/week \
+  tests/fuzz/sorted_file.c tests/fuzz/target.h tests/helpers.bash tests/keys.bats tests/locales.bats \
+  tests/models/gnu.py tests/models/harness.py tests/models/operators.py tests/models/tables.py tests/operators.bats \
+  tests/options.bats tests/project.bats tests/run tests/sorted_files.bats
+EXTRA_DIST = $(test_files) scripts/bench scripts/bench-duckdb.mjs scripts/build scripts/completion.bash \
+  scripts/completion.zsh scripts/install-packages scripts/test scripts/try
+CLEANFILES = $(EXTRA_PROGRAMS) inject.so ovcsort-emulated
+
+clean-local:
+	rm -rf locales fuzz-*

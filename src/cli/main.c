@@ -6,6 +6,7 @@
 #include "sys/io.h"
 #include "sys/report.h"
 
+#include <errno.h>
 #include <locale.h>
 #include <signal.h>
 
@@ -15,7 +16,9 @@ int main(int argc, char **argv) {
   io_guard_standard_descriptors();
   memory_configure();
   (void)signal(SIGXFSZ, SIG_IGN); /* A file size limit is then a write error like any other. */
+  errno = 0;
   const bool locale_is_set = setlocale(LC_ALL, "") != NULL;
+  if (!locale_is_set && errno == ENOMEM) memory_exhausted(); /* Going on without the locale would change the order. */
 
   struct options options;
   options_parse(&options, argc, argv);

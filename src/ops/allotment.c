@@ -103,7 +103,7 @@ struct allotment allotment_make(struct task *task) {
     allotment.label_memory = set_aside(&request, size_clamp(memory / 16, 64 * KIB, MOST_LABEL_MEMORY));
   if (task->operation == OPERATION_JOIN) allotment.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
   if (task->merges) fit_merge(task, &request);
-  const size_t repeats_memory = size_min(memory / 8 / request.threads, MOST_REPEATS_MEMORY);
+  const size_t repeats_memory = size_min(memory / 16 / request.threads, MOST_REPEATS_MEMORY);
   if (!small_input && may_count_repeats(task) && repeats_memory >= LEAST_REPEATS_MEMORY) {
     allotment.repeats_memory = repeats_memory;
     (void)set_aside(&request, request.threads * repeats_memory);

@@ -77,7 +77,6 @@ static ALWAYS_INLINE size_t settle_from(struct loser_tree *tree, size_t node, si
   const struct row *const b = &tree->rows[tree->losers[node]];
   const size_t limit = size_min(a->key_size, b->key_size);
   const size_t shared = bytes_mismatch(a->bytes, b->bytes, from, limit);
-  if (OVCSORT_CHECKED) tree->bytes_compared += size_excess(size_min(shared + 1, limit), from);
   if (shared == size_max(a->key_size, b->key_size)) return settle_equal_keys(tree, node, leaf);
   const size_t winner = award(tree, node, leaf, bytes_order_at(row_key(a), row_key(b), shared) > 0);
   tree->codes[node] = loser_tree_code(tree, tree->losers[node], shared);

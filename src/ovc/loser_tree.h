@@ -25,7 +25,6 @@ struct loser_tree {
   uint64_t spread; /* width / leaves, times 2^32: spreading the unused places evenly keeps the tree balanced */
   size_t capacity;
   uint64_t row_comparisons; /* counted in checked builds */
-  uint64_t bytes_compared;  /* likewise */
 };
 
 void loser_tree_reset(struct loser_tree *tree, const struct row_order *order, const struct row *rows, size_t leaves);

@@ -105,6 +105,9 @@ static struct fit find_header(const struct record_format *format, struct span sa
 
 static struct fit judge(const struct record_format *format, struct span sample, const struct dialect_request *request) {
   struct fit fit = find_header(format, sample, request);
+  /* A first row whose quote never closes is a fault to be reported, not a sign of a file with one column. */
+  if (fit.columns == 0 && csv_open_quote(format, sample))
+    return (struct fit){.has_names = request->name_count == 0, .columns = 2, .rows = 1};
   struct scanner scanner;
   scanner_start(&scanner, format, sample);
   struct span record;

@@ -143,7 +143,7 @@ void merge_combine_winner(struct merge *merge) {
   row->key_size = row_key_size(merge->order.layout, row->size, row->mark);
 }
 
-void merge_check_winner(const struct merge *merge) {
+static void check_winner(const struct merge *merge) {
   const struct row *const head = &merge->heads[merge->tree.winner];
   const size_t shared = shared_with_row(merge, head);
   assert((size_t)head->omitted * OVC_CHUNK <= merge->row.key_size);
@@ -155,6 +155,12 @@ void merge_check_winner(const struct merge *merge) {
   }
   assert(merge->tree.winner_code == ovc_after(head->bytes, head->key_size, shared));
   assert(loser_tree_winner_offset(&merge->tree) == shared / OVC_CHUNK);
+}
+
+void merge_check_winner(const struct merge *merge) {
+  const uint64_t compared = bytes_compared;
+  check_winner(merge);
+  bytes_compared = compared;
 }
 
 void merge_drain(struct merge *merge, struct block_writer *writer) {

@@ -9,11 +9,10 @@ struct pass {
   struct run_writer *run_writer;
   const struct row_consumer *consumer;
   struct ordered_writer *output;
-  atomic_uint_least64_t bytes_compared;
 };
 
 static void merge_ranges(void *context, size_t thread) {
-  struct pass *const pass = context;
+  const struct pass *const pass = context;
   struct merge merge;
   merge_init(&merge, pass->job->order, NULL);
   for (struct key_range range; range_plan_next(pass->plan, thread, &merge, &range);) {
@@ -28,7 +27,7 @@ static void merge_ranges(void *context, size_t thread) {
     }
     pass->job->statistics->merged_weight += range.weight;
   }
-  pass->bytes_compared += merge.tree.bytes_compared;
+
   merge_release(&merge);
 }
 
@@ -60,7 +59,6 @@ static void merge_to_consumer(const struct merge_job *job, const struct run_list
   struct pass pass = {.job = job, .consumer = consumer, .output = ordered_writer_create(consumer->sink, shape.output)};
   run_pass(&pass, runs->runs, runs->count, &shape);
   ordered_writer_finish(pass.output);
-  job->statistics->key_bytes_compared += pass.bytes_compared;
 }
 
 static struct run merge_to_run(const struct merge_job *job, const struct run *runs, size_t count) {

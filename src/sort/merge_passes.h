@@ -20,7 +20,6 @@ struct sort_statistics {
   uint64_t initial_runs; /* 0 if everything fitted in memory */
   uint64_t merge_passes; /* the most times that any row was read back from disk */
   uint64_t temp_bytes_written;
-  uint64_t key_bytes_compared; /* by the final merge and its consumer; counted in checked builds */
   double seconds[PHASE_COUNT];
   _Atomic enum sort_phase phase;
   atomic_uint_least64_t merge_weight; /* of the merge in progress */

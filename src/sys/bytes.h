@@ -23,6 +23,14 @@ enum { BYTES_SLACK = 64, BYTES_WINDOW = 32 };
 
 #define BYTES_ONES UINT64_C(0x0101010101010101)
 
+/* In a checked build: how many bytes this thread has compared, with the functions here. */
+extern _Thread_local uint64_t bytes_compared;
+
+static inline size_t bytes_note_compared(size_t from, size_t end) {
+  if (OVCSORT_CHECKED) bytes_compared += size_excess(end + 1, from);
+  return end;
+}
+
 /* Bytes that belong to someone else. */
 struct span {
   const uint8_t *bytes;
@@ -43,7 +51,7 @@ static inline struct span span_first(struct span text, size_t size) {
 }
 static inline const uint8_t *span_end(struct span text) { return text.bytes + text.size; }
 static inline bool span_equal(struct span a, struct span b) {
-  return a.size == b.size && (a.size == 0 || memcmp(a.bytes, b.bytes, a.size) == 0);
+  return a.size == b.size && (a.size == 0 || memcmp(a.bytes, b.bytes, bytes_note_compared(0, a.size)) == 0);
 }
 
 static inline bool span_starts_with(struct span text, struct span start) {
@@ -58,7 +66,7 @@ static inline size_t span_find(struct span text, uint8_t byte) {
 
 /* Byte order; a string comes before its extensions. Needs no slack. */
 static inline int span_compare(struct span a, struct span b) {
-  const int order = memcmp(a.bytes, b.bytes, size_min(a.size, b.size));
+  const int order = memcmp(a.bytes, b.bytes, bytes_note_compared(0, size_min(a.size, b.size)));
   return order ? order : (a.size > b.size) - (a.size < b.size);
 }
 
@@ -172,7 +180,7 @@ static ALWAYS_INLINE size_t bytes_mismatch(const uint8_t *a, const uint8_t *b, s
     const uint64_t equal = bytes_mask((bytes_vector)(bytes_load_vector(a + at) == bytes_load_vector(b + at)),
                                       (bytes_vector)(bytes_load_vector(a + at + 16) == bytes_load_vector(b + at + 16)));
     const size_t length = (size_t)__builtin_ctzll(~equal);
-    if (size_min(length, limit - at) < BYTES_WINDOW) return size_min(at + length, limit);
+    if (size_min(length, limit - at) < BYTES_WINDOW) return bytes_note_compared(from, size_min(at + length, limit));
   }
 }
 #else
@@ -181,7 +189,7 @@ static ALWAYS_INLINE uint32_t bytes_match(const uint8_t *text, uint8_t byte) {
 }
 
 static ALWAYS_INLINE size_t bytes_mismatch(const uint8_t *a, const uint8_t *b, size_t from, size_t limit) {
-  return bytes_mismatch_portable(a, b, from, limit);
+  return bytes_note_compared(from, bytes_mismatch_portable(a, b, from, limit));
 }
 #endif
 

@@ -1,0 +1,32 @@
+# Bash completion for ovcsort.
+_ovcsort() {
+  local current=${COMP_WORDS[COMP_CWORD]} option='' words=''
+  # Bash takes an equals sign for a word of its own.
+  if [[ $current == = ]]; then
+    option=${COMP_WORDS[COMP_CWORD - 1]} current=''
+  elif ((COMP_CWORD > 1)) && [[ ${COMP_WORDS[COMP_CWORD - 1]} == = ]]; then
+    option=${COMP_WORDS[COMP_CWORD - 2]}
+  fi
+  case $option in
+    --agg) words='count sum: min: max: mean: first: last: distinct:' ;;
+    --check) words='diagnose-first quiet silent' ;;
+    --compress-temp) words='auto none zstd' ;;
+    --decimal-mark) words='. ,' ;;
+    --join) words='inner left right full semi anti' ;;
+    --output-format) words='text ovc ovc-columns' ;;
+    --sort) words='general-numeric human-numeric month numeric random version' ;;
+    --stats) words='text json' ;;
+    '')
+      [[ $current != -* ]] || words='--agg= --batch-size= --buffer-size= --check --comments --compress-program=
+        --compress-temp= --count --csv --date-format= --debug --decimal-mark= --dictionary-order --field-separator=
+        --files0-from= --general-numeric-sort --header --help --human-numeric-sort --ignore-case
+        --ignore-leading-blanks --ignore-nonprinting --join --key= --limit= --merge --month-sort --no-header
+        --numeric-sort --output= --output-format= --parallel= --part= --presorted= --progress --random-sort
+        --random-source= --repeated --reverse --right-key= --singletons --slice= --sort= --stable --stats
+        --temporary-directory= --tsv --unique --version --version-sort --zero-terminated'
+      ;;
+  esac
+  mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
+  [[ ${COMPREPLY[0]-} != *[=:] ]] || compopt -o nospace 2>/dev/null || true
+}
+complete -o default -F _ovcsort ovcsort

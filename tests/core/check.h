@@ -1,0 +1,38 @@
+/* The core tests' harness. Each test is a function that main.c lists; the output is TAP. */
+#ifndef OVCSORT_TESTS_CHECK_H
+#define OVCSORT_TESTS_CHECK_H
+
+#include "sys/memory.h"
+
+#define CHECK(condition) check_that((condition), #condition, __FILE__, __LINE__)
+void check_that(bool holds, const char *text, const char *file, int line);
+
+/* Seeded anew for each test. */
+uint64_t check_random(void);
+size_t check_below(size_t limit);
+
+/* Replaces the buffer's contents by bytes drawn from an alphabet. */
+void check_fill(struct buffer *text, size_t size, struct span alphabet);
+
+/* Writes a file, and the folders above it, below a scratch folder that is the current one. */
+void check_write_file(const char *path, struct span contents);
+
+static inline int check_sign(int order) { return (order > 0) - (order < 0); }
+
+void test_code_is_the_maximum_of_two_steps(void);
+void test_unequal_codes_decide_and_stay(void);
+void test_tree_emits_the_recomputed_codes(void);
+void test_sorting_takes_few_row_comparisons(void);
+void test_merging_eight_runs_takes_three_comparisons(void);
+void test_key_bytes_compared_stay_linear(void);
+void test_operators_compare_no_more_than_the_sort(void);
+void test_vector_versions_agree(void);
+void test_inline_vector_code_agrees(void);
+void test_integer_keys_agree(void);
+void test_csv_boundaries_are_found_from_either_end(void);
+void test_cell_numbers_have_their_values(void);
+void test_dates_have_their_values(void);
+void test_cgroup_limits_are_read(void);
+void test_compression_is_chosen_when_it_pays(void);
+
+#endif

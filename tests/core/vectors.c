@@ -1,0 +1,159 @@
+/* Every vector routine against its portable twin, and those against plain loops. */
+#include "check.h"
+#include "key/integer_keys.h"
+#include "key/number.h"
+#include "record/csv_quotes.h"
+#include "record/scanner.h"
+
+enum { LONGEST_TEXT = 400 };
+
+static const struct span csv_bytes = {(const uint8_t *)"aaaa,,\"\"\n\0\xe9", 11};
+
+/* The terminators outside quotes, one byte at a time. Returns how many, and whether the end is inside quotes. */
+static size_t find_slowly(struct span text, bool csv, uint32_t *positions, bool *inside) {
+  enum { CELL_START, PLAIN, QUOTED, AFTER_QUOTE } state = CELL_START;
+  size_t count = 0;
+  for (size_t at = 0; at < text.size; at++) {
+    const uint8_t byte = text.bytes[at];
+    if (state == QUOTED)
+      state = byte == '"' ? AFTER_QUOTE : QUOTED;
+    else if (csv && byte == '"' && state != PLAIN)
+      state = QUOTED;
+    else
+      state = byte == ',' || byte == '\n' ? CELL_START : PLAIN;
+    if (byte == '\n' && state != QUOTED) positions[count++] = (uint32_t)at;
+  }
+  *inside = state == QUOTED;
+  return count;
+}
+
+static void check_finding(const struct vector_routines *version, struct span text) {
+  uint32_t expected[LONGEST_TEXT];
+  uint32_t found[LONGEST_TEXT + VECTOR_FIND_SPARE];
+  bool inside;
+  size_t count = find_slowly(text, false, expected, &inside);
+  CHECK(version->count(text, '\n') == count);
+  CHECK(version->find(text, 0, '\n', found, LONGEST_TEXT) == count &&
+        memcmp(found, expected, count * sizeof *found) == 0);
+  count = find_slowly(text, true, expected, &inside);
+  CHECK(version->find_unquoted(text, 0, '\n', ',', found, LONGEST_TEXT) == count &&
+        memcmp(found, expected, count * sizeof *found) == 0);
+}
+
+static void check_translating(const struct vector_routines *version, struct buffer *text) {
+  uint8_t table[128];
+  uint8_t out[LONGEST_TEXT + BYTES_SLACK];
+  for (size_t i = 0; i < sizeof table; i++) table[i] = (uint8_t)(check_below(3) ? check_random() : 0);
+  check_fill(text, check_below(LONGEST_TEXT), span_of_string("\1 09AZaz~\x7f"));
+  const size_t stop = check_below(text->size + 20);
+  if (stop < text->size) text->bytes[stop] = check_below(2) ? 0 : 0x80;
+  const struct translation done = version->translate(buffer_span(text), table, out);
+  size_t written = 0;
+  for (size_t at = 0; at < size_min(stop, text->size); at++)
+    if (table[text->bytes[at]]) CHECK(out[written++] == table[text->bytes[at]]);
+  CHECK(done.read == size_min(stop, text->size) && done.written == written);
+}
+
+static void check_ranking(const struct vector_routines *version) {
+  uint64_t words[VECTOR_RANK_MAX];
+  uint8_t ranks[VECTOR_RANK_MAX];
+  const size_t count = 1 + check_below(VECTOR_RANK_MAX);
+  for (size_t i = 0; i < VECTOR_RANK_MAX; i++) words[i] = check_random() & UINT64_C(0xc000000180000001);
+  version->rank(words, count, ranks);
+  for (size_t i = 0; i < count; i++) {
+    size_t less = 0;
+    for (size_t j = 0; j < count; j++) less += words[j] < words[i];
+    CHECK(ranks[i] == less);
+  }
+}
+
+void test_vector_versions_agree(void) {
+  struct buffer text = {0};
+  for (size_t number = 0; vector_version(number); number++) {
+    for (size_t round = 0; round < 3000; round++) {
+      check_fill(&text, check_below(LONGEST_TEXT), csv_bytes);
+      check_finding(vector_version(number), buffer_span(&text));
+      check_translating(vector_version(number), &text);
+      check_ranking(vector_version(number));
+    }
+  }
+  buffer_release(&text);
+}
+
+void test_inline_vector_code_agrees(void) {
+  struct buffer a = {0};
+  struct buffer b = {0};
+  for (size_t round = 0; round < 20000; round++) {
+    check_fill(&a, 100, csv_bytes);
+    check_fill(&b, 100, csv_bytes);
+    const size_t place = check_below(100);
+    const size_t limit = check_below(100);
+    const size_t from = check_below(place + 1);
+    memcpy(b.bytes, a.bytes, place);
+    b.bytes[place] = a.bytes[place] ^ (uint8_t)(1 << check_below(8));
+    CHECK(bytes_mismatch(a.bytes, b.bytes, from, limit) == size_min(place, limit));
+    CHECK(bytes_mismatch_portable(a.bytes, b.bytes, from, limit) == size_min(place, limit));
+    uint32_t matches = 0;
+    for (size_t at = 0; at < BYTES_WINDOW; at++) matches |= (uint32_t)(a.bytes[at] == b.bytes[99]) << at;
+    CHECK(bytes_match(a.bytes, b.bytes[99]) == matches && bytes_match_portable(a.bytes, b.bytes[99]) == matches);
+  }
+  buffer_release(&a);
+  buffer_release(&b);
+}
+
+static void check_integer_keys(integer_keys_routine *routine, const struct integer_texts *texts, uint64_t inversion) {
+  uint64_t words[INTEGER_KEYS_MOST];
+  const uint32_t others = routine(texts, INTEGER_KEYS_MOST, inversion, words);
+  for (size_t i = 0; i < INTEGER_KEYS_MOST; i++) {
+    const struct span digits = {texts->ends[i] - texts->counts[i], texts->counts[i]};
+    uint64_t value;
+    const bool is_integer = digits_leading(digits).size == digits.size;
+    CHECK((others >> i & 1) == !is_integer &&
+          digits_read_backward_portable(texts->ends[i], digits.size, &value) == is_integer);
+    if (!is_integer) continue;
+    uint8_t key[2 * BYTES_SLACK] = {0};
+    const size_t size =
+        (size_t)(encode_number_parts(key, texts->negative >> i & 1, digits, span_first(digits, 0)) - key);
+    CHECK((words[i] & 0xff) == size &&
+          ((words[i] ^ inversion) & ~(UINT64_MAX >> 8 * size)) == bytes_load_leading(key, size));
+    CHECK(number_short_word(2 * value, 0) % 256 == size);
+  }
+}
+
+void test_integer_keys_agree(void) {
+  struct buffer text = {0};
+  for (size_t round = 0; round < 2000; round++) {
+    check_fill(&text, 200, span_of_string("0000000001234567899999999990123456789012345678901234567890123456789/:\xb1"));
+    struct integer_texts texts = {.negative = (uint32_t)check_random()};
+    for (size_t i = 0; i < INTEGER_KEYS_MOST; i++) {
+      texts.ends[i] = text.bytes + DIGITS_AT_ONCE + check_below(180);
+      texts.counts[i] = (uint8_t)(1 + check_below(NUMBER_SHORT_DIGITS));
+    }
+    check_integer_keys(integer_keys_portable, &texts, -(uint64_t)(round % 2));
+    check_integer_keys(integer_keys_select(), &texts, -(uint64_t)(round % 2));
+  }
+  buffer_release(&text);
+}
+
+/* With the end of a buffer at every byte. */
+void test_csv_boundaries_are_found_from_either_end(void) {
+  const struct record_format format = {.separator = ',', .terminator = '\n', .csv = true};
+  struct buffer text = {0};
+  for (size_t round = 0; round < 500; round++) {
+    check_fill(&text, 150, csv_bytes);
+    for (size_t size = 0; size <= text.size; size++) {
+      const struct span start = span_first(buffer_span(&text), size);
+      uint32_t ends[LONGEST_TEXT];
+      bool inside;
+      const size_t count = find_slowly(start, true, ends, &inside);
+      CHECK(scanner_whole_size(&format, start, 0) == (count ? ends[count - 1] + 1 : 0));
+      CHECK((csv_open_quote(&format, start) != NULL) == inside);
+      struct quote_search search = {0};
+      const size_t cut = check_below(size + 1);
+      quote_search_feed(&search, &format, span_after(start, cut));
+      quote_search_feed(&search, &format, span_first(start, cut));
+      CHECK(quote_search_inside(&search) == inside);
+    }
+  }
+  buffer_release(&text);
+}

@@ -1,0 +1,38 @@
+/* No number's key outgrows its bound; and a cell's key is that of the plain number which its value prints as. */
+#include "key/number.h"
+#include "key/general_number.h"
+#include "key/version.h"
+#include "ops/decimal.h"
+#include "target.h"
+
+static void check_cell(struct span text, uint8_t mark, const struct key_locale *locale) {
+  struct cell_number number;
+  if (cell_number_read(text, &(struct notation){.decimal_mark = mark}, &number) != CELL_VALUE) return;
+  enum { KEY, SCRATCH, VALUE, PRINTED, PLAIN_KEY, BUFFERS };
+  struct buffer buffers[BUFFERS] = {{0}};
+  cell_number_append_key(&buffers[KEY], &number, &buffers[SCRATCH]);
+  decimal_append(&buffers[VALUE], &number);
+  decimal_print(&buffers[PRINTED], buffer_span(&buffers[VALUE]), '.');
+  uint8_t *const key = buffer_reserve(&buffers[PLAIN_KEY], encoding_bound(buffers[PRINTED].size));
+  assert(span_equal(buffer_span(&buffers[KEY]),
+                    span_between(key, encode_number(key, buffer_span(&buffers[PRINTED]), locale))));
+  for (size_t i = 0; i < BUFFERS; i++) buffer_release(&buffers[i]);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  const struct key_locale locale = {.decimal_point = '.', .point_is_one_byte = true, .thousands_separator = ','};
+  struct buffer copy = target_copy(data, size);
+  struct buffer key = {0};
+  struct buffer scratch = {0};
+  const struct span text = buffer_span(&copy);
+  uint8_t *const out = buffer_reserve(&key, encoding_bound(size));
+  const uint8_t *const ends[] = {encode_number(out, text, &locale), encode_human_number(out, text, &locale),
+                                 encode_version(out, text), encode_general_number(out, text, &locale, &scratch)};
+  for (size_t i = 0; i < COUNT_OF(ends); i++) assert(ends[i] > out && ends[i] <= out + encoding_bound(size));
+  check_cell(text, '.', &locale);
+  check_cell(text, ',', &locale);
+  buffer_release(&copy);
+  buffer_release(&key);
+  buffer_release(&scratch);
+  return 0;
+}

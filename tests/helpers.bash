@@ -1,0 +1,55 @@
+# Loaded by every test file. tests/run sets BUILD; OVCSORT is the program under test.
+# shellcheck disable=SC2154 # Bats' run sets status, output and stderr.
+bats_require_minimum_version 1.5.0
+
+setup() {
+  export LC_ALL=C LANGUAGE=en TMPDIR=$BATS_TEST_TMPDIR/temp
+  export TESTS=${BASH_SOURCE[0]%/*}
+  mkdir "$TMPDIR"
+  cd "$BATS_TEST_TMPDIR" || return
+}
+
+ovcsort() { "$OVCSORT" "$@"; }
+
+# data KIND MEGABYTES
+data() { "$BUILD/bench-data" "$@"; }
+
+# model SCRIPT CASE COUNT: seeded comparisons, with the build that recomputes every code if there is one.
+model() { OVCSORT=${OVCSORT_CHECKED:-$OVCSORT} python3 -B "$TESTS/models/$1.py" "$2" "$((($3 - 1) / ${SLOWDOWN:-1} + 1))"; }
+
+# gives INPUT OUTPUT ARGUMENT...: both texts are as for printf's %b. Nothing may go to stderr.
+gives() {
+  printf '%b' "$1" | ovcsort "${@:3}" >actual 2>errors || { cat errors && false; }
+  diff -a <(printf '%b' "$2") actual
+  diff /dev/null errors
+}
+
+# refuses PATTERN ARGUMENT...: status 2, and a message that matches the glob.
+refuses() {
+  run -2 --separate-stderr ovcsort "${@:2}"
+  says "$1"
+}
+
+# says PATTERN: of the last run's stderr.
+says() {
+  # shellcheck disable=SC2053 # It is meant as a glob.
+  [[ $stderr == *$1* ]] || { echo "stderr: $stderr" && false; }
+}
+
+# like_gnu ARGUMENT...: the same output and status as GNU sort.
+like_gnu() {
+  local ours=0 theirs=0
+  ovcsort "$@" >ours 2>/dev/null </dev/null || ours=$?
+  sort "$@" >theirs 2>/dev/null </dev/null || theirs=$?
+  ((ours == theirs)) || { echo "$*: status $ours, not $theirs" && false; }
+  cmp ours theirs
+}
+
+# figure NAME: from the JSON in the file "stats".
+figure() { python3 -c 'import json, sys; print(json.load(open("stats"))[sys.argv[1]])' "$1"; }
+
+# measured ARGUMENT...: writes the files "out" and "stats".
+measured() { ovcsort --stats=json "$@" >out 2>stats; }
+
+needs_plain_build() { [[ -z ${SLOWDOWN-} ]] || skip "not with a sanitizer or an emulator"; }
+no_temp_file() { [[ -z $(ls -A "$TMPDIR") ]]; }
