@@ -34,6 +34,12 @@ OVCSORT_LIBRARY([zstd], [zstd.h], [ZSTD_compressCCtx], [libzstd-dev])
 OVCSORT_LIBRARY([md], [md5.h], [MD5Init], [libmd-dev])
 OVCSORT_LIBRARY([tommath], [tommath.h], [mp_to_sbin], [libtommath-dev])
 
+dnl A smaller program, with fewer mappings, starts sooner.
+AC_MSG_CHECKING([whether the linker can drop unused code])
+other_flags=$LDFLAGS
+LDFLAGS="-Wl,--gc-sections -Wl,-z,noseparate-code $LDFLAGS"
+AC_LINK_IFELSE([AC_LANG_PROGRAM()], [AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no]); LDFLAGS=$other_flags])
+
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat the compiler's warnings as errors])])
 AM_CONDITIONAL([WERROR], [test "$enable_werror" = yes])
 

@@ -11,7 +11,8 @@ unsigned key_syntax_flag(int letter) {
 
 bool key_syntax_flags_conflict(unsigned flags) {
   const bool reads_text = flags & (KEY_VERSION | KEY_RANDOM | KEY_DICTIONARY | KEY_PRINTABLE);
-  return __builtin_popcount(flags & (KEY_NUMERIC_TYPES | KEY_MONTH | KEY_DATE)) + reads_text > 1;
+  const unsigned ways = (flags & (KEY_NUMERIC_TYPES | KEY_MONTH | KEY_DATE)) | (reads_text ? KEY_VERSION : 0);
+  return (ways & (ways - 1)) != 0;
 }
 
 /* Here b stands for `blanks` alone. */

@@ -9,12 +9,13 @@
 #include <errno.h>
 #include <locale.h>
 #include <signal.h>
+#include <stdlib.h>
 
 int main(int argc, char **argv) {
-  const double start = thread_clock();
+
   if (argc > 0) report_set_program_name(argv[0]);
   io_guard_standard_descriptors();
-  memory_configure();
+
   (void)signal(SIGXFSZ, SIG_IGN); /* A file size limit is then a write error like any other. */
   errno = 0;
   const bool locale_is_set = setlocale(LC_ALL, "") != NULL;
@@ -25,11 +26,13 @@ int main(int argc, char **argv) {
   const struct settings *const settings = &options.settings;
   if (settings->debug) advice_give(settings, locale_is_set);
 
-  struct tally tally = {0};
+  struct tally tally = {.sort = {.is_timed = settings->statistics != STATISTICS_NONE}};
+  const double start = sort_statistics_clock(&tally.sort);
   struct progress *const progress = settings->shows_progress ? progress_start(&tally) : NULL;
   execute(settings, &tally);
   if (progress) progress_finish(progress);
   if (settings->statistics) statistics_print(&tally, settings->statistics, thread_clock() - start);
   options_release(&options);
+  if (!OVCSORT_CHECKED) _Exit(STATUS_SUCCESS); /* Nothing is buffered. Only a leak checker needs the exit handlers. */
   return STATUS_SUCCESS;
 }

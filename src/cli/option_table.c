@@ -82,7 +82,7 @@ static const struct option_entry entries[] = {
 };
 /* clang-format on */
 
-enum { ENTRY_COUNT = COUNT_OF(entries), MOST_ABBREVIATIONS = 64, LONGEST_NAME = 32 };
+enum { ENTRY_COUNT = COUNT_OF(entries), MOST_ABBREVIATIONS = 32, LONGEST_NAME = 16 };
 
 struct option_storage {
   struct option options[ENTRY_COUNT + MOST_ABBREVIATIONS + 1]; /* first, so that the two convert */
@@ -112,7 +112,9 @@ struct option *option_table_make(void) {
     *next++ = option;
     for (size_t size = 1; entry->origin == GNU && entry->name[size] && count_starting_with(OWN, entry->name, size) > 0;
          size++) {
-      if (count_starting_with(GNU, entry->name, size) > 1 || abbreviations == MOST_ABBREVIATIONS) continue;
+      if (count_starting_with(GNU, entry->name, size) > 1 || abbreviations == MOST_ABBREVIATIONS ||
+          size >= LONGEST_NAME)
+        continue;
       option.name = memcpy(storage->names[abbreviations++], entry->name, size);
       *next++ = option;
     }

@@ -202,13 +202,14 @@ static bool options_have_ended(const struct parser *parser) {
 }
 
 static void read_words(struct parser *parser) {
-  struct option *const table = option_table_make();
+  struct option *table = NULL;
   for (int id = 0; optind < parser->argc;) {
     const bool is_operand = id == -1 || options_have_ended(parser);
     if (is_operand) {
       add_input(parser->settings, parser->argv[optind++]);
       continue;
     }
+    if (!table && strncmp(parser->argv[optind], "--", 2) == 0) table = option_table_make();
     id = getopt_long(parser->argc, parser->argv, SHORT_OPTIONS, table, NULL);
     if (id == '?' || id == ':') option_table_report(id, parser->argv[optind - 1]);
     if (id == OPTION_OPERAND) take_operand(parser);

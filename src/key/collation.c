@@ -216,17 +216,16 @@ static bool passes_self_check(const struct collation *collation) {
 }
 
 struct collation *collation_create(void) {
-  if (collation_elements_are_bytes()) return NULL;
-  struct collation *const collation = memory_allocate_zeroed(1, sizeof *collation);
+  return collation_elements_are_bytes() ? NULL : memory_allocate_zeroed(1, sizeof(struct collation));
+}
+
+void collation_learn(struct collation *collation) {
   collation->vector = vector_select();
   collation->is_utf8 = strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
-  if (!collation_elements_init(&collation->elements)) return collation;
+  if (!collation_elements_init(&collation->elements)) return;
   struct buffer scratch = {0};
   learn_ascii(collation, &scratch);
   buffer_release(&scratch);
   collation->has_weights = true;
   collation->has_weights = passes_self_check(collation);
-  return collation;
 }
-
-bool collation_has_weights(const struct collation *collation) { return collation->has_weights; }

@@ -12,8 +12,8 @@
 /* For the current locale; NULL if its order is that of the bytes. Release it with free. */
 struct collation *collation_create(void);
 
-/* Whether keys hold weights. */
-bool collation_has_weights(const struct collation *collation);
+/* Until this is called keys are empty, which is quicker for a few records. Call it before any key is made. */
+void collation_learn(struct collation *collation);
 
 /* One thread's memory of the elements it has met. Set `collation`; the rest starts as zero. */
 struct collator {

@@ -12,10 +12,10 @@ bool ordering_has_collated_keys(const struct ordering *ordering) {
   return false;
 }
 
-bool ordering_has_flag(const struct ordering *ordering, unsigned flags) {
-  for (size_t i = 0; i < ordering->key_count; i++)
-    if (ordering->keys[i].flags & flags) return true;
-  return false;
+unsigned ordering_flags(const struct ordering *ordering) {
+  unsigned flags = 0;
+  for (size_t i = 0; i < ordering->key_count; i++) flags |= ordering->keys[i].flags;
+  return flags;
 }
 
 void encoder_init(struct encoder *encoder, const struct ordering *ordering, const struct record_format *format,

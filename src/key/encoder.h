@@ -20,7 +20,7 @@ struct ordering {
   const char *date_format; /* for strptime, or NULL */
   struct random_salt salt;
   const struct key_locale *locale;
-  struct labels *labels; /* if ordering_has_collated_keys */
+  struct labels *labels; /* optional, if ordering_has_collated_keys */
 };
 
 bool ordering_has_collated_keys(const struct ordering *ordering);
@@ -30,8 +30,11 @@ static inline bool ordering_collates(const struct ordering *ordering) {
   return ordering_has_collated_keys(ordering) || (ordering->compares_lines && ordering->locale->collation);
 }
 
-/* Whether any of the keys has any of these flags. */
-bool ordering_has_flag(const struct ordering *ordering, unsigned flags);
+/* The flags of all the keys together. */
+unsigned ordering_flags(const struct ordering *ordering);
+static inline bool ordering_has_flag(const struct ordering *ordering, unsigned flags) {
+  return ordering_flags(ordering) & flags;
+}
 
 /* What a cell's key starts with, whatever its direction. Numbers and dates need no mark: theirs start lower. */
 enum cell_mark { MARK_TEXT = NUMBER_LAST_BYTE, MARK_OTHER, MARK_EMPTY, MARK_NO_MORE_CELLS };

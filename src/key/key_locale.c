@@ -1,6 +1,6 @@
 #include "key/key_locale.h"
 
-#include "record/format.h"
+#include "key/key.h"
 
 #include <ctype.h>
 #include <langinfo.h>
@@ -13,37 +13,42 @@ static int compare_months(const void *a, const void *b) {
 
 static void read_months(struct key_locale *locale) {
   for (int month = 0; month < MONTHS; month++) {
-    char *const name = memory_format("%s", nl_langinfo(ABMON_1 + month));
+    char *const name = locale->months[month].name;
     size_t size = 0;
-    for (const char *at = name; *at; at++)
+    for (const char *at = nl_langinfo(ABMON_1 + month); *at && size + 1 < MONTH_NAME_CAPACITY; at++)
       if (!byte_is_blank((uint8_t)*at)) name[size++] = (char)locale->upper[(uint8_t)*at];
     name[size] = '\0';
-    locale->months[month] = (struct month_name){name, (uint8_t)(month + 1)};
+    locale->months[month].number = (uint8_t)(month + 1);
   }
   qsort(locale->months, MONTHS, sizeof *locale->months, compare_months);
 }
 
-void key_locale_init(struct key_locale *locale) {
+static void read_characters(struct key_locale *locale) {
   for (int byte = 0; byte < 256; byte++) {
     locale->upper[byte] = (uint8_t)toupper(byte);
     locale->is_printable[byte] = isprint(byte);
     locale->is_dictionary[byte] = isalnum(byte) || byte_is_blank((uint8_t)byte);
   }
+}
+
+void key_locale_read_for(struct key_locale *locale, unsigned key_flags) {
+  if (key_flags & (KEY_FILTERS | KEY_MONTH)) read_characters(locale);
+  if (key_flags & KEY_MONTH) read_months(locale);
+}
+
+void key_locale_init(struct key_locale *locale) {
+  *locale = (struct key_locale){0};
   const char *const point = nl_langinfo(RADIXCHAR);
   locale->point_is_one_byte = strlen(point) == 1;
   locale->decimal_point = locale->point_is_one_byte ? (uint8_t)*point : '.';
   const char *const separator = nl_langinfo(THOUSEP);
   locale->thousands_separator = strlen(separator) == 1 ? (uint8_t)*separator : NO_SEPARATOR;
-  read_months(locale);
   const char *const name = setlocale(LC_COLLATE, NULL);
   locale->is_c = !name || strcmp(name, "C") == 0 || strcmp(name, "POSIX") == 0;
   locale->collation = locale->is_c ? NULL : collation_create();
 }
 
-void key_locale_release(struct key_locale *locale) {
-  for (size_t month = 0; month < MONTHS; month++) free(locale->months[month].name);
-  free(locale->collation);
-}
+void key_locale_release(struct key_locale *locale) { free(locale->collation); }
 
 /* A bisection, since that decides which name is found where one begins with another. */
 uint8_t key_locale_month(const struct key_locale *locale, struct span text, size_t *size) {

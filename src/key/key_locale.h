@@ -4,10 +4,10 @@
 
 #include "key/collation.h"
 
-enum { MONTHS = 12, NO_SEPARATOR = -1 };
+enum { MONTHS = 12, MONTH_NAME_CAPACITY = 95, NO_SEPARATOR = -1 };
 
 struct month_name {
-  char *name; /* upper case, without blanks */
+  char name[MONTH_NAME_CAPACITY]; /* upper case, without blanks */
   uint8_t number;
 };
 
@@ -24,6 +24,9 @@ struct key_locale {
 };
 
 void key_locale_init(struct key_locale *locale);
+
+/* Characters and months are read only for keys that need them, since that would slow every start. */
+void key_locale_read_for(struct key_locale *locale, unsigned key_flags);
 void key_locale_release(struct key_locale *locale);
 
 /* The month (1 to 12) whose abbreviation the text starts with after any blanks, or 0. `size` is set to the size of

@@ -6,11 +6,14 @@
 
 /* Below this, threads, huge pages and a look at the machine's limits cost more than they save. */
 #define SMALL_INPUT (192 * KIB)
-#define SMALL_INPUT_MEMORY (8 * MIB)
+#define SMALL_INPUT_MEMORY (32 * MIB)
+
+/* Below this, comparing with strcoll is quicker than learning the weights. A size of zero may be untrue. */
+#define TINY_INPUT (2 * KIB)
 
 /* A merge gains nothing from more than this for each thread and each input. */
 #define MERGE_MEMORY_PER_THREAD (32 * MIB)
-#define MERGE_MEMORY_PER_INPUT (512 * KIB)
+#define MERGE_MEMORY_PER_INPUT (96 * KIB)
 
 /* Longer stretches spread the cost of starting a sort; shorter ones stream sooner. */
 #define STRETCH_PER_THREAD (8 * MIB)
@@ -25,14 +28,15 @@
 /* Each run that is merged through a compressing program is a process. */
 enum { MOST_PROGRAMS = 32 };
 
-static bool is_small(struct task *task) {
+/* The size of all input if that is below SMALL_INPUT; else any that is not. */
+static size_t measure_if_small(struct task *task) {
   struct inputs *const inputs = &task->inputs;
   for (size_t file = 0; file < inputs->count; file++)
-    if (inputs->files[file].description) return false;
-  if (inputs->sizes_are_known) return inputs->total_size < SMALL_INPUT;
+    if (inputs->files[file].description) return SMALL_INPUT;
+  if (inputs->sizes_are_known) return inputs->total_size < SMALL_INPUT ? (size_t)inputs->total_size : SMALL_INPUT;
   /* A sort has to wait for the end of a pipe anyway. */
-  if (inputs->count > 1 || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return false;
-  return source_peek(inputs_look(inputs, 0)->source, SMALL_INPUT).size < SMALL_INPUT;
+  if (inputs->count > 1 || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return SMALL_INPUT;
+  return source_peek(inputs_look(inputs, 0)->source, SMALL_INPUT).size;
 }
 
 static size_t choose_memory(const struct task *task, bool small_input) {
@@ -84,27 +88,32 @@ struct allotment allotment_make(struct task *task) {
   /* No machine has this many cores, and arithmetic on the count cannot overflow. */
   enum { MOST_THREADS = 4096 };
   const struct settings *const settings = task->settings;
-  const bool small_input = is_small(task);
+  const size_t small_size = measure_if_small(task);
+  const bool small_input = small_size < SMALL_INPUT;
   struct budget_request request = {.memory = choose_memory(task, small_input),
                                    .threads = small_input         ? 1
                                               : settings->threads ? size_min(settings->threads, MOST_THREADS)
                                                                   : resources_core_count(),
                                    .fan_in_limit = settings->batch_size,
+                                   .input_size = small_input ? size_max(small_size, 1) : task->tally->expected_bytes,
+                                   .input_runs = task->merges ? task->inputs.count : 0,
                                    .encodes_rows = task->shape != SHAPE_LINE,
                                    .small_input = small_input,
                                    .temp = &settings->temp};
   const size_t memory = task->tally->memory = size_max(request.memory, BUDGET_FLOOR);
   if (!small_input || task->merges || settings->temp.program) fit_descriptors(task, &request);
-  struct allotment allotment = {.packing_threads =
-                                    size_clamp(memory / 8 / STORED_WRITER_THREAD_MEMORY, 1, request.threads)};
+  struct allotment allotment = {
+      .weighs_text = ordering_collates(&task->orderings[LEFT]) && (small_size >= TINY_INPUT || small_size == 0),
+      .packing_threads = size_clamp(memory / 8 / STORED_WRITER_THREAD_MEMORY, 1, request.threads)};
   if (settings->output_format != OUTPUT_TEXT)
     (void)set_aside(&request, size_min(allotment.packing_threads * STORED_WRITER_THREAD_MEMORY, memory / 4));
-  if (ordering_has_collated_keys(&task->orderings[LEFT]))
+  if (allotment.weighs_text && ordering_has_collated_keys(&task->orderings[LEFT]))
     allotment.label_memory = set_aside(&request, size_clamp(memory / 16, 64 * KIB, MOST_LABEL_MEMORY));
   if (task->operation == OPERATION_JOIN) allotment.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
   if (task->merges) fit_merge(task, &request);
   const size_t repeats_memory = size_min(memory / 16 / request.threads, MOST_REPEATS_MEMORY);
-  if (!small_input && may_count_repeats(task) && repeats_memory >= LEAST_REPEATS_MEMORY) {
+  if ((request.input_size == 0 || request.input_size > LEAST_REPEATS_MEMORY) && may_count_repeats(task) &&
+      repeats_memory >= LEAST_REPEATS_MEMORY) {
     allotment.repeats_memory = repeats_memory;
     (void)set_aside(&request, request.threads * repeats_memory);
   }

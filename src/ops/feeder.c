@@ -19,6 +19,11 @@ struct reader {
   bool has_ended;
 };
 
+/* Rows are added until they take this much, less a sixteenth. Plain lines need it only if they have been counted. */
+static size_t rows_capacity(const struct budget *budget) {
+  return size_max(budget->row_bytes, budget->input_bytes) - BYTES_SLACK;
+}
+
 static void *open_reader(void *context, const struct budget *budget) {
   struct reader *const reader = memory_allocate_private(sizeof *reader);
   reader->feeder = *(const struct feeder *)context;
@@ -26,6 +31,10 @@ static void *open_reader(void *context, const struct budget *budget) {
   reader->chunk_size = budget->input_bytes;
   if (reader->feeder.repeats_memory > 0) reader->repeats = repeats_create(reader->feeder.repeats_memory);
   row_maker_init(&reader->maker, reader->feeder.task, reader->feeder.part, &reader->chunk);
+  if (budget->huge_workspace) {
+    reader->chunk.storage = buffer_make_huge(reader->chunk.usual_size = budget->input_bytes + budget->input_bytes / 2);
+    if (budget->row_bytes > 0 || reader->repeats) reader->maker.rows = buffer_make_huge(rows_capacity(budget));
+  }
   scanner_start(&reader->scanner, task_format(reader->feeder.task, LEFT), span_of_string(""));
   return reader;
 }
@@ -111,9 +120,10 @@ static void group_from_repeats(struct reader *reader, struct record_group *group
 /* Returns how many records it took. */
 static size_t add_rows(struct reader *reader, struct batch *batch, bool from_repeats) {
   struct buffer *const rows = &reader->maker.rows;
-  const size_t most_bytes = size_max(reader->budget->row_bytes, reader->budget->input_bytes);
-  buffer_reset(rows, most_bytes);
-  (void)buffer_reserve(rows, most_bytes + most_bytes / 16);
+  const size_t capacity = rows_capacity(reader->budget);
+  const size_t most_bytes = capacity - capacity / 16;
+  buffer_reset(rows, capacity);
+  (void)buffer_reserve(rows, capacity);
   batch->has_preambles = true;
   batch->has_copies = from_repeats;
   size_t taken = 0;
@@ -136,7 +146,7 @@ static void fit_chunk_size(struct reader *reader, const struct batch *batch, siz
   double load = (double)batch->count / (double)batch->capacity;
   if (batch->has_preambles && (double)reader->maker.rows.size > load * (double)budget->row_bytes)
     load = (double)reader->maker.rows.size / (double)budget->row_bytes;
-  const double fitting = 0.94 * (double)text_size;
+  const double fitting = 0.9 * (double)text_size;
   reader->chunk_size = fitting >= load * (double)budget->input_bytes
                            ? budget->input_bytes
                            : size_max((size_t)(fitting / load), budget->input_bytes / 8);

@@ -20,7 +20,7 @@ struct loader {
   struct chunk chunk;
   struct encoder encoders[SIDES];
   struct sort_key key;
-  struct buffer row;
+  struct buffer state; /* of an aggregation */
 };
 
 struct merge_inputs {
@@ -52,13 +52,13 @@ struct file_stream {
 static struct block *open_block(struct block_supplier *supplier, size_t needed) {
   struct loader *const loader = (void *)supplier;
   const size_t size = block_size_for(needed, loader->block_size, 8 * loader->block_size);
-  struct block *const block = (void *)buffer_reserve(&loader->frame->storage, size);
+  struct block *const block = (void *)frame_reserve(loader->frame, size);
   *block = (struct block){.size = (uint32_t)size};
   return block;
 }
 
 static void close_block(struct block_supplier *supplier, struct block *block) {
-  ((struct loader *)(void *)supplier)->frame->storage.size += block->size;
+  ((struct loader *)(void *)supplier)->frame->size += block->size;
 }
 
 /* A sorted file says how many keys a record has in common with the one before. Those are not encoded or compared
@@ -121,32 +121,35 @@ static size_t take_key(struct file_stream *stream, struct loader *loader, struct
   return order > 0 && shared < stream->greatest.bytes.size ? shared : SIZE_MAX;
 }
 
-static void add_row(struct file_stream *stream, struct loader *loader, struct encoder *encoder, struct span record,
-                    size_t shared) {
+static struct span make_state(struct task *task, struct loader *loader, struct encoder *encoder, struct span record) {
+  loader->state.size = 0;
+  encoder_split(encoder, record);
+  aggregate_append_state(task, encoder, &loader->chunk, record, 0, &loader->state);
+  return buffer_span(&loader->state);
+}
+
+static void add_row(struct file_stream *stream, struct loader *loader, struct span body, size_t shared) {
   const struct merge_inputs *const inputs = stream->inputs;
-  struct task *const task = inputs->task;
-  struct buffer *const bytes = &loader->row;
+  const struct task *const task = inputs->task;
   if (UNLIKELY((stream->ordinal + 1) >> inputs->ordinal_bits))
     report_failure("'%s' has too many records with equal keys for a merge of this many files (merge fewer at a time)",
                    loader->chunk.name);
-  bytes->size = 0;
-  buffer_append_quickly(bytes, buffer_span(&stream->greatest.bytes));
-  const size_t mark =
-      row_end_key(task->shape, bytes, 0, (uint64_t)stream->file << inputs->ordinal_bits | stream->ordinal,
-                  buffer_span(&stream->greatest.ties));
-  if (task->shape == SHAPE_COMPARED) buffer_append_byte(bytes, TIE_END);
-  buffer_append_byte(bytes, inputs_side(&task->inputs, stream->file) == RIGHT ? TAG_RIGHT : (uint8_t)stream->last_tag);
-  if (task->aggregate_count > 0) {
-    encoder_split(encoder, record);
-    aggregate_append_state(task, encoder, &loader->chunk, record, 0, bytes);
-  } else {
-    buffer_append_quickly(bytes, record);
-  }
-  row_require_size(bytes, &loader->chunk);
-  const uint32_t size = (uint32_t)bytes->size;
-  const struct row row = {bytes->bytes,   1, size, row_key_size(task->row_order.layout, size, (uint32_t)mark),
-                          (uint32_t)mark, 0};
-  block_writer_append(&loader->blocks, &row, size_min(shared, mark) / OVC_CHUNK);
+  const struct span key = buffer_span(&stream->greatest.bytes);
+  const struct span ties = {stream->greatest.ties.bytes,
+                            task->shape == SHAPE_COMPARED ? stream->greatest.ties.size + 1 : 0};
+  const size_t mark = size_round_up(key.size, OVC_CHUNK);
+  const size_t size = mark + ROW_SEQUENCE_SIZE + ties.size + 1 + body.size;
+  row_require_size(size, &loader->chunk);
+  size_t offset = size_min(shared, mark) / OVC_CHUNK;
+  uint8_t *at = block_writer_add(&loader->blocks,
+                                 (struct row){.copies = 1, .size = (uint32_t)size, .mark = (uint32_t)mark}, &offset);
+  const struct span rest = span_after(key, size_min(offset * OVC_CHUNK, key.size));
+  bytes_copy(at, rest.bytes, rest.size);
+  size_t stored = rest.size;
+  at = row_pad_key(at + stored, &stored, (uint64_t)stream->file << inputs->ordinal_bits | stream->ordinal);
+  if (ties.size > 0) bytes_copy(at, ties.bytes, ties.size);
+  at[ties.size] = inputs_side(&task->inputs, stream->file) == RIGHT ? TAG_RIGHT : (uint8_t)stream->last_tag;
+  bytes_copy(at + ties.size + 1, body.bytes, body.size);
 }
 
 static void load_chunk(struct file_stream *stream, struct loader *loader) {
@@ -164,7 +167,7 @@ static void load_chunk(struct file_stream *stream, struct loader *loader) {
       if (stream->has_ended) break;
       if (!stream->has_started) continue;
     }
-    add_row(stream, loader, encoder, record, shared);
+    add_row(stream, loader, task->aggregate_count > 0 ? make_state(task, loader, encoder, record) : record, shared);
     count++;
   }
   block_writer_flush(&loader->blocks);
@@ -176,13 +179,11 @@ static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_
   struct merge_inputs *const inputs = stream->inputs;
   struct loader *const loader = &inputs->loaders[loader_number];
   loader->frame = frame;
-  frame->storage.size = 0;
-  while (frame->storage.size == 0 && !stream->has_ended &&
-         input_next(&stream->input, &loader->chunk, inputs->text_size))
+  while (frame->size == 0 && !stream->has_ended && input_next(&stream->input, &loader->chunk, inputs->text_size))
     load_chunk(stream, loader);
   finding_fail_if_found(&inputs->task->fault);
-  if (frame->storage.size > 0) frame_link_blocks(frame);
-  return frame->storage.size > 0;
+  if (frame->size > 0) frame_link_blocks(frame);
+  return frame->size > 0;
 }
 
 static struct source *open_file(void *context, size_t number) {
@@ -248,7 +249,7 @@ void merge_inputs_destroy(struct merge_inputs *inputs) {
   for (struct loader *loader = inputs->loaders; loader < inputs->loaders + inputs->loader_count; loader++) {
     for (size_t side = 0; side < SIDES; side++) encoder_release(&loader->encoders[side]);
     buffer_release(&loader->chunk.storage);
-    buffer_release(&loader->row);
+    buffer_release(&loader->state);
     sort_key_release(&loader->key);
   }
   free(inputs->loaders);

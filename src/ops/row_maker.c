@@ -22,6 +22,8 @@ void row_maker_release(struct row_maker *maker) {
   sort_key_release(&maker->key);
 }
 
+_Static_assert((int)MOST_AGGREGATES < (int)LEAST_BATCH_ROWS, "an empty batch takes the rows of one record");
+
 size_t row_maker_room(const struct row_maker *maker, const struct batch *batch) {
   const size_t rows_per_record = maker->task->counts_distinct ? maker->task->aggregate_count + 1 : 1;
   return size_min((batch->capacity - batch->count) / rows_per_record, QUICK_GROUP);
@@ -46,7 +48,7 @@ static size_t begin_row(struct buffer *rows, const struct batch *batch, uint64_t
 }
 
 static void end_row(struct row_maker *maker, struct batch *batch, size_t start, size_t mark) {
-  row_require_size(&maker->rows, maker->chunk);
+  row_require_size(maker->rows.size, maker->chunk);
   describe_row(maker->rows.bytes, start, maker->rows.size, mark, maker->task->shape, &batch->entries[batch->count++]);
 }
 
@@ -136,7 +138,7 @@ static ALWAYS_INLINE size_t add_quickly(struct row_maker *maker, enum row_shape 
   }
   maker->rows.size = rows.size;
   batch->count = (size_t)(rows.entry - batch->entries);
-  row_require_size(&maker->rows, maker->chunk);
+  row_require_size(maker->rows.size, maker->chunk);
   return i;
 }
 

@@ -34,8 +34,8 @@ static ALWAYS_INLINE size_t row_end_key(enum row_shape shape, struct buffer *row
   return mark;
 }
 
-static ALWAYS_INLINE void row_require_size(const struct buffer *rows, const struct chunk *chunk) {
-  if (UNLIKELY(rows->size > ROW_SIZE_LIMIT))
+static ALWAYS_INLINE void row_require_size(size_t size, const struct chunk *chunk) {
+  if (UNLIKELY(size > ROW_SIZE_LIMIT))
     report_failure("%s: a record and its keys take more than the limit of 3.9 GiB (use fewer or shorter keys)",
                    chunk->name);
 }

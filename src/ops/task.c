@@ -52,6 +52,7 @@ void task_plan(struct task *task) {
   inputs_survey(&task->inputs);
   task->operation = choose_operation(task->settings);
   key_plan_settle(task);
+  key_locale_read_for(&task->locale, ordering_flags(&task->orderings[LEFT]));
   if (task->operation != OPERATION_GROUP) task->aggregate_count = 0;
   for (size_t i = 0; i < task->aggregate_count; i++)
     task->counts_distinct |= task->aggregates[i].op == AGGREGATE_DISTINCT;

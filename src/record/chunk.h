@@ -10,6 +10,7 @@
 struct chunk {
   struct span text; /* within `storage`; every record in it has its terminator */
   struct buffer storage;
+  size_t usual_size; /* the most that it was asked to hold; storage far beyond that is given back */
   struct record_format format;
   const char *name;
   size_t file;       /* the input's place among all inputs */

@@ -28,7 +28,8 @@ static bool have_source(struct input *input) {
 /* Reads the next stretch into chunk->text and waits for its turn. Returns false, without a turn, if there is none. */
 static bool read_stretch(struct input *input, struct chunk *chunk, size_t size, bool *ends_file) {
   const size_t headroom = size_round_up(size_min(size / 8, MOST_HEADROOM), CACHE_LINE);
-  buffer_reset(&chunk->storage, size);
+  chunk->usual_size = size_max(chunk->usual_size, size);
+  buffer_reset(&chunk->storage, chunk->usual_size);
   uint8_t *const bytes = buffer_reserve(&chunk->storage, headroom + size + LINE_END_ROOM) + headroom;
   monitor_enter(&input->claims);
   if (input->plan.fault->found || !have_source(input)) {

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define LEAST_PEEK (4 * KIB)
+#define LEAST_PEEK (2 * KIB)
 
 /* A prompt source that has had no more bytes for this long passes on those it has. */
 enum { PATIENCE_MILLISECONDS = 50 };

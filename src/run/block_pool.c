@@ -47,7 +47,7 @@ static size_t page_of(const struct block_pool *pool, const struct block *block) 
 }
 
 static bool is_in_arena(const struct block_pool *pool, const struct block *block) {
-  return (uintptr_t)block - (uintptr_t)pool->arena < block_pool_size(pool);
+  return (uintptr_t)block - (uintptr_t)pool->arena < pool->page_count * pool->page_size;
 }
 
 static struct block *open_block(struct block_supplier *supplier, size_t needed) {
@@ -86,10 +86,14 @@ static void close_block(struct block_supplier *supplier, struct block *block) {
   pool->run.weight += block->weight;
 }
 
-void block_pool_init(struct block_pool *pool, size_t size, size_t page_size, bool huge_pages) {
+void block_pool_init(struct block_pool *pool, size_t size, size_t page_size, bool expects_little) {
   *pool = (struct block_pool){.supplier = {open_block, close_block}, .page_size = page_size};
+  if (expects_little) {
+    pool->heap_allowance = size;
+    return;
+  }
   pool->page_count = size_max(size / page_size, MINIMUM_PAGES);
-  while (!(pool->arena = memory_try_map(block_pool_size(pool), huge_pages))) {
+  while (!(pool->arena = memory_try_map(block_pool_size(pool), true))) {
     if (pool->page_count <= MINIMUM_PAGES) memory_exhausted();
     pool->page_count /= 2;
   }

@@ -19,12 +19,14 @@ struct block_pool {
   size_t first_free_word; /* of `taken`: all before it are full */
   size_t touched_pages;
   size_t heap_bytes;
-  struct run run; /* the blocks closed since block_pool_take_run */
+  size_t heap_allowance; /* of a pool without an arena */
+  struct run run;        /* the blocks closed since block_pool_take_run */
   struct block *last;
 };
 
-/* Takes less than `size` if that much address space cannot be had. */
-void block_pool_init(struct block_pool *pool, size_t size, size_t page_size, bool huge_pages);
+/* Takes less than `size` if that much address space cannot be had. A pool that `expects_little` has no arena, since
+ * mapping one would take longer than the sort. */
+void block_pool_init(struct block_pool *pool, size_t size, size_t page_size, bool expects_little);
 
 /* Blocks that are still in the heap must be released first. */
 void block_pool_destroy(struct block_pool *pool);
@@ -37,15 +39,19 @@ void block_pool_release(struct block_pool *pool, struct block *block);
 /* Releases those blocks of a chain that destroying the pool would not. */
 void block_pool_abandon(struct block_pool *pool, struct block *first);
 
-static inline size_t block_pool_size(const struct block_pool *pool) { return pool->page_count * pool->page_size; }
-static inline size_t block_pool_free_bytes(const struct block_pool *pool) { return pool->free_pages * pool->page_size; }
+static inline size_t block_pool_size(const struct block_pool *pool) {
+  return pool->page_count * pool->page_size + pool->heap_allowance;
+}
+static inline size_t block_pool_free_bytes(const struct block_pool *pool) {
+  return pool->free_pages * pool->page_size + size_excess(pool->heap_allowance, pool->heap_bytes);
+}
 static inline size_t block_pool_resident_bytes(const struct block_pool *pool) {
   return pool->touched_pages * pool->page_size + pool->heap_bytes;
 }
 
 /* Free pages stay resident, so the heap may hold little, however many of them there are. */
 static inline bool block_pool_has_room(const struct block_pool *pool, size_t size) {
-  return block_pool_free_bytes(pool) >= size && pool->heap_bytes <= size;
+  return block_pool_free_bytes(pool) >= size && size_excess(pool->heap_bytes, pool->heap_allowance) <= size;
 }
 
 #endif

@@ -36,21 +36,27 @@ void block_writer_flush(struct block_writer *writer);
 /* It goes by value, so that a writer can stay in registers. */
 struct block_writer block_writer_with_new_block(struct block_writer writer, size_t row_size);
 
-/* Appends a row that omits nothing itself and shares exactly `offset` whole chunks with the row before. */
-static ALWAYS_INLINE void block_writer_append(struct block_writer *writer, const struct row *row, size_t offset) {
-  if (UNLIKELY(row->size - offset * OVC_CHUNK >= writer->room)) {
-    *writer = block_writer_with_new_block(*writer, row->size);
-    offset = 0;
+/* Adds a row that shares exactly `*offset` whole chunks with the row before, but not its bytes. Returns where those
+ * from chunk `*offset` on go, with slack. At the start of a block, `*offset` becomes 0. */
+static ALWAYS_INLINE uint8_t *block_writer_add(struct block_writer *writer, struct row row, size_t *offset) {
+  if (UNLIKELY(row.size - *offset * OVC_CHUNK >= writer->room)) {
+    *writer = block_writer_with_new_block(*writer, row.size);
+    *offset = 0;
   }
-  const struct row copy = *row; /* Byte stores could alias the original. */
-  const size_t stored = copy.size - offset * OVC_CHUNK;
   uint8_t *const start = writer->at;
-  uint8_t *const body = block_write_header(start, &copy, offset);
+  uint8_t *const body = block_write_header(start, &row, *offset);
   __builtin_prefetch(start + 8 * (size_t)CACHE_LINE, 1);
-  bytes_copy(body, copy.bytes + offset * OVC_CHUNK, stored);
-  writer->at = body + stored;
-  writer->room = size_excess(writer->room, (size_t)(body + stored - start));
-  writer->weight += (copy.size + UINT64_C(1)) * (((copy.copies - 1) & writer->copies_mask) + 1);
+  writer->at = body + (row.size - *offset * OVC_CHUNK);
+  writer->room = size_excess(writer->room, (size_t)(writer->at - start));
+  writer->weight += (row.size + UINT64_C(1)) * (((row.copies - 1) & writer->copies_mask) + 1);
+  return body;
+}
+
+/* The same with the bytes, of a row that omits nothing itself. */
+static ALWAYS_INLINE void block_writer_append(struct block_writer *writer, const struct row *row, size_t offset) {
+  const struct row copy = *row; /* Byte stores could alias the original. */
+  uint8_t *const body = block_writer_add(writer, copy, &offset);
+  bytes_copy(body, copy.bytes + offset * OVC_CHUNK, copy.size - offset * OVC_CHUNK);
 }
 
 #endif

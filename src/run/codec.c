@@ -33,8 +33,9 @@ bool codec_expand(struct codec *codec, struct span packed, uint8_t *bytes, size_
 }
 
 void codec_release(struct codec *codec) {
-  (void)ZSTD_freeCCtx(codec->compressor);
-  (void)ZSTD_freeDCtx(codec->decompressor);
+  /* Even a call that does nothing costs a page fault, which a small sort would notice. */
+  if (codec->compressor) (void)ZSTD_freeCCtx(codec->compressor);
+  if (codec->decompressor) (void)ZSTD_freeDCtx(codec->decompressor);
   buffer_release(&codec->packed);
   *codec = (struct codec){0};
 }

@@ -2,10 +2,21 @@
 
 #include <stdlib.h>
 
+uint8_t *frame_reserve(struct frame *frame, size_t extra) {
+  if (extra > frame->capacity - frame->size) {
+    frame->capacity = size_max(frame->size + extra, frame->capacity + frame->capacity / 2);
+    uint8_t *const bytes = memory_resize(frame->is_in_heap ? frame->bytes : NULL, frame->capacity + BYTES_SLACK, 1);
+    if (!frame->is_in_heap && frame->size > 0) memcpy(bytes, frame->bytes, frame->size);
+    frame->bytes = bytes;
+    frame->is_in_heap = true;
+  }
+  return frame->bytes + frame->size;
+}
+
 void frame_link_blocks(struct frame *frame) {
   struct block **link = &frame->first;
-  for (size_t at = 0; at < frame->storage.size; at += frame->last->size) {
-    frame->last = *link = (void *)(frame->storage.bytes + at);
+  for (size_t at = 0; at < frame->size; at += frame->last->size) {
+    frame->last = *link = (void *)(frame->bytes + at);
     link = &frame->last->next;
   }
   *link = NULL;

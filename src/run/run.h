@@ -7,18 +7,24 @@
 
 /* Some consecutive blocks of a run, end to end in one buffer. */
 struct frame {
-  struct buffer storage;
+  uint8_t *bytes; /* its place in an arena, until it outgrows that and moves to the heap */
+  size_t size;
+  size_t capacity;
+  bool is_in_heap;
   struct block *first;
   struct block *last;
   struct frame *next;  /* for whichever list the frame is on */
   uint64_t last_range; /* once retired: the last key range that may read it */
 };
 
-/* Chains the blocks that fill the frame's storage. There is at least one. */
+/* Makes room for `extra` more bytes, with slack, and returns where they go. */
+uint8_t *frame_reserve(struct frame *frame, size_t extra);
+
+/* Chains the blocks that fill the frame. There is at least one. */
 void frame_link_blocks(struct frame *frame);
 
 struct run_stream {
-  /* Fills the frame with the next blocks, or returns false at the end. Any thread may call it, but only one at a
+  /* Fills the empty frame with the next blocks, or returns false at the end. Any thread may call it, but only one at a
    * time; `loader` numbers the calling thread, from 0 to the sort's thread count inclusive. */
   bool (*load)(struct run_stream *stream, struct frame *frame, size_t loader);
   void (*close)(struct run_stream *stream);

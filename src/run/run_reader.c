@@ -49,35 +49,32 @@ static void read_bytes(struct run_reader *reader, void *bytes, size_t size) {
   discard_up_to(reader, reader->left > 0 ? reader->position / DISCARD_STEP * DISCARD_STEP : reader->end);
 }
 
-/* Reads the body that reader->header describes into `body`, and the header after it. */
-static void read_body(struct run_reader *reader, struct buffer *body) {
+/* Reads the body that reader->header describes, and the header after it, for which `body` has room too. */
+static void read_body(struct run_reader *reader, uint8_t *body) {
   const struct frame_header header = reader->header;
   const size_t padded = frame_padded_size(&header);
-  if (header.size > reader->file->store->largest_frame || header.stored_size > header.size)
-    temp_file_report_damage(&reader->file->file);
   reader->has_header = padded < reader->left;
-  body->size = 0;
-  read_bytes(reader, buffer_reserve(body, padded + sizeof header), padded + (reader->has_header ? sizeof header : 0));
-  body->size = header.stored_size;
-  if (reader->has_header) memcpy(&reader->header, body->bytes + padded, sizeof header);
-  if (frame_checksum(&header, body->bytes) != header.checksum) temp_file_report_damage(&reader->file->file);
+  read_bytes(reader, body, padded + (reader->has_header ? sizeof header : 0));
+  if (reader->has_header) memcpy(&reader->header, body + padded, sizeof header);
+  if (frame_checksum(&header, body) != header.checksum) temp_file_report_damage(&reader->file->file);
 }
 
 static bool load_frame(struct run_stream *stream, struct frame *frame, size_t loader) {
   struct run_reader *const reader = (void *)stream;
+  const struct temp_store *const store = reader->file->store;
   if (reader->left == 0) return false;
   if (!reader->has_header) read_bytes(reader, &reader->header, sizeof reader->header);
   const size_t size = reader->header.size;
-  if (reader->header.stored_size == size) {
-    read_body(reader, &frame->storage);
-  } else {
-    struct codec *const codec = &reader->file->store->loader_codecs[loader];
-    read_body(reader, &codec->packed);
-    frame->storage.size = 0;
-    if (!codec_expand(codec, buffer_span(&codec->packed), buffer_reserve(&frame->storage, size), size))
-      temp_file_report_damage(&reader->file->file);
-    frame->storage.size = size;
-  }
+  const size_t stored_size = reader->header.stored_size;
+  if (size == 0 || size > store->largest_frame || stored_size > size) temp_file_report_damage(&reader->file->file);
+  uint8_t *const blocks = frame_reserve(frame, size);
+  struct codec *const codec = &store->loader_codecs[loader];
+  /* The padding and the next header go into the slack. */
+  uint8_t *const body = stored_size == size ? blocks : buffer_reserve(&codec->packed, stored_size);
+  read_body(reader, body);
+  if (body != blocks && !codec_expand(codec, (struct span){body, stored_size}, blocks, size))
+    temp_file_report_damage(&reader->file->file);
+  frame->size = size;
   frame_link_blocks(frame);
   return true;
 }

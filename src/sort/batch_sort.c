@@ -17,11 +17,11 @@ enum {
   COUNTERS_AT_ONCE = 16, /* no group that is split has fewer buckets */
 };
 
-void batch_sorter_init(struct batch_sorter *sorter, const struct row_order *order, size_t capacity) {
+void batch_sorter_init(struct batch_sorter *sorter, const struct row_order *order, size_t capacity, bool huge_pages) {
   /* Groups on the stack are disjoint and have two entries or more; ranking may write one more past them. */
   const size_t most_groups = capacity / 2 + 2;
-  struct batch_entry *const entries =
-      memory_allocate(2 * capacity * sizeof(struct batch_entry) + most_groups * sizeof(struct batch_group));
+  struct batch_entry *const entries = (huge_pages ? memory_allocate_huge : memory_allocate)(
+      2 * capacity * sizeof(struct batch_entry) + most_groups * sizeof(struct batch_group));
   *sorter = (struct batch_sorter){.batch = {.entries = entries, .capacity = capacity},
                                   .order = order,
                                   .vector = vector_select(),

@@ -25,7 +25,7 @@ struct batch_sorter {
   size_t group_count;
 };
 
-void batch_sorter_init(struct batch_sorter *sorter, const struct row_order *order, size_t capacity);
+void batch_sorter_init(struct batch_sorter *sorter, const struct row_order *order, size_t capacity, bool huge_pages);
 void batch_sorter_release(struct batch_sorter *sorter);
 
 /* Sorts sorter->batch. */

@@ -9,6 +9,13 @@
 #define THREAD_OVERHEAD (256 * KIB)
 enum { THREADS_ALWAYS_ALLOWED = 6 };
 
+/* What the sort takes of those megabytes for itself, since it makes runs longer. */
+#define ALLOWANCE_USED (2560 * KIB)
+
+/* Input that is worth another thread, and the fewest batches that a thread should make of its part. */
+#define INPUT_PER_THREAD (256 * KIB)
+enum { LEAST_BATCHES = 8 };
+
 /* A batch should fit the level 2 cache: larger ones sort slower, smaller ones deepen the tree. */
 #define LARGEST_INPUT MIB
 
@@ -39,32 +46,58 @@ enum { LEAF_BYTES = 160 };
 
 static size_t power_of_two_at_most(size_t size) { return (size_t)1 << (63 - __builtin_clzll(size | 1)); }
 
+static size_t choose_threads(const struct budget_request *request, size_t memory) {
+  const uint64_t useful = request->input_size ? request->input_size / INPUT_PER_THREAD + 1 : SIZE_MAX;
+  const size_t threads = size_min(request->threads, THREADS_ALWAYS_ALLOWED + memory / MEMORY_PER_EXTRA_THREAD);
+  return request->small_input ? 1 : useful < threads ? (size_t)useful : threads;
+}
+
+/* Touching a buffer for the first time costs more than filling it, so a small input gets buffers that it reuses. */
+static size_t choose_input_bytes(const struct budget_request *request, size_t share, size_t threads) {
+  const size_t affordable = size_clamp(share / BATCHES_PER_SHARE, 8 * KIB, LARGEST_INPUT);
+  const uint64_t useful = request->input_size / threads / LEAST_BATCHES;
+  return request->input_size == 0 || useful >= affordable
+             ? affordable
+             : size_max((size_t)useful, size_clamp((size_t)request->input_size + 1, KIB, 8 * KIB));
+}
+
+static struct run_writer_shape shape_spills(const struct budget *budget, size_t input_runs) {
+  const size_t frames = size_max(FRAMES_PER_BUDGET, 4 * input_runs);
+  const size_t frame_size =
+      size_clamp(power_of_two_at_most(size_min(budget->memory / frames, budget->memory / budget->threads / 64)),
+                 4 * KIB, LARGEST_WRITE);
+  const size_t write_size = size_clamp(power_of_two_at_most(budget->input_bytes / 2), frame_size, LARGEST_WRITE);
+  return (struct run_writer_shape){.buffers = {.lanes = 1,
+                                               .buffers_per_lane = 2,
+                                               .buffer_size = write_size,
+                                               .asynchronous = write_size >= LEAST_ASYNCHRONOUS_WRITE},
+                                   .frame_size = frame_size,
+                                   .block_size = size_clamp(frame_size / 16, 2 * KIB, 16 * KIB)};
+}
+
 struct budget budget_make(const struct budget_request *request) {
   struct budget budget = {.memory = size_max(request->memory, BUDGET_FLOOR),
                           .fan_in_limit = request->fan_in_limit,
                           .small_input = request->small_input};
-  const size_t most_threads = THREADS_ALWAYS_ALLOWED + budget.memory / MEMORY_PER_EXTRA_THREAD;
-  budget.threads = request->small_input ? 1 : size_min(request->threads, most_threads);
+  budget.threads = choose_threads(request, budget.memory);
+  budget.memory += size_min(budget.memory / 8, size_excess(ALLOWANCE_USED, (budget.threads - 1) * THREAD_OVERHEAD));
   budget.memory -= size_excess(budget.threads, THREADS_ALWAYS_ALLOWED) * THREAD_OVERHEAD;
   budget.memory = size_max(budget.memory, budget.threads * LEAST_SHARE);
   const size_t share = budget.memory / budget.threads;
 
-  budget.input_bytes = size_clamp(share / BATCHES_PER_SHARE, 8 * KIB, LARGEST_INPUT);
-  budget.row_bytes = request->encodes_rows ? 2 * budget.input_bytes : 0;
-  budget.batch_rows = budget.input_bytes / (share >= 64 * MIB ? 8 : 16);
+  budget.input_bytes = choose_input_bytes(request, share, budget.threads);
+  budget.row_bytes = request->encodes_rows ? size_max(2 * budget.input_bytes, 4 * KIB) : 0;
+  budget.batch_rows = size_max(budget.input_bytes / (share >= 64 * MIB ? 8 : 16), LEAST_BATCH_ROWS);
+  budget.huge_workspace = share >= 64 * MIB && budget.input_bytes >= HUGE_PAGE / 8;
   budget.page_size = size_clamp(power_of_two_at_most(budget.input_bytes / 128), KIB, 8 * KIB);
   budget.mini_run_limit = size_max(MOST_MINI_RUNS / budget.threads, 32);
-
-  const size_t frame_size =
-      size_clamp(power_of_two_at_most(size_min(budget.memory / FRAMES_PER_BUDGET, share / 64)), 4 * KIB, LARGEST_WRITE);
-  const size_t write_size = size_clamp(power_of_two_at_most(budget.input_bytes / 2), frame_size, LARGEST_WRITE);
-  budget.spill = (struct run_writer_shape){.buffers = {1, 2, write_size, write_size >= LEAST_ASYNCHRONOUS_WRITE},
-                                           .frame_size = frame_size,
-                                           .block_size = size_clamp(frame_size / 8, 2 * KIB, 16 * KIB)};
-  if (request->temp->compression != COMPRESS_NONE) budget.codec_bytes = codec_memory(frame_size, request->temp->level);
+  budget.spill = shape_spills(&budget, request->input_runs);
+  if (request->temp->compression != COMPRESS_NONE)
+    budget.codec_bytes = codec_memory(budget.spill.frame_size, request->temp->level);
 
   const size_t workspace = budget.input_bytes + budget.row_bytes + budget.batch_rows * BATCH_BYTES_PER_ROW +
-                           2 * write_size + budget.codec_bytes;
+                           2 * budget.spill.buffers.buffer_size + budget.codec_bytes +
+                           (budget.huge_workspace ? 3 * HUGE_PAGE : 0);
   /* The merge takes over the workspace, and needs more than that only where memory is large. */
   budget.pool_bytes = size_max(size_excess(share, size_max(workspace, share / 16)), share / 4);
   return budget;
@@ -96,18 +129,20 @@ struct merge_shape budget_merge(const struct budget *budget, const struct merge_
 
   /* A thread holds the output of two ranges, since the one before may not be written yet, and the frames of two. */
   const size_t share = size_excess(spare / threads, size->streams ? budget->codec_bytes + size->frame_size : 0);
-  size_t range = size_max(LEAST_RANGE, size->runs * BLOCKS_PER_RUN_AND_RANGE * budget->page_size);
+  size_t range = size_max(LEAST_RANGE, BLOCKS_PER_RUN_AND_RANGE * (size->streams * budget->spill.block_size +
+                                                                   (size->runs - size->streams) * budget->page_size));
   range = size_min(range, share / (size->streams ? 4 : 2));
-  range = size_min(range, (size_t)(size->weight / (4 * threads)));
-  range = size_max(range, 2 * budget->spill.block_size);
+  range = size_min(range, (size_t)(size->weight / (8 * threads)));
+  range = size_max(range, 2 * (size->streams ? budget->spill.block_size : budget->page_size));
 
   const size_t write_size =
-      size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : 16 * KIB, LARGEST_WRITE);
+      size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : KIB, LARGEST_WRITE);
   return (struct merge_shape){
       .output = {.lanes = threads,
                  .buffers_per_lane = threads == 1 ? 2 : size_max(2, 2 * range / write_size),
                  .buffer_size = write_size,
                  .asynchronous = !budget->small_input && write_size >= LEAST_ASYNCHRONOUS_WRITE},
       .frame_limit = 2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
+      .frame_size = budget->spill.frame_size,
       .range_weight = range};
 }

@@ -7,12 +7,16 @@
 /* Less than this is raised to it. */
 #define BUDGET_FLOOR (256 * KIB)
 
+enum { LEAST_BATCH_ROWS = 256 };
+
 struct budget_request {
   size_t memory;
   size_t threads;
   size_t fan_in_limit;
-  bool encodes_rows; /* the front end needs a buffer for rows, besides one for input */
-  bool small_input;  /* so small that threads and huge pages would cost more than they save */
+  uint64_t input_size; /* a hint; 0 if unknown */
+  size_t input_runs;   /* that are sorted already and are to be merged; else 0 */
+  bool encodes_rows;   /* the front end needs a buffer for rows, besides one for input */
+  bool small_input;    /* so small that threads and huge pages would cost more than they save */
   const struct temp_options *temp;
 };
 
@@ -29,6 +33,7 @@ struct budget {
   size_t mini_run_limit; /* this many of a size are merged into one, so that the final tree stays in cache */
   size_t codec_bytes;
   bool small_input;
+  bool huge_workspace; /* the buffers for input, rows and entries may each be rounded up to huge pages */
   struct run_writer_shape spill;
 };
 
@@ -37,6 +42,7 @@ struct budget budget_make(const struct budget_request *request);
 struct merge_shape {
   struct ordered_writer_shape output; /* a lane for each merging thread */
   size_t frame_limit;                 /* input frames in memory, for all threads */
+  size_t frame_size;                  /* of nearly all of those */
   uint64_t range_weight;              /* about how much output a key range should yield */
 };
 

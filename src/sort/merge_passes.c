@@ -98,14 +98,14 @@ static void reduce_runs(const struct merge_job *job, struct run_list *runs) {
 
 void merge_runs(const struct merge_job *job, struct run_list *runs, const struct row_consumer *consumer) {
   struct sort_statistics *const statistics = job->statistics;
-  const double start = thread_clock();
+  const double start = sort_statistics_clock(statistics);
   statistics->phase = PHASE_INTERMEDIATE_MERGES;
   reduce_runs(job, runs);
-  const double reduced = thread_clock();
+  const double reduced = sort_statistics_clock(statistics);
   statistics->phase = PHASE_FINAL_MERGE;
   merge_to_consumer(job, runs, consumer);
   statistics->seconds[PHASE_INTERMEDIATE_MERGES] += reduced - start;
-  statistics->seconds[PHASE_FINAL_MERGE] += thread_clock() - reduced;
+  statistics->seconds[PHASE_FINAL_MERGE] += sort_statistics_clock(statistics) - reduced;
   statistics->temp_bytes_written += job->store->bytes_written;
   for (size_t i = 0; i < runs->count; i++)
     if (runs->runs[i].stream && runs->runs[i].merges >= statistics->merge_passes)

@@ -20,11 +20,16 @@ struct sort_statistics {
   uint64_t initial_runs; /* 0 if everything fitted in memory */
   uint64_t merge_passes; /* the most times that any row was read back from disk */
   uint64_t temp_bytes_written;
+  bool is_timed; /* set by the caller, if it wants `seconds` */
   double seconds[PHASE_COUNT];
   _Atomic enum sort_phase phase;
   atomic_uint_least64_t merge_weight; /* of the merge in progress */
   atomic_uint_least64_t merged_weight;
 };
+
+static inline double sort_statistics_clock(const struct sort_statistics *statistics) {
+  return statistics->is_timed ? thread_clock() : 0;
+}
 
 struct merge_job {
   const struct row_order *order;

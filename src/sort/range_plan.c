@@ -63,7 +63,8 @@ static void set_next(const struct range_plan *plan, struct source *source, struc
 struct range_plan *range_plan_create(const struct row_order *order, const struct run *runs, size_t count,
                                      const struct merge_shape *shape, const atomic_bool *stop) {
   const size_t lanes = shape->output.lanes;
-  const struct read_ahead_shape reading = {shape->frame_limit, shape->output.asynchronous ? lanes : 0, lanes};
+  const struct read_ahead_shape reading = {shape->frame_limit, shape->frame_size,
+                                           shape->output.asynchronous ? lanes : 0, lanes};
   struct range_plan *const plan = memory_allocate(sizeof *plan);
   *plan = (struct range_plan){.monitor = MONITOR_INITIALIZER,
                               .order = order,

@@ -32,6 +32,8 @@ struct read_ahead {
   struct heap urgency; /* the feeds that are neither loading nor ended */
   struct frame_queue retired;
   struct frame *spare;
+  uint8_t *arena; /* a place for each of the first frame_limit frames */
+  size_t frames_made;
   size_t frames_in_use;
   uint64_t *lane_ranges;
   struct team io_threads;
@@ -63,10 +65,24 @@ static void recycle(struct read_ahead *ahead, struct frame *frame) {
   ahead->frames_in_use--;
 }
 
+static size_t arena_size(const struct read_ahead_shape *shape) {
+  return shape->frame_limit * (shape->frame_size + BYTES_SLACK);
+}
+
+static struct frame *make_frame(struct read_ahead *ahead) {
+  struct frame *const frame = memory_allocate_zeroed(1, sizeof *frame);
+  if (ahead->frames_made == ahead->shape.frame_limit) return frame;
+  if (!ahead->arena) ahead->arena = memory_map(arena_size(&ahead->shape), true);
+  frame->bytes = ahead->arena + ahead->frames_made++ * (ahead->shape.frame_size + BYTES_SLACK);
+  frame->capacity = ahead->shape.frame_size;
+  return frame;
+}
+
 /* Called with the monitor held, which it lets go of meanwhile. */
 static void load_most_urgent(struct read_ahead *ahead, size_t loader) {
   struct feed *const feed = heap_pop(&ahead->urgency);
-  struct frame *const frame = ahead->spare ? ahead->spare : memory_allocate_zeroed(1, sizeof *frame);
+  struct frame *const frame = ahead->spare ? ahead->spare : make_frame(ahead);
+  frame->size = 0;
   ahead->spare = frame->next;
   ahead->frames_in_use++;
   feed->loading = true;
@@ -122,7 +138,7 @@ struct read_ahead *read_ahead_create(const struct row_order *order, const struct
 static void free_frames(struct frame *frame) {
   while (frame) {
     struct frame *const next = frame->next;
-    buffer_release(&frame->storage);
+    if (frame->is_in_heap) free(frame->bytes);
     free(frame);
     frame = next;
   }
@@ -142,6 +158,7 @@ void read_ahead_destroy(struct read_ahead *ahead) {
   }
   free_frames(ahead->retired.first);
   free_frames(ahead->spare);
+  memory_unmap(ahead->arena, arena_size(&ahead->shape));
   heap_release(&ahead->urgency);
   free(ahead->lane_ranges);
   free(ahead->feeds);

@@ -13,6 +13,7 @@
 
 struct read_ahead_shape {
   size_t frame_limit; /* passed only when the merge could not go on otherwise */
+  size_t frame_size;  /* a larger frame goes to the heap */
   size_t io_threads;
   size_t lanes; /* threads that merge ranges */
 };

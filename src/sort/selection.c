@@ -1,5 +1,7 @@
 #include "sort/selection.h"
 
+#include <stdlib.h>
+
 /* Every batch rebuilds the tree. Writing at least this much a leaf before the next one keeps that cost small. */
 enum { BYTES_WRITTEN_PER_LEAF = 256 };
 
@@ -9,7 +11,7 @@ enum { PREFETCH_DISTANCE = 12 };
 void selection_init(struct selection *selection, const struct row_order *order, const struct budget *budget,
                     struct temp_store *store) {
   *selection = (struct selection){.budget = budget, .store = store};
-  block_pool_init(&selection->pool, budget->pool_bytes, budget->page_size, !budget->small_input);
+  block_pool_init(&selection->pool, budget->pool_bytes, budget->page_size, budget->small_input);
   merge_init(&selection->merge, order, &selection->pool);
 }
 
@@ -20,6 +22,7 @@ void selection_destroy(struct selection *selection) {
   run_list_release(&selection->spilled);
   buffer_release(&selection->cutoff.storage);
   buffer_release(&selection->combined);
+  free(selection->write_buffers);
   merge_release(&selection->merge);
   block_pool_destroy(&selection->pool);
 }
@@ -104,7 +107,10 @@ static void limit_mini_runs(struct selection *selection) {
 
 static void begin_run(struct selection *selection) {
   merge_waiting(selection, 0);
-  selection->writer = run_writer_create(selection->store, &selection->merge.order, selection->budget->spill);
+  struct run_writer_shape shape = selection->budget->spill;
+  if (!selection->write_buffers) selection->write_buffers = memory_allocate(ordered_writer_memory_size(&shape.buffers));
+  shape.buffers.memory = selection->write_buffers;
+  selection->writer = run_writer_create(selection->store, &selection->merge.order, shape);
   selection->blocks = run_writer_begin_piece(selection->writer, 0, 0);
   selection->runs_formed++;
 }
@@ -269,6 +275,8 @@ void selection_finish(struct selection *selection, bool keep) {
     end_run(selection);
     rest_of_run = merge_into_pool(selection);
   }
+  free(selection->write_buffers);
+  selection->write_buffers = NULL;
   compact(selection, 0);
   selection->runs_formed += selection->waiting.count;
   run_list_add(&selection->waiting, rest_of_run);

@@ -21,6 +21,7 @@ struct selection {
   struct merge merge;
   struct run_writer *writer; /* of the current run; NULL between runs */
   struct block_writer *blocks;
+  uint8_t *write_buffers; /* kept from run to run */
   const struct budget *budget;
   struct temp_store *store;
   struct row_copy cutoff; /* under a limit: no row after this one is needed */

@@ -36,7 +36,7 @@ static void generate_runs(void *context, size_t thread) {
   struct selection *const selection = &sorter->workers[thread].selection;
   selection_init(selection, job->order, job->budget, &sorter->store);
   struct batch_sorter batch_sorter;
-  batch_sorter_init(&batch_sorter, job->order, job->budget->batch_rows);
+  batch_sorter_init(&batch_sorter, job->order, job->budget->batch_rows, job->budget->huge_workspace);
   struct batch *const batch = &batch_sorter.batch;
   void *const reader = sorter->source->open(sorter->source->context, job->budget);
   bool has_room = true;
@@ -102,13 +102,13 @@ void sorter_sort(const struct sort_job *job, const struct row_source *source, co
   struct sorter sorter = {.job = job, .source = source, .monitor = MONITOR_INITIALIZER};
   struct merge_job merging = {job->order, job->budget, &sorter.store, job->statistics, 0};
   struct run_list runs = {0};
-  const double start = thread_clock();
+  const double start = sort_statistics_clock(job->statistics);
   job->statistics->phase = PHASE_RUNS;
   temp_store_init(&sorter.store, job->temp, job->budget->threads, source->expected_bytes);
   read_source(&sorter);
   source->finish(source->context);
   gather_runs(&sorter, &merging, &runs);
-  job->statistics->seconds[PHASE_RUNS] += thread_clock() - start;
+  job->statistics->seconds[PHASE_RUNS] += sort_statistics_clock(job->statistics) - start;
 
   merge_runs(&merging, &runs, consumer);
   team_run_each(sorter.worker_count, destroy_selection, &sorter);

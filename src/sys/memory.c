@@ -10,8 +10,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#define HUGE_PAGE (2 * MIB)
-
 void memory_configure(void) {
 #ifdef M_ARENA_MAX
   /* glibc would reserve 64 MiB of address space a thread, and raise its threshold each time a mapping is freed. */
@@ -46,6 +44,17 @@ void *memory_allocate_private(size_t size) {
   const size_t line_pair = 2 * (size_t)CACHE_LINE; /* Processors fetch lines in pairs. */
   size = size_round_up(size, line_pair);
   return memset(required(aligned_alloc(line_pair, size)), 0, size);
+}
+
+void *memory_allocate_huge(size_t size) {
+  size = size_round_up(size, HUGE_PAGE);
+  void *const memory = required(aligned_alloc(HUGE_PAGE, size));
+  (void)madvise(memory, size, MADV_HUGEPAGE); /* Only advice. */
+  return memory;
+}
+
+struct buffer buffer_make_huge(size_t capacity) {
+  return (struct buffer){memory_allocate_huge(capacity + BYTES_SLACK), 0, capacity};
 }
 
 void *memory_grow(void *array, size_t *capacity, size_t count, size_t element_size) {

@@ -18,6 +18,11 @@ __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *memory_format(const char *
 /* Zeroed memory on cache lines of its own, for state that one thread writes often. */
 __attribute__((returns_nonnull)) void *memory_allocate_private(size_t size);
 
+/* Memory that will be used all over, in huge pages: in a virtual machine a page fault can take longer than sorting
+ * what the page holds. Up to a huge page more than `size` becomes resident. */
+#define HUGE_PAGE (2 * MIB)
+__attribute__((returns_nonnull)) void *memory_allocate_huge(size_t size);
+
 /* Returns `array`, moved if it had to grow to hold `count` elements. */
 __attribute__((returns_nonnull)) void *memory_grow(void *array, size_t *capacity, size_t count, size_t element_size);
 
@@ -33,6 +38,9 @@ struct buffer {
   size_t size;
   size_t capacity;
 };
+
+/* An empty one with this capacity, from memory_allocate_huge. */
+struct buffer buffer_make_huge(size_t capacity);
 
 void buffer_grow(struct buffer *buffer, size_t capacity);
 void buffer_append(struct buffer *buffer, struct span text);

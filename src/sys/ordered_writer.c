@@ -38,8 +38,19 @@ struct ordered_writer {
   bool finishing;
 };
 
-static size_t mapping_size(const struct ordered_writer_shape *shape) {
-  return shape->lanes * shape->buffers_per_lane * (shape->buffer_size + BYTES_SLACK);
+/* Huge pages are used where that wastes little. */
+static uint8_t *allocate_buffers(const struct ordered_writer_shape *shape) {
+  const size_t size = ordered_writer_memory_size(shape);
+  return shape->memory ? shape->memory : size >= HUGE_PAGE ? memory_map(size, true) : memory_allocate(size);
+}
+
+static void free_buffers(uint8_t *memory, const struct ordered_writer_shape *shape) {
+  const size_t size = ordered_writer_memory_size(shape);
+  if (shape->memory) return;
+  if (size >= HUGE_PAGE)
+    memory_unmap(memory, size);
+  else
+    free(memory);
 }
 
 static struct lane_state *ready_lane(const struct ordered_writer *writer) {
@@ -82,7 +93,7 @@ struct ordered_writer *ordered_writer_create(struct sink sink, struct ordered_wr
       .shape = shape,
       .lanes = memory_allocate_private(shape.lanes * sizeof *writer->lanes),
       .buffers = memory_allocate_zeroed(shape.lanes * shape.buffers_per_lane, sizeof *writer->buffers),
-      .mapping = memory_map(mapping_size(&shape), shape.asynchronous),
+      .mapping = allocate_buffers(&shape),
       .monitor = MONITOR_INITIALIZER,
   };
   for (size_t i = 0; i < shape.lanes; i++) {
@@ -109,7 +120,7 @@ void ordered_writer_finish(struct ordered_writer *writer) {
   monitor_notify(&writer->monitor);
   monitor_leave(&writer->monitor);
   team_join(&writer->io_thread);
-  memory_unmap(writer->mapping, mapping_size(&writer->shape));
+  free_buffers(writer->mapping, &writer->shape);
   free(writer->buffers);
   free(writer->lanes);
   free(writer);

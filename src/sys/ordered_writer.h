@@ -16,7 +16,12 @@ struct ordered_writer_shape {
   size_t buffers_per_lane;
   size_t buffer_size;
   bool asynchronous; /* if not, or if no thread can be started, the lanes' own threads write */
+  uint8_t *memory;   /* optional: ordered_writer_memory_size bytes for the buffers, which the caller keeps */
 };
+
+static inline size_t ordered_writer_memory_size(const struct ordered_writer_shape *shape) {
+  return shape->lanes * shape->buffers_per_lane * (shape->buffer_size + BYTES_SLACK);
+}
 
 struct lane {
   uint8_t *at;  /* the producer writes here and moves it on */

@@ -23,16 +23,21 @@ static const char *advice_for(int error) {
              : NULL;
 }
 
+/* For a last message. */
+static const char *label(const struct output_file *file) {
+  return file->name ? memory_format("'%s'", file->name) : "standard output";
+}
+
 _Noreturn static void fail(const struct output_file *file, const char *action) {
   const int error = errno;
-  if (file->stage < 0) report_system_failure(error, advice_for(error), "cannot %s %s", action, file->label);
+  if (file->stage < 0) report_system_failure(error, advice_for(error), "cannot %s %s", action, label(file));
   report_system_failure(error, "it is unchanged; free some space, or write elsewhere with -o",
-                        "cannot %s the new contents of %s in '%s'", action, file->label, file->stage_folder);
+                        "cannot %s the new contents of %s in '%s'", action, label(file), file->stage_folder);
 }
 
 void output_file_open(struct output_file *file, const char *name) {
   *file = (struct output_file){.name = name,
-                               .label = name ? memory_format("'%s'", name) : memory_format("standard output"),
+
                                .descriptor = name ? io_open(name, O_WRONLY | O_CREAT, 0666) : STDOUT_FILENO,
                                .stage = -1};
   if (file->descriptor < 0 || fstat(file->descriptor, &file->status) != 0) fail(file, "open");
@@ -71,7 +76,7 @@ void output_file_stage(struct output_file *file, const char *temp_folder) {
     file->stage_folder = memory_format("%.*s", (int)size_max(1, (size_t)(strrchr(path, '/') - path)), path);
     file->stage = temp_file_create(file->stage_folder);
     if (file->stage < 0 && errno != EACCES && errno != EPERM && errno != EROFS)
-      report_system_failure(errno, "it is unchanged", "cannot make a file for the new contents of %s", file->label);
+      report_system_failure(errno, "it is unchanged", "cannot make a file for the new contents of '%s'", file->name);
   }
   if (file->stage >= 0 && file->status.st_nlink == 1)
     file->real_path = path;
@@ -132,11 +137,13 @@ static bool is_worth_copying_in(int error) {
 
 static void copy_in_place(struct output_file *file, const char *safe_path, uint8_t *buffer) {
   const off_t size = copy_stage(file, file->descriptor, buffer);
-  if (size < 0 || (file->name && ftruncate(file->descriptor, size) != 0) || fsync(file->descriptor) != 0)
-    report_system_failure(errno, NULL, "the whole result is safe in '%s', but cannot be copied to %s", safe_path,
-                          file->label);
+  if (size < 0 || (file->name && ftruncate(file->descriptor, size) != 0) || fsync(file->descriptor) != 0) {
+    const int error = errno;
+    report_system_failure(error, NULL, "the whole result is safe in '%s', but cannot be copied to %s", safe_path,
+                          label(file));
+  }
   if (unlink(safe_path) != 0)
-    report_system_failure(errno, NULL, "%s is complete, but its copy '%s' cannot be removed", file->label, safe_path);
+    report_system_failure(errno, NULL, "the output is complete, but its copy '%s' cannot be removed", safe_path);
 }
 
 /* Signals wait meanwhile, so that only SIGKILL can leave the named stage behind. */
@@ -159,7 +166,7 @@ static void commit_stage(struct output_file *file) {
     replaces = false;
     if (!is_worth_copying_in(error)) {
       (void)unlink(path);
-      report_system_failure(error, "it is unchanged", "cannot replace %s", file->label);
+      report_system_failure(error, "it is unchanged", "cannot replace %s", label(file));
     }
   }
   if (!replaces) copy_in_place(file, path, buffer);
@@ -176,7 +183,7 @@ void output_file_close(struct output_file *file) {
   if (file->stage >= 0) commit_stage(file);
   truncate_once(file);
   if (!io_close(file->descriptor)) fail(file, "finish writing");
-  free(file->label);
+
   free(file->real_path);
   free(file->stage_folder);
 }

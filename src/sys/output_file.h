@@ -11,7 +11,6 @@
 
 struct output_file {
   const char *name; /* NULL for standard output */
-  char *label;      /* for messages */
   int descriptor;
   struct stat status;
   bool needs_truncating;
