@@ -35,8 +35,8 @@ enum { MOST_MINI_RUNS = 4096 };
 #define LEAST_ASYNCHRONOUS_WRITE (16 * KIB)
 
 /* A key range costs a seek in every run, so it should take a few blocks from each, and never be tiny. */
-#define LEAST_RANGE (2 * MIB)
-enum { BLOCKS_PER_RUN_AND_RANGE = 2 };
+#define LEAST_RANGE (6 * MIB)
+enum { BLOCKS_PER_RUN_AND_RANGE = 3 };
 
 /* Output that is worth another merging thread. */
 #define WEIGHT_PER_THREAD (128 * KIB)
@@ -137,12 +137,16 @@ struct merge_shape budget_merge(const struct budget *budget, const struct merge_
 
   const size_t write_size =
       size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : KIB, LARGEST_WRITE);
+  /* With nothing to read, one thread's write overlaps the others' merging, and an I/O thread would only take a core
+   * from them in the middle of a range. */
+  const bool take_turns = threads > 1 && size->streams == 0;
   return (struct merge_shape){
       .output = {.lanes = threads,
                  .buffers_per_lane = threads == 1 ? 2 : size_max(2, 2 * range / write_size),
                  .buffer_size = write_size,
-                 .asynchronous = !budget->small_input && write_size >= LEAST_ASYNCHRONOUS_WRITE},
+                 .asynchronous = !take_turns && !budget->small_input && write_size >= LEAST_ASYNCHRONOUS_WRITE},
       .frame_limit = 2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
       .frame_size = budget->spill.frame_size,
-      .range_weight = range};
+      .range_weight = range,
+      .known_weight = size->streams ? 0 : size->weight};
 }

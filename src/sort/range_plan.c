@@ -44,8 +44,8 @@ struct range_plan {
   bool within_group;    /* `reached` is */
   struct range *ranges; /* by lane */
   uint64_t range_count;
-  uint64_t range_weight; /* of the last range planned */
-  bool uncut;            /* one thread and nothing to read: the whole merge is one range */
+  uint64_t weight_taken;
+  bool uncut; /* one thread and nothing to read: the whole merge is one range */
   bool done;
 };
 
@@ -57,7 +57,9 @@ static void set_next(const struct range_plan *plan, struct source *source, struc
   source->next = block;
   if (!block) return;
   source->next_row = block_first_row(block, plan->order->layout);
+  if (!block->next) return;
   __builtin_prefetch(block->next);
+  __builtin_prefetch(block->next->rows + CACHE_LINE);
 }
 
 struct range_plan *range_plan_create(const struct row_order *order, const struct run *runs, size_t count,
@@ -138,13 +140,22 @@ static void align_to_group(struct range_plan *plan, const struct row *last_taken
   plan->within_group = order->keeps_groups && row_compare(order, last_taken, &reached->row) > 0;
 }
 
+/* The last ranges get ever smaller, so that the threads finish together. */
+static uint64_t weight_to_take(const struct range_plan *plan) {
+  const uint64_t usual = plan->shape.range_weight;
+  if (plan->shape.known_weight == 0) return usual;
+  const uint64_t fair = (plan->shape.known_weight - plan->weight_taken) / (2 * plan->shape.output.lanes);
+  return fair >= usual ? usual : fair > usual / 6 ? fair : usual / 6;
+}
+
 /* Takes a range's blocks and moves plan->reached to its end. To end between groups it may take twice as many. */
 static void take_blocks(struct range_plan *plan) {
+  const uint64_t wanted = weight_to_take(plan);
   struct row last_taken = {0};
   bool out_of_memory = false;
   for (uint64_t weight = 0;;) {
     struct source *const source = heap_top(&plan->upcoming);
-    if (!source || out_of_memory || weight >= plan->shape.range_weight) {
+    if (!source || out_of_memory || weight >= wanted) {
       plan->within_group = false;
       row_copy_assign(&plan->reached, source ? &source->next_row : NULL);
       if (source) align_to_group(plan, &last_taken);
@@ -152,14 +163,15 @@ static void take_blocks(struct range_plan *plan) {
       /* Where runs fold, the rows that would fold must still be in one range. */
       row_copy_assign(&plan->reached, &source->next_row);
       if (plan->order->fold_groups) memset(plan->reached.storage.bytes + plan->reached.row.mark, 0, ROW_SEQUENCE_SIZE);
-      if (out_of_memory || weight >= 2 * plan->shape.range_weight) return;
+      if (out_of_memory || weight >= 2 * wanted) return;
     }
     const struct row first_row = source->next_row;
     const uint64_t more = source->next->weight;
     out_of_memory = !take_block(plan, source, weight > 0);
     if (out_of_memory) continue;
     last_taken = first_row;
-    plan->range_weight = weight += more;
+    weight += more;
+    plan->weight_taken += more;
   }
 }
 
@@ -180,11 +192,16 @@ static void plan_range(struct range_plan *plan, struct range *range) {
   }
 }
 
+/* Of the block in which the next run is sought. The processor fetches the rest unasked. */
+enum { LINES_FETCHED_AHEAD = 12 };
+
 static void start_merge(const struct range *range, struct merge *merge) {
   merge_restart(merge, row_copy_get(&range->low));
   if (range->high.exists) merge_stop_at(merge, &range->high.row);
   for (size_t i = 0; i < range->part_count; i++) {
     const struct range_part *const part = &range->parts[i];
+    const uint8_t *const ahead = range->parts[size_min(i + 1, range->part_count - 1)].first->rows;
+    for (size_t line = 0; line < LINES_FETCHED_AHEAD; line++) __builtin_prefetch(ahead + line * CACHE_LINE);
     if (!merge_add(merge, part->first, part->last) && part->ends_run) part->source->spent = true;
   }
   merge_start(merge);
@@ -196,10 +213,11 @@ bool range_plan_next(struct range_plan *plan, size_t lane, struct merge *merge, 
   const bool found = !plan->done && !(plan->stop && *plan->stop);
   if (found) {
     read_ahead_begin_range(plan->ahead, lane, plan->range_count);
+    const uint64_t weight_before = plan->weight_taken;
     range->starts_within_group = plan->within_group;
     plan_range(plan, &plan->ranges[lane]);
     range->ends_within_group = plan->within_group;
-    range->weight = plan->range_weight;
+    range->weight = plan->weight_taken - weight_before;
     range->number = plan->range_count++;
   }
   monitor_leave(&plan->monitor);

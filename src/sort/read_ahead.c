@@ -36,6 +36,7 @@ struct read_ahead {
   size_t frames_made;
   size_t frames_in_use;
   uint64_t *lane_ranges;
+  const struct feed *awaited; /* by the planner */
   struct team io_threads;
   bool closing;
 };
@@ -58,6 +59,8 @@ static bool is_more_urgent(const void *order, const void *a, const void *b) {
   if (!feed_a->started || !feed_b->started) return feed_a->started == feed_b->started ? a < b : feed_b->started;
   return row_compare(order, &feed_a->forecast, &feed_b->forecast) < 0;
 }
+
+static bool has_free_frame(const struct read_ahead *ahead) { return ahead->frames_in_use < ahead->shape.frame_limit; }
 
 static void recycle(struct read_ahead *ahead, struct frame *frame) {
   frame->next = ahead->spare;
@@ -99,10 +102,9 @@ static void load_most_urgent(struct read_ahead *ahead, size_t loader) {
   } else {
     recycle(ahead, frame);
   }
-  monitor_notify(&ahead->monitor);
+  /* A needless wake-up costs as much as a small read. */
+  if (ahead->awaited == feed || (loader == 0 && has_free_frame(ahead)) || !loaded) monitor_notify(&ahead->monitor);
 }
-
-static bool has_free_frame(const struct read_ahead *ahead) { return ahead->frames_in_use < ahead->shape.frame_limit; }
 
 static void run_io_thread(void *context, size_t number) {
   struct read_ahead *const ahead = context;
@@ -168,6 +170,7 @@ void read_ahead_destroy(struct read_ahead *ahead) {
 enum frame_result read_ahead_take(struct read_ahead *ahead, size_t run, bool may_give_up, struct frame **frame) {
   struct feed *const feed = &ahead->feeds[run];
   monitor_enter(&ahead->monitor);
+  ahead->awaited = feed;
   while (!feed->ready.first && !feed->ended) {
     /* Retired frames come free when their ranges are merged. With none, waiting would be for ever. */
     const bool must_wait = !has_free_frame(ahead) && ahead->retired.first;
@@ -177,6 +180,7 @@ enum frame_result read_ahead_take(struct read_ahead *ahead, size_t run, bool may
     else
       load_most_urgent(ahead, 0);
   }
+  ahead->awaited = NULL;
   const enum frame_result result = feed->ready.first ? FRAME_TAKEN : feed->ended ? FRAME_NONE_LEFT : FRAME_NO_MEMORY;
   if (result == FRAME_TAKEN) enqueue(&feed->taken, *frame = dequeue(&feed->ready));
   monitor_leave(&ahead->monitor);
