@@ -123,7 +123,10 @@ bench_sum_SOURCES = scripts/bench-sum.c $(sys_sources)
 
 test_files = \
   tests/cluster/slurm.bats tests/csv.bats tests/differential.bats tests/engine.bats tests/faults.bats \
-  tests/faults/inject.c tests/faults/sweep.py tests/fuzz/csv.c tests/fuzz/date.c tests/fuzz/key_syntax.c \
+  tests/faults/inject.c tests/faults/sweep.py tests/fixtures/v1-columns.ovc tests/fixtures/v1-columns.txt \
+  tests/fixtures/v1-csv.ovc tests/fixtures/v1-csv.txt tests/fixtures/v1-en_US.ovc tests/fixtures/v1-en_US.txt \
+  tests/fixtures/v1-lines.ovc tests/fixtures/v1-lines.txt tests/fixtures/v1-utf16.ovc tests/fixtures/v1-utf16.txt \
+  tests/fixtures/v1-zero.ovc tests/fixtures/v1-zero.txt tests/fuzz/csv.c tests/fuzz/date.c tests/fuzz/key_syntax.c \
   tests/fuzz/number.c tests/fuzz/seeds/date tests/fuzz/seeds/description tests/fuzz/seeds/key tests/fuzz/seeds/name \
   tests/fuzz/seeds/number tests/fuzz/seeds/rows tests/fuzz/seeds/table tests/fuzz/seeds/week \
   tests/fuzz/sorted_file.c tests/fuzz/target.h tests/helpers.bash tests/keys.bats tests/locales.bats \

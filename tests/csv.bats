@@ -114,6 +114,7 @@ load helpers
 
 @test "numbers are read as spreadsheets write them" {
   gives 'k,v\na,"$1,200.50"\nb,(7)\nc, +3 \nd,50%\ne,1e2\n' 'k,v\nb,(7)\nd,50%\nc, +3 \ne,1e2\na,"$1,200.50"\n' --csv -k v:n
+  gives 'v\n１２．５\n－３\n7\n' 'v\n－３\n7\n１２．５\n' --csv -k v:n
   gives 'k;v\na;1.200\nb;7\n' 'k;v\nb;7\na;1.200\n' --csv -k v:n
   gives 'k;v\na;1.200\nb;7.5\n' 'k;v\na;1.200\nb;7.5\n' --csv -k v:n
   gives 'k;v\nb;7\na;1.200\n' 'k;v\na;1.200\nb;7\n' --csv -k v:n --decimal-mark=.

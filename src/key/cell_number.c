@@ -85,6 +85,20 @@ struct span cell_trim(struct span text) {
   return text;
 }
 
+/* U+FF01 to U+FF5E, which start with EF BC or EF BD, are "!" to "~". */
+struct span cell_narrow(struct span text, struct buffer *scratch) {
+  if (span_find(text, 0xef) == text.size) return text;
+  scratch->size = 0;
+  while (text.size > 0) {
+    const int narrow =
+        text.size >= 3 && text.bytes[0] == 0xef ? ' ' + (text.bytes[1] - 0xbc) * 64 + (text.bytes[2] - 0x80) : 0;
+    const bool is_wide = narrow > ' ' && narrow <= '~';
+    buffer_append_byte(scratch, is_wide ? (uint8_t)narrow : text.bytes[0]);
+    text = span_after(text, is_wide ? 3 : 1);
+  }
+  return buffer_span(scratch);
+}
+
 /* Unicode's block of currency signs is E2 82 A0 to E2 83 8F. */
 static bool take_currency(struct span *text) {
   const uint8_t *const bytes = text->bytes;

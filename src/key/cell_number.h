@@ -35,6 +35,9 @@ uint8_t cell_number_evidence(struct span text);
 /* Appends the same kind of key as -n has. */
 void cell_number_append_key(struct buffer *key, const struct cell_number *number, struct buffer *scratch);
 
+/* The text with the full-width forms of East Asian input methods as ASCII: itself, or the contents of `scratch`. */
+struct span cell_narrow(struct span text, struct buffer *scratch);
+
 /* The text without spaces at either end, no-break ones included. */
 struct span cell_trim(struct span text);
 

@@ -120,8 +120,9 @@ static enum cell_result add_date(struct encoder *encoder, const struct key *key,
                                  struct buffer *bytes) {
   const char *const format = encoder->ordering->date_format;
   struct instant instant;
-  const enum cell_result result = format ? date_read_formatted(text, format, &encoder->scratch[0], &instant)
-                                         : date_read(text, key->notation.day_order, &instant);
+  const enum cell_result result =
+      format ? date_read_formatted(text, format, &encoder->scratch[0], &instant)
+             : date_read(cell_narrow(text, &encoder->scratch[1]), key->notation.day_order, &instant);
   if (result == CELL_VALUE) buffer_end_at(bytes, encode_instant(buffer_reserve(bytes, encoding_bound(0)), instant));
   return result;
 }
@@ -135,7 +136,7 @@ static enum cell_result add_cell_number(struct encoder *encoder, const struct ke
     return CELL_VALUE;
   }
   struct cell_number number;
-  const enum cell_result result = cell_number_read(text, &key->notation, &number);
+  const enum cell_result result = cell_number_read(cell_narrow(text, &encoder->scratch[1]), &key->notation, &number);
   if (result == CELL_VALUE) cell_number_append_key(bytes, &number, &encoder->scratch[0]);
   return result;
 }

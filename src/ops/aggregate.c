@@ -59,8 +59,9 @@ void aggregate_append_state(struct task *task, struct encoder *encoder, const st
     struct cell_number number = {0};
     enum cell_result result = text.size > 0 ? CELL_VALUE : CELL_EMPTY;
     if (is_numeric(aggregate->op))
-      result = fields->format.csv ? cell_number_read(text, &aggregate->notation, &number)
-                                  : cell_number_read_plain(text, aggregate->notation.decimal_mark, &number);
+      result = fields->format.csv
+                   ? cell_number_read(cell_narrow(text, &encoder->scratch[1]), &aggregate->notation, &number)
+                   : cell_number_read_plain(text, aggregate->notation.decimal_mark, &number);
     if (result == CELL_VALUE) append_value(task, aggregate, encoder, &number, sequence, out);
     if (result > CELL_EMPTY)
       cell_trouble_note_fault(

@@ -77,6 +77,7 @@ static bool consult_description(const struct inquiry *inquiry, const struct desc
 /* Returns how many records it saw. */
 static size_t consult_records(const struct inquiry *inquiry, struct source *source, size_t most) {
   struct fields fields = {.format = source->format, .wanted = ALL_FIELDS};
+  struct buffer narrowed = {0};
   struct scanner scanner;
   scanner_start(&scanner, &source->format, sample_records(source, &source->format, most));
   size_t count = 0;
@@ -85,13 +86,15 @@ static size_t consult_records(const struct inquiry *inquiry, struct source *sour
     for (const struct question *question = inquiry->questions; question < inquiry->questions + inquiry->count;
          question++) {
       if (is_answered(question)) continue;
+      const struct span text = cell_narrow(key_text(&question->place, &fields), &narrowed);
       if (question->is_date)
-        question->answer->day_order = date_evidence(key_text(&question->place, &fields));
+        question->answer->day_order = date_evidence(text);
       else
-        question->answer->decimal_mark = cell_number_evidence(key_text(&question->place, &fields));
+        question->answer->decimal_mark = cell_number_evidence(text);
     }
   }
   fields_release(&fields);
+  buffer_release(&narrowed);
   return count;
 }
 
