@@ -95,7 +95,9 @@ struct allotment allotment_make(struct task *task) {
                                               : settings->threads ? size_min(settings->threads, MOST_THREADS)
                                                                   : resources_core_count(),
                                    .fan_in_limit = settings->batch_size,
-                                   .input_size = small_input ? size_max(small_size, 1) : task->tally->expected_bytes,
+                                   .input_size = small_input                          ? size_max(small_size, 1)
+                                                 : task->settings->presorted_keys > 0 ? 0
+                                                                                      : task->tally->expected_bytes,
                                    .input_runs = task->merges ? task->inputs.count : 0,
                                    .encodes_rows = task->shape != SHAPE_LINE,
                                    .small_input = small_input,

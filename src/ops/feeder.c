@@ -53,7 +53,10 @@ static bool next_chunk(struct reader *reader) {
   const struct feeder *const feeder = &reader->feeder;
   reader->counts_chunk = reader->repeats && repeats_wants_chunk(reader->repeats);
   const size_t size =
-      size_min(reader->chunk_size, reader->counts_chunk || feeder->task->row_order.limit ? CACHED_CHUNK : SIZE_MAX);
+      size_min(reader->chunk_size,
+               reader->counts_chunk || feeder->task->row_order.limit
+                   ? CACHED_CHUNK
+                   : budget_input_bytes_after(reader->budget, feeder->segments ? 0 : reader->chunk.position));
   if (!(feeder->segments ? segments_next(feeder->segments, &reader->chunk, size)
                          : input_next(feeder->input, &reader->chunk, size)))
     return false;
@@ -142,7 +145,7 @@ static size_t add_rows(struct reader *reader, struct batch *batch, bool from_rep
 /* A chunk that just overflows a batch leaves a tiny second one, and each costs a leaf in the final tree. */
 static void fit_chunk_size(struct reader *reader, const struct batch *batch, size_t text_size) {
   const struct budget *const budget = reader->budget;
-  if (text_size < budget->input_bytes / 16) return;
+  if (text_size < budget->input_bytes / 64) return;
   double load = (double)batch->count / (double)batch->capacity;
   if (batch->has_preambles && (double)reader->maker.rows.size > load * (double)budget->row_bytes)
     load = (double)reader->maker.rows.size / (double)budget->row_bytes;

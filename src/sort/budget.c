@@ -16,8 +16,11 @@ enum { THREADS_ALWAYS_ALLOWED = 6 };
 #define INPUT_PER_THREAD (256 * KIB)
 enum { LEAST_BATCHES = 8 };
 
-/* A batch should fit the level 2 cache: larger ones sort slower, smaller ones deepen the tree. */
-#define LARGEST_INPUT MIB
+/* A batch sorts fastest if it fits the level 2 cache. But each is a leaf of the final tree, which past some hundreds
+ * of leaves misses the cache itself; so a large input gets larger batches, where memory is ample. */
+#define USUAL_INPUT MIB
+#define LARGEST_INPUT (8 * MIB)
+enum { USUAL_BATCHES = 512, LARGE_BATCHES_PER_SHARE = 128 };
 
 /* The part of a share that one batch may be. Whatever batches and buffers take shortens the runs. */
 enum { BATCHES_PER_SHARE = 32 };
@@ -26,7 +29,7 @@ enum { BATCHES_PER_SHARE = 32 };
 enum { FRAMES_PER_BUDGET = 512 };
 
 /* Leaves that the final tree can have before cache misses cost more than merging some of them early. */
-enum { MOST_MINI_RUNS = 4096 };
+enum { MOST_MINI_RUNS = 1536 };
 
 /* Larger writes cost fewer calls and wake-ups; smaller ones are still in cache when they are copied. */
 #define LARGEST_WRITE (512 * KIB)
@@ -54,11 +57,19 @@ static size_t choose_threads(const struct budget_request *request, size_t memory
 
 /* Touching a buffer for the first time costs more than filling it, so a small input gets buffers that it reuses. */
 static size_t choose_input_bytes(const struct budget_request *request, size_t share, size_t threads) {
-  const size_t affordable = size_clamp(share / BATCHES_PER_SHARE, 8 * KIB, LARGEST_INPUT);
-  const uint64_t useful = request->input_size / threads / LEAST_BATCHES;
-  return request->input_size == 0 || useful >= affordable
-             ? affordable
-             : size_max((size_t)useful, size_clamp((size_t)request->input_size + 1, KIB, 8 * KIB));
+  const size_t usual = size_clamp(share / BATCHES_PER_SHARE, 8 * KIB, USUAL_INPUT);
+  const size_t largest = size_clamp(share / LARGE_BATCHES_PER_SHARE, usual, LARGEST_INPUT);
+  const uint64_t size = request->input_size;
+  if (size == 0 || size / USUAL_BATCHES >= largest) return largest;
+  if (size / threads / LEAST_BATCHES >= usual) return size_max((size_t)(size / USUAL_BATCHES), usual);
+  return size_max((size_t)size / threads / LEAST_BATCHES, size_clamp((size_t)size + 1, KIB, 8 * KIB));
+}
+
+size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read) {
+  const uint64_t due = bytes_read / (USUAL_BATCHES / 4);
+  return budget->knows_input_size || due >= budget->input_bytes
+             ? budget->input_bytes
+             : size_min(size_max((size_t)due, USUAL_INPUT), budget->input_bytes);
 }
 
 static struct run_writer_shape shape_spills(const struct budget *budget, size_t input_runs) {
@@ -78,7 +89,8 @@ static struct run_writer_shape shape_spills(const struct budget *budget, size_t 
 struct budget budget_make(const struct budget_request *request) {
   struct budget budget = {.memory = size_max(request->memory, BUDGET_FLOOR),
                           .fan_in_limit = request->fan_in_limit,
-                          .small_input = request->small_input};
+                          .small_input = request->small_input,
+                          .knows_input_size = request->input_size > 0};
   budget.threads = choose_threads(request, budget.memory);
   budget.memory += size_min(budget.memory / 8, size_excess(ALLOWANCE_USED, (budget.threads - 1) * THREAD_OVERHEAD));
   budget.memory -= size_excess(budget.threads, THREADS_ALWAYS_ALLOWED) * THREAD_OVERHEAD;

@@ -25,7 +25,7 @@ struct budget {
   size_t memory; /* for all threads */
   size_t threads;
   size_t fan_in_limit;
-  size_t input_bytes; /* read at a time */
+  size_t input_bytes; /* the most that is read at a time */
   size_t row_bytes;   /* the front end's buffer for the encoded rows of a batch */
   size_t batch_rows;
   size_t pool_bytes;
@@ -33,11 +33,15 @@ struct budget {
   size_t mini_run_limit; /* this many of a size are merged into one, so that the final tree stays in cache */
   size_t codec_bytes;
   bool small_input;
+  bool knows_input_size;
   bool huge_workspace; /* the buffers for input, rows and entries may each be rounded up to huge pages */
   struct run_writer_shape spill;
 };
 
 struct budget budget_make(const struct budget_request *request);
+
+/* How much to read at a time by now. Batches of an input of unknown size grow as it goes on. */
+size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read);
 
 struct merge_shape {
   struct ordered_writer_shape output; /* a lane for each merging thread */
