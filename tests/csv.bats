@@ -88,7 +88,7 @@ load helpers
 }
 
 @test "the separator is detected" {
-  for separator in , ';' '\t' '|'; do
+  for separator in ',' ';' '\t' '|'; do
     gives "k${separator}v\n\"a,;|\"${separator}2\nb${separator}1\n" "k${separator}v\nb${separator}1\n\"a,;|\"${separator}2\n" --csv -k 2
   done
   gives 'sep=^\nk^v\na^2\nb^1\n' 'sep=^\nk^v\nb^1\na^2\n' --csv -k v

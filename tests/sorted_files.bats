@@ -83,10 +83,11 @@ END
 
 @test "slices hold every record once" {
   printf 'c\nb' >a
+  touch empty
   data urls 0.01 >b
   printf 'x%.0s' $(seq 9000) >c
   for count in 1 2 7 40; do
-    for i in $(seq $count); do ovcsort "--slice=$i/$count" a /dev/fd/5 b c 5<a; done | sort | cmp - <(sort a a b c)
+    for i in $(seq $count); do ovcsort "--slice=$i/$count" a empty a b c; done | sort | cmp - <(sort a a b c)
   done
   refuses 'needs regular files' --slice=1/2 <(seq 3)
   refuses 'I from 1 to N' --slice=0/2 a

@@ -179,12 +179,12 @@ static void add_common(struct collation *collation, struct span weight) {
 }
 
 static void learn_ascii(struct collation *collation, struct buffer *scratch) {
-  for (uint8_t byte = 1; byte < ASCII; byte++) {
+  for (uint8_t byte = 1; byte < (uint8_t)ASCII; byte++) {
     const struct span weights = ask_library((struct span){&byte, 1}, scratch);
     if (weights.size > 0) add_common(collation, first_weight(weights));
   }
   collation->ascii_is_simple = !collation->elements.contracts_ascii;
-  for (uint8_t byte = 1; byte < ASCII; byte++) {
+  for (uint8_t byte = 1; byte < (uint8_t)ASCII; byte++) {
     const struct span codes = ask_for_weights(collation, (struct span){&byte, 1}, scratch);
     collation->ascii_is_simple &= codes.size <= 1;
     collation->ascii[byte] = codes.size > 0 ? codes.bytes[0] : 0;

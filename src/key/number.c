@@ -115,7 +115,7 @@ static size_t unit_position(struct span text, const struct key_locale *locale, b
 static int unit_rank(struct span text, size_t at) {
   static const char units[] = "KMGTPEZYRQ";
   if (at == text.size) return 0;
-  const char *const unit = memchr(units, text.bytes[at] == 'k' ? 'K' : text.bytes[at], strlen(units));
+  const char *const unit = memchr(units, text.bytes[at] == 'k' ? 'K' : text.bytes[at], sizeof units - 1);
   return unit ? (int)(unit - units) + 1 : 0;
 }
 

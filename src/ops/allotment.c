@@ -53,7 +53,7 @@ static void fit_descriptors(const struct task *task, struct budget_request *requ
   const size_t inputs = task->merges ? task->inputs.count : filters ? MOST_PROGRAMS : 1;
   const size_t least = (task->merges || filters ? 2 : 1) * per_input;
   const size_t available = resources_free_descriptors(2 * request->threads * per_thread + inputs * per_input + least);
-  request->threads = size_clamp(size_excess(available, least) / 2 / per_thread, 1, request->threads);
+  request->threads = size_max(size_min(size_excess(available, least) / 2 / per_thread, request->threads), 1);
   const size_t open_inputs = size_max(size_excess(available, request->threads * per_thread) / per_input, 2);
   if (filters || (task->merges && open_inputs < inputs))
     request->fan_in_limit =

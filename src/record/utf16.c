@@ -68,8 +68,7 @@ struct utf16_writer *utf16_writer_create(enum text_encoding encoding, struct sin
   return writer;
 }
 
-void utf16_writer_write(void *context, struct span text) {
-  struct utf16_writer *const writer = context;
+void utf16_writer_write(struct utf16_writer *writer, struct span text) {
   while (text.size > 0) {
     writer->converted.size = 0;
     const size_t used = charset_convert(writer->converter, span_first(text, STEP), &writer->converted);

@@ -11,9 +11,9 @@ enum text_encoding { ENCODING_BYTES = 0, ENCODING_UTF16_LITTLE = 1, ENCODING_UTF
 /* If the source starts with a UTF-16 byte order mark, makes it yield UTF-8. */
 enum text_encoding utf16_detect(struct source *source);
 
-/* A sink that takes whole UTF-8 characters and writes UTF-16. */
+/* Takes whole UTF-8 characters and writes UTF-16. */
 struct utf16_writer *utf16_writer_create(enum text_encoding encoding, struct sink next);
-void utf16_writer_write(void *writer, struct span text);
+void utf16_writer_write(struct utf16_writer *writer, struct span text);
 void utf16_writer_destroy(struct utf16_writer *writer);
 
 #endif

@@ -105,8 +105,8 @@ static void rank_into(struct batch_sorter *sorter, const struct batch_entry *fro
   uint64_t words[VECTOR_RANK_MAX];
   uint8_t ranks[VECTOR_RANK_MAX];
   uint8_t filled[VECTOR_RANK_MAX] = {0}; /* by rank: equal words have the same one, and queue up behind it */
-  words[0] = from[0].word;
-  for (size_t i = 1; i < count; i++) words[i] = from[i].word;
+  if (count == 0) return;
+  for (size_t i = 0; i < count; i++) words[i] = from[i].word;
   sorter->vector->rank(words, count, ranks);
   struct batch_entry *const to = sorter->batch.entries + first;
   uint64_t tied = 0;

@@ -159,7 +159,7 @@ static void take_blocks(struct range_plan *plan) {
       plan->within_group = false;
       row_copy_assign(&plan->reached, source ? &source->next_row : NULL);
       if (source) align_to_group(plan, &last_taken);
-      if (!plan->within_group) return;
+      if (!source || !plan->within_group) return;
       /* Where runs fold, the rows that would fold must still be in one range. */
       row_copy_assign(&plan->reached, &source->next_row);
       if (plan->order->fold_groups) memset(plan->reached.storage.bytes + plan->reached.row.mark, 0, ROW_SEQUENCE_SIZE);

@@ -108,7 +108,7 @@ static size_t bytes_of_pages(long pages) {
 
 size_t resources_physical_memory(void) { return bytes_of_pages(sysconf(_SC_PHYS_PAGES)); }
 
-static size_t soft_limit(int resource) {
+static size_t soft_limit(unsigned resource) {
   struct rlimit limit;
   return getrlimit(resource, &limit) == 0 && limit.rlim_cur < SIZE_MAX ? (size_t)limit.rlim_cur : SIZE_MAX;
 }

@@ -56,7 +56,8 @@ END
 teardown_file() {
   local process
   for process in $(tac "$BATS_FILE_TMPDIR/processes"); do
-    kill "$process" && wait "$process" || true
+    kill "$process" || true
+    wait "$process" || true
   done
 }
 

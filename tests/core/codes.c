@@ -117,7 +117,8 @@ void test_tree_emits_the_recomputed_codes(void) {
   for (size_t round = 0; round < 300; round++)
     (void)merge_table(make_table(1 + check_below(200), check_below(20), 1 + check_below(20), 2), 1);
   /* Around the longest offset that a code can hold. */
-  for (size_t prefix = (OVC_OFFSET_LIMIT - 2) * OVC_CHUNK; prefix < (OVC_OFFSET_LIMIT + 2) * OVC_CHUNK; prefix += 5)
+  for (size_t prefix = (OVC_OFFSET_LIMIT - 2) * (size_t)OVC_CHUNK; prefix < (OVC_OFFSET_LIMIT + 2) * (size_t)OVC_CHUNK;
+       prefix += 5)
     (void)merge_table(make_table(100, prefix, 14, 2), 1);
 }
 

@@ -41,7 +41,7 @@ void test_operators_compare_no_more_than_the_sort(void) {
   write_input("c", true);
   const uint64_t sort = bytes_compared_by("-s a b");
   const uint64_t merge = bytes_compared_by("-s -m c c");
-  CHECK(sort > 800 * 100 && merge > 800 * 100);
+  CHECK(sort > 10 * allowance && merge > 10 * allowance);
   static const char *const operators[] = {"-u",     "--count",     "--repeated", "--agg=count,sum:2,last:2",
                                           "--join", "--join=full", "--join=semi"};
   for (size_t i = 0; i < COUNT_OF(operators); i++) {

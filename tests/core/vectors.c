@@ -106,7 +106,7 @@ static void check_integer_keys(integer_keys_routine *routine, const struct integ
   const uint32_t others = routine(texts, INTEGER_KEYS_MOST, inversion, words);
   for (size_t i = 0; i < INTEGER_KEYS_MOST; i++) {
     const struct span digits = {texts->ends[i] - texts->counts[i], texts->counts[i]};
-    uint64_t value;
+    uint64_t value = 0;
     const bool is_integer = digits_leading(digits).size == digits.size;
     CHECK((others >> i & 1) == !is_integer &&
           digits_read_backward_portable(texts->ends[i], digits.size, &value) == is_integer);

@@ -42,6 +42,7 @@ static enum fault fault_for(const char *call, int error) {
   return kind_is("short") ? SHORT : kind_is("corrupt") ? CORRUPT : FAIL;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): a list of parameters has its own. */
 /* Defines a call that either fails with this error and result, or is passed on. */
 #define FAILING(type, name, error, result, parameters, arguments)                                                      \
   type name parameters {                                                                                               \
@@ -50,6 +51,8 @@ static enum fault fault_for(const char *call, int error) {
     *(void **)&real = dlsym(RTLD_NEXT, #name);                                                                         \
     return real arguments;                                                                                             \
   }
+
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the C library's names are reserved. */
 /* clang-format off */
