@@ -129,7 +129,7 @@ test_files = \
   tests/fixtures/v1-zero.ovc tests/fixtures/v1-zero.txt tests/fuzz/csv.c tests/fuzz/date.c tests/fuzz/key_syntax.c \
   tests/fuzz/number.c tests/fuzz/seeds/date tests/fuzz/seeds/description tests/fuzz/seeds/key tests/fuzz/seeds/name \
   tests/fuzz/seeds/number tests/fuzz/seeds/rows tests/fuzz/seeds/table tests/fuzz/seeds/week \
-  tests/fuzz/sorted_file.c tests/fuzz/target.h tests/helpers.bash tests/keys.bats tests/locales.bats \
+  tests/fuzz/sorted_file.c tests/fuzz/target.h tests/helpers.bash tests/keys.bats tests/leaks.txt tests/locales.bats \
   tests/models/gnu.py tests/models/harness.py tests/models/operators.py tests/models/tables.py tests/operators.bats \
   tests/options.bats tests/project.bats tests/run tests/sorted_files.bats
 EXTRA_DIST = $(test_files) scripts/bench scripts/bench-duckdb.mjs scripts/build scripts/completion.bash \

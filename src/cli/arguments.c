@@ -4,6 +4,7 @@
 #include "sys/resources.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 
 /* The arithmetic of shares stays within 64 bits up to this many. */
 enum { MOST_SHARES = 1000000 };
@@ -72,7 +73,9 @@ size_t argument_word(const char *option, struct span text, const char *const *wo
   if (matches == 1) return found;
   struct buffer list = {0};
   for (size_t i = 0; words[i]; i++) buffer_print(&list, "%s%s", i == 0 ? "" : words[i + 1] ? ", " : " or ", words[i]);
-  report_failure("%s takes %s, not '%s'", option, buffer_string(&list), report_excerpt(text).text);
+  report_warning("%s takes %s, not '%s'", option, buffer_string(&list), report_excerpt(text).text);
+  /* For these two, GNU sort has the status that otherwise means disorder. */
+  _Exit(strcmp(option, "--sort") == 0 || strcmp(option, "--check") == 0 ? STATUS_DISORDER : STATUS_FAILURE);
 }
 
 void argument_compression(const char *text, struct temp_options *temp) {
