@@ -126,6 +126,11 @@ static size_t memory_per_stream(const struct budget *budget, size_t frame_size) 
   return 2 * frame_size + budget->threads * LEAF_BYTES;
 }
 
+size_t budget_least_fan_in(const struct budget *budget, size_t frame_size) {
+  enum { ENOUGH = 6 }; /* Two at a time would take two and a half times the passes. */
+  return size_clamp(ALLOWANCE_USED / memory_per_stream(budget, frame_size), 2, size_min(ENOUGH, budget->fan_in_limit));
+}
+
 size_t budget_fan_in(const struct budget *budget, size_t memory, size_t frame_size) {
   const size_t for_threads = size_min(budget->threads * least_thread_memory(budget, frame_size), budget->memory / 2);
   return size_min(size_excess(memory, for_threads) / memory_per_stream(budget, frame_size), budget->fan_in_limit);

@@ -61,6 +61,9 @@ struct merge_size {
 
 struct merge_shape budget_merge(const struct budget *budget, const struct merge_size *size);
 
+/* How many streams are merged at a time at least, even if long rows then take more than the budget. */
+size_t budget_least_fan_in(const struct budget *budget, size_t frame_size);
+
 /* How many streams can be merged in `memory`, at full speed. May be less than two. */
 size_t budget_fan_in(const struct budget *budget, size_t memory, size_t frame_size);
 

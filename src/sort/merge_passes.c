@@ -86,7 +86,8 @@ static void reduce_runs(const struct merge_job *job, struct run_list *runs) {
   for (size_t i = 0; i < runs->count; i++)
     if (!runs->runs[i].stream) return;
   if (runs->count > 0) qsort(runs->runs, runs->count, sizeof *runs->runs, compare_longer_first);
-  for (size_t fan_in; runs->count > (fan_in = size_max(merge_fan_in(job), 2));) {
+  for (size_t fan_in;
+       runs->count > (fan_in = size_max(merge_fan_in(job), budget_least_fan_in(job->budget, frame_size(job))));) {
     const size_t taken = (runs->count - 2) % (fan_in - 1) + 2;
     runs->count -= taken;
     const struct run merged = merge_to_run(job, runs->runs + runs->count, taken);

@@ -5,10 +5,14 @@
 
 #include <stdlib.h>
 
+/* Room for an oversized item is kept for the next one up to this size, since fresh pages are slow. */
+#define KEPT_OVERSIZE (384 * KIB)
+
 struct write_buffer {
   struct write_buffer *next;
-  uint8_t *home;  /* its place in the writer's mapping */
-  uint8_t *bytes; /* `home`, or an allocation for one oversized item */
+  uint8_t *home;           /* its place in the writer's mapping */
+  struct buffer oversized; /* for an item that does not fit there */
+  uint8_t *bytes;          /* one of the two */
   size_t size;
   uint64_t piece;
   bool ends_piece;
@@ -68,7 +72,7 @@ static void write_ready(struct ordered_writer *writer) {
     if (!state->queue) state->queue_end = &state->queue;
     monitor_leave(&writer->monitor);
     if (buffer->size) sink_write(writer->sink, (struct span){buffer->bytes, buffer->size});
-    if (buffer->bytes != buffer->home) free(buffer->bytes);
+    buffer_reset(&buffer->oversized, KEPT_OVERSIZE / 4);
     monitor_enter(&writer->monitor);
     writer->piece += buffer->ends_piece;
     if (!state->spare) monitor_notify(&writer->monitor);
@@ -121,6 +125,8 @@ void ordered_writer_finish(struct ordered_writer *writer) {
   monitor_leave(&writer->monitor);
   team_join(&writer->io_thread);
   free_buffers(writer->mapping, &writer->shape);
+  for (size_t i = 0; i < writer->shape.lanes * writer->shape.buffers_per_lane; i++)
+    buffer_release(&writer->buffers[i].oversized);
   free(writer->buffers);
   free(writer->lanes);
   free(writer);
@@ -133,7 +139,7 @@ static void take_buffer(struct lane_state *state, size_t size) {
   struct write_buffer *const buffer = state->spare;
   state->spare = buffer->next;
   monitor_leave(&writer->monitor);
-  buffer->bytes = size > writer->shape.buffer_size ? memory_allocate(size + BYTES_SLACK) : buffer->home;
+  buffer->bytes = size > writer->shape.buffer_size ? buffer_reserve(&buffer->oversized, size) : buffer->home;
   state->filling = buffer;
   state->lane = (struct lane){buffer->bytes, buffer->bytes + size_max(size, writer->shape.buffer_size)};
 }

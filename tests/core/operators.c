@@ -14,7 +14,7 @@ static uint64_t bytes_compared_by(const char *command) {
   for (char *rest = text; rest;) words[count++] = strsep(&rest, " ");
   struct options options;
   struct tally tally = {0};
-  optind = 1;
+  optind = 0; /* This makes getopt forget the command before. */
   options_parse(&options, count, words);
   bytes_compared = 0;
   execute(&options.settings, &tally);
