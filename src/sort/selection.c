@@ -1,12 +1,11 @@
 #include "sort/selection.h"
 
+#include "sort/mini_run.h"
+
 #include <stdlib.h>
 
 /* Every batch rebuilds the tree. Writing at least this much a leaf before the next one keeps that cost small. */
 enum { BYTES_WRITTEN_PER_LEAF = 256 };
-
-/* Rows are fetched this many entries ahead of being copied. */
-enum { PREFETCH_DISTANCE = 12 };
 
 void selection_init(struct selection *selection, const struct row_order *order, const struct budget *budget,
                     struct temp_store *store) {
@@ -21,7 +20,7 @@ void selection_destroy(struct selection *selection) {
   run_list_release(&selection->waiting);
   run_list_release(&selection->spilled);
   buffer_release(&selection->cutoff.storage);
-  buffer_release(&selection->combined);
+
   free(selection->write_buffers);
   merge_release(&selection->merge);
   block_pool_destroy(&selection->pool);
@@ -194,51 +193,10 @@ static size_t count_late(struct selection *selection, const struct batch *batch)
   return low;
 }
 
-/* The one row that the entries, as many as `row` has copies, make when their payloads are combined. */
-static struct row combine_entries(struct selection *selection, struct batch batch, const struct batch_entry *entries,
-                                  struct row row) {
-  const struct row_order *const order = &selection->merge.order;
-  buffer_assign(&selection->combined, (struct span){row.bytes, row.size});
-  for (size_t i = 1; i < row.copies; i++) {
-    const struct row later = batch_row(&batch, &entries[i], order->layout);
-    order->combine(order->context, &selection->combined, (size_t)row.mark + ROW_SEQUENCE_SIZE, row_payload(&later));
-  }
-  row.bytes = selection->combined.bytes;
-  row.size = (uint32_t)selection->combined.size;
-  return row;
-}
-
-/* `batch` is a copy, which byte stores cannot alias, and whose flags may be constants. Returns the rows written. */
-static ALWAYS_INLINE size_t write_rows(struct selection *selection, struct batch batch, enum row_layout layout,
-                                       bool combines, size_t first, size_t end, struct block_writer *writer) {
-  struct row before = {.bytes = batch.base};
-  struct block_writer local = *writer;
-  size_t kept = 0;
-  for (size_t i = first; i < end; i += before.copies, kept++) {
-    const uint8_t *const ahead = batch.base + batch.entries[size_min(i + PREFETCH_DISTANCE, end - 1)].offset;
-    __builtin_prefetch(ahead - sizeof(struct row_preamble));
-    __builtin_prefetch(ahead + CACHE_LINE - 1);
-    struct row row = batch_row(&batch, &batch.entries[i], layout);
-    row.copies = batch_entry_copies(&batch.entries[i]);
-    const size_t shared = bytes_mismatch(before.bytes, row.bytes, 0, size_min(before.key_size, row.key_size));
-    before = row;
-    row.copies = batch_copies(&batch, &batch.entries[i], row.copies);
-    if (combines && row.copies > 1) row = combine_entries(selection, batch, &batch.entries[i], row);
-    block_writer_append(&local, &row, (uint32_t)shared / OVC_CHUNK);
-  }
-  *writer = local;
-  return kept;
-}
-
 static struct run write_mini_run(struct selection *selection, const struct batch *batch, size_t first, size_t end) {
   const struct row_order *const order = &selection->merge.order;
   struct block_writer writer = block_writer_make(&selection->pool.supplier, order);
-  const struct batch lines = {.base = batch->base, .entries = batch->entries};
-  const struct batch rows = {.base = batch->base, .entries = batch->entries, .has_preambles = true};
-  const size_t kept = !batch->has_preambles ? write_rows(selection, lines, ROW_WHOLE, false, first, end, &writer)
-                      : !batch->has_copies && !order->combine
-                          ? write_rows(selection, rows, order->layout, false, first, end, &writer)
-                          : write_rows(selection, *batch, order->layout, order->combine != NULL, first, end, &writer);
+  const size_t kept = mini_run_write(order, batch, first, end, &writer);
   selection->rows_added += batch_copies(batch, batch->entries + first, end - first);
   selection->rows_kept += kept;
   selection->rows_held += kept;

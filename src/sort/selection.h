@@ -26,7 +26,7 @@ struct selection {
   struct temp_store *store;
   struct row_copy cutoff; /* under a limit: no row after this one is needed */
   uint64_t rows_held;     /* under a limit: at least the rows in the pool */
-  struct buffer combined;
+
   uint64_t rows_added;
   uint64_t rows_kept; /* after folding within batches */
 };
