@@ -185,28 +185,29 @@ static void split_group(struct batch_sorter *sorter, const struct batch_group *g
 static void sort_group(struct batch_sorter *sorter, struct batch_group group) {
   const uint8_t *const base = sorter->batch.base;
   struct batch_entry *const entries = sorter->batch.entries + group.first;
-  if (!group.loaded) group.depth = (uint32_t)shared_prefix(base, entries, group.count, group.depth);
+  const size_t count = group.count;
+  if (!group.loaded) group.depth = (uint32_t)shared_prefix(base, entries, count, group.depth);
 
-  if (group.count <= sorter->vector->rank_limit) {
+  if (count <= sorter->vector->rank_limit) {
     struct batch_entry loaded[VECTOR_RANK_MAX];
-    for (size_t i = 0; i < group.count; i++)
+    for (size_t i = 0; i < count; i++)
       loaded[i] =
           (struct batch_entry){word_at(base, &entries[i], group.depth), entries[i].offset, entries[i].sort_size};
-    rank_into(sorter, loaded, group.first, group.count, group.depth);
+    rank_into(sorter, loaded, group.first, count, group.depth);
     return;
   }
 
   const uint64_t first_word = word_at(base, entries, group.depth);
   uint64_t varying = 0;
   if (group.loaded)
-    for (size_t i = 0; i < group.count; i++) varying |= entries[i].word ^ first_word;
+    for (size_t i = 0; i < count; i++) varying |= entries[i].word ^ first_word;
   else
-    for (size_t i = 0; i < group.count; i++)
+    for (size_t i = 0; i < count; i++)
       varying |= (entries[i].word = word_at(base, &entries[i], group.depth)) ^ first_word;
   if (varying)
     split_group(sorter, &group, varying);
   else
-    descend(sorter, group.first, group.count, group.depth);
+    descend(sorter, group.first, count, group.depth);
 }
 
 void batch_sort(struct batch_sorter *sorter) {
