@@ -23,8 +23,8 @@ sort_sources = \
   src/sort/batch.h src/sort/batch_sort.c src/sort/batch_sort.h src/sort/batch_ties.c src/sort/batch_ties.h \
   src/sort/budget.c src/sort/budget.h src/sort/merge.c src/sort/merge.h src/sort/merge_passes.c \
   src/sort/merge_passes.h src/sort/mini_run.c src/sort/mini_run.h src/sort/range_plan.c src/sort/range_plan.h \
-  src/sort/read_ahead.c src/sort/read_ahead.h src/sort/selection.c src/sort/selection.h src/sort/sorter.c \
-  src/sort/sorter.h
+  src/sort/read_ahead.c src/sort/read_ahead.h src/sort/reclaim.c src/sort/reclaim.h src/sort/selection.c \
+  src/sort/selection.h src/sort/sorter.c src/sort/sorter.h
 record_sources = \
   src/record/charset.c src/record/charset.h src/record/chunk.h src/record/columns.c src/record/columns.h \
   src/record/csv_quotes.c src/record/csv_quotes.h src/record/dialect.c src/record/dialect.h src/record/fields.c \

@@ -19,7 +19,7 @@ struct key_range {
   bool ends_within_group;
 };
 
-/* Takes over the runs' streams. The runs in memory are only read. Once `*stop` is set, no more ranges are handed
+/* Takes over the runs' streams, and uses up the runs in memory. Once `*stop` is set, no more ranges are handed
  * out; it may be NULL. */
 struct range_plan *range_plan_create(const struct row_order *order, const struct run *runs, size_t count,
                                      const struct merge_shape *shape, const atomic_bool *stop);

@@ -86,6 +86,10 @@ void memory_unmap(void *memory, size_t size) {
   if (memory && size) (void)munmap(memory, size); /* At worst the pages stay mapped. */
 }
 
+void memory_discard(struct mapped_stretch stretch) {
+  (void)madvise(stretch.start, stretch.size, MADV_DONTNEED); /* At worst they stay resident. */
+}
+
 void buffer_grow(struct buffer *buffer, size_t capacity) {
   buffer->capacity = size_max(capacity, buffer->capacity + buffer->capacity / 2);
   buffer->bytes = memory_resize(buffer->bytes, buffer->capacity + BYTES_SLACK, 1);
