@@ -65,6 +65,10 @@ library_sources = $(sys_sources) $(ovc_sources) $(run_sources) $(sort_sources) $
 
 bin_PROGRAMS = ovcsort
 ovcsort_SOURCES = src/cli/main.c $(library_sources)
+EXTRA_ovcsort_DEPENDENCIES = src/cli/startup.ld
+if ORDER_FUNCTIONS
+ovcsort_LDFLAGS = -Wl,-T,$(srcdir)/src/cli/startup.ld
+endif
 
 dist_bin_SCRIPTS = scripts/ovcsort-slurm
 dist_man_MANS = man/ovcsort.1 man/ovcsort-slurm.1 man/ovcsort-format.5 man/ovcsort-internals.7 \
@@ -134,7 +138,7 @@ test_files = \
   tests/models/gnu.py tests/models/harness.py tests/models/operators.py tests/models/tables.py tests/operators.bats \
   tests/options.bats tests/project.bats tests/run tests/sorted_files.bats
 EXTRA_DIST = $(test_files) scripts/bench scripts/bench-duckdb.mjs scripts/build scripts/completion.bash \
-  scripts/completion.zsh scripts/install-packages scripts/test scripts/try
+  scripts/completion.zsh scripts/install-packages scripts/order-functions scripts/test scripts/try src/cli/startup.ld
 CLEANFILES = $(EXTRA_PROGRAMS) inject.so ovcsort-emulated
 
 clean-local:

@@ -99,6 +99,7 @@ struct allotment allotment_make(struct task *task) {
                                                  : task->settings->presorted_keys > 0 ? 0
                                                                                       : task->tally->expected_bytes,
                                    .input_runs = task->merges ? task->inputs.count : 0,
+                                   .rows_per_record = task_rows_per_record(task),
                                    .encodes_rows = task->shape != SHAPE_LINE,
                                    .small_input = small_input,
                                    .temp = &settings->temp};

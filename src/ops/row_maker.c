@@ -22,11 +22,8 @@ void row_maker_release(struct row_maker *maker) {
   sort_key_release(&maker->key);
 }
 
-_Static_assert((int)MOST_AGGREGATES < (int)LEAST_BATCH_ROWS, "an empty batch takes the rows of one record");
-
 size_t row_maker_room(const struct row_maker *maker, const struct batch *batch) {
-  const size_t rows_per_record = maker->task->counts_distinct ? maker->task->aggregate_count + 1 : 1;
-  return size_min((batch->capacity - batch->count) / rows_per_record, QUICK_GROUP);
+  return size_min((batch->capacity - batch->count) / task_rows_per_record(maker->task), QUICK_GROUP);
 }
 
 static ALWAYS_INLINE bool has_sequence(enum row_shape shape) {

@@ -64,4 +64,9 @@ struct input_plan task_input_plan(struct task *task, size_t first_file, size_t c
 /* An encoder for one side's records. */
 void task_init_encoder(const struct task *task, enum side side, struct encoder *encoder);
 
+/* The most rows that are made of one record. */
+static inline size_t task_rows_per_record(const struct task *task) {
+  return task->counts_distinct ? task->aggregate_count + 1 : 1;
+}
+
 #endif

@@ -124,8 +124,8 @@ static void rank_into(struct batch_sorter *sorter, const struct batch_entry *fro
 
 static unsigned highest_bit(uint64_t bits) { return 63 - (unsigned)__builtin_clzll(bits); }
 
-/* One counting pass. `varying` has the bits in which the words differ. */
-static void split_group(struct batch_sorter *sorter, const struct batch_group *group, uint64_t varying) {
+/* One counting pass. `varying` has the bits in which the words differ. Its tables stay off a small sort's stack. */
+NEVER_INLINE static void split_group(struct batch_sorter *sorter, const struct batch_group *group, uint64_t varying) {
   struct batch_entry *const entries = sorter->batch.entries + group->first;
   struct batch_entry *const scratch = sorter->scratch;
   const size_t count = group->count;

@@ -17,8 +17,9 @@ static void merge_entries(const struct batch_sorter *sorter, struct batch_entry 
   size_t left = 0;
   size_t right = middle;
   for (size_t out = 0; out < count; out++) {
+    const bool is_known = left == middle - 1 && right == middle;
     const bool take_right =
-        left == middle || (right < count && compare_entries(sorter, &entries[right], &entries[left]) < 0);
+        left == middle || (right < count && (is_known || compare_entries(sorter, &entries[right], &entries[left]) < 0));
     entries[out].word = entries[take_right ? right++ : left++].offset;
   }
   for (size_t i = 0; i < count; i++) entries[i].offset = (uint32_t)entries[i].word;

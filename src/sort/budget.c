@@ -98,8 +98,8 @@ struct budget budget_make(const struct budget_request *request) {
   const size_t share = budget.memory / budget.threads;
 
   budget.input_bytes = choose_input_bytes(request, share, budget.threads);
-  budget.row_bytes = request->encodes_rows ? size_max(2 * budget.input_bytes, 4 * KIB) : 0;
-  budget.batch_rows = size_max(budget.input_bytes / (share >= 64 * MIB ? 8 : 16), LEAST_BATCH_ROWS);
+  budget.row_bytes = request->encodes_rows ? 2 * budget.input_bytes : 0;
+  budget.batch_rows = size_max(budget.input_bytes / (share >= 64 * MIB ? 8 : 16), request->rows_per_record);
   budget.huge_workspace = share >= 64 * MIB && budget.input_bytes >= HUGE_PAGE / 8;
   budget.page_size = size_clamp(power_of_two_at_most(budget.input_bytes / 128), KIB, 8 * KIB);
   budget.mini_run_limit = size_max(MOST_MINI_RUNS / budget.threads, 32);

@@ -7,16 +7,15 @@
 /* Less than this is raised to it. */
 #define BUDGET_FLOOR (256 * KIB)
 
-enum { LEAST_BATCH_ROWS = 256 };
-
 struct budget_request {
   size_t memory;
   size_t threads;
   size_t fan_in_limit;
-  uint64_t input_size; /* a hint; 0 if unknown */
-  size_t input_runs;   /* that are sorted already and are to be merged; else 0 */
-  bool encodes_rows;   /* the front end needs a buffer for rows, besides one for input */
-  bool small_input;    /* so small that threads and huge pages would cost more than they save */
+  uint64_t input_size;    /* a hint; 0 if unknown */
+  size_t input_runs;      /* that are sorted already and are to be merged; else 0 */
+  size_t rows_per_record; /* the most that the front end adds to a batch at a time */
+  bool encodes_rows;      /* the front end needs a buffer for rows, besides one for input */
+  bool small_input;       /* so small that threads and huge pages would cost more than they save */
   const struct temp_options *temp;
 };
 

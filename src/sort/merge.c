@@ -12,7 +12,6 @@ static void fit_row(struct merge *merge, size_t size) {
 
 void merge_init(struct merge *merge, const struct row_order *order, struct block_pool *pool) {
   *merge = (struct merge){.order = *order, .pool = pool, .stop_leaf = SIZE_MAX};
-  fit_row(merge, BLOCK_SHORT_ROW_LIMIT);
 }
 
 void merge_release(struct merge *merge) {
@@ -24,6 +23,7 @@ void merge_release(struct merge *merge) {
 }
 
 void merge_restart(struct merge *merge, const struct row *low) {
+  fit_row(merge, BLOCK_SHORT_ROW_LIMIT);
   merge->count = 0;
   merge->stop_leaf = SIZE_MAX;
   merge->row = low ? *low : (struct row){0};
