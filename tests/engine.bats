@@ -117,3 +117,11 @@ load helpers
 @test "a file's reported size is not trusted" {
   cmp <(ovcsort /proc/filesystems) <(sort /proc/filesystems)
 }
+
+@test "threads: memory is given back during the merge only when no range reads it" {
+  for kind in random rising; do
+    data $kind 40 >in
+    sort in >expected
+    for threads in 2 5; do cmp expected <(ovcsort -S 600M --parallel=$threads in); done
+  done
+}
