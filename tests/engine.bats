@@ -125,3 +125,22 @@ load helpers
     for threads in 2 5; do cmp expected <(ovcsort -S 600M --parallel=$threads in); done
   done
 }
+
+@test "threads: temp space is given back while the merge goes on" {
+  head -c 8192 /dev/zero >probe
+  fallocate --punch-hole --length 4096 probe || skip "this file system cannot free part of a file"
+  held() { find "/proc/$1/fd" -lname "$TMPDIR/*" -exec stat -L -c %b {} + | awk '{ sum += $1 } END { print int(sum / 2000) }'; }
+  for megabytes in 50 100; do
+    data random $megabytes >in
+    mkfifo pipe
+    "$OVCSORT" -S 24M --parallel=2 --compress-temp=none in >pipe &
+    exec 5<pipe
+    head -c $((megabytes * 9 / 10))000000 <&5 >out
+    for _ in $(seq 600); do (($(held $!) < megabytes / 2)) && break || sleep 0.1; done
+    (($(held $!) < megabytes / 2))
+    cat <&5 >>out
+    wait $!
+    cmp out <(sort in)
+    rm pipe
+  done
+}

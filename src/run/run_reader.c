@@ -13,7 +13,7 @@ struct run_reader {
   struct store_file *file;
   uint64_t position; /* in the file: what is read next, unless a filter does the reading */
   uint64_t end;
-  uint64_t discarded; /* everything of the run before this is gone */
+  uint64_t discarded; /* everything of the run before this has been given up */
   uint64_t left;      /* bytes of frames still to read */
   bool is_filtered;
   struct filter *filter;      /* from the first read to the last */
@@ -23,7 +23,9 @@ struct run_reader {
 
 static void discard_up_to(struct run_reader *reader, uint64_t position) {
   if (position <= reader->discarded) return;
-  temp_file_discard(&reader->file->file, reader->discarded, position - reader->discarded);
+  struct temp_store *const store = reader->file->store;
+  discarder_request(&store->discarder, (struct temp_stretch){&reader->file->file, reader->discarded, position},
+                    store->bytes_written);
   reader->discarded = position;
 }
 

@@ -3,7 +3,6 @@
 #include "sys/resources.h"
 
 #include <stdlib.h>
-#include <sys/resource.h>
 
 /* A device is judged anew after this many bytes or seconds of writing. Longer is steadier but reacts later. */
 #define SAMPLE_BYTES (32 * MIB)
@@ -24,6 +23,7 @@ void temp_store_init(struct temp_store *store, const struct temp_options *option
                                .expected_bytes = expected_bytes,
                                .file_count = writers,
                                .loader_count = writers + 1,
+                               .discarder = DISCARDER_INITIALIZER,
                                .monitor = MONITOR_INITIALIZER};
   if (options->folder_count > writers) {
     const size_t free_descriptors = resources_free_descriptors(options->folder_count + OTHER_DESCRIPTORS);
@@ -34,6 +34,7 @@ void temp_store_init(struct temp_store *store, const struct temp_options *option
 }
 
 void temp_store_destroy(struct temp_store *store) {
+  discarder_destroy(&store->discarder);
   for (size_t i = 0; i < store->file_count; i++) temp_file_close(&store->files[i].file);
   for (size_t i = 0; i < store->loader_count; i++) codec_release(&store->loader_codecs[i]);
   free(store->files);
@@ -81,18 +82,13 @@ void temp_store_return(struct store_file *file) {
   monitor_leave(&file->store->monitor);
 }
 
-static long times_slept(void) {
-  struct rusage usage;
-  return getrusage(RUSAGE_THREAD, &usage) == 0 ? usage.ru_nvcsw : 0;
-}
-
 void temp_store_append(struct store_file *file, struct span text) {
-  const long slept = times_slept();
+  const long slept = thread_times_slept();
   const double start = thread_clock();
   temp_file_append(&file->file, text);
   file->store->bytes_written += text.size;
   file->sample.seconds += thread_clock() - start;
-  file->sample.blocked |= times_slept() != slept;
+  file->sample.blocked |= thread_times_slept() != slept;
   file->sample.bytes += text.size;
   if (file->sample.bytes < SAMPLE_BYTES && file->sample.seconds < SAMPLE_SECONDS) return;
   file->slow = temp_device_is_slow(&file->sample, file->slow);

@@ -6,6 +6,7 @@
 #define OVCSORT_RUN_TEMP_STORE_H
 
 #include "run/codec.h"
+#include "run/discarder.h"
 #include "sys/temp_file.h"
 #include "sys/thread.h"
 
@@ -45,6 +46,7 @@ struct temp_store {
   size_t next_file;
   struct codec *loader_codecs;
   size_t loader_count;
+  struct discarder discarder;
   struct monitor monitor;
   atomic_uint_least64_t bytes_written;
   atomic_bool program_unusable;

@@ -3,6 +3,7 @@
 #include "sys/memory.h"
 
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <time.h>
 
 /* Nothing recurses deeply, and the usual 8 MiB a thread would exhaust a limited address space. */
@@ -83,4 +84,9 @@ double thread_clock(void) {
   struct timespec now = {0};
   (void)clock_gettime(CLOCK_MONOTONIC, &now);
   return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+long thread_times_slept(void) {
+  struct rusage usage;
+  return getrusage(RUSAGE_THREAD, &usage) == 0 ? usage.ru_nvcsw : 0;
 }

@@ -53,4 +53,7 @@ void team_run_each(size_t count, team_work *work, void *context);
 /* Seconds on a clock that never steps. */
 double thread_clock(void);
 
+/* How often this thread has had to wait, as against losing its core to another. */
+long thread_times_slept(void);
+
 #endif
