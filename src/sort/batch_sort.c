@@ -88,6 +88,16 @@ static ALWAYS_INLINE void sort_pair(struct batch_sorter *sorter, struct batch_en
   if (order == 0) settle_equal(sorter, pair, 2);
 }
 
+/* A large batch's rows are not all in cache, and a small group has too few of them for their misses to overlap. */
+static void push_small_group(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
+  for (size_t i = first; i < first + count; i++) {
+    const uint8_t *const key = sorter->batch.base + sorter->batch.entries[i].offset + depth;
+    __builtin_prefetch(key, 0, 2);
+    __builtin_prefetch(key + BYTES_WINDOW - 1, 0, 2);
+  }
+  push_group(sorter, first, count, depth, false);
+}
+
 /* The entries have equal words at `depth`. */
 static ALWAYS_INLINE void descend(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
   struct batch_entry *const entries = sorter->batch.entries + first;
@@ -95,6 +105,8 @@ static ALWAYS_INLINE void descend(struct batch_sorter *sorter, size_t first, siz
     settle_equal(sorter, entries, count);
   else if (count == 2)
     sort_pair(sorter, entries, depth + WORD_BYTES);
+  else if (count <= VECTOR_RANK_MAX)
+    push_small_group(sorter, first, count, depth + WORD_BYTES);
   else
     push_group(sorter, first, count, depth + WORD_BYTES, false);
 }

@@ -1,7 +1,8 @@
 #include "sort/mini_run.h"
 
-/* Rows are fetched this many entries ahead of being copied. */
-enum { PREFETCH_DISTANCE = 12 };
+/* Rows are fetched this many entries ahead of being copied. A copy reads past a row's end, so it often touches three
+ * cache lines. */
+enum { PREFETCH_DISTANCE = 24, PREFETCHED_LINES = 3 };
 
 /* The one row that the entries, as many as `row` has copies, make when their payloads are combined. */
 static struct row combine_entries(const struct row_order *order, struct buffer *combined, struct batch batch,
@@ -25,8 +26,8 @@ static ALWAYS_INLINE size_t write_rows(const struct row_order *order, struct bat
   size_t kept = 0;
   for (size_t i = first; i < end; i += before.copies, kept++) {
     const uint8_t *const ahead = batch.base + batch.entries[size_min(i + PREFETCH_DISTANCE, end - 1)].offset;
-    __builtin_prefetch(ahead - sizeof(struct row_preamble));
-    __builtin_prefetch(ahead + CACHE_LINE - 1);
+    for (size_t line = 0; line < PREFETCHED_LINES; line++)
+      __builtin_prefetch(ahead + line * CACHE_LINE - sizeof(struct row_preamble));
     struct row row = batch_row(&batch, &batch.entries[i], layout);
     row.copies = batch_entry_copies(&batch.entries[i]);
     const size_t shared = bytes_mismatch(before.bytes, row.bytes, 0, size_min(before.key_size, row.key_size));
