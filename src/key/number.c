@@ -78,6 +78,36 @@ uint8_t *encode_decimal_text(uint8_t *out, struct span text, uint8_t decimal_mar
   return encode_fraction(encode_short_number(out, value, inversion), fraction, (uint8_t)inversion);
 }
 
+/* What encode_fraction writes for a word's first `places` digits, the first byte least significant. */
+static ALWAYS_INLINE uint64_t fraction_word(uint64_t text, size_t places, size_t *size) {
+  uint64_t pairs = text & 0x0f * BYTES_ONES & ~(UINT64_MAX << 4 * places << 4 * places);
+  pairs = (pairs * (10 << 8 | 1) >> 8) & UINT64_C(0x00ff00ff00ff00ff);
+  pairs = (pairs | pairs >> 8) & UINT64_C(0x0000ffff0000ffff);
+  pairs = (uint32_t)(pairs | pairs >> 16);
+  *size = (size_t)(__builtin_clzll(pairs << 8 | 1) ^ 63) / 8;
+  return 2 * pairs + (UINT64_C(0x01010101) << 8 * *size >> 40);
+}
+
+uint64_t number_decimal_word(struct span text, uint8_t decimal_mark, uint64_t inversion) {
+  const bool minus = (text.size > 0) & (text.bytes[0] == '-');
+  text = span_after(text, minus);
+  const uint64_t first = bytes_load_little(text.bytes);
+  size_t count = size_min(digits_in_word(first), text.size);
+  uint64_t value = digits_value(first, count);
+  if (count == sizeof first) count = digits_read(text, &value);
+  const size_t places = size_excess(text.size, count + 1);
+  const uint64_t after_mark = bytes_load_little(text.bytes + count + 1);
+  if (count - 1 >= NUMBER_SHORT_DIGITS || digits_in_word(after_mark) < places ||
+      (count < text.size && text.bytes[count] != decimal_mark))
+    return 0;
+  size_t size;
+  const uint64_t fraction = fraction_word(after_mark, places, &size);
+  value = 2 * value + (size > 0);
+  const uint64_t word = number_short_word(value, inversion ^ -(uint64_t)(minus & (value != 0)));
+  const size_t integer_size = word & 0xff;
+  return integer_size + size < sizeof word ? (word ^ __builtin_bswap64(fraction) >> 8 * integer_size) + size : 0;
+}
+
 uint8_t *encode_number(uint8_t *out, struct span text, const struct key_locale *locale) {
   text = span_skip_blanks(text);
   uint8_t *const end = encode_decimal_text(out, text, locale->decimal_point);

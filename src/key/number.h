@@ -23,6 +23,10 @@ static ALWAYS_INLINE uint64_t number_short_word(uint64_t doubled, uint64_t inver
   return ((more << 60 | doubled << (56 - 8 * more)) ^ ((inversion << 8) ^ (uint64_t)NUMBER_ZERO << 56)) + more + 1;
 }
 
+/* The same for a text that encode_decimal_text takes, without leaving the registers. Returns 0 for any other text,
+ * for more than eight decimal places, and if the key does not fit. */
+uint64_t number_decimal_word(struct span text, uint8_t decimal_mark, uint64_t inversion);
+
 /* Encodes a text that is a sign, digits, a decimal mark and more digits, or some of that. Else returns NULL. */
 uint8_t *encode_decimal_text(uint8_t *out, struct span text, uint8_t decimal_mark);
 

@@ -71,14 +71,6 @@ static ALWAYS_INLINE uint32_t split_group(const struct quick_keys *quick, struct
   return quoted;
 }
 
-/* A key with its size in the lowest byte, or 0 if it takes that byte itself or the text is no plain number. */
-static NEVER_INLINE uint64_t read_decimal(struct span text, const struct step *step) {
-  uint8_t key[2 * BYTES_SLACK];
-  const uint8_t *const end =
-      text.size < BYTES_WINDOW ? encode_decimal_text(key, span_skip_blanks(text), step->decimal_mark) : NULL;
-  return end && end - key < 8 ? ((bytes_load_big(key) ^ step->inversion) & ~UINT64_C(0xff)) | (uint64_t)(end - key) : 0;
-}
-
 static const uint8_t no_digits[DIGITS_AT_ONCE];
 
 /* Short loops, so that the processor has many records under way in each. */
@@ -108,7 +100,7 @@ static ALWAYS_INLINE uint32_t read_numbers(const struct quick_keys *quick, size_
   for (uint32_t others = quick->integer_keys(&integers, count, step.inversion, words); others; others &= others - 1) {
     const size_t i = (size_t)__builtin_ctz(others);
     const struct span text = quick_keys_text(&step, quick->bounds + i * width, records[i].bytes);
-    words[i] = text.size > 0       ? read_decimal(text, &quick->steps[number])
+    words[i] = text.size > 0       ? number_decimal_word(span_skip_blanks(text), step.decimal_mark, step.inversion)
                : quick->format.csv ? (uint64_t)MARK_EMPTY << 56 | 1
                                    : number_short_word(0, step.inversion);
     unsuited |= (uint32_t)(words[i] == 0) << i;

@@ -29,6 +29,7 @@ void test_operators_compare_no_more_than_the_sort(void);
 void test_vector_versions_agree(void);
 void test_inline_vector_code_agrees(void);
 void test_integer_keys_agree(void);
+void test_decimal_words_agree(void);
 void test_csv_boundaries_are_found_from_either_end(void);
 void test_cell_numbers_have_their_values(void);
 void test_dates_have_their_values(void);

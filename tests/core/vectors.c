@@ -135,6 +135,26 @@ void test_integer_keys_agree(void) {
   buffer_release(&text);
 }
 
+void test_decimal_words_agree(void) {
+  struct buffer text = {0};
+  size_t taken = 0;
+  for (size_t round = 0; round < 100000; round++) {
+    check_fill(&text, check_below(19), span_of_string("0000000000000012345678999999..-,"));
+    const uint64_t inversion = -(uint64_t)(round % 2);
+    const uint64_t word = number_decimal_word(buffer_span(&text), '.', inversion);
+    uint8_t key[2 * BYTES_SLACK] = {0};
+    const uint8_t *const end = encode_decimal_text(key, buffer_span(&text), '.');
+    const size_t size = end ? (size_t)(end - key) : 0;
+    taken += word != 0;
+    if (word == 0)
+      CHECK(!end || size > 7 || text.size > 10);
+    else
+      CHECK(end && size == (word & 0xff) && (word ^ inversion ^ bytes_load_big(key)) >> (64 - 8 * size) == 0);
+  }
+  CHECK(taken > 20000);
+  buffer_release(&text);
+}
+
 /* With the end of a buffer at every byte. */
 void test_csv_boundaries_are_found_from_either_end(void) {
   const struct record_format format = {.separator = ',', .terminator = '\n', .csv = true};
