@@ -4,17 +4,16 @@
 
 #include "sys/bytes.h"
 
-enum { INTEGER_KEYS_MOST = 32, INTEGER_KEYS_STEP = 8 };
+enum { INTEGER_KEYS_MOST = 32 };
 
-/* The arrays are filled up to a multiple of INTEGER_KEYS_STEP, with counts of zero. */
+/* Every element is filled, however few are wanted. */
 struct integer_texts {
   const uint8_t *ends[INTEGER_KEYS_MOST]; /* the 16 bytes before each are readable */
-  uint8_t counts[INTEGER_KEYS_MOST];      /* of what should be digits there: at most NUMBER_SHORT_DIGITS */
-  uint32_t negative;                      /* a bit each */
+  uint8_t sizes[INTEGER_KEYS_MOST];       /* at most DIGITS_AT_ONCE */
 };
 
-/* Sets `words`, which has INTEGER_KEYS_MOST elements, as number_short_word does. Returns a bit for each text that is
- * not all digits. */
+/* Sets `words`, which has INTEGER_KEYS_MOST elements, as number_short_word does. A short integer is an optional blank,
+ * an optional minus, and 1 to NUMBER_SHORT_DIGITS digits. Returns a bit for each text that is something else. */
 typedef uint32_t integer_keys_routine(const struct integer_texts *texts, size_t count, uint64_t inversion,
                                       uint64_t *words);
 

@@ -21,6 +21,7 @@ static bool plan_step(const struct ordering *ordering, const struct key *key, st
                     .skipped = key->first_field > 0 && quick->format.separator != SEPARATOR_BLANKS,
                     .inversion = key->flags & KEY_REVERSE ? UINT64_MAX : 0,
                     .decimal_mark = quick->format.csv ? key->notation.decimal_mark : ordering->locale->decimal_point};
+  quick->has_numbers |= is_number;
   quick->text_steps += step->kind == STEP_BYTES ? 1 : step->kind == STEP_CELL_BYTES ? 2 : 0;
   quick->fixed_bytes += is_collated ? REMEMBERED_KEY : sizeof(uint64_t);
   return true;
@@ -43,7 +44,7 @@ void quick_keys_init(struct quick_keys *quick, const struct ordering *ordering, 
   for (size_t i = 0; i < quick->count; i++)
     if (quick->steps[i].kind == STEP_COLLATED)
       quick->steps[i].remembered = memory_allocate_zeroed((size_t)1 << REMEMBERED_BITS, sizeof(struct remembered_key));
-  quick->bounds = memory_allocate_private(QUICK_GROUP * (quick->wanted + 2) * sizeof *quick->bounds);
+  quick->bounds = memory_allocate_private((quick->wanted + 2) * sizeof *quick->bounds);
   quick->numbers = memory_allocate_private(QUICK_GROUP * (quick->count + 1) * sizeof *quick->numbers);
 }
 
@@ -58,48 +59,43 @@ void quick_keys_release(struct quick_keys *quick) {
 static ALWAYS_INLINE uint32_t split_group(const struct quick_keys *quick, struct record_format format,
                                           const struct span *records, size_t count) {
   const size_t wanted = quick->wanted;
-  uint32_t *bounds = quick->bounds;
+  uint32_t *const ends = (uint32_t *)(quick->bounds + 1);
   uint32_t quoted = 0;
-  for (size_t i = 0; i < count; i++, bounds += wanted + 2) {
+  for (size_t i = 0; i < count; i++) {
     const struct span record = record_content(&format, records[i]);
     struct field_search search = FIELD_SEARCH_START;
-    while (search.count < wanted && fields_search(&search, &format, record, wanted, bounds + 1)) continue;
-    for (; UNLIKELY(search.count < wanted); search.count++) bounds[search.count + 1] = (uint32_t)record.size;
-    bounds[wanted + 1] = (uint32_t)record.size;
+    while (search.count < wanted && fields_search(&search, &format, record, wanted, ends + i, QUICK_GROUP)) continue;
+    for (; UNLIKELY(search.count < wanted); search.count++) quick->bounds[search.count + 1][i] = (uint32_t)record.size;
+    quick->bounds[wanted + 1][i] = (uint32_t)record.size;
     quoted |= (uint32_t)(search.quotes != 0) << i;
   }
   return quoted;
 }
 
-static const uint8_t no_digits[DIGITS_AT_ONCE];
+/* Each loop takes a whole group, so that compilers make vector code of it. A text that is too long counts as empty. */
+static void find_integers(const struct quick_keys *quick, const struct step *step,
+                          const uint8_t *const *restrict starts, struct integer_texts *restrict integers) {
+  const uint32_t *const befores = quick->bounds[step->before];
+  const uint32_t *const stops = quick->bounds[step->last];
+  const uint32_t skipped = step->skipped;
+  for (size_t i = 0; i < QUICK_GROUP; i++) integers->ends[i] = starts[i] + stops[i];
+  for (size_t i = 0; i < QUICK_GROUP; i++) {
+    const uint32_t size = stops[i] - befores[i] - skipped;
+    integers->sizes[i] = (uint8_t)(size <= DIGITS_AT_ONCE ? size : 0);
+  }
+}
 
-/* Short loops, so that the processor has many records under way in each. */
-static ALWAYS_INLINE uint32_t read_numbers(const struct quick_keys *quick, size_t number, bool by_blanks,
-                                           const struct span *records, size_t count, const uint8_t *floor) {
+/* Returns a bit for each record whose number does not suit. */
+static uint32_t read_column(const struct quick_keys *quick, size_t number, const struct span *records, size_t count,
+                            const uint8_t *const *starts) {
   const struct step step = quick->steps[number];
-  const size_t width = quick->wanted + 2;
   struct integer_texts integers;
-  integers.negative = 0;
-  const uint32_t *bounds = quick->bounds;
-  for (size_t i = 0; i < count; i++, bounds += width) {
-    struct span text = quick_keys_text(&step, bounds, records[i].bytes);
-    if (by_blanks) text = span_after(text, (text.bytes[0] == ' ') | (text.bytes[0] == '\t'));
-    const bool minus = text.bytes[0] == '-';
-    const size_t digits = text.size - minus;
-    const bool may_suit = digits - 1 < NUMBER_SHORT_DIGITS && span_end(text) - floor >= DIGITS_AT_ONCE;
-    integers.ends[i] = LIKELY(may_suit) ? span_end(text) : no_digits + DIGITS_AT_ONCE;
-    integers.counts[i] = LIKELY(may_suit) ? (uint8_t)digits : 1;
-    integers.negative |= (uint32_t)minus << i;
-  }
-  for (size_t i = count; i % INTEGER_KEYS_STEP != 0; i++) {
-    integers.ends[i] = no_digits + DIGITS_AT_ONCE;
-    integers.counts[i] = 0;
-  }
+  find_integers(quick, &step, starts, &integers);
   uint64_t *const words = quick->numbers + number * QUICK_GROUP;
   uint32_t unsuited = 0;
   for (uint32_t others = quick->integer_keys(&integers, count, step.inversion, words); others; others &= others - 1) {
     const size_t i = (size_t)__builtin_ctz(others);
-    const struct span text = quick_keys_text(&step, quick->bounds + i * width, records[i].bytes);
+    const struct span text = quick_keys_text(quick, &step, i, records[i].bytes);
     words[i] = text.size > 0       ? number_decimal_word(span_skip_blanks(text), step.decimal_mark, step.inversion)
                : quick->format.csv ? (uint64_t)MARK_EMPTY << 56 | 1
                                    : number_short_word(0, step.inversion);
@@ -108,21 +104,38 @@ static ALWAYS_INLINE uint32_t read_numbers(const struct quick_keys *quick, size_
   return unsuited;
 }
 
+/* Digits are read backward, which would cross the floor in a record that is too near it. Such a record does not suit,
+ * and other bytes are read in its place. */
+static uint32_t read_numbers(const struct quick_keys *quick, const struct span *records, size_t count,
+                             const uint8_t *floor) {
+  const uint8_t *starts[QUICK_GROUP];
+  uint32_t unsuited = 0;
+  for (size_t i = 0; i < count; i++) {
+    starts[i] = records[i].bytes;
+    if (LIKELY(starts[i] - floor >= DIGITS_AT_ONCE)) continue;
+    starts[i] += DIGITS_AT_ONCE;
+    unsuited |= UINT32_C(1) << i;
+  }
+  for (size_t i = count; i < QUICK_GROUP; i++) {
+    starts[i] = floor + DIGITS_AT_ONCE;
+    for (size_t field = 1; field <= quick->wanted + 1; field++) quick->bounds[field][i] = 0;
+  }
+  for (size_t i = 0; i < quick->count; i++)
+    if (quick->steps[i].kind == STEP_NUMBER) unsuited |= read_column(quick, i, records, count, starts);
+  return unsuited;
+}
+
 void quick_keys_prepare(struct quick_keys *quick, const struct span *records, size_t count, const uint8_t *floor) {
   if (quick->count == 0) return;
   const int separator = quick->format.separator;
-  const bool by_blanks = separator == SEPARATOR_BLANKS;
   /* Each call has a constant format, and so a loop of its own. */
-  uint32_t unsuited =
-      by_blanks ? split_group(quick, (struct record_format){.separator = SEPARATOR_BLANKS}, records, count)
+  const uint32_t quoted =
+      separator == SEPARATOR_BLANKS
+          ? split_group(quick, (struct record_format){.separator = SEPARATOR_BLANKS}, records, count)
       : quick->format.csv
           ? split_group(quick, (struct record_format){.separator = (uint8_t)separator, .csv = true}, records, count)
           : split_group(quick, (struct record_format){.separator = (uint8_t)separator}, records, count);
-  for (size_t i = 0; i < quick->count; i++)
-    if (quick->steps[i].kind == STEP_NUMBER)
-      unsuited |= by_blanks ? read_numbers(quick, i, true, records, count, floor)
-                            : read_numbers(quick, i, false, records, count, floor);
-  quick->unsuited = unsuited;
+  quick->unsuited = quoted | (quick->has_numbers ? read_numbers(quick, records, count, floor) : 0);
 }
 
 static void remember(const struct step *step, const struct fields *fields, const struct key *key, struct span encoded) {

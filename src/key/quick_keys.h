@@ -38,13 +38,14 @@ struct quick_keys {
   struct step *steps;
   size_t count;  /* of steps; 0 if some key can have none */
   size_t wanted; /* fields */
+  bool has_numbers;
   size_t text_steps;
   size_t fixed_bytes; /* the steps write at most this, and the record's size for each text step */
 
   /* By record of the group: */
-  uint32_t *bounds;  /* zero, where each wanted field ends, and the record's size */
-  uint64_t *numbers; /* a group for each step: the key in the top bytes, and its size in the lowest */
-  uint32_t unsuited; /* a bit each */
+  uint32_t (*bounds)[QUICK_GROUP]; /* zero, where each wanted field ends, and the record's size */
+  uint64_t *numbers;               /* a group for each step: the key in the top bytes, and its size in the lowest */
+  uint32_t unsuited;               /* a bit each */
 };
 
 void quick_keys_init(struct quick_keys *quick, const struct ordering *ordering, const struct record_format *format);
@@ -60,10 +61,10 @@ static ALWAYS_INLINE size_t quick_keys_bound(const struct quick_keys *quick, siz
   return quick->fixed_bytes + quick->text_steps * record_size;
 }
 
-static ALWAYS_INLINE struct span quick_keys_text(const struct step *step, const uint32_t *bounds,
+static ALWAYS_INLINE struct span quick_keys_text(const struct quick_keys *quick, const struct step *step, size_t index,
                                                  const uint8_t *record) {
-  const uint32_t stop = bounds[step->last];
-  const uint32_t start = bounds[step->before] + step->skipped;
+  const uint32_t stop = quick->bounds[step->last][index];
+  const uint32_t start = quick->bounds[step->before][index] + step->skipped;
   return span_between(record + (start < stop ? start : stop), record + stop);
 }
 
@@ -105,8 +106,7 @@ static ALWAYS_INLINE uint8_t *quick_keys_write(const struct quick_keys *quick, s
       bytes_store_big(at, word);
       at += word & 0xff;
     } else {
-      at = quick_keys_write_text(step, quick_keys_text(step, quick->bounds + index * (quick->wanted + 2), record),
-                                 quick->format.terminator, at);
+      at = quick_keys_write_text(step, quick_keys_text(quick, step, index, record), quick->format.terminator, at);
       if (!at) break;
     }
   }

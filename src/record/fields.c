@@ -30,7 +30,7 @@ void fields_split(struct fields *fields, struct span record) {
   struct field_search search = FIELD_SEARCH_START;
   for (bool goes_on = true; goes_on && search.count < wanted;) {
     make_room(fields, search.count + BYTES_WINDOW);
-    goes_on = fields_search(&search, &format, record, wanted, fields->ends);
+    goes_on = fields_search(&search, &format, record, wanted, fields->ends, 1);
   }
   fields->count = search.quotes ? split_quoted(fields) : search.count;
 }

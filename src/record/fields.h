@@ -37,19 +37,21 @@ struct field_search {
 
 #define FIELD_SEARCH_START ((struct field_search){.after_blank = 1})
 
-/* Notes the fields that end in the next window, up to `wanted` in all. Returns false after the record's last. */
+/* Notes the fields that end in the next window, up to `wanted` in all, in every `stride`th element of `ends`. Returns
+ * false after the record's last. */
 static ALWAYS_INLINE bool fields_search(struct field_search *search, const struct record_format *format,
-                                        struct span record, size_t wanted, uint32_t *ends) {
+                                        struct span record, size_t wanted, uint32_t *ends, size_t stride) {
   const size_t at = search->at;
   /* The record's end is marked like a separator, and nothing after it is. */
   const uint64_t end_bit = UINT64_C(1) << size_min(record.size - at, BYTES_WINDOW);
   uint32_t bits =
       (uint32_t)((fields_match(format->separator, record.bytes + at, &search->after_blank) & (end_bit - 1)) | end_bit);
   for (; bits && search->count < wanted; bits &= bits - 1)
-    ends[search->count++] = (uint32_t)at + (uint32_t)__builtin_ctz(bits);
+    ends[stride * search->count++] = (uint32_t)at + (uint32_t)__builtin_ctz(bits);
   if (format->csv)
-    search->quotes |= bytes_match(record.bytes + at, '"') &
-                      (uint32_t)((search->count < wanted ? end_bit : UINT64_C(1) << (ends[wanted - 1] - at)) - 1);
+    search->quotes |=
+        bytes_match(record.bytes + at, '"') &
+        (uint32_t)((search->count < wanted ? end_bit : UINT64_C(1) << (ends[stride * (wanted - 1)] - at)) - 1);
   search->at += BYTES_WINDOW;
   return search->at <= record.size;
 }

@@ -101,37 +101,51 @@ void test_inline_vector_code_agrees(void) {
   buffer_release(&b);
 }
 
-static void check_integer_keys(integer_keys_routine *routine, const struct integer_texts *texts, uint64_t inversion) {
+/* Returns how many of the texts are negative integers. */
+static size_t check_integer_keys(integer_keys_routine *routine, const struct integer_texts *texts, size_t count,
+                                 uint64_t inversion) {
   uint64_t words[INTEGER_KEYS_MOST];
-  const uint32_t others = routine(texts, INTEGER_KEYS_MOST, inversion, words);
-  for (size_t i = 0; i < INTEGER_KEYS_MOST; i++) {
-    const struct span digits = {texts->ends[i] - texts->counts[i], texts->counts[i]};
+  const uint64_t others = routine(texts, count, inversion, words);
+  CHECK(others >> count == 0);
+  size_t negatives = 0;
+  for (size_t i = 0; i < count; i++) {
+    struct span digits = {texts->ends[i] - texts->sizes[i], texts->sizes[i]};
+    digits = span_after(digits, digits.size > 0 && (digits.bytes[0] == ' ' || digits.bytes[0] == '\t'));
+    const bool is_negative = digits.size > 0 && digits.bytes[0] == '-';
+    digits = span_after(digits, is_negative);
     uint64_t value = 0;
-    const bool is_integer = digits_leading(digits).size == digits.size;
+    const bool all_digits = digits_leading(digits).size == digits.size;
+    const bool is_integer = all_digits && digits.size > 0 && digits.size <= NUMBER_SHORT_DIGITS;
     CHECK((others >> i & 1) == !is_integer &&
-          digits_read_backward_portable(texts->ends[i], digits.size, &value) == is_integer);
+          digits_read_backward_portable(texts->ends[i], digits.size, &value) == all_digits);
     if (!is_integer) continue;
+    negatives += is_negative;
     uint8_t key[2 * BYTES_SLACK] = {0};
-    const size_t size =
-        (size_t)(encode_number_parts(key, texts->negative >> i & 1, digits, span_first(digits, 0)) - key);
+    const size_t size = (size_t)(encode_number_parts(key, is_negative, digits, span_first(digits, 0)) - key);
     CHECK((words[i] & 0xff) == size &&
           ((words[i] ^ inversion) & ~(UINT64_MAX >> 8 * size)) == bytes_load_leading(key, size));
     CHECK(number_short_word(2 * value, 0) % 256 == size);
   }
+  return negatives;
 }
 
 void test_integer_keys_agree(void) {
+  const char *const alphabets[] = {"0000000001234567899999999990123456789012345678901234567890123456789/:\xb1 -",
+                                   "0019 \t--"};
   struct buffer text = {0};
-  for (size_t round = 0; round < 2000; round++) {
-    check_fill(&text, 200, span_of_string("0000000001234567899999999990123456789012345678901234567890123456789/:\xb1"));
-    struct integer_texts texts = {.negative = (uint32_t)check_random()};
+  size_t negatives = 0;
+  for (size_t round = 0; round < 8000; round++) {
+    check_fill(&text, 200, span_of_string(alphabets[round / 2 % 2]));
+    struct integer_texts texts;
     for (size_t i = 0; i < INTEGER_KEYS_MOST; i++) {
       texts.ends[i] = text.bytes + DIGITS_AT_ONCE + check_below(180);
-      texts.counts[i] = (uint8_t)(1 + check_below(NUMBER_SHORT_DIGITS));
+      texts.sizes[i] = (uint8_t)check_below(DIGITS_AT_ONCE + 1);
     }
-    check_integer_keys(integer_keys_portable, &texts, -(uint64_t)(round % 2));
-    check_integer_keys(integer_keys_select(), &texts, -(uint64_t)(round % 2));
+    const size_t count = 1 + check_below(INTEGER_KEYS_MOST);
+    negatives += check_integer_keys(integer_keys_portable, &texts, count, -(uint64_t)(round % 2));
+    (void)check_integer_keys(integer_keys_select(), &texts, count, -(uint64_t)(round % 2));
   }
+  CHECK(negatives > 1000);
   buffer_release(&text);
 }
 
