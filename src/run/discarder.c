@@ -20,8 +20,8 @@ static void discard(struct temp_stretch stretch) {
 
 /* Returns until when to rest. The monitor is held, except during the call. */
 static double serve_oldest(struct discarder *discarder) {
-  const struct temp_stretch stretch = discarder->requests[0];
-  memmove(discarder->requests, discarder->requests + 1, --discarder->count * sizeof stretch);
+  const struct temp_stretch stretch = discarder->requests[0].stretch;
+  memmove(discarder->requests, discarder->requests + 1, --discarder->count * sizeof *discarder->requests);
   monitor_leave(&discarder->monitor);
   const long slept = thread_times_slept();
   const double start = thread_clock();
@@ -34,6 +34,21 @@ static double serve_oldest(struct discarder *discarder) {
   return rest_end;
 }
 
+/* Returns false if there was nothing to drop. The monitor is held, except during the call. */
+static bool uncache_one(struct discarder *discarder) {
+  for (size_t i = 0; i < discarder->count; i++) {
+    struct discard_request *const request = &discarder->requests[i];
+    const struct temp_stretch cached = {request->stretch.file, request->cached_from, request->stretch.end};
+    if (cached.start == cached.end) continue;
+    request->cached_from = cached.end;
+    monitor_leave(&discarder->monitor);
+    temp_file_uncache(cached.file, cached.start, cached.end - cached.start);
+    monitor_enter(&discarder->monitor);
+    return true;
+  }
+  return false;
+}
+
 static void serve_requests(void *context, size_t number) {
   (void)number;
   struct discarder *const discarder = context;
@@ -42,10 +57,10 @@ static void serve_requests(void *context, size_t number) {
     const double rest = discarder->waiters > 0 ? 0 : rest_end - thread_clock();
     if (discarder->count == 0)
       monitor_wait(&discarder->monitor);
-    else if (rest > 0)
-      monitor_wait_at_most(&discarder->monitor, rest);
-    else
+    else if (rest <= 0)
       rest_end = serve_oldest(discarder);
+    else if (!uncache_one(discarder))
+      monitor_wait_at_most(&discarder->monitor, rest);
   }
   monitor_leave(&discarder->monitor);
 }
@@ -53,13 +68,14 @@ static void serve_requests(void *context, size_t number) {
 static void enqueue(struct discarder *discarder, struct temp_stretch stretch) {
   discarder->backlog += stretch.end - stretch.start;
   for (size_t i = 0; i < discarder->count; i++) {
-    struct temp_stretch *const earlier = &discarder->requests[i];
+    struct temp_stretch *const earlier = &discarder->requests[i].stretch;
     if (earlier->file != stretch.file || earlier->end != stretch.start) continue;
     earlier->end = stretch.end;
     return;
   }
-  discarder->requests = memory_grow(discarder->requests, &discarder->capacity, discarder->count + 1, sizeof stretch);
-  discarder->requests[discarder->count++] = stretch;
+  discarder->requests =
+      memory_grow(discarder->requests, &discarder->capacity, discarder->count + 1, sizeof *discarder->requests);
+  discarder->requests[discarder->count++] = (struct discard_request){stretch, stretch.start};
 }
 
 static void wait_for_room(struct discarder *discarder, uint64_t written, uint64_t free_space) {

@@ -2,7 +2,8 @@
  *
  * Where the file system tells the device at once, a call waits behind whatever is being written, for up to a second,
  * and holds up the file's readers. So large runs are freed by a thread of their own. It rests after a call that had to
- * wait, unless the space is needed, and the requests that pile up meanwhile are joined. */
+ * wait, unless the space is needed, and the requests that pile up meanwhile are joined. Their page cache it gives
+ * up at once, so that the output takes that memory and not as much again. */
 #ifndef OVCSORT_RUN_DISCARDER_H
 #define OVCSORT_RUN_DISCARDER_H
 
@@ -15,11 +16,16 @@ struct temp_stretch {
   uint64_t end;
 };
 
+struct discard_request {
+  struct temp_stretch stretch;
+  uint64_t cached_from; /* what lies before this has left the page cache */
+};
+
 /* Everything is guarded by the monitor. */
 struct discarder {
   struct monitor monitor;
   struct team thread;
-  struct temp_stretch *requests; /* oldest first */
+  struct discard_request *requests; /* oldest first */
   size_t count;
   size_t capacity;
   uint64_t backlog; /* bytes asked for and not yet free */

@@ -61,6 +61,10 @@ void temp_file_discard(const struct temp_file *file, uint64_t offset, uint64_t s
   (void)fallocate(file->descriptor, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset, (off_t)size);
 }
 
+void temp_file_uncache(const struct temp_file *file, uint64_t offset, uint64_t size) {
+  (void)posix_fadvise(file->descriptor, (off_t)offset, (off_t)size, POSIX_FADV_DONTNEED);
+}
+
 void temp_file_close(struct temp_file *file) {
   if (file->folder && !io_close(file->descriptor))
     report_system_failure(errno, advice, "cannot close a temp file in '%s'", file->folder);

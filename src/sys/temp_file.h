@@ -24,6 +24,9 @@ void temp_file_measure(struct temp_file *file);
 /* Gives the space of a part that will not be read again back to the file system, if it can take it. */
 void temp_file_discard(const struct temp_file *file, uint64_t offset, uint64_t size);
 
+/* Drops those pages of a stretch from the cache that are on the device. Only advice. */
+void temp_file_uncache(const struct temp_file *file, uint64_t offset, uint64_t size);
+
 /* Does nothing to a file that is not open. */
 void temp_file_close(struct temp_file *file);
 
