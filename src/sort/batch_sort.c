@@ -22,11 +22,8 @@ void batch_sorter_init(struct batch_sorter *sorter, const struct row_order *orde
   const size_t most_groups = capacity / 2 + 2;
   struct batch_entry *const entries = (huge_pages ? memory_allocate_huge : memory_allocate)(
       2 * capacity * sizeof(struct batch_entry) + most_groups * sizeof(struct batch_group));
-  *sorter = (struct batch_sorter){.batch = {.entries = entries, .capacity = capacity},
-                                  .order = order,
-                                  .vector = vector_select(),
-                                  .scratch = entries + capacity,
-                                  .groups = (void *)(entries + 2 * capacity)};
+  *sorter = (struct batch_sorter){
+      .batch = {.entries = entries, .capacity = capacity}, .order = order, .vector = vector_select()};
 }
 
 void batch_sorter_release(struct batch_sorter *sorter) { free(sorter->batch.entries); }
@@ -224,6 +221,9 @@ static void sort_group(struct batch_sorter *sorter, struct batch_group group) {
 
 void batch_sort(struct batch_sorter *sorter) {
   if (sorter->batch.count == 0) return;
+  /* Right after the entries, so that a batch of few rows touches few pages. */
+  sorter->scratch = sorter->batch.entries + sorter->batch.count;
+  sorter->groups = (void *)(sorter->scratch + sorter->batch.count);
   push_group(sorter, 0, sorter->batch.count, 0, false);
   while (sorter->group_count > 0) sort_group(sorter, sorter->groups[--sorter->group_count]);
 }

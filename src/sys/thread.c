@@ -2,6 +2,7 @@
 
 #include "sys/memory.h"
 
+#include <sched.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <time.h>
@@ -36,26 +37,44 @@ struct team_member {
   team_work *work;
   void *context;
   size_t number;
+  cpu_set_t cores; /* its creator's; empty if unknown */
 };
 
 static void *run_member(void *argument) {
   const struct team_member *member = argument;
+  /* If this fails, the thread does without one core. */
+  if (CPU_COUNT(&member->cores) > 1) (void)sched_setaffinity(0, sizeof member->cores, &member->cores);
   member->work(member->context, member->number);
   return NULL;
 }
 
+/* `cores` may be NULL for those of the caller. */
+static bool start_member(struct team_member *member, const cpu_set_t *cores) {
+  pthread_attr_t attributes;
+  if (pthread_attr_init(&attributes) != 0) return false;
+  (void)pthread_attr_setstacksize(&attributes, STACK_SIZE); /* The default size works too. */
+  const bool started = (!cores || pthread_attr_setaffinity_np(&attributes, sizeof *cores, cores) == 0) &&
+                       pthread_create(&member->thread, &attributes, run_member, member) == 0;
+  pthread_attr_destroy(&attributes);
+  return started;
+}
+
+/* Linux may queue a new thread behind its creator until the next tick, 4 ms later, though other cores are idle. So
+ * each is kept off that core until it runs. */
 void team_start(struct team *team, size_t wanted, team_work *work, void *context) {
   *team = (struct team){0};
-  pthread_attr_t attributes;
-  if (wanted == 0 || pthread_attr_init(&attributes) != 0) return;
-  (void)pthread_attr_setstacksize(&attributes, STACK_SIZE); /* The default size works too. */
+  if (wanted == 0) return;
+  cpu_set_t cores;
+  const int own_core = sched_getcpu();
+  if (own_core < 0 || sched_getaffinity(0, sizeof cores, &cores) != 0) CPU_ZERO(&cores);
+  cpu_set_t others = cores;
+  CPU_CLR((size_t)own_core, &others);
   team->members = memory_allocate_zeroed(wanted, sizeof *team->members);
   for (; team->size < wanted; team->size++) {
     struct team_member *member = &team->members[team->size];
-    *member = (struct team_member){.work = work, .context = context, .number = team->size + 1};
-    if (pthread_create(&member->thread, &attributes, run_member, member) != 0) break;
+    *member = (struct team_member){.work = work, .context = context, .number = team->size + 1, .cores = cores};
+    if (!(CPU_COUNT(&cores) > 1 && start_member(member, &others)) && !start_member(member, NULL)) break;
   }
-  pthread_attr_destroy(&attributes);
 }
 
 void team_join(struct team *team) {
