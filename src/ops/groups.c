@@ -7,8 +7,8 @@
 
 #include <stdlib.h>
 
-/* That of uniq -c. */
-enum { COUNT_WIDTH = 7 };
+/* The width of the counts of uniq -c, and the least count that fills it. */
+enum { COUNT_WIDTH = 7, LEAST_WIDE_COUNT = 1000000 };
 
 struct group {
   bool is_open;
@@ -60,14 +60,20 @@ static struct span with_count(struct group *group, const struct task *task, stru
     digits->size = 0;
     (void)buffer_append_number(digits, count);
     append_count_cell(line, task, &group->fields, record, buffer_span(digits));
-    return buffer_span(line);
+  } else {
+    (void)buffer_append_number(line, count);
+    buffer_append_byte(line, ' ');
+    buffer_append_quickly(line, record);
   }
-  memset(buffer_reserve(line, COUNT_WIDTH), ' ', COUNT_WIDTH);
-  line->size = COUNT_WIDTH;
-  const size_t digits = buffer_append_number(line, count);
-  buffer_append_byte(line, ' ');
-  buffer_append_quickly(line, record);
-  return span_after(buffer_span(line), size_min(digits, COUNT_WIDTH));
+  return buffer_span(line);
+}
+
+/* The count is filled up with blanks, and followed by one. */
+static void write_narrow_count(struct lane *output, uint32_t count, size_t line_size) {
+  uint8_t *const at = lane_reserve(output, COUNT_WIDTH + 1 + line_size);
+  memset(at, ' ', COUNT_WIDTH + 1);
+  for (size_t place = COUNT_WIDTH; count > 0; count /= 10) at[--place] = (uint8_t)('0' + count % 10);
+  output->at += COUNT_WIDTH + 1;
 }
 
 static void write_group(struct group *group, const struct task *task, struct span body, uint64_t records,
@@ -78,6 +84,8 @@ static void write_group(struct group *group, const struct task *task, struct spa
     group->line.size = 0;
     aggregate_compose(&group->line, task, body, records, group->distinct);
     body = compose_finish(&group->line, task);
+  } else if (task->settings->counts && !group->fields.format.csv && records < LEAST_WIDE_COUNT) {
+    write_narrow_count(output, (uint32_t)records, body.size + 1);
   } else if (task->settings->counts) {
     body = with_count(group, task, body, records);
   }

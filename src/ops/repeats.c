@@ -6,19 +6,31 @@
 #include <stdlib.h>
 
 enum {
-  GROUP = 64, /* records whose cache misses overlap */
+  GROUP = SCANNER_STRIDE + VECTOR_FIND_SPARE, /* the most records between two looks at the table's state */
+  AHEAD = 48,                                 /* records by which a fetch precedes its use */
   FIRST_SLOTS = 1 << 12,
   FIRST_VERDICT = 8192, /* lookups before the hits are first judged */
   LONGEST_PAUSE = 256,  /* chunks */
   SHORT_RECORD = 16,
 };
 
+/* Entries start at multiples of this, so that a short one, padded with zeros, lies in one cache line. */
+enum { UNIT = sizeof(struct repeat) + SHORT_RECORD };
+
+/* Enough for the largest arena. */
+enum { PLACE_BITS = 21, PLACE_MASK = (1 << PLACE_BITS) - 1 };
+
+/* The slots end where the arena starts, this far into a huge page. So a table that stays small touches only that. */
+#define ARENA_OFFSET (256 * KIB)
+
 struct repeats {
+  uint8_t *mapping;
+  size_t mapping_size;
   uint8_t *arena;
   size_t arena_size;
   size_t used;
   size_t yielded;
-  uint32_t *slots; /* a few bits of the hash, above a record's place in the arena in words; 0 if empty */
+  uint32_t *slots; /* a few bits of the hash, above a record's place in the arena in units; 0 if empty */
   size_t slot_count;
   size_t most_slots;
   size_t records;
@@ -27,29 +39,34 @@ struct repeats {
   size_t next_pause;
 };
 
-/* Enough for the largest arena. */
-enum { PLACE_BITS = 24, PLACE_MASK = (1 << PLACE_BITS) - 1, WORD = 8 };
+static void clear_slots(struct repeats *repeats, size_t count) {
+  repeats->slot_count = count;
+  repeats->slots = (uint32_t *)(void *)repeats->arena - count;
+  memset(repeats->slots, 0, count * sizeof *repeats->slots);
+}
 
-static size_t mapping_size(const struct repeats *repeats) {
-  return repeats->arena_size + BYTES_SLACK + repeats->most_slots * sizeof *repeats->slots;
+static void clear(struct repeats *repeats) {
+  clear_slots(repeats, FIRST_SLOTS);
+  repeats->used = repeats->yielded = UNIT;
+  repeats->records = repeats->lookups = 0;
 }
 
 struct repeats *repeats_create(size_t memory) {
   struct repeats *const repeats = memory_allocate_private(sizeof *repeats);
-  memory = size_min(memory, (size_t)PLACE_MASK * WORD);
+  repeats->mapping_size = memory = size_min(memory, (size_t)PLACE_MASK * UNIT);
   for (repeats->most_slots = FIRST_SLOTS; repeats->most_slots * sizeof *repeats->slots * 8 <= memory;)
     repeats->most_slots *= 2;
-  repeats->arena_size = (memory - repeats->most_slots * sizeof *repeats->slots) / CACHE_LINE * CACHE_LINE;
-  repeats->arena = memory_map(mapping_size(repeats), true);
-  repeats->slots = (void *)(repeats->arena + repeats->arena_size + BYTES_SLACK);
-  repeats->slot_count = FIRST_SLOTS;
-  repeats->used = repeats->yielded = WORD;
+  const size_t before_arena = ARENA_OFFSET + repeats->most_slots * sizeof *repeats->slots;
+  repeats->mapping = memory_map(memory, true);
+  repeats->arena = repeats->mapping + before_arena;
+  repeats->arena_size = memory - before_arena - BYTES_SLACK;
   repeats->next_pause = LONGEST_PAUSE / 8;
+  clear(repeats);
   return repeats;
 }
 
 void repeats_destroy(struct repeats *repeats) {
-  memory_unmap(repeats->arena, mapping_size(repeats));
+  memory_unmap(repeats->mapping, repeats->mapping_size);
   free(repeats);
 }
 
@@ -59,9 +76,9 @@ bool repeats_wants_chunk(struct repeats *repeats) {
   return wants;
 }
 
-static size_t entry_size(size_t record_size) { return sizeof(struct repeat) + size_round_up(record_size, WORD); }
+static size_t entry_size(size_t record_size) { return size_round_up(sizeof(struct repeat) + record_size, UNIT); }
 static ALWAYS_INLINE struct repeat *entry_at(uint8_t *arena, uint32_t slot) {
-  return (void *)(arena + (size_t)(slot & PLACE_MASK) * WORD);
+  return (void *)(arena + (size_t)(slot & PLACE_MASK) * UNIT);
 }
 static ALWAYS_INLINE uint32_t tag_of(uint32_t hash) { return hash & ~(uint32_t)PLACE_MASK; }
 
@@ -76,23 +93,29 @@ static ALWAYS_INLINE uint32_t hash_of(struct span record) {
 }
 
 static void grow(struct repeats *repeats) {
-  const size_t mask = (repeats->slot_count = size_min(4 * repeats->slot_count, repeats->most_slots)) - 1;
-  memset(repeats->slots, 0, repeats->slot_count * sizeof *repeats->slots);
-  for (size_t at = WORD; at < repeats->used;) {
-    const struct repeat *const entry = entry_at(repeats->arena, (uint32_t)(at / WORD));
-    size_t slot = entry->hash & mask;
+  clear_slots(repeats, size_min(4 * repeats->slot_count, repeats->most_slots));
+  const size_t mask = repeats->slot_count - 1;
+  for (size_t at = UNIT; at < repeats->used;) {
+    const struct span record = repeat_record(entry_at(repeats->arena, (uint32_t)(at / UNIT)));
+    const uint32_t hash = hash_of(record);
+    size_t slot = hash & mask;
     while (repeats->slots[slot]) slot = (slot + 1) & mask;
-    repeats->slots[slot] = tag_of(entry->hash) | (uint32_t)(at / WORD);
-    at += entry_size(entry->size);
+    repeats->slots[slot] = tag_of(hash) | (uint32_t)(at / UNIT);
+    at += entry_size(record.size);
   }
 }
 
 static ALWAYS_INLINE bool holds(const struct repeat *entry, struct span record) {
-  return entry->size == record.size &&
-         bytes_mismatch(repeat_record(entry).bytes, record.bytes, 0, record.size) == record.size;
+  const uint8_t *const held = repeat_record(entry).bytes;
+  if (record.size > SHORT_RECORD)
+    return entry->size == record.size && bytes_mismatch(held, record.bytes, 0, record.size) == record.size;
+  uint64_t words[2];
+  bytes_load_padded(record, words);
+  return ((entry->size ^ record.size) | (bytes_load_little(held) ^ words[0]) |
+          (bytes_load_little(held + sizeof *words) ^ words[1])) == 0;
 }
 
-static ALWAYS_INLINE void count_record(struct repeats *repeats, struct span record, uint32_t hash, uint64_t sequence) {
+static void count_record(struct repeats *repeats, struct span record, uint32_t hash, uint64_t sequence) {
   const size_t mask = repeats->slot_count - 1;
   size_t slot = hash & mask;
   for (uint32_t found; (found = repeats->slots[slot]); slot = (slot + 1) & mask) {
@@ -101,12 +124,50 @@ static ALWAYS_INLINE void count_record(struct repeats *repeats, struct span reco
     entry->copies++;
     return;
   }
-  repeats->slots[slot] = tag_of(hash) | (uint32_t)(repeats->used / WORD);
+  repeats->slots[slot] = tag_of(hash) | (uint32_t)(repeats->used / UNIT);
   struct repeat *const entry = entry_at(repeats->arena, repeats->slots[slot]);
-  *entry = (struct repeat){1, sequence, (uint32_t)record.size, hash};
+  *entry = (struct repeat){sequence, 1, (uint32_t)record.size};
   bytes_copy((uint8_t *)(entry + 1), record.bytes, record.size);
+  memset((uint8_t *)(entry + 1) + record.size, 0, SHORT_RECORD);
   repeats->used += entry_size(record.size);
   repeats->records++;
+}
+
+/* The slot that most likely leads to a record with this hash; or an empty one. */
+static ALWAYS_INLINE uint32_t likely_slot(const uint32_t *slots, size_t mask, uint32_t hash) {
+  for (size_t slot = hash & mask;; slot = (slot + 1) & mask) {
+    const uint32_t found = slots[slot];
+    if (LIKELY(tag_of(found) == tag_of(hash)) || !found) return found;
+  }
+}
+
+/* `bounds` has the position before each record, and the end of the last. Three stages follow each other through the
+ * records, so that slots and entries have been fetched by the time they are read. */
+static void count_group(struct repeats *repeats, const uint8_t *text, const uint32_t *bounds, size_t count,
+                        uint64_t sequence) {
+  uint32_t hashes[GROUP];
+  uint32_t guesses[GROUP];
+  uint8_t *const arena = repeats->arena;
+  const uint32_t *const slots = repeats->slots;
+  const size_t mask = repeats->slot_count - 1;
+  for (size_t first = 0; first < count + 2 * AHEAD; first++) {
+    if (first < count) {
+      const uint32_t start = bounds[first] + 1;
+      hashes[first] = hash_of((struct span){text + start, bounds[first + 1] - start});
+      __builtin_prefetch(&slots[hashes[first] & mask]);
+    }
+    const size_t second = first - AHEAD;
+    if (second < count) __builtin_prefetch(entry_at(arena, guesses[second] = likely_slot(slots, mask, hashes[second])));
+    const size_t third = second - AHEAD;
+    if (third >= count) continue;
+    const uint32_t start = bounds[third] + 1;
+    const struct span record = {text + start, bounds[third + 1] - start};
+    struct repeat *const guess = entry_at(arena, guesses[third]);
+    if (LIKELY(guesses[third] && holds(guess, record)))
+      guess->copies++;
+    else
+      count_record(repeats, record, hashes[third], sequence + start);
+  }
 }
 
 /* Among n records of d equally likely values, about n * n / 2d are repeats. So even few early hits promise well, if
@@ -126,33 +187,26 @@ static bool give_up(struct repeats *repeats, bool has_paid) {
   return false;
 }
 
+/* No count may overflow either. */
+static bool has_room(const struct repeats *repeats, size_t records, size_t text_size) {
+  return 2 * (repeats->records + records) <= repeats->slot_count && repeats->lookups < UINT32_MAX - GROUP &&
+         records * (sizeof(struct repeat) + UNIT) + text_size <= repeats->arena_size - repeats->used;
+}
+
 bool repeats_count(struct repeats *repeats, struct scanner *scanner, uint64_t sequence, size_t *taken) {
-  const uint8_t *const text = scanner->text.bytes;
   while (scanner->next < scanner->count || scanner_refill(scanner)) {
     const size_t count = size_min(scanner->count - scanner->next, GROUP);
     const uint32_t *const ends = scanner->ends + scanner->next;
-    if (2 * (repeats->records + GROUP) > repeats->slot_count && repeats->slot_count < repeats->most_slots)
+    if (2 * (repeats->records + count) > repeats->slot_count && repeats->slot_count < repeats->most_slots)
       grow(repeats);
-    const bool is_full = 2 * (repeats->records + GROUP) > repeats->slot_count ||
-                         count * entry_size(1) + ends[count - 1] - scanner->start > repeats->arena_size - repeats->used;
+    const bool is_full = !has_room(repeats, count, ends[count - 1] - scanner->start);
     const bool has_paid = repeats->lookups > 0 && pays(repeats, is_full);
     if (is_full || (repeats->lookups > 0 && !has_paid)) return give_up(repeats, has_paid);
 
-    struct span records[GROUP];
-    uint32_t hashes[GROUP];
-    const size_t mask = repeats->slot_count - 1;
-    for (size_t i = 0, start = scanner->start; i < count; start = ends[i++] + (size_t)1) {
-      records[i] = (struct span){text + start, ends[i] - start};
-      hashes[i] = hash_of(records[i]);
-      __builtin_prefetch(&repeats->slots[hashes[i] & mask]);
-    }
-    for (size_t i = 0; i < count; i++) {
-      const struct repeat *const entry = entry_at(repeats->arena, repeats->slots[hashes[i] & mask]);
-      __builtin_prefetch(entry);
-      __builtin_prefetch((const uint8_t *)(entry + 1) + BYTES_WINDOW - 1);
-    }
-    for (size_t i = 0; i < count; i++)
-      count_record(repeats, records[i], hashes[i], sequence + (uint64_t)(records[i].bytes - text));
+    uint32_t bounds[GROUP + 1];
+    bounds[0] = (uint32_t)scanner->start - 1;
+    memcpy(bounds + 1, ends, count * sizeof *ends);
+    count_group(repeats, scanner->text.bytes, bounds, count, sequence);
     scanner->start = ends[count - 1] + (size_t)1;
     scanner->next += count;
     repeats->lookups += count;
@@ -163,14 +217,11 @@ bool repeats_count(struct repeats *repeats, struct scanner *scanner, uint64_t se
 
 const struct repeat *repeats_take(struct repeats *repeats) {
   if (repeats->yielded < repeats->used) {
-    const struct repeat *const entry = entry_at(repeats->arena, (uint32_t)(repeats->yielded / WORD));
+    const struct repeat *const entry = entry_at(repeats->arena, (uint32_t)(repeats->yielded / UNIT));
     repeats->yielded += entry_size(entry->size);
     return entry;
   }
-  if (repeats->records > 0) memset(repeats->slots, 0, FIRST_SLOTS * sizeof *repeats->slots);
-  repeats->slot_count = FIRST_SLOTS;
-  repeats->used = repeats->yielded = WORD;
-  repeats->records = repeats->lookups = 0;
+  clear(repeats);
   return NULL;
 }
 

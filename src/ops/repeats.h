@@ -9,10 +9,9 @@
 
 /* A record in the table. Its bytes follow. */
 struct repeat {
-  uint64_t copies;
   uint64_t sequence; /* of the first */
+  uint32_t copies;
   uint32_t size;
-  uint32_t hash;
 };
 
 static inline struct span repeat_record(const struct repeat *repeat) {

@@ -41,6 +41,9 @@ enum { MOST_MINI_RUNS = 1536 };
 #define LEAST_RANGE (6 * MIB)
 enum { BLOCKS_PER_RUN_AND_RANGE = 3 };
 
+/* More ranges keep the threads evenly busy. Where seeks would outweigh the merging, they get fewer. */
+enum { USUAL_RANGES_PER_THREAD = 8, LEAST_RANGES_PER_THREAD = 2 };
+
 /* Output that is worth another merging thread. */
 #define WEIGHT_PER_THREAD (128 * KIB)
 
@@ -136,34 +139,50 @@ size_t budget_fan_in(const struct budget *budget, size_t memory, size_t frame_si
   return size_min(size_excess(memory, for_threads) / memory_per_stream(budget, frame_size), budget->fan_in_limit);
 }
 
+/* `room` is the most that memory allows, and `seek_weight` that of one block from each run. */
+static size_t choose_range(const struct merge_size *size, size_t threads, size_t room, size_t seek_weight) {
+  const size_t ideal = size_max(LEAST_RANGE, BLOCKS_PER_RUN_AND_RANGE * seek_weight);
+  const size_t even = (size_t)(size->weight / (USUAL_RANGES_PER_THREAD * threads));
+  const size_t worthwhile = size_min(2 * seek_weight, (size_t)(size->weight / (LEAST_RANGES_PER_THREAD * threads)));
+  return size_min(size_min(ideal, room), size_max(even, worthwhile));
+}
+
+static struct ordered_writer_shape shape_output(const struct budget *budget, const struct merge_size *size,
+                                                size_t threads, size_t range) {
+  const size_t write_size =
+      size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : KIB, LARGEST_WRITE);
+  size_t buffers = threads == 1 ? 2 : size_max(2, 2 * range / write_size);
+  /* Buffers that fill a huge page get one, so that they cost one page fault in all. */
+  if (budget->huge_workspace && write_size >= HUGE_PAGE / 32)
+    buffers = size_max(buffers, HUGE_PAGE / threads / write_size);
+  /* With nothing to read, one thread's write overlaps the others' merging, and an I/O thread would only take a core
+   * from them in the middle of a range. */
+  const bool take_turns = threads > 1 && size->streams == 0;
+  return (struct ordered_writer_shape){.lanes = threads,
+                                       .buffers_per_lane = buffers,
+                                       .buffer_size = write_size,
+                                       .asynchronous = !take_turns && !budget->small_input &&
+                                                       write_size >= LEAST_ASYNCHRONOUS_WRITE};
+}
+
 struct merge_shape budget_merge(const struct budget *budget, const struct merge_size *size) {
-  const size_t for_runs = size->streams * memory_per_stream(budget, size->frame_size) +
-                          (size->runs - size->streams) * budget->threads * LEAF_BYTES;
-  const size_t spare = size_excess(size->memory, for_runs);
+  const size_t in_memory = size->runs - size->streams;
+  const size_t spare = size_excess(size->memory, size->streams * memory_per_stream(budget, size->frame_size) +
+                                                     in_memory * budget->threads * LEAF_BYTES);
+  const size_t seek_weight = size->streams * budget->spill.block_size + in_memory * budget->page_size;
   size_t threads = size_min(budget->threads, (size_t)(size->weight / WEIGHT_PER_THREAD) + 1);
   if (size->frame_size > budget->spill.frame_size) /* Long rows: fewer threads, rather than more memory. */
     threads = size_clamp(spare / least_thread_memory(budget, size->frame_size), 1, threads);
 
   /* A thread holds the output of two ranges, since the one before may not be written yet, and the frames of two. */
   const size_t share = size_excess(spare / threads, size->streams ? budget->codec_bytes + size->frame_size : 0);
-  size_t range = size_max(LEAST_RANGE, BLOCKS_PER_RUN_AND_RANGE * (size->streams * budget->spill.block_size +
-                                                                   (size->runs - size->streams) * budget->page_size));
-  range = size_min(range, share / (size->streams ? 4 : 2));
-  range = size_min(range, (size_t)(size->weight / (8 * threads)));
-  range = size_max(range, 2 * (size->streams ? budget->spill.block_size : budget->page_size));
-
-  const size_t write_size =
-      size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : KIB, LARGEST_WRITE);
-  /* With nothing to read, one thread's write overlaps the others' merging, and an I/O thread would only take a core
-   * from them in the middle of a range. */
-  const bool take_turns = threads > 1 && size->streams == 0;
-  return (struct merge_shape){
-      .output = {.lanes = threads,
-                 .buffers_per_lane = threads == 1 ? 2 : size_max(2, 2 * range / write_size),
-                 .buffer_size = write_size,
-                 .asynchronous = !take_turns && !budget->small_input && write_size >= LEAST_ASYNCHRONOUS_WRITE},
-      .frame_limit = 2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
-      .frame_size = budget->spill.frame_size,
-      .range_weight = range,
-      .known_weight = size->streams ? 0 : size->weight};
+  const size_t range = size_max(choose_range(size, threads, share / (size->streams ? 4 : 2), seek_weight),
+                                2 * (size->streams ? budget->spill.block_size : budget->page_size));
+  return (struct merge_shape){.output = shape_output(budget, size, threads, range),
+                              .frame_limit =
+                                  2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
+                              .frame_size = budget->spill.frame_size,
+                              .range_weight = range,
+                              .last_range_weight = size_clamp(seek_weight / 2, range / 6, range),
+                              .known_weight = size->streams ? 0 : size->weight};
 }

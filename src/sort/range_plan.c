@@ -153,12 +153,11 @@ static void align_to_group(struct range_plan *plan, const struct row *last_taken
   plan->within_group = order->keeps_groups && row_compare(order, last_taken, &reached->row) > 0;
 }
 
-/* The last ranges get ever smaller, so that the threads finish together. */
 static uint64_t weight_to_take(const struct range_plan *plan) {
   const uint64_t usual = plan->shape.range_weight;
   if (plan->shape.known_weight == 0) return usual;
   const uint64_t fair = (plan->shape.known_weight - plan->weight_taken) / (2 * plan->shape.output.lanes);
-  return fair >= usual ? usual : fair > usual / 6 ? fair : usual / 6;
+  return fair >= usual ? usual : fair > plan->shape.last_range_weight ? fair : plan->shape.last_range_weight;
 }
 
 /* Takes a range's blocks and moves plan->reached to its end. To end between groups it may take twice as many. */
