@@ -130,6 +130,13 @@ sample() { printf 'b 10 x\na 9 y\nc 1 z\na 9 y\n' >in; }
   says 'records in * 0'
 }
 
+@test "--stats counts the work of each serial step" {
+  data urls 2 | measured --parallel=2
+  for name in serial_read_seconds serial_plan_seconds serial_write_seconds; do
+    [[ $(figure $name) == *[1-9]* ]]
+  done
+}
+
 @test "threads: --progress writes plain lines to a file and redraws one on a terminal" {
   data urls 2 >in
   run -0 --separate-stderr ovcsort --progress -o out in

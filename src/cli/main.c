@@ -12,7 +12,6 @@
 #include <stdlib.h>
 
 int main(int argc, char **argv) {
-
   if (argc > 0) report_set_program_name(argv[0]);
   io_guard_standard_descriptors();
 
@@ -26,7 +25,9 @@ int main(int argc, char **argv) {
   const struct settings *const settings = &options.settings;
   if (settings->debug) advice_give(settings, locale_is_set);
 
-  struct tally tally = {.sort = {.is_timed = settings->statistics != STATISTICS_NONE}};
+  const bool is_timed = settings->statistics != STATISTICS_NONE;
+  struct tally tally = {
+      .reading.is_on = is_timed, .writing.is_on = is_timed, .sort = {.is_timed = is_timed, .planning.is_on = is_timed}};
   const double start = sort_statistics_clock(&tally.sort);
   struct progress *const progress = settings->shows_progress ? progress_start(&tally) : NULL;
   execute(settings, &tally);

@@ -42,7 +42,10 @@ void statistics_print(const struct tally *tally, enum statistics_format format, 
   const struct figure times[] = {{"run_generation_seconds", microseconds(sort->seconds[PHASE_RUNS])},
                                  {"intermediate_merge_seconds", microseconds(sort->seconds[PHASE_INTERMEDIATE_MERGES])},
                                  {"final_merge_seconds", microseconds(sort->seconds[PHASE_FINAL_MERGE])},
-                                 {"total_seconds", microseconds(seconds)}};
+                                 {"total_seconds", microseconds(seconds)},
+                                 {"serial_read_seconds", tally->reading.nanoseconds / 1000},
+                                 {"serial_plan_seconds", sort->planning.nanoseconds / 1000},
+                                 {"serial_write_seconds", tally->writing.nanoseconds / 1000}};
   const bool json = format == STATISTICS_JSON;
   struct buffer out = {0};
   for (size_t i = 0; i < COUNT_OF(counts); i++) {

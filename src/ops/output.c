@@ -77,6 +77,8 @@ static struct span cut_at_limit(struct output *output, struct span text) {
 
 static void write_records(void *context, struct span text) {
   struct output *const output = context;
+  struct work_timer *const timer = &output->task->tally->writing;
+  const uint64_t started = work_timer_start(timer);
   start(output);
   text = cut_at_limit(output, text);
   if (output->stored) {
@@ -89,6 +91,7 @@ static void write_records(void *context, struct span text) {
   } else {
     write_text(output, text);
   }
+  work_timer_stop(timer, started);
 }
 
 struct sink output_sink(struct output *output) {

@@ -78,8 +78,8 @@ struct input_plan task_input_plan(struct task *task, size_t first_file, size_t c
   const bool names_lines = task_format(task, LEFT)->csv || task->aggregate_count > 0 || settings->presorted_keys > 0 ||
                            settings_check(settings) || task->merges ||
                            ordering_has_flag(&task->orderings[LEFT], KEY_DATE);
-  return (struct input_plan){inputs_open,  &task->inputs,         first_file, count, names_lines,
-                             &task->fault, &task->tally->bytes_in};
+  return (struct input_plan){inputs_open,  &task->inputs,          first_file,           count, names_lines,
+                             &task->fault, &task->tally->bytes_in, &task->tally->reading};
 }
 
 void task_init_encoder(const struct task *task, enum side side, struct encoder *encoder) {

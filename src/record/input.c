@@ -44,9 +44,14 @@ static bool read_stretch(struct input *input, struct chunk *chunk, size_t size, 
   chunk->line = input->plan.counts_lines ? source->line : 0;
   uint64_t offset;
   const bool claimed = source_claim(source, size, &offset);
-  if (claimed) monitor_leave(&input->claims);
-  chunk->text =
-      (struct span){bytes, claimed ? source_read_at(source, bytes, size, offset) : source_read(source, bytes, size)};
+  if (claimed) {
+    monitor_leave(&input->claims);
+    chunk->text = (struct span){bytes, source_read_at(source, bytes, size, offset)};
+  } else {
+    const uint64_t start = work_timer_start(input->plan.timer);
+    chunk->text = (struct span){bytes, source_read(source, bytes, size)};
+    work_timer_stop(input->plan.timer, start);
+  }
   *ends_file = !claimed && source->ended;
   chunk->stalled = !claimed && !source->ended && chunk->text.size < size;
   turnstile_enter(&input->turns, ticket);
@@ -138,12 +143,14 @@ static void finish_records(struct input *input, struct chunk *chunk, bool ends_f
 
 bool input_next(struct input *input, struct chunk *chunk, size_t size) {
   for (bool ends_file; read_stretch(input, chunk, size, &ends_file);) {
+    const uint64_t start = work_timer_start(input->plan.timer);
     *input->plan.bytes_read += chunk->text.size;
     finish_records(input, chunk, ends_file);
     chunk->number = input->chunks;
     input->chunks += chunk->text.size > 0;
     input->position += chunk->text.size;
     input->line = chunk_line_of(chunk, span_end(chunk->text));
+    work_timer_stop(input->plan.timer, start);
     turnstile_leave(&input->turns);
     if (chunk->text.size > 0) return true;
   }

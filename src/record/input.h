@@ -8,6 +8,7 @@
 
 #include "record/finding.h"
 #include "record/source.h"
+#include "sys/work_timer.h"
 
 struct input_plan {
   /* Returns the source at its first record and with its format set, or NULL to pass it over. */
@@ -18,6 +19,7 @@ struct input_plan {
   bool counts_lines;
   struct finding *fault; /* for records that cannot be read. Once it has anything, the input ends */
   atomic_uint_least64_t *bytes_read;
+  struct work_timer *timer; /* for what threads do in turns */
 };
 
 struct input {

@@ -47,8 +47,8 @@ static struct merge_shape shape_for(const struct merge_job *job, const struct ru
 }
 
 static void run_pass(struct pass *pass, const struct run *runs, size_t count, const struct merge_shape *shape) {
-  pass->plan =
-      range_plan_create(pass->job->order, runs, count, shape, pass->consumer ? pass->consumer->satisfied : NULL);
+  pass->plan = range_plan_create(pass->job->order, runs, count, shape,
+                                 pass->consumer ? pass->consumer->satisfied : NULL, &pass->job->statistics->planning);
   team_run(shape->output.lanes, merge_ranges, pass);
   range_plan_destroy(pass->plan);
 }

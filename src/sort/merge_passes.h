@@ -22,6 +22,7 @@ struct sort_statistics {
   uint64_t temp_bytes_written;
   bool is_timed; /* set by the caller, if it wants `seconds` */
   double seconds[PHASE_COUNT];
+  struct work_timer planning; /* of key ranges */
   _Atomic enum sort_phase phase;
   atomic_uint_least64_t merge_weight; /* of the merge in progress */
   atomic_uint_least64_t merged_weight;

@@ -2,13 +2,11 @@
 
 #include "sort/read_ahead.h"
 #include "sort/reclaim.h"
-#include "sys/heap.h"
 #include "sys/thread.h"
 
 #include <stdlib.h>
 
 struct source {
-  struct row next_row;     /* the first row of `next` */
   struct block *next;      /* the first block that no range has taken, or NULL */
   struct block *open;      /* the last block taken, whose later rows may fall in later ranges; or NULL */
   struct block *first;     /* where the range being planned starts in this run */
@@ -39,11 +37,13 @@ struct range_plan {
   const struct row_order *order;
   struct merge_shape shape;
   const atomic_bool *stop;
+  struct work_timer *timer;
   struct read_ahead *ahead;
   struct reclaimer reclaimer;
   struct source *sources;
   size_t source_count;
-  struct heap upcoming; /* the sources with a next block */
+  struct row *next_rows;      /* by source: the first row of its next block */
+  struct loser_tree upcoming; /* over those */
   struct row_copy reached;
   bool within_group;    /* `reached` is */
   struct range *ranges; /* by lane */
@@ -53,21 +53,18 @@ struct range_plan {
   bool done;
 };
 
-static bool starts_earlier(const void *order, const void *a, const void *b) {
-  return row_compare(order, &((const struct source *)a)->next_row, &((const struct source *)b)->next_row) < 0;
-}
-
-static void set_next(const struct range_plan *plan, struct source *source, struct block *block) {
-  source->next = block;
+static void set_next(const struct range_plan *plan, size_t run, struct block *block) {
+  plan->sources[run].next = block;
   if (!block) return;
-  source->next_row = block_first_row(block, plan->order->layout);
+  plan->next_rows[run] = block_first_row(block, plan->order->layout);
   if (!block->next) return;
   __builtin_prefetch(block->next);
   __builtin_prefetch(block->next->rows + CACHE_LINE);
 }
 
 struct range_plan *range_plan_create(const struct row_order *order, const struct run *runs, size_t count,
-                                     const struct merge_shape *shape, const atomic_bool *stop) {
+                                     const struct merge_shape *shape, const atomic_bool *stop,
+                                     struct work_timer *timer) {
   const size_t lanes = shape->output.lanes;
   const struct read_ahead_shape reading = {shape->frame_limit, shape->frame_size,
                                            shape->output.asynchronous ? lanes : 0, lanes};
@@ -76,16 +73,18 @@ struct range_plan *range_plan_create(const struct row_order *order, const struct
                               .order = order,
                               .shape = *shape,
                               .stop = stop,
+                              .timer = timer,
                               .ahead = read_ahead_create(order, runs, count, reading),
                               .sources = memory_allocate_zeroed(count, sizeof *plan->sources),
                               .source_count = count,
-                              .upcoming = {.before = starts_earlier, .context = order},
+                              .next_rows = memory_allocate_zeroed(count, sizeof *plan->next_rows),
                               .ranges = memory_allocate_zeroed(lanes, sizeof *plan->ranges),
                               .uncut = lanes == 1};
   reclaimer_init(&plan->reclaimer, runs, count);
   for (size_t lane = 0; lane < lanes; lane++)
     plan->ranges[lane] =
         (struct range){.parts = memory_resize(NULL, count, sizeof(struct range_part)), .number = UINT64_MAX};
+  loser_tree_reset(&plan->upcoming, order, plan->next_rows, count);
   for (size_t i = 0; i < count; i++) {
     struct source *const source = &plan->sources[i];
     struct frame *frame = NULL;
@@ -93,9 +92,10 @@ struct range_plan *range_plan_create(const struct row_order *order, const struct
     source->is_stream = runs[i].stream != NULL;
     plan->uncut &= !source->is_stream;
     const bool loaded = source->is_stream && read_ahead_take(plan->ahead, i, false, &frame) == FRAME_TAKEN;
-    set_next(plan, source, loaded ? frame->first : runs[i].first);
-    if (source->next) heap_push(&plan->upcoming, source);
+    set_next(plan, i, loaded ? frame->first : runs[i].first);
+    if (source->next) loser_tree_set_leaf(&plan->upcoming, i, 0);
   }
+  loser_tree_build(&plan->upcoming);
   return plan;
 }
 
@@ -108,7 +108,8 @@ void range_plan_destroy(struct range_plan *plan) {
     free(plan->ranges[lane].parts);
   }
   buffer_release(&plan->reached.storage);
-  heap_release(&plan->upcoming);
+  loser_tree_release(&plan->upcoming);
+  free(plan->next_rows);
   free(plan->ranges);
   free(plan->sources);
   free(plan);
@@ -119,10 +120,29 @@ static void replace_open(struct source *source, struct block *block) {
   source->open = block;
 }
 
-/* Adds the source's next block to the range. Returns false if there is no memory to look beyond that block. */
-static bool take_block(struct range_plan *plan, struct source *source, bool may_give_up) {
+/* The first row of the block that comes next, or NULL. */
+static const struct row *next_row(const struct range_plan *plan) {
+  return plan->upcoming.winner_code < OVC_FENCE ? &plan->next_rows[plan->upcoming.winner] : NULL;
+}
+
+/* Replaces the winner of the tree by the first row of the block after its own. */
+static void move_on(struct range_plan *plan, struct block *block) {
+  struct loser_tree *const tree = &plan->upcoming;
+  const struct row *const row = &plan->next_rows[tree->winner];
+  const struct span before = row_key(row);
+  set_next(plan, tree->winner, block);
+  ovc_t code = loser_tree_fence(tree, tree->winner);
+  if (block)
+    code = loser_tree_code(tree, tree->winner,
+                           bytes_mismatch(before.bytes, row->bytes, 0, size_min(before.size, row->key_size)));
+  loser_tree_replace_winner(tree, code);
+}
+
+/* Adds the next block to the range. Returns false if there is no memory to look beyond that block. */
+static bool take_block(struct range_plan *plan, bool may_give_up) {
+  const size_t run = plan->upcoming.winner;
+  struct source *const source = &plan->sources[run];
   struct block *const block = source->next;
-  const size_t run = (size_t)(source - plan->sources);
   const bool ends_frame = source->is_stream && !block->next;
   if (ends_frame) {
     struct frame *frame = NULL;
@@ -134,11 +154,7 @@ static bool take_block(struct range_plan *plan, struct source *source, bool may_
   source->next_starts_frame = ends_frame;
   if (!source->first) source->first = block;
   replace_open(source, block);
-  set_next(plan, source, block->next);
-  if (source->next)
-    heap_settle_top(&plan->upcoming);
-  else
-    (void)heap_pop(&plan->upcoming);
+  move_on(plan, block->next);
   return true;
 }
 
@@ -166,20 +182,20 @@ static void take_blocks(struct range_plan *plan) {
   struct row last_taken = {0};
   bool out_of_memory = false;
   for (uint64_t weight = 0;;) {
-    struct source *const source = heap_top(&plan->upcoming);
-    if (!source || out_of_memory || weight >= wanted) {
+    const struct row *const next = next_row(plan);
+    if (!next || out_of_memory || weight >= wanted) {
       plan->within_group = false;
-      row_copy_assign(&plan->reached, source ? &source->next_row : NULL);
-      if (source) align_to_group(plan, &last_taken);
-      if (!source || !plan->within_group) return;
+      row_copy_assign(&plan->reached, next);
+      if (next) align_to_group(plan, &last_taken);
+      if (!next || !plan->within_group) return;
       /* Where runs fold, the rows that would fold must still be in one range. */
-      row_copy_assign(&plan->reached, &source->next_row);
+      row_copy_assign(&plan->reached, next);
       if (plan->order->fold_groups) memset(plan->reached.storage.bytes + plan->reached.row.mark, 0, ROW_SEQUENCE_SIZE);
       if (out_of_memory || weight >= 2 * wanted) return;
     }
-    const struct row first_row = source->next_row;
-    const uint64_t more = source->next->weight;
-    out_of_memory = !take_block(plan, source, weight > 0);
+    const struct row first_row = *next;
+    const uint64_t more = plan->sources[plan->upcoming.winner].next->weight;
+    out_of_memory = !take_block(plan, weight > 0);
     if (out_of_memory) continue;
     last_taken = first_row;
     weight += more;
@@ -233,6 +249,7 @@ bool range_plan_next(struct range_plan *plan, size_t lane, struct merge *merge, 
   struct idle_memory idle = {0};
   const bool found = !plan->done && !(plan->stop && *plan->stop);
   if (found) {
+    const uint64_t start = work_timer_start(plan->timer);
     read_ahead_begin_range(plan->ahead, lane, plan->range_count);
     const uint64_t weight_before = plan->weight_taken;
     range->starts_within_group = plan->within_group;
@@ -241,6 +258,7 @@ bool range_plan_next(struct range_plan *plan, size_t lane, struct merge *merge, 
     range->weight = plan->weight_taken - weight_before;
     range->number = plan->ranges[lane].number = plan->range_count++;
     idle = reclaimer_advance(&plan->reclaimer, plan->weight_taken, range->number, first_unfinished(plan));
+    work_timer_stop(plan->timer, start);
   }
   monitor_leave(&plan->monitor);
   idle_memory_discard(idle);

@@ -8,8 +8,7 @@
 
 #include "sort/budget.h"
 #include "sort/merge.h"
-
-#include <stdatomic.h>
+#include "sys/work_timer.h"
 
 struct key_range {
   uint64_t number; /* from 0, in the order of the keys */
@@ -20,9 +19,10 @@ struct key_range {
 };
 
 /* Takes over the runs' streams, and uses up the runs in memory. Once `*stop` is set, no more ranges are handed
- * out; it may be NULL. */
+ * out; it may be NULL. The timer gets the work that one thread at a time can do. */
 struct range_plan *range_plan_create(const struct row_order *order, const struct run *runs, size_t count,
-                                     const struct merge_shape *shape, const atomic_bool *stop);
+                                     const struct merge_shape *shape, const atomic_bool *stop,
+                                     struct work_timer *timer);
 void range_plan_destroy(struct range_plan *plan);
 
 /* Declares the lane's last range finished and starts `merge` on the next that no lane has had. Returns false if none

@@ -23,6 +23,7 @@ struct lane_state {
   struct ordered_writer *writer;
   struct write_buffer *filling;
   uint64_t piece;
+  struct bell has_spare;
   /* Guarded by the writer's monitor: */
   struct write_buffer *spare;      /* a stack, since the buffer used last is the warmest */
   struct write_buffer *queue;      /* full ones, oldest first */
@@ -75,7 +76,7 @@ static void write_ready(struct ordered_writer *writer) {
     buffer_reset(&buffer->oversized, KEPT_OVERSIZE / 4);
     monitor_enter(&writer->monitor);
     writer->piece += buffer->ends_piece;
-    if (!state->spare) monitor_notify(&writer->monitor);
+    if (!state->spare) bell_ring(&state->has_spare);
     buffer->next = state->spare;
     state->spare = buffer;
   }
@@ -102,6 +103,7 @@ struct ordered_writer *ordered_writer_create(struct sink sink, struct ordered_wr
   };
   for (size_t i = 0; i < shape.lanes; i++) {
     writer->lanes[i].writer = writer;
+    writer->lanes[i].has_spare = BELL_INITIALIZER;
     writer->lanes[i].queue_end = &writer->lanes[i].queue;
   }
   for (size_t i = shape.lanes * shape.buffers_per_lane; i-- > 0;) {
@@ -135,7 +137,7 @@ void ordered_writer_finish(struct ordered_writer *writer) {
 static void take_buffer(struct lane_state *state, size_t size) {
   struct ordered_writer *const writer = state->writer;
   monitor_enter(&writer->monitor);
-  while (!state->spare) monitor_wait(&writer->monitor);
+  while (!state->spare) bell_wait(&state->has_spare, &writer->monitor);
   struct write_buffer *const buffer = state->spare;
   state->spare = buffer->next;
   monitor_leave(&writer->monitor);

@@ -19,16 +19,30 @@ void monitor_wait_at_most(struct monitor *monitor, double seconds) {
   (void)pthread_cond_timedwait(&monitor->changed, &monitor->mutex, &end);
 }
 
+struct turnstile_waiter {
+  struct turnstile_waiter *next;
+  uint64_t ticket;
+  struct bell bell;
+};
+
 void turnstile_enter(struct turnstile *turnstile, uint64_t ticket) {
   monitor_enter(&turnstile->monitor);
-  while (turnstile->next != ticket) monitor_wait(&turnstile->monitor);
+  if (turnstile->next != ticket) {
+    struct turnstile_waiter waiter = {turnstile->waiters, ticket, BELL_INITIALIZER};
+    turnstile->waiters = &waiter;
+    while (turnstile->next != ticket) bell_wait(&waiter.bell, &turnstile->monitor);
+    struct turnstile_waiter **link = &turnstile->waiters;
+    while (*link != &waiter) link = &(*link)->next;
+    *link = waiter.next;
+  }
   monitor_leave(&turnstile->monitor);
 }
 
 void turnstile_leave(struct turnstile *turnstile) {
   monitor_enter(&turnstile->monitor);
   turnstile->next++;
-  monitor_notify(&turnstile->monitor);
+  for (struct turnstile_waiter *waiter = turnstile->waiters; waiter; waiter = waiter->next)
+    if (waiter->ticket == turnstile->next) bell_ring(&waiter->bell);
   monitor_leave(&turnstile->monitor);
 }
 

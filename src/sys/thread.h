@@ -21,13 +21,26 @@ static inline void monitor_wait(struct monitor *monitor) { pthread_cond_wait(&mo
 void monitor_wait_at_most(struct monitor *monitor, double seconds);
 static inline void monitor_notify(struct monitor *monitor) { pthread_cond_broadcast(&monitor->changed); }
 
+/* Wakes one thread that waits in a monitor, where monitor_notify would wake dozens that have nothing to do. */
+struct bell {
+  pthread_cond_t rung;
+};
+
+#define BELL_INITIALIZER ((struct bell){PTHREAD_COND_INITIALIZER})
+
+static inline void bell_wait(struct bell *bell, struct monitor *monitor) {
+  pthread_cond_wait(&bell->rung, &monitor->mutex);
+}
+static inline void bell_ring(struct bell *bell) { pthread_cond_signal(&bell->rung); }
+
 /* Lets threads through one at a time, in the order of their tickets, which are numbered from 0. */
 struct turnstile {
   struct monitor monitor;
   uint64_t next;
+  struct turnstile_waiter *waiters;
 };
 
-#define TURNSTILE_INITIALIZER ((struct turnstile){MONITOR_INITIALIZER, 0})
+#define TURNSTILE_INITIALIZER ((struct turnstile){.monitor = MONITOR_INITIALIZER})
 
 void turnstile_enter(struct turnstile *turnstile, uint64_t ticket);
 void turnstile_leave(struct turnstile *turnstile);
