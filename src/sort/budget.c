@@ -12,9 +12,17 @@ enum { THREADS_ALWAYS_ALLOWED = 6 };
 /* What the sort takes of those megabytes for itself, since it makes runs longer. */
 #define ALLOWANCE_USED (2560 * KIB)
 
-/* Input that is worth another thread, and the fewest batches that a thread should make of its part. */
+/* Input that is worth another thread. */
 #define INPUT_PER_THREAD (256 * KIB)
-enum { LEAST_BATCHES = 8 };
+
+/* Batches that a thread should make of its part, so that it reuses its buffers and ends with the others. Every batch
+ * adds to the planning of the merge, which is serial; so threads beyond the first few make fewer. */
+enum { FIRST_THREADS = 8, BATCHES_PER_FIRST_THREAD = 8, BATCHES_PER_FURTHER_THREAD = 2 };
+
+/* Pages in a batch. Half a page of each mini-run is wasted, which shortens the runs where memory is short; but every
+ * page is a step in planning the merge. */
+enum { PAGES_PER_BATCH = 128, PAGES_PER_BATCH_IF_AMPLE = 32 };
+#define AMPLE_SHARE (64 * MIB)
 
 /* A batch sorts fastest if it fits the level 2 cache. But each is a leaf of the final tree, which past some hundreds
  * of leaves misses the cache itself; so a large input gets larger batches, where memory is ample. */
@@ -64,8 +72,10 @@ static size_t choose_input_bytes(const struct budget_request *request, size_t sh
   const size_t largest = size_clamp(share / LARGE_BATCHES_PER_SHARE, usual, LARGEST_INPUT);
   const uint64_t size = request->input_size;
   if (size == 0 || size / USUAL_BATCHES >= largest) return largest;
-  if (size / threads / LEAST_BATCHES >= usual) return size_max((size_t)(size / USUAL_BATCHES), usual);
-  return size_max((size_t)size / threads / LEAST_BATCHES, size_clamp((size_t)size + 1, KIB, 8 * KIB));
+  const size_t batches = BATCHES_PER_FIRST_THREAD * size_min(threads, FIRST_THREADS) +
+                         BATCHES_PER_FURTHER_THREAD * size_excess(threads, FIRST_THREADS);
+  if (size / batches >= usual) return size_max((size_t)(size / USUAL_BATCHES), usual);
+  return size_max((size_t)(size / batches), size_clamp((size_t)size + 1, KIB, 8 * KIB));
 }
 
 size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read) {
@@ -102,9 +112,10 @@ struct budget budget_make(const struct budget_request *request) {
 
   budget.input_bytes = choose_input_bytes(request, share, budget.threads);
   budget.row_bytes = request->encodes_rows ? 2 * budget.input_bytes : 0;
-  budget.batch_rows = size_max(budget.input_bytes / (share >= 64 * MIB ? 8 : 16), request->rows_per_record);
-  budget.huge_workspace = share >= 64 * MIB && budget.input_bytes >= HUGE_PAGE / 8;
-  budget.page_size = size_clamp(power_of_two_at_most(budget.input_bytes / 128), KIB, 8 * KIB);
+  budget.batch_rows = size_max(budget.input_bytes / (share >= AMPLE_SHARE ? 8 : 16), request->rows_per_record);
+  budget.huge_workspace = share >= AMPLE_SHARE && budget.input_bytes >= HUGE_PAGE / 8;
+  const size_t pages = budget.huge_workspace ? PAGES_PER_BATCH_IF_AMPLE : PAGES_PER_BATCH;
+  budget.page_size = size_clamp(power_of_two_at_most(budget.input_bytes / pages), KIB, 8 * KIB);
   budget.mini_run_limit = size_max(MOST_MINI_RUNS / budget.threads, 32);
   budget.spill = shape_spills(&budget, request->input_runs);
   if (request->temp->compression != COMPRESS_NONE)
