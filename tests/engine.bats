@@ -119,8 +119,8 @@ load helpers
 }
 
 @test "threads: memory is given back during the merge only when no range reads it" {
-  for kind in random rising; do
-    data $kind 40 >in
+  for input in random:120 rising:40; do
+    data "${input%:*}" "${input#*:}" >in
     sort in >expected
     for threads in 2 5; do cmp expected <(ovcsort -S 600M --parallel=$threads in); done
   done

@@ -37,6 +37,7 @@ struct repeats {
   size_t lookups; /* since the table was last empty */
   size_t pause;   /* chunks still to pass by */
   size_t next_pause;
+  bool is_resident; /* during a pause the mini-runs get the memory, which comes back as empty slots */
 };
 
 static void clear_slots(struct repeats *repeats, size_t count) {
@@ -71,9 +72,11 @@ void repeats_destroy(struct repeats *repeats) {
 }
 
 bool repeats_wants_chunk(struct repeats *repeats) {
-  const bool wants = repeats->pause == 0;
-  repeats->pause -= !wants;
-  return wants;
+  if (repeats->pause == 0) return true;
+  repeats->pause--;
+  if (repeats->is_resident) memory_discard((struct mapped_stretch){repeats->mapping, repeats->mapping_size});
+  repeats->is_resident = false;
+  return false;
 }
 
 static size_t entry_size(size_t record_size) { return size_round_up(sizeof(struct repeat) + record_size, UNIT); }
@@ -194,6 +197,7 @@ static bool has_room(const struct repeats *repeats, size_t records, size_t text_
 }
 
 bool repeats_count(struct repeats *repeats, struct scanner *scanner, uint64_t sequence, size_t *taken) {
+  repeats->is_resident = true;
   while (scanner->next < scanner->count || scanner_refill(scanner)) {
     const size_t count = size_min(scanner->count - scanner->next, GROUP);
     const uint32_t *const ends = scanner->ends + scanner->next;

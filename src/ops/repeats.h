@@ -21,7 +21,7 @@ static inline struct span repeat_record(const struct repeat *repeat) {
 struct repeats *repeats_create(size_t memory);
 void repeats_destroy(struct repeats *repeats);
 
-/* Whether the next chunk is worth counting. Ask once for each. */
+/* Whether the next chunk is worth counting. Ask once for each, and not while the table is being emptied. */
 bool repeats_wants_chunk(struct repeats *repeats);
 
 /* Takes the scanner's records, whose text starts at this sequence number, and adds their number to `taken`. Returns
@@ -29,7 +29,7 @@ bool repeats_wants_chunk(struct repeats *repeats);
 bool repeats_count(struct repeats *repeats, struct scanner *scanner, uint64_t sequence, size_t *taken);
 
 /* Yields the records in the order in which they first came; then NULL, and the table is empty. They have slack, and
- * stay valid until the table is next counted into. */
+ * stay valid until the next chunk. */
 const struct repeat *repeats_take(struct repeats *repeats);
 
 /* Where the memory of the records starts. */

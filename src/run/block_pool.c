@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-enum { WORD_BITS = 64, MINIMUM_PAGES = 16 };
+enum { WORD_BITS = 64, MINIMUM_PAGES = 16, LEAST_ZONED_MEGABYTES = 40 };
 
 static bool is_taken(const struct block_pool *pool, size_t page) {
   return pool->taken[page / WORD_BITS] >> page % WORD_BITS & 1;
@@ -39,9 +39,11 @@ static size_t find_pages_from(const struct block_pool *pool, size_t *first_word,
 }
 
 /* Each zone in use leaves half a huge page unfilled, and the merge frees nothing until it is through the first. The
- * two losses are least when the zones are as many as the square root of the megabytes held. */
+ * two losses are least when the zones are as many as the square root of the megabytes held. A small pool is not worth
+ * giving back early. */
 static size_t choose_zone(const struct block_pool *pool) {
   const size_t megabytes = (pool->page_count - pool->free_pages) * pool->page_size / MIB;
+  if (megabytes < LEAST_ZONED_MEGABYTES) return 0;
   size_t zones = 1;
   while (zones < BLOCK_POOL_ZONES && 4 * zones * zones <= megabytes) zones *= 2;
   const size_t zone =
