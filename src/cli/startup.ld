@@ -12,11 +12,11 @@ SECTIONS {
       .text.discarder_destroy .text.encoder_init .text.encoder_release .text.enter_next_block .text.execute
       .text.feeder_source .text.fetch .text.fields_release .text.fill_batch .text.find_avx* .text.find_pages
       .text.finding_fail_if_found .text.finding_release .text.finish_reading .text.generate_runs .text.heading_columns
-      .text.heading_copy .text.heading_read .text.heading_release .text.heap_push .text.heap_release
-      .text.idle_memory_discard .text.input_init .text.input_next .text.input_release .text.inputs_init
-      .text.inputs_look .text.inputs_open .text.inputs_release .text.inputs_survey .text.integer_keys_select
-      .text.io_close .text.io_guard_standard_descriptors .text.io_open .text.io_read_at .text.io_write_all
-      .text.is_below_row .text.key_locale_init .text.key_locale_read_for .text.key_locale_release .text.key_plan_settle
+      .text.heading_copy .text.heading_read .text.heading_release .text.heap_release .text.idle_memory_discard
+      .text.input_init .text.input_next .text.input_release .text.inputs_init .text.inputs_look .text.inputs_open
+      .text.inputs_release .text.inputs_survey .text.integer_keys_select .text.io_close
+      .text.io_guard_standard_descriptors .text.io_open .text.io_read_at .text.io_write_all .text.is_below_row
+      .text.key_locale_init .text.key_locale_read_for .text.key_locale_release .text.key_plan_settle
       .text.key_syntax_flag .text.key_syntax_flags_conflict .text.lane_begin .text.lane_end .text.loser_tree_build
       .text.loser_tree_release .text.loser_tree_reset .text.loser_tree_set_leaf .text.measure_width
       .text.memory_allocate .text.memory_allocate_private .text.memory_allocate_zeroed .text.memory_grow
@@ -29,7 +29,7 @@ SECTIONS {
       .text.quick_keys_release .text.range_plan_create .text.range_plan_destroy .text.range_plan_next .text.rank_avx*
       .text.rank_into .text.read_ahead_begin_range .text.read_ahead_create .text.read_ahead_destroy
       .text.read_ahead_finish_range .text.reclaimer_advance .text.reclaimer_init .text.reclaimer_pool_of
-      .text.reclaimer_release .text.reduce_runs .text.relay_take_leftover .text.report_set_program_name .text.rise
+      .text.reclaimer_release .text.reduce_runs .text.relay_take_leftover .text.report_set_program_name
       .text.row_copy_assign .text.row_maker_init .text.row_maker_release .text.run_list_add .text.run_list_add_all
       .text.run_list_release .text.run_pass .text.scanner_refill .text.scanner_start .text.scanner_whole_size
       .text.section_has_signature .text.selection_add .text.selection_cutoff_word .text.selection_destroy
@@ -40,7 +40,7 @@ SECTIONS {
       .text.take_buffer .text.task_init .text.task_init_encoder .text.task_input_plan .text.task_plan .text.task_release
       .text.team_join .text.team_run .text.team_run_each .text.team_start .text.temp_file_close .text.temp_store_destroy
       .text.temp_store_init .text.turnstile_enter .text.turnstile_leave .text.vector_native_version .text.vector_select
-      .text.write_mini_run .text.write_output .text.write_ready .text.write_records)
+      .text.write_mini_run .text.write_output .text.write_ready .text.write_records .text.write_text)
     *(.text.add_collated .text.add_rows .text.batch_settle_ties .text.collation_compare .text.collation_create
       .text.collation_elements_are_bytes .text.collator_append_weights .text.encoder_add_line .text.end_row
       .text.folds_with .text.group_from_chunk .text.payload_of.* .text.quick_keys_prepare .text.row_maker_add
