@@ -1,5 +1,6 @@
-/* Puts the functions that a small sort runs side by side, since touching a page of code takes longer than running it.
- * Made by scripts/order-functions. A name that is missing or out of date costs only a few microseconds. */
+/* Puts the functions that a small sort runs side by side, with our own constants, since touching a page takes longer
+ * than running it. Made by scripts/order-functions.
+ * A name that is missing or out of date costs only a few microseconds. */
 SECTIONS {
   .text.small_sort : {
     *(.text.add_leaf .text.allotment_make .text.batch_sort .text.batch_sorter_init .text.batch_sorter_release
@@ -50,6 +51,7 @@ SECTIONS {
     *(.text.add_given_key .text.argument_take_number .text.encode_decimal_text .text.encode_number .text.encoder_add_key
       .text.fields_split .text.integer_keys_portable .text.key_syntax_parse .text.number_decimal_word
       .text.quick_keys_fall_back .text.read_numbers .text.take_letters)
+    *crt1.o(.text) *crtbegin*.o(.text) EXCLUDE_FILE(*.a:*) *(.rodata .rodata.*)
   }
 }
 INSERT BEFORE .text;

@@ -162,7 +162,7 @@ static struct ordered_writer_shape shape_output(const struct budget *budget, con
                                                 size_t threads, size_t range) {
   const size_t write_size =
       size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : KIB, LARGEST_WRITE);
-  size_t buffers = threads == 1 ? 2 : size_max(2, 2 * range / write_size);
+  size_t buffers = budget->small_input ? 1 : threads == 1 ? 2 : size_max(2, 2 * range / write_size);
   /* Buffers that fill a huge page get one, so that they cost one page fault in all. */
   if (budget->huge_workspace && write_size >= HUGE_PAGE / 32)
     buffers = size_max(buffers, HUGE_PAGE / threads / write_size);
