@@ -3,6 +3,7 @@
  * A name that is missing or out of date costs only a few microseconds. */
 SECTIONS {
   .text.small_sort : {
+    *crt1.o(.text) *crtbegin*.o(.text) EXCLUDE_FILE(*.a:*) *(.rodata .rodata.*)
     *(.text.add_leaf .text.allotment_make .text.batch_sort .text.batch_sorter_init .text.batch_sorter_release
       .text.block_pool_abandon .text.block_pool_destroy .text.block_pool_init .text.block_pool_release
       .text.block_pool_take_run .text.block_writer_flush .text.block_writer_with_new_block
@@ -51,7 +52,6 @@ SECTIONS {
     *(.text.add_given_key .text.argument_take_number .text.encode_decimal_text .text.encode_number .text.encoder_add_key
       .text.fields_split .text.integer_keys_portable .text.key_syntax_parse .text.number_decimal_word
       .text.quick_keys_fall_back .text.read_numbers .text.take_letters)
-    *crt1.o(.text) *crtbegin*.o(.text) EXCLUDE_FILE(*.a:*) *(.rodata .rodata.*)
   }
 }
 INSERT BEFORE .text;
