@@ -1,8 +1,8 @@
-/* The keys of many short integers at once, with a version for AVX-512 that is chosen at run time. */
+/* The keys of many short integers at once, with versions for AVX2 and AVX-512 that are chosen at run time. */
 #ifndef OVCSORT_KEY_INTEGER_KEYS_H
 #define OVCSORT_KEY_INTEGER_KEYS_H
 
-#include "sys/bytes.h"
+#include "sys/vector.h"
 
 enum { INTEGER_KEYS_MOST = 32 };
 
@@ -17,7 +17,11 @@ struct integer_texts {
 typedef uint32_t integer_keys_routine(const struct integer_texts *texts, size_t count, uint64_t inversion,
                                       uint64_t *words);
 
-integer_keys_routine integer_keys_portable;
-integer_keys_routine *integer_keys_select(void);
+/* The version for a processor that runs these routines. */
+integer_keys_routine *integer_keys_version(const struct vector_routines *vector);
+
+#ifdef BYTES_SSE2
+integer_keys_routine integer_keys_avx2, integer_keys_avx512;
+#endif
 
 #endif

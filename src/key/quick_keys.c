@@ -28,8 +28,9 @@ static bool plan_step(const struct ordering *ordering, const struct key *key, st
 }
 
 void quick_keys_init(struct quick_keys *quick, const struct ordering *ordering, const struct record_format *format) {
-  *quick = (struct quick_keys){
-      .format = *format, .integer_keys = integer_keys_select(), .unsuited = ordering->key_count > 0 ? UINT32_MAX : 0};
+  *quick = (struct quick_keys){.format = *format,
+                               .integer_keys = integer_keys_version(vector_select()),
+                               .unsuited = ordering->key_count > 0 ? UINT32_MAX : 0};
   for (size_t i = 0; i < ordering->key_count; i++)
     quick->wanted = size_max(quick->wanted, key_fields_needed(&ordering->keys[i], format->csv));
   if (quick->wanted > MOST_FIELDS || ordering->key_count > MOST_STEPS) return;

@@ -142,8 +142,9 @@ void test_integer_keys_agree(void) {
       texts.sizes[i] = (uint8_t)check_below(DIGITS_AT_ONCE + 1);
     }
     const size_t count = 1 + check_below(INTEGER_KEYS_MOST);
-    negatives += check_integer_keys(integer_keys_portable, &texts, count, -(uint64_t)(round % 2));
-    (void)check_integer_keys(integer_keys_select(), &texts, count, -(uint64_t)(round % 2));
+    for (size_t number = 0; vector_version(number); number++)
+      negatives +=
+          check_integer_keys(integer_keys_version(vector_version(number)), &texts, count, -(uint64_t)(round % 2));
   }
   CHECK(negatives > 1000);
   buffer_release(&text);
