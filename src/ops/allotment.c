@@ -1,5 +1,6 @@
 #include "ops/allotment.h"
 
+#include "ops/feeder.h"
 #include "stored/stored_writer.h"
 #include "sys/filter.h"
 #include "sys/resources.h"
@@ -100,6 +101,7 @@ struct allotment allotment_make(struct task *task) {
                                                                                       : task->tally->expected_bytes,
                                    .input_runs = task->merges ? task->inputs.count : 0,
                                    .rows_per_record = task_rows_per_record(task),
+                                   .most_input_bytes = task->row_order.limit ? FEEDER_CACHED_CHUNK : 0,
                                    .encodes_rows = task->shape != SHAPE_LINE,
                                    .small_input = small_input,
                                    .temp = &settings->temp};

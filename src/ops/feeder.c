@@ -24,16 +24,18 @@ static size_t rows_capacity(const struct budget *budget) {
   return size_max(budget->row_bytes, budget->input_bytes) - BYTES_SLACK;
 }
 
-static void *open_reader(void *context, const struct budget *budget) {
+static void *open_reader(void *context, const struct budget *budget, uint8_t *workspace) {
   struct reader *const reader = memory_allocate_private(sizeof *reader);
   reader->feeder = *(const struct feeder *)context;
   reader->budget = budget;
   reader->chunk_size = budget->input_bytes;
   if (reader->feeder.repeats_memory > 0) reader->repeats = repeats_create(reader->feeder.repeats_memory);
   row_maker_init(&reader->maker, reader->feeder.task, reader->feeder.part, &reader->chunk);
-  if (budget->huge_workspace) {
-    reader->chunk.storage = buffer_make_huge(reader->chunk.usual_size = budget->input_bytes + budget->input_bytes / 2);
-    if (budget->row_bytes > 0 || reader->repeats) reader->maker.rows = buffer_make_huge(rows_capacity(budget));
+  if (workspace) {
+    const size_t rows_size = size_round_up(rows_capacity(budget) + BYTES_SLACK, CACHE_LINE);
+    reader->maker.rows = buffer_borrow(workspace, rows_size);
+    reader->chunk.storage = buffer_borrow(workspace + rows_size, budget->front_end_bytes - rows_size);
+    reader->chunk.usual_size = budget->input_bytes;
   }
   scanner_start(&reader->scanner, task_format(reader->feeder.task, LEFT), span_of_string(""));
   return reader;
@@ -48,15 +50,12 @@ static void close_reader(void *context) {
 }
 
 static bool next_chunk(struct reader *reader) {
-  /* What is only counted or dropped is not sorted, and is best read in pieces that stay in cache. */
-  enum { CACHED_CHUNK = 256 * 1024 };
   const struct feeder *const feeder = &reader->feeder;
   reader->counts_chunk = reader->repeats && repeats_wants_chunk(reader->repeats);
-  const size_t size =
-      size_min(reader->chunk_size,
-               reader->counts_chunk || feeder->task->row_order.limit
-                   ? CACHED_CHUNK
-                   : budget_input_bytes_after(reader->budget, feeder->segments ? 0 : reader->chunk.position));
+  const size_t size = size_min(
+      reader->chunk_size,
+      reader->counts_chunk ? FEEDER_CACHED_CHUNK
+                           : budget_input_bytes_after(reader->budget, feeder->segments ? 0 : reader->chunk.position));
   if (!(feeder->segments ? segments_next(feeder->segments, &reader->chunk, size)
                          : input_next(feeder->input, &reader->chunk, size)))
     return false;

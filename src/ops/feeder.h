@@ -7,6 +7,9 @@
 #include "ops/task.h"
 #include "sort/sorter.h"
 
+/* What is only counted or dropped is not sorted, and is best read in pieces that stay in cache. */
+#define FEEDER_CACHED_CHUNK (256 * KIB)
+
 struct feeder {
   struct task *task;
   struct input *input;

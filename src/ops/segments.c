@@ -57,24 +57,29 @@ static bool may_hold_boundary(struct segments *segments, struct encoder *encoder
   return differs;
 }
 
+/* Copies the chunk from `start` on. Each keeps its own storage. */
+static void copy_chunk(struct chunk *to, const struct chunk *from, const uint8_t *start) {
+  struct buffer storage = to->storage;
+  buffer_assign(&storage, span_between(start, span_end(from->text)));
+  *to = *from;
+  to->storage = storage;
+  to->text = buffer_span(&storage);
+  to->position = chunk_position_of(from, start);
+  to->line = chunk_line_of(from, start);
+}
+
 static void cut(struct segments *segments, struct chunk *chunk, const uint8_t *boundary) {
-  struct chunk *const remainder = &segments->remainder;
-  struct buffer storage = remainder->storage;
-  buffer_assign(&storage, span_between(boundary, span_end(chunk->text)));
-  *remainder = *chunk;
-  remainder->storage = storage;
-  remainder->text = buffer_span(&storage);
-  remainder->position = chunk_position_of(chunk, boundary);
-  remainder->line = chunk_line_of(chunk, boundary);
+  copy_chunk(&segments->remainder, chunk, boundary);
   chunk->text = span_between(chunk->text.bytes, boundary);
   segments->is_cut = true;
 }
 
 static bool take_remainder(struct segments *segments, struct chunk *chunk) {
-  if (segments->remainder.text.size == 0) return false;
-  const struct buffer storage = chunk->storage;
-  *chunk = segments->remainder;
-  segments->remainder = (struct chunk){.storage = storage};
+  struct chunk *const remainder = &segments->remainder;
+  if (remainder->text.size == 0) return false;
+  copy_chunk(chunk, remainder, remainder->text.bytes);
+  remainder->text.size = 0;
+  buffer_reset(&remainder->storage, remainder->usual_size);
   return true;
 }
 

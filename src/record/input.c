@@ -130,6 +130,7 @@ static void finish_records(struct input *input, struct chunk *chunk, bool ends_f
     chunk->text.size = 0;
     return;
   }
+  if (is_gathered && chunk->storage.is_borrowed) buffer_release(&chunk->storage);
   if (is_gathered) buffer_swap(&chunk->storage, &input->unfinished);
   buffer_reset(&input->unfinished, MOST_HEADROOM);
   if (ends_file) input->searched = 0;

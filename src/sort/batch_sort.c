@@ -6,9 +6,6 @@
 #include "sort/batch_sort.h"
 
 #include "sort/batch_ties.h"
-#include "sys/memory.h"
-
-#include <stdlib.h>
 
 enum {
   WORD_BYTES = 7,
@@ -17,16 +14,16 @@ enum {
   COUNTERS_AT_ONCE = 16, /* no group that is split has fewer buckets */
 };
 
-void batch_sorter_init(struct batch_sorter *sorter, const struct row_order *order, size_t capacity, bool huge_pages) {
+size_t batch_sorter_memory_size(size_t capacity) {
   /* Groups on the stack are disjoint and have two entries or more; ranking may write one more past them. */
   const size_t most_groups = capacity / 2 + 2;
-  struct batch_entry *const entries = (huge_pages ? memory_allocate_huge : memory_allocate)(
-      2 * capacity * sizeof(struct batch_entry) + most_groups * sizeof(struct batch_group));
-  *sorter = (struct batch_sorter){
-      .batch = {.entries = entries, .capacity = capacity}, .order = order, .vector = vector_select()};
+  return 2 * capacity * sizeof(struct batch_entry) + most_groups * sizeof(struct batch_group);
 }
 
-void batch_sorter_release(struct batch_sorter *sorter) { free(sorter->batch.entries); }
+struct batch_sorter batch_sorter_make(const struct row_order *order, size_t capacity, void *memory) {
+  return (struct batch_sorter){
+      .batch = {.entries = memory, .capacity = capacity}, .order = order, .vector = vector_select()};
+}
 
 static ALWAYS_INLINE uint64_t word_at(const uint8_t *base, const struct batch_entry *entry, size_t depth) {
   const size_t real = size_min(entry->sort_size - depth, WORD_BYTES);

@@ -13,9 +13,6 @@ struct batch_group {
   uint32_t loaded; /* whether their words already hold the bytes at `depth` */
 };
 
-/* Bytes of working memory for each row that a batch can hold, its entry included. */
-#define BATCH_BYTES_PER_ROW (2 * sizeof(struct batch_entry) + sizeof(struct batch_group) / 2)
-
 struct batch_sorter {
   struct batch batch;
   const struct row_order *order;
@@ -25,8 +22,9 @@ struct batch_sorter {
   size_t group_count;
 };
 
-void batch_sorter_init(struct batch_sorter *sorter, const struct row_order *order, size_t capacity, bool huge_pages);
-void batch_sorter_release(struct batch_sorter *sorter);
+/* For batches of up to `capacity` rows. The memory stays the caller's. */
+size_t batch_sorter_memory_size(size_t capacity);
+struct batch_sorter batch_sorter_make(const struct row_order *order, size_t capacity, void *memory);
 
 /* Sorts sorter->batch. */
 void batch_sort(struct batch_sorter *sorter);

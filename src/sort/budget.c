@@ -15,14 +15,20 @@ enum { THREADS_ALWAYS_ALLOWED = 6 };
 /* Input that is worth another thread. */
 #define INPUT_PER_THREAD (256 * KIB)
 
-/* Batches that a thread should make of its part, so that it reuses its buffers and ends with the others. Every batch
- * adds to the planning of the merge, which is serial; so threads beyond the first few make fewer. */
-enum { FIRST_THREADS = 8, BATCHES_PER_FIRST_THREAD = 8, BATCHES_PER_FURTHER_THREAD = 2 };
+/* With more batches, threads reuse their buffers and end together. But each adds to the planning of the merge, which
+ * is serial. */
+enum { LEAST_BATCHES = 48, BATCHES_PER_THREAD = 2 };
 
 /* Pages in a batch. Half a page of each mini-run is wasted, which shortens the runs where memory is short; but every
  * page is a step in planning the merge. */
 enum { PAGES_PER_BATCH = 128, PAGES_PER_BATCH_IF_AMPLE = 32 };
 #define AMPLE_SHARE (64 * MIB)
+
+/* Smaller batches touch so few pages that clearing a huge one takes longer. */
+#define LEAST_INPUT_FOR_HUGE_PAGE (96 * KIB)
+
+/* What an input buffer holds besides the bytes read. */
+#define INPUT_MARGIN (20 * KIB)
 
 /* A batch sorts fastest if it fits the level 2 cache. But each is a leaf of the final tree, which past some hundreds
  * of leaves misses the cache itself; so a large input gets larger batches, where memory is ample. */
@@ -72,8 +78,7 @@ static size_t choose_input_bytes(const struct budget_request *request, size_t sh
   const size_t largest = size_clamp(share / LARGE_BATCHES_PER_SHARE, usual, LARGEST_INPUT);
   const uint64_t size = request->input_size;
   if (size == 0 || size / USUAL_BATCHES >= largest) return largest;
-  const size_t batches = BATCHES_PER_FIRST_THREAD * size_min(threads, FIRST_THREADS) +
-                         BATCHES_PER_FURTHER_THREAD * size_excess(threads, FIRST_THREADS);
+  const size_t batches = LEAST_BATCHES + BATCHES_PER_THREAD * threads;
   if (size / batches >= usual) return size_max((size_t)(size / USUAL_BATCHES), usual);
   return size_max((size_t)(size / batches), size_clamp((size_t)size + 1, KIB, 8 * KIB));
 }
@@ -111,19 +116,22 @@ struct budget budget_make(const struct budget_request *request) {
   const size_t share = budget.memory / budget.threads;
 
   budget.input_bytes = choose_input_bytes(request, share, budget.threads);
+  if (request->most_input_bytes) budget.input_bytes = size_min(budget.input_bytes, request->most_input_bytes);
   budget.row_bytes = request->encodes_rows ? 2 * budget.input_bytes : 0;
   budget.batch_rows = size_max(budget.input_bytes / (share >= AMPLE_SHARE ? 8 : 16), request->rows_per_record);
-  budget.huge_workspace = share >= AMPLE_SHARE && budget.input_bytes >= HUGE_PAGE / 8;
-  const size_t pages = budget.huge_workspace ? PAGES_PER_BATCH_IF_AMPLE : PAGES_PER_BATCH;
+  const size_t front_end_bytes = budget.input_bytes + INPUT_MARGIN + size_max(budget.row_bytes, budget.input_bytes);
+  if (share >= AMPLE_SHARE && budget.input_bytes >= LEAST_INPUT_FOR_HUGE_PAGE)
+    budget.front_end_bytes = size_round_up(front_end_bytes, CACHE_LINE);
+  const size_t pages = budget.front_end_bytes ? PAGES_PER_BATCH_IF_AMPLE : PAGES_PER_BATCH;
   budget.page_size = size_clamp(power_of_two_at_most(budget.input_bytes / pages), KIB, 8 * KIB);
   budget.mini_run_limit = size_max(MOST_MINI_RUNS / budget.threads, 32);
   budget.spill = shape_spills(&budget, request->input_runs);
   if (request->temp->compression != COMPRESS_NONE)
     budget.codec_bytes = codec_memory(budget.spill.frame_size, request->temp->level);
 
-  const size_t workspace = budget.input_bytes + budget.row_bytes + budget.batch_rows * BATCH_BYTES_PER_ROW +
-                           2 * budget.spill.buffers.buffer_size + budget.codec_bytes +
-                           (budget.huge_workspace ? 3 * HUGE_PAGE : 0);
+  const size_t workspace =
+      (budget.front_end_bytes ? budget.front_end_bytes + HUGE_PAGE : budget.input_bytes + budget.row_bytes) +
+      batch_sorter_memory_size(budget.batch_rows) + 2 * budget.spill.buffers.buffer_size + budget.codec_bytes;
   /* The merge takes over the workspace, and needs more than that only where memory is large. */
   budget.pool_bytes = size_max(size_excess(share, size_max(workspace, share / 16)), share / 4);
   return budget;
@@ -164,7 +172,7 @@ static struct ordered_writer_shape shape_output(const struct budget *budget, con
       size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : KIB, LARGEST_WRITE);
   size_t buffers = budget->small_input ? 1 : threads == 1 ? 2 : size_max(2, 2 * range / write_size);
   /* Buffers that fill a huge page get one, so that they cost one page fault in all. */
-  if (budget->huge_workspace && write_size >= HUGE_PAGE / 32)
+  if (budget->front_end_bytes && write_size >= HUGE_PAGE / 32)
     buffers = size_max(buffers, HUGE_PAGE / threads / write_size);
   /* With nothing to read, one thread's write overlaps the others' merging, and an I/O thread would only take a core
    * from them in the middle of a range. */

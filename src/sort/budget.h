@@ -11,11 +11,12 @@ struct budget_request {
   size_t memory;
   size_t threads;
   size_t fan_in_limit;
-  uint64_t input_size;    /* a hint; 0 if unknown */
-  size_t input_runs;      /* that are sorted already and are to be merged; else 0 */
-  size_t rows_per_record; /* the most that the front end adds to a batch at a time */
-  bool encodes_rows;      /* the front end needs a buffer for rows, besides one for input */
-  bool small_input;       /* so small that threads and huge pages would cost more than they save */
+  uint64_t input_size;     /* a hint; 0 if unknown */
+  size_t input_runs;       /* that are sorted already and are to be merged; else 0 */
+  size_t rows_per_record;  /* the most that the front end adds to a batch at a time */
+  size_t most_input_bytes; /* if not 0, the front end reads no more at a time */
+  bool encodes_rows;       /* the front end needs a buffer for rows, besides one for input */
+  bool small_input;        /* so small that threads and huge pages would cost more than they save */
   const struct temp_options *temp;
 };
 
@@ -27,13 +28,13 @@ struct budget {
   size_t input_bytes; /* the most that is read at a time */
   size_t row_bytes;   /* the front end's buffer for the encoded rows of a batch */
   size_t batch_rows;
+  size_t front_end_bytes; /* if not 0, input, rows and entries share huge pages, and the first two take this much */
   size_t pool_bytes;
   size_t page_size;
   size_t mini_run_limit; /* this many of a size are merged into one, so that the final tree stays in cache */
   size_t codec_bytes;
   bool small_input;
   bool knows_input_size;
-  bool huge_workspace; /* the buffers for input, rows and entries may each be rounded up to huge pages */
   struct run_writer_shape spill;
 };
 

@@ -46,17 +46,6 @@ void *memory_allocate_private(size_t size) {
   return memset(required(aligned_alloc(line_pair, size)), 0, size);
 }
 
-void *memory_allocate_huge(size_t size) {
-  size = size_round_up(size, HUGE_PAGE);
-  void *const memory = required(aligned_alloc(HUGE_PAGE, size));
-  (void)madvise(memory, size, MADV_HUGEPAGE); /* Only advice. */
-  return memory;
-}
-
-struct buffer buffer_make_huge(size_t capacity) {
-  return (struct buffer){memory_allocate_huge(capacity + BYTES_SLACK), 0, capacity};
-}
-
 void *memory_grow(void *array, size_t *capacity, size_t count, size_t element_size) {
   if (array && count <= *capacity) return array;
   *capacity = size_max(size_max(count, 8), *capacity + *capacity / 2);
@@ -91,8 +80,12 @@ void memory_discard(struct mapped_stretch stretch) {
 }
 
 void buffer_grow(struct buffer *buffer, size_t capacity) {
+  const size_t old_capacity = buffer->capacity;
   buffer->capacity = size_max(capacity, buffer->capacity + buffer->capacity / 2);
-  buffer->bytes = memory_resize(buffer->bytes, buffer->capacity + BYTES_SLACK, 1);
+  uint8_t *const bytes = memory_resize(buffer->is_borrowed ? NULL : buffer->bytes, buffer->capacity + BYTES_SLACK, 1);
+  if (buffer->is_borrowed) memcpy(bytes, buffer->bytes, old_capacity);
+  buffer->bytes = bytes;
+  buffer->is_borrowed = false;
 }
 
 void buffer_append(struct buffer *buffer, struct span text) {
@@ -145,6 +138,6 @@ void buffer_reset(struct buffer *buffer, size_t usual) {
 }
 
 void buffer_release(struct buffer *buffer) {
-  free(buffer->bytes);
+  if (!buffer->is_borrowed) free(buffer->bytes);
   *buffer = (struct buffer){0};
 }

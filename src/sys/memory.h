@@ -18,16 +18,13 @@ __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *memory_format(const char *
 /* Zeroed memory on cache lines of its own, for state that one thread writes often. */
 __attribute__((returns_nonnull)) void *memory_allocate_private(size_t size);
 
-/* Memory that will be used all over, in huge pages: in a virtual machine a page fault can take longer than sorting
- * what the page holds. Up to a huge page more than `size` becomes resident. */
 #define HUGE_PAGE (2 * MIB)
-__attribute__((returns_nonnull)) void *memory_allocate_huge(size_t size);
 
 /* Returns `array`, moved if it had to grow to hold `count` elements. */
 __attribute__((returns_nonnull)) void *memory_grow(void *array, size_t *capacity, size_t count, size_t element_size);
 
-/* Address space that becomes resident as it is touched: in huge pages if `huge`, which saves most of the cost of
- * touching all of it. Returns NULL if there is none to be had. */
+/* Address space that becomes resident as it is touched: in huge pages if `huge`, since in a virtual machine a
+ * page fault can take longer than sorting what the page holds. Returns NULL if there is none to be had. */
 void *memory_try_map(size_t size, bool huge);
 __attribute__((returns_nonnull)) void *memory_map(size_t size, bool huge);
 void memory_unmap(void *memory, size_t size);
@@ -46,10 +43,13 @@ struct buffer {
   uint8_t *bytes;
   size_t size;
   size_t capacity;
+  bool is_borrowed; /* its memory is someone else's, so it must not be handed on. It moves to the heap to grow */
 };
 
-/* An empty one with this capacity, from memory_allocate_huge. */
-struct buffer buffer_make_huge(size_t capacity);
+/* An empty one in `size` bytes that outlast it. */
+static inline struct buffer buffer_borrow(uint8_t *memory, size_t size) {
+  return (struct buffer){.bytes = memory, .capacity = size - BYTES_SLACK, .is_borrowed = true};
+}
 
 void buffer_grow(struct buffer *buffer, size_t capacity);
 void buffer_append(struct buffer *buffer, struct span text);
