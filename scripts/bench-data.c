@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { VOCABULARY = 500000, LINE_MAX_BYTES = 16384 };
+enum { VOCABULARY = 500000, LINE_MAX_BYTES = 1 << 23 };
 
 static uint64_t state;
 static char vocabulary[VOCABULARY][16];
@@ -124,6 +124,14 @@ static int long_line(char *out) {
   return 10000;
 }
 
+/* From 8 kB to 4 MB, as documents on one line are. */
+static int vast_line(char *out) {
+  const unsigned least = 8192U << below(9);
+  const unsigned size = least + below(least);
+  for (size_t at = 0; at < size; at += 99) (void)random_line(out + at);
+  return (int)size;
+}
+
 static int prefix_line(char *out) { return sprintf(out, "%02000d%s%u", 0, vocabulary[below(VOCABULARY)], below(1000)); }
 
 /* Cyrillic, Greek or Chinese words, in UTF-8. */
@@ -147,17 +155,18 @@ int main(int argc, char **argv) {
   static const struct {
     const char *name;
     int (*line)(char *);
-  } kinds[] = {{"random", random_line},   {"words", word_line},       {"urls", url_line},       {"logs", log_line},
-               {"ints", int_line},        {"floats", float_line},     {"bed", bed_line},        {"deep", deep_line},
-               {"names", name_line},      {"versions", version_line}, {"csv", csv_line},        {"rising", rising_line},
-               {"falling", falling_line}, {"equal", equal_line},      {"few", few_line},        {"bytes", byte_line},
-               {"long", long_line},       {"prefix", prefix_line},    {"foreign", foreign_line}};
+  } kinds[] = {
+      {"random", random_line},   {"words", word_line},       {"urls", url_line},      {"logs", log_line},
+      {"ints", int_line},        {"floats", float_line},     {"bed", bed_line},       {"deep", deep_line},
+      {"names", name_line},      {"versions", version_line}, {"csv", csv_line},       {"rising", rising_line},
+      {"falling", falling_line}, {"equal", equal_line},      {"few", few_line},       {"bytes", byte_line},
+      {"long", long_line},       {"vast", vast_line},        {"prefix", prefix_line}, {"foreign", foreign_line}};
   const size_t kind_count = sizeof kinds / sizeof *kinds;
   for (size_t k = 0; argc >= 3 && k < kind_count; k++) {
     if (strcmp(argv[1], kinds[k].name) != 0) continue;
     state = argc > 3 ? strtoull(argv[3], NULL, 10) : 1;
     make_vocabulary();
-    char line[LINE_MAX_BYTES];
+    static char line[LINE_MAX_BYTES];
     for (int64_t left = (int64_t)(strtod(argv[2], NULL) * 1e6); left > 0; row++) {
       int n = kinds[k].line(line);
       line[n++] = '\n';

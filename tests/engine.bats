@@ -104,6 +104,14 @@ load helpers
   cmp <(ovcsort -S 300K --parallel=1 -k2 -k1 -k2 in) <(sort -k2 -k1 -k2 in)
 }
 
+@test "threads: lines longer than a chunk's headroom, and than the chunk, sort where memory is ample" {
+  { data urls 3 && data vast 12 && data urls 3; } >in
+  cmp <(ovcsort -S 1G --parallel=2 in) <(sort in)
+  cmp <(ovcsort -S 1G --parallel=3 -k1.5 <(cat in)) <(sort -k1.5 in)
+  cut -c1 in | sort | paste -d' ' - in >segments
+  cmp <(ovcsort -S 1G --parallel=2 --presorted=1 -k1,1 -k2 segments) <(sort -k1,1 -k2 segments)
+}
+
 @test "lines that share 100 kB sort" {
   seq 600 | rev | awk '{ printf "%100000s%s\n", "", $0 }' >in
   cmp <(ovcsort -S 8M in) <(sort in)

@@ -21,6 +21,11 @@
 
 #define MOST_LABEL_MEMORY (16 * MIB)
 
+/* Where memory is ample and the input may have many long records, some that has been freed is kept for the next. */
+#define LEAST_MEMORY_WITH_IDLE (512 * MIB)
+#define LEAST_INPUT_WITH_IDLE (16 * MIB)
+#define MOST_IDLE_MEMORY (256 * MIB)
+
 /* A table of repeated records that is larger gains little, since most of its lookups miss the caches. One that is
  * smaller holds no more than a batch does. */
 #define MOST_REPEATS_MEMORY (64 * MIB)
@@ -115,6 +120,8 @@ struct allotment allotment_make(struct task *task) {
   if (allotment.weighs_text && ordering_has_collated_keys(&task->orderings[LEFT]))
     allotment.label_memory = set_aside(&request, size_clamp(memory / 16, 64 * KIB, MOST_LABEL_MEMORY));
   if (task->operation == OPERATION_JOIN) allotment.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
+  if (memory >= LEAST_MEMORY_WITH_IDLE && (request.input_size == 0 || request.input_size >= LEAST_INPUT_WITH_IDLE))
+    allotment.idle_memory = set_aside(&request, size_min(memory / 32, MOST_IDLE_MEMORY));
   if (task->merges) fit_merge(task, &request);
   const size_t repeats_memory = size_min(memory / 16 / request.threads, MOST_REPEATS_MEMORY);
   if ((request.input_size == 0 || request.input_size > LEAST_REPEATS_MEMORY) && may_count_repeats(task) &&

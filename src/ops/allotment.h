@@ -6,7 +6,8 @@
 
 struct allotment {
   struct budget budget;
-  bool weighs_text; /* else strcoll orders it all */
+  bool weighs_text;   /* else strcoll orders it all */
+  size_t idle_memory; /* that malloc may keep */
   size_t label_memory;
   size_t repeats_memory;  /* for each thread */
   size_t group_memory;    /* for each thread of a join */

@@ -94,7 +94,7 @@ void execute(const struct settings *settings, struct tally *tally) {
     tally->expected_bytes = task.inputs.total_size / size_max(settings->slice.count, 1);
 
   const struct allotment allotment = allotment_make(&task);
-  if (!allotment.budget.small_input) memory_configure();
+  if (!allotment.budget.small_input) memory_configure(allotment.idle_memory);
   if (allotment.weighs_text) collation_learn(task.locale.collation);
   if (allotment.label_memory)
     task.orderings[LEFT].labels = task.orderings[RIGHT].labels = labels_create(allotment.label_memory);

@@ -10,7 +10,8 @@
 struct chunk {
   struct span text; /* within `storage`; every record in it has its terminator */
   struct buffer storage;
-  size_t usual_size; /* the most that it was asked to hold; storage far beyond that is given back */
+  size_t usual_size;    /* the most that it was asked to hold; storage far beyond that is given back */
+  size_t longest_carry; /* the longest unfinished record that did not fit before its text */
   struct record_format format;
   const char *name;
   size_t file;       /* the input's place among all inputs */

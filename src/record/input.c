@@ -3,8 +3,9 @@
 #include "record/csv_quotes.h"
 #include "record/scanner.h"
 
-/* Room in front of a stretch for the unfinished record before it. A longer one costs a copy of the stretch. */
-#define MOST_HEADROOM (16 * KIB)
+/* Room in front of a stretch for the unfinished record before it. A longer one costs a copy of the stretch, so later
+ * stretches give up to half of their bytes for more. */
+#define USUAL_HEADROOM (16 * KIB)
 
 enum { LINE_END_ROOM = 2 };
 
@@ -27,8 +28,11 @@ static bool have_source(struct input *input) {
 
 /* Reads the next stretch into chunk->text and waits for its turn. Returns false, without a turn, if there is none. */
 static bool read_stretch(struct input *input, struct chunk *chunk, size_t size, bool *ends_file) {
-  const size_t headroom = size_round_up(size_min(size / 8, MOST_HEADROOM), CACHE_LINE);
+  const size_t usual_headroom = size_min(size / 8, USUAL_HEADROOM);
+  const size_t more_headroom = size_min(size_excess(2 * chunk->longest_carry, usual_headroom), size / 2);
+  const size_t headroom = size_round_up(usual_headroom + more_headroom, CACHE_LINE);
   chunk->usual_size = size_max(chunk->usual_size, size);
+  size -= more_headroom;
   buffer_reset(&chunk->storage, chunk->usual_size);
   uint8_t *const bytes = buffer_reserve(&chunk->storage, headroom + size + LINE_END_ROOM) + headroom;
   monitor_enter(&input->claims);
@@ -68,6 +72,7 @@ static bool join_unfinished(struct input *input, struct chunk *chunk) {
   struct buffer *const unfinished = &input->unfinished;
   const size_t headroom = (size_t)(chunk->text.bytes - chunk->storage.bytes);
   if (unfinished->size > headroom) {
+    chunk->longest_carry = size_max(chunk->longest_carry, unfinished->size);
     (void)buffer_reserve(unfinished, chunk->text.size + LINE_END_ROOM);
     buffer_append(unfinished, chunk->text);
     chunk->text = buffer_span(unfinished);
@@ -132,7 +137,7 @@ static void finish_records(struct input *input, struct chunk *chunk, bool ends_f
   }
   if (is_gathered && chunk->storage.is_borrowed) buffer_release(&chunk->storage);
   if (is_gathered) buffer_swap(&chunk->storage, &input->unfinished);
-  buffer_reset(&input->unfinished, MOST_HEADROOM);
+  buffer_reset(&input->unfinished, USUAL_HEADROOM);
   if (ends_file) input->searched = 0;
   if (ends_file && rest.size > 0 && !refuse(input, chunk, rest)) {
     end_last_record(chunk);

@@ -3,6 +3,7 @@
 #include "sys/report.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <malloc.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -10,11 +11,18 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-void memory_configure(void) {
+/* glibc's own first and greatest sizes from which an allocation is a mapping. */
+#define LEAST_MAPPING (128 * KIB)
+#define GREATEST_LEAST_MAPPING (32 * MIB)
+
+void memory_configure(size_t idle_bytes) {
 #ifdef M_ARENA_MAX
   /* glibc would reserve 64 MiB of address space a thread, and raise its threshold each time a mapping is freed. */
   (void)mallopt(M_ARENA_MAX, 1);
-  (void)mallopt(M_MMAP_THRESHOLD, 128 * KIB);
+  (void)mallopt(M_MMAP_THRESHOLD, (int)size_clamp(idle_bytes / 4, LEAST_MAPPING, GREATEST_LEAST_MAPPING));
+  (void)mallopt(M_TRIM_THRESHOLD, (int)size_clamp(idle_bytes, LEAST_MAPPING, INT_MAX));
+#else
+  (void)idle_bytes;
 #endif
 }
 
@@ -79,10 +87,17 @@ void memory_discard(struct mapped_stretch stretch) {
   (void)madvise(stretch.start, stretch.size, MADV_DONTNEED); /* At worst they stay resident. */
 }
 
+/* The advice covers all pages of the allocation, since realloc cannot move a mapping that it has split. */
+static void prefer_huge_pages(uint8_t *bytes) {
+  const size_t skew = (uintptr_t)bytes % (size_t)sysconf(_SC_PAGESIZE);
+  (void)madvise(bytes - skew, skew + malloc_usable_size(bytes), MADV_HUGEPAGE); /* Only advice. */
+}
+
 void buffer_grow(struct buffer *buffer, size_t capacity) {
   const size_t old_capacity = buffer->capacity;
   buffer->capacity = size_max(capacity, buffer->capacity + buffer->capacity / 2);
   uint8_t *const bytes = memory_resize(buffer->is_borrowed ? NULL : buffer->bytes, buffer->capacity + BYTES_SLACK, 1);
+  if (buffer->capacity >= 2 * HUGE_PAGE) prefer_huge_pages(bytes);
   if (buffer->is_borrowed) memcpy(bytes, buffer->bytes, old_capacity);
   buffer->bytes = bytes;
   buffer->is_borrowed = false;

@@ -4,8 +4,9 @@
 
 #include "sys/bytes.h"
 
-/* Sets malloc up so that freed buffers leave the resident set and threads reserve no address space. */
-void memory_configure(void);
+/* Sets malloc up so that threads reserve no address space, and freed buffers leave the resident set, but for about
+ * `idle_bytes`. Those spare the buffers for long records from being paged in anew for each. */
+void memory_configure(size_t idle_bytes);
 
 _Noreturn void memory_exhausted(void);
 
