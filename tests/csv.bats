@@ -79,6 +79,13 @@ load helpers
   says 'a:4: disorder: c,2'
 }
 
+@test "-m counts every copy of a cell that is no number" {
+  printf 'k\n1\n1\nx\nx\nx\n' >a
+  run -0 --separate-stderr ovcsort --csv -m -k k:n a a
+  says '6 cells could not be read'
+  [[ ${lines[*]} == 'k 1 1 1 1 x x x x x x' ]]
+}
+
 @test "inputs whose headers differ are an error that shows the difference" {
   printf 'k,v\n' >a
   printf '\xef\xbb\xbf"k",v\r\n1,2\r\n' >same

@@ -6,5 +6,23 @@ load helpers
 @test "spilling sorts on 1 to 5 threads give GNU's output" { model gnu large 40; }
 @test "-m gives GNU's output, on inputs out of order too" { model gnu merge 40; }
 @test "-c and -C give GNU's status and line" { model gnu check 40; }
+
+@test "threads: -m and -c take long runs of copies, and lines of megabytes, as GNU sort does" {
+  { data few 1 && data vast 9; } >in
+  for locale in C en_US.UTF-8; do
+    export LC_ALL=$locale
+    sort in | split -n r/3 - part-
+    { cat part-aa && head -n 5000 part-ab; } >late
+    like_gnu -m part-a? late
+    like_gnu -mu part-a? late
+    like_gnu -ms -k1,1 part-a?
+    like_gnu -m --batch-size=2 part-a?
+    cmp <(ovcsort -m --count part-a?) <(sort -m part-a? | uniq -c)
+    like_gnu -c part-aa
+    like_gnu -cu part-aa
+    cmp <(ovcsort -c late 2>&1 | cut -d: -f2-) <(sort -c late 2>&1 | cut -d: -f2-)
+  done
+}
+
 @test "--debug underlines and warns where GNU sort does" { model gnu debug 100; }
 @test "the portable vector routines give the same output" { OVCSORT_VECTOR=portable model gnu large 8; }

@@ -46,6 +46,7 @@ struct file_stream {
   size_t *key_ends;         /* in `greatest`; NULL unless the file's stored offsets hold */
   size_t complete_keys;     /* those of them that left no ties */
   enum row_tag last_tag;
+  bool last_was_odd; /* the record before had a cell that is counted for a warning */
   uint64_t ordinal;
 };
 
@@ -106,7 +107,8 @@ static size_t take_key(struct file_stream *stream, struct loader *loader, struct
     shared = encode_by_offset(stream, encoder, record, &loader->key);
   else
     sort_key_encode(&loader->key, encoder, record, WHOLE_ORDER);
-  if (UNLIKELY(encoder->trouble)) {
+  stream->last_was_odd = encoder->trouble != CELL_VALUE;
+  if (UNLIKELY(stream->last_was_odd)) {
     cell_trouble_note(stream->inputs->task, encoder, &loader->chunk, record);
     finding_fail_if_found(&stream->inputs->task->fault);
   }
@@ -128,7 +130,8 @@ static struct span make_state(struct task *task, struct loader *loader, struct e
   return buffer_span(&loader->state);
 }
 
-static void add_row(struct file_stream *stream, struct loader *loader, struct span body, size_t shared) {
+static void add_row(struct file_stream *stream, struct loader *loader, struct span body, size_t shared,
+                    uint64_t copies) {
   const struct merge_inputs *const inputs = stream->inputs;
   const struct task *const task = inputs->task;
   if (UNLIKELY((stream->ordinal + 1) >> inputs->ordinal_bits))
@@ -141,8 +144,8 @@ static void add_row(struct file_stream *stream, struct loader *loader, struct sp
   const size_t size = mark + ROW_SEQUENCE_SIZE + ties.size + 1 + body.size;
   row_require_size(size, &loader->chunk);
   size_t offset = size_min(shared, mark) / OVC_CHUNK;
-  uint8_t *at = block_writer_add(&loader->blocks,
-                                 (struct row){.copies = 1, .size = (uint32_t)size, .mark = (uint32_t)mark}, &offset);
+  uint8_t *at = block_writer_add(
+      &loader->blocks, (struct row){.copies = copies, .size = (uint32_t)size, .mark = (uint32_t)mark}, &offset);
   const struct span rest = span_after(key, size_min(offset * OVC_CHUNK, key.size));
   bytes_copy(at, rest.bytes, rest.size);
   size_t stored = rest.size;
@@ -150,6 +153,12 @@ static void add_row(struct file_stream *stream, struct loader *loader, struct sp
   if (ties.size > 0) bytes_copy(at, ties.bytes, ties.size);
   at[ties.size] = inputs_side(&task->inputs, stream->file) == RIGHT ? TAG_RIGHT : (uint8_t)stream->last_tag;
   bytes_copy(at + ties.size + 1, body.bytes, body.size);
+}
+
+/* Whether the copies that follow the record just taken can go into its row, with nothing more to note about them. */
+static bool may_fold(const struct file_stream *stream) {
+  return stream->last_tag == TAG_IN_ORDER && !stream->last_was_odd && !stream->key_ends &&
+         stream->inputs->task->aggregate_count == 0;
 }
 
 static void load_chunk(struct file_stream *stream, struct loader *loader) {
@@ -167,8 +176,10 @@ static void load_chunk(struct file_stream *stream, struct loader *loader) {
       if (stream->has_ended) break;
       if (!stream->has_started) continue;
     }
-    add_row(stream, loader, task->aggregate_count > 0 ? make_state(task, loader, encoder, record) : record, shared);
-    count++;
+    const size_t copies = 1 + (may_fold(stream) ? scanner_skip_copies(&scanner, record) : 0);
+    add_row(stream, loader, task->aggregate_count > 0 ? make_state(task, loader, encoder, record) : record, shared,
+            copies);
+    count += copies;
   }
   block_writer_flush(&loader->blocks);
   task->tally->records_in += count;

@@ -62,7 +62,7 @@ static void inspect(const struct order_check *check, struct encoder *encoder, co
        sort_key_swap(&found->last, &next)) {
     found->has_fault = !encode(check, encoder, chunk, record, &next);
     if (found->has_fault || !take_comparison(check, found, record, sort_key_compare(&found->last, &next))) break;
-    found->summary.records++;
+    found->summary.records += 1 + (check->is_strict ? 0 : scanner_skip_copies(&scanner, record));
   }
   sort_key_release(&next);
 }

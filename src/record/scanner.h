@@ -42,6 +42,21 @@ static ALWAYS_INLINE bool scanner_next(struct scanner *scanner, struct span *rec
   return false;
 }
 
+/* Passes over the next records for as long as they are this one again, and returns how many there were. */
+static ALWAYS_INLINE size_t scanner_skip_copies(struct scanner *scanner, struct span record) {
+  size_t copies = 0;
+  for (; scanner->next < scanner->count || scanner_refill(scanner); copies++) {
+    const size_t end = scanner->ends[scanner->next];
+    const size_t size = end - scanner->start;
+    const size_t same =
+        bytes_mismatch(record.bytes, scanner->text.bytes + scanner->start, 0, size_min(size, record.size));
+    if (same != size_max(size, record.size)) break;
+    scanner->start = end + 1;
+    scanner->next++;
+  }
+  return copies;
+}
+
 /* The size of the whole records that the text starts with. Its first `searched` bytes are known to hold none. */
 size_t scanner_whole_size(const struct record_format *format, struct span text, size_t searched);
 

@@ -7,7 +7,8 @@
 
 /* Some consecutive blocks of a run, end to end in one buffer. */
 struct frame {
-  uint8_t *bytes; /* its place in an arena, until it outgrows that and moves to the heap */
+  uint8_t *bytes; /* its home, until it outgrows that and moves to the heap */
+  uint8_t *home;  /* its place in an arena, or NULL */
   size_t size;
   size_t capacity;
   bool is_in_heap;

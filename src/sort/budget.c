@@ -201,6 +201,7 @@ struct merge_shape budget_merge(const struct budget *budget, const struct merge_
                               .frame_limit =
                                   2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
                               .frame_size = budget->spill.frame_size,
+                              .frame_allowance = size->frame_size,
                               .range_weight = range,
                               .last_range_weight = size_clamp(seek_weight / 2, range / 6, range),
                               .known_weight = size->streams ? 0 : size->weight};

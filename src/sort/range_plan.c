@@ -66,7 +66,7 @@ struct range_plan *range_plan_create(const struct row_order *order, const struct
                                      const struct merge_shape *shape, const atomic_bool *stop,
                                      struct work_timer *timer) {
   const size_t lanes = shape->output.lanes;
-  const struct read_ahead_shape reading = {shape->frame_limit, shape->frame_size,
+  const struct read_ahead_shape reading = {shape->frame_limit, shape->frame_size, shape->frame_allowance,
                                            shape->output.asynchronous ? lanes : 0, lanes};
   struct range_plan *const plan = memory_allocate(sizeof *plan);
   *plan = (struct range_plan){.monitor = MONITOR_INITIALIZER,

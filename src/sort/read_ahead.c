@@ -62,10 +62,20 @@ static bool is_more_urgent(const void *order, const void *a, const void *b) {
 
 static bool has_free_frame(const struct read_ahead *ahead) { return ahead->frames_in_use < ahead->shape.frame_limit; }
 
+/* How many frames it counts as, besides itself. */
+static size_t excess_of(const struct read_ahead *ahead, const struct frame *frame) {
+  return size_excess(frame->size / ahead->shape.frame_allowance, 1);
+}
+
 static void recycle(struct read_ahead *ahead, struct frame *frame) {
+  ahead->frames_in_use -= 1 + excess_of(ahead, frame);
+  if (excess_of(ahead, frame) > 0) {
+    free(frame->bytes);
+    *frame = (struct frame){
+        .bytes = frame->home, .home = frame->home, .capacity = frame->home ? ahead->shape.frame_size : 0};
+  }
   frame->next = ahead->spare;
   ahead->spare = frame;
-  ahead->frames_in_use--;
 }
 
 static size_t arena_size(const struct read_ahead_shape *shape) {
@@ -76,7 +86,7 @@ static struct frame *make_frame(struct read_ahead *ahead) {
   struct frame *const frame = memory_allocate_zeroed(1, sizeof *frame);
   if (ahead->frames_made == ahead->shape.frame_limit) return frame;
   if (!ahead->arena) ahead->arena = memory_map(arena_size(&ahead->shape), true);
-  frame->bytes = ahead->arena + ahead->frames_made++ * (ahead->shape.frame_size + BYTES_SLACK);
+  frame->bytes = frame->home = ahead->arena + ahead->frames_made++ * (ahead->shape.frame_size + BYTES_SLACK);
   frame->capacity = ahead->shape.frame_size;
   return frame;
 }
@@ -92,6 +102,7 @@ static void load_most_urgent(struct read_ahead *ahead, size_t loader) {
   monitor_leave(&ahead->monitor);
   const bool loaded = feed->stream->load(feed->stream, frame, loader);
   monitor_enter(&ahead->monitor);
+  ahead->frames_in_use += excess_of(ahead, frame);
   feed->loading = false;
   feed->started = true;
   feed->ended = !loaded;

@@ -12,8 +12,9 @@
 #include "run/run.h"
 
 struct read_ahead_shape {
-  size_t frame_limit; /* passed only when the merge could not go on otherwise */
-  size_t frame_size;  /* a larger frame goes to the heap */
+  size_t frame_limit;     /* passed only when the merge could not go on otherwise */
+  size_t frame_size;      /* a larger frame goes to the heap */
+  size_t frame_allowance; /* one that is larger even than this counts as several */
   size_t io_threads;
   size_t lanes; /* threads that merge ranges */
 };
