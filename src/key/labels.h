@@ -12,6 +12,8 @@
 
 #include "sys/memory.h"
 
+#define LABELS_MOST_MEMORY (16 * MIB)
+
 struct labels *labels_create(size_t memory);
 void labels_destroy(struct labels *labels);
 

@@ -1,5 +1,6 @@
 #include "ops/allotment.h"
 
+#include "key/labels.h"
 #include "ops/feeder.h"
 #include "stored/stored_writer.h"
 #include "sys/filter.h"
@@ -18,8 +19,6 @@
 
 /* Longer stretches spread the cost of starting a sort; shorter ones stream sooner. */
 #define STRETCH_PER_THREAD (8 * MIB)
-
-#define MOST_LABEL_MEMORY (16 * MIB)
 
 /* Where memory is ample and the input may have many long records, some that has been freed is kept for the next. */
 #define LEAST_MEMORY_WITH_IDLE (512 * MIB)
@@ -72,6 +71,13 @@ static size_t set_aside(struct budget_request *request, size_t size) {
   return size;
 }
 
+/* Filling the table is serial, and pays only for texts that repeat. So it has room for a small part of the input. */
+static size_t choose_label_memory(size_t memory, uint64_t input_size) {
+  const size_t useful =
+      input_size == 0 || input_size / 16 > LABELS_MOST_MEMORY ? LABELS_MOST_MEMORY : (size_t)(input_size / 16);
+  return size_max(size_min(memory / 16, useful), 64 * KIB);
+}
+
 static void fit_merge(const struct task *task, struct budget_request *request) {
   size_t stored = 0;
   for (size_t file = 0; file < task->inputs.count; file++) stored += task->inputs.files[file].description != NULL;
@@ -118,7 +124,7 @@ struct allotment allotment_make(struct task *task) {
   if (settings->output_format != OUTPUT_TEXT)
     (void)set_aside(&request, size_min(allotment.packing_threads * STORED_WRITER_THREAD_MEMORY, memory / 4));
   if (allotment.weighs_text && ordering_has_collated_keys(&task->orderings[LEFT]))
-    allotment.label_memory = set_aside(&request, size_clamp(memory / 16, 64 * KIB, MOST_LABEL_MEMORY));
+    allotment.label_memory = set_aside(&request, choose_label_memory(memory, request.input_size));
   if (task->operation == OPERATION_JOIN) allotment.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
   if (memory >= LEAST_MEMORY_WITH_IDLE && (request.input_size == 0 || request.input_size >= LEAST_INPUT_WITH_IDLE))
     allotment.idle_memory = set_aside(&request, size_min(memory / 32, MOST_IDLE_MEMORY));

@@ -10,6 +10,13 @@
 /* Nothing recurses deeply, and the usual 8 MiB a thread would exhaust a limited address space. */
 #define STACK_SIZE (512 * KIB)
 
+void monitor_enter_eagerly(struct monitor *monitor) {
+  enum { TRIES = 200 }; /* about as long as falling asleep and being woken */
+  for (size_t tries = 0; tries < TRIES; tries++)
+    if (pthread_mutex_trylock(&monitor->mutex) == 0) return;
+  monitor_enter(monitor);
+}
+
 void monitor_wait_at_most(struct monitor *monitor, double seconds) {
   const long second = 1000000000;
   struct timespec end = {0};

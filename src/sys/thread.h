@@ -16,6 +16,8 @@ struct monitor {
 #define MONITOR_INITIALIZER ((struct monitor){PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER})
 
 static inline void monitor_enter(struct monitor *monitor) { pthread_mutex_lock(&monitor->mutex); }
+/* For a monitor that is held only for a moment: tries a while before it sleeps. */
+void monitor_enter_eagerly(struct monitor *monitor);
 static inline void monitor_leave(struct monitor *monitor) { pthread_mutex_unlock(&monitor->mutex); }
 static inline void monitor_wait(struct monitor *monitor) { pthread_cond_wait(&monitor->changed, &monitor->mutex); }
 void monitor_wait_at_most(struct monitor *monitor, double seconds);
