@@ -4,7 +4,7 @@
 SECTIONS {
   .text.small_sort : {
     *crt1.o(.text) *crtbegin*.o(.text) EXCLUDE_FILE(*.a:*) *(.rodata .rodata.*)
-    *(.text.add_leaf .text.allotment_make .text.batch_sort .text.batch_sorter_init .text.batch_sorter_release
+    *(.text.add_leaf .text.allotment_make .text.batch_sort .text.batch_sorter_make .text.batch_sorter_memory_size
       .text.block_pool_abandon .text.block_pool_destroy .text.block_pool_init .text.block_pool_release
       .text.block_pool_take_run .text.block_writer_flush .text.block_writer_with_new_block
       .text.budget_input_bytes_after .text.budget_make .text.budget_merge .text.buffer_append .text.buffer_drop_front
@@ -16,7 +16,7 @@ SECTIONS {
       .text.finding_fail_if_found .text.finding_release .text.finish_reading .text.generate_runs .text.heading_columns
       .text.heading_copy .text.heading_read .text.heading_release .text.heap_release .text.idle_memory_discard
       .text.input_init .text.input_next .text.input_release .text.inputs_init .text.inputs_look .text.inputs_open
-      .text.inputs_release .text.inputs_survey .text.integer_keys_select .text.io_close
+      .text.inputs_release .text.inputs_survey .text.integer_keys_version .text.io_close
       .text.io_guard_standard_descriptors .text.io_open .text.io_read_at .text.io_write_all .text.is_below_row
       .text.key_locale_init .text.key_locale_read_for .text.key_locale_release .text.key_plan_settle
       .text.key_syntax_flag .text.key_syntax_flags_conflict .text.lane_begin .text.lane_end .text.loser_tree_build
@@ -50,7 +50,7 @@ SECTIONS {
     *(.text.io_read .text.io_widen_pipe)
     *(.text.group_rename_columns)
     *(.text.add_given_key .text.argument_take_number .text.encode_decimal_text .text.encode_number .text.encoder_add_key
-      .text.fields_split .text.integer_keys_portable .text.key_syntax_parse .text.number_decimal_word
+      .text.fields_split .text.integer_keys_avx* .text.key_syntax_parse .text.number_decimal_word
       .text.quick_keys_fall_back .text.read_numbers .text.take_letters)
   }
 }

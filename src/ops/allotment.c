@@ -6,8 +6,10 @@
 #include "sys/filter.h"
 #include "sys/resources.h"
 
-/* Below this, threads, huge pages and a look at the machine's limits cost more than they save. */
+/* Below this, threads, huge pages and a look at the machine's limits cost more than they save. Plain lines are the
+ * least work. */
 #define SMALL_INPUT (192 * KIB)
+#define SMALL_PLAIN_INPUT (512 * KIB)
 #define SMALL_INPUT_MEMORY (32 * MIB)
 
 /* Below this, comparing with strcoll is quicker than learning the weights. A size of zero may be untrue. */
@@ -33,15 +35,15 @@
 /* Each run that is merged through a compressing program is a process. */
 enum { MOST_PROGRAMS = 32 };
 
-/* The size of all input if that is below SMALL_INPUT; else any that is not. */
-static size_t measure_if_small(struct task *task) {
+/* The size of all input if that is below `limit`; else any that is not. */
+static size_t measure_below(struct task *task, size_t limit) {
   struct inputs *const inputs = &task->inputs;
   for (size_t file = 0; file < inputs->count; file++)
-    if (inputs->files[file].description) return SMALL_INPUT;
-  if (inputs->sizes_are_known) return inputs->total_size < SMALL_INPUT ? (size_t)inputs->total_size : SMALL_INPUT;
+    if (inputs->files[file].description) return limit;
+  if (inputs->sizes_are_known) return inputs->total_size < limit ? (size_t)inputs->total_size : limit;
   /* A sort has to wait for the end of a pipe anyway. */
-  if (inputs->count > 1 || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return SMALL_INPUT;
-  return source_peek(inputs_look(inputs, 0)->source, SMALL_INPUT).size;
+  if (inputs->count > 1 || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return limit;
+  return source_peek(inputs_look(inputs, 0)->source, limit).size;
 }
 
 static size_t choose_memory(const struct task *task, bool small_input) {
@@ -100,8 +102,9 @@ struct allotment allotment_make(struct task *task) {
   /* No machine has this many cores, and arithmetic on the count cannot overflow. */
   enum { MOST_THREADS = 4096 };
   const struct settings *const settings = task->settings;
-  const size_t small_size = measure_if_small(task);
-  const bool small_input = small_size < SMALL_INPUT;
+  const size_t small_limit = task->shape == SHAPE_LINE ? SMALL_PLAIN_INPUT : SMALL_INPUT;
+  const size_t small_size = measure_below(task, small_limit);
+  const bool small_input = small_size < small_limit;
   struct budget_request request = {.memory = choose_memory(task, small_input),
                                    .threads = small_input         ? 1
                                               : settings->threads ? size_min(settings->threads, MOST_THREADS)

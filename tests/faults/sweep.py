@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 rng = random.Random(1)
-lines = [b"%d %x\n" % (rng.randrange(500), rng.getrandbits(160)) for _ in range(6000)]
+lines = [b"%d %x\n" % (rng.randrange(500), rng.getrandbits(160)) for _ in range(12500)]  # enough for threads
 unsorted, result = b"".join(lines), b"".join(sorted(lines))
 SCENARIOS = {
     "pipe": (["-o", "data"], b"old\n"),
