@@ -153,7 +153,7 @@ static void count_group(struct repeats *repeats, const uint8_t *text, const uint
   uint8_t *const arena = repeats->arena;
   const uint32_t *const slots = repeats->slots;
   const size_t mask = repeats->slot_count - 1;
-  for (size_t first = 0; first < count + 2 * AHEAD; first++) {
+  for (size_t first = 0; first < count + AHEAD + AHEAD; first++) {
     if (first < count) {
       const uint32_t start = bounds[first] + 1;
       hashes[first] = hash_of((struct span){text + start, bounds[first + 1] - start});
