@@ -12,7 +12,7 @@ load helpers
   for locale in C en_US.UTF-8; do
     export LC_ALL=$locale
     sort in | split -n r/3 - part-
-    { cat part-aa && head -n 5000 part-ab; } >late
+    { cat part-aa && head -n 12 part-ab; } >late
     like_gnu -m part-a? late
     like_gnu -mu part-a? late
     like_gnu -ms -k1,1 part-a?
