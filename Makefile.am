@@ -86,6 +86,11 @@ install-data-local:
 uninstall-local:
 	rm -f "$(bash_completion)/ovcsort" "$(zsh_completion)/_ovcsort"
 
+installcheck-local:
+	test "$$(printf 'b\na\n' | "$(DESTDIR)$(bindir)/ovcsort")" = "$$(printf 'a\nb')"
+	ls "$(DESTDIR)$(bindir)/ovcsort-slurm" "$(DESTDIR)$(mandir)"/man1/ovcsort* "$(DESTDIR)$(mandir)"/man5/ovcsort* \
+	  "$(DESTDIR)$(mandir)"/man7/ovcsort* "$(bash_completion)/ovcsort" "$(zsh_completion)/_ovcsort" >/dev/null
+
 # The tests mostly use a checked build, which recomputes every offset-value code and counts comparisons.
 checked_cppflags = $(AM_CPPFLAGS) -DOVCSORT_CHECKED=1
 check_LIBRARIES = libchecked.a

@@ -46,7 +46,8 @@ load helpers
 }
 
 @test "threads: -u writes no duplicate to a run" {
-  for _ in $(seq 40); do data random 0.3; done >in
+  data random 0.3 >once
+  for _ in $(seq 40); do cat once; done >in
   measured -u -S 1 --parallel=2 --compress-temp=none in
   cmp out <(sort -u in)
   (($(figure initial_runs) > 2))

@@ -20,6 +20,7 @@ sample() { printf 'b 10 x\na 9 y\nc 1 z\na 9 y\n' >in; }
 }
 
 @test "every abbreviation that GNU sort accepts keeps its meaning" {
+  needs_plain_build
   sample
   printf 'in\0' >list
   for option in batch-size=2 buffer-size=1M check compress-program=gzip debug dictionary-order field-separator=9 files0-from=list \
