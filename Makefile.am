@@ -52,7 +52,9 @@ ops_sources = \
   src/ops/feeder.h src/ops/groups.c src/ops/inputs.c src/ops/inputs.h src/ops/join.c src/ops/key_plan.c \
   src/ops/key_plan.h src/ops/merge_input.c src/ops/merge_input.h src/ops/notation.c src/ops/notation.h \
   src/ops/order_check.c src/ops/order_check.h src/ops/output.c src/ops/output.h src/ops/part.c src/ops/part.h \
-  src/ops/relay.c src/ops/relay.h src/ops/repeats.c src/ops/repeats.h src/ops/row_maker.c src/ops/row_maker.h \
+  src/ops/relay.c src/ops/relay.h src/ops/repeats.c src/ops/repeats.h \
+  src/ops/repeat_table.c src/ops/repeat_table.h src/ops/hot_records.c src/ops/hot_records.h src/ops/exchange.c \
+  src/ops/exchange.h src/ops/short_record.c src/ops/short_record.h src/ops/row_maker.c src/ops/row_maker.h \
   src/ops/rows.h src/ops/segments.c src/ops/segments.h src/ops/settings.h src/ops/sort_key.h src/ops/spool.c \
   src/ops/spool.h src/ops/stored_order.c src/ops/stored_order.h src/ops/tally.h src/ops/task.c src/ops/task.h \
   src/ops/tie_rate.c src/ops/tie_rate.h src/ops/write_records.c
@@ -104,7 +106,7 @@ ovcsort_checked_LDADD = libchecked.a
 
 core_test_sources = \
   tests/core/cells.c tests/core/check.h tests/core/codes.c tests/core/main.c tests/core/operators.c \
-  tests/core/resources.c tests/core/vectors.c
+  tests/core/repeats.c tests/core/resources.c tests/core/vectors.c
 core_tests_SOURCES = $(core_test_sources)
 core_tests_CPPFLAGS = $(checked_cppflags)
 core_tests_LDADD = libchecked.a -lm

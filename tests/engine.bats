@@ -89,8 +89,11 @@ load helpers
 @test "threads: repeated records are counted alike however they mix with others" {
   { data words 6 && data random 12 && data words 3 && data urls 3; } >in
   for options in '' -r -u '-u -k1.2,1.4' '-k1.3 -f'; do
-    # shellcheck disable=SC2086 # They are several words.
-    cmp <(ovcsort --parallel=2 -S 130M $options in) <(sort $options in)
+    read -ra words <<<"$options"
+    sort "${words[@]}" in >expected
+    cmp <(ovcsort --parallel=2 -S 130M "${words[@]}" in) expected
+    # With this much memory, the threads pass records to each other.
+    cmp <(ovcsort --parallel=3 -S 600M "${words[@]}" in) expected
   done
 }
 

@@ -27,9 +27,7 @@
 #define LEAST_INPUT_WITH_IDLE (16 * MIB)
 #define MOST_IDLE_MEMORY (256 * MIB)
 
-/* A table of repeated records that is larger gains little, since most of its lookups miss the caches. One that is
- * smaller holds no more than a batch does. */
-#define MOST_REPEATS_MEMORY (64 * MIB)
+/* A table of repeated records that is smaller holds no more than a batch does. */
 #define LEAST_REPEATS_MEMORY (4 * MIB)
 
 /* Each run that is merged through a compressing program is a process. */
@@ -132,7 +130,7 @@ struct allotment allotment_make(struct task *task) {
   if (memory >= LEAST_MEMORY_WITH_IDLE && (request.input_size == 0 || request.input_size >= LEAST_INPUT_WITH_IDLE))
     allotment.idle_memory = set_aside(&request, size_min(memory / 32, MOST_IDLE_MEMORY));
   if (task->merges) fit_merge(task, &request);
-  const size_t repeats_memory = size_min(memory / 16 / request.threads, MOST_REPEATS_MEMORY);
+  const size_t repeats_memory = size_min(memory / 16 / request.threads, REPEAT_TABLE_MOST_MEMORY);
   if ((request.input_size == 0 || request.input_size > LEAST_REPEATS_MEMORY) && may_count_repeats(task) &&
       repeats_memory >= LEAST_REPEATS_MEMORY) {
     allotment.repeats_memory = repeats_memory;

@@ -25,13 +25,20 @@ static void sort_inputs(struct task *task, struct part *part, const struct sort_
     plan.context = part;
   }
   input_init(&input, &plan);
-  struct feeder feeder = {task, &input, part, allotment->repeats_memory,
+  /* Rows with sequence numbers must be made in their order, which an exchange does not keep. */
+  const bool shares_counting = allotment->repeats_memory > 0 && task->row_order.layout == ROW_WHOLE;
+  struct feeder feeder = {task,
+                          &input,
+                          part,
+                          allotment->repeats_memory,
+                          shares_counting ? exchange_create(job->budget->threads) : NULL,
                           task->settings->presorted_keys > 0 ? segments_create(task, &input, allotment->stretch_size)
                                                              : NULL};
   const struct row_source source = feeder_source(&feeder);
   do sorter_sort(job, &source, consumer);
   while (feeder.segments && !*consumer->satisfied && segments_resume(feeder.segments));
   if (feeder.segments) segments_destroy(feeder.segments);
+  if (feeder.exchange) exchange_destroy(feeder.exchange);
   input_release(&input);
 }
 

@@ -29,7 +29,8 @@ static void *open_reader(void *context, const struct budget *budget, uint8_t *wo
   reader->feeder = *(const struct feeder *)context;
   reader->budget = budget;
   reader->chunk_size = budget->input_bytes;
-  if (reader->feeder.repeats_memory > 0) reader->repeats = repeats_create(reader->feeder.repeats_memory);
+  if (reader->feeder.repeats_memory > 0)
+    reader->repeats = repeats_create(reader->feeder.repeats_memory, reader->feeder.exchange);
   row_maker_init(&reader->maker, reader->feeder.task, reader->feeder.part, &reader->chunk);
   if (workspace) {
     const size_t rows_size = size_round_up(rows_capacity(budget) + BYTES_SLACK, CACHE_LINE);

@@ -2,6 +2,7 @@
 #ifndef OVCSORT_OPS_FEEDER_H
 #define OVCSORT_OPS_FEEDER_H
 
+#include "ops/exchange.h"
 #include "ops/part.h"
 #include "ops/segments.h"
 #include "ops/task.h"
@@ -15,6 +16,7 @@ struct feeder {
   struct input *input;
   const struct part *part;   /* if not NULL, an aggregation takes only its records */
   size_t repeats_memory;     /* for each thread; 0 if identical records are not to be counted */
+  struct exchange *exchange; /* if not NULL, the threads share that counting through it */
   struct segments *segments; /* if not NULL, chunks come through it */
 };
 

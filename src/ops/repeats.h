@@ -1,24 +1,17 @@
-/* Counts identical records in a hash table, so that each is encoded and sorted once.
+/* Counts identical records, so that each is encoded and sorted once.
  *
- * The batch sort folds duplicates too, but only within a batch, and only after sorting them. The table pays where
- * a few values make up much of the input. It watches its own hits, and asks to be passed by where they are rare. */
+ *     records -> [hot records] -> [exchange between threads] -> table
+ *
+ * The batch sort folds duplicates too, but only within a batch, and only after sorting them. Counting pays where a few
+ * values make up much of the input. This module watches its own hits, and asks to be passed by where they are rare. */
 #ifndef OVCSORT_OPS_REPEATS_H
 #define OVCSORT_OPS_REPEATS_H
 
+#include "ops/exchange.h"
 #include "record/scanner.h"
 
-/* A record in the table. Its bytes follow. */
-struct repeat {
-  uint64_t sequence; /* of the first */
-  uint32_t copies;
-  uint32_t size;
-};
-
-static inline struct span repeat_record(const struct repeat *repeat) {
-  return (struct span){(const uint8_t *)(repeat + 1), repeat->size};
-}
-
-struct repeats *repeats_create(size_t memory);
+/* With an exchange, which may be NULL, the records' order and sequence numbers are lost. */
+struct repeats *repeats_create(size_t memory, struct exchange *exchange);
 void repeats_destroy(struct repeats *repeats);
 
 /* Whether the next chunk is worth counting. Ask once for each, and not while the table is being emptied. */
@@ -29,7 +22,8 @@ bool repeats_wants_chunk(struct repeats *repeats);
 bool repeats_count(struct repeats *repeats, struct scanner *scanner, uint64_t sequence, size_t *taken);
 
 /* Yields the records in the order in which they first came; then NULL, and the table is empty. They have slack, and
- * stay valid until the next chunk. */
+ * stay valid until the next chunk. It must be emptied before it is destroyed, since other threads may have added to
+ * it. */
 const struct repeat *repeats_take(struct repeats *repeats);
 
 /* Where the memory of the records starts. */

@@ -104,12 +104,17 @@ static inline uint64_t bytes_load_leading(const uint8_t *bytes, size_t count) {
   return bytes_load_big(bytes) & ~(UINT64_MAX >> (8 * count));
 }
 
-/* A text of at most 16 bytes as two words, the first byte least significant, padded with zeros. */
-static ALWAYS_INLINE void bytes_load_padded(struct span text, uint64_t words[2]) {
+/* 16 bytes, of which the first `count` have all bits set, and the others none. */
+static ALWAYS_INLINE const uint8_t *bytes_leading_mask(size_t count) {
   static const uint8_t masks[32] = {0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff,
                                     0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff};
-  words[0] = bytes_load_little(text.bytes) & bytes_load_little(masks + 16 - text.size);
-  words[1] = bytes_load_little(text.bytes + 8) & bytes_load_little(masks + 24 - text.size);
+  return masks + 16 - count;
+}
+
+/* A text of at most 16 bytes as two words, the first byte least significant, padded with zeros. */
+static ALWAYS_INLINE void bytes_load_padded(struct span text, uint64_t words[2]) {
+  words[0] = bytes_load_little(text.bytes) & bytes_load_little(bytes_leading_mask(text.size));
+  words[1] = bytes_load_little(text.bytes + 8) & bytes_load_little(bytes_leading_mask(text.size) + 8);
 }
 
 /* memcpy for strings that are mostly short: up to BYTES_SLACK bytes cost no unpredictable branch. */
