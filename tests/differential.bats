@@ -12,7 +12,7 @@ load helpers
   for locale in C en_US.UTF-8; do
     export LC_ALL=$locale
     sort in | split -n r/3 - part-
-    { cat part-aa && head -n 12 part-ab; } >late
+    { cat part-aa && head -n 5000 part-ab; } >late
     like_gnu -m part-a? late
     like_gnu -mu part-a? late
     like_gnu -ms -k1,1 part-a?
@@ -21,6 +21,20 @@ load helpers
     like_gnu -c part-aa
     like_gnu -cu part-aa
     cmp <(ovcsort -c late 2>&1 | cut -d: -f2-) <(sort -c late 2>&1 | cut -d: -f2-)
+  done
+}
+
+@test "-m does not store a long line again for each line that comes late after it" {
+  { printf 'z%0300000d\n' 0 && seq 2000 | cut -c1-2; } >late
+  seq 9 >early
+  for locale in C en_US.UTF-8; do
+    export LC_ALL=$locale
+    measured -m --batch-size=2 --compress-temp=none late late early
+    cmp out <(sort -m late late early)
+    (($(figure temp_bytes_written) > 0 && $(figure temp_bytes_written) < 10 * $(wc -c <late)))
+    like_gnu -mu late early
+    cmp <(ovcsort -m --count late early) <(sort -m late early | uniq -c)
+    cmp <(ovcsort -m --limit=100 late early) <(sort -m late early | head -n 100)
   done
 }
 

@@ -119,15 +119,26 @@ static void take_distinct_row(struct group *group, const struct task *task, cons
 }
 
 /* A late record has keys other than its row's, so it neither continues a group nor is continued by one in order. */
-static void take_merged_row(struct group *group, const struct task *task, const struct merge *rows, struct span body,
-                            enum row_tag tag, struct lane *output) {
+static ALWAYS_INLINE void take_merged_record(struct group *group, const struct task *task, struct span body,
+                                             enum row_tag tag, uint64_t copies, struct lane *output) {
   if (group->goes_on && (tag == TAG_LATE_AGAIN || (tag == TAG_IN_ORDER && group->last_tag == TAG_IN_ORDER))) {
-    group->records += rows->row.copies;
+    group->records += copies;
     if (task->aggregate_count > 0) aggregate_combine(task, &group->body, 0, body);
   } else {
-    open_group(group, task, body, rows->row.copies, output);
+    open_group(group, task, body, copies, output);
   }
   group->last_tag = tag;
+}
+
+static void take_merged_row(struct group *group, const struct task *task, const struct merge *rows, struct span body,
+                            enum row_tag tag, struct lane *output) {
+  if (LIKELY(tag != TAG_LATE))
+    take_merged_record(group, task, body, tag, rows->row.copies, output);
+  else
+    for (; body.size > 0; group->goes_on = true) {
+      const struct span record = late_list_take(&body, &tag);
+      take_merged_record(group, task, record, tag, 1, output);
+    }
   group->goes_on = merge_group_continues(rows);
 }
 

@@ -11,6 +11,9 @@
 /* Rows hold keys as well as records, so a frame is made of this much less text than its size. */
 enum { ROW_GROWTH = 3 };
 
+/* Far below the limit on a row's size. */
+#define LONGEST_LATE_LIST (64 * MIB)
+
 /* The working memory of one loading thread. */
 struct loader {
   _Alignas(2 * CACHE_LINE) struct block_supplier supplier; /* first, so that the two convert */
@@ -20,7 +23,8 @@ struct loader {
   struct chunk chunk;
   struct encoder encoders[SIDES];
   struct sort_key key;
-  struct buffer state; /* of an aggregation */
+  struct buffer state;     /* of an aggregation */
+  struct buffer late_list; /* records that have yet to be put in a row */
 };
 
 struct merge_inputs {
@@ -60,6 +64,48 @@ static struct block *open_block(struct block_supplier *supplier, size_t needed) 
 
 static void close_block(struct block_supplier *supplier, struct block *block) {
   ((struct loader *)(void *)supplier)->frame->size += block->size;
+}
+
+static void add_row(struct file_stream *stream, struct loader *loader, struct span body, enum row_tag tag,
+                    size_t shared, uint64_t copies) {
+  const struct merge_inputs *const inputs = stream->inputs;
+  const struct task *const task = inputs->task;
+  if (UNLIKELY((stream->ordinal + 1) >> inputs->ordinal_bits))
+    report_failure("'%s' has too many records with equal keys for a merge of this many files (merge fewer at a time)",
+                   loader->chunk.name);
+  const struct span key = buffer_span(&stream->greatest.bytes);
+  const struct span ties = {stream->greatest.ties.bytes,
+                            task->shape == SHAPE_COMPARED ? stream->greatest.ties.size + 1 : 0};
+  const size_t mark = size_round_up(key.size, OVC_CHUNK);
+  const size_t size = mark + ROW_SEQUENCE_SIZE + ties.size + 1 + body.size;
+  row_require_size(size, &loader->chunk);
+  size_t offset = size_min(shared, mark) / OVC_CHUNK;
+  uint8_t *at = block_writer_add(
+      &loader->blocks, (struct row){.copies = copies, .size = (uint32_t)size, .mark = (uint32_t)mark}, &offset);
+  const struct span rest = span_after(key, size_min(offset * OVC_CHUNK, key.size));
+  bytes_copy(at, rest.bytes, rest.size);
+  size_t stored = rest.size;
+  at = row_pad_key(at + stored, &stored, (uint64_t)stream->file << inputs->ordinal_bits | stream->ordinal);
+  if (ties.size > 0) bytes_copy(at, ties.bytes, ties.size);
+  at[ties.size] = inputs_side(&task->inputs, stream->file) == RIGHT ? TAG_RIGHT : (uint8_t)tag;
+  bytes_copy(at + ties.size + 1, body.bytes, body.size);
+}
+
+static void flush_late_records(struct file_stream *stream, struct loader *loader) {
+  if (LIKELY(loader->late_list.size == 0)) return;
+  add_row(stream, loader, buffer_span(&loader->late_list), TAG_LATE, SIZE_MAX, 1);
+  loader->late_list.size = 0;
+}
+
+/* How much of late records is worth another copy of their key. */
+static size_t late_worth(const struct file_stream *stream) {
+  return size_min(stream->greatest.bytes.size + stream->greatest.ties.size, LONGEST_LATE_LIST);
+}
+
+static void add_late_record(struct file_stream *stream, struct loader *loader, struct span body) {
+  late_list_append(&loader->late_list, stream->last_tag, body);
+  if (loader->late_list.size >= size_max(late_worth(stream), loader->block_size / 4))
+    flush_late_records(stream, loader);
 }
 
 /* A sorted file says how many keys a record has in common with the one before. Those are not encoded or compared
@@ -118,7 +164,10 @@ static size_t take_key(struct file_stream *stream, struct loader *loader, struct
     order = sort_key_order_at(&loader->key, &stream->greatest, shared);
   }
   stream->last_tag = UNLIKELY(order < 0) ? take_late_record(stream, loader, record) : TAG_IN_ORDER;
-  if (order >= 0) sort_key_swap(&loader->key, &stream->greatest);
+  if (order >= 0) {
+    flush_late_records(stream, loader);
+    sort_key_swap(&loader->key, &stream->greatest);
+  }
   stream->ordinal = order > 0 ? 1 : stream->ordinal + 1;
   return order > 0 && shared < stream->greatest.bytes.size ? shared : SIZE_MAX;
 }
@@ -128,31 +177,6 @@ static struct span make_state(struct task *task, struct loader *loader, struct e
   encoder_split(encoder, record);
   aggregate_append_state(task, encoder, &loader->chunk, record, 0, &loader->state);
   return buffer_span(&loader->state);
-}
-
-static void add_row(struct file_stream *stream, struct loader *loader, struct span body, size_t shared,
-                    uint64_t copies) {
-  const struct merge_inputs *const inputs = stream->inputs;
-  const struct task *const task = inputs->task;
-  if (UNLIKELY((stream->ordinal + 1) >> inputs->ordinal_bits))
-    report_failure("'%s' has too many records with equal keys for a merge of this many files (merge fewer at a time)",
-                   loader->chunk.name);
-  const struct span key = buffer_span(&stream->greatest.bytes);
-  const struct span ties = {stream->greatest.ties.bytes,
-                            task->shape == SHAPE_COMPARED ? stream->greatest.ties.size + 1 : 0};
-  const size_t mark = size_round_up(key.size, OVC_CHUNK);
-  const size_t size = mark + ROW_SEQUENCE_SIZE + ties.size + 1 + body.size;
-  row_require_size(size, &loader->chunk);
-  size_t offset = size_min(shared, mark) / OVC_CHUNK;
-  uint8_t *at = block_writer_add(
-      &loader->blocks, (struct row){.copies = copies, .size = (uint32_t)size, .mark = (uint32_t)mark}, &offset);
-  const struct span rest = span_after(key, size_min(offset * OVC_CHUNK, key.size));
-  bytes_copy(at, rest.bytes, rest.size);
-  size_t stored = rest.size;
-  at = row_pad_key(at + stored, &stored, (uint64_t)stream->file << inputs->ordinal_bits | stream->ordinal);
-  if (ties.size > 0) bytes_copy(at, ties.bytes, ties.size);
-  at[ties.size] = inputs_side(&task->inputs, stream->file) == RIGHT ? TAG_RIGHT : (uint8_t)stream->last_tag;
-  bytes_copy(at + ties.size + 1, body.bytes, body.size);
 }
 
 /* Whether the copies that follow the record just taken can go into its row, with nothing more to note about them. */
@@ -177,10 +201,14 @@ static void load_chunk(struct file_stream *stream, struct loader *loader) {
       if (!stream->has_started) continue;
     }
     const size_t copies = 1 + (may_fold(stream) ? scanner_skip_copies(&scanner, record) : 0);
-    add_row(stream, loader, task->aggregate_count > 0 ? make_state(task, loader, encoder, record) : record, shared,
-            copies);
+    const struct span body = task->aggregate_count > 0 ? make_state(task, loader, encoder, record) : record;
+    if (LIKELY(stream->last_tag == TAG_IN_ORDER))
+      add_row(stream, loader, body, TAG_IN_ORDER, shared, copies);
+    else
+      add_late_record(stream, loader, body);
     count += copies;
   }
+  flush_late_records(stream, loader);
   block_writer_flush(&loader->blocks);
   task->tally->records_in += count;
 }
@@ -190,7 +218,8 @@ static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_
   struct merge_inputs *const inputs = stream->inputs;
   struct loader *const loader = &inputs->loaders[loader_number];
   loader->frame = frame;
-  while (frame->size == 0 && !stream->has_ended && input_next(&stream->input, &loader->chunk, inputs->text_size))
+  const size_t size = size_max(inputs->text_size, stream->last_tag == TAG_IN_ORDER ? 0 : late_worth(stream));
+  while (frame->size == 0 && !stream->has_ended && input_next(&stream->input, &loader->chunk, size))
     load_chunk(stream, loader);
   finding_fail_if_found(&inputs->task->fault);
   if (frame->size > 0) frame_link_blocks(frame);
@@ -261,6 +290,7 @@ void merge_inputs_destroy(struct merge_inputs *inputs) {
     for (size_t side = 0; side < SIDES; side++) encoder_release(&loader->encoders[side]);
     buffer_release(&loader->chunk.storage);
     buffer_release(&loader->state);
+    buffer_release(&loader->late_list);
     sort_key_release(&loader->key);
   }
   free(inputs->loaders);

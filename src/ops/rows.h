@@ -7,13 +7,30 @@
 #include "sys/report.h"
 
 /* A record that is out of order in a merge's input gets the greatest key of those before it, which makes it go out
- * right after them. That is where a merge that only ever compares its inputs' next lines puts it. */
+ * right after them. That is where a merge that only ever compares its inputs' next lines puts it. Since that key may be
+ * far longer than they are, such records share a row, as a list. */
 enum row_tag {
   TAG_IN_ORDER,
-  TAG_LATE,
-  TAG_LATE_AGAIN, /* and with keys equal to those of the record before */
+  TAG_LATE,       /* of a row: it holds a list */
+  TAG_LATE_AGAIN, /* within a list: with keys equal to those of the record before */
   TAG_RIGHT       /* from the right side of a join */
 };
+
+/* The record has slack. */
+static inline void late_list_append(struct buffer *list, enum row_tag tag, struct span record) {
+  buffer_append_byte(list, (uint8_t)tag);
+  buffer_append32(list, (uint32_t)record.size);
+  buffer_append_quickly(list, record);
+}
+
+/* Removes the first record from a list that is not empty. */
+static inline struct span late_list_take(struct span *list, enum row_tag *tag) {
+  const size_t header_size = 1 + sizeof(uint32_t);
+  const struct span record = {list->bytes + header_size, bytes_load32(list->bytes + 1)};
+  *tag = (enum row_tag)list->bytes[0];
+  *list = span_after(*list, header_size + record.size);
+  return record;
+}
 
 /* Fills a key of size `*mark`, which ends at `end`, up to whole chunks. Returns the end of its sequence number. */
 static ALWAYS_INLINE uint8_t *row_pad_key(uint8_t *end, size_t *mark, uint64_t sequence) {

@@ -24,19 +24,29 @@ static NEVER_INLINE void write_repeated(struct lane *output, struct span record,
   }
 }
 
+/* Returns how many records the list has. */
+static NEVER_INLINE uint64_t write_late(struct lane *output, struct span list, uint8_t terminator) {
+  uint64_t count = 0;
+  for (enum row_tag tag; list.size > 0; count++) lane_write_record(output, late_list_take(&list, &tag), terminator);
+  return count;
+}
+
 static ALWAYS_INLINE uint64_t write_shaped(const struct task *task, enum row_shape shape, struct merge *rows,
                                            struct lane *output) {
   enum { FEW_COPIES = 8 };
   const uint8_t terminator = task_format(task, LEFT)->terminator;
   const uint64_t most = most_copies(task);
-  const bool has_tags = task_tags_rows(task);
+  const bool has_tags = (shape == SHAPE_SEQUENCED || shape == SHAPE_COMPARED) && task_tags_rows(task);
   struct buffer restored = {0};
   uint64_t count = 0;
   while (merge_next(rows)) {
     enum row_tag tag;
-    const struct span record = shape == SHAPE_KEYS_REVERSED
-                                   ? row_record(task, &rows->row, &restored, &tag)
-                                   : span_after(row_body(shape, &rows->row), shape != SHAPE_KEYS_LINE && has_tags);
+    const struct span record = shape == SHAPE_KEYS_REVERSED ? row_record(task, &rows->row, &restored, &tag)
+                                                            : span_after(row_body(shape, &rows->row), has_tags);
+    if (has_tags && UNLIKELY(record.bytes[-1] == TAG_LATE)) {
+      count += write_late(output, record, terminator);
+      continue;
+    }
     uint64_t copies = copies_to_write(&rows->row, most);
     count += copies;
     lane_write_record(output, record, terminator);
