@@ -116,6 +116,15 @@ load helpers
   cmp <(ovcsort -S 1G --parallel=2 --presorted=1 -k1,1 -k2 segments) <(sort -k1,1 -k2 segments)
 }
 
+@test "threads: input that starts with long lines spills, from a file and from a pipe" {
+  { printf '%0300000d\n' 0 && data vast 17; } >in
+  sort in >expected
+  measured -S 8M --parallel=2 in
+  cmp out expected
+  (($(figure initial_runs) > 1))
+  cmp <(ovcsort -S 8M --parallel=2 <(cat in)) expected
+}
+
 @test "lines that share 100 kB sort" {
   seq 600 | rev | awk '{ printf "%100000s%s\n", "", $0 }' >in
   cmp <(ovcsort -S 8M in) <(sort in)

@@ -5,6 +5,7 @@
 #include "stored/stored_writer.h"
 #include "sys/filter.h"
 #include "sys/resources.h"
+#include "sys/vector.h"
 
 /* Below this, threads, huge pages and a look at the machine's limits cost more than they save. Plain lines are the
  * least work. */
@@ -27,6 +28,12 @@
 #define LEAST_INPUT_WITH_IDLE (16 * MIB)
 #define MOST_IDLE_MEMORY (256 * MIB)
 
+/* Where the input starts with such records, it is kept however little memory there is, since paging their buffers in
+ * anew takes several times as long as sorting them. No more is ever idle than they have needed. */
+#define LONG_RECORD (64 * KIB)
+#define LONG_RECORD_SAMPLE (4 * LONG_RECORD)
+#define IDLE_MEMORY_FOR_LONG_RECORDS (64 * MIB)
+
 /* A table of repeated records that is smaller holds no more than a batch does. */
 #define LEAST_REPEATS_MEMORY (4 * MIB)
 
@@ -42,6 +49,14 @@ static size_t measure_below(struct task *task, size_t limit) {
   /* A sort has to wait for the end of a pipe anyway. */
   if (inputs->count > 1 || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return limit;
   return source_peek(inputs_look(inputs, 0)->source, limit).size;
+}
+
+static bool starts_with_long_records(struct task *task) {
+  /* Only a sort has to wait for its input anyway. */
+  if (task->merges || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return false;
+  struct source *const source = inputs_look(&task->inputs, task->inputs.models[LEFT].file)->source;
+  const struct span sample = span_first(source_peek(source, LONG_RECORD_SAMPLE), LONG_RECORD_SAMPLE);
+  return vector_select()->count(sample, source->format.terminator) < sample.size / LONG_RECORD;
 }
 
 static size_t choose_memory(const struct task *task, bool small_input) {
@@ -69,6 +84,14 @@ static void fit_descriptors(const struct task *task, struct budget_request *requ
 static size_t set_aside(struct budget_request *request, size_t size) {
   request->memory = size_excess(request->memory, size);
   return size;
+}
+
+static size_t set_aside_idle(struct task *task, struct budget_request *request, size_t memory) {
+  if (request->input_size > 0 && request->input_size < LEAST_INPUT_WITH_IDLE) return 0;
+  const size_t usual = memory >= LEAST_MEMORY_WITH_IDLE ? size_min(memory / 32, MOST_IDLE_MEMORY) : 0;
+  if (usual >= IDLE_MEMORY_FOR_LONG_RECORDS || !starts_with_long_records(task)) return set_aside(request, usual);
+  (void)set_aside(request, size_min(IDLE_MEMORY_FOR_LONG_RECORDS, memory) / 2);
+  return IDLE_MEMORY_FOR_LONG_RECORDS;
 }
 
 /* Filling the table is serial, and pays only for texts that repeat. So it has room for a small part of the input. */
@@ -127,8 +150,7 @@ struct allotment allotment_make(struct task *task) {
   if (allotment.weighs_text && ordering_has_collated_keys(&task->orderings[LEFT]))
     allotment.label_memory = set_aside(&request, choose_label_memory(memory, request.input_size));
   if (task->operation == OPERATION_JOIN) allotment.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
-  if (memory >= LEAST_MEMORY_WITH_IDLE && (request.input_size == 0 || request.input_size >= LEAST_INPUT_WITH_IDLE))
-    allotment.idle_memory = set_aside(&request, size_min(memory / 32, MOST_IDLE_MEMORY));
+  allotment.idle_memory = set_aside_idle(task, &request, memory);
   if (task->merges) fit_merge(task, &request);
   const size_t repeats_memory = size_min(memory / 16 / request.threads, REPEAT_TABLE_MOST_MEMORY);
   if ((request.input_size == 0 || request.input_size > LEAST_REPEATS_MEMORY) && may_count_repeats(task) &&

@@ -11,15 +11,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-# With a key, this is just enough input for threads to be used.
+# With a key, this is just enough input for threads to be used. As plain lines it is a small input.
 rng = random.Random(1)
 lines = [b"%d %x\n" % (rng.randrange(500), rng.getrandbits(160)) for _ in range(6000)]
 unsorted, result = b"".join(lines), b"".join(sorted(lines))
 SCENARIOS = {
-    "pipe": (["-o", "data"], b"old\n"),
-    "in-place": (["-o", "data", "data"], unsorted),
+    "pipe": (["-k1,1", "-o", "data"], b"old\n"),
+    "in-place": (["-k1,1", "-o", "data", "data"], unsorted),
     "hard-link": (["-o", "data", "data"], unsorted),
-    "merge": (["-m", "-o", "data", "data", "empty", "empty"], result),
+    "merge": (["-k1,1", "-m", "-o", "data", "data", "empty", "empty"], result),
 }
 
 
@@ -47,7 +47,7 @@ def sweep(scenario, kind, call):
         if scenario == "hard-link":
             os.link("data", "link")
         process = subprocess.run(
-            [os.environ["OVCSORT"], "-k1,1", "-S1", "--parallel=2", "--batch-size=2", "-Ttemp", *arguments],
+            [os.environ["OVCSORT"], "-S1", "--parallel=2", "--batch-size=2", "-Ttemp", *arguments],
             input=unsorted if scenario == "pipe" else b"", capture_output=True, timeout=60, check=False,
             env={**os.environ, "LD_PRELOAD": os.environ["FAULT_LIBRARY"], "FAULT_CALL": call,
                  "FAULT_AT": str(number), "FAULT_KIND": kind, "FAULT_MARK": "mark"})
