@@ -28,7 +28,8 @@ sort_sources = \
   src/sort/selection.h src/sort/sorter.c src/sort/sorter.h
 record_sources = \
   src/record/charset.c src/record/charset.h src/record/chunk.h src/record/columns.c src/record/columns.h \
-  src/record/csv_quotes.c src/record/csv_quotes.h src/record/dialect.c src/record/dialect.h src/record/fields.c \
+  src/record/csv_quotes.c src/record/csv_quotes.h src/record/dialect.c src/record/dialect.h src/record/field_columns.c src/record/field_columns.h src/record/field_columns_x86.c \
+  src/record/fields.c \
   src/record/fields.h src/record/finding.c src/record/finding.h src/record/format.h src/record/heading.c \
   src/record/heading.h src/record/input.c src/record/input.h src/record/sample.c src/record/sample.h \
   src/record/scanner.c src/record/scanner.h src/record/slice.c src/record/slice.h src/record/source.c \

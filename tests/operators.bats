@@ -9,6 +9,17 @@ in_two_locales() {
 
 @test "threads: --count, --repeated and --singletons give what uniq does" { in_two_locales counts 16; }
 @test "threads: --limit gives what head does" { in_two_locales top 10; }
+
+@test "--limit drops no line whose first number ties with that of the last one kept" {
+  data bed 2 >in
+  for keys in -k2,2nr '-k5,5n -k2,2n' '-k5,5nr -k4,4' '-s -k5,5n'; do
+    read -ra words <<<"$keys"
+    cmp <(ovcsort --limit=50 "${words[@]}" in) <(sort "${words[@]}" in | head -n 50)
+  done
+  seq 300000 -1 1 | awk '{ print ($1 % 100 ? 2e13 : 1e13), $1 }' OFMT=%.0f >in
+  cmp <(ovcsort --limit=50 -k1,1n -k2,2n in) <(sort -k1,1n -k2,2n in | head -n 50)
+}
+
 @test "threads: --agg gives what datamash does" { in_two_locales aggregates 16; }
 @test "sums of decimals are exact" { model operators exact_sums 10; }
 @test "threads: --presorted gives what a whole sort does" { in_two_locales segments 10; }

@@ -12,13 +12,13 @@ SECTIONS {
       .text.close_block .text.close_reader .text.codec_memory .text.codec_release .text.collator_release
       .text.columns_release .text.conflicts_refuse .text.consume_records .text.cut_at_limit .text.destroy_selection
       .text.discarder_destroy .text.encoder_init .text.encoder_release .text.enter_next_block .text.execute
-      .text.feeder_source .text.fetch .text.fields_release .text.fill_batch .text.find_avx* .text.find_pages
-      .text.finding_fail_if_found .text.finding_release .text.finish_reading .text.generate_runs .text.heading_columns
-      .text.heading_copy .text.heading_read .text.heading_release .text.heap_release .text.idle_memory_discard
-      .text.input_init .text.input_next .text.input_release .text.inputs_init .text.inputs_look .text.inputs_open
-      .text.inputs_release .text.inputs_survey .text.integer_keys_version .text.io_close
-      .text.io_guard_standard_descriptors .text.io_open .text.io_read_at .text.io_write_all .text.is_below_row
-      .text.key_locale_init .text.key_locale_read_for .text.key_locale_release .text.key_plan_settle
+      .text.feeder_source .text.fetch .text.field_columns_version .text.fields_release .text.fill_batch .text.find_avx*
+      .text.find_pages .text.finding_fail_if_found .text.finding_release .text.finish_reading .text.generate_runs
+      .text.heading_columns .text.heading_copy .text.heading_read .text.heading_release .text.heap_release
+      .text.idle_memory_discard .text.input_init .text.input_next .text.input_release .text.inputs_init
+      .text.inputs_look .text.inputs_open .text.inputs_release .text.inputs_survey .text.integer_keys_version
+      .text.io_close .text.io_guard_standard_descriptors .text.io_open .text.io_read_at .text.io_write_all
+      .text.is_below_row .text.key_locale_init .text.key_locale_read_for .text.key_locale_release .text.key_plan_settle
       .text.key_syntax_flag .text.key_syntax_flags_conflict .text.lane_begin .text.lane_end .text.loser_tree_build
       .text.loser_tree_release .text.loser_tree_reset .text.loser_tree_set_leaf .text.measure_width
       .text.memory_allocate .text.memory_allocate_private .text.memory_allocate_zeroed .text.memory_grow
@@ -50,8 +50,8 @@ SECTIONS {
     *(.text.io_read .text.io_widen_pipe)
     *(.text.group_rename_columns)
     *(.text.add_given_key .text.argument_take_number .text.encode_decimal_text .text.encode_number .text.encoder_add_key
-      .text.fields_split .text.integer_keys_avx* .text.key_syntax_parse .text.number_decimal_word
-      .text.quick_keys_fall_back .text.read_numbers .text.take_letters)
+      .text.field_columns_avx* .text.field_columns_of_some .text.fields_split .text.integer_keys_avx*
+      .text.key_syntax_parse .text.number_decimal_word .text.quick_keys_fall_back .text.take_letters)
   }
 }
 INSERT BEFORE .text;

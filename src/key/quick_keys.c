@@ -29,6 +29,7 @@ static bool plan_step(const struct ordering *ordering, const struct key *key, st
 
 void quick_keys_init(struct quick_keys *quick, const struct ordering *ordering, const struct record_format *format) {
   *quick = (struct quick_keys){.format = *format,
+                               .field_columns = field_columns_version(vector_select()),
                                .integer_keys = integer_keys_version(vector_select()),
                                .unsuited = ordering->key_count > 0 ? UINT32_MAX : 0};
   for (size_t i = 0; i < ordering->key_count; i++)
@@ -54,23 +55,6 @@ void quick_keys_release(struct quick_keys *quick) {
   free(quick->steps);
   free(quick->bounds);
   free(quick->numbers);
-}
-
-/* Returns a bit for each record in which quotes get in the way. */
-static ALWAYS_INLINE uint32_t split_group(const struct quick_keys *quick, struct record_format format,
-                                          const struct span *records, size_t count) {
-  const size_t wanted = quick->wanted;
-  uint32_t *const ends = (uint32_t *)(quick->bounds + 1);
-  uint32_t quoted = 0;
-  for (size_t i = 0; i < count; i++) {
-    const struct span record = record_content(&format, records[i]);
-    struct field_search search = FIELD_SEARCH_START;
-    while (search.count < wanted && fields_search(&search, &format, record, wanted, ends + i, QUICK_GROUP)) continue;
-    for (; UNLIKELY(search.count < wanted); search.count++) quick->bounds[search.count + 1][i] = (uint32_t)record.size;
-    quick->bounds[wanted + 1][i] = (uint32_t)record.size;
-    quoted |= (uint32_t)(search.quotes != 0) << i;
-  }
-  return quoted;
 }
 
 /* Each loop takes a whole group, so that compilers make vector code of it. A text that is too long counts as empty. */
@@ -128,15 +112,18 @@ static uint32_t read_numbers(const struct quick_keys *quick, const struct span *
 
 void quick_keys_prepare(struct quick_keys *quick, const struct span *records, size_t count, const uint8_t *floor) {
   if (quick->count == 0) return;
-  const int separator = quick->format.separator;
-  /* Each call has a constant format, and so a loop of its own. */
-  const uint32_t quoted =
-      separator == SEPARATOR_BLANKS
-          ? split_group(quick, (struct record_format){.separator = SEPARATOR_BLANKS}, records, count)
-      : quick->format.csv
-          ? split_group(quick, (struct record_format){.separator = (uint8_t)separator, .csv = true}, records, count)
-          : split_group(quick, (struct record_format){.separator = (uint8_t)separator}, records, count);
+  const uint32_t quoted = quick->field_columns(&quick->format, records, count, quick->wanted, quick->bounds + 1);
   quick->unsuited = quoted | (quick->has_numbers ? read_numbers(quick, records, count, floor) : 0);
+}
+
+uint32_t quick_keys_above(const struct quick_keys *quick, size_t count, uint64_t cutoff) {
+  if (quick->count == 0 || quick->steps[0].kind != STEP_NUMBER) return 0;
+  uint32_t above = 0;
+  for (size_t i = count; i-- > 0;) {
+    const uint64_t word = quick->numbers[i];
+    above = 2 * above + ((word & ~(UINT64_MAX >> 8 * (word & 7))) > cutoff);
+  }
+  return above & ~quick->unsuited;
 }
 
 static void remember(const struct step *step, const struct fields *fields, const struct key *key, struct span encoded) {

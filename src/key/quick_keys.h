@@ -9,8 +9,11 @@
 
 #include "key/encoder.h"
 #include "key/integer_keys.h"
+#include "record/field_columns.h"
 
 enum { QUICK_GROUP = INTEGER_KEYS_MOST, REMEMBERED_TEXT = 15, REMEMBERED_KEY = 47, REMEMBERED_BITS = 10 };
+
+_Static_assert((size_t)QUICK_GROUP == FIELD_COLUMN_LENGTH, "a column holds a group");
 
 enum step_kind { STEP_NUMBER, STEP_BYTES, STEP_CELL_BYTES, STEP_COLLATED };
 
@@ -34,6 +37,7 @@ struct step {
 
 struct quick_keys {
   struct record_format format;
+  field_columns_routine *field_columns;
   integer_keys_routine *integer_keys;
   struct step *steps;
   size_t count;  /* of steps; 0 if some key can have none */
@@ -43,9 +47,9 @@ struct quick_keys {
   size_t fixed_bytes; /* the steps write at most this, and the record's size for each text step */
 
   /* By record of the group: */
-  uint32_t (*bounds)[QUICK_GROUP]; /* zero, where each wanted field ends, and the record's size */
-  uint64_t *numbers;               /* a group for each step: the key in the top bytes, and its size in the lowest */
-  uint32_t unsuited;               /* a bit each */
+  field_column *bounds; /* zero, where each wanted field ends, and the record's size */
+  uint64_t *numbers;    /* a group for each step: the key in the top bytes, and its size in the lowest */
+  uint32_t unsuited;    /* a bit each */
 };
 
 void quick_keys_init(struct quick_keys *quick, const struct ordering *ordering, const struct record_format *format);
@@ -53,6 +57,10 @@ void quick_keys_release(struct quick_keys *quick);
 
 /* The first pass. The records have slack, and all from `floor` up to them is readable. */
 void quick_keys_prepare(struct quick_keys *quick, const struct span *records, size_t count, const uint8_t *floor);
+
+/* After the first pass: a bit for records whose keys' first 7 bytes, as a word, are already known to exceed `cutoff`.
+ */
+uint32_t quick_keys_above(const struct quick_keys *quick, size_t count, uint64_t cutoff);
 
 /* Appends the keys of a record with the encoder, and learns from them. */
 void quick_keys_fall_back(struct quick_keys *quick, struct encoder *encoder, struct span record, struct encoded out);

@@ -217,6 +217,9 @@ void row_maker_add(struct row_maker *maker, const struct record_group *group, st
   const struct ordering *const ordering = &task->orderings[side];
   const bool weighs_lines = task->shape == SHAPE_COMPARED && ordering->compares_lines && !ordering->ties_are_rare;
   quick_keys_prepare(&maker->quick[side], group->records, group->count, group->floor);
+  if (batch->cutoff != UINT64_MAX &&
+      quick_keys_above(&maker->quick[side], group->count, batch->cutoff) == field_columns_first(group->count))
+    return;
   for (size_t i = 0; i < group->count; i++) {
     if (!weighs_lines && !(maker->quick[side].unsuited >> i & 1)) i = add_suited(maker, side, group, i, batch);
     if (i < group->count) add_record(maker, side, group, i, batch);

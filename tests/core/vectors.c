@@ -3,6 +3,7 @@
 #include "key/integer_keys.h"
 #include "key/number.h"
 #include "record/csv_quotes.h"
+#include "record/field_columns.h"
 #include "record/scanner.h"
 
 enum { LONGEST_TEXT = 400 };
@@ -147,6 +148,47 @@ void test_integer_keys_agree(void) {
           check_integer_keys(integer_keys_version(vector_version(number)), &texts, count, -(uint64_t)(round % 2));
   }
   CHECK(negatives > 1000);
+  buffer_release(&text);
+}
+
+enum { MOST_WANTED_FIELDS = 12 };
+
+static void check_field_columns(field_columns_routine *routine, const struct record_format *format,
+                                const struct span *records, size_t count, size_t wanted) {
+  field_column columns[MOST_WANTED_FIELDS + 1];
+  const uint32_t quoted = routine(format, records, count, wanted, columns);
+  CHECK((quoted & ~field_columns_first(count)) == 0);
+  for (size_t i = 0; i < count; i++) {
+    const struct span record = record_content(format, records[i]);
+    size_t field = 0;
+    bool has_quote = false;
+    for (size_t at = 0; at < record.size && field < wanted; at++) {
+      const bool ends = format->separator == SEPARATOR_BLANKS
+                            ? at > 0 && byte_is_blank(record.bytes[at]) && !byte_is_blank(record.bytes[at - 1])
+                            : record.bytes[at] == format->separator;
+      has_quote |= format->csv && record.bytes[at] == '"';
+      if (ends) CHECK(columns[field++][i] == at);
+    }
+    for (; field <= wanted; field++) CHECK(columns[field][i] == record.size);
+    CHECK((quoted >> i & 1) == has_quote);
+  }
+}
+
+void test_field_columns_agree(void) {
+  static const struct record_format formats[] = {
+      {.separator = SEPARATOR_BLANKS}, {.separator = 0xa0}, {.separator = 0}, {.separator = ',', .csv = true}};
+  static const uint8_t alphabet[] = " \t\n,,,\xa0\xa0\x89\0\0\r\"0123456789:*)abcdefghijklmnopqrstuvwxyz";
+  struct buffer text = {0};
+  for (size_t round = 0; round < 4000; round++) {
+    check_fill(&text, 300, (struct span){alphabet, 16 + check_below(sizeof alphabet - 16)});
+    struct span records[FIELD_COLUMN_LENGTH];
+    const size_t count = 1 + check_below(FIELD_COLUMN_LENGTH);
+    for (size_t i = 0; i < count; i++) records[i] = (struct span){text.bytes + check_below(200), check_below(70)};
+    const size_t wanted = check_below(MOST_WANTED_FIELDS + 1);
+    for (size_t number = 0; vector_version(number); number++)
+      check_field_columns(field_columns_version(vector_version(number)), &formats[round % COUNT_OF(formats)], records,
+                          count, wanted);
+  }
   buffer_release(&text);
 }
 
