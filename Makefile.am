@@ -28,12 +28,12 @@ sort_sources = \
   src/sort/selection.h src/sort/sorter.c src/sort/sorter.h
 record_sources = \
   src/record/charset.c src/record/charset.h src/record/chunk.h src/record/columns.c src/record/columns.h \
-  src/record/csv_quotes.c src/record/csv_quotes.h src/record/dialect.c src/record/dialect.h src/record/field_columns.c src/record/field_columns.h src/record/field_columns_x86.c \
-  src/record/fields.c \
-  src/record/fields.h src/record/finding.c src/record/finding.h src/record/format.h src/record/heading.c \
-  src/record/heading.h src/record/input.c src/record/input.h src/record/sample.c src/record/sample.h \
-  src/record/scanner.c src/record/scanner.h src/record/slice.c src/record/slice.h src/record/source.c \
-  src/record/source.h src/record/utf16.c src/record/utf16.h
+  src/record/csv_quotes.c src/record/csv_quotes.h src/record/dialect.c src/record/dialect.h src/record/field_columns.c \
+  src/record/field_columns.h src/record/field_columns_x86.c src/record/fields.c src/record/fields.h \
+  src/record/finding.c src/record/finding.h src/record/format.h src/record/heading.c src/record/heading.h \
+  src/record/input.c src/record/input.h src/record/sample.c src/record/sample.h src/record/scanner.c \
+  src/record/scanner.h src/record/slice.c src/record/slice.h src/record/source.c src/record/source.h \
+  src/record/utf16.c src/record/utf16.h
 key_sources = \
   src/key/cell_number.c src/key/cell_number.h src/key/collation.c src/key/collation.h src/key/collation_elements.c \
   src/key/collation_elements.h src/key/date.c src/key/date.h src/key/digits.h src/key/encoder.c src/key/encoder.h \
@@ -49,16 +49,16 @@ stored_sources = \
 ops_sources = \
   src/ops/aggregate.c src/ops/aggregate.h src/ops/allotment.c src/ops/allotment.h src/ops/annotation.c \
   src/ops/annotation.h src/ops/cell_trouble.c src/ops/cell_trouble.h src/ops/compose.c src/ops/compose.h \
-  src/ops/consumer.h src/ops/decimal.c src/ops/decimal.h src/ops/execute.c src/ops/execute.h src/ops/feeder.c \
-  src/ops/feeder.h src/ops/groups.c src/ops/inputs.c src/ops/inputs.h src/ops/join.c src/ops/key_plan.c \
-  src/ops/key_plan.h src/ops/merge_input.c src/ops/merge_input.h src/ops/notation.c src/ops/notation.h \
-  src/ops/order_check.c src/ops/order_check.h src/ops/output.c src/ops/output.h src/ops/part.c src/ops/part.h \
-  src/ops/relay.c src/ops/relay.h src/ops/repeats.c src/ops/repeats.h \
-  src/ops/repeat_table.c src/ops/repeat_table.h src/ops/hot_records.c src/ops/hot_records.h src/ops/exchange.c \
-  src/ops/exchange.h src/ops/short_record.c src/ops/short_record.h src/ops/row_maker.c src/ops/row_maker.h \
-  src/ops/rows.h src/ops/segments.c src/ops/segments.h src/ops/settings.h src/ops/sort_key.h src/ops/spool.c \
-  src/ops/spool.h src/ops/stored_order.c src/ops/stored_order.h src/ops/tally.h src/ops/task.c src/ops/task.h \
-  src/ops/tie_rate.c src/ops/tie_rate.h src/ops/write_records.c
+  src/ops/consumer.h src/ops/decimal.c src/ops/decimal.h src/ops/exchange.c src/ops/exchange.h src/ops/execute.c \
+  src/ops/execute.h src/ops/feeder.c src/ops/feeder.h src/ops/groups.c src/ops/hot_records.c src/ops/hot_records.h \
+  src/ops/inputs.c src/ops/inputs.h src/ops/join.c src/ops/key_plan.c src/ops/key_plan.h src/ops/merge_input.c \
+  src/ops/merge_input.h src/ops/notation.c src/ops/notation.h src/ops/order_check.c src/ops/order_check.h \
+  src/ops/output.c src/ops/output.h src/ops/part.c src/ops/part.h src/ops/relay.c src/ops/relay.h \
+  src/ops/repeat_table.c src/ops/repeat_table.h src/ops/repeats.c src/ops/repeats.h src/ops/row_maker.c \
+  src/ops/row_maker.h src/ops/rows.h src/ops/segments.c src/ops/segments.h src/ops/settings.h src/ops/short_record.c \
+  src/ops/short_record.h src/ops/sort_key.h src/ops/spool.c src/ops/spool.h src/ops/stored_order.c \
+  src/ops/stored_order.h src/ops/tally.h src/ops/task.c src/ops/task.h src/ops/tie_rate.c src/ops/tie_rate.h \
+  src/ops/write_records.c
 cli_sources = \
   src/cli/advice.c src/cli/advice.h src/cli/arguments.c src/cli/arguments.h src/cli/conflicts.c src/cli/conflicts.h \
   src/cli/key_syntax.c src/cli/key_syntax.h src/cli/name_list.c src/cli/name_list.h src/cli/option_table.c \

@@ -10,7 +10,7 @@ load helpers
 @test "threads: -m and -c take long runs of copies, and lines of megabytes, as GNU sort does" {
   { data few 1 && data vast 5; } >in
   for locale in C en_US.UTF-8; do
-    export LC_ALL=$locale
+    LC_ALL=$locale
     sort in | split -n r/3 - part-
     { cat part-aa && head -n 5000 part-ab; } >late
     like_gnu -m part-a? late
@@ -28,7 +28,7 @@ load helpers
   { printf 'z%0300000d\n' 0 && seq 2000 | cut -c1-2; } >late
   seq 9 >early
   for locale in C en_US.UTF-8; do
-    export LC_ALL=$locale
+    LC_ALL=$locale
     measured -m --batch-size=2 --compress-temp=none late late early
     cmp out <(sort -m late late early)
     (($(figure temp_bytes_written) > 0 && $(figure temp_bytes_written) < 10 * $(wc -c <late)))

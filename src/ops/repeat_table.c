@@ -33,8 +33,9 @@ size_t repeat_table_slot_memory(size_t memory) {
 }
 
 void repeat_table_init(struct repeat_table *table, uint8_t *arena, size_t arena_size, size_t slot_memory) {
-  *table = (struct repeat_table){
-      .arena = arena, .arena_size = arena_size - BYTES_SLACK, .most_slots = slot_memory / sizeof *table->slots};
+  *table =
+      (struct repeat_table){.arena_size = arena_size - BYTES_SLACK, .most_slots = slot_memory / sizeof *table->slots};
+  table->arena = arena;
   clear(table);
 }
 

@@ -36,8 +36,8 @@ size_t repeat_table_slot_memory(size_t memory);
 /* The slots take at most `slot_memory` bytes before `arena`, from their end. Neither need be touched yet. */
 void repeat_table_init(struct repeat_table *table, uint8_t *arena, size_t arena_size, size_t slot_memory);
 
-/* Whether this many new records would fit, if they have `text_size` bytes in all. The functions
- * that count require it, and that no count reaches 2^32. */
+/* Whether this many new records would fit, if they have `text_size` bytes in all. The functions that count require
+ * it, and that no count reaches 2^32. */
 bool repeat_table_has_room(const struct repeat_table *table, size_t records, size_t text_size);
 
 /* The most records that are counted in one call. */

@@ -139,7 +139,7 @@ static size_t divert(struct repeats *repeats, struct short_record *records, size
 static void count_series(struct repeats *repeats, const struct record_series *series) {
   struct short_record records[GROUP];
   uint16_t numbers[GROUP];
-  for (uint16_t i = 0; i < GROUP; i++) numbers[i] = i;
+  for (size_t i = 0; i < GROUP; i++) numbers[i] = (uint16_t)i;
   short_records_make(series, records);
   size_t count = series->count;
   const bool mostly_short = series->ends[count - 1] - series->start <= count * SHORT_RECORD_LIMIT;

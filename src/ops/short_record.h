@@ -26,6 +26,7 @@ static ALWAYS_INLINE struct span record_series_at(const struct record_series *se
   return (struct span){series->text + start, series->ends[number] - start};
 }
 
+/* Fills one element for each record. */
 void short_records_make(const struct record_series *series, struct short_record *records);
 
 static ALWAYS_INLINE size_t short_record_size(const struct short_record *record) {
@@ -44,8 +45,7 @@ static ALWAYS_INLINE bool short_record_equal(const struct short_record *a, const
 #ifdef BYTES_SSE2
   return _mm_movemask_epi8((__m128i)(a->bytes == b->bytes)) >= 0xffff;
 #else
-  return ((short_record_word(a, 0) ^ short_record_word(b, 0)) | (short_record_word(a, 1) ^ short_record_word(b, 1))) ==
-         0;
+  return !((short_record_word(a, 0) ^ short_record_word(b, 0)) | (short_record_word(a, 1) ^ short_record_word(b, 1)));
 #endif
 }
 
@@ -58,7 +58,7 @@ static ALWAYS_INLINE uint64_t short_record_quick_hash(const struct short_record 
 static ALWAYS_INLINE uint32_t short_record_hash(const struct short_record *record) {
   const uint64_t first = short_record_word(record, 0) * UINT64_C(0x9e3779b97f4a7c15);
   const uint64_t both = ((first ^ first >> 32) + short_record_word(record, 1)) * UINT64_C(0xd6e8feb86659fd93);
-  return (uint32_t)(both ^ both >> 32);
+  return (uint32_t)(both >> 32) ^ (uint32_t)(both >> 56); /* Only the top has felt the last bytes. */
 }
 
 #endif
