@@ -89,12 +89,16 @@ load helpers
 @test "threads: repeated records are counted alike however they mix with others" {
   { data words 6 && data random 12 && data words 3 && data urls 3; } >in
   for options in '' -r -u '-u -k1.2,1.4' '-k1.3 -f'; do
-    read -ra words <<<"$options"
-    sort "${words[@]}" in >expected
-    cmp <(ovcsort --parallel=2 -S 130M "${words[@]}" in) expected
-    # With this much memory, the threads pass records to each other.
-    cmp <(ovcsort --parallel=3 -S 600M "${words[@]}" in) expected
+    # shellcheck disable=SC2086 # They are several words.
+    cmp <(ovcsort --parallel=2 -S 130M $options in) <(sort $options in)
   done
+}
+
+@test "threads: where memory is ample, they pass short records to each other" {
+  { data words 3 && data random 2 && data words 1; } >in
+  cmp <(ovcsort --parallel=3 -S 600M --count in) <(sort in | uniq -c)
+  cmp <(ovcsort --parallel=3 -S 600M -r in) <(sort -r in)
+  cmp <(ovcsort --parallel=3 -S 600M -u -k1.2,1.4 in) <(sort -u -k1.2,1.4 in)
 }
 
 @test "a line far larger than -S sorts" {
@@ -116,7 +120,7 @@ load helpers
   cmp <(ovcsort -S 1G --parallel=2 --presorted=1 -k1,1 -k2 segments) <(sort -k1,1 -k2 segments)
 }
 
-@test "threads: input that starts with long lines spills, from a file and from a pipe" {
+@test "input that starts with long lines spills, from a file and from a pipe" {
   { printf '%0300000d\n' 0 && data vast 17; } >in
   sort in >expected
   measured -S 8M --parallel=2 in

@@ -5,7 +5,7 @@ load helpers
 
 sweep() {
   needs_plain_build
-  python3 -B "$TESTS/faults/sweep.py" "$@"
+  "$PYTHON" -B "$TESTS/faults/sweep.py" "$@"
 }
 
 # with_fault CALL AT KIND ARGUMENT...
@@ -41,7 +41,7 @@ with_fault() { LD_PRELOAD=$FAULT_LIBRARY FAULT_CALL=$1 FAULT_AT=$2 FAULT_KIND=$3
 @test "non-blocking pipes and O_APPEND work" {
   data urls 3 >in
   unblock='import os, sys; os.set_blocking(0, False); os.set_blocking(1, False); os.execv(sys.argv[1], sys.argv[1:])'
-  { sleep 0.2 && cat in; } | python3 -c "$unblock" "$OVCSORT" | { sleep 0.5 && cat; } | cmp - <(sort in)
+  { sleep 0.2 && cat in; } | "$PYTHON" -c "$unblock" "$OVCSORT" | { sleep 0.5 && cat; } | cmp - <(sort in)
   echo first >out
   ovcsort in >>out
   cmp out <(echo first && sort in)

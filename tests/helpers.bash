@@ -1,4 +1,4 @@
-# Loaded by every test file. tests/run sets BUILD; OVCSORT is the program under test.
+# Loaded by every test file. tests/run sets BUILD and PYTHON; OVCSORT is the program under test.
 # shellcheck disable=SC2154 # Bats' run sets status, output and stderr.
 bats_require_minimum_version 1.5.0
 
@@ -15,7 +15,7 @@ ovcsort() { "$OVCSORT" "$@"; }
 data() { "$BUILD/bench-data" "$@"; }
 
 # model SCRIPT CASE COUNT: seeded comparisons, with the build that recomputes every code if there is one.
-model() { OVCSORT=${OVCSORT_CHECKED:-$OVCSORT} python3 -B "$TESTS/models/$1.py" "$2" "$((($3 - 1) / ${SLOWDOWN:-1} + 1))"; }
+model() { OVCSORT=${OVCSORT_CHECKED:-$OVCSORT} "$PYTHON" -B "$TESTS/models/$1.py" "$2" "$((($3 - 1) / ${SLOWDOWN:-1} + 1))"; }
 
 # gives INPUT OUTPUT ARGUMENT...: both texts are as for printf's %b. Nothing may go to stderr.
 gives() {
@@ -46,7 +46,7 @@ like_gnu() {
 }
 
 # figure NAME: from the JSON in the file "stats".
-figure() { python3 -c 'import json, sys; print(json.load(open("stats"))[sys.argv[1]])' "$1"; }
+figure() { "$PYTHON" -c 'import json, sys; print(json.load(open("stats"))[sys.argv[1]])' "$1"; }
 
 # measured ARGUMENT...: writes the files "out" and "stats".
 measured() { ovcsort --stats=json "$@" >out 2>stats; }

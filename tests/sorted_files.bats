@@ -66,7 +66,7 @@ load helpers
 @test "any damaged byte and any cut is an error that names the file and an offset" {
   needs_plain_build
   seq 40 | ovcsort -k1,1 -o good.ovc
-  python3 -B - <<'END'
+  "$PYTHON" -B - <<'END'
 import os, subprocess
 good = open("good.ovc", "rb").read()
 flipped = [good[:at] + bytes([good[at] ^ 1 << at % 8]) + good[at + 1:] for at in range(len(good))]
