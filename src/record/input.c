@@ -35,7 +35,7 @@ static bool read_stretch(struct input *input, struct chunk *chunk, size_t size, 
   size -= more_headroom;
   buffer_reset(&chunk->storage, chunk->usual_size);
   uint8_t *const bytes = buffer_reserve(&chunk->storage, headroom + size + LINE_END_ROOM) + headroom;
-  monitor_enter(&input->claims);
+  monitor_enter_eagerly(&input->claims);
   if (input->plan.fault->found || !have_source(input)) {
     monitor_leave(&input->claims);
     return false;

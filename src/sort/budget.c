@@ -48,6 +48,10 @@ enum { MOST_MINI_RUNS = 1536 };
 /* Larger writes cost fewer calls and wake-ups; smaller ones are still in cache when they are copied. */
 #define LARGEST_WRITE (512 * KIB)
 
+/* A buffer that waits for its turn has left the cache anyway, and the kernel takes a larger one in larger pages. Twice
+ * this would compete for huge pages. */
+#define LARGEST_WRITE_IN_TURNS MIB
+
 /* Below this a buffer is written sooner than a thread could be woken for it. */
 #define LEAST_ASYNCHRONOUS_WRITE (16 * KIB)
 
@@ -168,15 +172,16 @@ static size_t choose_range(const struct merge_size *size, size_t threads, size_t
 
 static struct ordered_writer_shape shape_output(const struct budget *budget, const struct merge_size *size,
                                                 size_t threads, size_t range) {
+  /* With nothing to read, one thread's write overlaps the others' merging, and an I/O thread would only take a core
+   * from them in the middle of a range. */
+  const bool take_turns = threads > 1 && size->streams == 0;
+  const size_t largest = take_turns && range >= 2 * LARGEST_WRITE_IN_TURNS ? LARGEST_WRITE_IN_TURNS : LARGEST_WRITE;
   const size_t write_size =
-      size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : KIB, LARGEST_WRITE);
+      size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : KIB, largest);
   size_t buffers = budget->small_input ? 1 : threads == 1 ? 2 : size_max(2, 2 * range / write_size);
   /* Buffers that fill a huge page get one, so that they cost one page fault in all. */
   if (budget->front_end_bytes && write_size >= HUGE_PAGE / 32)
     buffers = size_max(buffers, HUGE_PAGE / threads / write_size);
-  /* With nothing to read, one thread's write overlaps the others' merging, and an I/O thread would only take a core
-   * from them in the middle of a range. */
-  const bool take_turns = threads > 1 && size->streams == 0;
   return (struct ordered_writer_shape){.lanes = threads,
                                        .buffers_per_lane = buffers,
                                        .buffer_size = write_size,

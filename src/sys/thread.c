@@ -33,7 +33,10 @@ struct turnstile_waiter {
 };
 
 void turnstile_enter(struct turnstile *turnstile, uint64_t ticket) {
-  monitor_enter(&turnstile->monitor);
+  /* The turn before mostly ends sooner than this thread could fall asleep and be woken. */
+  enum { YIELDS = 40 };
+  for (size_t tries = 0; tries < YIELDS && turnstile->next + 1 == ticket; tries++) (void)sched_yield();
+  monitor_enter_eagerly(&turnstile->monitor);
   if (turnstile->next != ticket) {
     struct turnstile_waiter waiter = {turnstile->waiters, ticket, BELL_INITIALIZER};
     turnstile->waiters = &waiter;
@@ -46,7 +49,7 @@ void turnstile_enter(struct turnstile *turnstile, uint64_t ticket) {
 }
 
 void turnstile_leave(struct turnstile *turnstile) {
-  monitor_enter(&turnstile->monitor);
+  monitor_enter_eagerly(&turnstile->monitor);
   turnstile->next++;
   for (struct turnstile_waiter *waiter = turnstile->waiters; waiter; waiter = waiter->next)
     if (waiter->ticket == turnstile->next) bell_ring(&waiter->bell);

@@ -38,7 +38,7 @@ static inline void bell_ring(struct bell *bell) { pthread_cond_signal(&bell->run
 /* Lets threads through one at a time, in the order of their tickets, which are numbered from 0. */
 struct turnstile {
   struct monitor monitor;
-  uint64_t next;
+  _Atomic uint64_t next;
   struct turnstile_waiter *waiters;
 };
 
