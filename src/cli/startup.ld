@@ -24,25 +24,27 @@ SECTIONS {
       .text.memory_allocate .text.memory_allocate_private .text.memory_allocate_zeroed .text.memory_grow
       .text.memory_resize .text.memory_unmap .text.merge_add .text.merge_advance_slowly .text.merge_init
       .text.merge_ranges .text.merge_release .text.merge_restart .text.merge_runs .text.merge_start .text.mini_run_write
-      .text.notation_settle .text.open_block .text.open_reader .text.options_parse .text.options_release
-      .text.ordered_writer_create .text.ordered_writer_finish .text.ordered_writer_lane .text.ordering_flags
-      .text.ordering_has_collated_keys .text.output_file_close .text.output_file_open .text.output_file_sink
-      .text.output_finish .text.output_init .text.output_sink .text.parse_keys .text.quick_keys_init
-      .text.quick_keys_release .text.range_plan_create .text.range_plan_destroy .text.range_plan_next .text.rank_avx*
-      .text.rank_into .text.read_ahead_begin_range .text.read_ahead_create .text.read_ahead_destroy
-      .text.read_ahead_finish_range .text.reclaimer_advance .text.reclaimer_init .text.reclaimer_pool_of
-      .text.reclaimer_release .text.reduce_runs .text.relay_take_leftover .text.report_set_program_name
-      .text.row_copy_assign .text.row_maker_init .text.row_maker_release .text.run_list_add .text.run_list_add_all
-      .text.run_list_release .text.run_pass .text.scanner_refill .text.scanner_start .text.scanner_whole_size
+      .text.monitor_enter_eagerly .text.notation_settle .text.open_block .text.open_reader .text.options_parse
+      .text.options_release .text.ordered_writer_create .text.ordered_writer_finish .text.ordered_writer_lane
+      .text.ordering_flags .text.ordering_has_collated_keys .text.output_file_close .text.output_file_open
+      .text.output_file_sink .text.output_finish .text.output_init .text.output_sink .text.parse_keys
+      .text.quick_keys_init .text.quick_keys_release .text.range_plan_create .text.range_plan_destroy
+      .text.range_plan_next .text.rank_avx* .text.rank_into .text.read_ahead_begin_range .text.read_ahead_create
+      .text.read_ahead_destroy .text.read_ahead_finish_range .text.reclaimer_advance .text.reclaimer_init
+      .text.reclaimer_pool_of .text.reclaimer_release .text.reduce_runs .text.relay_take_leftover
+      .text.report_set_program_name .text.row_copy_assign .text.row_maker_init .text.row_maker_release
+      .text.run_list_add .text.run_list_add_all .text.run_list_release .text.run_pass .text.scanner_refill
+      .text.scanner_start .text.scanner_whole_size .text.seating_keep_apart .text.seating_leave .text.seating_take
       .text.section_has_signature .text.selection_add .text.selection_cutoff_word .text.selection_destroy
       .text.selection_drop_surplus .text.selection_has_room .text.selection_init .text.selection_spill_count
       .text.set_model .text.set_next .text.shape_for .text.shared_with_row.* .text.sort_group .text.sorter_sort
       .text.source_claim .text.source_close .text.source_open .text.source_peek .text.source_read .text.spill
       .text.start.* .text.startup.main .text.stored_order_allows_merge .text.stored_reader_attach .text.submit_buffer
       .text.take_buffer .text.task_init .text.task_init_encoder .text.task_input_plan .text.task_plan .text.task_release
-      .text.team_join .text.team_run .text.team_run_each .text.team_start .text.temp_file_close .text.temp_store_destroy
-      .text.temp_store_init .text.turnstile_enter .text.turnstile_leave .text.vector_native_version .text.vector_select
-      .text.write_mini_run .text.write_output .text.write_ready .text.write_records .text.write_text)
+      .text.team_join .text.team_run .text.team_run_each .text.team_start .text.team_take_part .text.temp_file_close
+      .text.temp_store_destroy .text.temp_store_init .text.turnstile_enter .text.turnstile_leave
+      .text.vector_native_version .text.vector_select .text.write_mini_run .text.write_output .text.write_ready
+      .text.write_records .text.write_text)
     *(.text.add_collated .text.add_rows .text.batch_settle_ties .text.collation_compare .text.collation_create
       .text.collation_elements_are_bytes .text.collator_append_weights .text.encoder_add_line .text.end_row
       .text.folds_with .text.group_from_chunk .text.payload_of.* .text.quick_keys_prepare .text.row_maker_add

@@ -65,7 +65,7 @@ static void read_source(struct sorter *sorter) {
   team_start(&team, threads - 1, generate_runs, sorter);
   sorter->worker_count = team.size + 1;
   give_up_room(sorter, threads - sorter->worker_count, false);
-  generate_runs(sorter, 0);
+  team_take_part(&team, generate_runs, sorter);
   team_join(&team);
 }
 

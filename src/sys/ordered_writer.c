@@ -1,6 +1,7 @@
 #include "sys/ordered_writer.h"
 
 #include "sys/memory.h"
+#include "sys/seating.h"
 #include "sys/thread.h"
 
 #include <stdlib.h>
@@ -141,6 +142,7 @@ static void take_buffer(struct lane_state *state, size_t size) {
   struct write_buffer *const buffer = state->spare;
   state->spare = buffer->next;
   monitor_leave(&writer->monitor);
+  seating_keep_apart();
   buffer->bytes = size > writer->shape.buffer_size ? buffer_reserve(&buffer->oversized, size) : buffer->home;
   state->filling = buffer;
   state->lane = (struct lane){buffer->bytes, buffer->bytes + size_max(size, writer->shape.buffer_size)};

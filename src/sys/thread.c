@@ -1,6 +1,7 @@
 #include "sys/thread.h"
 
 #include "sys/memory.h"
+#include "sys/seating.h"
 
 #include <sched.h>
 #include <stdlib.h>
@@ -61,6 +62,7 @@ struct team_member {
   team_work *work;
   void *context;
   size_t number;
+  struct seating *seating;
   cpu_set_t cores; /* its creator's; empty if unknown */
 };
 
@@ -68,7 +70,9 @@ static void *run_member(void *argument) {
   const struct team_member *member = argument;
   /* If this fails, the thread does without one core. */
   if (CPU_COUNT(&member->cores) > 1) (void)sched_setaffinity(0, sizeof member->cores, &member->cores);
+  const struct seat earlier = seating_take(member->seating, member->number);
   member->work(member->context, member->number);
+  seating_leave(earlier);
   return NULL;
 }
 
@@ -94,23 +98,32 @@ void team_start(struct team *team, size_t wanted, team_work *work, void *context
   cpu_set_t others = cores;
   CPU_CLR((size_t)own_core, &others);
   team->members = memory_allocate_zeroed(wanted, sizeof *team->members);
+  team->seating = seating_create(wanted + 1);
   for (; team->size < wanted; team->size++) {
     struct team_member *member = &team->members[team->size];
-    *member = (struct team_member){.work = work, .context = context, .number = team->size + 1, .cores = cores};
+    *member = (struct team_member){
+        .work = work, .context = context, .number = team->size + 1, .seating = team->seating, .cores = cores};
     if (!(CPU_COUNT(&cores) > 1 && start_member(member, &others)) && !start_member(member, NULL)) break;
   }
+}
+
+void team_take_part(const struct team *team, team_work *work, void *context) {
+  const struct seat earlier = seating_take(team->seating, 0);
+  work(context, 0);
+  seating_leave(earlier);
 }
 
 void team_join(struct team *team) {
   for (size_t i = 0; i < team->size; i++) pthread_join(team->members[i].thread, NULL);
   free(team->members);
+  free(team->seating);
   *team = (struct team){0};
 }
 
 void team_run(size_t threads, team_work *work, void *context) {
   struct team team;
   team_start(&team, threads - 1, work, context);
-  work(context, 0);
+  team_take_part(&team, work, context);
   team_join(&team);
 }
 
