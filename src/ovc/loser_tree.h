@@ -104,13 +104,21 @@ static ALWAYS_INLINE void loser_tree_play(struct loser_tree *tree, ovc_t *codes,
   *code = climbs.code;
 }
 
+/* The rows of a wide tree do not all stay in the level 1 cache. Each is fetched when it becomes one of the finalists,
+ * about that many rows before it wins. */
+enum { LOSER_TREE_WIDE = 256, LOSER_TREE_FINALISTS = 16 };
+
 /* Replaces the winner by its successor from the same leaf, whose `code` is relative to the old winner. */
 static ALWAYS_INLINE void loser_tree_replace_winner(struct loser_tree *tree, ovc_t code) {
   ovc_t *const codes = tree->codes;
   uint32_t *const losers = tree->losers;
   size_t leaf = tree->winner;
-  for (size_t node = loser_tree_place(tree, leaf) / 2; node > 0; node /= 2)
-    loser_tree_play(tree, codes, losers, node, &leaf, &code);
+  size_t node = loser_tree_place(tree, leaf) / 2;
+  if (node >= LOSER_TREE_WIDE / 2) {
+    for (; node >= LOSER_TREE_FINALISTS; node /= 2) loser_tree_play(tree, codes, losers, node, &leaf, &code);
+    if (LIKELY(code < OVC_FENCE)) row_prefetch(&tree->rows[leaf]);
+  }
+  for (; node > 0; node /= 2) loser_tree_play(tree, codes, losers, node, &leaf, &code);
   tree->winner = leaf;
   tree->winner_code = code;
 }

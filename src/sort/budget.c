@@ -31,10 +31,12 @@ enum { PAGES_PER_BATCH = 128, PAGES_PER_BATCH_IF_AMPLE = 32 };
 #define INPUT_MARGIN (20 * KIB)
 
 /* A batch sorts fastest if it fits the level 2 cache. But each is a leaf of the final tree, which past some hundreds
- * of leaves misses the cache itself; so a large input gets larger batches, where memory is ample. */
+ * of leaves misses the cache itself; so a large input gets larger batches, where memory is ample. Past LARGE_INPUT a
+ * batch has more pages than the processor remembers, which is worse than twice the leaves. */
 #define USUAL_INPUT MIB
+#define LARGE_INPUT (4 * MIB)
 #define LARGEST_INPUT (8 * MIB)
-enum { USUAL_BATCHES = 512, LARGE_BATCHES_PER_SHARE = 128 };
+enum { USUAL_BATCHES = 512, MOST_BATCHES = 1024, LARGE_BATCHES_PER_SHARE = 128 };
 
 /* The part of a share that one batch may be. Whatever batches and buffers take shortens the runs. */
 enum { BATCHES_PER_SHARE = 32 };
@@ -76,22 +78,26 @@ static size_t choose_threads(const struct budget_request *request, size_t memory
   return request->small_input ? 1 : useful < threads ? (size_t)useful : threads;
 }
 
+static size_t input_bytes_for_tree(uint64_t size) {
+  if (size / MOST_BATCHES >= LARGEST_INPUT) return LARGEST_INPUT;
+  return size_max(size_min((size_t)(size / USUAL_BATCHES), LARGE_INPUT), (size_t)(size / MOST_BATCHES));
+}
+
 /* Touching a buffer for the first time costs more than filling it, so a small input gets buffers that it reuses. */
 static size_t choose_input_bytes(const struct budget_request *request, size_t share, size_t threads) {
   const size_t usual = size_clamp(share / BATCHES_PER_SHARE, 8 * KIB, USUAL_INPUT);
   const size_t largest = size_clamp(share / LARGE_BATCHES_PER_SHARE, usual, LARGEST_INPUT);
   const uint64_t size = request->input_size;
-  if (size == 0 || size / USUAL_BATCHES >= largest) return largest;
+  if (size == 0) return largest;
   const size_t batches = LEAST_BATCHES + BATCHES_PER_THREAD * threads;
-  if (size / batches >= usual) return size_max((size_t)(size / USUAL_BATCHES), usual);
+  if (size / batches >= usual) return size_clamp(input_bytes_for_tree(size), usual, largest);
   return size_max((size_t)(size / batches), size_clamp((size_t)size + 1, KIB, 8 * KIB));
 }
 
 size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read) {
-  const uint64_t due = bytes_read / (USUAL_BATCHES / 4);
-  return budget->knows_input_size || due >= budget->input_bytes
-             ? budget->input_bytes
-             : size_min(size_max((size_t)due, USUAL_INPUT), budget->input_bytes);
+  if (budget->knows_input_size) return budget->input_bytes;
+  const uint64_t likely_size = 4 * bytes_read;
+  return size_min(size_max(input_bytes_for_tree(likely_size), USUAL_INPUT), budget->input_bytes);
 }
 
 static struct run_writer_shape shape_spills(const struct budget *budget, size_t input_runs) {
