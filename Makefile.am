@@ -37,9 +37,9 @@ record_sources = \
 key_sources = \
   src/key/cell_number.c src/key/cell_number.h src/key/collation.c src/key/collation.h src/key/collation_elements.c \
   src/key/collation_elements.h src/key/date.c src/key/date.h src/key/digits.h src/key/encoder.c src/key/encoder.h \
-  src/key/encoding.h src/key/general_number.c src/key/general_number.h src/key/integer_keys.c src/key/integer_keys.h \
-  src/key/integer_keys_x86.c src/key/key.h src/key/key_locale.c src/key/key_locale.h src/key/labels.c src/key/labels.h \
-  src/key/number.c src/key/number.h src/key/quick_keys.c src/key/quick_keys.h src/key/random_order.c \
+  src/key/encoding.h src/key/general_number.c src/key/general_number.h src/key/key.h src/key/key_locale.c \
+  src/key/key_locale.h src/key/labels.c src/key/labels.h src/key/number.c src/key/number.h src/key/number_keys.c \
+  src/key/number_keys.h src/key/number_keys_x86.c src/key/quick_keys.c src/key/quick_keys.h src/key/random_order.c \
   src/key/random_order.h src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h
 stored_sources = \
   src/stored/blocks.c src/stored/blocks.h src/stored/description.c src/stored/description.h src/stored/index.c \

@@ -31,6 +31,7 @@ void quick_keys_init(struct quick_keys *quick, const struct ordering *ordering, 
   *quick = (struct quick_keys){.format = *format,
                                .field_columns = field_columns_version(vector_select()),
                                .integer_keys = integer_keys_version(vector_select()),
+                               .decimal_keys = decimal_keys_version(vector_select()),
                                .unsuited = ordering->key_count > 0 ? UINT32_MAX : 0};
   for (size_t i = 0; i < ordering->key_count; i++)
     quick->wanted = size_max(quick->wanted, key_fields_needed(&ordering->keys[i], format->csv));
@@ -58,27 +59,35 @@ void quick_keys_release(struct quick_keys *quick) {
 }
 
 /* Each loop takes a whole group, so that compilers make vector code of it. A text that is too long counts as empty. */
-static void find_integers(const struct quick_keys *quick, const struct step *step,
-                          const uint8_t *const *restrict starts, struct integer_texts *restrict integers) {
+static void find_numbers(const struct quick_keys *quick, const struct step *step, const uint8_t *const *restrict starts,
+                         struct number_texts *restrict texts) {
   const uint32_t *const befores = quick->bounds[step->before];
   const uint32_t *const stops = quick->bounds[step->last];
   const uint32_t skipped = step->skipped;
-  for (size_t i = 0; i < QUICK_GROUP; i++) integers->ends[i] = starts[i] + stops[i];
+  for (size_t i = 0; i < QUICK_GROUP; i++) texts->ends[i] = starts[i] + stops[i];
   for (size_t i = 0; i < QUICK_GROUP; i++) {
     const uint32_t size = stops[i] - befores[i] - skipped;
-    integers->sizes[i] = (uint8_t)(size <= DIGITS_AT_ONCE ? size : 0);
+    texts->sizes[i] = (uint8_t)(size <= DIGITS_AT_ONCE ? size : 0);
   }
+}
+
+/* Is it worth reading the whole group again for these texts that are no integers? Not if they are few, or empty. */
+static bool suggest_decimals(const struct number_texts *texts, uint32_t others, size_t count) {
+  return texts->sizes[__builtin_ctz(others)] > 0 && (size_t)__builtin_popcount(others) > count / 4;
 }
 
 /* Returns a bit for each record whose number does not suit. */
 static uint32_t read_column(const struct quick_keys *quick, size_t number, const struct span *records, size_t count,
                             const uint8_t *const *starts) {
   const struct step step = quick->steps[number];
-  struct integer_texts integers;
-  find_integers(quick, &step, starts, &integers);
+  struct number_texts texts;
+  find_numbers(quick, &step, starts, &texts);
   uint64_t *const words = quick->numbers + number * QUICK_GROUP;
+  uint32_t others = quick->integer_keys(&texts, count, step.inversion, words);
+  if (others && suggest_decimals(&texts, others, count))
+    others = quick->decimal_keys(&texts, count, step.decimal_mark, step.inversion, words);
   uint32_t unsuited = 0;
-  for (uint32_t others = quick->integer_keys(&integers, count, step.inversion, words); others; others &= others - 1) {
+  for (; others; others &= others - 1) {
     const size_t i = (size_t)__builtin_ctz(others);
     const struct span text = quick_keys_text(quick, &step, i, records[i].bytes);
     words[i] = text.size > 0       ? number_decimal_word(span_skip_blanks(text), step.decimal_mark, step.inversion)

@@ -8,10 +8,10 @@
 #define OVCSORT_KEY_QUICK_KEYS_H
 
 #include "key/encoder.h"
-#include "key/integer_keys.h"
+#include "key/number_keys.h"
 #include "record/field_columns.h"
 
-enum { QUICK_GROUP = INTEGER_KEYS_MOST, REMEMBERED_TEXT = 15, REMEMBERED_KEY = 47, REMEMBERED_BITS = 10 };
+enum { QUICK_GROUP = NUMBER_KEYS_MOST, REMEMBERED_TEXT = 15, REMEMBERED_KEY = 47, REMEMBERED_BITS = 10 };
 
 _Static_assert((size_t)QUICK_GROUP == FIELD_COLUMN_LENGTH, "a column holds a group");
 
@@ -39,6 +39,7 @@ struct quick_keys {
   struct record_format format;
   field_columns_routine *field_columns;
   integer_keys_routine *integer_keys;
+  decimal_keys_routine *decimal_keys;
   struct step *steps;
   size_t count;  /* of steps; 0 if some key can have none */
   size_t wanted; /* fields */

@@ -33,6 +33,49 @@ FOR_AVX2 static size_t find_avx2(struct span text, size_t from, uint8_t byte, ui
   return vector_find_with(match_avx2, text, from, byte, positions, enough);
 }
 
+/* A shuffle looks up 16 entries, and gives zero where the index has its top bit. */
+FOR_AVX2 static ALWAYS_INLINE __m256i look_up_avx2(__m256i bytes, const uint8_t *table) {
+  enum { ENTRIES = 128, PART = 16 };
+  __m256i results = _mm256_setzero_si256();
+#pragma GCC unroll 8
+  for (size_t first = 0; first < ENTRIES; first += PART) {
+    const __m256i part = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)(table + first)));
+    results |= _mm256_shuffle_epi8(part, _mm256_adds_epu8(bytes, _mm256_set1_epi8(ENTRIES - PART)));
+    bytes = _mm256_sub_epi8(bytes, _mm256_set1_epi8(PART));
+  }
+  return results;
+}
+
+/* Writes those of the first 8 bytes whose bits are set, with slack, and returns their end. Some processors with AVX2
+ * take hundreds of cycles for pext. */
+FOR_AVX2 static ALWAYS_INLINE uint8_t *keep_of_eight(uint8_t *out, __m128i bytes, uint32_t kept) {
+  static const uint32_t set_bits[16] = {0, 0,      1,      0x0100,   2,      0x0200,   0x0201,   0x020100,
+                                        3, 0x0300, 0x0301, 0x030100, 0x0302, 0x030200, 0x030201, 0x03020100};
+  const uint64_t upper = set_bits[kept >> 4 & 15] + 0x04040404;
+  const uint64_t places = set_bits[kept & 15] | upper << 8 * __builtin_popcount(kept & 15);
+  _mm_storel_epi64((void *)out, _mm_shuffle_epi8(bytes, _mm_cvtsi64_si128((int64_t)places)));
+  return out + __builtin_popcount(kept & 0xff);
+}
+
+FOR_AVX2 static ALWAYS_INLINE uint8_t *keep_of_sixteen(uint8_t *out, __m128i bytes, uint32_t kept) {
+  return keep_of_eight(keep_of_eight(out, bytes, kept), _mm_srli_si128(bytes, 8), kept >> 8);
+}
+
+FOR_AVX2 static struct translation translate_avx2(struct span text, const uint8_t *table, uint8_t *out) {
+  const __m256i zero = _mm256_setzero_si256();
+  uint8_t *at = out;
+  size_t read = 0;
+  for (size_t count = sizeof(__m256i); count == sizeof(__m256i); read += count) {
+    const __m256i bytes = _mm256_loadu_si256((const void *)(text.bytes + read));
+    count = size_min(_tzcnt_u32(~(uint32_t)_mm256_movemask_epi8(_mm256_cmpgt_epi8(bytes, zero))), text.size - read);
+    const __m256i results = look_up_avx2(bytes, table);
+    const uint32_t kept = _bzhi_u32(~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(results, zero)), (unsigned)count);
+    at = keep_of_sixteen(at, _mm256_castsi256_si128(results), kept);
+    at = keep_of_sixteen(at, _mm256_extracti128_si256(results, 1), kept >> 16);
+  }
+  return (struct translation){read, (size_t)(at - out)};
+}
+
 /* Ranks 16 words at a time. AVX2 compares only signed words, hence the flipped top bits. */
 FOR_AVX2 static void rank_avx2(const uint64_t *words, size_t count, uint8_t *ranks) {
   enum { LANES = 4, VECTORS = 4 };
@@ -124,10 +167,10 @@ FOR_AVX512 static void rank_avx512(const uint64_t *words, size_t count, uint8_t 
 }
 
 const struct vector_routines *vector_native_version(size_t number) {
-  static const struct vector_routines avx2 = {
-      "avx2", count_avx2, find_avx2, find_unquoted_avx2, vector_translate_portable, rank_avx2, 32};
-  static const struct vector_routines early_avx512 = {
-      "avx512", count_avx512, find_avx512, find_unquoted_avx512, vector_translate_portable, rank_avx512, 64};
+  static const struct vector_routines avx2 = {"avx2",         count_avx2, find_avx2, find_unquoted_avx2,
+                                              translate_avx2, rank_avx2,  32};
+  static const struct vector_routines early_avx512 = {"avx512",       count_avx512, find_avx512, find_unquoted_avx512,
+                                                      translate_avx2, rank_avx512,  64};
   static const struct vector_routines avx512 = {"avx512",         count_avx512, find_avx512, find_unquoted_avx512,
                                                 translate_avx512, rank_avx512,  64};
   if (!PROCESSOR_HAS(AVX2, "avx2") || !PROCESSOR_HAS(BMI1, "bmi") || !PROCESSOR_HAS(BMI2, "bmi2")) return NULL;

@@ -32,6 +32,7 @@ void test_exchange_spares_threads_the_same_records(void);
 void test_vector_versions_agree(void);
 void test_inline_vector_code_agrees(void);
 void test_integer_keys_agree(void);
+void test_decimal_keys_agree(void);
 void test_field_columns_agree(void);
 void test_decimal_words_agree(void);
 void test_csv_boundaries_are_found_from_either_end(void);

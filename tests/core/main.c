@@ -67,6 +67,7 @@ int main(void) {
                TEST(vector_versions_agree),
                TEST(inline_vector_code_agrees),
                TEST(integer_keys_agree),
+               TEST(decimal_keys_agree),
                TEST(field_columns_agree),
                TEST(decimal_words_agree),
                TEST(csv_boundaries_are_found_from_either_end),

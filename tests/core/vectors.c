@@ -1,7 +1,7 @@
 /* Every vector routine against its portable twin, and those against plain loops. */
 #include "check.h"
-#include "key/integer_keys.h"
 #include "key/number.h"
+#include "key/number_keys.h"
 #include "record/csv_quotes.h"
 #include "record/field_columns.h"
 #include "record/scanner.h"
@@ -45,7 +45,8 @@ static void check_translating(const struct vector_routines *version, struct buff
   uint8_t table[128];
   uint8_t out[LONGEST_TEXT + BYTES_SLACK];
   for (size_t i = 0; i < sizeof table; i++) table[i] = (uint8_t)(check_below(3) ? check_random() : 0);
-  check_fill(text, check_below(LONGEST_TEXT), span_of_string("\1 09AZaz~\x7f"));
+  check_fill(text, check_below(LONGEST_TEXT), span_of_string("a"));
+  for (size_t at = 0; at < text->size; at++) text->bytes[at] = (uint8_t)(1 + check_below(sizeof table - 1));
   const size_t stop = check_below(text->size + 20);
   if (stop < text->size) text->bytes[stop] = check_below(2) ? 0 : 0x80;
   const struct translation done = version->translate(buffer_span(text), table, out);
@@ -102,10 +103,19 @@ void test_inline_vector_code_agrees(void) {
   buffer_release(&b);
 }
 
+static struct number_texts texts_within(const struct buffer *text) {
+  struct number_texts texts;
+  for (size_t i = 0; i < NUMBER_KEYS_MOST; i++) {
+    texts.ends[i] = text->bytes + DIGITS_AT_ONCE + check_below(text->size - DIGITS_AT_ONCE);
+    texts.sizes[i] = (uint8_t)check_below(DIGITS_AT_ONCE + 1);
+  }
+  return texts;
+}
+
 /* Returns how many of the texts are negative integers. */
-static size_t check_integer_keys(integer_keys_routine *routine, const struct integer_texts *texts, size_t count,
+static size_t check_integer_keys(integer_keys_routine *routine, const struct number_texts *texts, size_t count,
                                  uint64_t inversion) {
-  uint64_t words[INTEGER_KEYS_MOST];
+  uint64_t words[NUMBER_KEYS_MOST];
   const uint64_t others = routine(texts, count, inversion, words);
   CHECK(others >> count == 0);
   size_t negatives = 0;
@@ -137,17 +147,48 @@ void test_integer_keys_agree(void) {
   size_t negatives = 0;
   for (size_t round = 0; round < 8000; round++) {
     check_fill(&text, 200, span_of_string(alphabets[round / 2 % 2]));
-    struct integer_texts texts;
-    for (size_t i = 0; i < INTEGER_KEYS_MOST; i++) {
-      texts.ends[i] = text.bytes + DIGITS_AT_ONCE + check_below(180);
-      texts.sizes[i] = (uint8_t)check_below(DIGITS_AT_ONCE + 1);
-    }
-    const size_t count = 1 + check_below(INTEGER_KEYS_MOST);
+    const struct number_texts texts = texts_within(&text);
+    const size_t count = 1 + check_below(NUMBER_KEYS_MOST);
     for (size_t number = 0; vector_version(number); number++)
       negatives +=
           check_integer_keys(integer_keys_version(vector_version(number)), &texts, count, -(uint64_t)(round % 2));
   }
   CHECK(negatives > 1000);
+  buffer_release(&text);
+}
+
+/* Returns how many of the texts have a key, with a decimal mark. */
+static size_t check_decimal_keys(decimal_keys_routine *routine, const struct number_texts *texts, size_t count,
+                                 uint8_t mark, uint64_t inversion) {
+  uint64_t words[NUMBER_KEYS_MOST];
+  const uint64_t others = routine(texts, count, mark, inversion, words);
+  CHECK(others >> count == 0);
+  size_t decimals = 0;
+  for (size_t i = 0; i < count; i++) {
+    struct span text = {texts->ends[i] - texts->sizes[i], texts->sizes[i]};
+    text = span_after(text, text.size > 0 && byte_is_blank(text.bytes[0]));
+    const uint64_t word = number_decimal_word(text, mark, inversion);
+    CHECK((others >> i & 1 ? 0 : words[i]) == word);
+    decimals += word != 0 && span_find(text, mark) < text.size;
+  }
+  return decimals;
+}
+
+void test_decimal_keys_agree(void) {
+  const char *const alphabets[] = {
+      "0000000001234567899999999990123456789012345678901234567890123456789/:\xb1 -....,,,,", "000000000000001 \t--..,,",
+      "00009.,"};
+  struct buffer text = {0};
+  size_t decimals = 0;
+  for (size_t round = 0; round < 12000; round++) {
+    check_fill(&text, 200, span_of_string(alphabets[round % COUNT_OF(alphabets)]));
+    const struct number_texts texts = texts_within(&text);
+    const size_t count = 1 + check_below(NUMBER_KEYS_MOST);
+    for (size_t number = 0; vector_version(number); number++)
+      decimals += check_decimal_keys(decimal_keys_version(vector_version(number)), &texts, count,
+                                     round / 2 % 2 ? '.' : ',', -(uint64_t)(round % 2));
+  }
+  CHECK(decimals > 5000);
   buffer_release(&text);
 }
 

@@ -1,11 +1,11 @@
-#include "key/integer_keys.h"
+#include "key/number_keys.h"
 
 #include "key/number.h"
 
-static uint32_t integer_keys_portable(const struct integer_texts *texts, size_t count, uint64_t inversion,
+static uint32_t integer_keys_portable(const struct number_texts *texts, size_t count, uint64_t inversion,
                                       uint64_t *words) {
   uint32_t others = 0;
-  bool negative[INTEGER_KEYS_MOST];
+  bool negative[NUMBER_KEYS_MOST];
   for (size_t i = count; i-- > 0;) {
     const uint8_t *start = texts->ends[i] - texts->sizes[i];
     start += (*start == ' ') | (*start == '\t');
@@ -20,6 +20,18 @@ static uint32_t integer_keys_portable(const struct integer_texts *texts, size_t 
   return others;
 }
 
+static uint32_t decimal_keys_portable(const struct number_texts *texts, size_t count, uint8_t decimal_mark,
+                                      uint64_t inversion, uint64_t *words) {
+  uint32_t others = 0;
+  for (size_t i = count; i-- > 0;) {
+    const struct span text = {texts->ends[i] - texts->sizes[i], texts->sizes[i]};
+    const bool has_blank = (text.size > 0) & ((text.bytes[0] == ' ') | (text.bytes[0] == '\t'));
+    words[i] = number_decimal_word(span_after(text, has_blank), decimal_mark, inversion);
+    others = 2 * others + (words[i] == 0);
+  }
+  return others;
+}
+
 integer_keys_routine *integer_keys_version(const struct vector_routines *vector) {
 #ifdef BYTES_SSE2
   if (strcmp(vector->name, "avx512") == 0) return integer_keys_avx512;
@@ -28,4 +40,13 @@ integer_keys_routine *integer_keys_version(const struct vector_routines *vector)
   (void)vector;
 #endif
   return integer_keys_portable;
+}
+
+decimal_keys_routine *decimal_keys_version(const struct vector_routines *vector) {
+#ifdef BYTES_SSE2
+  if (strcmp(vector->name, "avx512") == 0 || strcmp(vector->name, "avx2") == 0) return decimal_keys_avx2;
+#else
+  (void)vector;
+#endif
+  return decimal_keys_portable;
 }
