@@ -169,6 +169,19 @@ static void align_to_group(struct range_plan *plan, const struct row *last_taken
   plan->within_group = order->keeps_groups && row_compare(order, last_taken, &reached->row) > 0;
 }
 
+/* Sets plan->reached to the shortest prefix of `next` that is above `last_taken`, if that parts the two rows' groups.
+ * It bounds a range as well as the whole row does, and a bound is copied several times. */
+static bool reach_prefix(struct range_plan *plan, const struct row *last_taken, const struct row *next) {
+  const struct row_order *const order = plan->order;
+  if (!last_taken->bytes || order->layout == ROW_COMPARED || order->lower_to_group_start) return false;
+  const uint32_t group_size = order->layout == ROW_WHOLE ? next->size : next->mark;
+  const uint32_t shared =
+      (uint32_t)bytes_mismatch(last_taken->bytes, next->bytes, 0, size_min(last_taken->size, group_size));
+  if (shared == group_size) return false;
+  row_copy_assign(&plan->reached, &(struct row){.bytes = next->bytes, .size = shared + 1, .key_size = shared + 1});
+  return true;
+}
+
 static uint64_t weight_to_take(const struct range_plan *plan) {
   const uint64_t usual = plan->shape.range_weight;
   if (plan->shape.known_weight == 0) return usual;
@@ -185,6 +198,7 @@ static void take_blocks(struct range_plan *plan) {
     const struct row *const next = next_row(plan);
     if (!next || out_of_memory || weight >= wanted) {
       plan->within_group = false;
+      if (next && reach_prefix(plan, &last_taken, next)) return;
       row_copy_assign(&plan->reached, next);
       if (next) align_to_group(plan, &last_taken);
       if (!next || !plan->within_group) return;

@@ -1,8 +1,9 @@
 /* Cuts a merge into key ranges that threads can merge independently, each with a tree of its own.
  *
  * The blocks of all runs are visited in the order of their first rows. A range takes blocks until it has enough, and
- * ends at the first row of the next one. So ranges are even whatever the keys are, runs on disk need no index, and
- * a block that straddles a boundary is read once and shared. Rows that fold are always in one range. */
+ * ends at the first row of the next one, or at a prefix of that. So ranges are even whatever the keys are, runs on disk
+ * need no index, and a block that straddles a boundary is read once and shared. Rows that fold are always in one
+ * range. */
 #ifndef OVCSORT_SORT_RANGE_PLAN_H
 #define OVCSORT_SORT_RANGE_PLAN_H
 
