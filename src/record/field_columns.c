@@ -37,7 +37,7 @@ static uint32_t field_columns_portable(const struct record_format *format, const
 
 field_columns_routine *field_columns_version(const struct vector_routines *vector) {
 #ifdef BYTES_SSE2
-  if (strcmp(vector->name, "avx512") == 0 || strcmp(vector->name, "avx2") == 0) return field_columns_avx2;
+  if (vector_has_avx2(vector)) return field_columns_avx2;
 #else
   (void)vector;
 #endif

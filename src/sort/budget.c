@@ -79,7 +79,6 @@ static size_t choose_threads(const struct budget_request *request, size_t memory
 }
 
 static size_t input_bytes_for_tree(uint64_t size) {
-  if (size / MOST_BATCHES >= LARGEST_INPUT) return LARGEST_INPUT;
   return size_max(size_min((size_t)(size / USUAL_BATCHES), LARGE_INPUT), (size_t)(size / MOST_BATCHES));
 }
 

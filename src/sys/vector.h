@@ -40,6 +40,14 @@ struct vector_routines {
   size_t rank_limit;
 };
 
+/* For routines outside this table, so that they follow the same choice. */
+static inline bool vector_has_avx512(const struct vector_routines *vector) {
+  return strcmp(vector->name, "avx512") == 0;
+}
+static inline bool vector_has_avx2(const struct vector_routines *vector) {
+  return vector_has_avx512(vector) || strcmp(vector->name, "avx2") == 0;
+}
+
 /* The best version that this processor runs, or the one that the variable OVCSORT_VECTOR names. */
 const struct vector_routines *vector_select(void);
 
