@@ -1,5 +1,6 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I$(srcdir)/src
-AM_CFLAGS = -std=c11 -pthread -ffunction-sections \
+# Gathering a struct's fields into a vector in order to store them takes longer than storing each.
+AM_CFLAGS = -std=c11 -pthread -ffunction-sections -fno-tree-slp-vectorize \
   -Wall -Wextra -Wconversion -Wshadow -Wcast-qual -Wformat=2 -Wmissing-prototypes \
   -Wstrict-prototypes -Wundef -Wvla -Wwrite-strings
 if WERROR

@@ -35,9 +35,7 @@ static struct row_order make_row_order(const struct task *task) {
   const bool rows_are_records = task->operation != OPERATION_JOIN && settings->group_filter == GROUPS_ALL &&
                                 !task->counts_distinct && !settings_defer_groups(settings);
   return (struct row_order){
-      .layout = task->shape == SHAPE_COMPARED    ? ROW_COMPARED
-                : task->shape == SHAPE_SEQUENCED ? ROW_SEQUENCED
-                                                 : ROW_WHOLE,
+      .layout = row_shape_layout(task->shape),
       .fold_groups = folds,
       .ignores_copies = groups,
       .keeps_groups = task->operation == OPERATION_JOIN || (groups && !folds) || task->counts_distinct,

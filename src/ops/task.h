@@ -22,6 +22,10 @@ enum row_shape {
   SHAPE_COMPARED       /* ROW_COMPARED; the payload is the ties, then the body */
 };
 
+static inline enum row_layout row_shape_layout(enum row_shape shape) {
+  return shape == SHAPE_COMPARED ? ROW_COMPARED : shape == SHAPE_SEQUENCED ? ROW_SEQUENCED : ROW_WHOLE;
+}
+
 struct task {
   const struct settings *settings;
   struct tally *tally;

@@ -39,7 +39,7 @@ static ALWAYS_INLINE uint64_t write_shaped(const struct task *task, enum row_sha
   const bool has_tags = (shape == SHAPE_SEQUENCED || shape == SHAPE_COMPARED) && task_tags_rows(task);
   struct buffer restored = {0};
   uint64_t count = 0;
-  while (merge_next(rows)) {
+  while (merge_next_in(rows, row_shape_layout(shape))) {
     enum row_tag tag;
     const struct span record = shape == SHAPE_KEYS_REVERSED ? row_record(task, &rows->row, &restored, &tag)
                                                             : span_after(row_body(shape, &rows->row), has_tags);
@@ -47,9 +47,11 @@ static ALWAYS_INLINE uint64_t write_shaped(const struct task *task, enum row_sha
       count += write_late(output, record, terminator);
       continue;
     }
-    uint64_t copies = copies_to_write(&rows->row, most);
-    count += copies;
     lane_write_record(output, record, terminator);
+    count++;
+    if (LIKELY(rows->row.copies == 1)) continue;
+    uint64_t copies = copies_to_write(&rows->row, most);
+    count += copies - 1;
     if (copies > FEW_COPIES)
       write_repeated(output, record, terminator, copies - 1);
     else

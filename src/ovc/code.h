@@ -31,16 +31,21 @@ enum { OVC_CHUNK = 6, OVC_OFFSET_SHIFT = 51, OVC_OFFSET_LIMIT = 4095 };
 /* This code and all above it sort after every row. */
 #define OVC_FENCE ((ovc_t)1 << 63)
 
-/* The code of a key that first differs from its base in chunk `offset`, which is below OVC_OFFSET_LIMIT.
- * If the key ends before that chunk, it is a duplicate. */
-static ALWAYS_INLINE ovc_t ovc_make_unsaturated(const uint8_t *key, size_t key_size, size_t offset) {
-  const size_t real = size_min(key_size - offset * OVC_CHUNK, OVC_CHUNK);
-  const ovc_t value = bytes_load_leading(key + offset * OVC_CHUNK, real) >> (64 - OVC_OFFSET_SHIFT);
-  return ((ovc_t)(OVC_OFFSET_LIMIT - offset) << OVC_OFFSET_SHIFT | value | real) & -(ovc_t)(real != 0);
+/* The bits that a code may have if its chunk has this many real bytes. */
+#define OVC_MASK(real) (~((UINT64_C(1) << (OVC_OFFSET_SHIFT - 8 * (real))) - 1) | (real))
+
+/* The code of a key that first differs from its base in chunk `offset`, which is below OVC_OFFSET_LIMIT. `rest` is the
+ * key from that chunk on. If that is empty, the key is a duplicate. */
+static ALWAYS_INLINE ovc_t ovc_of_rest(struct span rest, size_t offset) {
+  static const ovc_t masks[OVC_CHUNK + 1] = {OVC_DUPLICATE, OVC_MASK(1), OVC_MASK(2), OVC_MASK(3),
+                                             OVC_MASK(4),   OVC_MASK(5), OVC_MASK(6)};
+  const ovc_t value = bytes_load_big(rest.bytes) >> (64 - OVC_OFFSET_SHIFT) | 7;
+  return ((ovc_t)(OVC_OFFSET_LIMIT - offset) << OVC_OFFSET_SHIFT | value) & masks[size_min(rest.size, OVC_CHUNK)];
 }
 
 static ALWAYS_INLINE ovc_t ovc_make(const uint8_t *key, size_t key_size, size_t offset) {
-  if (LIKELY(offset < OVC_OFFSET_LIMIT)) return ovc_make_unsaturated(key, key_size, offset);
+  if (LIKELY(offset < OVC_OFFSET_LIMIT))
+    return ovc_of_rest(span_after((struct span){key, key_size}, offset * OVC_CHUNK), offset);
   return key_size == offset * OVC_CHUNK ? OVC_DUPLICATE : OVC_SATURATED;
 }
 

@@ -91,8 +91,31 @@ NEVER_INLINE static size_t settle_saturated(struct loser_tree *tree, size_t node
   return award(tree, node, leaf, offset < other_offset);
 }
 
-size_t loser_tree_settle_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code) {
+NEVER_INLINE static size_t settle_any(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code) {
   if (code == OVC_DUPLICATE) return settle_equal_keys(tree, node, leaf);
   if (UNLIKELY(code == OVC_SATURATED)) return settle_saturated(tree, node, leaf);
   return settle_from(tree, node, leaf, (ovc_offset(code) + 1) * OVC_CHUNK);
+}
+
+/* The merge waits for this. Nearly always the keys differ within one window, before either ends, and far from where
+ * offsets saturate; which spares the loop and the checks of settle_any. */
+size_t loser_tree_settle_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code) {
+  if (UNLIKELY(code <= ovc_greatest_at(OVC_OFFSET_LIMIT - 1 - BYTES_WINDOW / OVC_CHUNK)))
+    return settle_any(tree, node, leaf, code);
+  const size_t other = tree->losers[node];
+  const size_t from = (ovc_offset(code) + 1) * OVC_CHUNK;
+  const uint8_t *const a = tree->rows[leaf].bytes + from;
+  const uint8_t *const b = tree->rows[other].bytes + from;
+  const uint32_t differences = bytes_differences(a, b);
+  if (UNLIKELY(differences == 0)) return settle_any(tree, node, leaf, code);
+  const size_t more = (unsigned)__builtin_ctz(differences);
+  const size_t shared = from + more;
+  if (UNLIKELY(shared >= tree->rows[leaf].key_size) || UNLIKELY(shared >= tree->rows[other].key_size))
+    return settle_any(tree, node, leaf, code);
+  const size_t winner = leaf ^ ((leaf ^ other) & -(size_t)(a[more] > b[more]));
+  const size_t loser = winner ^ leaf ^ other;
+  const size_t offset = (uint32_t)bytes_note_compared(from, shared) / OVC_CHUNK;
+  tree->losers[node] = (uint32_t)loser;
+  tree->codes[node] = ovc_of_rest(span_after(row_key(&tree->rows[loser]), offset * OVC_CHUNK), offset);
+  return winner;
 }

@@ -60,59 +60,59 @@ static inline size_t loser_tree_winner_offset(const struct loser_tree *tree) {
 /* `leaf` and the leaf at `node` both have `code`. Leaves the loser at the node, recoded, and returns the winner. */
 size_t loser_tree_settle_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code);
 
-struct contender {
-  ovc_t code;
-  size_t leaf;
-};
-
-/* Puts the lesser code in `a`. Who wins is a coin toss, so this must not branch; and compilers turn four conditional
- * moves into a branch. */
-static ALWAYS_INLINE void loser_tree_order_pair(struct contender *a, struct contender *b) {
-  const struct contender was_b = *b;
+/* Plays `*leaf` against the leaf at `node`, if their codes differ: the loser stays there, and the winner is left in
+ * `*leaf` and `*code`. Returns whether the codes are equal. Who wins is a coin toss, so this must not branch; and
+ * compilers turn four conditional moves into a branch. */
+static ALWAYS_INLINE bool loser_tree_play_codes(ovc_t *codes, uint32_t *losers, size_t node, size_t *leaf,
+                                                ovc_t *code) {
 #ifdef BYTES_SSE2
-  __asm__("cmp %[a_code], %[was_code]\n\t"
-          "cmovb %[a_code], %[b_code]\n\t"
-          "cmovb %[was_code], %[a_code]\n\t"
-          "cmovb %[a_leaf], %[b_leaf]\n\t"
-          "cmovb %[was_leaf], %[a_leaf]"
-          : [a_code] "+&r"(a->code), [a_leaf] "+&r"(a->leaf), [b_code] "+&r"(b->code), [b_leaf] "+&r"(b->leaf)
-          : [was_code] "r"(was_b.code), [was_leaf] "r"(was_b.leaf)
-          : "cc");
+  bool tied;
+  uint64_t stays;
+  uint64_t was;
+  __asm__("mov (%[codes],%[node],8), %[stays]\n\t"
+          "mov %[code], %[was]\n\t"
+          "cmp %[code], %[stays]\n\t"
+          "cmovb %[stays], %[code]\n\t"
+          "cmovb %[was], %[stays]\n\t"
+          "mov %[stays], (%[codes],%[node],8)\n\t"
+          "mov (%[losers],%[node],4), %k[stays]\n\t"
+          "mov %[leaf], %[was]\n\t"
+          "cmovb %[stays], %[leaf]\n\t"
+          "cmovb %[was], %[stays]\n\t"
+          "mov %k[stays], (%[losers],%[node],4)"
+          : [code] "+&r"(*code), [leaf] "+&r"(*leaf), [stays] "=&r"(stays), [was] "=&r"(was), "=@cce"(tied),
+            "+m"(*(ovc_t(*)[])codes), "+m"(*(uint32_t(*)[])losers)
+          : [codes] "r"(codes), [losers] "r"(losers), [node] "r"(node));
+  return tied;
 #else
-  const size_t swap = (was_b.leaf ^ a->leaf) & -(size_t)(was_b.code < a->code);
-  const ovc_t least = was_b.code < a->code ? was_b.code : a->code;
-  *b = (struct contender){was_b.code ^ a->code ^ least, was_b.leaf ^ swap};
-  *a = (struct contender){least, a->leaf ^ swap};
+  const ovc_t other = codes[node];
+  const size_t swap = (losers[node] ^ *leaf) & -(size_t)(other < *code);
+  const ovc_t least = other < *code ? other : *code;
+  const bool tied = other == *code;
+  codes[node] = other ^ *code ^ least;
+  losers[node] ^= (uint32_t)swap;
+  *code = least;
+  *leaf ^= swap;
+  return tied;
 #endif
 }
 
-/* Plays `*leaf` against the leaf at `node`. The loser stays there; the winner is left in `*leaf` and `*code`. */
+/* The same for any codes. */
 static ALWAYS_INLINE void loser_tree_play(struct loser_tree *tree, ovc_t *codes, uint32_t *losers, size_t node,
                                           size_t *leaf, ovc_t *code) {
-  const ovc_t other_code = codes[node];
-  if (OVCSORT_CHECKED) tree->row_comparisons += *code < OVC_FENCE && other_code < OVC_FENCE;
-  if (UNLIKELY(other_code == *code)) {
+  if (OVCSORT_CHECKED) tree->row_comparisons += *code < OVC_FENCE && codes[node] < OVC_FENCE;
+  if (UNLIKELY(loser_tree_play_codes(codes, losers, node, leaf, code)))
     *leaf = loser_tree_settle_tie(tree, node, *leaf, *code);
-    return;
-  }
-  struct contender stays = {other_code, losers[node]};
-  struct contender climbs = {*code, *leaf};
-  loser_tree_order_pair(&climbs, &stays);
-  codes[node] = stays.code;
-  losers[node] = (uint32_t)stays.leaf;
-  *leaf = climbs.leaf;
-  *code = climbs.code;
 }
 
 /* The rows of a wide tree do not all stay in the level 1 cache. Each is fetched when it becomes one of the finalists,
  * about that many rows before it wins. */
 enum { LOSER_TREE_WIDE = 256, LOSER_TREE_FINALISTS = 16 };
 
-/* Replaces the winner by its successor from the same leaf, whose `code` is relative to the old winner. */
-static ALWAYS_INLINE void loser_tree_replace_winner(struct loser_tree *tree, ovc_t code) {
+/* loser_tree_replace_winner for a caller that has tree->winner in a register, as `leaf`. */
+static ALWAYS_INLINE void loser_tree_climb(struct loser_tree *tree, size_t leaf, ovc_t code) {
   ovc_t *const codes = tree->codes;
   uint32_t *const losers = tree->losers;
-  size_t leaf = tree->winner;
   size_t node = loser_tree_place(tree, leaf) / 2;
   if (node >= LOSER_TREE_WIDE / 2) {
     for (; node >= LOSER_TREE_FINALISTS; node /= 2) loser_tree_play(tree, codes, losers, node, &leaf, &code);
@@ -121,6 +121,11 @@ static ALWAYS_INLINE void loser_tree_replace_winner(struct loser_tree *tree, ovc
   for (; node > 0; node /= 2) loser_tree_play(tree, codes, losers, node, &leaf, &code);
   tree->winner = leaf;
   tree->winner_code = code;
+}
+
+/* Replaces the winner by its successor from the same leaf, whose `code` is relative to the old winner. */
+static ALWAYS_INLINE void loser_tree_replace_winner(struct loser_tree *tree, ovc_t code) {
+  loser_tree_climb(tree, tree->winner, code);
 }
 
 #endif

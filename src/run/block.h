@@ -56,6 +56,14 @@ static ALWAYS_INLINE void block_read_short(const uint8_t *at, uint32_t header, e
                       .omitted = omitted};
 }
 
+/* The same row's code, relative to the row before. A merge waits for it, so it is made from the header alone. */
+static ALWAYS_INLINE ovc_t block_short_code(const uint8_t *at, uint32_t header, enum row_layout layout) {
+  const size_t omitted = block_field(header, BLOCK_OMITTED_SHIFT, BLOCK_OMITTED_BITS);
+  const size_t stored_key = layout == ROW_COMPARED ? (header >> BLOCK_MARK_SHIFT) - omitted * OVC_CHUNK
+                                                   : block_field(header, BLOCK_STORED_SHIFT, BLOCK_STORED_BITS);
+  return ovc_of_rest((struct span){at + BLOCK_SHORT_HEADER_SIZE, stored_key}, omitted);
+}
+
 /* Reads the row whose header is at `at`. Returns false at the end of the block. */
 static ALWAYS_INLINE bool block_read(const uint8_t *at, enum row_layout layout, struct row *row) {
   const uint32_t header = bytes_load32(at);
@@ -80,15 +88,25 @@ static inline struct row block_first_row(const struct block *block, enum row_lay
   return row;
 }
 
-/* Writes the header of a row that omits `omitted` chunks, and returns its end. */
+/* Has the row a short header, whatever it omits? */
+static ALWAYS_INLINE bool block_row_is_short(const struct row *row) {
+  return LIKELY(row->size < OVC_CHUNK << BLOCK_OMITTED_BITS) && LIKELY(row->mark < 1 << BLOCK_MARK_BITS) &&
+         LIKELY(row->copies < 1 << BLOCK_COPIES_BITS);
+}
+
+/* These write the header of a row that omits `omitted` chunks, and return its end. */
+static ALWAYS_INLINE uint8_t *block_write_short_header(uint8_t *at, const struct row *row, size_t omitted) {
+  const size_t stored = row->size - omitted * OVC_CHUNK;
+  bytes_store32(at, (uint32_t)(row->copies + (omitted << BLOCK_OMITTED_SHIFT) + (stored << BLOCK_STORED_SHIFT)) +
+                        (row->mark << BLOCK_MARK_SHIFT));
+  return at + BLOCK_SHORT_HEADER_SIZE;
+}
+
 static ALWAYS_INLINE uint8_t *block_write_header(uint8_t *at, const struct row *row, size_t omitted) {
   const size_t stored = row->size - omitted * OVC_CHUNK;
   if (LIKELY((row->copies >> BLOCK_COPIES_BITS | omitted >> BLOCK_OMITTED_BITS | stored >> BLOCK_STORED_BITS |
-              row->mark >> BLOCK_MARK_BITS) == 0)) {
-    bytes_store32(at, (uint32_t)(row->copies | omitted << BLOCK_OMITTED_SHIFT | stored << BLOCK_STORED_SHIFT) |
-                          row->mark << BLOCK_MARK_SHIFT);
-    return at + BLOCK_SHORT_HEADER_SIZE;
-  }
+              row->mark >> BLOCK_MARK_BITS) == 0))
+    return block_write_short_header(at, row, omitted);
   bytes_store32(at, BLOCK_LONG_HEADER);
   bytes_store32(at + 4, (uint32_t)omitted);
   bytes_store32(at + 8, row->size);

@@ -20,7 +20,12 @@ struct block_writer block_writer_with_new_block(struct block_writer writer, size
   block_writer_flush(&writer);
   writer.block = writer.supplier->open(writer.supplier, size_round_up(row_size + 1 + BLOCK_OVERHEAD, 8));
   writer.at = writer.block->rows;
-  writer.room = writer.block->size - BLOCK_OVERHEAD;
+  writer.room = (ptrdiff_t)(writer.block->size - BLOCK_OVERHEAD);
   writer.weight = 0;
   return writer;
+}
+
+void block_writer_append_any(struct block_writer *writer, const struct row *row, size_t offset) {
+  uint8_t *const body = block_writer_add(writer, *row, &offset);
+  bytes_copy(body, row->bytes + offset * OVC_CHUNK, row->size - offset * OVC_CHUNK);
 }

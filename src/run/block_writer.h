@@ -13,7 +13,7 @@ struct block_supplier {
 
 struct block_writer {
   uint8_t *at;
-  size_t room; /* a row that stores fewer bytes than this fits, with its header */
+  ptrdiff_t room; /* a row that stores fewer bytes than this fits, with its header */
   uint64_t weight;
   uint64_t copies_mask; /* zero when copies add no weight */
   struct block *block;  /* NULL when none is open */
@@ -36,27 +36,48 @@ void block_writer_flush(struct block_writer *writer);
 /* It goes by value, so that a writer can stay in registers. */
 struct block_writer block_writer_with_new_block(struct block_writer writer, size_t row_size);
 
+/* Moves past a row that stores this many bytes after its header, which ends at `body`. */
+static ALWAYS_INLINE void block_writer_pass(struct block_writer *writer, const struct row *row, uint8_t *body,
+                                            size_t stored) {
+  __builtin_prefetch(writer->at + 8 * (size_t)CACHE_LINE, 1);
+  writer->room -= body + stored - writer->at;
+  writer->at = body + stored;
+  writer->weight += (row->size + UINT64_C(1)) * (((row->copies - 1) & writer->copies_mask) + 1);
+}
+
 /* Adds a row that shares exactly `*offset` whole chunks with the row before, but not its bytes. Returns where those
  * from chunk `*offset` on go, with slack. At the start of a block, `*offset` becomes 0. */
 static ALWAYS_INLINE uint8_t *block_writer_add(struct block_writer *writer, struct row row, size_t *offset) {
-  if (UNLIKELY(row.size - *offset * OVC_CHUNK >= writer->room)) {
+  if (UNLIKELY((ptrdiff_t)(row.size - *offset * OVC_CHUNK) >= writer->room)) {
     *writer = block_writer_with_new_block(*writer, row.size);
     *offset = 0;
   }
-  uint8_t *const start = writer->at;
-  uint8_t *const body = block_write_header(start, &row, *offset);
-  __builtin_prefetch(start + 8 * (size_t)CACHE_LINE, 1);
-  writer->at = body + (row.size - *offset * OVC_CHUNK);
-  writer->room = size_excess(writer->room, (size_t)(writer->at - start));
-  writer->weight += (row.size + UINT64_C(1)) * (((row.copies - 1) & writer->copies_mask) + 1);
+  uint8_t *const body = block_write_header(writer->at, &row, *offset);
+  block_writer_pass(writer, &row, body, row.size - *offset * OVC_CHUNK);
   return body;
 }
 
-/* The same with the bytes, of a row that omits nothing itself. */
+void block_writer_append_any(struct block_writer *writer, const struct row *row, size_t offset);
+
+/* Is this the usual row: short, and sure to fit the open block? */
+static ALWAYS_INLINE bool block_writer_suits(const struct block_writer *writer, const struct row *row) {
+  return block_row_is_short(row) && LIKELY((ptrdiff_t)row->size < writer->room);
+}
+
+/* The row goes by value, since byte stores could alias the original. */
+static ALWAYS_INLINE void block_writer_append_suited(struct block_writer *writer, struct row row, size_t offset) {
+  const size_t stored = row.size - offset * OVC_CHUNK;
+  uint8_t *const body = block_write_short_header(writer->at, &row, offset);
+  block_writer_pass(writer, &row, body, stored);
+  bytes_copy(body, row.bytes + offset * OVC_CHUNK, stored);
+}
+
+/* Adds a row with its bytes, of which it omits none itself. It shares exactly `offset` chunks with the row before. */
 static ALWAYS_INLINE void block_writer_append(struct block_writer *writer, const struct row *row, size_t offset) {
-  const struct row copy = *row; /* Byte stores could alias the original. */
-  uint8_t *const body = block_writer_add(writer, copy, &offset);
-  bytes_copy(body, copy.bytes + offset * OVC_CHUNK, copy.size - offset * OVC_CHUNK);
+  if (block_writer_suits(writer, row))
+    block_writer_append_suited(writer, *row, offset);
+  else
+    block_writer_append_any(writer, row, offset);
 }
 
 #endif

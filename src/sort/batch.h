@@ -39,9 +39,12 @@ static inline void batch_entry_fold(struct batch_entry *entry, size_t count) {
   entry->word = (uint64_t)count << 8 | BATCH_FOLDED;
 }
 
+static inline bool batch_entry_is_folded(const struct batch_entry *entry) {
+  return (uint8_t)entry->word == BATCH_FOLDED;
+}
+
 static inline size_t batch_entry_copies(const struct batch_entry *entry) {
-  const size_t folded = -(size_t)((entry->word & 0xff) == BATCH_FOLDED);
-  return (((size_t)(entry->word >> 8) - 1) & folded) + 1;
+  return (((size_t)(entry->word >> 8) - 1) & -(size_t)batch_entry_is_folded(entry)) + 1;
 }
 
 /* How many rows these entries stand for. */

@@ -58,15 +58,14 @@ bool merge_winner_joins_group(const struct merge *merge);
 void merge_combine_winner(struct merge *merge);
 void merge_check_winner(const struct merge *merge);
 
-static ALWAYS_INLINE void merge_replace_winner(struct merge *merge) {
-  const size_t leaf = merge->tree.winner;
-  struct row *const head = &merge->heads[leaf];
-  const uint8_t *const at = block_after_row(head);
+/* `head` is the winner, in `leaf`, and the next row of its block is `at`. */
+static ALWAYS_INLINE void merge_replace_winner(struct merge *merge, enum row_layout layout, size_t leaf,
+                                               struct row *head, const uint8_t *at) {
   const uint32_t header = bytes_load32(at);
   ovc_t code;
   if (LIKELY(block_header_is_short(header))) {
-    block_read_short(at, header, merge->order.layout, head);
-    code = ovc_make_unsaturated(head->bytes, head->key_size, head->omitted);
+    code = block_short_code(at, header, layout);
+    block_read_short(at, header, layout, head);
     /* With hundreds of runs the hardware cannot follow them all. This run's turn comes again many rows later. */
     __builtin_prefetch(block_after_row(head));
     __builtin_prefetch(block_after_row(head) + CACHE_LINE);
@@ -74,7 +73,7 @@ static ALWAYS_INLINE void merge_replace_winner(struct merge *merge) {
   } else {
     code = merge_advance_slowly(merge, leaf);
   }
-  loser_tree_replace_winner(&merge->tree, code);
+  loser_tree_climb(&merge->tree, leaf, code);
 }
 
 /* Is the next row in the same group as merge->row? The codes tell, without a look at any key. Not for ROW_WHOLE. */
@@ -85,31 +84,42 @@ static ALWAYS_INLINE bool merge_group_continues(const struct merge *merge) {
   return code > OVC_SATURATED || merge_winner_joins_group(merge);
 }
 
-static ALWAYS_INLINE bool merge_winner_folds(const struct merge *merge) {
-  if (merge->order.layout == ROW_WHOLE) return merge->tree.winner_code == OVC_DUPLICATE;
+static ALWAYS_INLINE bool merge_winner_folds(const struct merge *merge, enum row_layout layout) {
+  if (layout == ROW_WHOLE) return merge->tree.winner_code == OVC_DUPLICATE;
   return merge->order.fold_groups && merge_group_continues(merge);
+}
+
+/* merge_next for a caller that knows the layout, and has no use for merge->offset. */
+static ALWAYS_INLINE bool merge_next_in(struct merge *merge, enum row_layout layout) {
+  struct loser_tree *const tree = &merge->tree;
+  size_t leaf = tree->winner;
+  if (UNLIKELY(tree->winner_code >= OVC_FENCE || leaf == merge->stop_leaf)) return false;
+  if (OVCSORT_CHECKED) merge_check_winner(merge);
+  struct row *head = &merge->heads[leaf];
+  const uint8_t *at = block_after_row(head);
+  const size_t omitted = (size_t)head->omitted * OVC_CHUNK;
+  merge->row.copies = head->copies;
+  merge->row.size = head->size;
+  merge->row.key_size = head->key_size;
+  merge->row.mark = head->mark;
+  bytes_copy(merge->storage.bytes + omitted, head->bytes + omitted, head->size - omitted);
+  for (;;) {
+    merge_replace_winner(merge, layout, leaf, head, at);
+    if (LIKELY(!merge_winner_folds(merge, layout))) return true;
+    if (OVCSORT_CHECKED) merge_check_winner(merge);
+    leaf = tree->winner;
+    head = &merge->heads[leaf];
+    at = block_after_row(head);
+    merge->row.copies += head->copies;
+    if (layout != ROW_WHOLE && merge->order.combine) merge_combine_winner(merge);
+  }
 }
 
 /* Moves on to the next row. Returns false when there is none. */
 static ALWAYS_INLINE bool merge_next(struct merge *merge) {
-  struct loser_tree *const tree = &merge->tree;
-  if (UNLIKELY(tree->winner_code >= OVC_FENCE || tree->winner == merge->stop_leaf)) return false;
-  if (OVCSORT_CHECKED) merge_check_winner(merge);
-  const struct row head = merge->heads[tree->winner];
-  const size_t omitted = (size_t)head.omitted * OVC_CHUNK;
-  merge->offset = loser_tree_winner_offset(tree);
-  merge->row.copies = head.copies;
-  merge->row.size = head.size;
-  merge->row.key_size = head.key_size;
-  merge->row.mark = head.mark;
-  bytes_copy(merge->storage.bytes + omitted, head.bytes + omitted, head.size - omitted);
-  for (;;) {
-    merge_replace_winner(merge);
-    if (!merge_winner_folds(merge)) return true;
-    if (OVCSORT_CHECKED) merge_check_winner(merge);
-    merge->row.copies += merge->heads[tree->winner].copies;
-    if (merge->order.combine) merge_combine_winner(merge);
-  }
+  if (merge->tree.winner_code >= OVC_FENCE) return false;
+  merge->offset = loser_tree_winner_offset(&merge->tree);
+  return merge_next_in(merge, merge->order.layout);
 }
 
 #endif

@@ -17,35 +17,69 @@ static struct row combine_entries(const struct row_order *order, struct buffer *
   return row;
 }
 
-/* `batch` is a copy, which byte stores cannot alias, and whose flags may be constants. Returns the rows written. */
-static ALWAYS_INLINE size_t write_rows(const struct row_order *order, struct batch batch, enum row_layout layout,
-                                       bool combines, size_t first, size_t end, struct block_writer *writer) {
-  struct row before = {.bytes = batch.base};
+static ALWAYS_INLINE void prefetch_row(const struct batch *batch, const struct batch_entry *entry) {
+  for (size_t line = 0; line < PREFETCHED_LINES; line++)
+    __builtin_prefetch(batch->base + entry->offset + line * CACHE_LINE - sizeof(struct row_preamble));
+}
+
+/* Returns how many chunks the row shares with the key `before`, and puts its own key there. */
+static ALWAYS_INLINE size_t follow(struct span *before, const struct row *row) {
+  const size_t shared = bytes_mismatch(before->bytes, row->bytes, 0, size_min(before->size, row->key_size));
+  *before = row_key(row);
+  return (uint32_t)shared / OVC_CHUNK;
+}
+
+/* Writes rows for as long as they are single and suit the writer, and returns the first entry that is left. All that
+ * the loop needs is copied, so that it fits the registers and no byte store can alias it. */
+static ALWAYS_INLINE const struct batch_entry *write_single_rows(struct batch batch, enum row_layout layout,
+                                                                 const struct batch_entry *entry,
+                                                                 const struct batch_entry *end, struct span *before,
+                                                                 struct block_writer *writer) {
   struct block_writer local = *writer;
-  struct buffer combined = {0};
-  size_t kept = 0;
-  for (size_t i = first; i < end; i += before.copies, kept++) {
-    const uint8_t *const ahead = batch.base + batch.entries[size_min(i + PREFETCH_DISTANCE, end - 1)].offset;
-    for (size_t line = 0; line < PREFETCHED_LINES; line++)
-      __builtin_prefetch(ahead + line * CACHE_LINE - sizeof(struct row_preamble));
-    struct row row = batch_row(&batch, &batch.entries[i], layout);
-    row.copies = batch_entry_copies(&batch.entries[i]);
-    const size_t shared = bytes_mismatch(before.bytes, row.bytes, 0, size_min(before.key_size, row.key_size));
-    before = row;
-    row.copies = batch_copies(&batch, &batch.entries[i], row.copies);
-    if (combines && row.copies > 1) row = combine_entries(order, &combined, batch, &batch.entries[i], row);
-    block_writer_append(&local, &row, (uint32_t)shared / OVC_CHUNK);
+  struct span key = *before;
+  for (; entry < end; entry++) {
+    prefetch_row(&batch, entry + PREFETCH_DISTANCE);
+    const struct row row = batch_row(&batch, entry, layout);
+    if (UNLIKELY(batch_entry_is_folded(entry)) || !block_writer_suits(&local, &row)) break;
+    block_writer_append_suited(&local, row, follow(&key, &row));
   }
   *writer = local;
-  if (combines) buffer_release(&combined);
-  return kept;
+  *before = key;
+  return entry;
+}
+
+/* The same for any batch. Returns how many rows it wrote. */
+static NEVER_INLINE size_t write_usual_rows(const struct batch *batch, enum row_layout layout, size_t first, size_t end,
+                                            struct span *before, struct block_writer *writer) {
+  const struct batch lines = {.base = batch->base};
+  const struct batch rows = {.base = batch->base, .has_preambles = true};
+  const struct batch_entry *const from = batch->entries + first;
+  const struct batch_entry *const to = batch->entries + end;
+  if (!batch->has_preambles) return (size_t)(write_single_rows(lines, ROW_WHOLE, from, to, before, writer) - from);
+  if (layout != ROW_COMPARED) return (size_t)(write_single_rows(rows, ROW_WHOLE, from, to, before, writer) - from);
+  return (size_t)(write_single_rows(rows, ROW_COMPARED, from, to, before, writer) - from);
 }
 
 size_t mini_run_write(const struct row_order *order, const struct batch *batch, size_t first, size_t end,
                       struct block_writer *writer) {
-  const struct batch lines = {.base = batch->base, .entries = batch->entries};
-  const struct batch rows = {.base = batch->base, .entries = batch->entries, .has_preambles = true};
-  if (!batch->has_preambles) return write_rows(order, lines, ROW_WHOLE, false, first, end, writer);
-  if (!batch->has_copies && !order->combine) return write_rows(order, rows, order->layout, false, first, end, writer);
-  return write_rows(order, *batch, order->layout, order->combine != NULL, first, end, writer);
+  const size_t prefetching_end = size_excess(end, PREFETCH_DISTANCE);
+  struct span before = {batch->base, 0};
+  struct buffer combined = {0};
+  size_t kept = 0;
+  for (size_t i = first; i < end; kept++) {
+    const struct batch_entry *const entry = &batch->entries[i];
+    if (i < prefetching_end) prefetch_row(batch, entry + PREFETCH_DISTANCE);
+    struct row row = batch_row(batch, entry, order->layout);
+    const size_t offset = follow(&before, &row);
+    i += batch_entry_copies(entry);
+    row.copies = batch_copies(batch, entry, batch_entry_copies(entry));
+    if (order->combine && row.copies > 1) row = combine_entries(order, &combined, *batch, entry, row);
+    block_writer_append(writer, &row, offset);
+    if (batch->has_copies) continue;
+    const size_t usual = write_usual_rows(batch, order->layout, i, prefetching_end, &before, writer);
+    i += usual;
+    kept += usual;
+  }
+  buffer_release(&combined);
+  return kept;
 }

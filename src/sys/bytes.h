@@ -150,6 +150,14 @@ static inline uint32_t bytes_match_portable(const uint8_t *text, uint8_t byte) {
   return bits;
 }
 
+/* Bit i is set where a[i] and b[i] differ, for BYTES_WINDOW bytes. */
+static inline uint32_t bytes_differences_portable(const uint8_t *a, const uint8_t *b) {
+  uint32_t equal = 0;
+  for (size_t at = 0; at < BYTES_WINDOW; at += 8)
+    equal |= bytes_zero_mask(bytes_load_little(a + at) ^ bytes_load_little(b + at)) << at;
+  return ~equal;
+}
+
 /* What follows is too short to dispatch at run time, so it uses only what every processor of its family has.
  * The compiler maps this type to such a vector, or to words where there is none. */
 typedef uint8_t bytes_vector __attribute__((vector_size(16)));
@@ -180,15 +188,23 @@ static ALWAYS_INLINE uint32_t bytes_match(const uint8_t *text, uint8_t byte) {
                     (bytes_vector)(bytes_load_vector(text + 16) == byte));
 }
 
+static ALWAYS_INLINE uint32_t bytes_differences(const uint8_t *a, const uint8_t *b) {
+  return ~bytes_mask((bytes_vector)(bytes_load_vector(a) == bytes_load_vector(b)),
+                     (bytes_vector)(bytes_load_vector(a + 16) == bytes_load_vector(b + 16)));
+}
+
 static ALWAYS_INLINE size_t bytes_mismatch(const uint8_t *a, const uint8_t *b, size_t from, size_t limit) {
   for (size_t at = size_min(from, limit);; at += BYTES_WINDOW) {
-    const uint64_t equal = bytes_mask((bytes_vector)(bytes_load_vector(a + at) == bytes_load_vector(b + at)),
-                                      (bytes_vector)(bytes_load_vector(a + at + 16) == bytes_load_vector(b + at + 16)));
-    const size_t length = (size_t)__builtin_ctzll(~equal);
+    const uint64_t equal = (uint32_t)~bytes_differences(a + at, b + at);
+    const size_t length = (unsigned)__builtin_ctzll(~equal);
     if (size_min(length, limit - at) < BYTES_WINDOW) return bytes_note_compared(from, size_min(at + length, limit));
   }
 }
 #else
+static ALWAYS_INLINE uint32_t bytes_differences(const uint8_t *a, const uint8_t *b) {
+  return bytes_differences_portable(a, b);
+}
+
 static ALWAYS_INLINE uint32_t bytes_match(const uint8_t *text, uint8_t byte) {
   return bytes_match_portable(text, byte);
 }

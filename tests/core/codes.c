@@ -120,6 +120,15 @@ void test_tree_emits_the_recomputed_codes(void) {
   for (size_t prefix = (OVC_OFFSET_LIMIT - 2) * (size_t)OVC_CHUNK; prefix < (OVC_OFFSET_LIMIT + 2) * (size_t)OVC_CHUNK;
        prefix += 5)
     (void)merge_table(make_table(100, prefix, 14, 2), 1);
+  /* Keys that tie just short of it, and part up to a window later. */
+  for (size_t chunk = OVC_OFFSET_LIMIT - 9; chunk < OVC_OFFSET_LIMIT; chunk++) {
+    const struct table table = make_table(200, chunk * OVC_CHUNK, BYTES_SLACK, 1);
+    for (size_t row = 0; row < table.count; row++) {
+      uint8_t *const rest = table.bytes.bytes + row * table.key_size + chunk * OVC_CHUNK;
+      rest[0] = rest[check_below(BYTES_SLACK)] = 1;
+    }
+    (void)merge_table(table, 1);
+  }
 }
 
 /* Table 10. */
