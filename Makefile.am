@@ -39,7 +39,7 @@ key_sources = \
   src/key/cell_number.c src/key/cell_number.h src/key/collation.c src/key/collation.h src/key/collation_elements.c \
   src/key/collation_elements.h src/key/date.c src/key/date.h src/key/digits.h src/key/encoder.c src/key/encoder.h \
   src/key/encoding.h src/key/general_number.c src/key/general_number.h src/key/key.h src/key/key_locale.c \
-  src/key/key_locale.h src/key/labels.c src/key/labels.h src/key/number.c src/key/number.h src/key/number_keys.c \
+  src/key/key_locale.h src/key/labels.c src/key/labels.h src/key/magnitude.c src/key/magnitude.h src/key/number.c src/key/number.h src/key/number_keys.c \
   src/key/number_keys.h src/key/number_keys_x86.c src/key/quick_keys.c src/key/quick_keys.h src/key/random_order.c \
   src/key/random_order.h src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h
 stored_sources = \
@@ -107,7 +107,7 @@ ovcsort_checked_CPPFLAGS = $(checked_cppflags)
 ovcsort_checked_LDADD = libchecked.a
 
 core_test_sources = \
-  tests/core/cells.c tests/core/check.h tests/core/codes.c tests/core/main.c tests/core/operators.c \
+  tests/core/cells.c tests/core/check.h tests/core/codes.c tests/core/keys.c tests/core/main.c tests/core/operators.c \
   tests/core/repeats.c tests/core/resources.c tests/core/seating.c tests/core/vectors.c
 core_tests_SOURCES = $(core_test_sources)
 core_tests_CPPFLAGS = $(checked_cppflags)

@@ -29,6 +29,12 @@ static ALWAYS_INLINE uint64_t digits_power_of_ten(size_t exponent) {
   return powers[exponent];
 }
 
+/* Bit i is set where byte i of the window is a digit. */
+static ALWAYS_INLINE uint32_t digits_match(const uint8_t *window) {
+  return bytes_mask(bytes_within(bytes_load_vector(window), '0', '9'),
+                    bytes_within(bytes_load_vector(window + sizeof(bytes_vector)), '0', '9'));
+}
+
 /* How many digits a word of text starts with. */
 static ALWAYS_INLINE size_t digits_in_word(uint64_t word) {
   word ^= '0' * BYTES_ONES;

@@ -73,9 +73,9 @@ static void add_collated(struct encoder *encoder, struct span text, bool reverse
   ties_append_text(out.ties, text, reversed);
 }
 
-static uint8_t *encode_rare_type(struct encoder *encoder, unsigned flags, uint8_t *out, struct span text) {
-  const struct key_locale *const locale = encoder->ordering->locale;
-  if (flags & KEY_GENERAL) return encode_general_number(out, text, locale, &encoder->scratch[0]);
+uint8_t *encode_rare_type(uint8_t *out, struct span text, unsigned flags, const struct key_locale *locale,
+                          struct buffer *scratch) {
+  if (flags & KEY_GENERAL) return encode_general_number(out, text, locale, scratch);
   if (flags & KEY_HUMAN) return encode_human_number(out, text, locale);
   if (flags & KEY_VERSION) return encode_version(out, text);
   size_t size;
@@ -104,7 +104,7 @@ static ALWAYS_INLINE void add_value(struct encoder *encoder, const struct key *k
   else if (flags & KEY_RANDOM)
     random_order_append(bytes, text, &ordering->salt, !ordering->locale->is_c, encoder->scratch);
   else
-    buffer_end_at(bytes, encode_rare_type(encoder, flags, at, text));
+    buffer_end_at(bytes, encode_rare_type(at, text, flags, ordering->locale, &encoder->scratch[0]));
   encoded_end_bytes(out, bytes, start, flags & KEY_REVERSE);
 }
 

@@ -95,4 +95,8 @@ void encoder_add_line(struct encoder *encoder, struct span record, struct encode
 /* The key's text without the bytes that it ignores, and folded. Valid until the next call. */
 struct span encoder_filter(struct encoder *encoder, const struct key *key, struct span text);
 
+/* The key for -g, -h, -M or -V, whichever of them is in `flags`. */
+uint8_t *encode_rare_type(uint8_t *out, struct span text, unsigned flags, const struct key_locale *locale,
+                          struct buffer *scratch);
+
 #endif

@@ -1,68 +1,72 @@
 #include "key/general_number.h"
 
 #include "key/digits.h"
-#include "key/encoding.h"
+#include "key/magnitude.h"
 #include "record/format.h"
 
-#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
 enum general_class { NOT_A_NUMBER, NEGATIVE_NAN, POSITIVE_NAN, NEGATIVE, ZERO, POSITIVE };
 
-/* The bytes of a long double that hold its value, and the powers of ten and counts of digits that it holds exactly. */
-#if LDBL_MANT_DIG == 64
-enum { VALUE_BYTES = 10, EXACT_POWERS = 27, EXACT_DIGITS = 18 };
-#elif LDBL_MANT_DIG == 113
-enum { VALUE_BYTES = 16, EXACT_POWERS = 27, EXACT_DIGITS = 18 };
-#elif LDBL_MANT_DIG == 53
-enum { VALUE_BYTES = 8, EXACT_POWERS = 22, EXACT_DIGITS = 15 };
-#else
-#error "long double is not an IEEE 754 format"
-#endif
+/* That a word holds: as a value, and as text. */
+enum { MOST_DIGITS = 19, WORD_DIGITS = 8 };
 
-static bool take_sign(struct span *text) {
-  const uint8_t first = text->size > 0 ? text->bytes[0] : 0;
-  *text = span_after(*text, (first == '-') | (first == '+'));
-  return first == '-';
+/* The value is digits times ten to the exponent. */
+struct decimal {
+  uint64_t digits;
+  int64_t exponent;
+  bool negative;
+};
+
+static ALWAYS_INLINE uint64_t lowest_bit(uint64_t bits) { return bits & -bits; }
+static ALWAYS_INLINE size_t lowest_place(uint64_t bits) { return (unsigned)__builtin_ctzll(bits); }
+
+/* The value of the digits when `count` more follow. Up to `usual` of them cost no branch: one word's or two. */
+static ALWAYS_INLINE uint64_t append_digits(uint64_t value, const uint8_t *more, size_t count, size_t usual) {
+  for (; count > usual; count -= WORD_DIGITS, more += WORD_DIGITS)
+    value = value * digits_power_of_ten(WORD_DIGITS) + digits_value(bytes_load_little(more), WORD_DIGITS);
+  const size_t first = size_min(count, WORD_DIGITS);
+  value = value * digits_power_of_ten(first) + digits_value(bytes_load_little(more), first);
+  if (usual == WORD_DIGITS) return value;
+  return value * digits_power_of_ten(count - first) + digits_value(bytes_load_little(more + first), count - first);
 }
 
-/* Reads a short decimal number, which one correctly rounded operation on two exact operands converts. Returns false
- * for anything else. */
-static bool parse_quickly(struct span text, const struct key_locale *locale, long double *magnitude, bool *negative) {
-  static const long double powers[] = {1e0L,  1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,  1e7L,  1e8L,  1e9L,
-                                       1e10L, 1e11L, 1e12L, 1e13L, 1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L,
-                                       1e20L, 1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
-  text = span_skip_blanks(text);
-  *negative = take_sign(&text);
-  uint64_t digits;
-  const size_t whole = digits_read(text, &digits);
-  text = span_after(text, whole);
-  size_t decimals = 0;
-  if (text.size > 0 && text.bytes[0] == locale->decimal_point) {
-    text = span_after(text, 1);
-    for (size_t count = DIGITS_AT_ONCE; count == DIGITS_AT_ONCE && decimals <= EXACT_DIGITS; decimals += count) {
-      uint64_t more;
-      count = digits_read(text, &more);
-      digits = digits * digits_power_of_ten(count) + more;
-      text = span_after(text, count);
-    }
-  }
-  if (whole + decimals == 0 || whole == DIGITS_AT_ONCE || whole + decimals > EXACT_DIGITS || !locale->point_is_one_byte)
+/* Reads a decimal number that lies within one window, and returns false for anything else. Which parts the numbers of
+ * a column have is hard to predict, so they are found by masks with a bit a byte, and missing ones are read as empty.
+ */
+static bool parse_quickly(struct span text, const struct key_locale *locale, struct decimal *number) {
+  text = span_first(span_skip_blanks(text), BYTES_WINDOW);
+  const bytes_vector low = bytes_load_vector(text.bytes);
+  const bytes_vector high = bytes_load_vector(text.bytes + sizeof low);
+  const uint64_t within = (UINT64_C(1) << text.size) - 1;
+  const uint64_t signs = (bytes_match(text.bytes, '-') | bytes_match(text.bytes, '+')) & within;
+  const uint64_t letters =
+      bytes_mask((bytes_vector)((low | 0x20) == 'e'), (bytes_vector)((high | 0x20) == 'e')) & within;
+  const uint64_t others = ~((digits_match(text.bytes) & within) | (signs & 1));
+  const uint64_t point = lowest_bit(others) & bytes_match(text.bytes, locale->decimal_point) & within;
+  const uint64_t stop = lowest_bit(others ^ point);
+  const uint64_t exponent = stop + (stop & letters) + (2 * (stop & letters) & signs);
+
+  const size_t start = signs & 1;
+  const size_t whole = lowest_place(others) - start;
+  size_t fraction = start + whole + (point != 0);
+  size_t decimals = lowest_place(stop) - fraction;
+  const size_t exponent_start = lowest_place(exponent);
+  const size_t end = lowest_place(others & -exponent);
+  if (UNLIKELY(whole + decimals == 0 || end >= BYTES_WINDOW || end - exponent_start > WORD_DIGITS ||
+               (end < text.size && (text.bytes[end] | 0x20) == 'x') || !locale->point_is_one_byte))
     return false;
-  int64_t exponent = -(int64_t)decimals;
-  const uint8_t next = text.size > 0 ? text.bytes[0] | 0x20 : 0;
-  if (next == 'x') return false;
-  if (next == 'e') {
-    text = span_after(text, 1);
-    const bool is_negative = take_sign(&text);
-    uint64_t written;
-    if (digits_read(text, &written) == DIGITS_AT_ONCE) return false;
-    exponent += is_negative ? -(int64_t)written : (int64_t)written;
+  const int64_t written = (int64_t)digits_value(bytes_load_little(text.bytes + exponent_start), end - exponent_start);
+  number->exponent = (1 - 2 * (int64_t)(text.bytes[exponent_start - 1] == '-')) * written - (int64_t)decimals;
+  number->negative = text.bytes[0] == '-';
+  const uint64_t value = append_digits(0, text.bytes + start, whole, WORD_DIGITS);
+  if (UNLIKELY(whole + decimals > MOST_DIGITS)) {
+    if (whole > MOST_DIGITS || value > 0) return false;
+    for (; decimals > MOST_DIGITS && text.bytes[fraction] == '0'; decimals--) fraction++;
+    if (decimals > MOST_DIGITS) return false;
   }
-  if (exponent < -EXACT_POWERS || exponent > EXACT_POWERS) return false;
-  *magnitude =
-      exponent < 0 ? (long double)(int64_t)digits / powers[-exponent] : (long double)(int64_t)digits * powers[exponent];
+  number->digits = append_digits(value, text.bytes + fraction, decimals, 2 * (size_t)WORD_DIGITS);
   return true;
 }
 
@@ -74,35 +78,34 @@ static size_t parse_slowly(struct span text, struct buffer *scratch, long double
   return (size_t)(end - string);
 }
 
-/* The bits of a positive IEEE number rise with its value. */
-static uint8_t *encode_magnitude(uint8_t *out, long double magnitude, bool negative) {
-  uint8_t bytes[2 * sizeof(uint64_t)] = {0};
-  memcpy(bytes, &magnitude, VALUE_BYTES);
-  const bool little = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+static uint8_t *encode_class(uint8_t *out, enum general_class class) {
+  *out = (uint8_t) class;
+  return out + 1;
+}
+
+static uint8_t *encode_magnitude(uint8_t *out, struct magnitude magnitude, bool negative) {
   const uint64_t inversion = -(uint64_t)negative;
   *out++ = (uint8_t)(POSITIVE - 2 * negative);
-  bytes_store_big(out, (little ? bytes_load_little(bytes + VALUE_BYTES - 8) : bytes_load_big(bytes)) ^ inversion);
-  bytes_store_big(out + VALUE_BYTES - 8,
-                  (little ? bytes_load_little(bytes) : bytes_load_big(bytes + VALUE_BYTES - 8)) ^ inversion);
-  return out + VALUE_BYTES;
+  bytes_store_big(out, magnitude.high ^ inversion);
+  bytes_store_big(out + MAGNITUDE_BYTES - sizeof(uint64_t), magnitude.low ^ inversion);
+  return out + MAGNITUDE_BYTES;
+}
+
+static NEVER_INLINE uint8_t *encode_slowly(uint8_t *out, struct span text, struct buffer *scratch) {
+  long double value;
+  if (parse_slowly(text, scratch, &value) == 0) return encode_class(out, NOT_A_NUMBER);
+  if (isnan(value)) return encode_class(out, signbit(value) ? NEGATIVE_NAN : POSITIVE_NAN);
+  return value == 0 ? encode_class(out, ZERO) : encode_magnitude(out, magnitude_of(fabsl(value)), value < 0);
 }
 
 uint8_t *encode_general_number(uint8_t *out, struct span text, const struct key_locale *locale,
                                struct buffer *scratch) {
-  long double magnitude;
-  bool negative;
-  if (!parse_quickly(text, locale, &magnitude, &negative)) {
-    const size_t size = parse_slowly(text, scratch, &magnitude);
-    negative = signbit(magnitude);
-    if (size == 0 || isnan(magnitude)) {
-      *out = size == 0 ? NOT_A_NUMBER : (uint8_t)(POSITIVE_NAN - negative);
-      return out + 1;
-    }
-    magnitude = fabsl(magnitude);
-  }
-  if (magnitude > 0) return encode_magnitude(out, magnitude, negative);
-  *out = ZERO;
-  return out + 1;
+  struct decimal number;
+  struct magnitude magnitude;
+  if (!parse_quickly(text, locale, &number)) return encode_slowly(out, text, scratch);
+  if (number.digits == 0) return encode_class(out, ZERO);
+  if (!magnitude_of_decimal(number.digits, number.exponent, &magnitude)) return encode_slowly(out, text, scratch);
+  return encode_magnitude(out, magnitude, number.negative);
 }
 
 size_t general_number_size(struct span text, struct buffer *scratch) {

@@ -10,20 +10,28 @@ static bool plan_step(const struct ordering *ordering, const struct key *key, st
   const unsigned flags = key->flags & ~(unsigned)(KEY_REVERSE | KEY_SKIP_END_BLANKS);
   const bool is_number = (flags & ~(unsigned)KEY_SKIP_START_BLANKS) == KEY_NUMBER;
   const bool is_collated = ordering->locale->collation && !(flags & KEY_TYPES);
-  if (key->skipped > 0 || key->taken > 0 || (flags && !is_number && !is_collated)) return false;
+  const bool is_rare_type = flags && !(flags & ~(unsigned)KEY_RARE_TYPES) && !quick->format.csv;
+  if (key->skipped > 0 || key->taken > 0 || (flags && !is_number && !is_collated && !is_rare_type)) return false;
   *step =
       (struct step){.kind = is_number           ? STEP_NUMBER
                             : is_collated       ? STEP_COLLATED
+                            : is_rare_type      ? STEP_RARE_TYPE
                             : quick->format.csv ? STEP_CELL_BYTES
                                                 : STEP_BYTES,
                     .before = (uint32_t)key->first_field,
                     .last = (uint32_t)(key->last_field == KEY_TO_END ? quick->wanted : key->last_field) + 1,
                     .skipped = key->first_field > 0 && quick->format.separator != SEPARATOR_BLANKS,
                     .inversion = key->flags & KEY_REVERSE ? UINT64_MAX : 0,
-                    .decimal_mark = quick->format.csv ? key->notation.decimal_mark : ordering->locale->decimal_point};
+                    .decimal_mark = quick->format.csv ? key->notation.decimal_mark : ordering->locale->decimal_point,
+                    .flags = flags,
+                    .locale = ordering->locale,
+                    .scratch = &quick->scratch};
   quick->has_numbers |= is_number;
-  quick->text_steps += step->kind == STEP_BYTES ? 1 : step->kind == STEP_CELL_BYTES ? 2 : 0;
-  quick->fixed_bytes += is_collated ? REMEMBERED_KEY : sizeof(uint64_t);
+  quick->text_steps += step->kind == STEP_BYTES        ? 1
+                       : step->kind == STEP_CELL_BYTES ? 2
+                       : is_rare_type                  ? encoding_bound(1) - encoding_bound(0)
+                                                       : 0;
+  quick->fixed_bytes += is_collated ? REMEMBERED_KEY : is_rare_type ? encoding_bound(0) : sizeof(uint64_t);
   return true;
 }
 
@@ -56,6 +64,7 @@ void quick_keys_release(struct quick_keys *quick) {
   free(quick->steps);
   free(quick->bounds);
   free(quick->numbers);
+  buffer_release(&quick->scratch);
 }
 
 /* Each loop takes a whole group, so that compilers make vector code of it. A text that is too long counts as empty. */

@@ -1,5 +1,5 @@
-/* The hot path of encoding, for keys that are whole fields holding a short number, bytes, or a short text that has
- * been collated before.
+/* The hot path of encoding, for keys that are whole fields holding a short number, bytes, a short text that has
+ * been collated before, or one of KEY_RARE_TYPES.
  *
  * It takes a group of records in two passes. Where a key goes depends on the size of the one before, so in a single
  * pass each number would have to be read before the next could be begun. The first pass reads all numbers into fixed
@@ -15,7 +15,7 @@ enum { QUICK_GROUP = NUMBER_KEYS_MOST, REMEMBERED_TEXT = 15, REMEMBERED_KEY = 47
 
 _Static_assert((size_t)QUICK_GROUP == FIELD_COLUMN_LENGTH, "a column holds a group");
 
-enum step_kind { STEP_NUMBER, STEP_BYTES, STEP_CELL_BYTES, STEP_COLLATED };
+enum step_kind { STEP_NUMBER, STEP_BYTES, STEP_CELL_BYTES, STEP_COLLATED, STEP_RARE_TYPE };
 
 /* A complete key, and the text that it is for. */
 struct remembered_key {
@@ -33,6 +33,10 @@ struct step {
   uint64_t inversion;
   uint8_t decimal_mark;
   struct remembered_key *remembered; /* for STEP_COLLATED */
+  /* For STEP_RARE_TYPE: */
+  unsigned flags;
+  const struct key_locale *locale;
+  struct buffer *scratch;
 };
 
 struct quick_keys {
@@ -44,6 +48,7 @@ struct quick_keys {
   size_t count;  /* of steps; 0 if some key can have none */
   size_t wanted; /* fields */
   bool has_numbers;
+  struct buffer scratch;
   size_t text_steps;
   size_t fixed_bytes; /* the steps write at most this, and the record's size for each text step */
 
@@ -98,7 +103,10 @@ static ALWAYS_INLINE uint8_t *quick_keys_write_text(const struct step *step, str
     *at++ = text.size > 0 ? MARK_TEXT : MARK_EMPTY;
     if (text.size == 0) return at;
   }
-  uint8_t *const end = step->kind == STEP_BYTES ? encode_text_without(at, text, terminator) : encode_text(at, text);
+  uint8_t *const end = step->kind == STEP_BYTES ? encode_text_without(at, text, terminator)
+                       : step->kind == STEP_CELL_BYTES
+                           ? encode_text(at, text)
+                           : encode_rare_type(at, text, step->flags, step->locale, step->scratch);
   if (step->inversion) encoding_invert(at, end);
   return end;
 }

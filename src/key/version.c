@@ -82,54 +82,81 @@ static uint8_t *encode_stretches(uint8_t *out, struct span text) {
   return out + 1;
 }
 
-/* Bit i is set where byte i of the window is a digit. */
-static ALWAYS_INLINE uint32_t match_digits(const uint8_t *window) {
-  const bytes_vector marks[2] = {(bytes_vector)(bytes_load_vector(window) - '0' > 9),
-                                 (bytes_vector)(bytes_load_vector(window + sizeof(bytes_vector)) - '0' > 9)};
-  return bytes_match((const uint8_t *)marks, 0);
+/* A name is its stem, and then the rest. Equal stems differ at most in how their numbers are spelled. That matters only
+ * for a last number of zero, which may be missing, so that the stretch before it runs on into the suffix: there the
+ * rest resumes before the zeros. */
+static NEVER_INLINE uint8_t *encode_long_name(uint8_t *out, struct span text) {
+  const size_t stem = stem_size(text);
+  size_t resume = stem;
+  while (resume > 0 && text.bytes[resume - 1] == '0') resume--;
+  if (resume > 0 && byte_is_digit(text.bytes[resume - 1])) resume = stem;
+  return encode_stretches(encode_stretches(out, span_first(text, stem)), span_after(text, resume));
+}
+
+static ALWAYS_INLINE bytes_vector is_letter(bytes_vector bytes) { return bytes_within(bytes | 0x20, 'a', 'z'); }
+static ALWAYS_INLINE bytes_vector is_letter_or_tilde(bytes_vector bytes) {
+  return is_letter(bytes) | (bytes_vector)(bytes == '~');
 }
 
 /* `codes`, for bytes that are not digits. A comparison that holds gives all ones, which is minus one. */
 static ALWAYS_INLINE bytes_vector codes_of(bytes_vector bytes) {
-  const bytes_vector is_letter = (bytes_vector)((bytes | 0x20) - 'a' < LETTERS);
   const bytes_vector letters =
-      bytes + (uint8_t)(FIRST_LETTER - 'A') - ((bytes_vector)(bytes > 'Z') & ('a' - 'A' - LETTERS));
-  const bytes_vector others = bytes + FIRST_OTHER - ((bytes_vector)(bytes > '9') & 10) -
-                              ((bytes_vector)(bytes > 'Z') & LETTERS) - ((bytes_vector)(bytes > 'z') & LETTERS) +
-                              (bytes_vector)(bytes > '~');
-  return ((letters & is_letter) | (others & ~is_letter)) & (bytes_vector)(bytes != '~');
+      bytes + (uint8_t)(FIRST_LETTER - 'A') - (bytes_above(bytes, 'Z') & ('a' - 'A' - LETTERS));
+  const bytes_vector others = bytes + FIRST_OTHER - (bytes_above(bytes, '9') & 10) -
+                              (bytes_above(bytes, 'Z') & LETTERS) - (bytes_above(bytes, 'z') & LETTERS) +
+                              bytes_above(bytes, '~');
+  return (letters & is_letter(bytes)) | (others & ~is_letter_or_tilde(bytes));
 }
 
-/* The same for a text that is shorter than a window. Its stretches are found all at once, so that reading one need
- * not wait for the one before. */
-static ALWAYS_INLINE uint8_t *encode_short_stretches(uint8_t *out, struct span text) {
-  const uint32_t end_bit = UINT32_C(1) << text.size;
-  const uint32_t digits = match_digits(text.bytes) & (end_bit - 1);
-  uint32_t starts = (digits & ~(digits << 1)) | end_bit;
-  uint32_t ends = (~digits & digits << 1) | end_bit;
-  size_t at = 0;
+/* A name that is shorter than a window. Its parts are found all at once, so that reading one need not wait for the one
+ * before. */
+struct short_name {
+  const uint8_t *text;
+  uint32_t digits; /* a bit each */
+  uint8_t codes[2 * BYTES_WINDOW];
+};
+
+/* encode_stretches for the bytes from `at` to before `stop`. */
+static ALWAYS_INLINE uint8_t *encode_short_stretches(uint8_t *out, const struct short_name *name, size_t at,
+                                                     size_t stop) {
+  const uint32_t stop_bit = UINT32_C(1) << stop;
+  const uint32_t digits = name->digits & (stop_bit - (UINT32_C(1) << at));
+  uint32_t starts = (digits & ~(digits << 1)) | stop_bit;
+  uint32_t ends = (~digits & digits << 1) | stop_bit;
   do {
-    const size_t start = (size_t)__builtin_ctz(starts);
-    const size_t end = (size_t)__builtin_ctz(ends);
-    *out = codes[text.bytes[at]];
-    for (size_t i = 0; start - at > 1 && i < start - at; i += sizeof(bytes_vector))
-      bytes_store_vector(out + i, codes_of(bytes_load_vector(text.bytes + at + i)));
+    const size_t start = (unsigned)__builtin_ctz(starts);
+    const size_t end = (unsigned)__builtin_ctz(ends);
+    memcpy(out, name->codes + at, BYTES_WINDOW);
     out += start - at;
-    struct span number = {text.bytes + start, end - start};
-    if (LIKELY(number.size <= 8))
-      out = encode_short_value(out, digits_value(bytes_load_little(number.bytes), number.size));
+    if (LIKELY(end - start <= 8))
+      out = encode_short_value(out, digits_value(bytes_load_little(name->text + start), end - start));
     else
-      out = encode_version_number(out, &number);
+      out = encode_version_number(out, &(struct span){name->text + start, end - start});
     starts &= starts - 1;
     ends &= ends - 1;
     at = end;
-  } while (at < text.size);
+  } while (at < stop);
   *out = END;
   return out + 1;
 }
 
-static ALWAYS_INLINE uint8_t *encode_name(uint8_t *out, struct span text) {
-  return LIKELY(text.size < BYTES_WINDOW) ? encode_short_stretches(out, text) : encode_stretches(out, text);
+static ALWAYS_INLINE size_t bit_length(uint32_t bits) { return 31 ^ (unsigned)__builtin_clz(2 * bits + 1); }
+
+/* encode_long_name, with masks for loops. */
+static uint8_t *encode_short_name(uint8_t *out, struct span text) {
+  const bytes_vector low = bytes_load_vector(text.bytes);
+  const bytes_vector high = bytes_load_vector(text.bytes + sizeof low);
+  struct short_name name = {.text = text.bytes, .digits = digits_match(text.bytes)};
+  bytes_store_vector(name.codes, codes_of(low));
+  bytes_store_vector(name.codes + sizeof low, codes_of(high));
+  const uint32_t end_bit = UINT32_C(1) << text.size;
+  const uint32_t letters = bytes_mask(is_letter_or_tilde(low), is_letter_or_tilde(high)) & (end_bit - 1);
+  const uint32_t suffixes = bytes_match(text.bytes, '.') & letters >> 1 & ~UINT32_C(1);
+  const size_t last_other_end = bit_length((end_bit - 1) & ~(letters | name.digits | suffixes));
+  const size_t stem = (unsigned)__builtin_ctz((suffixes | end_bit) & UINT32_MAX << last_other_end);
+  const size_t zeros_start = bit_length(~bytes_match(text.bytes, '0') & ((UINT32_C(1) << stem) - 1));
+  const size_t resume = zeros_start + ((stem - zeros_start) & -(size_t)(2 * name.digits >> zeros_start & 1));
+  return encode_short_stretches(encode_short_stretches(out, &name, 0, stem), &name, resume, text.size);
 }
 
 uint8_t *encode_version(uint8_t *out, struct span text) {
@@ -139,12 +166,5 @@ uint8_t *encode_version(uint8_t *out, struct span text) {
     *out = is_dots ? (uint8_t)text.size : HIDDEN;
     if (is_dots) return out + 1;
   }
-  const size_t stem = stem_size(text);
-  out = encode_name(out + 1, span_first(text, stem));
-  /* Equal stems differ at most in how their numbers are spelled. That matters only for a last number of zero, which
-   * may be missing, so that the stretch before it runs on into the suffix. */
-  size_t resume = stem;
-  while (resume > 0 && text.bytes[resume - 1] == '0') resume--;
-  if (resume > 0 && byte_is_digit(text.bytes[resume - 1])) resume = stem;
-  return encode_name(out, span_after(text, resume));
+  return LIKELY(text.size < BYTES_WINDOW) ? encode_short_name(out + 1, text) : encode_long_name(out + 1, text);
 }

@@ -150,14 +150,6 @@ static inline uint32_t bytes_match_portable(const uint8_t *text, uint8_t byte) {
   return bits;
 }
 
-/* Bit i is set where a[i] and b[i] differ, for BYTES_WINDOW bytes. */
-static inline uint32_t bytes_differences_portable(const uint8_t *a, const uint8_t *b) {
-  uint32_t equal = 0;
-  for (size_t at = 0; at < BYTES_WINDOW; at += 8)
-    equal |= bytes_zero_mask(bytes_load_little(a + at) ^ bytes_load_little(b + at)) << at;
-  return ~equal;
-}
-
 /* What follows is too short to dispatch at run time, so it uses only what every processor of its family has.
  * The compiler maps this type to such a vector, or to words where there is none. */
 typedef uint8_t bytes_vector __attribute__((vector_size(16)));
@@ -170,41 +162,52 @@ static inline bytes_vector bytes_load_vector(const uint8_t *bytes) {
 
 static inline void bytes_store_vector(uint8_t *bytes, bytes_vector vector) { memcpy(bytes, &vector, sizeof vector); }
 
-#if defined BYTES_SSE2 || defined BYTES_NEON
+/* Comparisons of bytes, by way of signed ones, since x86 has no others. */
+typedef int8_t bytes_signed_vector __attribute__((vector_size(16)));
+
+static ALWAYS_INLINE bytes_vector bytes_above(bytes_vector bytes, uint8_t limit) {
+  return (bytes_vector)((bytes_signed_vector)(bytes ^ 0x80) > (int8_t)(limit - 0x80));
+}
+
+static ALWAYS_INLINE bytes_vector bytes_within(bytes_vector bytes, uint8_t low, uint8_t high) {
+  return (bytes_vector)((bytes_signed_vector)(bytes + (uint8_t)(INT8_MAX - high)) >
+                        (int8_t)(INT8_MAX - 1 - high + low));
+}
+
 /* One bit for each byte of two comparison results. */
 static inline uint32_t bytes_mask(bytes_vector low, bytes_vector high) {
 #ifdef BYTES_SSE2
   return (uint32_t)_mm_movemask_epi8((__m128i)low) | (uint32_t)_mm_movemask_epi8((__m128i)high) << 16;
-#else
+#elif defined BYTES_NEON
   const uint8x16_t weights = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
   uint8x16_t sums = vpaddq_u8(vandq_u8((uint8x16_t)low, weights), vandq_u8((uint8x16_t)high, weights));
   sums = vpaddq_u8(sums, sums);
   return vgetq_lane_u32(vreinterpretq_u32_u8(vpaddq_u8(sums, sums)), 0);
+#else
+  const bytes_vector results[2] = {low, high};
+  return ~bytes_match_portable((const uint8_t *)results, 0);
 #endif
 }
 
-static ALWAYS_INLINE uint32_t bytes_match(const uint8_t *text, uint8_t byte) {
-  return bytes_mask((bytes_vector)(bytes_load_vector(text) == byte),
-                    (bytes_vector)(bytes_load_vector(text + 16) == byte));
-}
-
+/* Bit i is set where a[i] and b[i] differ, for BYTES_WINDOW bytes. */
 static ALWAYS_INLINE uint32_t bytes_differences(const uint8_t *a, const uint8_t *b) {
   return ~bytes_mask((bytes_vector)(bytes_load_vector(a) == bytes_load_vector(b)),
                      (bytes_vector)(bytes_load_vector(a + 16) == bytes_load_vector(b + 16)));
 }
 
+#if defined BYTES_SSE2 || defined BYTES_NEON
+static ALWAYS_INLINE uint32_t bytes_match(const uint8_t *text, uint8_t byte) {
+  return bytes_mask((bytes_vector)(bytes_load_vector(text) == byte),
+                    (bytes_vector)(bytes_load_vector(text + 16) == byte));
+}
+
 static ALWAYS_INLINE size_t bytes_mismatch(const uint8_t *a, const uint8_t *b, size_t from, size_t limit) {
   for (size_t at = size_min(from, limit);; at += BYTES_WINDOW) {
-    const uint64_t equal = (uint32_t)~bytes_differences(a + at, b + at);
-    const size_t length = (unsigned)__builtin_ctzll(~equal);
+    const size_t length = (unsigned)__builtin_ctzll(~(uint64_t)~bytes_differences(a + at, b + at));
     if (size_min(length, limit - at) < BYTES_WINDOW) return bytes_note_compared(from, size_min(at + length, limit));
   }
 }
 #else
-static ALWAYS_INLINE uint32_t bytes_differences(const uint8_t *a, const uint8_t *b) {
-  return bytes_differences_portable(a, b);
-}
-
 static ALWAYS_INLINE uint32_t bytes_match(const uint8_t *text, uint8_t byte) {
   return bytes_match_portable(text, byte);
 }

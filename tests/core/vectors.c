@@ -98,7 +98,6 @@ void test_inline_vector_code_agrees(void) {
     uint32_t differences = 0;
     for (size_t at = 0; at < BYTES_WINDOW; at++) differences |= (uint32_t)(a.bytes[at] != b.bytes[at]) << at;
     CHECK(bytes_differences(a.bytes, b.bytes) == differences);
-    CHECK(bytes_differences_portable(a.bytes, b.bytes) == differences);
     uint32_t matches = 0;
     for (size_t at = 0; at < BYTES_WINDOW; at++) matches |= (uint32_t)(a.bytes[at] == b.bytes[99]) << at;
     CHECK(bytes_match(a.bytes, b.bytes[99]) == matches && bytes_match_portable(a.bytes, b.bytes[99]) == matches);
