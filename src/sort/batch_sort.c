@@ -7,11 +7,16 @@
 
 #include "sort/batch_ties.h"
 
+#include <limits.h>
+
 enum {
   WORD_BYTES = 7,
-  /* More bits split skewed data in fewer passes; fewer keep the counters and the scatter's targets in cache. */
-  MOST_DIGIT_BITS = 11,
-  COUNTERS_AT_ONCE = 16, /* no group that is split has fewer buckets */
+  /* More bits split skewed data in fewer passes; fewer keep the counters and the scatter's targets in cache. Text
+   * leaves most buckets empty. */
+  BINARY_DIGIT_BITS = 11,
+  TEXT_DIGIT_BITS = 12,
+  MOST_BUCKETS = 1 << TEXT_DIGIT_BITS,
+  COUNTERS_AT_ONCE = 16,
 };
 
 size_t batch_sorter_memory_size(size_t capacity) {
@@ -25,9 +30,13 @@ struct batch_sorter batch_sorter_make(const struct row_order *order, size_t capa
       .batch = {.entries = memory, .capacity = capacity}, .order = order, .vector = vector_select()};
 }
 
+/* The bits that a word may have if this many of its bytes are real. */
+#define WORD_MASK(real) (~(UINT64_MAX >> 8 * (real)) | (real))
+
 static ALWAYS_INLINE uint64_t word_at(const uint8_t *base, const struct batch_entry *entry, size_t depth) {
-  const size_t real = size_min(entry->sort_size - depth, WORD_BYTES);
-  return bytes_load_leading(base + entry->offset + depth, real) | real;
+  static const uint64_t masks[WORD_BYTES + 1] = {WORD_MASK(0), WORD_MASK(1), WORD_MASK(2), WORD_MASK(3),
+                                                 WORD_MASK(4), WORD_MASK(5), WORD_MASK(6), WORD_MASK(7)};
+  return (bytes_load_big(base + entry->offset + depth) | 0xff) & masks[size_min(entry->sort_size - depth, WORD_BYTES)];
 }
 
 static bool word_ends_key(uint64_t word) { return (word & 0xff) < WORD_BYTES; }
@@ -128,25 +137,53 @@ static void rank_into(struct batch_sorter *sorter, const struct batch_entry *fro
   }
 }
 
-static unsigned highest_bit(uint64_t bits) { return 63 - (unsigned)__builtin_clzll(bits); }
+/* Not for 0. */
+static size_t bit_length(uint64_t bits) { return 64 - (unsigned)__builtin_clzll(bits); }
+
+/* Two fields of a word, joined: the first bits that vary, and those that follow the next gap. Text has such a gap at
+ * the top of every byte. */
+struct digit {
+  size_t values;
+  size_t high_shift;
+  size_t low_shift;
+  uint64_t high_mask;
+  uint64_t low_mask;
+};
+
+static struct digit choose_digit(uint64_t varying, size_t count) {
+  const size_t top = bit_length(varying);
+  const size_t high_bits = 64 - bit_length(~(varying << (64 - top)) | 1);
+  const size_t bits =
+      size_min(size_min(bit_length(count), top), high_bits < CHAR_BIT ? TEXT_DIGIT_BITS : BINARY_DIGIT_BITS);
+  const size_t low_bits = size_excess(bits, high_bits);
+  const uint64_t low_mask = (UINT64_C(1) << low_bits) - 1;
+  const uint64_t after_gap = varying & ((UINT64_C(1) << (top - high_bits)) - 1);
+  return (struct digit){.values = size_max((size_t)1 << bits, COUNTERS_AT_ONCE),
+                        .high_shift = top - bits,
+                        .low_shift = size_excess(bit_length(after_gap | 1), low_bits),
+                        .high_mask = ((UINT64_C(1) << bits) - 1) & ~low_mask,
+                        .low_mask = low_mask};
+}
+
+static ALWAYS_INLINE size_t digit_of(const struct digit *digit, uint64_t word) {
+  return (size_t)((word >> digit->high_shift & digit->high_mask) | (word >> digit->low_shift & digit->low_mask));
+}
 
 /* One counting pass. `varying` has the bits in which the words differ. Its tables stay off a small sort's stack. */
 NEVER_INLINE static void split_group(struct batch_sorter *sorter, const struct batch_group *group, uint64_t varying) {
   struct batch_entry *const entries = sorter->batch.entries + group->first;
   struct batch_entry *const scratch = sorter->scratch;
   const size_t count = group->count;
-  const size_t bits = size_min(highest_bit(count) + 1, MOST_DIGIT_BITS);
-  const size_t shift = size_excess(highest_bit(varying) + 1, bits);
-  const size_t mask = ((size_t)1 << bits) - 1;
+  const struct digit digit = choose_digit(varying, count);
 
-  uint32_t ends[1 << MOST_DIGIT_BITS];
-  memset(ends, 0, (mask + 1) * sizeof *ends);
-  for (size_t i = 0; i < count; i++) ends[entries[i].word >> shift & mask]++;
+  uint32_t ends[MOST_BUCKETS];
+  memset(ends, 0, digit.values * sizeof *ends);
+  for (size_t i = 0; i < count; i++) ends[digit_of(&digit, entries[i].word)]++;
 
   /* In text most buckets are empty, and the next loop is too slow to visit them. */
-  uint16_t used[(1 << MOST_DIGIT_BITS) + 1];
+  uint16_t used[MOST_BUCKETS + 1];
   size_t used_count = 0;
-  for (size_t first = 0; first <= mask; first += COUNTERS_AT_ONCE) {
+  for (size_t first = 0; first < digit.values; first += COUNTERS_AT_ONCE) {
     uint32_t any = 0;
     for (size_t i = 0; i < COUNTERS_AT_ONCE; i++) any |= ends[first + i];
     if (!any) continue;
@@ -160,7 +197,7 @@ NEVER_INLINE static void split_group(struct batch_sorter *sorter, const struct b
   /* Neighbouring small buckets are ranked together, which spares a call and its mispredictions for each. */
   const size_t rank_limit = sorter->vector->rank_limit;
   const size_t joint_limit = size_min(rank_limit, 32);
-  uint32_t cuts[(1 << MOST_DIGIT_BITS) + 2];
+  uint32_t cuts[MOST_BUCKETS + 2];
   size_t cut_count = 0;
   uint32_t last_cut = 0;
   uint32_t start = 0;
@@ -175,7 +212,7 @@ NEVER_INLINE static void split_group(struct batch_sorter *sorter, const struct b
   }
   cuts[cut_count] = start;
   cut_count += start != last_cut;
-  for (size_t i = 0; i < count; i++) scratch[ends[entries[i].word >> shift & mask]++] = entries[i];
+  for (size_t i = 0; i < count; i++) scratch[ends[digit_of(&digit, entries[i].word)]++] = entries[i];
 
   for (size_t cut = 0, from = 0; cut < cut_count; from = cuts[cut++]) {
     const size_t size = cuts[cut] - from;
