@@ -2,6 +2,7 @@
 
 #include "record/csv_quotes.h"
 #include "record/scanner.h"
+#include "sys/io.h"
 #include "sys/seating.h"
 
 /* Room in front of a stretch for the unfinished record before it. A longer one costs a copy of the stretch, so later
@@ -31,11 +32,11 @@ static bool have_source(struct input *input) {
 static bool read_stretch(struct input *input, struct chunk *chunk, size_t size, bool *ends_file) {
   const size_t usual_headroom = size_min(size / 8, USUAL_HEADROOM);
   const size_t more_headroom = size_min(size_excess(2 * chunk->longest_carry, usual_headroom), size / 2);
-  const size_t headroom = size_round_up(usual_headroom + more_headroom, CACHE_LINE);
+  const size_t headroom = usual_headroom + more_headroom;
   chunk->usual_size = size_max(chunk->usual_size, size);
   size -= more_headroom;
   buffer_reset(&chunk->storage, chunk->usual_size);
-  uint8_t *const bytes = buffer_reserve(&chunk->storage, headroom + size + LINE_END_ROOM) + headroom;
+  uint8_t *const room = buffer_reserve(&chunk->storage, headroom + IO_ALIGNMENT + size + LINE_END_ROOM) + headroom;
   monitor_enter_eagerly(&input->claims);
   if (input->plan.fault->found || !have_source(input)) {
     monitor_leave(&input->claims);
@@ -47,6 +48,7 @@ static bool read_stretch(struct input *input, struct chunk *chunk, size_t size, 
   chunk->name = source->name;
   chunk->format = source->format;
   chunk->line = input->plan.counts_lines ? source->line : 0;
+  uint8_t *const bytes = io_align(room, source_position(source));
   uint64_t offset;
   const bool claimed = source_claim(source, size, &offset);
   if (claimed) {

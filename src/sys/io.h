@@ -7,6 +7,15 @@
 
 #include <sys/types.h>
 
+enum { IO_ALIGNMENT = CACHE_LINE };
+
+/* Where to read a file's bytes from `offset` on: less than IO_ALIGNMENT past `room`, and aligned as they are. Zen 3
+ * copies six times slower to an address that lies 1 to 31 bytes further into its page than the source, and a large
+ * malloc gives just such an address. */
+static inline uint8_t *io_align(uint8_t *room, uint64_t offset) {
+  return room + (offset - (uintptr_t)room) % IO_ALIGNMENT;
+}
+
 /* Returns the bytes read: at least one, or 0 at the end of the file, or -1. */
 ssize_t io_read(int descriptor, void *bytes, size_t size);
 

@@ -108,6 +108,7 @@ struct sink output_file_sink(struct output_file *file) {
 
 /* Returns the bytes copied, or -1. */
 static off_t copy_stage(const struct output_file *file, int to, uint8_t *buffer) {
+  buffer = io_align(buffer, 0);
   for (off_t done = 0;;) {
     const ssize_t count = io_read_at(file->stage, buffer, COPY_SIZE, (uint64_t)done);
     if (count <= 0) return count < 0 ? -1 : done;
@@ -148,7 +149,7 @@ static void copy_in_place(struct output_file *file, const char *safe_path, uint8
 
 /* Signals wait meanwhile, so that only SIGKILL can leave the named stage behind. */
 static void commit_stage(struct output_file *file) {
-  uint8_t *const buffer = memory_allocate(COPY_SIZE);
+  uint8_t *const buffer = memory_allocate(IO_ALIGNMENT + COPY_SIZE);
   char *const path =
       memory_format("%s/ovcsort-result-%ld-%08x", file->stage_folder, (long)getpid(), (unsigned)time(NULL));
   /* Giving the stage the file's identity takes memory, which must not run out once the stage has a name. */
