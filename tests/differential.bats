@@ -38,5 +38,26 @@ load helpers
   done
 }
 
+@test "threads: -m passes the last input's tail on as it is, but only once the others are through" {
+  data urls 3 >in
+  : >empty
+  for locale in C en_US.UTF-8; do
+    LC_ALL=$locale
+    sort in >sorted
+    head -n 10 sorted >low
+    tail -n 9000 sorted | head -n 1 >high
+    cat sorted in >late
+    sed p sorted >twice
+    like_gnu -m in
+    like_gnu -m -S 1M empty low late
+    like_gnu -m -S 1M late high low
+    like_gnu -m -S 1M --batch-size=2 high late low low
+    like_gnu -ms -S 1M -k1.1,1.5 late low
+    like_gnu -ms -S 1M -k1.1,1.5 low late
+    like_gnu -mu -S 1M low twice
+    cmp <(ovcsort -m -S 1M --limit=50000 low late) <(sort -m low late | head -n 50000)
+  done
+}
+
 @test "--debug underlines and warns where GNU sort does" { model gnu debug 100; }
 @test "the portable vector routines give the same output" { OVCSORT_VECTOR=portable model gnu large 8; }

@@ -6,11 +6,11 @@ SECTIONS {
     *crt1.o(.text) *crtbegin*.o(.text) EXCLUDE_FILE(*.a:*) *(.rodata .rodata.*)
     *(.text.add_leaf .text.allotment_make .text.batch_sort .text.batch_sorter_make .text.batch_sorter_memory_size
       .text.block_pool_abandon .text.block_pool_destroy .text.block_pool_init .text.block_pool_release
-      .text.block_pool_take_run .text.block_writer_flush .text.block_writer_with_new_block
-      .text.budget_input_bytes_after .text.budget_make .text.budget_merge .text.buffer_append .text.buffer_drop_front
-      .text.buffer_grow .text.buffer_release .text.buffer_reset .text.cell_trouble_warn .text.check_against_model
-      .text.close_block .text.close_reader .text.codec_memory .text.codec_release .text.collator_release
-      .text.columns_release .text.conflicts_refuse .text.consume_records .text.cut_at_limit .text.destroy_selection
+      .text.block_pool_take_run .text.block_writer_append_any .text.block_writer_flush .text.budget_input_bytes_after
+      .text.budget_make .text.budget_merge .text.buffer_append .text.buffer_drop_front .text.buffer_grow
+      .text.buffer_release .text.buffer_reset .text.cell_trouble_warn .text.check_against_model .text.close_block
+      .text.close_reader .text.codec_memory .text.codec_release .text.collator_release .text.columns_release
+      .text.conflicts_refuse .text.consume_records .text.cut_at_limit .text.decimal_keys_version .text.destroy_selection
       .text.discarder_destroy .text.encoder_init .text.encoder_release .text.enter_next_block .text.execute
       .text.feeder_source .text.fetch .text.field_columns_version .text.fields_release .text.fill_batch .text.find_avx*
       .text.find_pages .text.finding_fail_if_found .text.finding_release .text.finish_reading .text.generate_runs
@@ -38,13 +38,13 @@ SECTIONS {
       .text.section_has_signature .text.selection_add .text.selection_cutoff_word .text.selection_destroy
       .text.selection_drop_surplus .text.selection_has_room .text.selection_init .text.selection_spill_count
       .text.set_model .text.set_next .text.shape_for .text.shared_with_row.* .text.sort_group .text.sorter_sort
-      .text.source_claim .text.source_close .text.source_open .text.source_peek .text.source_read .text.spill
-      .text.start.* .text.startup.main .text.stored_order_allows_merge .text.stored_reader_attach .text.submit_buffer
-      .text.take_buffer .text.task_init .text.task_init_encoder .text.task_input_plan .text.task_plan .text.task_release
-      .text.team_join .text.team_run .text.team_run_each .text.team_start .text.team_take_part .text.temp_file_close
-      .text.temp_store_destroy .text.temp_store_init .text.turnstile_enter .text.turnstile_leave
-      .text.vector_native_version .text.vector_select .text.write_mini_run .text.write_output .text.write_ready
-      .text.write_records .text.write_text)
+      .text.source_claim .text.source_close .text.source_open .text.source_peek .text.source_position .text.source_read
+      .text.spill .text.start.* .text.startup.main .text.stored_order_allows_merge .text.stored_reader_attach
+      .text.submit_buffer .text.take_buffer .text.task_init .text.task_init_encoder .text.task_input_plan
+      .text.task_plan .text.task_release .text.team_join .text.team_run .text.team_run_each .text.team_start
+      .text.team_take_part .text.temp_file_close .text.temp_store_destroy .text.temp_store_init .text.turnstile_enter
+      .text.turnstile_leave .text.vector_native_version .text.vector_select .text.write_mini_run .text.write_output
+      .text.write_ready .text.write_records .text.write_text .text.write_usual_rows)
     *(.text.add_collated .text.add_rows .text.batch_settle_ties .text.collation_compare .text.collation_create
       .text.collation_elements_are_bytes .text.collator_append_weights .text.encoder_add_line .text.end_row
       .text.folds_with .text.group_from_chunk .text.payload_of.* .text.quick_keys_prepare .text.row_maker_add

@@ -2,6 +2,7 @@
 
 #include "ops/aggregate.h"
 #include "ops/cell_trouble.h"
+#include "ops/merge_tail.h"
 #include "ops/rows.h"
 #include "ops/stored_order.h"
 #include "record/scanner.h"
@@ -34,6 +35,7 @@ struct merge_inputs {
   size_t loader_count;
   size_t text_size;      /* read for a frame */
   unsigned ordinal_bits; /* a sequence number is the file's number, and the record's among those with its key */
+  struct merge_tail tail;
 };
 
 struct file_stream {
@@ -208,9 +210,20 @@ static void load_chunk(struct file_stream *stream, struct loader *loader) {
       add_late_record(stream, loader, body);
     count += copies;
   }
-  flush_late_records(stream, loader);
-  block_writer_flush(&loader->blocks);
   task->tally->records_in += count;
+}
+
+/* Whatever their keys, the records go out as they come, and so they are added as late ones. */
+static void load_tail(struct file_stream *stream, struct loader *loader) {
+  struct scanner scanner;
+  scanner_start(&scanner, &loader->chunk.format, loader->chunk.text);
+  const uint64_t first = stream->ordinal;
+  stream->last_tag = TAG_LATE;
+  for (struct span record; scanner_next(&scanner, &record);) {
+    stream->ordinal++;
+    add_late_record(stream, loader, record);
+  }
+  stream->inputs->task->tally->records_in += stream->ordinal - first;
 }
 
 static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_t loader_number) {
@@ -219,10 +232,19 @@ static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_
   struct loader *const loader = &inputs->loaders[loader_number];
   loader->frame = frame;
   const size_t size = size_max(inputs->text_size, stream->last_tag == TAG_IN_ORDER ? 0 : late_worth(stream));
-  while (frame->size == 0 && !stream->has_ended && input_next(&stream->input, &loader->chunk, size))
-    load_chunk(stream, loader);
+  while (frame->size == 0 && !stream->has_ended && input_next(&stream->input, &loader->chunk, size)) {
+    if (stream->ordinal > 0 && !stream->is_stored && merge_tail_has_begun(&inputs->tail, &stream->greatest))
+      load_tail(stream, loader);
+    else
+      load_chunk(stream, loader);
+    flush_late_records(stream, loader);
+    block_writer_flush(&loader->blocks);
+  }
   finding_fail_if_found(&inputs->task->fault);
-  if (frame->size > 0) frame_link_blocks(frame);
+  if (frame->size > 0)
+    frame_link_blocks(frame);
+  else
+    merge_tail_end_input(&inputs->tail, stream->ordinal > 0 ? &stream->greatest : NULL);
   return frame->size > 0;
 }
 
@@ -272,6 +294,7 @@ struct merge_inputs *merge_inputs_create(struct task *task, const struct budget 
                                   .loader_count = budget->threads + 1,
                                   .text_size = budget->spill.frame_size / ROW_GROWTH,
                                   .ordinal_bits = 8 * ROW_SEQUENCE_SIZE};
+  merge_tail_init(&inputs->tail, task);
   for (size_t files = task->inputs.count - 1; files > 0; files /= 2) inputs->ordinal_bits--;
   inputs->loaders = memory_allocate_private(inputs->loader_count * sizeof *inputs->loaders);
   for (struct loader *loader = inputs->loaders; loader < inputs->loaders + inputs->loader_count; loader++) {
@@ -293,6 +316,7 @@ void merge_inputs_destroy(struct merge_inputs *inputs) {
     buffer_release(&loader->late_list);
     sort_key_release(&loader->key);
   }
+  merge_tail_release(&inputs->tail);
   free(inputs->loaders);
   free(inputs);
 }
