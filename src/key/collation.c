@@ -91,13 +91,20 @@ static struct span ask_for_weights(const struct collation *collation, struct spa
   return span_between(start, out);
 }
 
+static ALWAYS_INLINE uint64_t known_bytes(struct span element) {
+  return bytes_load_leading(element.bytes, element.size) | element.size;
+}
+
+static ALWAYS_INLINE size_t known_place(uint64_t bytes) {
+  return (bytes ^ bytes >> 32) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - KNOWN_BITS);
+}
+
 /* Returns NULL if the element is too long to remember. */
 static ALWAYS_INLINE const struct known_element *recall(struct collator *collator, struct span element) {
   if (element.size > LONGEST_KNOWN) return NULL;
-  const uint64_t bytes = bytes_load_leading(element.bytes, element.size) | element.size;
+  const uint64_t bytes = known_bytes(element);
   if (!collator->known) collator->known = memory_allocate_zeroed((size_t)1 << KNOWN_BITS, sizeof *collator->known);
-  struct known_element *const known =
-      &collator->known[(bytes ^ bytes >> 32) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - KNOWN_BITS)];
+  struct known_element *const known = &collator->known[known_place(bytes)];
   if (LIKELY(known->bytes == bytes)) return known;
   const struct span weights = ask_for_weights(collator->collation, element, &collator->scratch);
   if (weights.size > KNOWN_WEIGHTS) return NULL;
@@ -106,6 +113,28 @@ static ALWAYS_INLINE const struct known_element *recall(struct collator *collato
                                   .followers = collation_elements_followers(&collator->collation->elements, element)};
   memcpy(known->weights, weights.bytes, weights.size);
   return known;
+}
+
+/* Appends the weights of the UTF-8 characters that the text starts with, for as long as each is known to be an element,
+ * or up to a stretch of ASCII, and returns their size. A malformed one is not known under the size that its first byte
+ * gives. */
+static NEVER_INLINE size_t append_known(const struct known_element *table, struct span text, struct buffer *key) {
+  enum { MOST_BYTES = 64 };
+  static const uint8_t sizes[16] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 3, 4};
+  const size_t stop = size_min(text.size, MOST_BYTES);
+  uint8_t *out = buffer_reserve(key, stop * KNOWN_WEIGHTS);
+  size_t at = 0;
+  while (at < stop && (bytes_load32(text.bytes + at) & (uint32_t)(0x80 * BYTES_ONES))) {
+    const size_t end = at + sizes[text.bytes[at] >> 4];
+    const uint64_t bytes = known_bytes((struct span){text.bytes + at, end - at});
+    const struct known_element *const known = &table[known_place(bytes)];
+    if (known->bytes != bytes || end > text.size || known->followers & collation_follower_bit(text.bytes[end])) break;
+    memcpy(out, known->weights, KNOWN_WEIGHTS);
+    out += known->size;
+    at = end;
+  }
+  buffer_end_at(key, out);
+  return at;
 }
 
 /* Appends the weights of the text's first element, and returns its size. */
@@ -143,7 +172,12 @@ void collator_append_weights(struct collator *collator, struct span text, struct
   const size_t limit = key->size + MOST_WEIGHTS;
   /* What follows a NUL counts only if all before it is equal on every level. */
   while (collation->has_weights && text.size > 0 && text.bytes[0] != '\0' && key->size < limit) {
-    size_t size = collation->ascii_is_simple && text.bytes[0] < ASCII ? append_ascii(collation, text, key) : 0;
+    size_t size = 0;
+    /* The third byte tells another script from a lone accent. */
+    if (text.size > 2 && text.bytes[2] >= ASCII && collator->known && collation->is_utf8)
+      size = append_known(collator->known, text, key);
+    else if (text.bytes[0] < ASCII && collation->ascii_is_simple)
+      size = append_ascii(collation, text, key);
     if (size == 0) size = append_element(collator, text, key);
     text = span_after(text, size);
   }
