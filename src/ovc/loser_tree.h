@@ -60,49 +60,48 @@ static inline size_t loser_tree_winner_offset(const struct loser_tree *tree) {
 /* `leaf` and the leaf at `node` both have `code`. Leaves the loser at the node, recoded, and returns the winner. */
 size_t loser_tree_settle_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code);
 
-/* Plays `*leaf` against the leaf at `node`, if their codes differ: the loser stays there, and the winner is left in
- * `*leaf` and `*code`. Returns whether the codes are equal. Who wins is a coin toss, so this must not branch; and
- * compilers turn four conditional moves into a branch. */
-static ALWAYS_INLINE bool loser_tree_play_codes(ovc_t *codes, uint32_t *losers, size_t node, size_t *leaf,
-                                                ovc_t *code) {
+struct contender {
+  ovc_t code;
+  size_t leaf;
+};
+
+/* Puts the lesser code in `a`, and returns whether the two are equal. Who wins is a coin toss, so this must not branch;
+ * and compilers turn four conditional moves into a branch. */
+static ALWAYS_INLINE bool loser_tree_order_pair(struct contender *a, struct contender *b) {
 #ifdef BYTES_SSE2
   bool tied;
-  uint64_t stays;
-  uint64_t was;
-  __asm__("mov (%[codes],%[node],8), %[stays]\n\t"
-          "mov %[code], %[was]\n\t"
-          "cmp %[code], %[stays]\n\t"
-          "cmovb %[stays], %[code]\n\t"
-          "cmovb %[was], %[stays]\n\t"
-          "mov %[stays], (%[codes],%[node],8)\n\t"
-          "mov (%[losers],%[node],4), %k[stays]\n\t"
-          "mov %[leaf], %[was]\n\t"
-          "cmovb %[stays], %[leaf]\n\t"
-          "cmovb %[was], %[stays]\n\t"
-          "mov %k[stays], (%[losers],%[node],4)"
-          : [code] "+&r"(*code), [leaf] "+&r"(*leaf), [stays] "=&r"(stays), [was] "=&r"(was), "=@cce"(tied),
-            "+m"(*(ovc_t(*)[])codes), "+m"(*(uint32_t(*)[])losers)
-          : [codes] "r"(codes), [losers] "r"(losers), [node] "r"(node));
+  uint64_t was_a;
+  __asm__("cmp %[a_code], %[b_code]\n\t"
+          "mov %[a_code], %[was_a]\n\t"
+          "cmovb %[b_code], %[a_code]\n\t"
+          "cmovb %[was_a], %[b_code]\n\t"
+          "mov %[a_leaf], %[was_a]\n\t"
+          "cmovb %[b_leaf], %[a_leaf]\n\t"
+          "cmovb %[was_a], %[b_leaf]"
+          : [a_code] "+r"(a->code), [a_leaf] "+r"(a->leaf), [b_code] "+r"(b->code), [b_leaf] "+r"(b->leaf),
+            [was_a] "=&r"(was_a), "=@cce"(tied));
   return tied;
 #else
-  const ovc_t other = codes[node];
-  const size_t swap = (losers[node] ^ *leaf) & -(size_t)(other < *code);
-  const ovc_t least = other < *code ? other : *code;
-  const bool tied = other == *code;
-  codes[node] = other ^ *code ^ least;
-  losers[node] ^= (uint32_t)swap;
-  *code = least;
-  *leaf ^= swap;
-  return tied;
+  const struct contender was_b = *b;
+  const size_t swap = (was_b.leaf ^ a->leaf) & -(size_t)(was_b.code < a->code);
+  const ovc_t least = was_b.code < a->code ? was_b.code : a->code;
+  *b = (struct contender){was_b.code ^ a->code ^ least, was_b.leaf ^ swap};
+  *a = (struct contender){least, a->leaf ^ swap};
+  return a->code == b->code;
 #endif
 }
 
-/* The same for any codes. */
+/* Plays `*leaf` against the leaf at `node`. The loser stays there; the winner is left in `*leaf` and `*code`. */
 static ALWAYS_INLINE void loser_tree_play(struct loser_tree *tree, ovc_t *codes, uint32_t *losers, size_t node,
                                           size_t *leaf, ovc_t *code) {
-  if (OVCSORT_CHECKED) tree->row_comparisons += *code < OVC_FENCE && codes[node] < OVC_FENCE;
-  if (UNLIKELY(loser_tree_play_codes(codes, losers, node, leaf, code)))
-    *leaf = loser_tree_settle_tie(tree, node, *leaf, *code);
+  struct contender stays = {codes[node], losers[node]};
+  struct contender climbs = {*code, *leaf};
+  if (OVCSORT_CHECKED) tree->row_comparisons += climbs.code < OVC_FENCE && stays.code < OVC_FENCE;
+  const bool tied = loser_tree_order_pair(&climbs, &stays);
+  codes[node] = stays.code;
+  losers[node] = (uint32_t)stays.leaf;
+  *code = climbs.code;
+  *leaf = UNLIKELY(tied) ? loser_tree_settle_tie(tree, node, climbs.leaf, climbs.code) : climbs.leaf;
 }
 
 /* The rows of a wide tree do not all stay in the level 1 cache. Each is fetched when it becomes one of the finalists,
