@@ -8,7 +8,7 @@ load helpers
 @test "-c and -C give GNU's status and line" { model gnu check 40; }
 
 @test "threads: -m and -c take long runs of copies, and lines of megabytes, as GNU sort does" {
-  { data few 1 && data vast 5; } >in
+  { data few 1; data vast 5; } >in
   for locale in C en_US.UTF-8; do
     LC_ALL=$locale
     sort in | split -n r/3 - part-

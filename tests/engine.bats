@@ -87,7 +87,7 @@ load helpers
 }
 
 @test "threads: repeated records are counted alike however they mix with others" {
-  { data words 6 && data random 12 && data words 3 && data urls 3; } >in
+  { data words 6; data random 12; data words 3; data urls 3; } >in
   for options in '' -r -u '-u -k1.2,1.4' '-k1.3 -f'; do
     # shellcheck disable=SC2086 # They are several words.
     cmp <(ovcsort --parallel=2 -S 130M $options in) <(sort $options in)
@@ -95,14 +95,14 @@ load helpers
 }
 
 @test "threads: where memory is ample, they pass short records to each other" {
-  { data words 3 && data random 2 && data words 1; } >in
+  { data words 3; data random 2; data words 1; } >in
   cmp <(ovcsort --parallel=3 -S 600M --count in) <(sort in | uniq -c)
   cmp <(ovcsort --parallel=3 -S 600M -r in) <(sort -r in)
   cmp <(ovcsort --parallel=3 -S 600M -u -k1.2,1.4 in) <(sort -u -k1.2,1.4 in)
 }
 
 @test "a line far larger than -S sorts" {
-  { data urls 1 && head -c 30000000 /dev/zero | tr '\0' h && echo && data urls 1; } >in
+  { data urls 1; head -c 30000000 /dev/zero | tr '\0' h; echo; data urls 1; } >in
   cmp <(ovcsort -S 1 in) <(sort in)
   cmp <(ovcsort -S 1 -k1,1r -s <in) <(sort -k1,1r -s in)
 }
@@ -113,7 +113,7 @@ load helpers
 }
 
 @test "threads: lines longer than a chunk's headroom, and than the chunk, sort where memory is ample" {
-  { data urls 3 && data vast 12 && data urls 3; } >in
+  { data urls 3; data vast 12; data urls 3; } >in
   cmp <(ovcsort -S 1G --parallel=2 in) <(sort in)
   cmp <(ovcsort -S 1G --parallel=3 -k1.5 <(cat in)) <(sort -k1.5 in)
   cut -c1 in | sort | paste -d' ' - in >segments

@@ -12,7 +12,7 @@ setup() {
 ovcsort() { "$OVCSORT" "$@"; }
 
 # data KIND MEGABYTES
-data() { "$BUILD/bench-data" "$@"; }
+data() { ${EMULATOR:+"$EMULATOR"} "$BUILD/bench-data" "$@"; }
 
 # model SCRIPT CASE COUNT: seeded comparisons, with the build that recomputes every code if there is one.
 model() { OVCSORT=${OVCSORT_CHECKED:-$OVCSORT} "$PYTHON" -B "$TESTS/models/$1.py" "$2" "$((($3 - 1) / ${SLOWDOWN:-1} + 1))"; }

@@ -20,7 +20,7 @@ def number(rng):
 
 
 def version(rng):
-    parts = ["a", "b", "Z", "1", "0", "00", "01", "10", ".", "-", "~", ".tar", ".gz", "rc", ".~", "_", "9" * 17]
+    parts = ["a", "b", "Z", "1", "0", "00", "01", "10", ".", "-", "~", ".tar", ".gz", "pre", ".~", "_", "9" * 17]
     return rng.choice("ap0") + "".join(rng.choices(parts, k=rng.randint(0, 6)))
 
 
