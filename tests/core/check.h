@@ -43,6 +43,7 @@ void test_cell_numbers_have_their_values(void);
 void test_dates_have_their_values(void);
 void test_a_thread_leaves_a_shared_core_and_stays_unbound(void);
 void test_cgroup_limits_are_read(void);
+void test_the_quicker_size_of_page_is_taken(void);
 void test_compression_is_chosen_when_it_pays(void);
 
 #endif

@@ -78,6 +78,7 @@ int main(void) {
                TEST(dates_have_their_values),
                TEST(a_thread_leaves_a_shared_core_and_stays_unbound),
                TEST(cgroup_limits_are_read),
+               TEST(the_quicker_size_of_page_is_taken),
                TEST(compression_is_chosen_when_it_pays)};
   char folder[] = "/tmp/ovcsort-core-XXXXXX";
   if (!mkdtemp(folder) || chdir(folder) != 0) return EXIT_FAILURE;
