@@ -24,10 +24,10 @@ run_sources = \
   src/run/temp_store.c src/run/temp_store.h
 sort_sources = \
   src/sort/batch.h src/sort/batch_sort.c src/sort/batch_sort.h src/sort/batch_ties.c src/sort/batch_ties.h \
-  src/sort/budget.c src/sort/budget.h src/sort/merge.c src/sort/merge.h src/sort/merge_passes.c \
-  src/sort/merge_passes.h src/sort/mini_run.c src/sort/mini_run.h src/sort/range_plan.c src/sort/range_plan.h \
-  src/sort/read_ahead.c src/sort/read_ahead.h src/sort/reclaim.c src/sort/reclaim.h src/sort/selection.c \
-  src/sort/selection.h src/sort/sorter.c src/sort/sorter.h
+  src/sort/batch_words.c src/sort/batch_words.h src/sort/budget.c src/sort/budget.h src/sort/merge.c src/sort/merge.h \
+  src/sort/merge_passes.c src/sort/merge_passes.h src/sort/mini_run.c src/sort/mini_run.h src/sort/range_plan.c \
+  src/sort/range_plan.h src/sort/read_ahead.c src/sort/read_ahead.h src/sort/reclaim.c src/sort/reclaim.h \
+  src/sort/selection.c src/sort/selection.h src/sort/sorter.c src/sort/sorter.h
 record_sources = \
   src/record/charset.c src/record/charset.h src/record/chunk.h src/record/columns.c src/record/columns.h \
   src/record/csv_quotes.c src/record/csv_quotes.h src/record/dialect.c src/record/dialect.h src/record/field_columns.c \
@@ -108,8 +108,8 @@ ovcsort_checked_CPPFLAGS = $(checked_cppflags)
 ovcsort_checked_LDADD = libchecked.a
 
 core_test_sources = \
-  tests/core/cells.c tests/core/check.h tests/core/codes.c tests/core/keys.c tests/core/main.c tests/core/operators.c \
-  tests/core/repeats.c tests/core/resources.c tests/core/seating.c tests/core/vectors.c
+  tests/core/batches.c tests/core/cells.c tests/core/check.h tests/core/codes.c tests/core/keys.c tests/core/main.c \
+  tests/core/operators.c tests/core/repeats.c tests/core/resources.c tests/core/seating.c tests/core/vectors.c
 core_tests_SOURCES = $(core_test_sources)
 core_tests_CPPFLAGS = $(checked_cppflags)
 core_tests_LDADD = libchecked.a -lm

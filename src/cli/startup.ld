@@ -37,7 +37,7 @@ SECTIONS {
       .text.scanner_start .text.scanner_whole_size .text.seating_keep_apart .text.seating_leave .text.seating_take
       .text.section_has_signature .text.selection_add .text.selection_cutoff_word .text.selection_destroy
       .text.selection_drop_surplus .text.selection_has_room .text.selection_init .text.selection_spill_count
-      .text.set_model .text.set_next .text.shape_for .text.shared_with_row.* .text.sort_group .text.sorter_sort
+      .text.set_model .text.set_next .text.shape_for .text.shared_with_row.* .text.sort_small_group.* .text.sorter_sort
       .text.source_claim .text.source_close .text.source_open .text.source_peek .text.source_position .text.source_read
       .text.spill .text.start.* .text.startup.main .text.stored_order_allows_merge .text.stored_reader_attach
       .text.submit_buffer .text.take_buffer .text.task_init .text.task_init_encoder .text.task_input_plan
@@ -47,8 +47,8 @@ SECTIONS {
       .text.write_ready .text.write_records .text.write_text .text.write_usual_rows)
     *(.text.add_collated .text.add_rows .text.batch_settle_ties .text.collation_compare .text.collation_create
       .text.collation_elements_are_bytes .text.collator_append_weights .text.encoder_add_line .text.end_row
-      .text.folds_with .text.group_from_chunk .text.payload_of.* .text.quick_keys_prepare .text.row_maker_add
-      .text.row_maker_room .text.ties_compare)
+      .text.folds_with .text.group_from_chunk .text.loser_tree_find_rival .text.payload_of.* .text.quick_keys_prepare
+      .text.row_maker_add .text.row_maker_room .text.ties_compare)
     *(.text.io_read .text.io_widen_pipe)
     *(.text.group_rename_columns)
     *(.text.add_given_key .text.argument_take_number .text.encode_decimal_text .text.encode_number .text.encoder_add_key

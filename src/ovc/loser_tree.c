@@ -44,6 +44,14 @@ void loser_tree_build(struct loser_tree *tree) {
   }
   tree->winner = tree->losers[0];
   tree->winner_code = tree->codes[0];
+  tree->rival = 0;
+}
+
+void loser_tree_find_rival(struct loser_tree *tree) {
+  ovc_t least = OVC_FENCE;
+  for (size_t node = loser_tree_place(tree, tree->winner) / 2; node > 0; node /= 2)
+    least = tree->codes[node] < least ? tree->codes[node] : least;
+  tree->rival = least;
 }
 
 void loser_tree_release(struct loser_tree *tree) {

@@ -16,6 +16,7 @@
 struct loser_tree {
   ovc_t winner_code; /* relative to the winner before; a fence when all leaves are spent */
   size_t winner;
+  ovc_t rival;            /* the least code on the winner's path, or 0 if that is not known */
   ovc_t *codes;           /* by node; the root is node 1, and the leaves' places follow the nodes */
   uint32_t *losers;       /* by node */
   const struct row *rows; /* by leaf: the caller's */
@@ -59,6 +60,9 @@ static inline size_t loser_tree_winner_offset(const struct loser_tree *tree) {
 
 /* `leaf` and the leaf at `node` both have `code`. Leaves the loser at the node, recoded, and returns the winner. */
 size_t loser_tree_settle_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code);
+
+/* Until another leaf wins, the winner's successors then need one comparison and no climb. */
+void loser_tree_find_rival(struct loser_tree *tree);
 
 struct contender {
   ovc_t code;
@@ -108,8 +112,19 @@ static ALWAYS_INLINE void loser_tree_play(struct loser_tree *tree, ovc_t *codes,
  * about that many rows before it wins. */
 enum { LOSER_TREE_WIDE = 256, LOSER_TREE_FINALISTS = 16 };
 
+/* A leaf that keeps winning is read too fast for its next row alone to be fetched. */
+enum { LOSER_TREE_STREAK_AHEAD = 1024 };
+
 /* loser_tree_replace_winner for a caller that has tree->winner in a register, as `leaf`. */
 static ALWAYS_INLINE void loser_tree_climb(struct loser_tree *tree, size_t leaf, ovc_t code) {
+  if (UNLIKELY(tree->rival != 0)) {
+    if (code < tree->rival) {
+      tree->winner_code = code;
+      __builtin_prefetch(tree->rows[leaf].bytes + tree->rows[leaf].size + LOSER_TREE_STREAK_AHEAD);
+      return;
+    }
+    tree->rival = 0;
+  }
   ovc_t *const codes = tree->codes;
   uint32_t *const losers = tree->losers;
   size_t node = loser_tree_place(tree, leaf) / 2;

@@ -1,16 +1,15 @@
 /* A most-significant-digit sort of 16-byte entries, so that the rows themselves are touched only to fetch more key.
  *
- * An entry's word holds 7 key bytes and how many of them are real. A large group is split by one counting pass over
- * the first bits in which its words differ; a small one is ranked without branches. Entries whose words tie go on
- * with the next 7 bytes, after skipping whatever they all share. */
+ * A large group is split by one counting pass over the first bits in which its words differ; a small one is ranked
+ * without branches. Entries whose words tie go on with new words, after skipping whatever they all share. */
 #include "sort/batch_sort.h"
 
 #include "sort/batch_ties.h"
+#include "sort/batch_words.h"
 
 #include <limits.h>
 
 enum {
-  WORD_BYTES = 7,
   /* More bits split skewed data in fewer passes; fewer keep the counters and the scatter's targets in cache. Text
    * leaves most buckets empty. */
   BINARY_DIGIT_BITS = 11,
@@ -30,44 +29,9 @@ struct batch_sorter batch_sorter_make(const struct row_order *order, size_t capa
       .batch = {.entries = memory, .capacity = capacity}, .order = order, .vector = vector_select()};
 }
 
-/* The bits that a word may have if this many of its bytes are real. */
-#define WORD_MASK(real) (~(UINT64_MAX >> 8 * (real)) | (real))
-
-static ALWAYS_INLINE uint64_t word_at(const uint8_t *base, const struct batch_entry *entry, size_t depth) {
-  static const uint64_t masks[WORD_BYTES + 1] = {WORD_MASK(0), WORD_MASK(1), WORD_MASK(2), WORD_MASK(3),
-                                                 WORD_MASK(4), WORD_MASK(5), WORD_MASK(6), WORD_MASK(7)};
-  return (bytes_load_big(base + entry->offset + depth) | 0xff) & masks[size_min(entry->sort_size - depth, WORD_BYTES)];
-}
-
-static bool word_ends_key(uint64_t word) { return (word & 0xff) < WORD_BYTES; }
-
 static void push_group(struct batch_sorter *sorter, size_t first, size_t count, size_t depth, bool loaded) {
   sorter->groups[sorter->group_count++] =
       (struct batch_group){(uint32_t)first, (uint32_t)count, (uint32_t)depth, loaded};
-}
-
-/* How many bytes all the entries share, given that they share `depth`. The first window is compared without a branch
- * or a dependence between entries, so that their cache misses overlap. */
-static size_t shared_prefix(const uint8_t *base, const struct batch_entry *entries, size_t count, size_t depth) {
-  enum { LARGE_GROUP = 64 };
-  const uint8_t *const first = base + entries[0].offset;
-  for (size_t i = count - 1; count > LARGE_GROUP && i >= count - 4; i--)
-    if (first[depth] != base[entries[i].offset + depth]) return depth;
-  const bytes_vector first_low = bytes_load_vector(first + depth);
-  const bytes_vector first_high = bytes_load_vector(first + depth + sizeof(bytes_vector));
-  bytes_vector differences[2] = {{0}};
-  size_t shared = entries[0].sort_size;
-  for (size_t i = 1; i < count; i++) {
-    const uint8_t *const key = base + entries[i].offset + depth;
-    differences[0] |= bytes_load_vector(key) ^ first_low;
-    differences[1] |= bytes_load_vector(key + sizeof(bytes_vector)) ^ first_high;
-    shared = size_min(shared, entries[i].sort_size);
-  }
-  const size_t equal = (size_t)__builtin_ctzll(~(uint64_t)bytes_match((const uint8_t *)differences, 0));
-  if (LIKELY(equal < BYTES_WINDOW)) return size_min(shared, depth + equal);
-  for (size_t i = count - 1; i > 0 && shared > depth + BYTES_WINDOW; i--)
-    shared = bytes_mismatch(first, base + entries[i].offset, depth + BYTES_WINDOW, shared);
-  return shared;
 }
 
 /* The entries' sort keys are equal. */
@@ -104,14 +68,14 @@ static void push_small_group(struct batch_sorter *sorter, size_t first, size_t c
 /* The entries have equal words at `depth`. */
 static ALWAYS_INLINE void descend(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
   struct batch_entry *const entries = sorter->batch.entries + first;
-  if (word_ends_key(entries->word))
+  if (batch_word_ends_key(entries->word))
     settle_equal(sorter, entries, count);
   else if (count == 2)
-    sort_pair(sorter, entries, depth + WORD_BYTES);
+    sort_pair(sorter, entries, depth + BATCH_WORD_BYTES);
   else if (count <= VECTOR_RANK_MAX)
-    push_small_group(sorter, first, count, depth + WORD_BYTES);
+    push_small_group(sorter, first, count, depth + BATCH_WORD_BYTES);
   else
-    push_group(sorter, first, count, depth + WORD_BYTES, false);
+    push_group(sorter, first, count, depth + BATCH_WORD_BYTES, false);
 }
 
 /* Puts the `count` entries at `from`, which are not in the batch's own array, in order at position `first`. */
@@ -225,32 +189,29 @@ NEVER_INLINE static void split_group(struct batch_sorter *sorter, const struct b
   }
 }
 
-static void sort_group(struct batch_sorter *sorter, struct batch_group group) {
+static void sort_small_group(struct batch_sorter *sorter, struct batch_group group) {
   const uint8_t *const base = sorter->batch.base;
+  const struct batch_entry *const entries = sorter->batch.entries + group.first;
+  const struct batch_survey survey = batch_survey(base, entries, group.count, group.depth);
+  const size_t depth = batch_shared_prefix(base, entries, group.count, group.depth, &survey);
+  struct batch_entry loaded[VECTOR_RANK_MAX];
+  for (size_t i = 0; i < group.count; i++)
+    loaded[i] = (struct batch_entry){batch_word_at(base, &entries[i], depth), entries[i].offset, entries[i].sort_size};
+  rank_into(sorter, loaded, group.first, group.count, depth);
+}
+
+static void sort_large_group(struct batch_sorter *sorter, struct batch_group group) {
   struct batch_entry *const entries = sorter->batch.entries + group.first;
-  const size_t count = group.count;
-  if (!group.loaded) group.depth = (uint32_t)shared_prefix(base, entries, count, group.depth);
-
-  if (count <= sorter->vector->rank_limit) {
-    struct batch_entry loaded[VECTOR_RANK_MAX];
-    for (size_t i = 0; i < count; i++)
-      loaded[i] =
-          (struct batch_entry){word_at(base, &entries[i], group.depth), entries[i].offset, entries[i].sort_size};
-    rank_into(sorter, loaded, group.first, count, group.depth);
-    return;
-  }
-
-  const uint64_t first_word = word_at(base, entries, group.depth);
-  uint64_t varying = 0;
+  struct batch_words words = {.depth = group.depth};
   if (group.loaded)
-    for (size_t i = 0; i < count; i++) varying |= entries[i].word ^ first_word;
+    for (size_t i = 0; i < group.count; i++) words.varying |= entries[i].word ^ entries[0].word;
   else
-    for (size_t i = 0; i < count; i++)
-      varying |= (entries[i].word = word_at(base, &entries[i], group.depth)) ^ first_word;
-  if (varying)
-    split_group(sorter, &group, varying);
+    words = batch_words_load(sorter->batch.base, entries, group.count, group.depth);
+  group.depth = (uint32_t)words.depth;
+  if (words.varying)
+    split_group(sorter, &group, words.varying);
   else
-    descend(sorter, group.first, count, group.depth);
+    descend(sorter, group.first, group.count, group.depth);
 }
 
 void batch_sort(struct batch_sorter *sorter) {
@@ -259,5 +220,11 @@ void batch_sort(struct batch_sorter *sorter) {
   sorter->scratch = sorter->batch.entries + sorter->batch.count;
   sorter->groups = (void *)(sorter->scratch + sorter->batch.count);
   push_group(sorter, 0, sorter->batch.count, 0, false);
-  while (sorter->group_count > 0) sort_group(sorter, sorter->groups[--sorter->group_count]);
+  while (sorter->group_count > 0) {
+    const struct batch_group group = sorter->groups[--sorter->group_count];
+    if (group.count <= sorter->vector->rank_limit)
+      sort_small_group(sorter, group);
+    else
+      sort_large_group(sorter, group);
+  }
 }

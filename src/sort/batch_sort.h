@@ -10,7 +10,7 @@ struct batch_group {
   uint32_t first;
   uint32_t count;
   uint32_t depth;
-  uint32_t loaded; /* whether their words already hold the bytes at `depth` */
+  uint32_t loaded; /* whether their words are already made; only for a group too large to rank */
 };
 
 struct batch_sorter {

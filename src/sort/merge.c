@@ -120,6 +120,8 @@ ovc_t merge_advance_slowly(struct merge *merge, size_t leaf) {
   } else {
     if (!enter_next_block(merge, &merge->cursors[leaf], head)) return loser_tree_fence(&merge->tree, leaf);
     shared = shared_with_row(merge, head);
+    /* Once a block is too seldom to cost anything, and often enough for runs that hardly overlap. */
+    loser_tree_find_rival(&merge->tree);
   }
   fit_row(merge, head->size);
   return loser_tree_code(&merge->tree, leaf, shared);

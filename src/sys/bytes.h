@@ -174,6 +174,24 @@ static ALWAYS_INLINE bytes_vector bytes_within(bytes_vector bytes, uint8_t low, 
                         (int8_t)(INT8_MAX - 1 - high + low));
 }
 
+static ALWAYS_INLINE bytes_vector bytes_least(bytes_vector a, bytes_vector b) {
+#ifdef BYTES_SSE2
+  return (bytes_vector)_mm_min_epu8((__m128i)a, (__m128i)b);
+#elif defined BYTES_NEON
+  return (bytes_vector)vminq_u8((uint8x16_t)a, (uint8x16_t)b);
+#else
+  return a ^ ((a ^ b) & (bytes_vector)(b < a));
+#endif
+}
+
+static ALWAYS_INLINE bytes_vector bytes_most(bytes_vector a, bytes_vector b) {
+#ifdef BYTES_SSE2
+  return (bytes_vector)_mm_max_epu8((__m128i)a, (__m128i)b);
+#else
+  return a ^ b ^ bytes_least(a, b);
+#endif
+}
+
 /* One bit for each byte of two comparison results. */
 static inline uint32_t bytes_mask(bytes_vector low, bytes_vector high) {
 #ifdef BYTES_SSE2

@@ -17,7 +17,7 @@ static size_t find_unquoted_portable(struct span text, size_t from, uint8_t term
 }
 
 static size_t find_portable(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough) {
-  return vector_find_with(match_portable, text, from, byte, positions, enough);
+  return vector_find_with(match_portable, vector_list_block, text, from, byte, positions, enough);
 }
 
 struct translation vector_translate_portable(struct span text, const uint8_t *table, uint8_t *out) {

@@ -4,8 +4,14 @@
 
 #include "sys/vector.h"
 
+/* Text that the kernel has just copied is mostly past the level 2 cache. */
+enum { VECTOR_FETCH_AHEAD = 2048 };
+
 /* Bit i is set where block[i] is `byte`. */
 typedef uint64_t vector_matcher(const uint8_t *block, uint8_t byte);
+
+/* Lists `base` plus the number of each set bit, with VECTOR_BLOCK + 8 elements of room, and returns how many. */
+typedef size_t vector_lister(uint64_t bits, size_t base, uint32_t *positions);
 
 /* The bits of the block at `at` that stand for bytes of the text. */
 static ALWAYS_INLINE uint64_t vector_within(struct span text, size_t at, uint64_t bits) {
@@ -36,11 +42,14 @@ static ALWAYS_INLINE size_t vector_list_block(uint64_t bits, size_t base, uint32
   return count;
 }
 
-static ALWAYS_INLINE size_t vector_find_with(vector_matcher *match, struct span text, size_t from, uint8_t byte,
-                                             uint32_t *positions, size_t enough) {
+static ALWAYS_INLINE size_t vector_find_with(vector_matcher *match, vector_lister *list, struct span text, size_t from,
+                                             uint8_t byte, uint32_t *positions, size_t enough) {
   size_t count = 0;
-  for (size_t at = from; at < text.size && count < enough; at += VECTOR_BLOCK)
-    count += vector_list_block(vector_within(text, at, match(text.bytes + at, byte)), at, positions + count);
+  for (size_t at = from; at < text.size && count < enough; at += VECTOR_BLOCK) {
+    __builtin_prefetch(text.bytes + at + VECTOR_FETCH_AHEAD);
+    count += list(match(text.bytes + at, byte), at, positions + count);
+  }
+  while (count > 0 && positions[count - 1] >= text.size) count--;
   return count;
 }
 
@@ -60,6 +69,7 @@ static ALWAYS_INLINE size_t vector_find_unquoted_with(vector_matcher *match, str
   uint64_t was_inside = 0; /* all bits or none */
   uint64_t may_open = 1;   /* at the block's first byte */
   for (size_t at = from; at < text.size && count < enough; at += VECTOR_BLOCK) {
+    __builtin_prefetch(text.bytes + at + VECTOR_FETCH_AHEAD);
     const uint64_t ends = vector_within(text, at, match(text.bytes + at, terminator));
     const uint64_t breaks = ends | match(text.bytes + at, separator);
     uint64_t quotes = vector_within(text, at, match(text.bytes + at, '"'));

@@ -14,7 +14,7 @@ static size_t find_unquoted_neon(struct span text, size_t from, uint8_t terminat
 }
 
 static size_t find_neon(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough) {
-  return vector_find_with(match_neon, text, from, byte, positions, enough);
+  return vector_find_with(match_neon, vector_list_block, text, from, byte, positions, enough);
 }
 
 /* Ranks 8 words at a time. */

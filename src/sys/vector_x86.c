@@ -14,6 +14,7 @@
 
 #define FOR_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
 #define FOR_AVX512 __attribute__((target("avx512f,avx512bw,bmi,bmi2,popcnt")))
+#define FOR_VBMI __attribute__((target("avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi,bmi2,popcnt")))
 
 FOR_AVX2 static ALWAYS_INLINE uint64_t match_avx2(const uint8_t *block, uint8_t byte) {
   const __m256i wanted = _mm256_set1_epi8((char)byte);
@@ -30,7 +31,7 @@ FOR_AVX2 static size_t find_unquoted_avx2(struct span text, size_t from, uint8_t
 }
 
 FOR_AVX2 static size_t find_avx2(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough) {
-  return vector_find_with(match_avx2, text, from, byte, positions, enough);
+  return vector_find_with(match_avx2, vector_list_block, text, from, byte, positions, enough);
 }
 
 /* A shuffle looks up 16 entries, and gives zero where the index has its top bit. */
@@ -116,11 +117,28 @@ FOR_AVX512 static size_t find_unquoted_avx512(struct span text, size_t from, uin
 }
 
 FOR_AVX512 static size_t find_avx512(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough) {
-  return vector_find_with(match_avx512, text, from, byte, positions, enough);
+  return vector_find_with(match_avx512, vector_list_block, text, from, byte, positions, enough);
 }
 
-__attribute__((target("avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi,bmi2,popcnt"))) static struct translation
-translate_avx512(struct span text, const uint8_t *table, uint8_t *out) {
+FOR_VBMI static ALWAYS_INLINE size_t list_block_vbmi(uint64_t bits, size_t base, uint32_t *positions) {
+  enum { LANES = 16 };
+  const __m512i numbers =
+      _mm512_set_epi64(0x3f3e3d3c3b3a3938, 0x3736353433323130, 0x2f2e2d2c2b2a2928, 0x2726252423222120,
+                       0x1f1e1d1c1b1a1918, 0x1716151413121110, 0x0f0e0d0c0b0a0908, 0x0706050403020100);
+  const size_t count = (size_t)__builtin_popcountll(bits);
+  __m512i listed = _mm512_mask_compress_epi8(numbers, bits, numbers);
+  for (size_t done = LANES;; done += LANES, listed = _mm512_alignr_epi32(listed, listed, LANES / 4)) {
+    const __m512i wide = _mm512_cvtepu8_epi32(_mm512_castsi512_si128(listed));
+    _mm512_storeu_si512(positions + done - LANES, _mm512_add_epi32(wide, _mm512_set1_epi32((int)base)));
+    if (LIKELY(done >= count)) return count;
+  }
+}
+
+FOR_VBMI static size_t find_vbmi(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough) {
+  return vector_find_with(match_avx512, list_block_vbmi, text, from, byte, positions, enough);
+}
+
+FOR_VBMI static struct translation translate_vbmi(struct span text, const uint8_t *table, uint8_t *out) {
   const __m512i low = _mm512_loadu_si512(table);
   const __m512i high = _mm512_loadu_si512(table + VECTOR_BLOCK);
   struct translation done = {0};
@@ -171,8 +189,8 @@ const struct vector_routines *vector_native_version(size_t number) {
                                               translate_avx2, rank_avx2,  32};
   static const struct vector_routines early_avx512 = {"avx512",       count_avx512, find_avx512, find_unquoted_avx512,
                                                       translate_avx2, rank_avx512,  64};
-  static const struct vector_routines avx512 = {"avx512",         count_avx512, find_avx512, find_unquoted_avx512,
-                                                translate_avx512, rank_avx512,  64};
+  static const struct vector_routines avx512 = {"avx512",       count_avx512, find_vbmi, find_unquoted_avx512,
+                                                translate_vbmi, rank_avx512,  64};
   if (!PROCESSOR_HAS(AVX2, "avx2") || !PROCESSOR_HAS(BMI1, "bmi") || !PROCESSOR_HAS(BMI2, "bmi2")) return NULL;
   if (number == 0) return &avx2;
   if (number > 1 || !PROCESSOR_HAS(AVX512F, "avx512f") || !PROCESSOR_HAS(AVX512BW, "avx512bw") ||

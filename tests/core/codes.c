@@ -71,6 +71,8 @@ static struct row row_at(const struct table *table, size_t index) {
                       .key_size = (uint32_t)table->key_size};
 }
 
+enum { ROWS_PER_BLOCK = 20 };
+
 struct cost {
   uint64_t rows;
   uint64_t bytes;
@@ -99,6 +101,7 @@ static struct cost merge_table(struct table table, size_t run_length) {
     CHECK(tree.winner_code == ovc_after(key.bytes, key.size, shared));
     CHECK(loser_tree_winner_offset(&tree) == shared / OVC_CHUNK);
     before = key;
+    if (taken[leaf] % ROWS_PER_BLOCK == ROWS_PER_BLOCK - 1) loser_tree_find_rival(&tree);
     const bool has_more = ++taken[leaf] < run_length;
     if (has_more) heads[leaf] = row_at(&table, leaf * run_length + taken[leaf]);
     loser_tree_replace_winner(&tree, has_more ? loser_tree_code(&tree, leaf, shared_size(key, row_key(&heads[leaf])))
@@ -149,6 +152,18 @@ void test_merging_eight_runs_takes_three_comparisons(void) {
   for (size_t run = 0; run < 8; run++) qsort(table.bytes.bytes + run * length * 12, length, 12, compare_twelve);
   const uint64_t taken = merge_table(table, length).rows;
   CHECK(taken <= 3 * table.count && taken > 2 * table.count);
+}
+
+/* The runs overlap only where a row has moved into its neighbour. */
+void test_a_leaf_that_keeps_winning_does_not_climb(void) {
+  const size_t length = 1000;
+  const struct table table = make_table(8 * length, 0, 12, 2);
+  qsort(table.bytes.bytes, table.count, 12, compare_twelve);
+  for (size_t run = 1; run < 8; run++) {
+    uint8_t *const start = table.bytes.bytes + run * length * 12;
+    memcpy(start, start - (1 + check_below(length)) * 12, 12);
+  }
+  CHECK(merge_table(table, length).rows < table.count / 2);
 }
 
 /* Table 13. A full comparison would read the prefix about eleven times a row. */

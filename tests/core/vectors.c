@@ -76,6 +76,8 @@ void test_vector_versions_agree(void) {
       check_fill(&text, check_below(LONGEST_TEXT), csv_bytes);
       check_finding(vector_version(number), buffer_span(&text));
       check_translating(vector_version(number), &text);
+      check_fill(&text, check_below(LONGEST_TEXT), span_first(span_of_string("\n\naaaa"), 1 + check_below(6)));
+      check_finding(vector_version(number), buffer_span(&text));
       check_ranking(vector_version(number));
     }
   }
@@ -95,6 +97,10 @@ void test_inline_vector_code_agrees(void) {
     b.bytes[place] = a.bytes[place] ^ (uint8_t)(1 << check_below(8));
     CHECK(bytes_mismatch(a.bytes, b.bytes, from, limit) == size_min(place, limit));
     CHECK(bytes_mismatch_portable(a.bytes, b.bytes, from, limit) == size_min(place, limit));
+    const bytes_vector least = bytes_least(bytes_load_vector(a.bytes), bytes_load_vector(b.bytes));
+    const bytes_vector most = bytes_most(bytes_load_vector(a.bytes), bytes_load_vector(b.bytes));
+    for (size_t at = 0; at < sizeof least; at++)
+      CHECK(least[at] == size_min(a.bytes[at], b.bytes[at]) && most[at] == size_max(a.bytes[at], b.bytes[at]));
     uint32_t differences = 0;
     for (size_t at = 0; at < BYTES_WINDOW; at++) differences |= (uint32_t)(a.bytes[at] != b.bytes[at]) << at;
     CHECK(bytes_differences(a.bytes, b.bytes) == differences);
