@@ -8,13 +8,13 @@ AM_CFLAGS += -Werror
 endif
 
 sys_sources = \
-  src/sys/bytes.c src/sys/bytes.h src/sys/checksum.c src/sys/checksum.h src/sys/compiler.h src/sys/filter.c \
-  src/sys/filter.h src/sys/fresh_pages.c src/sys/fresh_pages.h src/sys/heap.c src/sys/heap.h src/sys/io.c src/sys/io.h \
-  src/sys/memory.c src/sys/memory.h src/sys/ordered_writer.c src/sys/ordered_writer.h src/sys/output_file.c \
-  src/sys/output_file.h src/sys/report.c src/sys/report.h src/sys/resources.c src/sys/resources.h src/sys/seating.c \
-  src/sys/seating.h src/sys/sink.h src/sys/temp_file.c src/sys/temp_file.h src/sys/thread.c src/sys/thread.h \
-  src/sys/vector.c src/sys/vector.h src/sys/vector_kernel.h src/sys/vector_neon.c src/sys/vector_x86.c \
-  src/sys/work_timer.h
+  src/sys/bytes.c src/sys/bytes.h src/sys/bytes_avx512.h src/sys/checksum.c src/sys/checksum.h src/sys/compiler.h \
+  src/sys/filter.c src/sys/filter.h src/sys/fresh_pages.c src/sys/fresh_pages.h src/sys/heap.c src/sys/heap.h \
+  src/sys/io.c src/sys/io.h src/sys/memory.c src/sys/memory.h src/sys/ordered_writer.c src/sys/ordered_writer.h \
+  src/sys/output_file.c src/sys/output_file.h src/sys/report.c src/sys/report.h src/sys/resources.c \
+  src/sys/resources.h src/sys/seating.c src/sys/seating.h src/sys/sink.h src/sys/temp_file.c src/sys/temp_file.h \
+  src/sys/thread.c src/sys/thread.h src/sys/vector.c src/sys/vector.h src/sys/vector_kernel.h src/sys/vector_neon.c \
+  src/sys/vector_x86.c src/sys/work_timer.h
 ovc_sources = \
   src/ovc/code.h src/ovc/loser_tree.c src/ovc/loser_tree.h src/ovc/row.c src/ovc/row.h
 run_sources = \

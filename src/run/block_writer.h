@@ -64,18 +64,18 @@ static ALWAYS_INLINE bool block_writer_suits(const struct block_writer *writer, 
   return block_row_is_short(row) && LIKELY((ptrdiff_t)row->size < writer->room);
 }
 
-/* The row goes by value, since byte stores could alias the original. */
-static ALWAYS_INLINE void block_writer_append_suited(struct block_writer *writer, struct row row, size_t offset) {
-  const size_t stored = row.size - offset * OVC_CHUNK;
+/* block_writer_add for such a row. It goes by value, since byte stores could alias the original. */
+static ALWAYS_INLINE uint8_t *block_writer_add_suited(struct block_writer *writer, struct row row, size_t offset) {
   uint8_t *const body = block_write_short_header(writer->at, &row, offset);
-  block_writer_pass(writer, &row, body, stored);
-  bytes_copy(body, row.bytes + offset * OVC_CHUNK, stored);
+  block_writer_pass(writer, &row, body, row.size - offset * OVC_CHUNK);
+  return body;
 }
 
 /* Adds a row with its bytes, of which it omits none itself. It shares exactly `offset` chunks with the row before. */
 static ALWAYS_INLINE void block_writer_append(struct block_writer *writer, const struct row *row, size_t offset) {
+  const struct span stored = {row->bytes + offset * OVC_CHUNK, row->size - offset * OVC_CHUNK};
   if (block_writer_suits(writer, row))
-    block_writer_append_suited(writer, *row, offset);
+    bytes_copy(block_writer_add_suited(writer, *row, offset), stored.bytes, stored.size);
   else
     block_writer_append_any(writer, row, offset);
 }

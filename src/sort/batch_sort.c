@@ -192,12 +192,13 @@ NEVER_INLINE static void split_group(struct batch_sorter *sorter, const struct b
 static void sort_small_group(struct batch_sorter *sorter, struct batch_group group) {
   const uint8_t *const base = sorter->batch.base;
   const struct batch_entry *const entries = sorter->batch.entries + group.first;
-  const struct batch_survey survey = batch_survey(base, entries, group.count, group.depth);
-  const size_t depth = batch_shared_prefix(base, entries, group.count, group.depth, &survey);
+  const size_t count = group.count;
+  const struct batch_survey survey = batch_survey(base, entries, count, group.depth);
+  const size_t depth = batch_shared_prefix(base, entries, count, group.depth, &survey);
   struct batch_entry loaded[VECTOR_RANK_MAX];
-  for (size_t i = 0; i < group.count; i++)
+  for (size_t i = 0; i < count; i++)
     loaded[i] = (struct batch_entry){batch_word_at(base, &entries[i], depth), entries[i].offset, entries[i].sort_size};
-  rank_into(sorter, loaded, group.first, group.count, depth);
+  rank_into(sorter, loaded, group.first, count, depth);
 }
 
 static void sort_large_group(struct batch_sorter *sorter, struct batch_group group) {

@@ -69,6 +69,7 @@ int main(void) {
                TEST(exchange_spares_threads_the_same_records),
                TEST(vector_versions_agree),
                TEST(inline_vector_code_agrees),
+               TEST(long_strings_are_copied_and_compared),
                TEST(integer_keys_agree),
                TEST(decimal_keys_agree),
                TEST(field_columns_agree),
