@@ -18,6 +18,9 @@ enum {
   HOT_PERIOD = 1 << 22,
 };
 
+/* Long records are judged sooner, since each is hashed and copied in vain. */
+#define FIRST_VERDICT_BYTES (2 * MIB)
+
 enum { LONGEST_PAUSE = 256 }; /* chunks */
 
 /* Less is better spent on the table alone. */
@@ -95,7 +98,8 @@ static bool pays(const struct repeats *repeats, bool is_full) {
   const double hits = counted - (double)table->records;
   if (hits >= counted / 2) return true;
   const double room = (double)table->records * (double)table->arena_size / (double)table->used;
-  return !is_full && (counted < FIRST_VERDICT || counted * counted < hits * room / 2);
+  const bool is_early = counted < FIRST_VERDICT && table->used < FIRST_VERDICT_BYTES;
+  return !is_full && (is_early || counted * counted < hits * room / 2);
 }
 
 static bool give_up(struct repeats *repeats, bool has_paid) {

@@ -41,8 +41,9 @@ enum { USUAL_BATCHES = 512, MOST_BATCHES = 1024, LARGE_BATCHES_PER_SHARE = 128 }
 /* The part of a share that one batch may be. Whatever batches and buffers take shortens the runs. */
 enum { BATCHES_PER_SHARE = 32 };
 
-/* Frames in the whole budget. More allow a wider merge; fewer make each read larger. */
-enum { FRAMES_PER_BUDGET = 512 };
+/* Frames in the whole budget. More allow a wider merge; fewer make each read larger. Where the inputs are the runs,
+ * the width is known. */
+enum { FRAMES_PER_BUDGET = 512, LEAST_FRAMES_FOR_INPUTS = 128, FRAMES_PER_INPUT = 4 };
 
 /* Leaves that the final tree can have before cache misses cost more than merging some of them early. */
 enum { MOST_MINI_RUNS = 1536 };
@@ -100,7 +101,8 @@ size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read
 }
 
 static struct run_writer_shape shape_spills(const struct budget *budget, size_t input_runs) {
-  const size_t frames = size_max(FRAMES_PER_BUDGET, 4 * input_runs);
+  const size_t frames =
+      input_runs ? size_max(LEAST_FRAMES_FOR_INPUTS, FRAMES_PER_INPUT * input_runs) : FRAMES_PER_BUDGET;
   const size_t frame_size =
       size_clamp(power_of_two_at_most(size_min(budget->memory / frames, budget->memory / budget->threads / 64)),
                  4 * KIB, LARGEST_WRITE);

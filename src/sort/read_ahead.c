@@ -10,6 +10,7 @@
 struct frame_queue {
   struct frame *first;
   struct frame *last;
+  size_t count;
 };
 
 struct feed {
@@ -37,6 +38,7 @@ struct read_ahead {
   size_t frames_in_use;
   uint64_t *lane_ranges;
   const struct feed *awaited; /* by the planner */
+  struct bell for_planner;    /* the monitor's own signal is for the I/O threads */
   struct team io_threads;
   bool closing;
 };
@@ -45,11 +47,13 @@ static void enqueue(struct frame_queue *queue, struct frame *frame) {
   frame->next = NULL;
   *(queue->first ? &queue->last->next : &queue->first) = frame;
   queue->last = frame;
+  queue->count++;
 }
 
 static struct frame *dequeue(struct frame_queue *queue) {
   struct frame *const frame = queue->first;
   queue->first = frame->next;
+  queue->count--;
   return frame;
 }
 
@@ -61,6 +65,14 @@ static bool is_more_urgent(const void *order, const void *a, const void *b) {
 }
 
 static bool has_free_frame(const struct read_ahead *ahead) { return ahead->frames_in_use < ahead->shape.frame_limit; }
+
+/* A run whose turn is far off must not take all frames while the one that is needed is loading. */
+static bool can_load(const struct read_ahead *ahead) {
+  enum { SHARES = 4, LEAST_SHARE = 2 };
+  if (ahead->urgency.count == 0 || !has_free_frame(ahead)) return false;
+  const struct feed *const feed = ahead->urgency.items[0];
+  return feed->ready.count < size_max(ahead->shape.frame_limit / SHARES, LEAST_SHARE);
+}
 
 /* How many frames it counts as, besides itself. */
 static size_t excess_of(const struct read_ahead *ahead, const struct frame *frame) {
@@ -114,14 +126,15 @@ static void load_most_urgent(struct read_ahead *ahead, size_t loader) {
     recycle(ahead, frame);
   }
   /* A needless wake-up costs as much as a small read. */
-  if (ahead->awaited == feed || (loader == 0 && has_free_frame(ahead)) || !loaded) monitor_notify(&ahead->monitor);
+  if (ahead->awaited == feed || !loaded) bell_ring(&ahead->for_planner);
+  if (loader == 0 && can_load(ahead)) monitor_notify(&ahead->monitor);
 }
 
 static void run_io_thread(void *context, size_t number) {
   struct read_ahead *const ahead = context;
   monitor_enter(&ahead->monitor);
   while (!ahead->closing) {
-    if (ahead->urgency.count > 0 && has_free_frame(ahead))
+    if (can_load(ahead))
       load_most_urgent(ahead, number);
     else
       monitor_wait(&ahead->monitor);
@@ -133,6 +146,7 @@ struct read_ahead *read_ahead_create(const struct row_order *order, const struct
                                      struct read_ahead_shape shape) {
   struct read_ahead *const ahead = memory_allocate(sizeof *ahead);
   *ahead = (struct read_ahead){.monitor = MONITOR_INITIALIZER,
+                               .for_planner = BELL_INITIALIZER,
                                .order = order,
                                .shape = shape,
                                .feeds = memory_allocate_zeroed(count, sizeof *ahead->feeds),
@@ -187,7 +201,7 @@ enum frame_result read_ahead_take(struct read_ahead *ahead, size_t run, bool may
     const bool must_wait = !has_free_frame(ahead) && ahead->retired.first;
     if (!feed->loading && must_wait && may_give_up) break;
     if (feed->loading || must_wait)
-      monitor_wait(&ahead->monitor);
+      bell_wait(&ahead->for_planner, &ahead->monitor);
     else
       load_most_urgent(ahead, 0);
   }
@@ -219,6 +233,8 @@ void read_ahead_finish_range(struct read_ahead *ahead, size_t lane) {
   for (size_t i = 0; i < ahead->shape.lanes; i++)
     oldest = ahead->lane_ranges[i] < oldest ? ahead->lane_ranges[i] : oldest;
   while (ahead->retired.first && ahead->retired.first->last_range < oldest) recycle(ahead, dequeue(&ahead->retired));
+  const bool has_work = can_load(ahead);
+  if (ahead->awaited && !ahead->awaited->loading) bell_ring(&ahead->for_planner);
   monitor_leave(&ahead->monitor);
-  monitor_notify(&ahead->monitor);
+  if (has_work) monitor_notify(&ahead->monitor);
 }
