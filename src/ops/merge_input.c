@@ -9,8 +9,9 @@
 
 #include <stdlib.h>
 
-/* Rows hold keys as well as records, so a frame is made of this much less text than its size. */
-enum { ROW_GROWTH = 3 };
+/* Rows hold keys as well as records, so a frame is made of this much less text than its size; or less still, where they
+ * prove to grow more, as in a locale. */
+enum { ROW_GROWTH = 3, MOST_ROW_GROWTH = 24 };
 
 /* Far below the limit on a row's size. */
 #define LONGEST_LATE_LIST (64 * MIB)
@@ -20,6 +21,7 @@ struct loader {
   _Alignas(2 * CACHE_LINE) struct block_supplier supplier; /* first, so that the two convert */
   struct frame *frame;
   size_t block_size;
+  size_t text_size; /* read for a frame */
   struct block_writer blocks;
   struct chunk chunk;
   struct encoder encoders[SIDES];
@@ -33,7 +35,7 @@ struct merge_inputs {
   struct part *part;
   struct loader *loaders;
   size_t loader_count;
-  size_t text_size;      /* read for a frame */
+  size_t frame_size;
   unsigned ordinal_bits; /* a sequence number is the file's number, and the record's among those with its key */
   struct merge_tail tail;
 };
@@ -58,7 +60,9 @@ struct file_stream {
 
 static struct block *open_block(struct block_supplier *supplier, size_t needed) {
   struct loader *const loader = (void *)supplier;
-  const size_t size = block_size_for(needed, loader->block_size, 8 * loader->block_size);
+  const size_t usual = block_size_for(needed, loader->block_size, 8 * loader->block_size);
+  const size_t left = (loader->frame->capacity - loader->frame->size) / sizeof(uint64_t) * sizeof(uint64_t);
+  const size_t size = left >= needed ? size_min(usual, left) : usual;
   struct block *const block = (void *)frame_reserve(loader->frame, size);
   *block = (struct block){.size = (uint32_t)size};
   return block;
@@ -226,12 +230,19 @@ static void load_tail(struct file_stream *stream, struct loader *loader) {
   stream->inputs->task->tally->records_in += stream->ordinal - first;
 }
 
+/* A frame that outgrows its place takes as much memory again. */
+static void fit_text_size(struct loader *loader, size_t frame_size) {
+  const size_t fitting = (frame_size - frame_size / 8) * loader->chunk.text.size / loader->frame->size;
+  loader->text_size = size_clamp(size_min(fitting, loader->text_size + loader->text_size / 8),
+                                 frame_size / MOST_ROW_GROWTH, frame_size / ROW_GROWTH);
+}
+
 static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_t loader_number) {
   struct file_stream *const stream = (void *)run_stream;
   struct merge_inputs *const inputs = stream->inputs;
   struct loader *const loader = &inputs->loaders[loader_number];
   loader->frame = frame;
-  const size_t size = size_max(inputs->text_size, stream->last_tag == TAG_IN_ORDER ? 0 : late_worth(stream));
+  const size_t size = size_max(loader->text_size, stream->last_tag == TAG_IN_ORDER ? 0 : late_worth(stream));
   while (frame->size == 0 && !stream->has_ended && input_next(&stream->input, &loader->chunk, size)) {
     if (stream->ordinal > 0 && !stream->is_stored && merge_tail_has_begun(&inputs->tail, &stream->greatest))
       load_tail(stream, loader);
@@ -241,11 +252,13 @@ static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_
     block_writer_flush(&loader->blocks);
   }
   finding_fail_if_found(&inputs->task->fault);
-  if (frame->size > 0)
-    frame_link_blocks(frame);
-  else
+  if (frame->size == 0) {
     merge_tail_end_input(&inputs->tail, stream->ordinal > 0 ? &stream->greatest : NULL);
-  return frame->size > 0;
+    return false;
+  }
+  frame_link_blocks(frame);
+  fit_text_size(loader, inputs->frame_size);
+  return true;
 }
 
 static struct source *open_file(void *context, size_t number) {
@@ -292,7 +305,7 @@ struct merge_inputs *merge_inputs_create(struct task *task, const struct budget 
   *inputs = (struct merge_inputs){.task = task,
                                   .part = part,
                                   .loader_count = budget->threads + 1,
-                                  .text_size = budget->spill.frame_size / ROW_GROWTH,
+                                  .frame_size = budget->spill.frame_size,
                                   .ordinal_bits = 8 * ROW_SEQUENCE_SIZE};
   merge_tail_init(&inputs->tail, task);
   for (size_t files = task->inputs.count - 1; files > 0; files /= 2) inputs->ordinal_bits--;
@@ -300,6 +313,7 @@ struct merge_inputs *merge_inputs_create(struct task *task, const struct budget 
   for (struct loader *loader = inputs->loaders; loader < inputs->loaders + inputs->loader_count; loader++) {
     loader->supplier = (struct block_supplier){open_block, close_block};
     loader->block_size = budget->spill.block_size;
+    loader->text_size = inputs->frame_size / ROW_GROWTH;
     loader->blocks = block_writer_make(&loader->supplier, &task->row_order);
     for (size_t side = 0; side < inputs_side_count(&task->inputs); side++)
       task_init_encoder(task, (enum side)side, &loader->encoders[side]);

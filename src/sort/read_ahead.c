@@ -81,7 +81,8 @@ static size_t excess_of(const struct read_ahead *ahead, const struct frame *fram
 
 static void recycle(struct read_ahead *ahead, struct frame *frame) {
   ahead->frames_in_use -= 1 + excess_of(ahead, frame);
-  if (excess_of(ahead, frame) > 0) {
+  const bool home_will_do = frame->home && ahead->shape.frame_allowance <= ahead->shape.frame_size;
+  if (frame->is_in_heap && (home_will_do || excess_of(ahead, frame) > 0)) {
     free(frame->bytes);
     *frame = (struct frame){
         .bytes = frame->home, .home = frame->home, .capacity = frame->home ? ahead->shape.frame_size : 0};
