@@ -38,6 +38,25 @@ load helpers
   done
 }
 
+@test "threads: -m keeps every line, and its number, where rows suddenly outgrow their text" {
+  for group in {10..39}; do
+    yes "${group}a" | head -n 3000
+    seq -f "${group}b%03g" 500
+  done >bursts
+  tac bursts >reversed
+  seq 10 40 >few
+  for locale in C en_US.UTF-8; do
+    LC_ALL=$locale
+    like_gnu -m -S 256K bursts few bursts
+    like_gnu -ms -S 256K -k1.1,1.3 bursts few
+    like_gnu -m -S 256K few reversed bursts
+    for line in 3200 52350 104999; do
+      sed "${line}s/.*/0/" bursts >broken
+      refuses "broken:$line: *out of order" -m -S 256K --join=inner -k1,1 few broken
+    done
+  done
+}
+
 @test "threads: -m passes the last input's tail on as it is, but only once the others are through" {
   data urls 3 >in
   : >empty

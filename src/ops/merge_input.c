@@ -22,8 +22,10 @@ struct loader {
   struct frame *frame;
   size_t block_size;
   size_t text_size; /* read for a frame */
+  bool is_full;     /* the frame has no room for another row like its last */
   struct block_writer blocks;
-  struct chunk chunk;
+  struct chunk fresh;
+  const struct chunk *chunk; /* being loaded: `fresh`, or a stream's leftover */
   struct encoder encoders[SIDES];
   struct sort_key key;
   struct buffer state;     /* of an aggregation */
@@ -36,6 +38,7 @@ struct merge_inputs {
   struct loader *loaders;
   size_t loader_count;
   size_t frame_size;
+  size_t usable_size;    /* the rest of a frame is for a block's ends, and for a row that is longer than the last */
   unsigned ordinal_bits; /* a sequence number is the file's number, and the record's among those with its key */
   struct merge_tail tail;
 };
@@ -45,6 +48,7 @@ struct file_stream {
   struct merge_inputs *inputs;
   size_t file;
   struct input input;
+  struct chunk leftover; /* records that were read, but found the frame full */
   struct offset_queue offsets;
   bool is_stored;
   bool has_started; /* its rows have reached the part */
@@ -78,13 +82,13 @@ static void add_row(struct file_stream *stream, struct loader *loader, struct sp
   const struct task *const task = inputs->task;
   if (UNLIKELY((stream->ordinal + 1) >> inputs->ordinal_bits))
     report_failure("'%s' has too many records with equal keys for a merge of this many files (merge fewer at a time)",
-                   loader->chunk.name);
+                   loader->chunk->name);
   const struct span key = buffer_span(&stream->greatest.bytes);
   const struct span ties = {stream->greatest.ties.bytes,
                             task->shape == SHAPE_COMPARED ? stream->greatest.ties.size + 1 : 0};
   const size_t mark = size_round_up(key.size, OVC_CHUNK);
   const size_t size = mark + ROW_SEQUENCE_SIZE + ties.size + 1 + body.size;
-  row_require_size(size, &loader->chunk);
+  row_require_size(size, loader->chunk);
   size_t offset = size_min(shared, mark) / OVC_CHUNK;
   uint8_t *at = block_writer_add(
       &loader->blocks, (struct row){.copies = copies, .size = (uint32_t)size, .mark = (uint32_t)mark}, &offset);
@@ -95,6 +99,7 @@ static void add_row(struct file_stream *stream, struct loader *loader, struct sp
   if (ties.size > 0) bytes_copy(at, ties.bytes, ties.size);
   at[ties.size] = inputs_side(&task->inputs, stream->file) == RIGHT ? TAG_RIGHT : (uint8_t)tag;
   bytes_copy(at + ties.size + 1, body.bytes, body.size);
+  loader->is_full = (size_t)(loader->blocks.at - loader->frame->bytes) + size > inputs->usable_size;
 }
 
 static void flush_late_records(struct file_stream *stream, struct loader *loader) {
@@ -140,7 +145,7 @@ static size_t encode_by_offset(struct file_stream *stream, struct encoder *encod
 static enum row_tag take_late_record(struct file_stream *stream, struct loader *loader, struct span record) {
   struct task *const task = stream->inputs->task;
   if (stream->is_stored || task->operation == OPERATION_JOIN) {
-    finding_offer(&task->fault, &loader->chunk, record.bytes, "'%s' is out of order%s (sort anew, without -m)",
+    finding_offer(&task->fault, loader->chunk, record.bytes, "'%s' is out of order%s (sort anew, without -m)",
                   report_excerpt(record).text,
                   stream->is_stored ? " here: the file was sorted under another collation, or with other blanks"
                                     : ", and a join with -m needs sorted inputs");
@@ -161,7 +166,7 @@ static size_t take_key(struct file_stream *stream, struct loader *loader, struct
     sort_key_encode(&loader->key, encoder, record, WHOLE_ORDER);
   stream->last_was_odd = encoder->trouble != CELL_VALUE;
   if (UNLIKELY(stream->last_was_odd)) {
-    cell_trouble_note(stream->inputs->task, encoder, &loader->chunk, record);
+    cell_trouble_note(stream->inputs->task, encoder, loader->chunk, record);
     finding_fail_if_found(&stream->inputs->task->fault);
   }
   int order = 1;
@@ -181,7 +186,7 @@ static size_t take_key(struct file_stream *stream, struct loader *loader, struct
 static struct span make_state(struct task *task, struct loader *loader, struct encoder *encoder, struct span record) {
   loader->state.size = 0;
   encoder_split(encoder, record);
-  aggregate_append_state(task, encoder, &loader->chunk, record, 0, &loader->state);
+  aggregate_append_state(task, encoder, loader->chunk, record, 0, &loader->state);
   return buffer_span(&loader->state);
 }
 
@@ -191,14 +196,15 @@ static bool may_fold(const struct file_stream *stream) {
          stream->inputs->task->aggregate_count == 0;
 }
 
-static void load_chunk(struct file_stream *stream, struct loader *loader) {
+/* Returns how many bytes of the chunk it took. */
+static size_t load_chunk(struct file_stream *stream, struct loader *loader) {
   struct task *const task = stream->inputs->task;
   const struct part *const part = stream->inputs->part;
   struct encoder *const encoder = &loader->encoders[inputs_side(&task->inputs, stream->file)];
   struct scanner scanner;
-  scanner_start(&scanner, &loader->chunk.format, loader->chunk.text);
+  scanner_start(&scanner, &loader->chunk->format, loader->chunk->text);
   size_t count = 0;
-  for (struct span record; scanner_next(&scanner, &record);) {
+  for (struct span record; !loader->is_full && scanner_next(&scanner, &record);) {
     const size_t shared = take_key(stream, loader, encoder, record);
     if (part) {
       stream->has_started = stream->has_started || part_has_started(part, &stream->greatest);
@@ -215,26 +221,34 @@ static void load_chunk(struct file_stream *stream, struct loader *loader) {
     count += copies;
   }
   task->tally->records_in += count;
+  return scanner.start;
 }
 
 /* Whatever their keys, the records go out as they come, and so they are added as late ones. */
-static void load_tail(struct file_stream *stream, struct loader *loader) {
+static size_t load_tail(struct file_stream *stream, struct loader *loader) {
   struct scanner scanner;
-  scanner_start(&scanner, &loader->chunk.format, loader->chunk.text);
+  scanner_start(&scanner, &loader->chunk->format, loader->chunk->text);
   const uint64_t first = stream->ordinal;
   stream->last_tag = TAG_LATE;
-  for (struct span record; scanner_next(&scanner, &record);) {
+  for (struct span record; !loader->is_full && scanner_next(&scanner, &record);) {
     stream->ordinal++;
     add_late_record(stream, loader, record);
   }
   stream->inputs->task->tally->records_in += stream->ordinal - first;
+  return scanner.start;
 }
 
-/* A frame that outgrows its place takes as much memory again. */
-static void fit_text_size(struct loader *loader, size_t frame_size) {
-  const size_t fitting = (frame_size - frame_size / 8) * loader->chunk.text.size / loader->frame->size;
+/* A leftover takes memory, and makes a frame that is mostly empty. */
+static void fit_text_size(struct loader *loader, size_t frame_size, size_t taken) {
+  const size_t fitting = (frame_size - frame_size / 4) * taken / loader->frame->size;
   loader->text_size = size_clamp(size_min(fitting, loader->text_size + loader->text_size / 8),
                                  frame_size / MOST_ROW_GROWTH, frame_size / ROW_GROWTH);
+}
+
+static bool find_text(struct file_stream *stream, struct loader *loader) {
+  loader->chunk = stream->leftover.text.size > 0 ? &stream->leftover : &loader->fresh;
+  const size_t size = size_max(loader->text_size, stream->last_tag == TAG_IN_ORDER ? 0 : late_worth(stream));
+  return loader->chunk != &loader->fresh || input_next(&stream->input, &loader->fresh, size);
 }
 
 static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_t loader_number) {
@@ -242,14 +256,15 @@ static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_
   struct merge_inputs *const inputs = stream->inputs;
   struct loader *const loader = &inputs->loaders[loader_number];
   loader->frame = frame;
-  const size_t size = size_max(loader->text_size, stream->last_tag == TAG_IN_ORDER ? 0 : late_worth(stream));
-  while (frame->size == 0 && !stream->has_ended && input_next(&stream->input, &loader->chunk, size)) {
-    if (stream->ordinal > 0 && !stream->is_stored && merge_tail_has_begun(&inputs->tail, &stream->greatest))
-      load_tail(stream, loader);
-    else
-      load_chunk(stream, loader);
+  loader->is_full = false;
+  while (frame->size == 0 && !stream->has_ended && find_text(stream, loader)) {
+    const bool is_tail =
+        stream->ordinal > 0 && !stream->is_stored && merge_tail_has_begun(&inputs->tail, &stream->greatest);
+    const size_t taken = is_tail ? load_tail(stream, loader) : load_chunk(stream, loader);
     flush_late_records(stream, loader);
     block_writer_flush(&loader->blocks);
+    if (frame->size > 0 && loader->chunk == &loader->fresh) fit_text_size(loader, inputs->frame_size, taken);
+    chunk_keep_rest(&stream->leftover, loader->chunk, taken);
   }
   finding_fail_if_found(&inputs->task->fault);
   if (frame->size == 0) {
@@ -257,7 +272,6 @@ static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_
     return false;
   }
   frame_link_blocks(frame);
-  fit_text_size(loader, inputs->frame_size);
   return true;
 }
 
@@ -277,6 +291,7 @@ static struct source *open_file(void *context, size_t number) {
 static void close_stream(struct run_stream *run_stream) {
   struct file_stream *const stream = (void *)run_stream;
   input_release(&stream->input);
+  buffer_release(&stream->leftover.storage);
   sort_key_release(&stream->greatest);
   sort_key_release(&stream->late);
   buffer_release(&stream->offsets.offsets);
@@ -306,6 +321,7 @@ struct merge_inputs *merge_inputs_create(struct task *task, const struct budget 
                                   .part = part,
                                   .loader_count = budget->threads + 1,
                                   .frame_size = budget->spill.frame_size,
+                                  .usable_size = budget->spill.frame_size - budget->spill.frame_size / 16,
                                   .ordinal_bits = 8 * ROW_SEQUENCE_SIZE};
   merge_tail_init(&inputs->tail, task);
   for (size_t files = task->inputs.count - 1; files > 0; files /= 2) inputs->ordinal_bits--;
@@ -325,7 +341,7 @@ struct merge_inputs *merge_inputs_create(struct task *task, const struct budget 
 void merge_inputs_destroy(struct merge_inputs *inputs) {
   for (struct loader *loader = inputs->loaders; loader < inputs->loaders + inputs->loader_count; loader++) {
     for (size_t side = 0; side < SIDES; side++) encoder_release(&loader->encoders[side]);
-    buffer_release(&loader->chunk.storage);
+    buffer_release(&loader->fresh.storage);
     buffer_release(&loader->state);
     buffer_release(&loader->late_list);
     sort_key_release(&loader->key);

@@ -31,4 +31,22 @@ static inline uint64_t chunk_line_of(const struct chunk *chunk, const uint8_t *a
              : 0;
 }
 
+/* Makes `rest` what follows the first `taken` bytes of `chunk`, which may be `rest` itself. If that is nothing, it holds
+ * no memory. */
+static inline void chunk_keep_rest(struct chunk *rest, const struct chunk *chunk, size_t taken) {
+  const struct span text = span_after(chunk->text, taken);
+  if (text.size == 0) {
+    buffer_release(&rest->storage);
+    rest->text = (struct span){0};
+    return;
+  }
+  struct chunk kept = *chunk;
+  kept.position = chunk_position_of(chunk, text.bytes);
+  kept.line = chunk_line_of(chunk, text.bytes);
+  kept.storage = rest->storage;
+  if (chunk != rest) buffer_assign(&kept.storage, text);
+  kept.text = chunk != rest ? buffer_span(&kept.storage) : text;
+  *rest = kept;
+}
+
 #endif
