@@ -50,11 +50,22 @@ load helpers
     like_gnu -m -S 256K bursts few bursts
     like_gnu -ms -S 256K -k1.1,1.3 bursts few
     like_gnu -m -S 256K few reversed bursts
-    for line in 3200 52350 104999; do
+    for line in {3100..3400..50}; do
       sed "${line}s/.*/0/" bursts >broken
-      refuses "broken:$line: *out of order" -m -S 256K --join=inner -k1,1 few broken
+      refuses "broken: line $line: *out of order" -m -S 256K --join=inner -k1,1 few broken
     done
   done
+}
+
+@test "-m takes fewer files at once if their lines are long" {
+  data long 2 | sort | split -n r/100 - long.
+  data urls 2 | sort | split -n r/100 - short.
+  measured -m -S 4M --parallel=1 short.*
+  (($(figure merge_passes) == 1))
+  measured -m -S 4M --parallel=1 long.*
+  (($(figure merge_passes) == 2))
+  cmp out <(sort -m long.*)
+  cmp <(ovcsort -m -S 4M <(cat long.aa) long.*b) <(sort -m long.aa long.*b)
 }
 
 @test "threads: -m passes the last input's tail on as it is, but only once the others are through" {

@@ -2,6 +2,7 @@
 
 #include "key/labels.h"
 #include "ops/feeder.h"
+#include "record/scanner.h"
 #include "stored/stored_writer.h"
 #include "sys/filter.h"
 #include "sys/resources.h"
@@ -16,9 +17,17 @@
 /* Below this, comparing with strcoll is quicker than learning the weights. A size of zero may be untrue. */
 #define TINY_INPUT (2 * KIB)
 
-/* A merge gains nothing from more than this for each thread and each input. */
+/* A merge gains nothing from more than this for each thread, and for each input: some bytes, or some rows. */
 #define MERGE_MEMORY_PER_THREAD (32 * MIB)
 #define MERGE_MEMORY_PER_INPUT (96 * KIB)
+enum { MERGE_ROWS_PER_INPUT = 12 };
+
+/* A merge looks at this much of its first input to learn how long the records are, and at more while they are long. */
+#define LEAST_MERGE_SAMPLE (64 * KIB)
+#define LARGEST_MERGE_SAMPLE MIB
+
+/* A merge's row holds a record and its keys, which a locale makes longer. */
+enum { MERGE_ROW_GROWTH = 2, COLLATED_MERGE_ROW_GROWTH = 4 };
 
 /* Longer stretches spread the cost of starting a sort; shorter ones stream sooner. */
 #define STRETCH_PER_THREAD (8 * MIB)
@@ -49,6 +58,27 @@ static size_t measure_below(struct task *task, size_t limit) {
   /* A sort has to wait for the end of a pipe anyway. */
   if (inputs->count > 1 || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return limit;
   return source_peek(inputs_look(inputs, 0)->source, limit).size;
+}
+
+/* The longest record near the start of the first input, or as much of it as is seen. Does not wait for a pipe, and
+ * leaves a sorted file alone, since what is decoded now would lose its offsets. */
+static size_t sample_longest_record(struct task *task) {
+  const struct input_file *const file = inputs_look(&task->inputs, task->inputs.models[LEFT].file);
+  size_t longest = 0;
+  for (size_t size = LEAST_MERGE_SAMPLE; size <= LARGEST_MERGE_SAMPLE && !file->description; size *= 4) {
+    const struct span sample = source_peek(file->source, file->is_regular ? size : 0);
+    struct scanner scanner;
+    scanner_start(&scanner, &file->source->format, sample);
+    for (struct span record; scanner_next_line(&scanner, &record);) longest = size_max(longest, record.size);
+    longest = size_max(longest, sample.size - scanner.start);
+    if (sample.size < size || longest < size / 4) break;
+  }
+  return longest;
+}
+
+static size_t likely_merge_row_size(struct task *task) {
+  const bool collates = ordering_collates(&task->orderings[LEFT]);
+  return sample_longest_record(task) * (collates ? COLLATED_MERGE_ROW_GROWTH : MERGE_ROW_GROWTH);
 }
 
 static bool starts_with_long_records(struct task *task) {
@@ -107,8 +137,9 @@ static void fit_merge(const struct task *task, struct budget_request *request) {
   const size_t affordable = size_max(request->memory / 2 / STORED_READER_MEMORY, 2);
   if (stored > affordable) request->fan_in_limit = size_min(request->fan_in_limit, affordable);
   (void)set_aside(request, size_min(stored, affordable) * STORED_READER_MEMORY);
-  request->memory = size_min(request->memory,
-                             request->threads * MERGE_MEMORY_PER_THREAD + task->inputs.count * MERGE_MEMORY_PER_INPUT);
+  const size_t per_input = size_max(MERGE_MEMORY_PER_INPUT, MERGE_ROWS_PER_INPUT * request->input_row_size);
+  request->memory =
+      size_min(request->memory, request->threads * MERGE_MEMORY_PER_THREAD + task->inputs.count * per_input);
 }
 
 /* Identical records must come out side by side, and none may need its own line number. */
@@ -135,6 +166,7 @@ struct allotment allotment_make(struct task *task) {
                                                  : task->settings->presorted_keys > 0 ? 0
                                                                                       : task->tally->expected_bytes,
                                    .input_runs = task->merges ? task->inputs.count : 0,
+                                   .input_row_size = task->merges && !small_input ? likely_merge_row_size(task) : 0,
                                    .rows_per_record = task_rows_per_record(task),
                                    .most_input_bytes = task->row_order.limit ? FEEDER_CACHED_CHUNK : 0,
                                    .encodes_rows = task->shape != SHAPE_LINE,

@@ -31,8 +31,8 @@ static inline uint64_t chunk_line_of(const struct chunk *chunk, const uint8_t *a
              : 0;
 }
 
-/* Makes `rest` what follows the first `taken` bytes of `chunk`, which may be `rest` itself. If that is nothing, it holds
- * no memory. */
+/* Makes `rest` what follows the first `taken` bytes of `chunk`, which may be `rest` itself. If that is nothing, it
+ * holds no memory. */
 static inline void chunk_keep_rest(struct chunk *rest, const struct chunk *chunk, size_t taken) {
   const struct span text = span_after(chunk->text, taken);
   if (text.size == 0) {

@@ -45,6 +45,10 @@ enum { BATCHES_PER_SHARE = 32 };
  * the width is known. */
 enum { FRAMES_PER_BUDGET = 512, LEAST_FRAMES_FOR_INPUTS = 128, FRAMES_PER_INPUT = 4 };
 
+/* A frame that a row overflows takes memory twice. Besides its frames, an input holds a key and an unfinished record.
+ */
+enum { INPUT_ROWS_PER_FRAME = 4, ROWS_HELD_BY_INPUT = 2 };
+
 /* Leaves that the final tree can have before cache misses cost more than merging some of them early. */
 enum { MOST_MINI_RUNS = 1536 };
 
@@ -103,9 +107,9 @@ size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read
 static struct run_writer_shape shape_spills(const struct budget *budget, size_t input_runs) {
   const size_t frames =
       input_runs ? size_max(LEAST_FRAMES_FOR_INPUTS, FRAMES_PER_INPUT * input_runs) : FRAMES_PER_BUDGET;
+  const size_t wanted = size_max(budget->memory / frames, INPUT_ROWS_PER_FRAME * budget->input_row_size);
   const size_t frame_size =
-      size_clamp(power_of_two_at_most(size_min(budget->memory / frames, budget->memory / budget->threads / 64)),
-                 4 * KIB, LARGEST_WRITE);
+      size_clamp(power_of_two_at_most(size_min(wanted, budget->memory / budget->threads / 64)), 4 * KIB, LARGEST_WRITE);
   const size_t write_size = size_clamp(power_of_two_at_most(budget->input_bytes / 2), frame_size, LARGEST_WRITE);
   return (struct run_writer_shape){.buffers = {.lanes = 1,
                                                .buffers_per_lane = 2,
@@ -118,6 +122,7 @@ static struct run_writer_shape shape_spills(const struct budget *budget, size_t 
 struct budget budget_make(const struct budget_request *request) {
   struct budget budget = {.memory = size_max(request->memory, BUDGET_FLOOR),
                           .fan_in_limit = request->fan_in_limit,
+                          .input_row_size = request->input_row_size,
                           .small_input = request->small_input,
                           .knows_input_size = request->input_size > 0};
   budget.threads = choose_threads(request, budget.memory);
@@ -156,7 +161,7 @@ static size_t least_thread_memory(const struct budget *budget, size_t frame_size
 /* A run needs a second frame whenever its next block is not in the same one as its current block. The rest of the
  * time that frame floats, and is filled ahead for whichever run will need one first. */
 static size_t memory_per_stream(const struct budget *budget, size_t frame_size) {
-  return 2 * frame_size + budget->threads * LEAF_BYTES;
+  return 2 * frame_size + ROWS_HELD_BY_INPUT * budget->input_row_size + budget->threads * LEAF_BYTES;
 }
 
 size_t budget_least_fan_in(const struct budget *budget, size_t frame_size) {

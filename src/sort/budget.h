@@ -13,6 +13,7 @@ struct budget_request {
   size_t fan_in_limit;
   uint64_t input_size;     /* a hint; 0 if unknown */
   size_t input_runs;       /* that are sorted already and are to be merged; else 0 */
+  size_t input_row_size;   /* the longest that such runs are likely to have */
   size_t rows_per_record;  /* the most that the front end adds to a batch at a time */
   size_t most_input_bytes; /* if not 0, the front end reads no more at a time */
   bool encodes_rows;       /* the front end needs a buffer for rows, besides one for input */
@@ -25,8 +26,9 @@ struct budget {
   size_t memory; /* for all threads */
   size_t threads;
   size_t fan_in_limit;
-  size_t input_bytes; /* the most that is read at a time */
-  size_t row_bytes;   /* the front end's buffer for the encoded rows of a batch */
+  size_t input_row_size; /* as requested */
+  size_t input_bytes;    /* the most that is read at a time */
+  size_t row_bytes;      /* the front end's buffer for the encoded rows of a batch */
   size_t batch_rows;
   size_t front_end_bytes; /* if not 0, input, rows and entries share huge pages, and the first two take this much */
   size_t pool_bytes;

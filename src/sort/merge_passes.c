@@ -32,7 +32,7 @@ static void merge_ranges(void *context, size_t thread) {
 }
 
 static size_t frame_size(const struct merge_job *job) {
-  return size_max(job->budget->spill.frame_size, job->store->largest_frame);
+  return size_max(size_max(job->budget->spill.frame_size, job->budget->input_row_size), job->store->largest_frame);
 }
 
 static struct merge_shape shape_for(const struct merge_job *job, const struct run *runs, size_t count) {
