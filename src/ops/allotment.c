@@ -26,7 +26,7 @@ enum { MERGE_ROWS_PER_INPUT = 12 };
 #define LEAST_MERGE_SAMPLE (64 * KIB)
 #define LARGEST_MERGE_SAMPLE MIB
 
-/* A merge's row holds a record and its keys, which a locale makes longer. */
+/* A merge's row holds a record and its key, which a locale makes longer; and the record again as a last resort. */
 enum { MERGE_ROW_GROWTH = 2, COLLATED_MERGE_ROW_GROWTH = 4 };
 
 /* Longer stretches spread the cost of starting a sort; shorter ones stream sooner. */
@@ -77,8 +77,9 @@ static size_t sample_longest_record(struct task *task) {
 }
 
 static size_t likely_merge_row_size(struct task *task) {
-  const bool collates = ordering_collates(&task->orderings[LEFT]);
-  return sample_longest_record(task) * (collates ? COLLATED_MERGE_ROW_GROWTH : MERGE_ROW_GROWTH);
+  const struct ordering *const ordering = &task->orderings[LEFT];
+  const size_t growth = ordering_collates(ordering) ? COLLATED_MERGE_ROW_GROWTH : MERGE_ROW_GROWTH;
+  return sample_longest_record(task) * (growth + (ordering->key_count > 0 && ordering->compares_lines));
 }
 
 static bool starts_with_long_records(struct task *task) {
