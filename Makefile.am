@@ -55,7 +55,8 @@ ops_sources = \
   src/ops/execute.h src/ops/feeder.c src/ops/feeder.h src/ops/groups.c src/ops/hot_records.c src/ops/hot_records.h \
   src/ops/inputs.c src/ops/inputs.h src/ops/join.c src/ops/key_plan.c src/ops/key_plan.h src/ops/merge_input.c \
   src/ops/merge_input.h src/ops/merge_tail.c src/ops/merge_tail.h src/ops/notation.c src/ops/notation.h src/ops/order_check.c src/ops/order_check.h \
-  src/ops/output.c src/ops/output.h src/ops/part.c src/ops/part.h src/ops/relay.c src/ops/relay.h \
+  src/ops/output.c src/ops/output.h src/ops/part.c src/ops/part.h src/ops/record_length.c \
+  src/ops/record_length.h src/ops/relay.c src/ops/relay.h \
   src/ops/repeat_table.c src/ops/repeat_table.h src/ops/repeats.c src/ops/repeats.h src/ops/row_maker.c \
   src/ops/row_maker.h src/ops/rows.h src/ops/segments.c src/ops/segments.h src/ops/settings.h src/ops/short_record.c \
   src/ops/short_record.h src/ops/sort_key.h src/ops/spool.c src/ops/spool.h src/ops/stored_order.c \

@@ -129,6 +129,19 @@ load helpers
   cmp <(ovcsort -S 8M --parallel=2 <(cat in)) expected
 }
 
+@test "threads: long lines get as many as have room for them" {
+  { printf '%02000000d\n' 0 && data vast 17; } >in
+  sort in >expected
+  measured -S 64M --parallel=16 in
+  cmp out expected
+  (($(figure threads) == 2))
+  measured -S 256M --parallel=16 <(cat in)
+  cmp out expected
+  (($(figure threads) > 2 && $(figure threads) < 16))
+  measured -S 64M --parallel=16 <(data urls 1)
+  (($(figure threads) == 16))
+}
+
 @test "lines that share 100 kB sort" {
   seq 600 | rev | awk '{ printf "%100000s%s\n", "", $0 }' >in
   cmp <(ovcsort -S 8M in) <(sort in)

@@ -2,11 +2,10 @@
 
 #include "key/labels.h"
 #include "ops/feeder.h"
-#include "record/scanner.h"
+#include "ops/record_length.h"
 #include "stored/stored_writer.h"
 #include "sys/filter.h"
 #include "sys/resources.h"
-#include "sys/vector.h"
 
 /* Below this, threads, huge pages and a look at the machine's limits cost more than they save. Plain lines are the
  * least work. */
@@ -22,13 +21,6 @@
 #define MERGE_MEMORY_PER_INPUT (96 * KIB)
 enum { MERGE_ROWS_PER_INPUT = 12 };
 
-/* A merge looks at this much of its first input to learn how long the records are, and at more while they are long. */
-#define LEAST_MERGE_SAMPLE (64 * KIB)
-#define LARGEST_MERGE_SAMPLE MIB
-
-/* A merge's row holds a record and its key, which a locale makes longer; and the record again as a last resort. */
-enum { MERGE_ROW_GROWTH = 2, COLLATED_MERGE_ROW_GROWTH = 4 };
-
 /* Longer stretches spread the cost of starting a sort; shorter ones stream sooner. */
 #define STRETCH_PER_THREAD (8 * MIB)
 
@@ -39,9 +31,10 @@ enum { MERGE_ROW_GROWTH = 2, COLLATED_MERGE_ROW_GROWTH = 4 };
 
 /* Where the input starts with such records, it is kept however little memory there is, since paging their buffers in
  * anew takes several times as long as sorting them. No more is ever idle than they have needed. */
-#define LONG_RECORD (64 * KIB)
-#define LONG_RECORD_SAMPLE (4 * LONG_RECORD)
 #define IDLE_MEMORY_FOR_LONG_RECORDS (64 * MIB)
+
+/* Outside its share, a thread holds a long row as it is read, merged and written. Half of the memory may go to that. */
+enum { LONG_ROWS_PER_THREAD = 4, LEAST_THREADS_FOR_LONG_ROWS = 2 };
 
 /* A table of repeated records that is smaller holds no more than a batch does. */
 #define LEAST_REPEATS_MEMORY (4 * MIB)
@@ -58,36 +51,6 @@ static size_t measure_below(struct task *task, size_t limit) {
   /* A sort has to wait for the end of a pipe anyway. */
   if (inputs->count > 1 || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return limit;
   return source_peek(inputs_look(inputs, 0)->source, limit).size;
-}
-
-/* The longest record near the start of the first input, or as much of it as is seen. Does not wait for a pipe, and
- * leaves a sorted file alone, since what is decoded now would lose its offsets. */
-static size_t sample_longest_record(struct task *task) {
-  const struct input_file *const file = inputs_look(&task->inputs, task->inputs.models[LEFT].file);
-  size_t longest = 0;
-  for (size_t size = LEAST_MERGE_SAMPLE; size <= LARGEST_MERGE_SAMPLE && !file->description; size *= 4) {
-    const struct span sample = source_peek(file->source, file->is_regular ? size : 0);
-    struct scanner scanner;
-    scanner_start(&scanner, &file->source->format, sample);
-    for (struct span record; scanner_next_line(&scanner, &record);) longest = size_max(longest, record.size);
-    longest = size_max(longest, sample.size - scanner.start);
-    if (sample.size < size || longest < size / 4) break;
-  }
-  return longest;
-}
-
-static size_t likely_merge_row_size(struct task *task) {
-  const struct ordering *const ordering = &task->orderings[LEFT];
-  const size_t growth = ordering_collates(ordering) ? COLLATED_MERGE_ROW_GROWTH : MERGE_ROW_GROWTH;
-  return sample_longest_record(task) * (growth + (ordering->key_count > 0 && ordering->compares_lines));
-}
-
-static bool starts_with_long_records(struct task *task) {
-  /* Only a sort has to wait for its input anyway. */
-  if (task->merges || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return false;
-  struct source *const source = inputs_look(&task->inputs, task->inputs.models[LEFT].file)->source;
-  const struct span sample = span_first(source_peek(source, LONG_RECORD_SAMPLE), LONG_RECORD_SAMPLE);
-  return vector_select()->count(sample, source->format.terminator) < sample.size / LONG_RECORD;
 }
 
 static size_t choose_memory(const struct task *task, bool small_input) {
@@ -117,12 +80,18 @@ static size_t set_aside(struct budget_request *request, size_t size) {
   return size;
 }
 
-static size_t set_aside_idle(struct task *task, struct budget_request *request, size_t memory) {
+/* Returns the memory that may stay idle. */
+static size_t fit_long_records(struct task *task, struct budget_request *request, size_t memory) {
   if (request->input_size > 0 && request->input_size < LEAST_INPUT_WITH_IDLE) return 0;
   const size_t usual = memory >= LEAST_MEMORY_WITH_IDLE ? size_min(memory / 32, MOST_IDLE_MEMORY) : 0;
-  if (usual >= IDLE_MEMORY_FOR_LONG_RECORDS || !starts_with_long_records(task)) return set_aside(request, usual);
-  (void)set_aside(request, size_min(IDLE_MEMORY_FOR_LONG_RECORDS, memory) / 2);
-  return IDLE_MEMORY_FOR_LONG_RECORDS;
+  /* A long sample takes time, and any records of so small an input fit. */
+  const bool is_ample = request->input_size > 0 && request->input_size < memory / 16;
+  const size_t per_thread = LONG_ROWS_PER_THREAD * record_length_of_long_rows(task, is_ample ? 0 : memory / 16);
+  if (per_thread == 0) return set_aside(request, usual);
+  request->threads = size_min(request->threads, size_max(memory / 2 / per_thread, LEAST_THREADS_FOR_LONG_ROWS));
+  const size_t least = size_max(usual, IDLE_MEMORY_FOR_LONG_RECORDS / 2);
+  (void)set_aside(request, size_clamp(request->threads * per_thread, least, memory / 2));
+  return size_max(usual, IDLE_MEMORY_FOR_LONG_RECORDS);
 }
 
 /* Filling the table is serial, and pays only for texts that repeat. So it has room for a small part of the input. */
@@ -167,7 +136,8 @@ struct allotment allotment_make(struct task *task) {
                                                  : task->settings->presorted_keys > 0 ? 0
                                                                                       : task->tally->expected_bytes,
                                    .input_runs = task->merges ? task->inputs.count : 0,
-                                   .input_row_size = task->merges && !small_input ? likely_merge_row_size(task) : 0,
+                                   .input_row_size =
+                                       task->merges && !small_input ? record_length_of_merge_rows(task) : 0,
                                    .rows_per_record = task_rows_per_record(task),
                                    .most_input_bytes = task->row_order.limit ? FEEDER_CACHED_CHUNK : 0,
                                    .encodes_rows = task->shape != SHAPE_LINE,
@@ -175,7 +145,9 @@ struct allotment allotment_make(struct task *task) {
                                    .temp = &settings->temp};
   const size_t memory = task->tally->memory = size_max(request.memory, BUDGET_FLOOR);
   if (!small_input || task->merges || settings->temp.program) fit_descriptors(task, &request);
+  const size_t idle_memory = fit_long_records(task, &request, memory);
   struct allotment allotment = {
+      .idle_memory = idle_memory,
       .weighs_text = ordering_collates(&task->orderings[LEFT]) && (small_size >= TINY_INPUT || small_size == 0),
       .packing_threads = size_clamp(memory / 8 / STORED_WRITER_THREAD_MEMORY, 1, request.threads)};
   if (settings->output_format != OUTPUT_TEXT)
@@ -183,7 +155,6 @@ struct allotment allotment_make(struct task *task) {
   if (allotment.weighs_text && ordering_has_collated_keys(&task->orderings[LEFT]))
     allotment.label_memory = set_aside(&request, choose_label_memory(memory, request.input_size));
   if (task->operation == OPERATION_JOIN) allotment.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
-  allotment.idle_memory = set_aside_idle(task, &request, memory);
   if (task->merges) fit_merge(task, &request);
   const size_t repeats_memory = size_min(memory / 16 / request.threads, REPEAT_TABLE_MOST_MEMORY);
   if ((request.input_size == 0 || request.input_size > LEAST_REPEATS_MEMORY) && may_count_repeats(task) &&
