@@ -48,8 +48,7 @@ static size_t measure_below(struct task *task, size_t limit) {
   for (size_t file = 0; file < inputs->count; file++)
     if (inputs->files[file].description) return limit;
   if (inputs->sizes_are_known) return inputs->total_size < limit ? (size_t)inputs->total_size : limit;
-  /* A sort has to wait for the end of a pipe anyway. */
-  if (inputs->count > 1 || task->settings->mode != MODE_SORT || task->settings->presorted_keys > 0) return limit;
+  if (inputs->count > 1 || !settings_await_all_input(task->settings)) return limit;
   return source_peek(inputs_look(inputs, 0)->source, limit).size;
 }
 

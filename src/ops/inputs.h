@@ -65,6 +65,10 @@ static inline enum side inputs_side(const struct inputs *inputs, size_t file) {
 struct input_file *inputs_look(struct inputs *inputs, size_t number);
 void inputs_put_down(struct inputs *inputs, size_t number);
 
+static inline struct input_file *inputs_look_at_model(struct inputs *inputs, enum side side) {
+  return inputs_look(inputs, inputs->models[side].file);
+}
+
 /* Hands over the file's source, at its first record; or NULL if it has nothing for this job. The context is the
  * inputs, as suits an input plan. Different threads may open different files at once. */
 struct source *inputs_open(void *context, size_t number);

@@ -191,7 +191,7 @@ static void settle_aggregates(struct task *task) {
 static void measure_width(struct task *task, enum side side) {
   struct model *const model = &task->inputs.models[side];
   if (model->heading.has_names || !(task->settings->join || model->heading.format.csv)) return;
-  struct source *const source = inputs_look(&task->inputs, model->file)->source;
+  struct source *const source = inputs_look_at_model(&task->inputs, side)->source;
   struct scanner scanner;
   struct span record;
   scanner_start(&scanner, &source->format, sample_records(source, &source->format, 1));

@@ -126,4 +126,9 @@ static inline bool settings_check(const struct settings *settings) {
   return settings->mode == MODE_CHECK || settings->mode == MODE_CHECK_QUIETLY;
 }
 
+/* Is nothing written before the input ends? Then it costs nothing to wait for a sample of a pipe. */
+static inline bool settings_await_all_input(const struct settings *settings) {
+  return settings->mode == MODE_SORT && settings->presorted_keys == 0;
+}
+
 #endif

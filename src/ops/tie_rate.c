@@ -27,7 +27,7 @@ bool tie_rate_is_low(struct task *task) {
   /* These compare a record only with a few others, and must not wait for input. */
   if (task->merges || settings_check(task->settings)) return true;
   if (task->settings->presorted_keys > 0) return false;
-  struct source *const source = inputs_look(&task->inputs, task->inputs.models[LEFT].file)->source;
+  struct source *const source = inputs_look_at_model(&task->inputs, LEFT)->source;
   struct scanner scanner;
   scanner_start(&scanner, &source->format, span_first(source_peek(source, SAMPLED_BYTES), SAMPLED_BYTES));
   struct encoder encoder;
