@@ -79,7 +79,7 @@ END
 @test "both nodes sort, within their allocations, files with odd names" {
   data bed 8 >'a b;$(touch oops)'
   data bed 3 2 >$'-c\n%j'
-  cluster_sort --tasks=4 --work-dir='work %j $x' -o 'out *' --mem=100 -- -s -k 1,1 --key 5,5n 'a b;$(touch oops)' -- $'-c\n%j'
+  SLURM_MEM_PER_NODE=9000 SQUEUE_PARTITION=none cluster_sort --tasks=4 --work-dir='work %j $x' -o 'out *' --mem-per-cpu=100 -Q -- -s -k 1,1 --key 5,5n 'a b;$(touch oops)' -- $'-c\n%j'
   cmp 'out *' <(sort -s -k1,1 -k5,5n 'a b;$(touch oops)' ./$'-c\n%j')
   [[ $(cut -d' ' -f1 calls | grep '^n' | sort -u | xargs) == 'n1 n2' && $(grep -c -- '--parallel=1 -S75M' calls) == 8 ]]
   [[ ! -e oops && -z $(ls 'work %j $x') ]]
@@ -118,6 +118,8 @@ END
   run -2 cluster_sort --tasks=2 --work-dir=work -o out -- -k0 in
   run -2 cluster_sort --tasks=2 --work-dir=work -o out -- -rm in
   run -2 cluster_sort --tasks=2 --work-dir=work -o out -- none
+  run -2 --separate-stderr cluster_sort --tasks=1001 --work-dir=work -o out -- in
+  says MaxArraySize
   run -2 cluster_sort --tasks=0 --work-dir=work -o out -- in
   run -2 cluster_sort --tasks=2 --work-dir=work -o out --partition=none -- in
   [[ ! -s calls && ! -e out ]]
