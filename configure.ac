@@ -10,6 +10,11 @@ AM_PROG_AR
 AC_PROG_RANLIB
 AC_SEARCH_LIBS([pthread_create], [pthread])
 AC_CHECK_HEADER([xxhash.h], [], [AC_MSG_ERROR([xxHash is missing (on Debian, install libxxhash-dev)])])
+AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[#include <xxhash.h>
+#if XXH_VERSION_NUMBER < 800
+#error
+#endif]])], [],
+  [AC_MSG_ERROR([xxHash 0.8 or later is needed: earlier ones hash differently, so .ovc files would not open elsewhere])])
 
 AC_ARG_ENABLE([static-libraries],
   [AS_HELP_STRING([--disable-static-libraries],

@@ -9,7 +9,7 @@ load helpers
 
 @test "threads: -m and -c take long runs of copies, and lines of megabytes, as GNU sort does" {
   { data few 1; data vast 5; } >in
-  for locale in C en_US.UTF-8; do
+  for locale in $(locales); do
     LC_ALL=$locale
     sort in | split -n r/3 - part-
     { cat part-aa && head -n 5000 part-ab; } >late
@@ -27,7 +27,7 @@ load helpers
 @test "-m does not store a long line again for each line that comes late after it" {
   { printf 'z%0300000d\n' 0 && seq 2000 | cut -c1-2; } >late
   seq 9 >early
-  for locale in C en_US.UTF-8; do
+  for locale in $(locales); do
     LC_ALL=$locale
     measured -m --batch-size=2 --compress-temp=none late late early
     cmp out <(sort -m late late early)
@@ -45,7 +45,7 @@ load helpers
   done >bursts
   tac bursts >reversed
   seq 10 40 >few
-  for locale in C en_US.UTF-8; do
+  for locale in $(locales); do
     LC_ALL=$locale
     like_gnu -m -S 256K bursts few bursts
     like_gnu -ms -S 256K -k1.1,1.3 bursts few
@@ -71,7 +71,7 @@ load helpers
 @test "threads: -m passes the last input's tail on as it is, but only once the others are through" {
   data urls 3 >in
   : >empty
-  for locale in C en_US.UTF-8; do
+  for locale in $(locales); do
     LC_ALL=$locale
     sort in >sorted
     head -n 10 sorted >low

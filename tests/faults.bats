@@ -61,7 +61,7 @@ with_fault() { LD_PRELOAD=$FAULT_LIBRARY FAULT_CALL=$1 FAULT_AT=$2 FAULT_KIND=$3
 @test "a full device gives a message with the cause and the way out" {
   data urls 3 >in
   refuses "cannot write '/dev/full': No space left on device (free some space" -o /dev/full in
-  run -2 --separate-stderr bash -c 'ulimit -f 100; "$OVCSORT" -S 1 in >/dev/null'
+  run -2 --separate-stderr bash -c 'set -o pipefail; (ulimit -f 0; exec "$OVCSORT" -S 1 in) 2>&1 >/dev/null | cat >&2'
   says 'cannot write a temp file in *: File too large (choose another folder with -T)'
   no_temp_file
 }

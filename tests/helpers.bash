@@ -51,5 +51,8 @@ figure() { "$PYTHON" -c 'import json, sys; print(json.load(open("stats"))[sys.ar
 # measured ARGUMENT...: writes the files "out" and "stats".
 measured() { ovcsort --stats=json "$@" >out 2>stats; }
 
+# The locales in which to compare with GNU sort. A build with musl has no collation rules.
+locales() { if [[ -n ${C_LOCALE_ONLY-} ]]; then echo C C.UTF-8; else echo C en_US.UTF-8; fi; }
+
 needs_plain_build() { [[ -z ${SLOWDOWN-} ]] || skip "not with a sanitizer or an emulator"; }
 no_temp_file() { [[ -z $(ls -A "$TMPDIR") ]]; }

@@ -37,3 +37,11 @@ long_options() { grep -oE -- '--[a-z][a-z0-9-]+' | sort -u; }
     done < <(sed -n 's|^#include "\([a-z]*\)/.*|\1|p' "$folder"*.[ch] | sort -u)
   done
 }
+
+@test "configure refuses xxHash before 0.8" {
+  needs_plain_build
+  mkdir old
+  echo '#define XXH_VERSION_NUMBER 703' >old/xxhash.h
+  run -1 --separate-stderr "$TESTS/../configure" CPPFLAGS="-I$PWD/old"
+  says 'xxHash 0.8 or later is needed'
+}

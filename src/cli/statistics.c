@@ -2,10 +2,10 @@
 
 #include "sys/io.h"
 #include "sys/report.h"
+#include "sys/resources.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 struct figure {
@@ -27,8 +27,6 @@ static uint64_t microseconds(double seconds) { return (uint64_t)(seconds * 1e6);
 
 void statistics_print(const struct tally *tally, enum statistics_format format, double seconds) {
   const struct sort_statistics *const sort = &tally->sort;
-  struct rusage usage = {0};
-  (void)getrusage(RUSAGE_SELF, &usage); /* It cannot fail with these arguments. */
   const struct figure counts[] = {{"records_in", tally->records_in},
                                   {"records_out", tally->records_out},
                                   {"bytes_in", tally->bytes_in},
@@ -38,7 +36,7 @@ void statistics_print(const struct tally *tally, enum statistics_format format, 
                                   {"temp_bytes_written", sort->temp_bytes_written + tally->spooled_bytes},
                                   {"threads", tally->threads},
                                   {"memory_limit_bytes", tally->memory},
-                                  {"peak_memory_bytes", (uint64_t)usage.ru_maxrss * KIB}};
+                                  {"peak_memory_bytes", resources_peak_memory()}};
   const struct figure times[] = {{"run_generation_seconds", microseconds(sort->seconds[PHASE_RUNS])},
                                  {"intermediate_merge_seconds", microseconds(sort->seconds[PHASE_INTERMEDIATE_MERGES])},
                                  {"final_merge_seconds", microseconds(sort->seconds[PHASE_FINAL_MERGE])},

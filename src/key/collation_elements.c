@@ -25,7 +25,12 @@ static bool find_tables(struct collation_elements *elements) {
   return elements->by_first_byte && elements->lists;
 }
 #else
-bool collation_elements_are_bytes(void) { return false; }
+/* A locale has no rules, as with musl, if strxfrm leaves text as it is. */
+bool collation_elements_are_bytes(void) {
+  static const char text[] = "aB-1 \xc3\xa9";
+  char key[sizeof text];
+  return strxfrm(key, text, sizeof key) == strlen(text) && strcmp(key, text) == 0;
+}
 
 static bool find_tables(struct collation_elements *elements) {
   (void)elements;

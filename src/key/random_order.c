@@ -7,7 +7,7 @@
 
 #include <errno.h>
 #include <md5.h>
-#include <sys/random.h>
+#include <unistd.h>
 
 struct random_salt random_salt_read(const char *path) {
   struct random_salt salt = {.is_chosen = path != NULL};

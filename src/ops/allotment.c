@@ -67,7 +67,9 @@ static void fit_descriptors(const struct task *task, struct budget_request *requ
   const size_t least = (task->merges || filters ? 2 : 1) * per_input;
   const size_t available = resources_free_descriptors(2 * request->threads * per_thread + inputs * per_input + least);
   request->threads = size_max(size_min(size_excess(available, least) / 2 / per_thread, request->threads), 1);
-  const size_t open_inputs = size_max(size_excess(available, request->threads * per_thread) / per_input, 2);
+  size_t open_inputs = size_max(size_excess(available, request->threads * per_thread) / per_input, 2);
+  /* Under a limit on file sizes, the temp files of a merge in several passes need further descriptors. */
+  if (open_inputs < inputs) open_inputs -= open_inputs / 4;
   if (filters || (task->merges && open_inputs < inputs))
     request->fan_in_limit =
         size_min(request->fan_in_limit, filters ? size_min(open_inputs, MOST_PROGRAMS) : open_inputs);

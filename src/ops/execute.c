@@ -87,12 +87,11 @@ void execute(const struct settings *settings, struct tally *tally) {
   struct task task;
   struct output_file file = {0};
   task_init(&task, settings, tally);
-  if (!settings_check(settings)) output_file_open(&file, settings->output);
+  if (!settings_check(settings)) output_file_open(&file, settings->output, settings->temp.folders[0]);
   task_plan(&task);
   /* A sort has read all before it writes, so its standard output may be an input as it is. */
   const bool streams = task.merges || settings->presorted_keys > 0;
-  if (!settings_check(settings) && (settings->output || streams) && inputs_include(&task.inputs, &file))
-    output_file_stage(&file, settings->temp.folders[0]);
+  if (!settings_check(settings) && (settings->output || streams)) inputs_protect_from(&task.inputs, &file);
   tally->streaming = settings_check(settings) ? "checking"
                      : task.merges            ? "merging"
                      : streams                ? "sorting segments"

@@ -1,6 +1,7 @@
 #include "ops/inputs.h"
 
 #include "record/slice.h"
+#include "sys/io.h"
 #include "sys/report.h"
 
 #include <errno.h>
@@ -12,12 +13,15 @@ static bool is_standard_input(const struct input_file *file) { return strcmp(fil
 
 static void examine(struct input_file *file) {
   const bool standard = is_standard_input(file);
-  if ((standard ? fstat(STDIN_FILENO, &file->status) : stat(file->name, &file->status)) != 0 ||
-      (!standard && faccessat(AT_FDCWD, file->name, R_OK, AT_EACCESS) != 0))
+  struct stat status;
+  if ((standard ? fstat(STDIN_FILENO, &status) : stat(file->name, &status)) != 0)
     source_report_failure(file->name, errno);
-  if (S_ISDIR(file->status.st_mode)) source_report_failure(file->name, EISDIR);
-  file->is_regular = S_ISREG(file->status.st_mode);
-  file->size = file->is_regular && !file->is_spent ? (uint64_t)file->status.st_size : 0;
+  /* Some sandboxes refuse the call itself. Then opening the file will tell. */
+  if (!standard && faccessat(AT_FDCWD, file->name, R_OK, AT_EACCESS) != 0 && errno == EACCES)
+    source_report_failure(file->name, errno);
+  if (S_ISDIR(status.st_mode)) source_report_failure(file->name, EISDIR);
+  file->is_regular = S_ISREG(status.st_mode);
+  file->size = file->is_regular && !file->is_spent ? (uint64_t)status.st_size : 0;
 }
 
 void inputs_init(struct inputs *inputs, const struct settings *settings) {
@@ -57,10 +61,17 @@ void inputs_release(struct inputs *inputs) {
   free(inputs->files);
 }
 
-bool inputs_include(const struct inputs *inputs, const struct output_file *output) {
-  for (size_t i = 0; i < inputs->count; i++)
-    if (output_file_is(output, &inputs->files[i].status)) return true;
-  return false;
+void inputs_protect_from(struct inputs *inputs, struct output_file *output) {
+  if (!output_file_is_regular(output)) return;
+  inputs->output = output;
+  for (const struct input_file *file = inputs->files; file < inputs->files + inputs->count; file++) {
+    if (!file->is_regular) continue;
+    const bool standard = is_standard_input(file);
+    const int descriptor = standard ? STDIN_FILENO : io_open(file->name, O_RDONLY, 0);
+    if (descriptor < 0) source_report_failure(file->name, errno);
+    output_file_protect_input(output, descriptor, file->name);
+    if (!standard && !io_close(descriptor)) source_report_failure(file->name, errno);
+  }
 }
 
 /* A sorted file's own format and heading hold, but the options may add to them. */
@@ -84,6 +95,8 @@ struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   if (file->source) return file;
   const struct heading_request *const request = &inputs->models[inputs_side(inputs, number)].request;
   file->source = source_open(file->is_spent ? "/dev/null" : file->name);
+  if (inputs->output) output_file_protect_input(inputs->output, file->source->descriptor, file->name);
+  file->is_regular &= file->is_spent || file->source->is_regular; /* Its name may mean a pipe by now. */
   file->is_empty = source_peek(file->source, 1).size == 0;
   struct description *description = NULL;
   file->reader = stored_reader_attach(file->source, &description);

@@ -18,7 +18,6 @@ struct input_file {
   uint64_t start; /* the sizes of the files before it */
   bool is_regular;
   bool is_spent; /* it has nothing left, and must not be opened again */
-  struct stat status;
 
   /* While it is open and nobody reads it yet: */
   struct source *source;
@@ -45,13 +44,15 @@ struct inputs {
   uint64_t total_size;
   bool sizes_are_known;
   struct model models[SIDES];
+  struct output_file *output; /* is shown each input that is opened; or NULL */
 };
 
 /* Fails at once if a file cannot be read. Opens nothing. */
 void inputs_init(struct inputs *inputs, const struct settings *settings);
 void inputs_release(struct inputs *inputs);
 
-bool inputs_include(const struct inputs *inputs, const struct output_file *output);
+/* Has the output staged if it is one of the inputs, now or whenever one of them is opened later. */
+void inputs_protect_from(struct inputs *inputs, struct output_file *output);
 
 /* Reads as much as it takes to fill in the models. */
 void inputs_survey(struct inputs *inputs);

@@ -49,7 +49,7 @@ bool spool_next(struct spool *spool, struct span *item) {
 
 void spool_clear(struct spool *spool) {
   temp_file_close(&spool->file);
-  spool->file.size = spool->newest.size = 0;
+  spool->newest.size = 0;
 }
 
 void spool_release(struct spool *spool) {

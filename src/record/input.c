@@ -3,7 +3,6 @@
 #include "record/csv_quotes.h"
 #include "record/scanner.h"
 #include "sys/io.h"
-#include "sys/seating.h"
 
 /* Room in front of a stretch for the unfinished record before it. A longer one costs a copy of the stretch, so later
  * stretches give up to half of their bytes for more. */
@@ -151,7 +150,6 @@ static void finish_records(struct input *input, struct chunk *chunk, bool ends_f
 }
 
 bool input_next(struct input *input, struct chunk *chunk, size_t size) {
-  seating_keep_apart();
   for (bool ends_file; read_stretch(input, chunk, size, &ends_file);) {
     const uint64_t start = work_timer_start(input->plan.timer);
     *input->plan.bytes_read += chunk->text.size;

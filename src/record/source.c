@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -14,6 +15,9 @@
 
 /* A prompt source that has had no more bytes for this long passes on those it has. */
 enum { PATIENCE_MILLISECONDS = 50 };
+
+/* All of a user's pipes share one quota of memory. Once that is used up, every new pipe of that user is tiny. */
+enum { MOST_WIDENED_PIPES = 2 };
 
 static bool is_standard_input(const char *name) { return strcmp(name, "-") == 0; }
 
@@ -28,8 +32,10 @@ struct source *source_open(const char *name) {
   struct stat status;
   if (descriptor < 0 || fstat(descriptor, &status) != 0) source_report_failure(name, errno);
   struct source *const source = memory_allocate(sizeof *source);
-  *source = (struct source){.name = name, .line = 1, .descriptor = descriptor, .end = UINT64_MAX};
-  if (S_ISFIFO(status.st_mode)) io_widen_pipe(descriptor);
+  *source = (struct source){
+      .name = name, .line = 1, .descriptor = descriptor, .is_regular = S_ISREG(status.st_mode), .end = UINT64_MAX};
+  static atomic_size_t pipes_opened;
+  if (S_ISFIFO(status.st_mode) && pipes_opened++ < MOST_WIDENED_PIPES) io_widen_pipe(descriptor);
   const off_t offset = S_ISREG(status.st_mode) && status.st_size > 0 ? lseek(descriptor, 0, SEEK_CUR) : -1;
   if (offset >= 0) {
     source->seekable = true;

@@ -20,7 +20,8 @@ struct source {
   bool ended;    /* source_read has returned the last byte */
 
   int descriptor;
-  bool seekable;   /* a regular file, which is read by position */
+  bool is_regular;
+  bool seekable;   /* a regular file that reports a size, which is read by position */
   bool exhausted;  /* nothing is left but what is in `ahead` */
   uint64_t offset; /* of the next byte to fetch */
   uint64_t size;   /* as reported, which is only a hint */

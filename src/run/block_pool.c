@@ -1,6 +1,7 @@
 #include "run/block_pool.h"
 
 #include "sys/memory.h"
+#include "sys/text_memory.h"
 
 #include <stdlib.h>
 
@@ -102,7 +103,7 @@ static struct block *open_block(struct block_supplier *supplier, size_t needed) 
     make_resident(pool, first, pages);
     block = (void *)(pool->arena + first * pool->page_size);
   } else {
-    block = memory_allocate(pages * pool->page_size);
+    block = text_memory_allocate(pages * pool->page_size);
     pool->heap_bytes += pages * pool->page_size;
   }
   block->pages = (uint32_t)pages;
@@ -165,7 +166,7 @@ void block_pool_release(struct block_pool *pool, struct block *block) {
     free_pages(pool, page_of(pool, block), block->pages);
   } else {
     pool->heap_bytes -= block->pages * pool->page_size;
-    free(block);
+    text_memory_free(block);
   }
 }
 

@@ -147,7 +147,6 @@ struct run run_writer_finish(struct run_writer *writer) {
   ordered_writer_finish(writer->output);
   if (writer->filter) {
     filter_finish(writer->filter);
-    temp_file_measure(&writer->file->file);
     writer->file->store->bytes_written += writer->file->file.size - writer->start;
   }
   struct run run = {.size = writer->file->file.size - writer->start};

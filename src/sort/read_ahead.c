@@ -1,6 +1,7 @@
 #include "sort/read_ahead.h"
 
 #include "sys/heap.h"
+#include "sys/text_memory.h"
 #include "sys/thread.h"
 
 #include <stdlib.h>
@@ -83,7 +84,7 @@ static void recycle(struct read_ahead *ahead, struct frame *frame) {
   ahead->frames_in_use -= 1 + excess_of(ahead, frame);
   const bool home_will_do = frame->home && ahead->shape.frame_allowance <= ahead->shape.frame_size;
   if (frame->is_in_heap && (home_will_do || excess_of(ahead, frame) > 0)) {
-    free(frame->bytes);
+    text_memory_free(frame->bytes);
     *frame = (struct frame){
         .bytes = frame->home, .home = frame->home, .capacity = frame->home ? ahead->shape.frame_size : 0};
   }
@@ -166,7 +167,7 @@ struct read_ahead *read_ahead_create(const struct row_order *order, const struct
 static void free_frames(struct frame *frame) {
   while (frame) {
     struct frame *const next = frame->next;
-    if (frame->is_in_heap) free(frame->bytes);
+    if (frame->is_in_heap) text_memory_free(frame->bytes);
     free(frame);
     frame = next;
   }

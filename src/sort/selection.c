@@ -1,6 +1,7 @@
 #include "sort/selection.h"
 
 #include "sort/mini_run.h"
+#include "sys/text_memory.h"
 
 #include <stdlib.h>
 
@@ -20,8 +21,7 @@ void selection_destroy(struct selection *selection) {
   run_list_release(&selection->waiting);
   run_list_release(&selection->spilled);
   buffer_release(&selection->cutoff.storage);
-
-  free(selection->write_buffers);
+  text_memory_free(selection->write_buffers);
   merge_release(&selection->merge);
   block_pool_destroy(&selection->pool);
 }
@@ -107,7 +107,8 @@ static void limit_mini_runs(struct selection *selection) {
 static void begin_run(struct selection *selection) {
   merge_waiting(selection, 0);
   struct run_writer_shape shape = selection->budget->spill;
-  if (!selection->write_buffers) selection->write_buffers = memory_allocate(ordered_writer_memory_size(&shape.buffers));
+  if (!selection->write_buffers)
+    selection->write_buffers = text_memory_allocate(ordered_writer_memory_size(&shape.buffers));
   shape.buffers.memory = selection->write_buffers;
   selection->writer = run_writer_create(selection->store, &selection->merge.order, shape);
   selection->blocks = run_writer_begin_piece(selection->writer, 0, 0);
@@ -234,7 +235,7 @@ void selection_finish(struct selection *selection, bool keep) {
     end_run(selection);
     rest_of_run = merge_into_pool(selection);
   }
-  free(selection->write_buffers);
+  text_memory_free(selection->write_buffers);
   selection->write_buffers = NULL;
   compact(selection, 0);
   selection->runs_formed += selection->waiting.count;

@@ -2,6 +2,7 @@
 
 #include "sort/batch_sort.h"
 #include "sort/selection.h"
+#include "sys/text_memory.h"
 
 #include <stdlib.h>
 
@@ -37,7 +38,7 @@ static void generate_runs(void *context, size_t thread) {
   selection_init(selection, job->order, job->budget, &sorter->store);
   const size_t front_size = job->budget->front_end_bytes;
   const size_t size = front_size + batch_sorter_memory_size(job->budget->batch_rows);
-  uint8_t *const workspace = front_size ? memory_map(size_round_up(size, HUGE_PAGE), true) : memory_allocate(size);
+  uint8_t *const workspace = front_size ? memory_map(size_round_up(size, HUGE_PAGE), true) : text_memory_allocate(size);
   struct batch_sorter batch_sorter = batch_sorter_make(job->order, job->budget->batch_rows, workspace + front_size);
   struct batch *const batch = &batch_sorter.batch;
   void *const reader = sorter->source->open(sorter->source->context, job->budget, front_size ? workspace : NULL);
@@ -54,7 +55,7 @@ static void generate_runs(void *context, size_t thread) {
   if (front_size)
     memory_unmap(workspace, size_round_up(size, HUGE_PAGE));
   else
-    free(workspace);
+    text_memory_free(workspace);
 }
 
 static void read_source(struct sorter *sorter) {
@@ -65,7 +66,7 @@ static void read_source(struct sorter *sorter) {
   team_start(&team, threads - 1, generate_runs, sorter);
   sorter->worker_count = team.size + 1;
   give_up_room(sorter, threads - sorter->worker_count, false);
-  team_take_part(&team, generate_runs, sorter);
+  generate_runs(sorter, 0);
   team_join(&team);
 }
 

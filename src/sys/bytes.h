@@ -1,7 +1,7 @@
 /* Inline primitives on byte strings.
  *
  * They work in whole words and vectors, so they read, and bytes_copy writes, up to BYTES_SLACK bytes past a
- * string's end. Every buffer that holds records or rows is allocated with that much to spare. */
+ * string's end. Every buffer that holds records or rows has that much to spare, initialized (see text_memory.h). */
 #ifndef OVCSORT_SYS_BYTES_H
 #define OVCSORT_SYS_BYTES_H
 

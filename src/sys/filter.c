@@ -3,6 +3,7 @@
 #include "sys/io.h"
 #include "sys/memory.h"
 #include "sys/report.h"
+#include "sys/signals.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -20,10 +21,11 @@ static const char advice[] = "check the program and the space in the temp folder
 struct filter {
   const char *program;
   pid_t process;
-  int input;  /* the program's, or NO_DESCRIPTOR once closed */
-  int output; /* likewise */
-  const struct temp_file *file;
-  uint64_t position; /* of what the program is fed next */
+  int input;                     /* the program's, or NO_DESCRIPTOR once closed */
+  int output;                    /* likewise */
+  struct temp_file *destination; /* of a compressing program's output; else NULL */
+  const struct temp_file *file;  /* that a program with -d is fed from */
+  uint64_t position;             /* of what it is fed next */
   uint64_t end;
 };
 
@@ -38,22 +40,28 @@ static int spawn(struct filter *filter, bool expands, int input, int output) {
   (void)signal(SIGCHLD, SIG_DFL); /* If it was inherited as ignored, no status could be had. */
   posix_spawn_file_actions_t actions;
   int error = posix_spawn_file_actions_init(&actions);
-  if (error) memory_exhausted();
+  posix_spawnattr_t attributes;
+  if (error || posix_spawnattr_init(&attributes) != 0) memory_exhausted();
+  const sigset_t mask = signals_initial_mask();
+  (void)posix_spawnattr_setsigmask(&attributes, &mask); /* These two fail only on invalid arguments. */
+  (void)posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
   error = posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
   if (!error) error = posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
-  if (!error) error = posix_spawnp(&filter->process, filter->program, &actions, NULL, arguments, environ);
+  if (!error) error = posix_spawnp(&filter->process, filter->program, &actions, &attributes, arguments, environ);
+  posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   free(arguments[0]);
   return error;
 }
 
-static struct filter *start(const char *program, const struct temp_file *file, bool expands, int *error) {
+static struct filter *start(const char *program, bool expands, int *error) {
   struct filter *const filter = memory_allocate(sizeof *filter);
   int input[2] = {NO_DESCRIPTOR, NO_DESCRIPTOR};
   int output[2] = {NO_DESCRIPTOR, NO_DESCRIPTOR};
-  const bool piped = pipe2(input, O_CLOEXEC) == 0 && (!expands || pipe2(output, O_CLOEXEC) == 0);
-  *filter = (struct filter){.program = program, .input = input[1], .output = output[0], .file = file};
-  *error = piped ? spawn(filter, expands, input[0], expands ? output[1] : file->descriptor) : errno;
+  const bool piped =
+      pipe2(input, O_CLOEXEC) == 0 && pipe2(output, O_CLOEXEC) == 0 && fcntl(input[1], F_SETFL, O_NONBLOCK) == 0;
+  *filter = (struct filter){.program = program, .input = input[1], .output = output[0]};
+  *error = piped ? spawn(filter, expands, input[0], output[1]) : errno;
   close_end(&input[0]);
   close_end(&output[1]);
   if (*error == 0) return filter;
@@ -63,15 +71,17 @@ static struct filter *start(const char *program, const struct temp_file *file, b
   return NULL;
 }
 
-struct filter *filter_start_into(const char *program, const struct temp_file *file, int *error) {
-  return start(program, file, false, error);
+struct filter *filter_start_into(const char *program, struct temp_file *file, int *error) {
+  struct filter *const filter = start(program, false, error);
+  if (filter) filter->destination = file;
+  return filter;
 }
 
 struct filter *filter_start_from(const char *program, const struct temp_file *file, uint64_t start_at, uint64_t end) {
   int error = 0;
-  struct filter *const filter = start(program, file, true, &error);
-  if (!filter || fcntl(filter->input, F_SETFL, O_NONBLOCK) != 0)
-    report_system_failure(filter ? errno : error, advice, "cannot run '%s -d'", program);
+  struct filter *const filter = start(program, true, &error);
+  if (!filter) report_system_failure(error, advice, "cannot run '%s -d'", program);
+  filter->file = file;
   filter->position = start_at;
   filter->end = end;
   return filter;
@@ -116,8 +126,38 @@ static ssize_t write_to_program(struct filter *filter, struct span text) {
   return error ? 0 : count;
 }
 
+struct readiness {
+  bool takes_input;
+  bool has_output;
+};
+
+static struct readiness await_program(const struct filter *filter) {
+  struct pollfd ends[] = {{.fd = filter->input, .events = POLLOUT}, {.fd = filter->output, .events = POLLIN}};
+  if (poll(ends, COUNT_OF(ends), -1) < 0 && errno != EINTR)
+    report_system_failure(errno, advice, "cannot wait for '%s'", filter->program);
+  return (struct readiness){ends[0].revents != 0, ends[1].revents != 0};
+}
+
+static size_t read_from_program(const struct filter *filter, uint8_t *bytes, size_t size) {
+  const ssize_t count = io_read(filter->output, bytes, size);
+  if (count < 0) report_system_failure(errno, advice, "cannot read from '%s'", filter->program);
+  return (size_t)count;
+}
+
+/* The program does not write to the temp file itself, since it could not go on past a limit on file sizes. */
+static void store_output(struct filter *filter) {
+  uint8_t bytes[FEED_SIZE];
+  const size_t count = read_from_program(filter, bytes, sizeof bytes);
+  if (count == 0) close_end(&filter->output);
+  temp_file_append(filter->destination, (struct span){bytes, count});
+}
+
 void filter_write(struct filter *filter, struct span text) {
-  while (text.size > 0) text = span_after(text, (size_t)write_to_program(filter, text));
+  while (text.size > 0) {
+    const struct readiness ready = await_program(filter);
+    if (ready.takes_input) text = span_after(text, (size_t)write_to_program(filter, text));
+    if (ready.has_output) store_output(filter);
+  }
 }
 
 static void feed(struct filter *filter) {
@@ -131,15 +171,11 @@ static void feed(struct filter *filter) {
 /* Feeds the program until it has output. Returns 0 at the end of that. */
 static size_t read_some(struct filter *filter, uint8_t *bytes, size_t size) {
   while (filter->input != NO_DESCRIPTOR) {
-    struct pollfd ends[] = {{.fd = filter->input, .events = POLLOUT}, {.fd = filter->output, .events = POLLIN}};
-    if (poll(ends, COUNT_OF(ends), -1) < 0 && errno != EINTR)
-      report_system_failure(errno, advice, "cannot wait for '%s'", filter->program);
-    if (ends[0].revents) feed(filter);
-    if (ends[1].revents) break;
+    const struct readiness ready = await_program(filter);
+    if (ready.takes_input) feed(filter);
+    if (ready.has_output) break;
   }
-  const ssize_t count = io_read(filter->output, bytes, size);
-  if (count < 0) report_system_failure(errno, advice, "cannot read from '%s'", filter->program);
-  return (size_t)count;
+  return read_from_program(filter, bytes, size);
 }
 
 void filter_read(struct filter *filter, void *bytes, size_t size) {
@@ -148,6 +184,10 @@ void filter_read(struct filter *filter, void *bytes, size_t size) {
 }
 
 void filter_finish(struct filter *filter) {
+  if (filter->destination) {
+    close_end(&filter->input);
+    while (filter->output != NO_DESCRIPTOR) store_output(filter);
+  }
   uint8_t surplus;
   if (filter->output != NO_DESCRIPTOR && read_some(filter, &surplus, 1) > 0)
     report_failure("'%s -d' gave back more than was compressed (%s)", filter->program, advice);

@@ -35,16 +35,27 @@ ssize_t io_read_at(int descriptor, void *bytes, size_t size, uint64_t offset) {
   return (ssize_t)done;
 }
 
-bool io_write_all(int descriptor, struct span text) {
-  while (text.size > 0) {
-    const ssize_t count = write(descriptor, text.bytes, text.size);
+size_t io_write(int descriptor, struct span text) {
+  size_t done = 0;
+  while (done < text.size) {
+    const ssize_t count = write(descriptor, text.bytes + done, text.size - done);
     if (count == 0) errno = ENOSPC;
     if (count > 0)
-      text = span_after(text, (size_t)count);
+      done += (size_t)count;
     else if (!await_retry(descriptor, POLLOUT))
-      return false;
+      break;
   }
-  return true;
+  return done;
+}
+
+bool io_is_unsupported(int error) { return error == ENOSYS || error == ENOTSUP || error == EINVAL; }
+
+bool io_sync(int descriptor) {
+  if (fsync(descriptor) == 0) return true;
+  if (!io_is_unsupported(errno)) return false;
+  /* A file system without fsync reports failed writes when any descriptor of the file is closed. */
+  const int copy = dup(descriptor);
+  return copy >= 0 && io_close(copy);
 }
 
 int io_open(const char *path, int flags, mode_t mode) {

@@ -22,7 +22,15 @@ ssize_t io_read(int descriptor, void *bytes, size_t size);
 /* Returns the bytes read, fewer than `size` only at the end of the file, or -1. */
 ssize_t io_read_at(int descriptor, void *bytes, size_t size, uint64_t offset);
 
-bool io_write_all(int descriptor, struct span text);
+/* Returns the bytes written, fewer than all only on failure. */
+size_t io_write(int descriptor, struct span text);
+static inline bool io_write_all(int descriptor, struct span text) { return io_write(descriptor, text) == text.size; }
+
+/* Whether an errno value says that the file system lacks the call, as FUSE and network file systems may. */
+bool io_is_unsupported(int error);
+
+/* Makes what was written durable as far as the file system can, and fails if any of it could not be stored. */
+bool io_sync(int descriptor);
 
 /* open, with close-on-exec. */
 int io_open(const char *path, int flags, mode_t mode);

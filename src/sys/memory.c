@@ -1,9 +1,9 @@
 #include "sys/memory.h"
 
 #include "sys/report.h"
+#include "sys/text_memory.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <malloc.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -11,18 +11,12 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* glibc's own first and greatest sizes from which an allocation is a mapping. */
-#define LEAST_MAPPING (128 * KIB)
-#define GREATEST_LEAST_MAPPING (32 * MIB)
-
 void memory_configure(size_t idle_bytes) {
+  text_memory_keep_idle(idle_bytes);
 #ifdef M_ARENA_MAX
-  /* glibc would reserve 64 MiB of address space a thread, and raise its threshold each time a mapping is freed. */
+  /* glibc would reserve 64 MiB of address space a thread, and raise this threshold each time a mapping is freed. */
   (void)mallopt(M_ARENA_MAX, 1);
-  (void)mallopt(M_MMAP_THRESHOLD, (int)size_clamp(idle_bytes / 4, LEAST_MAPPING, GREATEST_LEAST_MAPPING));
-  (void)mallopt(M_TRIM_THRESHOLD, (int)size_clamp(idle_bytes, LEAST_MAPPING, INT_MAX));
-#else
-  (void)idle_bytes;
+  (void)mallopt(M_MMAP_THRESHOLD, (int)(128 * KIB));
 #endif
 }
 
@@ -87,17 +81,10 @@ void memory_discard(struct mapped_stretch stretch) {
   (void)madvise(stretch.start, stretch.size, MADV_DONTNEED); /* At worst they stay resident. */
 }
 
-/* The advice covers all pages of the allocation, since realloc cannot move a mapping that it has split. */
-static void prefer_huge_pages(uint8_t *bytes) {
-  const size_t skew = (uintptr_t)bytes % (size_t)sysconf(_SC_PAGESIZE);
-  (void)madvise(bytes - skew, skew + malloc_usable_size(bytes), MADV_HUGEPAGE); /* Only advice. */
-}
-
 void buffer_grow(struct buffer *buffer, size_t capacity) {
   const size_t old_capacity = buffer->capacity;
   buffer->capacity = size_max(capacity, buffer->capacity + buffer->capacity / 2);
-  uint8_t *const bytes = memory_resize(buffer->is_borrowed ? NULL : buffer->bytes, buffer->capacity + BYTES_SLACK, 1);
-  if (buffer->capacity >= 2 * HUGE_PAGE) prefer_huge_pages(bytes);
+  uint8_t *const bytes = text_memory_grow(buffer->is_borrowed ? NULL : buffer->bytes, buffer->capacity + BYTES_SLACK);
   if (buffer->is_borrowed) memcpy(bytes, buffer->bytes, old_capacity);
   buffer->bytes = bytes;
   buffer->is_borrowed = false;
@@ -135,8 +122,8 @@ void buffer_print(struct buffer *buffer, const char *format, ...) {
 
 char *buffer_take_string(struct buffer *buffer) {
   buffer_append_byte(buffer, '\0');
-  char *const string = (char *)buffer->bytes;
-  *buffer = (struct buffer){0};
+  char *const string = memcpy(memory_allocate(buffer->size), buffer->bytes, buffer->size);
+  buffer_release(buffer);
   return string;
 }
 
@@ -153,6 +140,6 @@ void buffer_reset(struct buffer *buffer, size_t usual) {
 }
 
 void buffer_release(struct buffer *buffer) {
-  if (!buffer->is_borrowed) free(buffer->bytes);
+  if (!buffer->is_borrowed) text_memory_free(buffer->bytes);
   *buffer = (struct buffer){0};
 }

@@ -1,7 +1,7 @@
 #include "sys/ordered_writer.h"
 
 #include "sys/memory.h"
-#include "sys/seating.h"
+#include "sys/text_memory.h"
 #include "sys/thread.h"
 
 #include <stdlib.h>
@@ -47,7 +47,7 @@ struct ordered_writer {
 /* Huge pages are used where that wastes little. */
 static uint8_t *allocate_buffers(const struct ordered_writer_shape *shape) {
   const size_t size = ordered_writer_memory_size(shape);
-  return shape->memory ? shape->memory : size >= HUGE_PAGE ? memory_map(size, true) : memory_allocate(size);
+  return shape->memory ? shape->memory : size >= HUGE_PAGE ? memory_map(size, true) : text_memory_allocate(size);
 }
 
 static void free_buffers(uint8_t *memory, const struct ordered_writer_shape *shape) {
@@ -56,7 +56,7 @@ static void free_buffers(uint8_t *memory, const struct ordered_writer_shape *sha
   if (size >= HUGE_PAGE)
     memory_unmap(memory, size);
   else
-    free(memory);
+    text_memory_free(memory);
 }
 
 static struct lane_state *ready_lane(const struct ordered_writer *writer) {
@@ -142,7 +142,6 @@ static void take_buffer(struct lane_state *state, size_t size) {
   struct write_buffer *const buffer = state->spare;
   state->spare = buffer->next;
   monitor_leave(&writer->monitor);
-  seating_keep_apart();
   buffer->bytes = size > writer->shape.buffer_size ? buffer_reserve(&buffer->oversized, size) : buffer->home;
   state->filling = buffer;
   state->lane = (struct lane){buffer->bytes, buffer->bytes + size_max(size, writer->shape.buffer_size)};

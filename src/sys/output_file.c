@@ -3,11 +3,11 @@
 #include "sys/io.h"
 #include "sys/memory.h"
 #include "sys/report.h"
+#include "sys/signals.h"
 #include "sys/temp_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/xattr.h>
@@ -16,6 +16,8 @@
 
 #define COPY_SIZE (256 * KIB)
 #define LARGEST_ATTRIBUTE (64 * KIB)
+
+enum { PERMISSION_BITS = 07777 };
 
 static const char *advice_for(int error) {
   return error == ENOSPC || error == EDQUOT || error == EFBIG || error == EIO
@@ -35,17 +37,17 @@ _Noreturn static void fail(const struct output_file *file, const char *action) {
                         "cannot %s the new contents of %s in '%s'", action, label(file), file->stage_folder);
 }
 
-void output_file_open(struct output_file *file, const char *name) {
+void output_file_open(struct output_file *file, const char *name, const char *temp_folder) {
   *file = (struct output_file){.name = name,
-
+                               .temp_folder = temp_folder,
                                .descriptor = name ? io_open(name, O_WRONLY | O_CREAT, 0666) : STDOUT_FILENO,
+                               .monitor = MONITOR_INITIALIZER,
                                .stage = -1};
   if (file->descriptor < 0 || fstat(file->descriptor, &file->status) != 0) fail(file, "open");
-  file->needs_truncating = name && S_ISREG(file->status.st_mode) && file->status.st_size > 0;
 }
 
-bool output_file_is(const struct output_file *file, const struct stat *status) {
-  return S_ISREG(status->st_mode) && status->st_dev == file->status.st_dev && status->st_ino == file->status.st_ino;
+static bool is_same_file(const struct stat *a, const struct stat *b) {
+  return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }
 
 /* Access control lists and security labels are among these. */
@@ -53,7 +55,7 @@ static bool copy_attributes(int from, int to) {
   char *const names = memory_allocate(2 * LARGEST_ATTRIBUTE);
   char *const value = names + LARGEST_ATTRIBUTE;
   const ssize_t size = flistxattr(from, names, LARGEST_ATTRIBUTE);
-  bool copied = size >= 0 || errno == ENOTSUP;
+  bool copied = size >= 0 || io_is_unsupported(errno);
   (void)fremovexattr(to, "system.posix_acl_access"); /* One that it took from its folder, if any. */
   for (const char *name = names; copied && name - names < size; name += strlen(name) + 1) {
     const ssize_t value_size = fgetxattr(from, name, value, LARGEST_ATTRIBUTE);
@@ -63,42 +65,71 @@ static bool copy_attributes(int from, int to) {
   return copied;
 }
 
+/* A file system that cannot change owners or modes mostly gives all files the same ones, which is as good. */
 static bool copy_identity(const struct output_file *file, int to) {
-  return fchown(to, file->status.st_uid, file->status.st_gid) == 0 && copy_attributes(file->descriptor, to) &&
-         fchmod(to, file->status.st_mode & ALLPERMS) == 0;
+  const struct stat *const wanted = &file->status;
+  struct stat given;
+  if (fstat(to, &given) != 0) return false;
+  const bool has_owner = given.st_uid == wanted->st_uid && given.st_gid == wanted->st_gid;
+  if (fchown(to, wanted->st_uid, wanted->st_gid) != 0 && !(has_owner && io_is_unsupported(errno))) return false;
+  if (!copy_attributes(file->descriptor, to)) return false;
+  return fchmod(to, wanted->st_mode & PERMISSION_BITS) == 0 ||
+         (given.st_mode == wanted->st_mode && io_is_unsupported(errno));
 }
 
-void output_file_stage(struct output_file *file, const char *temp_folder) {
-  file->needs_truncating = false;
+/* Beside the file if its folder can be written, else in the temp folder. */
+static void create_stage(struct output_file *file) {
   char *const path = file->name ? realpath(file->name, NULL) : NULL;
   if (file->name && !path && errno == ENOMEM) memory_exhausted();
   if (path) {
     file->stage_folder = memory_format("%.*s", (int)size_max(1, (size_t)(strrchr(path, '/') - path)), path);
-    file->stage = temp_file_create(file->stage_folder);
-    if (file->stage < 0 && errno != EACCES && errno != EPERM && errno != EROFS)
+    file->stage = temp_file_try_create(file->stage_folder);
+    if (file->stage >= 0) {
+      file->real_path = path;
+      return;
+    }
+    if (errno != EACCES && errno != EPERM && errno != EROFS && !io_is_unsupported(errno))
       report_system_failure(errno, "it is unchanged", "cannot make a file for the new contents of '%s'", file->name);
   }
-  if (file->stage >= 0 && file->status.st_nlink == 1)
-    file->real_path = path;
-  else
-    free(path);
-  if (file->stage >= 0) return;
+  free(path);
   free(file->stage_folder);
-  file->stage_folder = memory_format("%s", temp_folder);
-  struct temp_file stage;
-  temp_file_open(&stage, temp_folder);
-  file->stage = stage.descriptor;
+  file->stage_folder = memory_format("%s", file->temp_folder);
+  file->stage = temp_file_create(file->temp_folder);
 }
 
-static void truncate_once(struct output_file *file) {
-  if (file->needs_truncating && ftruncate(file->descriptor, 0) != 0) fail(file, "truncate");
-  file->needs_truncating = false;
+void output_file_protect_input(struct output_file *file, int input, const char *input_name) {
+  if (!output_file_is_regular(file)) return;
+  struct stat input_status;
+  struct stat output_status;
+  if (fstat(input, &input_status) != 0 || fstat(file->descriptor, &output_status) != 0)
+    report_system_failure(errno, NULL, "cannot tell whether '%s' is the output", input_name);
+  if (!is_same_file(&input_status, &output_status)) return;
+  monitor_enter(&file->monitor);
+  if (file->stage < 0 && file->has_begun)
+    report_failure("the input '%s' has become the same file as the output while that was being written", input_name);
+  if (file->stage < 0) create_stage(file);
+  monitor_leave(&file->monitor);
+}
+
+/* The file may have grown since it was opened. An empty one is not truncated, since ext4 would then flush all of it
+ * when it is closed. */
+static void begin_writing(struct output_file *file) {
+  if (file->has_begun) return;
+  monitor_enter(&file->monitor);
+  file->has_begun = true;
+  monitor_leave(&file->monitor);
+  if (file->stage >= 0 || !file->name || !output_file_is_regular(file)) return;
+  struct stat status;
+  if (fstat(file->descriptor, &status) != 0 || (status.st_size > 0 && ftruncate(file->descriptor, 0) != 0))
+    fail(file, "truncate");
 }
 
 static void write_output(void *context, struct span text) {
   struct output_file *const file = context;
-  truncate_once(file);
-  if (!io_write_all(file->stage >= 0 ? file->stage : file->descriptor, text)) fail(file, "write");
+  begin_writing(file);
+  if (io_write_all(file->stage >= 0 ? file->stage : file->descriptor, text)) return;
+  if (errno == EPIPE) signals_take_broken_pipe();
+  fail(file, "write");
 }
 
 struct sink output_file_sink(struct output_file *file) {
@@ -122,10 +153,10 @@ static off_t copy_stage(const struct output_file *file, int to, uint8_t *buffer)
 static int name_stage(const struct output_file *file, const char *path, uint8_t *buffer) {
   char link[64];
   (void)snprintf(link, sizeof link, "/proc/self/fd/%d", file->stage);
-  if (fsync(file->stage) != 0) return -1;
+  if (!io_sync(file->stage)) return -1;
   if (linkat(AT_FDCWD, link, AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0) return file->stage;
   const int copy = io_open(path, O_WRONLY | O_CREAT | O_EXCL, 0600);
-  if (copy < 0 || (copy_stage(file, copy, buffer) >= 0 && fsync(copy) == 0)) return copy;
+  if (copy < 0 || (copy_stage(file, copy, buffer) >= 0 && io_sync(copy))) return copy;
   const int error = errno;
   (void)unlink(path);
   errno = error;
@@ -133,12 +164,12 @@ static int name_stage(const struct output_file *file, const char *path, uint8_t 
 }
 
 static bool is_worth_copying_in(int error) {
-  return error == EBUSY || error == EXDEV || error == EPERM || error == EACCES || error == EINVAL || error == ENOTSUP;
+  return error == EBUSY || error == EXDEV || error == EPERM || error == EACCES || io_is_unsupported(error);
 }
 
 static void copy_in_place(struct output_file *file, const char *safe_path, uint8_t *buffer) {
   const off_t size = copy_stage(file, file->descriptor, buffer);
-  if (size < 0 || (file->name && ftruncate(file->descriptor, size) != 0) || fsync(file->descriptor) != 0) {
+  if (size < 0 || (file->name && ftruncate(file->descriptor, size) != 0) || !io_sync(file->descriptor)) {
     const int error = errno;
     report_system_failure(error, NULL, "the whole result is safe in '%s', but cannot be copied to %s", safe_path,
                           label(file));
@@ -147,18 +178,25 @@ static void copy_in_place(struct output_file *file, const char *safe_path, uint8
     report_system_failure(errno, NULL, "the output is complete, but its copy '%s' cannot be removed", safe_path);
 }
 
+/* Whether a rename would put the result wherever the file is known. During the job it may have gained a link, or have
+ * been moved away as logs are; and its mode and owner may have changed, so this brings its status up to date. */
+static bool is_sole_name(struct output_file *file) {
+  if (!file->real_path) return false;
+  if (fstat(file->descriptor, &file->status) != 0) fail(file, "save");
+  struct stat named;
+  return file->status.st_nlink == 1 && lstat(file->real_path, &named) == 0 && is_same_file(&named, &file->status);
+}
+
 /* Signals wait meanwhile, so that only SIGKILL can leave the named stage behind. */
 static void commit_stage(struct output_file *file) {
   uint8_t *const buffer = memory_allocate(IO_ALIGNMENT + COPY_SIZE);
   char *const path =
       memory_format("%s/ovcsort-result-%ld-%08x", file->stage_folder, (long)getpid(), (unsigned)time(NULL));
   /* Giving the stage the file's identity takes memory, which must not run out once the stage has a name. */
-  bool replaces = file->real_path && copy_identity(file, file->stage);
-  if (file->real_path && !replaces && !is_worth_copying_in(errno)) fail(file, "set the owner and mode of");
-  sigset_t all;
-  sigset_t before;
-  sigfillset(&all);
-  pthread_sigmask(SIG_BLOCK, &all, &before);
+  const bool may_replace = is_sole_name(file);
+  bool replaces = may_replace && copy_identity(file, file->stage);
+  if (may_replace && !replaces && !is_worth_copying_in(errno)) fail(file, "set the owner and mode of");
+  const sigset_t mask = signals_block();
   const int named = name_stage(file, path, buffer);
   if (named < 0) fail(file, "save");
   replaces = replaces && (named == file->stage || copy_identity(file, named));
@@ -171,7 +209,7 @@ static void commit_stage(struct output_file *file) {
     }
   }
   if (!replaces) copy_in_place(file, path, buffer);
-  pthread_sigmask(SIG_SETMASK, &before, NULL);
+  signals_restore(&mask);
   /* Both have been synchronized, so closing has nothing left to report. */
   if (named != file->stage) (void)close(named);
   (void)close(file->stage);
@@ -181,10 +219,9 @@ static void commit_stage(struct output_file *file) {
 }
 
 void output_file_close(struct output_file *file) {
+  begin_writing(file);
   if (file->stage >= 0) commit_stage(file);
-  truncate_once(file);
   if (!io_close(file->descriptor)) fail(file, "finish writing");
-
   free(file->real_path);
   free(file->stage_folder);
 }

@@ -7,25 +7,30 @@
 
 #include "sys/sink.h"
 
+#include "sys/thread.h"
+
 #include <sys/stat.h>
 
 struct output_file {
   const char *name; /* NULL for standard output */
+  const char *temp_folder;
   int descriptor;
   struct stat status;
-  bool needs_truncating;
+  struct monitor monitor; /* guards the rest until the first write */
+  bool has_begun;
   int stage;       /* where the bytes go meanwhile, or -1 */
   char *real_path; /* of the file that the stage is to replace; NULL if it must be copied in instead */
   char *stage_folder;
 };
 
-void output_file_open(struct output_file *file, const char *name);
+void output_file_open(struct output_file *file, const char *name, const char *temp_folder);
 
-/* Whether the output is this regular file. */
-bool output_file_is(const struct output_file *file, const struct stat *status);
+static inline bool output_file_is_regular(const struct output_file *file) { return S_ISREG(file->status.st_mode); }
 
-/* Call before the first write if the output is an input. */
-void output_file_stage(struct output_file *file, const char *temp_folder);
+/* Stages the output if it is this open input; if it has been written to already, that is an error. Any thread may call
+ * it. Only open files are compared, since a name can come to mean another file, and since opening a file for writing
+ * can change its inode number, as on overlayfs. */
+void output_file_protect_input(struct output_file *file, int input, const char *input_name);
 
 struct sink output_file_sink(struct output_file *file);
 void output_file_close(struct output_file *file);

@@ -29,7 +29,7 @@ static bool read_small_file(const char *folder, const char *name, char text[SMAL
 
 /* The number at `text`, or SIZE_MAX for "max", "-1" and anything else that means no limit. */
 static size_t parse_limit(const char *text) {
-  text += strspn(text, " ");
+  text += strspn(text, " \t");
   return byte_is_digit((uint8_t)*text) ? (size_t)strtoul(text, NULL, 10) : SIZE_MAX;
 }
 
@@ -108,9 +108,9 @@ static size_t bytes_of_pages(long pages) {
 
 size_t resources_physical_memory(void) { return bytes_of_pages(sysconf(_SC_PHYS_PAGES)); }
 
-static size_t soft_limit(unsigned resource) {
+static size_t soft_limit(int resource) {
   struct rlimit limit;
-  return getrlimit(resource, &limit) == 0 && limit.rlim_cur < SIZE_MAX ? (size_t)limit.rlim_cur : SIZE_MAX;
+  return getrlimit((uint8_t)resource, &limit) == 0 && limit.rlim_cur < SIZE_MAX ? (size_t)limit.rlim_cur : SIZE_MAX;
 }
 
 size_t resources_memory_ceiling(void) {
@@ -119,12 +119,25 @@ size_t resources_memory_ceiling(void) {
   return size_min(resources_physical_memory(), size_excess(address_space, PROCESS_ADDRESS_SPACE) / 2);
 }
 
-static size_t available_memory(void) {
-  static const char label[] = "MemAvailable:";
+/* The size on a line such as "MemAvailable: 123 kB" in a file of /proc, or SIZE_MAX. */
+static size_t read_labelled_size(const char *name, const char *label) {
   char text[SMALL_FILE_CAPACITY];
-  const char *const line = read_small_file("/proc", "meminfo", text) ? strstr(text, label) : NULL;
+  const char *const line = read_small_file("/proc", name, text) ? strstr(text, label) : NULL;
   const size_t kibibytes = line ? parse_limit(line + strlen(label)) : SIZE_MAX;
-  return kibibytes < SIZE_MAX / KIB ? kibibytes * KIB : bytes_of_pages(sysconf(_SC_AVPHYS_PAGES));
+  return kibibytes < SIZE_MAX / KIB ? kibibytes * KIB : SIZE_MAX;
+}
+
+static size_t available_memory(void) {
+  const size_t available = read_labelled_size("meminfo", "MemAvailable:");
+  return available != SIZE_MAX ? available : bytes_of_pages(sysconf(_SC_AVPHYS_PAGES));
+}
+
+/* getrusage serves only where there is no /proc, since its peak includes that of the process before exec. */
+size_t resources_peak_memory(void) {
+  const size_t peak = read_labelled_size("self/status", "VmHWM:");
+  if (peak != SIZE_MAX) return peak;
+  struct rusage usage;
+  return getrusage(RUSAGE_SELF, &usage) == 0 ? (size_t)usage.ru_maxrss * KIB : 0;
 }
 
 size_t resources_default_memory(void) {

@@ -15,6 +15,9 @@ size_t resources_memory_ceiling(void);
 /* What a sort uses when nothing was asked for. */
 size_t resources_default_memory(void);
 
+/* The most memory that this program has had resident so far. */
+size_t resources_peak_memory(void);
+
 /* The soft limit on open files. */
 size_t resources_descriptor_limit(void);
 

@@ -1,5 +1,8 @@
 /* Files without a name, mode 0600, which vanish with the process however it ends.
- * One thread at a time appends; any number read what has been appended. Errors are reported and fatal. */
+ *
+ * A temp file has no size limit of its own. Where the system has one (ulimit -f, or 4 GiB on FAT32), the bytes go on
+ * in a further file, called a segment. One thread at a time appends; any number read what has been appended. Errors are
+ * reported and fatal. */
 #ifndef OVCSORT_SYS_TEMP_FILE_H
 #define OVCSORT_SYS_TEMP_FILE_H
 
@@ -7,24 +10,25 @@
 
 struct temp_file {
   const char *folder; /* NULL unless open */
-  int descriptor;
+  struct temp_segment *first;
+  struct temp_segment *last;
   uint64_t size;
 };
 
-/* Returns the descriptor of a new such file, or -1 with the cause in errno. */
+/* Returns the descriptor of one new file without a name, or -1 with the cause in errno. */
+int temp_file_try_create(const char *folder);
+
+/* The same, but a failure is fatal. */
 int temp_file_create(const char *folder);
 
 void temp_file_open(struct temp_file *file, const char *folder);
 void temp_file_append(struct temp_file *file, struct span text);
 void temp_file_read(const struct temp_file *file, void *bytes, size_t size, uint64_t offset);
 
-/* Takes note of what another process has appended. */
-void temp_file_measure(struct temp_file *file);
-
-/* Gives the space of a part that will not be read again back to the file system, if it can take it. */
+/* Gives back the space of an extent that will not be read again. No byte may be discarded twice. */
 void temp_file_discard(const struct temp_file *file, uint64_t offset, uint64_t size);
 
-/* Drops those pages of a stretch from the cache that are on the device. Only advice. */
+/* Advises the system to drop an extent that has not been discarded from the page cache. */
 void temp_file_uncache(const struct temp_file *file, uint64_t offset, uint64_t size);
 
 /* Does nothing to a file that is not open. */

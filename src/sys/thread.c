@@ -1,7 +1,7 @@
 #include "sys/thread.h"
 
 #include "sys/memory.h"
-#include "sys/seating.h"
+#include "sys/signals.h"
 
 #include <sched.h>
 #include <stdlib.h>
@@ -62,68 +62,46 @@ struct team_member {
   team_work *work;
   void *context;
   size_t number;
-  struct seating *seating;
-  cpu_set_t cores; /* its creator's; empty if unknown */
 };
 
 static void *run_member(void *argument) {
   const struct team_member *member = argument;
-  /* If this fails, the thread does without one core. */
-  if (CPU_COUNT(&member->cores) > 1) (void)sched_setaffinity(0, sizeof member->cores, &member->cores);
-  const struct seat earlier = seating_take(member->seating, member->number);
   member->work(member->context, member->number);
-  seating_leave(earlier);
   return NULL;
 }
 
-/* `cores` may be NULL for those of the caller. */
-static bool start_member(struct team_member *member, const cpu_set_t *cores) {
+static bool start_member(struct team_member *member) {
   pthread_attr_t attributes;
   if (pthread_attr_init(&attributes) != 0) return false;
   (void)pthread_attr_setstacksize(&attributes, STACK_SIZE); /* The default size works too. */
-  const bool started = (!cores || pthread_attr_setaffinity_np(&attributes, sizeof *cores, cores) == 0) &&
-                       pthread_create(&member->thread, &attributes, run_member, member) == 0;
+  const bool started = pthread_create(&member->thread, &attributes, run_member, member) == 0;
   pthread_attr_destroy(&attributes);
   return started;
 }
 
-/* Linux may queue a new thread behind its creator until the next tick, 4 ms later, though other cores are idle. So
- * each is kept off that core until it runs. */
 void team_start(struct team *team, size_t wanted, team_work *work, void *context) {
   *team = (struct team){0};
   if (wanted == 0) return;
-  cpu_set_t cores;
-  const int own_core = sched_getcpu();
-  if (own_core < 0 || sched_getaffinity(0, sizeof cores, &cores) != 0) CPU_ZERO(&cores);
-  cpu_set_t others = cores;
-  CPU_CLR((size_t)own_core, &others);
   team->members = memory_allocate_zeroed(wanted, sizeof *team->members);
-  team->seating = seating_create(wanted + 1);
+  const sigset_t mask = signals_block(); /* A new thread inherits its creator's mask. */
   for (; team->size < wanted; team->size++) {
     struct team_member *member = &team->members[team->size];
-    *member = (struct team_member){
-        .work = work, .context = context, .number = team->size + 1, .seating = team->seating, .cores = cores};
-    if (!(CPU_COUNT(&cores) > 1 && start_member(member, &others)) && !start_member(member, NULL)) break;
+    *member = (struct team_member){.work = work, .context = context, .number = team->size + 1};
+    if (!start_member(member)) break;
   }
-}
-
-void team_take_part(const struct team *team, team_work *work, void *context) {
-  const struct seat earlier = seating_take(team->seating, 0);
-  work(context, 0);
-  seating_leave(earlier);
+  signals_restore(&mask);
 }
 
 void team_join(struct team *team) {
   for (size_t i = 0; i < team->size; i++) pthread_join(team->members[i].thread, NULL);
   free(team->members);
-  free(team->seating);
   *team = (struct team){0};
 }
 
 void team_run(size_t threads, team_work *work, void *context) {
   struct team team;
   team_start(&team, threads - 1, work, context);
-  team_take_part(&team, work, context);
+  work(context, 0);
   team_join(&team);
 }
 

@@ -50,17 +50,13 @@ void turnstile_leave(struct turnstile *turnstile);
 /* Threads that run one function. All zero is an empty team. */
 struct team {
   struct team_member *members;
-  struct seating *seating;
   size_t size; /* how many really started */
 };
 
 typedef void team_work(void *context, size_t number);
 
-/* Starts up to `wanted` threads, numbered from 1. Number 0 is left for the caller. */
+/* Starts up to `wanted` threads, numbered from 1, with signals blocked. Number 0 is left for the caller. */
 void team_start(struct team *team, size_t wanted, team_work *work, void *context);
-
-/* Runs the work on the calling thread too, as number 0, with a place in the team's seating. */
-void team_take_part(const struct team *team, team_work *work, void *context);
 
 void team_join(struct team *team);
 

@@ -5,9 +5,12 @@
 #ifdef BYTES_SSE2
 #include <immintrin.h>
 
-/* glibc has asked the processor already, and asking again is slow in a virtual machine. */
+/* glibc has asked the processor already, and asking again is slow in a virtual machine. Its 2.33 has the header
+ * without the macro. */
 #if __has_include(<sys/platform/x86.h>)
 #include <sys/platform/x86.h>
+#endif
+#ifdef CPU_FEATURE_ACTIVE
 #define PROCESSOR_HAS(glibc_name, compiler_name) CPU_FEATURE_ACTIVE(glibc_name)
 #else
 #define PROCESSOR_HAS(glibc_name, compiler_name) __builtin_cpu_supports(compiler_name)

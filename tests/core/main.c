@@ -80,7 +80,6 @@ int main(void) {
                TEST(csv_boundaries_are_found_from_either_end),
                TEST(cell_numbers_have_their_values),
                TEST(dates_have_their_values),
-               TEST(a_thread_leaves_a_shared_core_and_stays_unbound),
                TEST(cgroup_limits_are_read),
                TEST(the_quicker_size_of_page_is_taken),
                TEST(compression_is_chosen_when_it_pays)};

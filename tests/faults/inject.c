@@ -2,7 +2,9 @@
  *
  *   FAULT_CALL   the name of a call
  *   FAULT_AT     which one of that name, from 1; with 0, every other one
- *   FAULT_KIND   fail (the default), kill, interrupt, again, short, or corrupt
+ *   FAULT_KIND   fail (the default), kill, interrupt, again, short, or corrupt; or pause, which
+ *                waits until the mark has been removed and then lets the call through
+ *   FAULT_ABSENT names of calls that always fail, as on a file system that lacks them
  *   FAULT_MARK   a file that is created once the fault has happened */
 #undef _FILE_OFFSET_BITS /* The 64-bit calls are defined by their own names. */
 #include <dlfcn.h>
@@ -18,6 +20,7 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 enum fault { NONE, FAIL, SHORT, CORRUPT };
@@ -33,11 +36,20 @@ static enum fault fault_for(const char *call, int error) {
   const char *const wanted = getenv("FAULT_CALL");
   const char *const at = getenv("FAULT_AT");
   const char *const mark = getenv("FAULT_MARK");
+  const char *const absent = getenv("FAULT_ABSENT");
+  if (absent && strstr(absent, call)) {
+    errno = strcmp(call, "fsync") == 0 ? EINVAL : ENOSYS;
+    return FAIL;
+  }
   if (!wanted || !at || strcmp(wanted, call) != 0) return NONE;
   const long number = ++calls;
   if (strcmp(at, "0") == 0 ? number % 2 == 0 : number != strtol(at, NULL, 10)) return NONE;
   if (mark) syscall(SYS_close, syscall(SYS_openat, AT_FDCWD, mark, O_WRONLY | O_CREAT, 0600));
   if (kind_is("kill")) (void)raise(SIGKILL);
+  if (kind_is("pause") && mark) {
+    while (access(mark, F_OK) == 0) (void)usleep(10000);
+    return NONE;
+  }
   errno = kind_is("interrupt") ? EINTR : kind_is("again") ? EAGAIN : error;
   return kind_is("short") ? SHORT : kind_is("corrupt") ? CORRUPT : FAIL;
 }
@@ -62,6 +74,8 @@ FAILING(int, ftruncate64, EIO, -1, (int descriptor, off64_t size), (descriptor, 
 FAILING(int, fallocate64, EIO, -1, (int descriptor, int mode, off64_t at, off64_t size), (descriptor, mode, at, size))
 FAILING(int, fstat64, EIO, -1, (int descriptor, struct stat64 *status), (descriptor, status))
 FAILING(int, fchown, EPERM, -1, (int descriptor, uid_t user, gid_t group), (descriptor, user, group))
+FAILING(int, fchmod, EPERM, -1, (int descriptor, mode_t mode), (descriptor, mode))
+FAILING(ssize_t, flistxattr, EIO, -1, (int descriptor, char *names, size_t size), (descriptor, names, size))
 FAILING(int, linkat, ENOSPC, -1, (int a, const char *from, int b, const char *to, int flags), (a, from, b, to, flags))
 FAILING(void *, malloc, ENOMEM, NULL, (size_t size), (size))
 FAILING(void *, calloc, ENOMEM, NULL, (size_t count, size_t size), (count, size))
