@@ -8,13 +8,13 @@ AM_CFLAGS += -Werror
 endif
 
 sys_sources = \
-  src/sys/bytes.c src/sys/bytes.h src/sys/bytes_avx512.h src/sys/checksum.c src/sys/checksum.h src/sys/compiler.h \
-  src/sys/filter.c src/sys/filter.h src/sys/fresh_pages.c src/sys/fresh_pages.h src/sys/heap.c src/sys/heap.h \
-  src/sys/io.c src/sys/io.h src/sys/memory.c src/sys/memory.h src/sys/ordered_writer.c src/sys/ordered_writer.h \
-  src/sys/output_file.c src/sys/output_file.h src/sys/report.c src/sys/report.h src/sys/resources.c \
-  src/sys/resources.h src/sys/signals.c src/sys/signals.h src/sys/sink.h src/sys/temp_file.c src/sys/temp_file.h \
-  src/sys/text_memory.c src/sys/text_memory.h src/sys/thread.c src/sys/thread.h src/sys/vector.c src/sys/vector.h \
-  src/sys/vector_kernel.h src/sys/vector_neon.c src/sys/vector_x86.c src/sys/work_timer.h
+  src/sys/bytes.c src/sys/bytes.h src/sys/checksum.c src/sys/checksum.h src/sys/compiler.h src/sys/filter.c \
+  src/sys/filter.h src/sys/heap.c src/sys/heap.h src/sys/io.c src/sys/io.h src/sys/memory.c src/sys/memory.h \
+  src/sys/ordered_writer.c src/sys/ordered_writer.h src/sys/output_file.c src/sys/output_file.h src/sys/report.c \
+  src/sys/report.h src/sys/resources.c src/sys/resources.h src/sys/signals.c src/sys/signals.h src/sys/sink.h \
+  src/sys/temp_file.c src/sys/temp_file.h src/sys/text_memory.c src/sys/text_memory.h src/sys/thread.c \
+  src/sys/thread.h src/sys/vector.c src/sys/vector.h src/sys/vector_kernel.h src/sys/vector_neon.c \
+  src/sys/vector_x86.c src/sys/work_timer.h
 ovc_sources = \
   src/ovc/code.h src/ovc/loser_tree.c src/ovc/loser_tree.h src/ovc/row.c src/ovc/row.h
 run_sources = \
@@ -72,10 +72,6 @@ library_sources = $(sys_sources) $(ovc_sources) $(run_sources) $(sort_sources) $
 
 bin_PROGRAMS = ovcsort
 ovcsort_SOURCES = src/cli/main.c $(library_sources)
-EXTRA_ovcsort_DEPENDENCIES = src/cli/startup.ld
-if ORDER_FUNCTIONS
-ovcsort_LDFLAGS = -Wl,-T,$(srcdir)/src/cli/startup.ld
-endif
 
 dist_bin_SCRIPTS = scripts/ovcsort-slurm
 dist_man_MANS = man/ovcsort.1 man/ovcsort-slurm.1 man/ovcsort-format.5 man/ovcsort-internals.7 \
@@ -151,7 +147,7 @@ test_files = \
   tests/models/operators.py tests/models/tables.py tests/operators.bats tests/options.bats tests/project.bats \
   tests/run tests/slurm_driver.bats tests/sorted_files.bats
 EXTRA_DIST = $(test_files) scripts/bench scripts/bench-duckdb.mjs scripts/build scripts/completion.bash \
-  scripts/completion.zsh scripts/install-packages scripts/order-functions scripts/test scripts/try src/cli/startup.ld
+  scripts/completion.zsh scripts/install-packages scripts/test scripts/try
 CLEANFILES = $(EXTRA_PROGRAMS) inject.so ovcsort-emulated
 
 clean-local:

@@ -46,14 +46,6 @@ other_flags=$LDFLAGS
 LDFLAGS="-Wl,--gc-sections -Wl,-z,noseparate-code $LDFLAGS"
 AC_LINK_IFELSE([AC_LANG_PROGRAM()], [AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no]); LDFLAGS=$other_flags])
 
-AC_MSG_CHECKING([whether the linker can order functions])
-other_flags=$LDFLAGS
-LDFLAGS="-Wl,-T,$srcdir/src/cli/startup.ld $LDFLAGS"
-AC_LINK_IFELSE([AC_LANG_PROGRAM()], [orders_functions=yes], [orders_functions=no])
-LDFLAGS=$other_flags
-AC_MSG_RESULT([$orders_functions])
-AM_CONDITIONAL([ORDER_FUNCTIONS], [test "$orders_functions" = yes])
-
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat the compiler's warnings as errors])])
 AM_CONDITIONAL([WERROR], [test "$enable_werror" = yes])
 

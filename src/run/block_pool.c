@@ -64,13 +64,10 @@ static size_t find_pages(struct block_pool *pool, size_t count) {
 static size_t words_per_huge_page(const struct block_pool *pool) { return HUGE_PAGE / pool->page_size / WORD_BITS; }
 static size_t whole_huge_pages(const struct block_pool *pool) { return pool->page_count * pool->page_size / HUGE_PAGE; }
 
-static void make_resident(struct block_pool *pool, size_t first, size_t count) {
+static void note_resident(struct block_pool *pool, size_t first, size_t count) {
   const size_t end = (first + count) * pool->page_size;
   for (size_t huge_page = first * pool->page_size / HUGE_PAGE; huge_page * HUGE_PAGE < end; huge_page++) {
     if (pool->resident[huge_page]) continue;
-    if (huge_page < whole_huge_pages(pool))
-      fresh_pages_take(&pool->fresh_pages, (struct mapped_stretch){pool->arena, block_pool_size(pool)},
-                       huge_page * HUGE_PAGE);
     pool->resident_count++;
     pool->resident[huge_page] = true;
   }
@@ -100,7 +97,7 @@ static struct block *open_block(struct block_supplier *supplier, size_t needed) 
   if (first < pool->page_count) {
     flip_pages(pool, first, pages);
     pool->free_pages -= pages;
-    make_resident(pool, first, pages);
+    note_resident(pool, first, pages);
     block = (void *)(pool->arena + first * pool->page_size);
   } else {
     block = text_memory_allocate(pages * pool->page_size);

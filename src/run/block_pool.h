@@ -12,7 +12,6 @@
 
 #include "run/block_writer.h"
 #include "run/run.h"
-#include "sys/fresh_pages.h"
 
 enum { BLOCK_POOL_ZONES = 32 };
 
@@ -29,7 +28,6 @@ struct block_pool {
   uint64_t expected_weight; /* of `run`, once complete; 0 if unknown */
   bool *resident;           /* for each huge page of the arena */
   size_t resident_count;
-  struct fresh_pages fresh_pages;
   size_t heap_bytes;
   size_t heap_allowance; /* of a pool without an arena */
   struct run run;        /* the blocks closed since block_pool_take_run */

@@ -1,8 +1,5 @@
 #include "sort/mini_run.h"
 
-#include "sys/bytes_avx512.h"
-#include "sys/vector.h"
-
 /* Rows are fetched this many entries ahead of being copied. A copy reads past a row's end, so it often touches three
  * cache lines. */
 enum { PREFETCH_DISTANCE = 24, PREFETCHED_LINES = 3 };
@@ -26,9 +23,8 @@ static ALWAYS_INLINE void prefetch_row(const struct batch *batch, const struct b
 }
 
 /* Returns how many chunks the row shares with the key `before`, and puts its own key there. */
-static ALWAYS_INLINE size_t follow(struct span *before, const struct row *row, bool avx512) {
-  const size_t shared =
-      bytes_mismatch_using(avx512, before->bytes, row->bytes, 0, size_min(before->size, row->key_size));
+static ALWAYS_INLINE size_t follow(struct span *before, const struct row *row) {
+  const size_t shared = bytes_mismatch(before->bytes, row->bytes, 0, size_min(before->size, row->key_size));
   *before = row_key(row);
   return (uint32_t)shared / OVC_CHUNK;
 }
@@ -38,16 +34,16 @@ static ALWAYS_INLINE size_t follow(struct span *before, const struct row *row, b
 static ALWAYS_INLINE const struct batch_entry *write_single_rows(struct batch batch, enum row_layout layout,
                                                                  const struct batch_entry *entry,
                                                                  const struct batch_entry *end, struct span *before,
-                                                                 struct block_writer *writer, bool avx512) {
+                                                                 struct block_writer *writer) {
   struct block_writer local = *writer;
   struct span key = *before;
   for (; entry < end; entry++) {
     prefetch_row(&batch, entry + PREFETCH_DISTANCE);
     const struct row row = batch_row(&batch, entry, layout);
     if (UNLIKELY(batch_entry_is_folded(entry)) || !block_writer_suits(&local, &row)) break;
-    const size_t offset = follow(&key, &row, avx512);
+    const size_t offset = follow(&key, &row);
     uint8_t *const body = block_writer_add_suited(&local, row, offset);
-    bytes_copy_using(avx512, body, row.bytes + offset * OVC_CHUNK, row.size - offset * OVC_CHUNK);
+    bytes_copy(body, row.bytes + offset * OVC_CHUNK, row.size - offset * OVC_CHUNK);
   }
   *writer = local;
   *before = key;
@@ -55,61 +51,34 @@ static ALWAYS_INLINE const struct batch_entry *write_single_rows(struct batch ba
 }
 
 /* The same for any batch. Returns how many rows it wrote. */
-static ALWAYS_INLINE size_t write_usual_rows_with(const struct batch *batch, enum row_layout layout, size_t first,
-                                                  size_t end, struct span *before, struct block_writer *writer,
-                                                  bool avx512) {
+static NEVER_INLINE size_t write_usual_rows(const struct batch *batch, enum row_layout layout, size_t first, size_t end,
+                                            struct span *before, struct block_writer *writer) {
   const struct batch lines = {.base = batch->base};
   const struct batch rows = {.base = batch->base, .has_preambles = true};
   const struct batch_entry *const from = batch->entries + first;
   const struct batch_entry *const to = batch->entries + end;
-  if (!batch->has_preambles)
-    return (size_t)(write_single_rows(lines, ROW_WHOLE, from, to, before, writer, avx512) - from);
-  if (layout != ROW_COMPARED)
-    return (size_t)(write_single_rows(rows, ROW_WHOLE, from, to, before, writer, avx512) - from);
-  return (size_t)(write_single_rows(rows, ROW_COMPARED, from, to, before, writer, avx512) - from);
-}
-
-typedef size_t usual_rows_routine(const struct batch *batch, enum row_layout layout, size_t first, size_t end,
-                                  struct span *before, struct block_writer *writer);
-
-static NEVER_INLINE size_t write_usual_rows(const struct batch *batch, enum row_layout layout, size_t first, size_t end,
-                                            struct span *before, struct block_writer *writer) {
-  return write_usual_rows_with(batch, layout, first, end, before, writer, false);
-}
-
-#ifdef BYTES_SSE2
-FOR_AVX512 static size_t write_usual_rows_avx512(const struct batch *batch, enum row_layout layout, size_t first,
-                                                 size_t end, struct span *before, struct block_writer *writer) {
-  return write_usual_rows_with(batch, layout, first, end, before, writer, true);
-}
-#endif
-
-/* A version for AVX2 would be no faster. */
-static usual_rows_routine *usual_rows_version(void) {
-#ifdef BYTES_SSE2
-  if (vector_has_avx512(vector_select())) return write_usual_rows_avx512;
-#endif
-  return write_usual_rows;
+  if (!batch->has_preambles) return (size_t)(write_single_rows(lines, ROW_WHOLE, from, to, before, writer) - from);
+  if (layout != ROW_COMPARED) return (size_t)(write_single_rows(rows, ROW_WHOLE, from, to, before, writer) - from);
+  return (size_t)(write_single_rows(rows, ROW_COMPARED, from, to, before, writer) - from);
 }
 
 size_t mini_run_write(const struct row_order *order, const struct batch *batch, size_t first, size_t end,
                       struct block_writer *writer) {
   const size_t prefetching_end = size_excess(end, PREFETCH_DISTANCE);
   struct span before = {batch->base, 0};
-  usual_rows_routine *const write_usual = usual_rows_version();
   struct buffer combined = {0};
   size_t kept = 0;
   for (size_t i = first; i < end; kept++) {
     const struct batch_entry *const entry = &batch->entries[i];
     if (i < prefetching_end) prefetch_row(batch, entry + PREFETCH_DISTANCE);
     struct row row = batch_row(batch, entry, order->layout);
-    const size_t offset = follow(&before, &row, false);
+    const size_t offset = follow(&before, &row);
     i += batch_entry_copies(entry);
     row.copies = batch_copies(batch, entry, batch_entry_copies(entry));
     if (order->combine && row.copies > 1) row = combine_entries(order, &combined, *batch, entry, row);
     block_writer_append(writer, &row, offset);
     if (batch->has_copies) continue;
-    const size_t usual = write_usual(batch, order->layout, i, prefetching_end, &before, writer);
+    const size_t usual = write_usual_rows(batch, order->layout, i, prefetching_end, &before, writer);
     i += usual;
     kept += usual;
   }

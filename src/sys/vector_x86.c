@@ -1,5 +1,4 @@
 /* The vector routines for AVX2 and AVX-512. */
-#include "sys/bytes_avx512.h"
 #include "sys/vector_kernel.h"
 
 #ifdef BYTES_SSE2
@@ -17,6 +16,7 @@
 #endif
 
 #define FOR_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#define FOR_AVX512 __attribute__((target("avx512f,avx512bw,bmi,bmi2,popcnt")))
 #define FOR_VBMI __attribute__((target("avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi,bmi2,popcnt")))
 
 FOR_AVX2 static ALWAYS_INLINE uint64_t match_avx2(const uint8_t *block, uint8_t byte) {

@@ -46,7 +46,6 @@ void test_csv_boundaries_are_found_from_either_end(void);
 void test_cell_numbers_have_their_values(void);
 void test_dates_have_their_values(void);
 void test_cgroup_limits_are_read(void);
-void test_the_quicker_size_of_page_is_taken(void);
 void test_compression_is_chosen_when_it_pays(void);
 
 #endif

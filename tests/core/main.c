@@ -81,7 +81,6 @@ int main(void) {
                TEST(cell_numbers_have_their_values),
                TEST(dates_have_their_values),
                TEST(cgroup_limits_are_read),
-               TEST(the_quicker_size_of_page_is_taken),
                TEST(compression_is_chosen_when_it_pays)};
   char folder[] = "/tmp/ovcsort-core-XXXXXX";
   if (!mkdtemp(folder) || chdir(folder) != 0) return EXIT_FAILURE;

@@ -2,7 +2,6 @@
 #include "sys/resources.h"
 #include "check.h"
 #include "run/temp_store.h"
-#include "sys/fresh_pages.h"
 
 static void put(const char *path, const char *text) { check_write_file(path, span_of_string(text)); }
 
@@ -33,35 +32,4 @@ void test_compression_is_chosen_when_it_pays(void) {
   CHECK(temp_space_is_short(10 * GIB, 0, 20 * GIB));
   CHECK(!temp_space_is_short(100 * GIB, 0, 20 * GIB));
   CHECK(temp_space_is_short(5 * GIB, 6 * GIB, 0));
-}
-
-/* How many of 100 stretches come as small pages, if the two kinds take this long. */
-static size_t count_small(struct fresh_pages *pages, double huge_seconds, double small_seconds) {
-  size_t count = 0;
-  for (size_t i = 0; i < 100; i++) {
-    const enum page_kind kind = fresh_pages_choose(pages);
-    fresh_pages_note(pages, kind, kind == PAGES_HUGE ? huge_seconds : small_seconds);
-    count += kind == PAGES_SMALL;
-  }
-  return count;
-}
-
-void test_the_quicker_size_of_page_is_taken(void) {
-  struct fresh_pages pages = {0};
-  CHECK(count_small(&pages, 100e-6, 50e-6) == 0);
-  CHECK(count_small(&pages, 2e-3, 500e-6) > 90);
-  CHECK(count_small(&pages, 2e-3, 2.5e-3) < 10);
-  CHECK(count_small(&pages, 2e-3, 500e-6) > 75);
-  CHECK(count_small(&pages, 100e-6, 500e-6) < 20);
-
-  /* Either kind leaves the rest of the mapping as it was. */
-  const struct mapped_stretch mapping = {memory_map(3 * HUGE_PAGE, true), 3 * HUGE_PAGE};
-  pages = (struct fresh_pages){0};
-  fresh_pages_take(&pages, mapping, HUGE_PAGE);
-  memset(mapping.start + HUGE_PAGE, 1, HUGE_PAGE);
-  pages.seconds[PAGES_HUGE] = 1;
-  fresh_pages_take(&pages, mapping, 0);
-  CHECK(pages.kind == PAGES_SMALL && pages.seconds[PAGES_SMALL] > 0);
-  CHECK(!memchr(mapping.start + HUGE_PAGE, 0, HUGE_PAGE));
-  memory_unmap(mapping.start, mapping.size);
 }

@@ -5,7 +5,6 @@
 #include "record/csv_quotes.h"
 #include "record/field_columns.h"
 #include "record/scanner.h"
-#include "sys/bytes_avx512.h"
 
 enum { LONGEST_TEXT = 400 };
 
@@ -113,7 +112,7 @@ void test_inline_vector_code_agrees(void) {
   buffer_release(&b);
 }
 
-static void check_long_strings(bool avx512) {
+void test_long_strings_are_copied_and_compared(void) {
   struct buffer a = {0};
   struct buffer b = {0};
   for (size_t round = 0; round < 5000; round++) {
@@ -121,19 +120,14 @@ static void check_long_strings(bool avx512) {
     check_fill(&b, LONGEST_TEXT, span_of_string("x"));
     const size_t place = check_below(LONGEST_TEXT);
     const size_t limit = check_below(LONGEST_TEXT);
-    bytes_copy_using(avx512, b.bytes, a.bytes, place);
+    bytes_copy(b.bytes, a.bytes, place);
     CHECK(memcmp(a.bytes, b.bytes, place) == 0);
     CHECK(place + BYTES_SLACK >= LONGEST_TEXT || b.bytes[place + BYTES_SLACK] == 'x');
     b.bytes[place] = a.bytes[place] ^ 0x80;
-    CHECK(bytes_mismatch_using(avx512, a.bytes, b.bytes, check_below(place + 1), limit) == size_min(place, limit));
+    CHECK(bytes_mismatch(a.bytes, b.bytes, check_below(place + 1), limit) == size_min(place, limit));
   }
   buffer_release(&a);
   buffer_release(&b);
-}
-
-void test_long_strings_are_copied_and_compared(void) {
-  check_long_strings(false);
-  if (vector_has_avx512(vector_select())) check_long_strings(true);
 }
 
 static struct number_texts texts_within(const struct buffer *text) {
