@@ -19,15 +19,14 @@ ovc_sources = \
   src/ovc/code.h src/ovc/loser_tree.c src/ovc/loser_tree.h src/ovc/row.c src/ovc/row.h
 run_sources = \
   src/run/block.h src/run/block_pool.c src/run/block_pool.h src/run/block_writer.c src/run/block_writer.h \
-  src/run/codec.c src/run/codec.h src/run/discarder.c src/run/discarder.h src/run/frame_format.h src/run/run.c \
-  src/run/run.h src/run/run_reader.c src/run/run_reader.h src/run/run_writer.c src/run/run_writer.h \
-  src/run/temp_store.c src/run/temp_store.h
+  src/run/codec.c src/run/codec.h src/run/frame_format.h src/run/run.c src/run/run.h src/run/run_reader.c \
+  src/run/run_reader.h src/run/run_writer.c src/run/run_writer.h src/run/temp_store.c src/run/temp_store.h
 sort_sources = \
   src/sort/batch.h src/sort/batch_sort.c src/sort/batch_sort.h src/sort/batch_ties.c src/sort/batch_ties.h \
   src/sort/batch_words.c src/sort/batch_words.h src/sort/budget.c src/sort/budget.h src/sort/merge.c \
   src/sort/merge.h src/sort/merge_passes.c src/sort/merge_passes.h src/sort/mini_run.c src/sort/mini_run.h \
-  src/sort/range_plan.c src/sort/range_plan.h src/sort/read_ahead.c src/sort/read_ahead.h src/sort/reclaim.c \
-  src/sort/reclaim.h src/sort/selection.c src/sort/selection.h src/sort/sorter.c src/sort/sorter.h
+  src/sort/range_plan.c src/sort/range_plan.h src/sort/read_ahead.c src/sort/read_ahead.h src/sort/selection.c \
+  src/sort/selection.h src/sort/sorter.c src/sort/sorter.h
 record_sources = \
   src/record/charset.c src/record/charset.h src/record/chunk.h src/record/columns.c src/record/columns.h \
   src/record/csv_quotes.c src/record/csv_quotes.h src/record/dialect.c src/record/dialect.h \

@@ -156,7 +156,7 @@ load helpers
   cmp <(ovcsort /proc/filesystems) <(sort /proc/filesystems)
 }
 
-@test "threads: memory is given back during the merge only when no range reads it" {
+@test "threads: a large sort in memory is merged by key ranges" {
   for input in random:120 rising:40; do
     data "${input%:*}" "${input#*:}" >in
     sort in >expected

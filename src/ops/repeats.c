@@ -81,7 +81,7 @@ void repeats_destroy(struct repeats *repeats) {
 bool repeats_wants_chunk(struct repeats *repeats) {
   if (repeats->pause == 0) return true;
   repeats->pause--;
-  if (repeats->is_resident) memory_discard((struct mapped_stretch){repeats->mapping, repeats->mapping_size});
+  if (repeats->is_resident) memory_discard(repeats->mapping, repeats->mapping_size);
   repeats->is_resident = false;
   return false;
 }

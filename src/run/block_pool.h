@@ -1,9 +1,5 @@
 /* The memory that holds one thread's mini-runs: an arena of equal pages, of which a block takes one or, for long
- * rows, several in a row. The arena is touched only as far as needed.
- *
- * Until a block is released, the arena is used in zones: the start of every run goes to the first, and its end to the
- * last. A merge of the runs then drains one zone after another, and can give each back to the system while the output
- * asks for as much. Afterwards, the lowest free pages are used first.
+ * rows, several in a row. The lowest free pages are used first, so the arena is touched only as far as needed.
  *
  * Allocation does not fail. What finds no place in the arena goes to the heap, and counts against the pool until
  * it is released; the owner asks block_pool_has_room before it writes. Not thread-safe. */
@@ -13,8 +9,6 @@
 #include "run/block_writer.h"
 #include "run/run.h"
 
-enum { BLOCK_POOL_ZONES = 32 };
-
 struct block_pool {
   struct block_supplier supplier; /* first, so that the two convert */
   uint8_t *arena;
@@ -22,12 +16,8 @@ struct block_pool {
   size_t page_size;
   size_t page_count;
   size_t free_pages;
-  size_t first_free_word;              /* of `taken`: all before it are full */
-  size_t zone_words[BLOCK_POOL_ZONES]; /* the same, from each zone's start */
-  bool uses_zones;
-  uint64_t expected_weight; /* of `run`, once complete; 0 if unknown */
-  bool *resident;           /* for each huge page of the arena */
-  size_t resident_count;
+  size_t first_free_word; /* of `taken`: all before it are full */
+  size_t touched_pages;   /* the pages before this one are resident */
   size_t heap_bytes;
   size_t heap_allowance; /* of a pool without an arena */
   struct run run;        /* the blocks closed since block_pool_take_run */
@@ -41,17 +31,10 @@ void block_pool_init(struct block_pool *pool, size_t size, size_t page_size, boo
 /* Blocks that are still in the heap must be released first. */
 void block_pool_destroy(struct block_pool *pool);
 
-/* The next run will have about this weight. */
-static inline void block_pool_expect_run(struct block_pool *pool, uint64_t weight) { pool->expected_weight = weight; }
-
 /* Flushes a writer that this pool supplies and returns what it wrote. The run has no blocks if it has no rows. */
 struct run block_pool_take_run(struct block_pool *pool, struct block_writer *writer);
 
 void block_pool_release(struct block_pool *pool, struct block *block);
-
-/* The next stretch of resident huge pages that hold no block, at or after `*cursor`, which starts at 0 and is moved
- * on. It is empty if there is none. The caller is to discard it, and the pool takes no more rows. */
-struct mapped_stretch block_pool_take_idle(struct block_pool *pool, size_t *cursor);
 
 /* Releases those blocks of a chain that destroying the pool would not. */
 void block_pool_abandon(struct block_pool *pool, struct block *first);
@@ -63,7 +46,8 @@ static inline size_t block_pool_free_bytes(const struct block_pool *pool) {
   return pool->free_pages * pool->page_size + size_excess(pool->heap_allowance, pool->heap_bytes);
 }
 static inline size_t block_pool_resident_bytes(const struct block_pool *pool) {
-  return size_min(pool->resident_count * HUGE_PAGE, pool->page_count * pool->page_size) + pool->heap_bytes;
+  return size_min(size_round_up(pool->touched_pages * pool->page_size, HUGE_PAGE), pool->page_count * pool->page_size) +
+         pool->heap_bytes;
 }
 
 /* Free pages stay resident, so the heap may hold little, however many of them there are. */

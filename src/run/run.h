@@ -33,7 +33,6 @@ struct run_stream {
 
 struct run {
   struct block *first;       /* for a run in memory */
-  struct block_pool *pool;   /* which holds that */
   struct run_stream *stream; /* for any other */
   uint64_t size;             /* bytes as stored */
   uint64_t weight;           /* the sum of its blocks' weights */

@@ -23,9 +23,7 @@ struct run_reader {
 
 static void discard_up_to(struct run_reader *reader, uint64_t position) {
   if (position <= reader->discarded) return;
-  struct temp_store *const store = reader->file->store;
-  discarder_request(&store->discarder, (struct temp_stretch){&reader->file->file, reader->discarded, position},
-                    store->bytes_written);
+  temp_file_discard(&reader->file->file, reader->discarded, position - reader->discarded);
   reader->discarded = position;
 }
 

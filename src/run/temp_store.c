@@ -23,7 +23,6 @@ void temp_store_init(struct temp_store *store, const struct temp_options *option
                                .expected_bytes = expected_bytes,
                                .file_count = writers,
                                .loader_count = writers + 1,
-                               .discarder = DISCARDER_INITIALIZER,
                                .monitor = MONITOR_INITIALIZER};
   if (options->folder_count > writers) {
     const size_t free_descriptors = resources_free_descriptors(options->folder_count + OTHER_DESCRIPTORS);
@@ -34,7 +33,6 @@ void temp_store_init(struct temp_store *store, const struct temp_options *option
 }
 
 void temp_store_destroy(struct temp_store *store) {
-  discarder_destroy(&store->discarder);
   for (size_t i = 0; i < store->file_count; i++) temp_file_close(&store->files[i].file);
   for (size_t i = 0; i < store->loader_count; i++) codec_release(&store->loader_codecs[i]);
   free(store->files);

@@ -6,7 +6,6 @@
 #define OVCSORT_RUN_TEMP_STORE_H
 
 #include "run/codec.h"
-#include "run/discarder.h"
 #include "sys/temp_file.h"
 #include "sys/thread.h"
 
@@ -46,7 +45,6 @@ struct temp_store {
   size_t next_file;
   struct codec *loader_codecs;
   size_t loader_count;
-  struct discarder discarder;
   struct monitor monitor;
   atomic_uint_least64_t bytes_written;
   atomic_bool program_unusable;

@@ -1,16 +1,14 @@
 #include "sort/range_plan.h"
 
 #include "sort/read_ahead.h"
-#include "sort/reclaim.h"
 #include "sys/thread.h"
 
 #include <stdlib.h>
 
 struct source {
-  struct block *next;      /* the first block that no range has taken, or NULL */
-  struct block *open;      /* the last block taken, whose later rows may fall in later ranges; or NULL */
-  struct block *first;     /* where the range being planned starts in this run */
-  struct block_pool *pool; /* takes back the blocks that no later range needs; or NULL */
+  struct block *next;  /* the first block that no range has taken, or NULL */
+  struct block *open;  /* the last block taken, whose later rows may fall in later ranges; or NULL */
+  struct block *first; /* where the range being planned starts in this run */
   bool is_stream;
   bool next_starts_frame;
   atomic_bool spent; /* a range found that no rows are left */
@@ -29,7 +27,6 @@ struct range {
   struct row_copy high;
   struct range_part *parts;
   size_t part_count;
-  uint64_t number; /* UINT64_MAX until the lane has had a range */
 };
 
 struct range_plan {
@@ -39,7 +36,6 @@ struct range_plan {
   const atomic_bool *stop;
   struct work_timer *timer;
   struct read_ahead *ahead;
-  struct reclaimer reclaimer;
   struct source *sources;
   size_t source_count;
   struct row *next_rows;      /* by source: the first row of its next block */
@@ -80,15 +76,12 @@ struct range_plan *range_plan_create(const struct row_order *order, const struct
                               .next_rows = memory_allocate_zeroed(count, sizeof *plan->next_rows),
                               .ranges = memory_allocate_zeroed(lanes, sizeof *plan->ranges),
                               .uncut = lanes == 1};
-  reclaimer_init(&plan->reclaimer, runs, count);
   for (size_t lane = 0; lane < lanes; lane++)
-    plan->ranges[lane] =
-        (struct range){.parts = memory_resize(NULL, count, sizeof(struct range_part)), .number = UINT64_MAX};
+    plan->ranges[lane] = (struct range){.parts = memory_resize(NULL, count, sizeof(struct range_part))};
   loser_tree_reset(&plan->upcoming, order, plan->next_rows, count);
   for (size_t i = 0; i < count; i++) {
     struct source *const source = &plan->sources[i];
     struct frame *frame = NULL;
-    source->pool = reclaimer_pool_of(&runs[i]);
     source->is_stream = runs[i].stream != NULL;
     plan->uncut &= !source->is_stream;
     const bool loaded = source->is_stream && read_ahead_take(plan->ahead, i, false, &frame) == FRAME_TAKEN;
@@ -101,7 +94,6 @@ struct range_plan *range_plan_create(const struct row_order *order, const struct
 
 void range_plan_destroy(struct range_plan *plan) {
   read_ahead_destroy(plan->ahead);
-  reclaimer_release(&plan->reclaimer);
   for (size_t lane = 0; lane < plan->shape.output.lanes; lane++) {
     buffer_release(&plan->ranges[lane].low.storage);
     buffer_release(&plan->ranges[lane].high.storage);
@@ -113,11 +105,6 @@ void range_plan_destroy(struct range_plan *plan) {
   free(plan->ranges);
   free(plan->sources);
   free(plan);
-}
-
-static void replace_open(struct source *source, struct block *block) {
-  if (source->pool && source->open) block_pool_release(source->pool, source->open);
-  source->open = block;
 }
 
 /* The first row of the block that comes next, or NULL. */
@@ -153,7 +140,7 @@ static bool take_block(struct range_plan *plan, bool may_give_up) {
   if (source->next_starts_frame) read_ahead_retire(plan->ahead, run, plan->range_count);
   source->next_starts_frame = ends_frame;
   if (!source->first) source->first = block;
-  replace_open(source, block);
+  source->open = block;
   move_on(plan, block->next);
   return true;
 }
@@ -220,7 +207,7 @@ static void take_blocks(struct range_plan *plan) {
 static void plan_range(struct range_plan *plan, struct range *range) {
   for (size_t i = 0; i < plan->source_count; i++) {
     struct source *const source = &plan->sources[i];
-    if (source->spent) replace_open(source, NULL);
+    if (source->spent) source->open = NULL;
     source->first = plan->uncut ? source->next : source->open;
   }
   row_copy_assign(&range->low, row_copy_get(&plan->reached));
@@ -250,17 +237,9 @@ static void start_merge(const struct range *range, struct merge *merge) {
   merge_start(merge);
 }
 
-static uint64_t first_unfinished(const struct range_plan *plan) {
-  uint64_t first = UINT64_MAX;
-  for (size_t lane = 0; lane < plan->shape.output.lanes; lane++)
-    if (plan->ranges[lane].number < first) first = plan->ranges[lane].number;
-  return first;
-}
-
 bool range_plan_next(struct range_plan *plan, size_t lane, struct merge *merge, struct key_range *range) {
   read_ahead_finish_range(plan->ahead, lane);
   monitor_enter(&plan->monitor);
-  struct idle_memory idle = {0};
   const bool found = !plan->done && !(plan->stop && *plan->stop);
   if (found) {
     const uint64_t start = work_timer_start(plan->timer);
@@ -270,12 +249,10 @@ bool range_plan_next(struct range_plan *plan, size_t lane, struct merge *merge, 
     plan_range(plan, &plan->ranges[lane]);
     range->ends_within_group = plan->within_group;
     range->weight = plan->weight_taken - weight_before;
-    range->number = plan->ranges[lane].number = plan->range_count++;
-    idle = reclaimer_advance(&plan->reclaimer, plan->weight_taken, range->number, first_unfinished(plan));
+    range->number = plan->range_count++;
     work_timer_stop(plan->timer, start);
   }
   monitor_leave(&plan->monitor);
-  idle_memory_discard(idle);
   if (found) start_merge(&plan->ranges[lane], merge);
   return found;
 }

@@ -197,7 +197,6 @@ static size_t count_late(struct selection *selection, const struct batch *batch)
 static struct run write_mini_run(struct selection *selection, const struct batch *batch, size_t first, size_t end) {
   const struct row_order *const order = &selection->merge.order;
   struct block_writer writer = block_writer_make(&selection->pool.supplier, order);
-  block_pool_expect_run(&selection->pool, batch->bytes + batch->count);
   const size_t kept = mini_run_write(order, batch, first, end, &writer);
   selection->rows_added += batch_copies(batch, batch->entries + first, end - first);
   selection->rows_kept += kept;

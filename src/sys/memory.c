@@ -77,8 +77,8 @@ void memory_unmap(void *memory, size_t size) {
   if (memory && size) (void)munmap(memory, size); /* At worst the pages stay mapped. */
 }
 
-void memory_discard(struct mapped_stretch stretch) {
-  (void)madvise(stretch.start, stretch.size, MADV_DONTNEED); /* At worst they stay resident. */
+void memory_discard(void *memory, size_t size) {
+  (void)madvise(memory, size, MADV_DONTNEED); /* At worst they stay resident. */
 }
 
 void buffer_grow(struct buffer *buffer, size_t capacity) {

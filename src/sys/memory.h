@@ -30,14 +30,8 @@ void *memory_try_map(size_t size, bool huge);
 __attribute__((returns_nonnull)) void *memory_map(size_t size, bool huge);
 void memory_unmap(void *memory, size_t size);
 
-/* Whole pages of a mapping. */
-struct mapped_stretch {
-  uint8_t *start;
-  size_t size;
-};
-
-/* Gives the pages back to the system, but keeps their addresses. */
-void memory_discard(struct mapped_stretch stretch);
+/* Gives whole pages of a mapping back to the system, but keeps their addresses. They read as zero afterwards. */
+void memory_discard(void *memory, size_t size);
 
 /* A growing byte string with BYTES_SLACK to spare. All zero is an empty one. */
 struct buffer {

@@ -126,11 +126,6 @@ void temp_file_discard(const struct temp_file *file, uint64_t offset, uint64_t s
   }
 }
 
-void temp_file_uncache(const struct temp_file *file, uint64_t offset, uint64_t size) {
-  for (struct segment_extent part; take_extent(file, &offset, &size, &part);)
-    (void)posix_fadvise(part.segment->descriptor, (off_t)part.offset, (off_t)part.size, POSIX_FADV_DONTNEED);
-}
-
 void temp_file_close(struct temp_file *file) {
   for (struct temp_segment *segment = file->first, *next; segment; segment = next) {
     next = segment->next;

@@ -28,9 +28,6 @@ void temp_file_read(const struct temp_file *file, void *bytes, size_t size, uint
 /* Gives back the space of an extent that will not be read again. No byte may be discarded twice. */
 void temp_file_discard(const struct temp_file *file, uint64_t offset, uint64_t size);
 
-/* Advises the system to drop an extent that has not been discarded from the page cache. */
-void temp_file_uncache(const struct temp_file *file, uint64_t offset, uint64_t size);
-
 /* Does nothing to a file that is not open. */
 void temp_file_close(struct temp_file *file);
 
