@@ -7,67 +7,76 @@ if WERROR
 AM_CFLAGS += -Werror
 endif
 
-sys_sources = \
-  src/sys/bytes.c src/sys/bytes.h src/sys/checksum.c src/sys/checksum.h src/sys/compiler.h src/sys/filter.c \
-  src/sys/filter.h src/sys/heap.c src/sys/heap.h src/sys/io.c src/sys/io.h src/sys/memory.c src/sys/memory.h \
-  src/sys/ordered_writer.c src/sys/ordered_writer.h src/sys/output_file.c src/sys/output_file.h src/sys/report.c \
-  src/sys/report.h src/sys/resources.c src/sys/resources.h src/sys/signals.c src/sys/signals.h src/sys/sink.h \
-  src/sys/temp_file.c src/sys/temp_file.h src/sys/text_memory.c src/sys/text_memory.h src/sys/thread.c \
-  src/sys/thread.h src/sys/vector.c src/sys/vector.h src/sys/vector_kernel.h src/sys/vector_neon.c \
-  src/sys/vector_x86.c src/sys/work_timer.h
+base_sources = \
+  src/base/bytes.c src/base/bytes.h src/base/checksum.c src/base/checksum.h src/base/compiler.h src/base/heap.c \
+  src/base/heap.h src/base/memory.c src/base/memory.h src/base/report.c src/base/report.h src/base/text_memory.c \
+  src/base/text_memory.h src/base/vector.c src/base/vector.h src/base/vector_kernel.h src/base/vector_neon.c \
+  src/base/vector_x86.c
+os_sources = \
+  src/os/fd.c src/os/fd.h src/os/filter.c src/os/filter.h src/os/resources.c src/os/resources.h src/os/signals.c \
+  src/os/signals.h src/os/temp_file.c src/os/temp_file.h src/os/thread.c src/os/thread.h src/os/work_timer.h
+io_sources = \
+  src/io/charset.c src/io/charset.h src/io/codec.c src/io/codec.h src/io/ordered_writer.c src/io/ordered_writer.h \
+  src/io/output_file.c src/io/output_file.h src/io/sink.h src/io/source.c src/io/source.h src/io/utf16.c \
+  src/io/utf16.h
 ovc_sources = \
   src/ovc/code.h src/ovc/loser_tree.c src/ovc/loser_tree.h src/ovc/row.c src/ovc/row.h
 run_sources = \
   src/run/block.h src/run/block_pool.c src/run/block_pool.h src/run/block_writer.c src/run/block_writer.h \
-  src/run/codec.c src/run/codec.h src/run/frame_format.h src/run/run.c src/run/run.h src/run/run_reader.c \
-  src/run/run_reader.h src/run/run_writer.c src/run/run_writer.h src/run/temp_store.c src/run/temp_store.h
+  src/run/frame_format.h src/run/run.c src/run/run.h src/run/run_reader.c src/run/run_reader.h src/run/run_writer.c \
+  src/run/run_writer.h src/run/temp_store.c src/run/temp_store.h
 sort_sources = \
   src/sort/batch.h src/sort/batch_sort.c src/sort/batch_sort.h src/sort/batch_ties.c src/sort/batch_ties.h \
   src/sort/batch_words.c src/sort/batch_words.h src/sort/budget.c src/sort/budget.h src/sort/merge.c \
-  src/sort/merge.h src/sort/merge_passes.c src/sort/merge_passes.h src/sort/mini_run.c src/sort/mini_run.h \
-  src/sort/range_plan.c src/sort/range_plan.h src/sort/read_ahead.c src/sort/read_ahead.h src/sort/selection.c \
-  src/sort/selection.h src/sort/sorter.c src/sort/sorter.h
-record_sources = \
-  src/record/charset.c src/record/charset.h src/record/chunk.h src/record/columns.c src/record/columns.h \
-  src/record/csv_quotes.c src/record/csv_quotes.h src/record/dialect.c src/record/dialect.h \
-  src/record/field_columns.c src/record/field_columns.h src/record/field_columns_x86.c src/record/fields.c \
-  src/record/fields.h src/record/finding.c src/record/finding.h src/record/format.h src/record/heading.c \
-  src/record/heading.h src/record/input.c src/record/input.h src/record/sample.c src/record/sample.h \
-  src/record/scanner.c src/record/scanner.h src/record/slice.c src/record/slice.h src/record/source.c \
-  src/record/source.h src/record/utf16.c src/record/utf16.h
+  src/sort/merge.h src/sort/merge_partition.c src/sort/merge_partition.h src/sort/merge_passes.c \
+  src/sort/merge_passes.h src/sort/mini_run.c src/sort/mini_run.h src/sort/read_ahead.c src/sort/read_ahead.h \
+  src/sort/replacement_selection.c src/sort/replacement_selection.h src/sort/sorter.c src/sort/sorter.h
+format_sources = \
+  src/format/chunk.h src/format/chunk_reader.c src/format/chunk_reader.h src/format/columns.c src/format/columns.h \
+  src/format/compose.c src/format/compose.h src/format/csv_quotes.c src/format/csv_quotes.h src/format/csv_sniffer.c \
+  src/format/csv_sniffer.h src/format/dialect.h src/format/field_columns.c src/format/field_columns.h \
+  src/format/field_columns_x86.c src/format/fields.c src/format/fields.h src/format/finding.c src/format/finding.h \
+  src/format/header.c src/format/header.h src/format/sample.c src/format/sample.h src/format/scanner.c \
+  src/format/scanner.h src/format/slice.c src/format/slice.h
 key_sources = \
-  src/key/cell_number.c src/key/cell_number.h src/key/collation.c src/key/collation.h src/key/collation_elements.c \
-  src/key/collation_elements.h src/key/date.c src/key/date.h src/key/digits.h src/key/encoder.c src/key/encoder.h \
+  src/key/batch_encoder.c src/key/batch_encoder.h src/key/cell_number.c src/key/cell_number.h src/key/collation.c \
+  src/key/collation.h src/key/collation_elements.c src/key/collation_elements.h src/key/collation_rank.c \
+  src/key/collation_rank.h src/key/date.c src/key/date.h src/key/digits.h src/key/encoder.c src/key/encoder.h \
   src/key/encoding.h src/key/general_number.c src/key/general_number.h src/key/key.h src/key/key_locale.c \
-  src/key/key_locale.h src/key/labels.c src/key/labels.h src/key/magnitude.c src/key/magnitude.h src/key/number.c \
-  src/key/number.h src/key/number_keys.c src/key/number_keys.h src/key/number_keys_x86.c src/key/quick_keys.c \
-  src/key/quick_keys.h src/key/random_order.c src/key/random_order.h src/key/ties.c src/key/ties.h src/key/version.c \
-  src/key/version.h
-stored_sources = \
-  src/stored/blocks.c src/stored/blocks.h src/stored/description.c src/stored/description.h src/stored/index.c \
-  src/stored/index.h src/stored/key_columns.c src/stored/key_columns.h src/stored/section.c src/stored/section.h \
-  src/stored/stored_reader.c src/stored/stored_reader.h src/stored/stored_writer.c src/stored/stored_writer.h \
-  src/stored/wire.h
-ops_sources = \
-  src/ops/aggregate.c src/ops/aggregate.h src/ops/allotment.c src/ops/allotment.h src/ops/annotation.c \
-  src/ops/annotation.h src/ops/cell_trouble.c src/ops/cell_trouble.h src/ops/compose.c src/ops/compose.h \
-  src/ops/consumer.h src/ops/decimal.c src/ops/decimal.h src/ops/exchange.c src/ops/exchange.h src/ops/execute.c \
-  src/ops/execute.h src/ops/feeder.c src/ops/feeder.h src/ops/groups.c src/ops/hot_records.c src/ops/hot_records.h \
-  src/ops/inputs.c src/ops/inputs.h src/ops/join.c src/ops/key_plan.c src/ops/key_plan.h src/ops/merge_input.c \
-  src/ops/merge_input.h src/ops/merge_tail.c src/ops/merge_tail.h src/ops/notation.c src/ops/notation.h \
-  src/ops/order_check.c src/ops/order_check.h src/ops/output.c src/ops/output.h src/ops/part.c src/ops/part.h \
-  src/ops/record_length.c src/ops/record_length.h src/ops/relay.c src/ops/relay.h src/ops/repeat_table.c \
-  src/ops/repeat_table.h src/ops/repeats.c src/ops/repeats.h src/ops/row_maker.c src/ops/row_maker.h src/ops/rows.h \
-  src/ops/segments.c src/ops/segments.h src/ops/settings.h src/ops/short_record.c src/ops/short_record.h \
-  src/ops/sort_key.h src/ops/spool.c src/ops/spool.h src/ops/stored_order.c src/ops/stored_order.h src/ops/tally.h \
-  src/ops/task.c src/ops/task.h src/ops/tie_rate.c src/ops/tie_rate.h src/ops/write_records.c
+  src/key/key_locale.h src/key/magnitude.c src/key/magnitude.h src/key/number.c src/key/number.h \
+  src/key/number_keys.c src/key/number_keys.h src/key/number_keys_x86.c src/key/random_order.c \
+  src/key/random_order.h src/key/sort_key.h src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h
+ovcfile_sources = \
+  src/ovcfile/blocks.c src/ovcfile/blocks.h src/ovcfile/index.c src/ovcfile/index.h src/ovcfile/key_columns.c \
+  src/ovcfile/key_columns.h src/ovcfile/metadata.c src/ovcfile/metadata.h src/ovcfile/reader.c src/ovcfile/reader.h \
+  src/ovcfile/section.c src/ovcfile/section.h src/ovcfile/varint.h src/ovcfile/writer.c src/ovcfile/writer.h
+agg_sources = \
+  src/agg/aggregate.c src/agg/aggregate.h src/agg/decimal.c src/agg/decimal.h
+plan_sources = \
+  src/plan/bind.c src/plan/bind.h src/plan/infer_formats.c src/plan/infer_formats.h src/plan/inputs.c \
+  src/plan/inputs.h src/plan/job_spec.h src/plan/order_match.c src/plan/order_match.h src/plan/plan.c \
+  src/plan/plan.h src/plan/record_length.c src/plan/record_length.h src/plan/row_layout.h src/plan/tie_rate.c \
+  src/plan/tie_rate.h
+scan_sources = \
+  src/scan/exchange.c src/scan/exchange.h src/scan/hot_records.c src/scan/hot_records.h src/scan/input_scan.c \
+  src/scan/input_scan.h src/scan/merge_scan.c src/scan/merge_scan.h src/scan/merge_tail.c src/scan/merge_tail.h \
+  src/scan/order_check.c src/scan/order_check.h src/scan/parse_errors.c src/scan/parse_errors.h src/scan/preagg.c \
+  src/scan/preagg.h src/scan/preagg_table.c src/scan/preagg_table.h src/scan/range_partition.c \
+  src/scan/range_partition.h src/scan/row_encoder.c src/scan/row_encoder.h src/scan/segments.c src/scan/segments.h \
+  src/scan/short_record.c src/scan/short_record.h
+op_sources = \
+  src/op/emit.c src/op/group_handoff.c src/op/group_handoff.h src/op/groups.c src/op/merge_join.c src/op/operator.h \
+  src/op/spool.c src/op/spool.h
+exec_sources = \
+  src/exec/annotation.c src/exec/annotation.h src/exec/execute.c src/exec/execute.h src/exec/memory_plan.c \
+  src/exec/memory_plan.h src/exec/output.c src/exec/output.h src/exec/stats.h
 cli_sources = \
-  src/cli/advice.c src/cli/advice.h src/cli/arguments.c src/cli/arguments.h src/cli/conflicts.c src/cli/conflicts.h \
-  src/cli/key_syntax.c src/cli/key_syntax.h src/cli/name_list.c src/cli/name_list.h src/cli/option_table.c \
-  src/cli/option_table.h src/cli/options.c src/cli/options.h src/cli/progress.c src/cli/progress.h \
-  src/cli/statistics.c src/cli/statistics.h
-library_sources = $(sys_sources) $(ovc_sources) $(run_sources) $(sort_sources) $(record_sources) $(key_sources) \
-  $(stored_sources) $(ops_sources) $(cli_sources)
+  src/cli/arguments.c src/cli/arguments.h src/cli/conflicts.c src/cli/conflicts.h src/cli/debug_warnings.c \
+  src/cli/debug_warnings.h src/cli/key_syntax.c src/cli/key_syntax.h src/cli/name_list.c src/cli/name_list.h \
+  src/cli/option_table.c src/cli/option_table.h src/cli/options.c src/cli/options.h src/cli/progress.c \
+  src/cli/progress.h src/cli/statistics.c src/cli/statistics.h
+library_sources = $(base_sources) $(os_sources) $(io_sources) $(ovc_sources) $(run_sources) $(sort_sources) $(format_sources) \
+  $(key_sources) $(ovcfile_sources) $(agg_sources) $(plan_sources) $(scan_sources) $(op_sources) $(exec_sources) $(cli_sources)
 
 bin_PROGRAMS = ovcsort
 ovcsort_SOURCES = src/cli/main.c $(library_sources)
@@ -130,8 +139,8 @@ fuzzers: libchecked.a
 EXTRA_PROGRAMS = bench-ovc bench-sum
 bench_data_SOURCES = scripts/bench-data.c
 bench_data_LDADD = -lm
-bench_ovc_SOURCES = scripts/bench-ovc.c $(sys_sources) $(ovc_sources)
-bench_sum_SOURCES = scripts/bench-sum.c $(sys_sources)
+bench_ovc_SOURCES = scripts/bench-ovc.c $(base_sources) $(os_sources) $(ovc_sources)
+bench_sum_SOURCES = scripts/bench-sum.c $(base_sources) $(os_sources)
 
 test_files = \
   tests/cluster/slurm.bats tests/csv.bats tests/differential.bats tests/engine.bats tests/faults.bats \

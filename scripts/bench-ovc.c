@@ -1,7 +1,7 @@
 /* What offset-value coding itself buys: sorts rows with the product's tree of losers, one row a leaf, and with a tree
  * of the same shape that compares whole keys. Then it finds the duplicates, by codes and by comparing neighbours. */
+#include "os/thread.h"
 #include "ovc/loser_tree.h"
-#include "sys/thread.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* Copies its input to its output, and reports on stderr the number of lines and a sum of their hashes, which does not
  * depend on their order. */
-#include "sys/checksum.h"
-#include "sys/io.h"
-#include "sys/memory.h"
+#include "base/checksum.h"
+#include "base/memory.h"
+#include "os/fd.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "cli/arguments.h"
 
-#include "sys/report.h"
-#include "sys/resources.h"
+#include "base/report.h"
+#include "os/resources.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_CLI_ARGUMENTS_H
 #define OVCSORT_CLI_ARGUMENTS_H
 
-#include "ops/settings.h"
+#include "plan/job_spec.h"
 
 /* Reads digits, after any white space and a plus sign, and moves `*text` past them. A number that is too large
  * becomes SIZE_MAX. Returns false if there are none. */

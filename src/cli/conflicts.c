@@ -1,9 +1,9 @@
 #include "cli/conflicts.h"
 
+#include "base/report.h"
 #include "cli/key_syntax.h"
-#include "ops/key_plan.h"
-#include "ops/stored_order.h"
-#include "sys/report.h"
+#include "plan/bind.h"
+#include "plan/order_match.h"
 
 /* Each option is named, or NULL if it is not given. */
 static void refuse(const char *a, const char *b, const char *reason) {

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_CLI_CONFLICTS_H
 #define OVCSORT_CLI_CONFLICTS_H
 
-#include "ops/settings.h"
+#include "plan/job_spec.h"
 
 void conflicts_refuse(const struct settings *settings);
 

@@ -1,10 +1,10 @@
-#include "cli/advice.h"
+#include "base/report.h"
+#include "cli/debug_warnings.h"
 #include "cli/options.h"
 #include "cli/progress.h"
 #include "cli/statistics.h"
-#include "ops/execute.h"
-#include "sys/io.h"
-#include "sys/report.h"
+#include "exec/execute.h"
+#include "os/fd.h"
 
 #include <errno.h>
 #include <locale.h>

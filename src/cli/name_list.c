@@ -1,7 +1,7 @@
 #include "cli/name_list.h"
 
-#include "record/source.h"
-#include "sys/report.h"
+#include "base/report.h"
+#include "io/source.h"
 
 void name_list_read(const char *path, struct buffer *names, struct settings *settings) {
   if (settings->input_count > 0)

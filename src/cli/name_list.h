@@ -2,7 +2,7 @@
 #ifndef OVCSORT_CLI_NAME_LIST_H
 #define OVCSORT_CLI_NAME_LIST_H
 
-#include "ops/settings.h"
+#include "plan/job_spec.h"
 
 /* Sets the settings' inputs, which point into `names`. */
 void name_list_read(const char *path, struct buffer *names, struct settings *settings);

@@ -1,7 +1,7 @@
 #include "cli/option_table.h"
 
-#include "sys/memory.h"
-#include "sys/report.h"
+#include "base/memory.h"
+#include "base/report.h"
 
 #include <stdio.h>
 

@@ -1,13 +1,13 @@
 #include "cli/options.h"
 
+#include "base/report.h"
 #include "cli/arguments.h"
 #include "cli/conflicts.h"
 #include "cli/key_syntax.h"
 #include "cli/name_list.h"
 #include "cli/option_table.h"
-#include "sys/output_file.h"
-#include "sys/report.h"
-#include "sys/resources.h"
+#include "io/output_file.h"
+#include "os/resources.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_CLI_OPTIONS_H
 #define OVCSORT_CLI_OPTIONS_H
 
-#include "ops/settings.h"
+#include "plan/job_spec.h"
 
 struct options {
   struct settings settings;

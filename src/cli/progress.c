@@ -1,7 +1,7 @@
 #include "cli/progress.h"
 
-#include "sys/report.h"
-#include "sys/thread.h"
+#include "base/report.h"
+#include "os/thread.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_CLI_PROGRESS_H
 #define OVCSORT_CLI_PROGRESS_H
 
-#include "ops/tally.h"
+#include "exec/stats.h"
 
 struct progress *progress_start(const struct tally *tally);
 

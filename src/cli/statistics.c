@@ -1,8 +1,8 @@
 #include "cli/statistics.h"
 
-#include "sys/io.h"
-#include "sys/report.h"
-#include "sys/resources.h"
+#include "base/report.h"
+#include "os/fd.h"
+#include "os/resources.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -2,8 +2,8 @@
 #ifndef OVCSORT_CLI_STATISTICS_H
 #define OVCSORT_CLI_STATISTICS_H
 
-#include "ops/settings.h"
-#include "ops/tally.h"
+#include "exec/stats.h"
+#include "plan/job_spec.h"
 
 void statistics_print(const struct tally *tally, enum statistics_format format, double seconds);
 

@@ -1,8 +1,8 @@
 #include "key/collation.h"
 
+#include "base/vector.h"
+#include "io/charset.h"
 #include "key/collation_elements.h"
-#include "record/charset.h"
-#include "sys/vector.h"
 
 #include <langinfo.h>
 #include <stdlib.h>

@@ -5,7 +5,7 @@
 #ifndef OVCSORT_KEY_COLLATION_ELEMENTS_H
 #define OVCSORT_KEY_COLLATION_ELEMENTS_H
 
-#include "sys/bytes.h"
+#include "base/bytes.h"
 
 enum { COLLATION_LONGEST_ELEMENT = 256 };
 

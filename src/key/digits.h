@@ -2,7 +2,7 @@
 #ifndef OVCSORT_KEY_DIGITS_H
 #define OVCSORT_KEY_DIGITS_H
 
-#include "sys/bytes.h"
+#include "base/bytes.h"
 
 enum { DIGITS_AT_ONCE = 16 };
 

@@ -1,8 +1,8 @@
 #include "key/encoder.h"
 
+#include "key/collation_rank.h"
 #include "key/date.h"
 #include "key/general_number.h"
-#include "key/labels.h"
 #include "key/number.h"
 #include "key/version.h"
 

@@ -6,7 +6,7 @@
 #ifndef OVCSORT_KEY_ENCODING_H
 #define OVCSORT_KEY_ENCODING_H
 
-#include "sys/bytes.h"
+#include "base/bytes.h"
 
 /* No encoding of a text of this size is longer, except for collation weights. */
 static inline size_t encoding_bound(size_t size) { return 3 * size + 48; }

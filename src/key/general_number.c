@@ -1,8 +1,8 @@
 #include "key/general_number.h"
 
+#include "format/dialect.h"
 #include "key/digits.h"
 #include "key/magnitude.h"
-#include "record/format.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_KEY_KEY_H
 #define OVCSORT_KEY_KEY_H
 
-#include "record/fields.h"
+#include "format/fields.h"
 
 /* The values are stored in sorted files. */
 enum key_flag {

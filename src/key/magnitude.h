@@ -3,7 +3,7 @@
 #ifndef OVCSORT_KEY_MAGNITUDE_H
 #define OVCSORT_KEY_MAGNITUDE_H
 
-#include "sys/bytes.h"
+#include "base/bytes.h"
 
 #include <float.h>
 

@@ -1,6 +1,6 @@
 #include "key/number.h"
 
-#include "record/format.h"
+#include "format/dialect.h"
 
 /* Twice an integer of up to this many digits fits a word. Longer ones are stored as a count and pairs of digits. */
 enum { WORD_DIGITS = 18, NUMBER_WORD = 0xf0, NUMBER_LONG };

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_KEY_NUMBER_KEYS_H
 #define OVCSORT_KEY_NUMBER_KEYS_H
 
-#include "sys/vector.h"
+#include "base/vector.h"
 
 enum { NUMBER_KEYS_MOST = 32 };
 

@@ -1,9 +1,9 @@
 #include "key/random_order.h"
 
+#include "base/report.h"
+#include "io/source.h"
 #include "key/collation.h"
 #include "key/encoding.h"
-#include "record/source.h"
-#include "sys/report.h"
 
 #include <errno.h>
 #include <md5.h>

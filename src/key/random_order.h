@@ -3,7 +3,7 @@
 #ifndef OVCSORT_KEY_RANDOM_ORDER_H
 #define OVCSORT_KEY_RANDOM_ORDER_H
 
-#include "sys/memory.h"
+#include "base/memory.h"
 
 enum { RANDOM_SALT_SIZE = 16 };
 

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_KEY_VERSION_H
 #define OVCSORT_KEY_VERSION_H
 
-#include "sys/bytes.h"
+#include "base/bytes.h"
 
 uint8_t *encode_version(uint8_t *out, struct span text);
 

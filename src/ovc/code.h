@@ -16,7 +16,7 @@
 #ifndef OVCSORT_OVC_CODE_H
 #define OVCSORT_OVC_CODE_H
 
-#include "sys/bytes.h"
+#include "base/bytes.h"
 
 typedef uint64_t ovc_t;
 

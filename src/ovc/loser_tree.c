@@ -1,6 +1,6 @@
 #include "ovc/loser_tree.h"
 
-#include "sys/memory.h"
+#include "base/memory.h"
 
 #include <stdlib.h>
 

@@ -3,8 +3,8 @@
 #ifndef OVCSORT_OVC_ROW_H
 #define OVCSORT_OVC_ROW_H
 
+#include "base/memory.h"
 #include "ovc/code.h"
-#include "sys/memory.h"
 
 /* A sequence number is one chunk, most significant byte first, unique in a sort and rising with the input.
  * Being part of the row, it keeps ties in input order whichever threads, runs and merges they pass through.

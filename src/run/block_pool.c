@@ -1,7 +1,7 @@
 #include "run/block_pool.h"
 
-#include "sys/memory.h"
-#include "sys/text_memory.h"
+#include "base/memory.h"
+#include "base/text_memory.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 #ifndef OVCSORT_RUN_FRAME_FORMAT_H
 #define OVCSORT_RUN_FRAME_FORMAT_H
 
-#include "sys/checksum.h"
+#include "base/checksum.h"
 
 struct frame_header {
   uint64_t checksum;    /* of the stored body and both sizes */

@@ -1,6 +1,6 @@
 #include "run/run.h"
 
-#include "sys/text_memory.h"
+#include "base/text_memory.h"
 
 #include <stdlib.h>
 

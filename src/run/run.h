@@ -2,8 +2,8 @@
 #ifndef OVCSORT_RUN_RUN_H
 #define OVCSORT_RUN_RUN_H
 
+#include "base/memory.h"
 #include "run/block.h"
-#include "sys/memory.h"
 
 /* Some consecutive blocks of a run, end to end in one buffer. */
 struct frame {

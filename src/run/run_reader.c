@@ -1,7 +1,7 @@
 #include "run/run_reader.h"
 
+#include "os/filter.h"
 #include "run/frame_format.h"
-#include "sys/filter.h"
 
 #include <stdlib.h>
 

@@ -1,9 +1,9 @@
 #include "run/run_writer.h"
 
+#include "base/report.h"
+#include "os/filter.h"
 #include "run/frame_format.h"
 #include "run/run_reader.h"
-#include "sys/filter.h"
-#include "sys/report.h"
 
 #include <stdlib.h>
 

@@ -5,10 +5,10 @@
 #ifndef OVCSORT_RUN_RUN_WRITER_H
 #define OVCSORT_RUN_RUN_WRITER_H
 
+#include "io/ordered_writer.h"
 #include "run/block_writer.h"
 #include "run/run.h"
 #include "run/temp_store.h"
-#include "sys/ordered_writer.h"
 
 struct run_writer_shape {
   struct ordered_writer_shape buffers;

@@ -1,6 +1,6 @@
 #include "run/temp_store.h"
 
-#include "sys/resources.h"
+#include "os/resources.h"
 
 #include <stdlib.h>
 

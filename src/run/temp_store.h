@@ -5,9 +5,9 @@
 #ifndef OVCSORT_RUN_TEMP_STORE_H
 #define OVCSORT_RUN_TEMP_STORE_H
 
-#include "run/codec.h"
-#include "sys/temp_file.h"
-#include "sys/thread.h"
+#include "io/codec.h"
+#include "os/temp_file.h"
+#include "os/thread.h"
 
 #include <stdatomic.h>
 

@@ -2,8 +2,8 @@
 #ifndef OVCSORT_SORT_BATCH_SORT_H
 #define OVCSORT_SORT_BATCH_SORT_H
 
+#include "base/vector.h"
 #include "sort/batch.h"
-#include "sys/vector.h"
 
 /* Entries that agree in their first `depth` bytes and have yet to be put in order. */
 struct batch_group {

@@ -1,8 +1,8 @@
 #include "sort/read_ahead.h"
 
-#include "sys/heap.h"
-#include "sys/text_memory.h"
-#include "sys/thread.h"
+#include "base/heap.h"
+#include "base/text_memory.h"
+#include "os/thread.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 #include "sort/sorter.h"
 
+#include "base/text_memory.h"
 #include "sort/batch_sort.h"
-#include "sort/selection.h"
-#include "sys/text_memory.h"
+#include "sort/replacement_selection.h"
 
 #include <stdlib.h>
 

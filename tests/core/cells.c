@@ -1,7 +1,7 @@
 /* Numbers and dates as spreadsheets write them. */
+#include "agg/decimal.h"
 #include "check.h"
 #include "key/date.h"
-#include "ops/decimal.h"
 
 #include <stdio.h>
 

@@ -2,7 +2,7 @@
  * enough for everything to happen on the calling thread, whose comparisons are counted. */
 #include "check.h"
 #include "cli/options.h"
-#include "ops/execute.h"
+#include "exec/execute.h"
 
 #include <getopt.h>
 #include <stdlib.h>

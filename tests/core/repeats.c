@@ -1,7 +1,7 @@
 /* Counting repeated records. The threads of a sort are played in turn by one, so that every run is the same. */
 #include "check.h"
 
-#include "ops/repeats.h"
+#include "scan/preagg.h"
 
 #include <math.h>
 #include <stdlib.h>

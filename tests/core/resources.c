@@ -1,5 +1,5 @@
 /* Limits that the machine running the tests cannot be made to have. */
-#include "sys/resources.h"
+#include "os/resources.h"
 #include "check.h"
 #include "run/temp_store.h"
 

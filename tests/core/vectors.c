@@ -1,10 +1,10 @@
 /* Every vector routine against its portable twin, and those against plain loops. */
 #include "check.h"
+#include "format/csv_quotes.h"
+#include "format/field_columns.h"
+#include "format/scanner.h"
 #include "key/number.h"
 #include "key/number_keys.h"
-#include "record/csv_quotes.h"
-#include "record/field_columns.h"
-#include "record/scanner.h"
 
 enum { LONGEST_TEXT = 400 };
 

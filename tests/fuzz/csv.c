@@ -1,7 +1,7 @@
 /* The record scanner, the backward search for quotes and the cell splitter must agree on any text. */
-#include "record/columns.h"
-#include "record/fields.h"
-#include "record/scanner.h"
+#include "format/columns.h"
+#include "format/fields.h"
+#include "format/scanner.h"
 #include "target.h"
 
 static void check_cells(struct fields *fields, struct span record) {

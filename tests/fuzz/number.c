@@ -1,8 +1,8 @@
 /* No number's key outgrows its bound; and a cell's key is that of the plain number which its value prints as. */
 #include "key/number.h"
+#include "agg/decimal.h"
 #include "key/general_number.h"
 #include "key/version.h"
-#include "ops/decimal.h"
 #include "target.h"
 
 static void check_cell(struct span text, uint8_t mark, const struct key_locale *locale) {

@@ -1,9 +1,9 @@
 /* The reader of sorted files, behind the checksums that would turn nearly every input away. Any bytes are tried as a
  * description, an index and a block; and, taken as records, they must come back from both forms of block. */
-#include "record/scanner.h"
-#include "stored/blocks.h"
-#include "stored/description.h"
-#include "stored/index.h"
+#include "format/scanner.h"
+#include "ovcfile/blocks.h"
+#include "ovcfile/index.h"
+#include "ovcfile/metadata.h"
 #include "target.h"
 
 static void check_blocks(const struct key_columns *columns, enum section_kind kind, struct span bytes) {

@@ -1,0 +1,174 @@
+/* A number is its count of decimals in 32 bits, and then the integer of all its digits: as a word or, if it does not
+ * fit one, as more bytes than that in LibTomMath's signed form. */
+#include "agg/decimal.h"
+
+#include "key/digits.h"
+
+#include <tommath.h>
+
+enum { SCALE_SIZE = 4, SMALL_SIZE = SCALE_SIZE + 8, SMALL_DIGITS = 18, MEAN_DIGITS = 14, DIGITS_PER_STEP = 8 };
+
+/* Running out of memory is the only way in which these calls can fail. */
+static void must(mp_err result) {
+  if (result != MP_OKAY) memory_exhausted();
+}
+
+static void shift_left(mp_int *value, size_t digits) {
+  for (size_t step; digits > 0; digits -= step) {
+    step = size_min(digits, DIGITS_PER_STEP);
+    must(mp_mul_d(value, (mp_digit)digits_power_of_ten(step), value));
+  }
+}
+
+static int64_t small_value(const uint8_t *number) { return (int64_t)bytes_load_little(number + SCALE_SIZE); }
+
+static void store_small(uint8_t *number, size_t scale, int64_t value) {
+  bytes_store32(number, (uint32_t)scale);
+  bytes_store_little(number + SCALE_SIZE, (uint64_t)value);
+}
+
+/* With `scale` decimals, which are no fewer than it has. */
+static void load_large(mp_int *value, struct span number, size_t scale) {
+  must(mp_init_i64(value, number.size == SMALL_SIZE ? small_value(number.bytes) : 0));
+  if (number.size != SMALL_SIZE) must(mp_from_sbin(value, number.bytes + SCALE_SIZE, number.size - SCALE_SIZE));
+  shift_left(value, scale - bytes_load32(number.bytes));
+}
+
+/* Frees the value. */
+static void append_large(struct buffer *out, mp_int *value, size_t scale) {
+  size_t size = mp_sbin_size(value);
+  uint8_t *const number = buffer_reserve(out, SMALL_SIZE + size);
+  store_small(number, scale, mp_get_i64(value));
+  if (mp_count_bits(value) < 64)
+    size = SMALL_SIZE - SCALE_SIZE;
+  else
+    must(mp_to_sbin(value, number + SCALE_SIZE, size, NULL));
+  out->size += SCALE_SIZE + size;
+  mp_clear(value);
+}
+
+static void push_large_digits(mp_int *value, struct span digits) {
+  for (size_t at = 0; at < digits.size; at++) {
+    if (!byte_is_digit(digits.bytes[at])) continue;
+    shift_left(value, 1);
+    must(mp_add_d(value, (mp_digit)(digits.bytes[at] - '0'), value));
+  }
+}
+
+static int64_t push_small_digits(int64_t value, struct span digits) {
+  for (size_t at = 0; at < digits.size; at++)
+    if (byte_is_digit(digits.bytes[at])) value = 10 * value + (digits.bytes[at] - '0');
+  return value;
+}
+
+void decimal_append(struct buffer *out, const struct cell_number *number) {
+  const int64_t decimals = (int64_t)number->fraction.size - number->exponent;
+  const size_t scale = decimals > 0 ? (size_t)decimals : 0;
+  const size_t zeros = decimals < 0 ? (size_t)-decimals : 0;
+  if (number->integer.size + number->fraction.size + zeros <= SMALL_DIGITS) {
+    const int64_t value = push_small_digits(push_small_digits(0, number->integer), number->fraction) *
+                          (int64_t)digits_power_of_ten(zeros);
+    store_small(buffer_reserve(out, SMALL_SIZE), scale, number->negative ? -value : value);
+    out->size += SMALL_SIZE;
+    return;
+  }
+  mp_int value;
+  must(mp_init(&value));
+  push_large_digits(&value, number->integer);
+  push_large_digits(&value, number->fraction);
+  shift_left(&value, zeros);
+  if (number->negative) must(mp_neg(&value, &value));
+  append_large(out, &value, scale);
+}
+
+static bool load_small(struct span number, size_t scale, int64_t *value) {
+  const size_t zeros = scale - bytes_load32(number.bytes);
+  return number.size == SMALL_SIZE && zeros <= SMALL_DIGITS &&
+         !__builtin_mul_overflow(small_value(number.bytes), (int64_t)digits_power_of_ten(zeros), value);
+}
+
+size_t decimal_add(struct buffer *row, size_t at, size_t size, struct span term) {
+  const struct span sum = {row->bytes + at, size};
+  const size_t scale = size_max(bytes_load32(sum.bytes), bytes_load32(term.bytes));
+  int64_t a;
+  int64_t b;
+  if (load_small(sum, scale, &a) && load_small(term, scale, &b) && !__builtin_add_overflow(a, b, &a)) {
+    store_small(row->bytes + at, scale, a);
+    return size;
+  }
+  mp_int total;
+  mp_int addend;
+  load_large(&total, sum, scale);
+  load_large(&addend, term, scale);
+  must(mp_add(&total, &addend, &total));
+  mp_clear(&addend);
+  struct buffer result = {0};
+  append_large(&result, &total, scale);
+  const size_t new_size = result.size;
+  buffer_splice(row, at, size, buffer_span(&result));
+  buffer_release(&result);
+  return new_size;
+}
+
+/* Appends the digits of the value's magnitude, and returns how many they are. */
+static size_t append_digits(struct buffer *out, const mp_int *value) {
+  const size_t room = (size_t)mp_count_bits(value) / 3 + 4;
+  char *const text = (char *)buffer_reserve(out, room);
+  must(mp_to_radix(value, text, room, NULL, 10));
+  const size_t sign = text[0] == '-';
+  const size_t count = strlen(text) - sign;
+  memmove(text, text + sign, count);
+  out->size += count;
+  return count;
+}
+
+/* Turns the last `count` bytes, which are digits, into a number with this many decimals. */
+static void punctuate(struct buffer *out, size_t count, size_t scale, bool negative, uint8_t decimal_mark) {
+  const size_t zeros = size_excess(scale + 1, count);
+  uint8_t *const start = buffer_reserve(out, zeros + 2) - count;
+  memmove(start + negative + zeros, start, count);
+  memset(start + negative, '0', zeros);
+  if (negative) *start = '-';
+  out->size += negative + zeros;
+  if (scale > 0) buffer_splice(out, out->size - scale, 0, (struct span){&decimal_mark, 1});
+}
+
+void decimal_print(struct buffer *out, struct span number, uint8_t decimal_mark) {
+  const size_t scale = bytes_load32(number.bytes);
+  if (number.size == SMALL_SIZE) {
+    const int64_t value = small_value(number.bytes);
+    const size_t count = buffer_append_number(out, value < 0 ? -(uint64_t)value : (uint64_t)value);
+    punctuate(out, count, scale, value < 0, decimal_mark);
+    return;
+  }
+  mp_int value;
+  load_large(&value, number, scale);
+  const size_t count = append_digits(out, &value);
+  punctuate(out, count, scale, mp_isneg(&value), decimal_mark);
+  mp_clear(&value);
+}
+
+void decimal_print_mean(struct buffer *out, struct span sum, uint64_t count, uint8_t decimal_mark) {
+  /* A count has at most 20 digits, so with this many more decimals the quotient has a digit to round by. */
+  enum { EXTRA_DECIMALS = 20 + MEAN_DIGITS + 1 };
+  const size_t least_scale = bytes_load32(sum.bytes);
+  size_t scale = least_scale + EXTRA_DECIMALS;
+  mp_int value;
+  mp_int divisor;
+  load_large(&value, sum, scale);
+  must(mp_init_u64(&divisor, count));
+  must(mp_div(&value, &divisor, &value, NULL));
+  const size_t start = out->size;
+  buffer_append_byte(out, '0'); /* for a carry */
+  const size_t dropped = size_min(size_excess(append_digits(out, &value), MEAN_DIGITS), EXTRA_DECIMALS);
+  out->size -= dropped;
+  scale -= dropped;
+  if (dropped > 0 && out->bytes[out->size] >= '5')
+    for (size_t at = out->size - 1; ++out->bytes[at] > '9'; at--) out->bytes[at] = '0';
+  if (out->bytes[start] == '0') buffer_splice(out, start, 1, span_of_string(""));
+  if (mp_iszero(&value)) scale = 0;
+  for (; scale > 0 && out->bytes[out->size - 1] == '0'; scale--) out->size--;
+  punctuate(out, out->size - start, scale, mp_isneg(&value), decimal_mark);
+  mp_clear(&value);
+  mp_clear(&divisor);
+}

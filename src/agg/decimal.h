@@ -1,0 +1,18 @@
+/* Exact decimal numbers, kept as bytes within a row. A sum has as many decimals as the longest of its terms. */
+#ifndef OVCSORT_AGG_DECIMAL_H
+#define OVCSORT_AGG_DECIMAL_H
+
+#include "key/cell_number.h"
+
+void decimal_append(struct buffer *out, const struct cell_number *number);
+
+/* Adds a number to the one of `size` bytes at `at`, and returns the sum's size. */
+size_t decimal_add(struct buffer *row, size_t at, size_t size, struct span term);
+
+/* Appends the number as text. */
+void decimal_print(struct buffer *out, struct span number, uint8_t decimal_mark);
+
+/* The same for a quotient, rounded to 14 digits but to no fewer decimals than the sum has, without trailing zeros. */
+void decimal_print_mean(struct buffer *out, struct span sum, uint64_t count, uint8_t decimal_mark);
+
+#endif

@@ -1,0 +1,104 @@
+#include "base/text_memory.h"
+
+#include "base/memory.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+/* From this size on an allocation is a mapping. A lower limit clears less, and takes more system calls. */
+#define LEAST_MAPPING (128 * KIB)
+
+/* An idle mapping serves requests down to this part of its size. Smaller ones would hold too much of it resident. */
+enum { MOST_EXCESS = 4 };
+
+/* Precedes the caller's bytes. */
+struct allocation {
+  _Alignas(max_align_t) size_t size; /* this header included */
+  struct allocation *next;           /* while it is idle */
+};
+
+static struct {
+  pthread_mutex_t lock;
+  struct allocation *first; /* freed last */
+  size_t limit;
+} idle = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+void text_memory_keep_idle(size_t size) { idle.limit = size; }
+
+/* The idle mapping that fits best, or NULL. */
+static struct allocation *take_idle(size_t size) {
+  pthread_mutex_lock(&idle.lock);
+  struct allocation **best = NULL;
+  for (struct allocation **link = &idle.first; *link; link = &(*link)->next) {
+    const size_t offered = (*link)->size;
+    if (offered >= size && offered / MOST_EXCESS <= size && (!best || offered < (*best)->size)) best = link;
+  }
+  struct allocation *const taken = best ? *best : NULL;
+  if (taken) *best = taken->next;
+  pthread_mutex_unlock(&idle.lock);
+  return taken;
+}
+
+/* Keeps the mapping if it can, and unmaps those that have been idle longest until the rest are within the limit. */
+static void free_mapping(struct allocation *mapping) {
+  struct allocation *surplus = mapping;
+  mapping->next = NULL;
+  if (mapping->size <= idle.limit) {
+    pthread_mutex_lock(&idle.lock);
+    mapping->next = idle.first;
+    idle.first = mapping;
+    struct allocation **link = &idle.first;
+    for (size_t kept = 0; *link && kept + (*link)->size <= idle.limit; link = &(*link)->next) kept += (*link)->size;
+    surplus = *link;
+    *link = NULL;
+    pthread_mutex_unlock(&idle.lock);
+  }
+  for (struct allocation *next; surplus; surplus = next) {
+    next = surplus->next;
+    memory_unmap(surplus, surplus->size);
+  }
+}
+
+static void free_allocation(struct allocation *allocation) {
+  if (allocation->size >= LEAST_MAPPING)
+    free_mapping(allocation);
+  else
+    free(allocation);
+}
+
+static struct allocation *set_mapping_size(struct allocation *mapping, size_t size) {
+  if (size >= 2 * HUGE_PAGE) (void)madvise(mapping, size, MADV_HUGEPAGE); /* Only advice. */
+  mapping->size = size;
+  return mapping;
+}
+
+static struct allocation *grow_large(struct allocation *old, size_t size) {
+  struct allocation *grown = take_idle(size);
+  if (!grown && old && old->size >= LEAST_MAPPING) {
+    grown = mremap(old, old->size, size, MREMAP_MAYMOVE);
+    if (grown == MAP_FAILED) memory_exhausted();
+    return set_mapping_size(grown, size);
+  }
+  if (!grown) grown = set_mapping_size(memory_map(size, false), size);
+  if (!old) return grown;
+  memcpy(grown + 1, old + 1, old->size - sizeof *old);
+  free_allocation(old);
+  return grown;
+}
+
+void *text_memory_grow(void *memory, size_t size) {
+  struct allocation *const old = memory ? (struct allocation *)memory - 1 : NULL;
+  const size_t old_size = old ? old->size : 0;
+  if (__builtin_add_overflow(size, sizeof *old, &size)) memory_exhausted();
+  if (old && size <= old_size) return memory;
+  if (size >= LEAST_MAPPING) return grow_large(old, size) + 1;
+  struct allocation *const grown = memory_resize(old, size, 1);
+  memset((uint8_t *)grown + old_size, 0, size - old_size);
+  grown->size = size;
+  return grown + 1;
+}
+
+void text_memory_free(void *memory) {
+  if (memory) free_allocation((struct allocation *)memory - 1);
+}

@@ -1,0 +1,95 @@
+/* What the versions of the vector routines share. Each supplies a function that matches one block. */
+#ifndef OVCSORT_BASE_VECTOR_KERNEL_H
+#define OVCSORT_BASE_VECTOR_KERNEL_H
+
+#include "base/vector.h"
+
+/* Text that the kernel has just copied is mostly past the level 2 cache. */
+enum { VECTOR_FETCH_AHEAD = 2048 };
+
+/* Bit i is set where block[i] is `byte`. */
+typedef uint64_t vector_matcher(const uint8_t *block, uint8_t byte);
+
+/* Lists `base` plus the number of each set bit, with VECTOR_BLOCK + 8 elements of room, and returns how many. */
+typedef size_t vector_lister(uint64_t bits, size_t base, uint32_t *positions);
+
+/* The bits of the block at `at` that stand for bytes of the text. */
+static ALWAYS_INLINE uint64_t vector_within(struct span text, size_t at, uint64_t bits) {
+  return LIKELY(text.size - at >= VECTOR_BLOCK) ? bits : bits & ~(UINT64_MAX << (text.size - at));
+}
+
+static ALWAYS_INLINE size_t vector_count_with(vector_matcher *match, struct span text, uint8_t byte) {
+  size_t count = 0;
+  for (size_t at = 0; at < text.size; at += VECTOR_BLOCK)
+    count += (size_t)__builtin_popcountll(vector_within(text, at, match(text.bytes + at, byte)));
+  return count;
+}
+
+/* Writes a fixed number of positions, real or not, since a loop over the real ones would mispredict. */
+static ALWAYS_INLINE uint64_t vector_list_bits(uint64_t bits, size_t base, uint32_t *positions, size_t count) {
+#pragma GCC unroll 8
+  for (size_t i = 0; i < count; i++) {
+    positions[i] = (uint32_t)base + (uint32_t)__builtin_ctzll(bits | UINT64_C(1) << 63);
+    bits &= bits - 1;
+  }
+  return bits;
+}
+
+static ALWAYS_INLINE size_t vector_list_block(uint64_t bits, size_t base, uint32_t *positions) {
+  const size_t count = (size_t)__builtin_popcountll(bits);
+  bits = vector_list_bits(bits, base, positions, 3);
+  for (positions += 3; bits; positions += 8) bits = vector_list_bits(bits, base, positions, 8);
+  return count;
+}
+
+static ALWAYS_INLINE size_t vector_find_with(vector_matcher *match, vector_lister *list, struct span text, size_t from,
+                                             uint8_t byte, uint32_t *positions, size_t enough) {
+  size_t count = 0;
+  for (size_t at = from; at < text.size && count < enough; at += VECTOR_BLOCK) {
+    __builtin_prefetch(text.bytes + at + VECTOR_FETCH_AHEAD);
+    count += list(match(text.bytes + at, byte), at, positions + count);
+  }
+  while (count > 0 && positions[count - 1] >= text.size) count--;
+  return count;
+}
+
+/* Bit i of the result is the parity of bits 0 to i. */
+static ALWAYS_INLINE uint64_t vector_running_parity(uint64_t bits) {
+#pragma GCC unroll 6
+  for (unsigned shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
+  return bits;
+}
+
+/* Each quote toggles the state, provided that it opens only at the start of a cell or right after closing. Any other
+ * is data: the first such one is struck out and the block is judged again. */
+static ALWAYS_INLINE size_t vector_find_unquoted_with(vector_matcher *match, struct span text, size_t from,
+                                                      uint8_t terminator, uint8_t separator, uint32_t *positions,
+                                                      size_t enough) {
+  size_t count = 0;
+  uint64_t was_inside = 0; /* all bits or none */
+  uint64_t may_open = 1;   /* at the block's first byte */
+  for (size_t at = from; at < text.size && count < enough; at += VECTOR_BLOCK) {
+    __builtin_prefetch(text.bytes + at + VECTOR_FETCH_AHEAD);
+    const uint64_t ends = vector_within(text, at, match(text.bytes + at, terminator));
+    const uint64_t breaks = ends | match(text.bytes + at, separator);
+    uint64_t quotes = vector_within(text, at, match(text.bytes + at, '"'));
+    uint64_t inside;
+    for (uint64_t strays;; quotes ^= strays & -strays) {
+      inside = vector_running_parity(quotes) ^ was_inside;
+      strays = quotes & inside & ~((breaks | quotes) << 1 | may_open);
+      if (LIKELY(!strays)) break;
+    }
+    was_inside = -(inside >> 63);
+    may_open = (breaks | quotes) >> 63;
+    count += vector_list_block(ends & ~inside, at, positions + count);
+  }
+  return count;
+}
+
+/* For the versions that have no way to do better. */
+struct translation vector_translate_portable(struct span text, const uint8_t *table, uint8_t *out);
+
+/* The versions for this architecture that this processor runs, slowest first; NULL past the last. */
+const struct vector_routines *vector_native_version(size_t number);
+
+#endif

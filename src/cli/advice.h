@@ -1,9 +1,0 @@
-/* --debug: warnings about keys that probably do not mean what the user thinks. */
-#ifndef OVCSORT_CLI_ADVICE_H
-#define OVCSORT_CLI_ADVICE_H
-
-#include "ops/settings.h"
-
-void advice_give(const struct settings *settings, bool locale_is_set);
-
-#endif

@@ -1,0 +1,170 @@
+#include "exec/memory_plan.h"
+
+#include "key/collation_rank.h"
+#include "os/filter.h"
+#include "os/resources.h"
+#include "ovcfile/writer.h"
+#include "plan/record_length.h"
+#include "scan/input_scan.h"
+
+/* Below this, threads, huge pages and a look at the machine's limits cost more than they save. Plain lines are the
+ * least work. */
+#define SMALL_INPUT (192 * KIB)
+#define SMALL_PLAIN_INPUT (512 * KIB)
+#define SMALL_INPUT_MEMORY (32 * MIB)
+
+/* Below this, comparing with strcoll is quicker than learning the weights. A size of zero may be untrue. */
+#define TINY_INPUT (2 * KIB)
+
+/* A merge gains nothing from more than this for each thread, and for each input: some bytes, or some rows. */
+#define MERGE_MEMORY_PER_THREAD (32 * MIB)
+#define MERGE_MEMORY_PER_INPUT (96 * KIB)
+enum { MERGE_ROWS_PER_INPUT = 12 };
+
+/* Longer stretches spread the cost of starting a sort; shorter ones stream sooner. */
+#define STRETCH_PER_THREAD (8 * MIB)
+
+/* Where memory is ample and the input may have many long records, some that has been freed is kept for the next. */
+#define LEAST_MEMORY_WITH_IDLE (512 * MIB)
+#define LEAST_INPUT_WITH_IDLE (16 * MIB)
+#define MOST_IDLE_MEMORY (256 * MIB)
+
+/* Where the input starts with such records, it is kept however little memory there is, since paging their buffers in
+ * anew takes several times as long as sorting them. No more is ever idle than they have needed. */
+#define IDLE_MEMORY_FOR_LONG_RECORDS (64 * MIB)
+
+/* Outside its share, a thread holds a long row as it is read, merged and written. Half of the memory may go to that. */
+enum { LONG_ROWS_PER_THREAD = 4, LEAST_THREADS_FOR_LONG_ROWS = 2 };
+
+/* A table of repeated records that is smaller holds no more than a batch does. */
+#define LEAST_REPEATS_MEMORY (4 * MIB)
+
+/* Each run that is merged through a compressing program is a process. */
+enum { MOST_PROGRAMS = 32 };
+
+/* The size of all input if that is below `limit`; else any that is not. */
+static size_t measure_below(struct task *task, size_t limit) {
+  struct inputs *const inputs = &task->inputs;
+  for (size_t file = 0; file < inputs->count; file++)
+    if (inputs->files[file].description) return limit;
+  if (inputs->sizes_are_known) return inputs->total_size < limit ? (size_t)inputs->total_size : limit;
+  if (inputs->count > 1 || !settings_await_all_input(task->settings)) return limit;
+  return source_peek(inputs_look(inputs, 0)->source, limit).size;
+}
+
+static size_t choose_memory(const struct task *task, bool small_input) {
+  const size_t asked = task->settings->memory;
+  if (small_input) return size_min(asked ? asked : SIZE_MAX, SMALL_INPUT_MEMORY);
+  return asked ? size_min(asked, resources_memory_ceiling()) : resources_default_memory();
+}
+
+/* A thread may need a temp file, another for a join's group, and pipes to a program. A merge's inputs take the rest. */
+static void fit_descriptors(const struct task *task, struct budget_request *request) {
+  const bool filters = request->temp->program != NULL;
+  const size_t per_thread = (filters ? FILTER_DESCRIPTORS + 1U : 1U) + (task->operation == OPERATION_JOIN);
+  const size_t per_input = filters ? 2 : 1;
+  const size_t inputs = task->merges ? task->inputs.count : filters ? MOST_PROGRAMS : 1;
+  const size_t least = (task->merges || filters ? 2 : 1) * per_input;
+  const size_t available = resources_free_descriptors(2 * request->threads * per_thread + inputs * per_input + least);
+  request->threads = size_max(size_min(size_excess(available, least) / 2 / per_thread, request->threads), 1);
+  size_t open_inputs = size_max(size_excess(available, request->threads * per_thread) / per_input, 2);
+  /* Under a limit on file sizes, the temp files of a merge in several passes need further descriptors. */
+  if (open_inputs < inputs) open_inputs -= open_inputs / 4;
+  if (filters || (task->merges && open_inputs < inputs))
+    request->fan_in_limit =
+        size_min(request->fan_in_limit, filters ? size_min(open_inputs, MOST_PROGRAMS) : open_inputs);
+}
+
+/* Takes memory for what is outside the engine. */
+static size_t set_aside(struct budget_request *request, size_t size) {
+  request->memory = size_excess(request->memory, size);
+  return size;
+}
+
+/* Returns the memory that may stay idle. */
+static size_t fit_long_records(struct task *task, struct budget_request *request, size_t memory) {
+  if (request->input_size > 0 && request->input_size < LEAST_INPUT_WITH_IDLE) return 0;
+  const size_t usual = memory >= LEAST_MEMORY_WITH_IDLE ? size_min(memory / 32, MOST_IDLE_MEMORY) : 0;
+  /* A long sample takes time, and any records of so small an input fit. */
+  const bool is_ample = request->input_size > 0 && request->input_size < memory / 16;
+  const size_t per_thread = LONG_ROWS_PER_THREAD * record_length_of_long_rows(task, is_ample ? 0 : memory / 16);
+  if (per_thread == 0) return set_aside(request, usual);
+  request->threads = size_min(request->threads, size_max(memory / 2 / per_thread, LEAST_THREADS_FOR_LONG_ROWS));
+  const size_t least = size_max(usual, IDLE_MEMORY_FOR_LONG_RECORDS / 2);
+  (void)set_aside(request, size_clamp(request->threads * per_thread, least, memory / 2));
+  return size_max(usual, IDLE_MEMORY_FOR_LONG_RECORDS);
+}
+
+/* Filling the table is serial, and pays only for texts that repeat. So it has room for a small part of the input. */
+static size_t choose_label_memory(size_t memory, uint64_t input_size) {
+  const size_t useful =
+      input_size == 0 || input_size / 16 > LABELS_MOST_MEMORY ? LABELS_MOST_MEMORY : (size_t)(input_size / 16);
+  return size_max(size_min(memory / 16, useful), 64 * KIB);
+}
+
+static void fit_merge(const struct task *task, struct budget_request *request) {
+  size_t stored = 0;
+  for (size_t file = 0; file < task->inputs.count; file++) stored += task->inputs.files[file].description != NULL;
+  const size_t affordable = size_max(request->memory / 2 / STORED_READER_MEMORY, 2);
+  if (stored > affordable) request->fan_in_limit = size_min(request->fan_in_limit, affordable);
+  (void)set_aside(request, size_min(stored, affordable) * STORED_READER_MEMORY);
+  const size_t per_input = size_max(MERGE_MEMORY_PER_INPUT, MERGE_ROWS_PER_INPUT * request->input_row_size);
+  request->memory =
+      size_min(request->memory, request->threads * MERGE_MEMORY_PER_THREAD + task->inputs.count * per_input);
+}
+
+/* Identical records must come out side by side, and none may need its own line number. */
+static bool may_count_repeats(const struct task *task) {
+  const bool fold = task->row_order.layout == ROW_WHOLE || task->row_order.fold_groups;
+  return fold && !task->merges && !task->row_order.limit && task->settings->presorted_keys == 0 &&
+         task->aggregate_count == 0 && !task_format(task, LEFT)->csv &&
+         !ordering_has_flag(&task->orderings[LEFT], KEY_DATE);
+}
+
+struct allotment allotment_make(struct task *task) {
+  /* No machine has this many cores, and arithmetic on the count cannot overflow. */
+  enum { MOST_THREADS = 4096 };
+  const struct settings *const settings = task->settings;
+  const size_t small_limit = task->shape == SHAPE_LINE ? SMALL_PLAIN_INPUT : SMALL_INPUT;
+  const size_t small_size = measure_below(task, small_limit);
+  const bool small_input = small_size < small_limit;
+  struct budget_request request = {.memory = choose_memory(task, small_input),
+                                   .threads = small_input         ? 1
+                                              : settings->threads ? size_min(settings->threads, MOST_THREADS)
+                                                                  : resources_core_count(),
+                                   .fan_in_limit = settings->batch_size,
+                                   .input_size = small_input                          ? size_max(small_size, 1)
+                                                 : task->settings->presorted_keys > 0 ? 0
+                                                                                      : task->tally->expected_bytes,
+                                   .input_runs = task->merges ? task->inputs.count : 0,
+                                   .input_row_size =
+                                       task->merges && !small_input ? record_length_of_merge_rows(task) : 0,
+                                   .rows_per_record = task_rows_per_record(task),
+                                   .most_input_bytes = task->row_order.limit ? FEEDER_CACHED_CHUNK : 0,
+                                   .encodes_rows = task->shape != SHAPE_LINE,
+                                   .small_input = small_input,
+                                   .temp = &settings->temp};
+  const size_t memory = task->tally->memory = size_max(request.memory, BUDGET_FLOOR);
+  if (!small_input || task->merges || settings->temp.program) fit_descriptors(task, &request);
+  const size_t idle_memory = fit_long_records(task, &request, memory);
+  struct allotment allotment = {
+      .idle_memory = idle_memory,
+      .weighs_text = ordering_collates(&task->orderings[LEFT]) && (small_size >= TINY_INPUT || small_size == 0),
+      .packing_threads = size_clamp(memory / 8 / STORED_WRITER_THREAD_MEMORY, 1, request.threads)};
+  if (settings->output_format != OUTPUT_TEXT)
+    (void)set_aside(&request, size_min(allotment.packing_threads * STORED_WRITER_THREAD_MEMORY, memory / 4));
+  if (allotment.weighs_text && ordering_has_collated_keys(&task->orderings[LEFT]))
+    allotment.label_memory = set_aside(&request, choose_label_memory(memory, request.input_size));
+  if (task->operation == OPERATION_JOIN) allotment.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
+  if (task->merges) fit_merge(task, &request);
+  const size_t repeats_memory = size_min(memory / 16 / request.threads, REPEAT_TABLE_MOST_MEMORY);
+  if ((request.input_size == 0 || request.input_size > LEAST_REPEATS_MEMORY) && may_count_repeats(task) &&
+      repeats_memory >= LEAST_REPEATS_MEMORY) {
+    allotment.repeats_memory = repeats_memory;
+    (void)set_aside(&request, request.threads * repeats_memory);
+  }
+  allotment.budget = budget_make(&request);
+  allotment.stretch_size = size_min(allotment.budget.memory / 8, allotment.budget.threads * STRETCH_PER_THREAD);
+  task->tally->threads = allotment.budget.threads;
+  return allotment;
+}

@@ -1,0 +1,52 @@
+/* A chunk: whole records from one input, the unit in which threads share the reading. */
+#ifndef OVCSORT_FORMAT_CHUNK_H
+#define OVCSORT_FORMAT_CHUNK_H
+
+#include "base/memory.h"
+#include "base/vector.h"
+#include "format/dialect.h"
+
+/* All zero is an empty one. */
+struct chunk {
+  struct span text; /* within `storage`; every record in it has its terminator */
+  struct buffer storage;
+  size_t usual_size;    /* the most that it was asked to hold; storage far beyond that is given back */
+  size_t longest_carry; /* the longest unfinished record that did not fit before its text */
+  struct record_format format;
+  const char *name;
+  size_t file;       /* the input's place among all inputs */
+  uint64_t number;   /* the chunk's place among all chunks */
+  uint64_t position; /* bytes in all chunks before */
+  uint64_t line;     /* the number of its first line, if lines are counted; else 0 */
+  bool stalled;      /* the input has no more bytes ready */
+};
+
+static inline uint64_t chunk_position_of(const struct chunk *chunk, const uint8_t *at) {
+  return chunk->position + (uint64_t)(at - chunk->text.bytes);
+}
+
+static inline uint64_t chunk_line_of(const struct chunk *chunk, const uint8_t *at) {
+  return chunk->line
+             ? chunk->line + vector_select()->count(span_between(chunk->text.bytes, at), chunk->format.terminator)
+             : 0;
+}
+
+/* Makes `rest` what follows the first `taken` bytes of `chunk`, which may be `rest` itself. If that is nothing, it
+ * holds no memory. */
+static inline void chunk_keep_rest(struct chunk *rest, const struct chunk *chunk, size_t taken) {
+  const struct span text = span_after(chunk->text, taken);
+  if (text.size == 0) {
+    buffer_release(&rest->storage);
+    rest->text = (struct span){0};
+    return;
+  }
+  struct chunk kept = *chunk;
+  kept.position = chunk_position_of(chunk, text.bytes);
+  kept.line = chunk_line_of(chunk, text.bytes);
+  kept.storage = rest->storage;
+  if (chunk != rest) buffer_assign(&kept.storage, text);
+  kept.text = chunk != rest ? buffer_span(&kept.storage) : text;
+  *rest = kept;
+}
+
+#endif

@@ -1,0 +1,46 @@
+/* Reads a sequence of sources in chunks, for any number of threads.
+ *
+ * A thread claims the next stretch of a file and reads it while others read theirs; a pipe is read by one at a time.
+ * Then, in turn, each puts the unfinished record of the stretch before in front of its own, and leaves its own
+ * unfinished record for the next. */
+#ifndef OVCSORT_FORMAT_CHUNK_READER_H
+#define OVCSORT_FORMAT_CHUNK_READER_H
+
+#include "format/finding.h"
+#include "io/source.h"
+#include "os/work_timer.h"
+
+struct input_plan {
+  /* Returns the source at its first record and with its format set, or NULL to pass it over. */
+  struct source *(*open)(void *context, size_t file);
+  void *context;
+  size_t first_file;
+  size_t file_count;
+  bool counts_lines;
+  struct finding *fault; /* for records that cannot be read. Once it has anything, the input ends */
+  atomic_uint_least64_t *bytes_read;
+  struct work_timer *timer; /* for what threads do in turns */
+};
+
+struct input {
+  struct input_plan plan;
+  struct monitor claims; /* guards the next three */
+  struct source *source;
+  size_t files_opened;
+  uint64_t tickets;
+  struct turnstile turns; /* guards the rest */
+  struct buffer unfinished;
+  size_t searched; /* bytes of `unfinished` that were searched for its end */
+  size_t file;
+  uint64_t line;
+  uint64_t chunks;
+  uint64_t position;
+};
+
+void input_init(struct input *input, const struct input_plan *plan);
+void input_release(struct input *input);
+
+/* Fills the chunk with about `size` bytes, or more for a long record. Returns false at the end. */
+bool input_next(struct input *input, struct chunk *chunk, size_t size);
+
+#endif

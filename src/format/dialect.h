@@ -1,0 +1,47 @@
+/* How an input's bytes divide into records and fields. */
+#ifndef OVCSORT_FORMAT_DIALECT_H
+#define OVCSORT_FORMAT_DIALECT_H
+
+#include "base/bytes.h"
+
+/* In place of a separator: a field is a run of blanks and the run of other bytes after it. */
+enum { SEPARATOR_BLANKS = -1 };
+
+/* Longer records are refused. It keeps every size in a row within 32 bits. */
+#define RECORD_SIZE_LIMIT GIB
+
+/* A record is what precedes its terminator. So in a CSV file with CRLF line ends, records end in CR. */
+struct record_format {
+  int separator; /* a byte, or SEPARATOR_BLANKS */
+  uint8_t terminator;
+  bool csv;
+  bool crlf;              /* CSV: the line end that a record gets if it has none */
+  bool skips_blank_lines; /* CSV with more than one column */
+};
+
+/* A newline can be inside a record only if NUL ends records. */
+static inline bool byte_is_blank(uint8_t byte) { return byte == ' ' || byte == '\t' || byte == '\n'; }
+
+static inline struct span span_skip_blanks(struct span text) {
+  while (text.size > 0 && byte_is_blank(text.bytes[0])) text = span_after(text, 1);
+  return text;
+}
+
+static inline struct span span_trim(struct span text) {
+  text = span_skip_blanks(text);
+  while (text.size > 0 && byte_is_blank(text.bytes[text.size - 1])) text.size--;
+  return text;
+}
+
+/* The record without the CR of a CSV line end. */
+static inline struct span record_content(const struct record_format *format, struct span record) {
+  record.size -= format->csv && record.size > 0 && record.bytes[record.size - 1] == '\r';
+  return record;
+}
+
+/* What goes between the fields of a record that the program makes. */
+static inline uint8_t record_joiner(const struct record_format *format) {
+  return format->separator == SEPARATOR_BLANKS ? ' ' : (uint8_t)format->separator;
+}
+
+#endif

@@ -1,0 +1,94 @@
+/* Divides a record, which has slack, into fields. They are numbered from 0. */
+#ifndef OVCSORT_FORMAT_FIELDS_H
+#define OVCSORT_FORMAT_FIELDS_H
+
+#include "format/csv_quotes.h"
+
+#define ALL_FIELDS SIZE_MAX
+
+/* Set `format` and `wanted`; the rest starts as zero. */
+struct fields {
+  struct record_format format;
+  size_t wanted; /* splitting may stop once it has found this many */
+  struct span record;
+  size_t count;
+  uint32_t *ends;
+  size_t capacity;
+  struct buffer unquoted;
+};
+
+void fields_release(struct fields *fields);
+
+/* Bit i is set where a field ends at byte i of the window. `after_blank` carries over from the window before. */
+static ALWAYS_INLINE uint32_t fields_match(int separator, const uint8_t *window, uint32_t *after_blank) {
+  if (separator != SEPARATOR_BLANKS) return bytes_match(window, (uint8_t)separator);
+  const uint32_t blanks = bytes_match(window, ' ') | bytes_match(window, '\t') | bytes_match(window, '\n');
+  const uint32_t ends = blanks & ~(blanks << 1 | *after_blank);
+  *after_blank = blanks >> (BYTES_WINDOW - 1);
+  return ends;
+}
+
+struct field_search {
+  size_t at;
+  size_t count;
+  uint32_t after_blank;
+  uint32_t quotes; /* not zero if there are any within the fields found, which may then be wrong */
+};
+
+#define FIELD_SEARCH_START ((struct field_search){.after_blank = 1})
+
+/* Notes the fields that end in the next window, up to `wanted` in all, in every `stride`th element of `ends`. Returns
+ * false after the record's last. */
+static ALWAYS_INLINE bool fields_search(struct field_search *search, const struct record_format *format,
+                                        struct span record, size_t wanted, uint32_t *ends, size_t stride) {
+  const size_t at = search->at;
+  /* The record's end is marked like a separator, and nothing after it is. */
+  const uint64_t end_bit = UINT64_C(1) << size_min(record.size - at, BYTES_WINDOW);
+  uint32_t bits =
+      (uint32_t)((fields_match(format->separator, record.bytes + at, &search->after_blank) & (end_bit - 1)) | end_bit);
+  for (; bits && search->count < wanted; bits &= bits - 1)
+    ends[stride * search->count++] = (uint32_t)at + (uint32_t)__builtin_ctz(bits);
+  if (format->csv)
+    search->quotes |=
+        bytes_match(record.bytes + at, '"') &
+        (uint32_t)((search->count < wanted ? end_bit : UINT64_C(1) << (ends[stride * (wanted - 1)] - at)) - 1);
+  search->at += BYTES_WINDOW;
+  return search->at <= record.size;
+}
+
+void fields_split(struct fields *fields, struct span record);
+
+/* A field that the record does not have starts and ends at the record's end. */
+static ALWAYS_INLINE size_t fields_start(const struct fields *fields, size_t field) {
+  if (field == 0) return 0;
+  if (field > fields->count) return fields->record.size;
+  return size_min((size_t)fields->ends[field - 1] + (fields->format.separator != SEPARATOR_BLANKS),
+                  fields->record.size);
+}
+
+static ALWAYS_INLINE size_t fields_end(const struct fields *fields, size_t field) {
+  return field < fields->count ? fields->ends[field] : fields->record.size;
+}
+
+/* The field as it stands in the record. */
+static ALWAYS_INLINE struct span fields_raw(const struct fields *fields, size_t field) {
+  return span_between(fields->record.bytes + fields_start(fields, field),
+                      fields->record.bytes + fields_end(fields, field));
+}
+
+/* The field without the blanks that set it apart. */
+static ALWAYS_INLINE struct span fields_cell(const struct fields *fields, size_t field) {
+  const struct span raw = fields_raw(fields, field);
+  return fields->format.separator == SEPARATOR_BLANKS ? span_skip_blanks(raw) : raw;
+}
+
+/* The same without CSV quoting. It has slack, and is valid until the next call. */
+static ALWAYS_INLINE struct span fields_value(struct fields *fields, size_t field) {
+  const struct span cell = fields_cell(fields, field);
+  return fields->format.csv && csv_is_quoted(cell) ? csv_unquote(cell, &fields->unquoted) : cell;
+}
+
+/* The number of fields in a record of any format. */
+size_t fields_count(const struct record_format *format, struct span record);
+
+#endif

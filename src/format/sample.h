@@ -1,0 +1,18 @@
+/* The first records of a source, seen without reading them. What is decided from a sample depends on the file
+ * alone, never on how it arrives. */
+#ifndef OVCSORT_FORMAT_SAMPLE_H
+#define OVCSORT_FORMAT_SAMPLE_H
+
+#include "io/source.h"
+
+/* A sample ends here at the latest, however few records it has. */
+#define SAMPLE_SIZE_LIMIT (64 * MIB)
+
+/* Returns the first `count` records, or all if there are fewer, as text for a scanner: the last has a terminator
+ * even if the source has none there. The text is valid until the source is next used. */
+struct span sample_records(struct source *source, const struct record_format *format, size_t count);
+
+/* Passes over a sample's first `size` bytes, counting their lines. */
+void sample_skip(struct source *source, struct span sample, size_t size);
+
+#endif

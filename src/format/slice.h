@@ -1,0 +1,11 @@
+/* Cuts a file at record boundaries without reading it through. Every process that cuts at the same byte finds the
+ * same boundary, so slices neither overlap nor leave a gap. */
+#ifndef OVCSORT_FORMAT_SLICE_H
+#define OVCSORT_FORMAT_SLICE_H
+
+#include "io/source.h"
+
+/* Limits a seekable source, which is at its first record, to the records that start at a byte in [start, end). */
+void slice_source(struct source *source, uint64_t start, uint64_t end);
+
+#endif

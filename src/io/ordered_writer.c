@@ -1,0 +1,177 @@
+#include "io/ordered_writer.h"
+
+#include "base/memory.h"
+#include "base/text_memory.h"
+#include "os/thread.h"
+
+#include <stdlib.h>
+
+/* Room for an oversized item is kept for the next one up to this size, since fresh pages are slow. */
+#define KEPT_OVERSIZE (384 * KIB)
+
+struct write_buffer {
+  struct write_buffer *next;
+  uint8_t *home;           /* its place in the writer's mapping */
+  struct buffer oversized; /* for an item that does not fit there */
+  uint8_t *bytes;          /* one of the two */
+  size_t size;
+  uint64_t piece;
+  bool ends_piece;
+};
+
+struct lane_state {
+  _Alignas(2 * CACHE_LINE) struct lane lane; /* first, so that the two convert */
+  struct ordered_writer *writer;
+  struct write_buffer *filling;
+  uint64_t piece;
+  struct bell has_spare;
+  /* Guarded by the writer's monitor: */
+  struct write_buffer *spare;      /* a stack, since the buffer used last is the warmest */
+  struct write_buffer *queue;      /* full ones, oldest first */
+  struct write_buffer **queue_end; /* the link to set when one is added */
+};
+
+struct ordered_writer {
+  struct sink sink;
+  struct ordered_writer_shape shape;
+  struct lane_state *lanes;
+  struct write_buffer *buffers;
+  uint8_t *mapping;
+  struct team io_thread;
+  struct monitor monitor;
+  uint64_t piece; /* the one being written */
+  bool writing;   /* some thread is in write_ready */
+  bool finishing;
+};
+
+/* Huge pages are used where that wastes little. */
+static uint8_t *allocate_buffers(const struct ordered_writer_shape *shape) {
+  const size_t size = ordered_writer_memory_size(shape);
+  return shape->memory ? shape->memory : size >= HUGE_PAGE ? memory_map(size, true) : text_memory_allocate(size);
+}
+
+static void free_buffers(uint8_t *memory, const struct ordered_writer_shape *shape) {
+  const size_t size = ordered_writer_memory_size(shape);
+  if (shape->memory) return;
+  if (size >= HUGE_PAGE)
+    memory_unmap(memory, size);
+  else
+    text_memory_free(memory);
+}
+
+static struct lane_state *ready_lane(const struct ordered_writer *writer) {
+  for (size_t i = 0; i < writer->shape.lanes; i++)
+    if (writer->lanes[i].queue && writer->lanes[i].queue->piece == writer->piece) return &writer->lanes[i];
+  return NULL;
+}
+
+/* Writes every buffer whose turn has come. The monitor is held, except during the writes. */
+static void write_ready(struct ordered_writer *writer) {
+  writer->writing = true;
+  for (struct lane_state *state; (state = ready_lane(writer));) {
+    struct write_buffer *const buffer = state->queue;
+    state->queue = buffer->next;
+    if (!state->queue) state->queue_end = &state->queue;
+    monitor_leave(&writer->monitor);
+    if (buffer->size) sink_write(writer->sink, (struct span){buffer->bytes, buffer->size});
+    buffer_reset(&buffer->oversized, KEPT_OVERSIZE / 4);
+    monitor_enter(&writer->monitor);
+    writer->piece += buffer->ends_piece;
+    if (!state->spare) bell_ring(&state->has_spare);
+    buffer->next = state->spare;
+    state->spare = buffer;
+  }
+  writer->writing = false;
+}
+
+static void run_io_thread(void *context, size_t number) {
+  (void)number;
+  struct ordered_writer *const writer = context;
+  monitor_enter(&writer->monitor);
+  for (write_ready(writer); !writer->finishing; write_ready(writer)) monitor_wait(&writer->monitor);
+  monitor_leave(&writer->monitor);
+}
+
+struct ordered_writer *ordered_writer_create(struct sink sink, struct ordered_writer_shape shape) {
+  struct ordered_writer *const writer = memory_allocate(sizeof *writer);
+  *writer = (struct ordered_writer){
+      .sink = sink,
+      .shape = shape,
+      .lanes = memory_allocate_private(shape.lanes * sizeof *writer->lanes),
+      .buffers = memory_allocate_zeroed(shape.lanes * shape.buffers_per_lane, sizeof *writer->buffers),
+      .mapping = allocate_buffers(&shape),
+      .monitor = MONITOR_INITIALIZER,
+  };
+  for (size_t i = 0; i < shape.lanes; i++) {
+    writer->lanes[i].writer = writer;
+    writer->lanes[i].has_spare = BELL_INITIALIZER;
+    writer->lanes[i].queue_end = &writer->lanes[i].queue;
+  }
+  for (size_t i = shape.lanes * shape.buffers_per_lane; i-- > 0;) {
+    struct lane_state *const state = &writer->lanes[i / shape.buffers_per_lane];
+    writer->buffers[i].home = writer->mapping + i * (shape.buffer_size + BYTES_SLACK);
+    writer->buffers[i].next = state->spare;
+    state->spare = &writer->buffers[i];
+  }
+  team_start(&writer->io_thread, shape.asynchronous, run_io_thread, writer);
+  return writer;
+}
+
+struct lane *ordered_writer_lane(struct ordered_writer *writer, size_t number) {
+  return &writer->lanes[number].lane;
+}
+
+void ordered_writer_finish(struct ordered_writer *writer) {
+  monitor_enter(&writer->monitor);
+  writer->finishing = true;
+  monitor_notify(&writer->monitor);
+  monitor_leave(&writer->monitor);
+  team_join(&writer->io_thread);
+  free_buffers(writer->mapping, &writer->shape);
+  for (size_t i = 0; i < writer->shape.lanes * writer->shape.buffers_per_lane; i++)
+    buffer_release(&writer->buffers[i].oversized);
+  free(writer->buffers);
+  free(writer->lanes);
+  free(writer);
+}
+
+static void take_buffer(struct lane_state *state, size_t size) {
+  struct ordered_writer *const writer = state->writer;
+  monitor_enter(&writer->monitor);
+  while (!state->spare) bell_wait(&state->has_spare, &writer->monitor);
+  struct write_buffer *const buffer = state->spare;
+  state->spare = buffer->next;
+  monitor_leave(&writer->monitor);
+  buffer->bytes = size > writer->shape.buffer_size ? buffer_reserve(&buffer->oversized, size) : buffer->home;
+  state->filling = buffer;
+  state->lane = (struct lane){buffer->bytes, buffer->bytes + size_max(size, writer->shape.buffer_size)};
+}
+
+static void submit_buffer(struct lane_state *state, bool ends_piece) {
+  struct ordered_writer *const writer = state->writer;
+  struct write_buffer *const buffer = state->filling;
+  buffer->next = NULL;
+  buffer->size = (size_t)(state->lane.at - buffer->bytes);
+  buffer->piece = state->piece;
+  buffer->ends_piece = ends_piece;
+  monitor_enter(&writer->monitor);
+  *state->queue_end = buffer;
+  state->queue_end = &buffer->next;
+  const bool due = !writer->writing && state->queue->piece == writer->piece;
+  if (due && writer->io_thread.size == 0) write_ready(writer);
+  monitor_leave(&writer->monitor);
+  if (due) monitor_notify(&writer->monitor);
+}
+
+void lane_begin(struct lane *lane, uint64_t piece) {
+  struct lane_state *const state = (void *)lane;
+  state->piece = piece;
+  take_buffer(state, 0);
+}
+
+void lane_end(struct lane *lane) { submit_buffer((void *)lane, true); }
+
+void lane_switch_buffer(struct lane *lane, size_t size) {
+  submit_buffer((void *)lane, false);
+  take_buffer((void *)lane, size);
+}

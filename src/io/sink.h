@@ -1,0 +1,15 @@
+/* Where bytes end up. Sinks can be chained: one that changes the bytes writes to another. */
+#ifndef OVCSORT_IO_SINK_H
+#define OVCSORT_IO_SINK_H
+
+#include "base/bytes.h"
+
+/* `write` is called by one thread at a time, and reports its own errors. */
+struct sink {
+  void (*write)(void *context, struct span text);
+  void *context;
+};
+
+static inline void sink_write(struct sink sink, struct span text) { sink.write(sink.context, text); }
+
+#endif

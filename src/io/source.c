@@ -1,0 +1,151 @@
+#include "io/source.h"
+
+#include "base/report.h"
+#include "os/fd.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define LEAST_PEEK (2 * KIB)
+
+/* A prompt source that has had no more bytes for this long passes on those it has. */
+enum { PATIENCE_MILLISECONDS = 50 };
+
+/* All of a user's pipes share one quota of memory. Once that is used up, every new pipe of that user is tiny. */
+enum { MOST_WIDENED_PIPES = 2 };
+
+static bool is_standard_input(const char *name) { return strcmp(name, "-") == 0; }
+
+void source_report_failure(const char *name, int error) {
+  if (is_standard_input(name)) report_system_failure(error, NULL, "cannot read standard input");
+  report_system_failure(error, error == EMFILE ? "raise the limit with ulimit -n" : NULL, "cannot read '%s'", name);
+}
+
+struct source *source_open(const char *name) {
+  const bool standard = is_standard_input(name);
+  const int descriptor = standard ? STDIN_FILENO : io_open(name, O_RDONLY, 0);
+  struct stat status;
+  if (descriptor < 0 || fstat(descriptor, &status) != 0) source_report_failure(name, errno);
+  struct source *const source = memory_allocate(sizeof *source);
+  *source = (struct source){
+      .name = name, .line = 1, .descriptor = descriptor, .is_regular = S_ISREG(status.st_mode), .end = UINT64_MAX};
+  static atomic_size_t pipes_opened;
+  if (S_ISFIFO(status.st_mode) && pipes_opened++ < MOST_WIDENED_PIPES) io_widen_pipe(descriptor);
+  const off_t offset = S_ISREG(status.st_mode) && status.st_size > 0 ? lseek(descriptor, 0, SEEK_CUR) : -1;
+  if (offset >= 0) {
+    source->seekable = true;
+    source->offset = (uint64_t)offset;
+    source->size = (uint64_t)status.st_size;
+  }
+  return source;
+}
+
+void source_close(struct source *source) {
+  if (source->decoder) {
+    source->decoder->close(source->decoder);
+  } else if (!is_standard_input(source->name)) {
+    if (!io_close(source->descriptor)) source_report_failure(source->name, errno);
+  } else if (source->seekable && lseek(source->descriptor, (off_t)source_position(source), SEEK_SET) < 0) {
+    source_report_failure(source->name, errno);
+  }
+  buffer_release(&source->ahead);
+  free(source);
+}
+
+size_t source_read_at(const struct source *source, uint8_t *bytes, size_t size, uint64_t offset) {
+  const ssize_t count = io_read_at(source->descriptor, bytes, size, offset);
+  if (count < 0) source_report_failure(source->name, errno);
+  return (size_t)count;
+}
+
+/* One read from the descriptor. */
+static size_t fetch(struct source *source, uint8_t *bytes, size_t size) {
+  const size_t allowed = source->offset >= source->end
+                             ? 0
+                             : (size_t)(source->end - source->offset < size ? source->end - source->offset : size);
+  const ssize_t count = source->seekable ? (ssize_t)source_read_at(source, bytes, allowed, source->offset)
+                                         : io_read(source->descriptor, bytes, size);
+  if (count < 0) source_report_failure(source->name, errno);
+  source->offset += (uint64_t)count;
+  source->exhausted = source->seekable ? (size_t)count < size : count == 0;
+  return (size_t)count;
+}
+
+static struct span at_hand(const struct source *source) {
+  return span_after(buffer_span(&source->ahead), source->ahead_used);
+}
+
+struct span source_peek(struct source *source, size_t size) {
+  struct buffer *const ahead = &source->ahead;
+  (void)buffer_reserve(ahead, 0);
+  while (at_hand(source).size < size && !source->exhausted) {
+    buffer_drop_front(ahead, source->ahead_used);
+    source->ahead_used = 0;
+    if (source->decoder) {
+      source->exhausted = !source->decoder->decode(source->decoder, ahead);
+    } else {
+      /* In steps, so that a size which the input only claims to have takes no memory. */
+      const size_t wanted = size_clamp(size - ahead->size, LEAST_PEEK, size_max(ahead->size, MIB));
+      const size_t count = fetch(source, buffer_reserve(ahead, wanted), wanted);
+      ahead->size += count;
+    }
+  }
+  return at_hand(source);
+}
+
+void source_skip(struct source *source, size_t size) { source->ahead_used += size; }
+
+static bool would_wait(const struct source *source) {
+  struct pollfd request = {.fd = source->descriptor, .events = POLLIN};
+  return source->prompt && !source->seekable && poll(&request, 1, PATIENCE_MILLISECONDS) == 0;
+}
+
+size_t source_read(struct source *source, uint8_t *bytes, size_t size) {
+  size_t done = 0;
+  while (done < size) {
+    const struct span text = span_first(source->decoder ? source_peek(source, 1) : source_peek(source, 0), size - done);
+    if (text.size > 0) {
+      memcpy(bytes + done, text.bytes, text.size);
+      source_skip(source, text.size);
+      done += text.size;
+    } else if (source->exhausted || (done > 0 && would_wait(source))) {
+      source->ended = source->exhausted;
+      break;
+    } else {
+      done += fetch(source, bytes + done, size - done);
+    }
+  }
+  return done;
+}
+
+uint64_t source_position(const struct source *source) {
+  return source->offset - (source->ahead.size - source->ahead_used);
+}
+
+void source_seek(struct source *source, uint64_t offset, uint64_t end) {
+  source->offset = offset;
+  source->end = end;
+  source->exhausted = source->ended = false;
+  source->ahead_used = 0;
+  buffer_release(&source->ahead);
+}
+
+bool source_claim(struct source *source, size_t size, uint64_t *offset) {
+  *offset = source_position(source);
+  if (!source->seekable || *offset + size > source->size || *offset + size > source->end) return false;
+  source_seek(source, *offset + size, source->end);
+  return true;
+}
+
+struct source *source_decode(struct source *source, struct source_decoder *decoder) {
+  struct source *const raw = memory_allocate(sizeof *raw);
+  *raw = *source;
+  *source = (struct source){
+      .name = raw->name, .format = raw->format, .line = raw->line, .descriptor = -1, .decoder = decoder};
+  return raw;
+}

@@ -1,0 +1,62 @@
+/* One input, as bytes: a file, a pipe or standard input, perhaps behind a decoder. It can be looked into before it
+ * is read. Errors are reported and fatal. */
+#ifndef OVCSORT_IO_SOURCE_H
+#define OVCSORT_IO_SOURCE_H
+
+#include "base/memory.h"
+#include "format/dialect.h"
+
+struct source_decoder {
+  /* Appends at least one byte, or returns false at the end. */
+  bool (*decode)(struct source_decoder *decoder, struct buffer *text);
+  void (*close)(struct source_decoder *decoder);
+};
+
+struct source {
+  const char *name; /* as the user gave it */
+  struct record_format format;
+  uint64_t line; /* the number of the first line that is left to read; 0 if unknown */
+  bool prompt;   /* rather than wait long for more, source_read returns what it has */
+  bool ended;    /* source_read has returned the last byte */
+
+  int descriptor;
+  bool is_regular;
+  bool seekable;   /* a regular file that reports a size, which is read by position */
+  bool exhausted;  /* nothing is left but what is in `ahead` */
+  uint64_t offset; /* of the next byte to fetch */
+  uint64_t size;   /* as reported, which is only a hint */
+  uint64_t end;    /* where to stop even if there is more */
+  struct buffer ahead;
+  size_t ahead_used;
+  struct source_decoder *decoder;
+};
+
+/* "-" is standard input. */
+struct source *source_open(const char *name);
+void source_close(struct source *source);
+
+/* The unread bytes that are at hand, with slack: at least `size`, unless the input ends sooner. */
+struct span source_peek(struct source *source, size_t size);
+
+/* Passes over bytes that source_peek has shown. */
+void source_skip(struct source *source, size_t size);
+
+size_t source_read(struct source *source, uint8_t *bytes, size_t size);
+
+/* If the next `size` bytes can be read by position, counts them as read and tells where they are. */
+bool source_claim(struct source *source, size_t size, uint64_t *offset);
+
+/* The rest are for seekable sources. Any number of threads may read by position at once. */
+size_t source_read_at(const struct source *source, uint8_t *bytes, size_t size, uint64_t offset);
+void source_seek(struct source *source, uint64_t offset, uint64_t end);
+
+/* The offset of the first unread byte. */
+uint64_t source_position(const struct source *source);
+
+/* From now on the source yields what the decoder makes. Returns the undecoded rest, for the decoder to read and
+ * to close. */
+struct source *source_decode(struct source *source, struct source_decoder *decoder);
+
+_Noreturn void source_report_failure(const char *name, int error);
+
+#endif

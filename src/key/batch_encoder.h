@@ -1,0 +1,133 @@
+/* The hot path of encoding, for keys that are whole fields holding a short number, bytes, a short text that has
+ * been collated before, or one of KEY_RARE_TYPES.
+ *
+ * It takes a group of records in two passes. Where a key goes depends on the size of the one before, so in a single
+ * pass each number would have to be read before the next could be begun. The first pass reads all numbers into fixed
+ * places, many at a time; the second only copies. A record that does not suit is left to the encoder. */
+#ifndef OVCSORT_KEY_BATCH_ENCODER_H
+#define OVCSORT_KEY_BATCH_ENCODER_H
+
+#include "format/field_columns.h"
+#include "key/encoder.h"
+#include "key/number_keys.h"
+
+enum { QUICK_GROUP = NUMBER_KEYS_MOST, REMEMBERED_TEXT = 15, REMEMBERED_KEY = 47, REMEMBERED_BITS = 10 };
+
+_Static_assert((size_t)QUICK_GROUP == FIELD_COLUMN_LENGTH, "a column holds a group");
+
+enum step_kind { STEP_NUMBER, STEP_BYTES, STEP_CELL_BYTES, STEP_COLLATED, STEP_RARE_TYPE };
+
+/* A complete key, and the text that it is for. */
+struct remembered_key {
+  uint64_t text[2]; /* padded with zeros, and with its size plus one in the last byte */
+  uint8_t key[REMEMBERED_KEY];
+  uint8_t size;
+};
+
+/* What is done for one key. */
+struct step {
+  enum step_kind kind;
+  uint32_t before; /* the key's text lies between these two of a record's bounds */
+  uint32_t last;
+  uint32_t skipped; /* 1 for the separator, if one precedes the key */
+  uint64_t inversion;
+  uint8_t decimal_mark;
+  struct remembered_key *remembered; /* for STEP_COLLATED */
+  /* For STEP_RARE_TYPE: */
+  unsigned flags;
+  const struct key_locale *locale;
+  struct buffer *scratch;
+};
+
+struct quick_keys {
+  struct record_format format;
+  field_columns_routine *field_columns;
+  integer_keys_routine *integer_keys;
+  decimal_keys_routine *decimal_keys;
+  struct step *steps;
+  size_t count;  /* of steps; 0 if some key can have none */
+  size_t wanted; /* fields */
+  bool has_numbers;
+  struct buffer scratch;
+  size_t text_steps;
+  size_t fixed_bytes; /* the steps write at most this, and the record's size for each text step */
+
+  /* By record of the group: */
+  field_column *bounds; /* zero, where each wanted field ends, and the record's size */
+  uint64_t *numbers;    /* a group for each step: the key in the top bytes, and its size in the lowest */
+  uint32_t unsuited;    /* a bit each */
+};
+
+void quick_keys_init(struct quick_keys *quick, const struct ordering *ordering, const struct record_format *format);
+void quick_keys_release(struct quick_keys *quick);
+
+/* The first pass. The records have slack, and all from `floor` up to them is readable. */
+void quick_keys_prepare(struct quick_keys *quick, const struct span *records, size_t count, const uint8_t *floor);
+
+/* After the first pass: a bit for records whose keys' first 7 bytes, as a word, are already known to exceed `cutoff`.
+ */
+uint32_t quick_keys_above(const struct quick_keys *quick, size_t count, uint64_t cutoff);
+
+/* Appends the keys of a record with the encoder, and learns from them. */
+void quick_keys_fall_back(struct quick_keys *quick, struct encoder *encoder, struct span record, struct encoded out);
+
+static ALWAYS_INLINE size_t quick_keys_bound(const struct quick_keys *quick, size_t record_size) {
+  return quick->fixed_bytes + quick->text_steps * record_size;
+}
+
+static ALWAYS_INLINE struct span quick_keys_text(const struct quick_keys *quick, const struct step *step, size_t index,
+                                                 const uint8_t *record) {
+  const uint32_t stop = quick->bounds[step->last][index];
+  const uint32_t start = quick->bounds[step->before][index] + step->skipped;
+  return span_between(record + (start < stop ? start : stop), record + stop);
+}
+
+static ALWAYS_INLINE struct remembered_key *quick_keys_slot(const struct step *step, struct span text,
+                                                            uint64_t words[2]) {
+  bytes_load_padded(text, words);
+  words[1] |= (uint64_t)(text.size + 1) << 56;
+  return &step->remembered[(words[0] + words[1] * 3) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - REMEMBERED_BITS)];
+}
+
+static ALWAYS_INLINE uint8_t *quick_keys_write_text(const struct step *step, struct span text, uint8_t terminator,
+                                                    uint8_t *at) {
+  if (step->kind == STEP_COLLATED) {
+    uint64_t words[2];
+    if (text.size > REMEMBERED_TEXT) return NULL;
+    const struct remembered_key *const known = quick_keys_slot(step, text, words);
+    if (known->text[0] != words[0] || known->text[1] != words[1]) return NULL;
+    memcpy(at, known->key, REMEMBERED_KEY + 1);
+    return at + known->size;
+  }
+  if (step->kind == STEP_CELL_BYTES) {
+    *at++ = text.size > 0 ? MARK_TEXT : MARK_EMPTY;
+    if (text.size == 0) return at;
+  }
+  uint8_t *const end = step->kind == STEP_BYTES ? encode_text_without(at, text, terminator)
+                       : step->kind == STEP_CELL_BYTES
+                           ? encode_text(at, text)
+                           : encode_rare_type(at, text, step->flags, step->locale, step->scratch);
+  if (step->inversion) encoding_invert(at, end);
+  return end;
+}
+
+/* The second pass, for one record of the group. Returns the end of its keys, or NULL if it does not suit. */
+static ALWAYS_INLINE uint8_t *quick_keys_write(const struct quick_keys *quick, size_t index, const uint8_t *record,
+                                               uint8_t *at) {
+  if (UNLIKELY(quick->unsuited >> index & 1)) return NULL;
+  const uint64_t *number = quick->numbers + index;
+  const struct step *const end = quick->steps + quick->count;
+  for (const struct step *step = quick->steps; step < end; step++, number += QUICK_GROUP) {
+    if (step->kind == STEP_NUMBER) {
+      const uint64_t word = *number;
+      bytes_store_big(at, word);
+      at += word & 0xff;
+    } else {
+      at = quick_keys_write_text(step, quick_keys_text(quick, step, index, record), quick->format.terminator, at);
+      if (!at) break;
+    }
+  }
+  return at;
+}
+
+#endif

@@ -1,0 +1,34 @@
+/* What a sorted file says about itself: its record format, its heading and its order. */
+#ifndef OVCSORT_OVCFILE_METADATA_H
+#define OVCSORT_OVCFILE_METADATA_H
+
+#include "format/header.h"
+#include "key/encoder.h"
+
+/* The notation that was settled for a column. */
+struct column_notation {
+  size_t field;
+  struct notation notation;
+};
+
+struct description {
+  struct heading heading;
+  struct ordering ordering; /* without `locale` and `labels` */
+  bool is_unique;           /* no two records have equal keys */
+  const char *locale_rules; /* see description_locale_rules */
+  struct column_notation *notations;
+  size_t notation_count;
+};
+
+void description_write(const struct description *description, struct buffer *out);
+
+/* Returns NULL if the bytes are no description. */
+struct description *description_read(struct span bytes);
+
+/* Only for one that was read. */
+void description_destroy(struct description *description);
+
+/* Names those parts of the current locale on which the order depends. The caller frees it. */
+char *description_locale_rules(const struct ordering *ordering);
+
+#endif

@@ -1,0 +1,114 @@
+#include "ovcfile/reader.h"
+
+#include <stdlib.h>
+
+struct stored_reader {
+  struct source_decoder decoder; /* first, so that the two convert */
+  struct section_reader sections;
+  struct key_columns columns;
+  uint64_t last_block;
+  uint64_t text_size;
+  bool is_partial;
+  struct offset_queue *queue; /* or NULL */
+};
+
+static void seek(struct stored_reader *reader, uint64_t offset) {
+  source_seek(reader->sections.source, offset, UINT64_MAX);
+  reader->sections.offset = offset;
+}
+
+/* Returns the offset of the index. */
+static uint64_t read_end(struct stored_reader *reader, uint64_t *text_size) {
+  struct section_reader *const sections = &reader->sections;
+  if (section_read(sections) != SECTION_END || sections->body.size != SECTION_END_BODY_SIZE)
+    section_report_damage(sections, "its last block is missing");
+  *text_size = bytes_load_little(sections->body.bytes + 8);
+  return bytes_load_little(sections->body.bytes);
+}
+
+/* The index has just been read. */
+static void check_end(struct stored_reader *reader) {
+  struct section_reader *const sections = &reader->sections;
+  const uint64_t index_offset = sections->section_offset;
+  uint64_t text_size;
+  if (read_end(reader, &text_size) != index_offset || (!reader->is_partial && text_size != reader->text_size))
+    section_report_damage(sections, "its last block does not match the others");
+  sections->section_offset = sections->offset;
+  if (source_peek(sections->source, 1).size > 0)
+    section_report_damage(sections, "more bytes follow its end, as when files are joined with cat");
+}
+
+static bool decode(struct source_decoder *decoder, struct buffer *text) {
+  struct stored_reader *const reader = (void *)decoder;
+  struct section_reader *const sections = &reader->sections;
+  if (sections->offset > reader->last_block) return false;
+  const enum section_kind kind = section_read(sections);
+  if (kind == SECTION_INDEX) {
+    check_end(reader);
+    return false;
+  }
+  struct offset_queue *const queue = reader->queue;
+  if (queue) {
+    buffer_drop_front(&queue->offsets, queue->used);
+    queue->used = 0;
+  }
+  const size_t start = text->size;
+  if ((kind != SECTION_ROWS && kind != SECTION_COLUMNS) ||
+      !block_decode(&reader->columns, kind, buffer_span(&sections->body), text, queue ? &queue->offsets : NULL))
+    section_report_damage(sections, "a block of records is invalid");
+  reader->text_size += text->size - start;
+  return true;
+}
+
+static void close_reader(struct source_decoder *decoder) {
+  struct stored_reader *const reader = (void *)decoder;
+  source_close(reader->sections.source);
+  codec_release(&reader->sections.codec);
+  buffer_release(&reader->sections.body);
+  key_columns_release(&reader->columns);
+  free(reader);
+}
+
+struct stored_reader *stored_reader_attach(struct source *source, struct description **description) {
+  if (!section_has_signature(source)) return NULL;
+  struct stored_reader *const reader = memory_allocate(sizeof *reader);
+  *reader = (struct stored_reader){.decoder = {decode, close_reader}, .last_block = UINT64_MAX};
+  struct section_reader *const sections = &reader->sections;
+  sections->source = source_decode(source, &reader->decoder);
+  section_read_signature(sections);
+  *description = section_read(sections) == SECTION_DESCRIPTION ? description_read(buffer_span(&sections->body)) : NULL;
+  if (!*description) section_report_damage(sections, "its description is invalid");
+  source->format = (*description)->heading.format;
+  reader->columns = key_columns_make(&(*description)->ordering, &source->format);
+  return reader;
+}
+
+void stored_reader_keep_offsets(struct stored_reader *reader, struct offset_queue *queue) {
+  if (reader->text_size == 0) reader->queue = queue;
+}
+
+bool stored_reader_can_seek(const struct stored_reader *reader) { return reader->sections.source->seekable; }
+
+struct index stored_reader_read_index(struct stored_reader *reader) {
+  struct section_reader *const sections = &reader->sections;
+  const uint64_t resume = sections->offset;
+  const uint64_t size = sections->source->size;
+  const uint64_t end_size = SECTION_HEADER_SIZE + SECTION_END_BODY_SIZE;
+  seek(reader, size >= resume + end_size ? size - end_size : resume);
+  uint64_t text_size;
+  const uint64_t index_offset = read_end(reader, &text_size);
+  if (index_offset >= size) section_report_damage(sections, "its last block does not match the others");
+  seek(reader, index_offset);
+  struct index index = {0};
+  if (section_read(sections) != SECTION_INDEX || !index_read(&index, buffer_span(&sections->body)) ||
+      index.text_size != text_size)
+    section_report_damage(sections, "its index is invalid");
+  seek(reader, resume);
+  return index;
+}
+
+void stored_reader_select(struct stored_reader *reader, uint64_t first_block, uint64_t last_block) {
+  if (first_block > 0) seek(reader, first_block);
+  reader->last_block = last_block;
+  reader->is_partial = true;
+}

@@ -1,0 +1,113 @@
+#include "ovcfile/section.h"
+
+#include "base/checksum.h"
+#include "base/report.h"
+
+#include <inttypes.h>
+
+enum { MAGIC_SIZE = 8, SIGNATURE_SIZE = 16, FORMAT_VERSION = 1, LEVEL = 3 };
+
+/* A high bit, a NUL, a byte that UTF-8 never has, and a line end that a conversion would spoil. */
+static const uint8_t magic[MAGIC_SIZE] = {0x89, 'O', 'V', 'C', 0x00, 0xff, '\r', '\n'};
+
+/* Fewer bytes of it than this, in a file that then ends, are taken for text. */
+enum { LEAST_CUT_MAGIC = 4 };
+
+/* Two 32-bit numbers as one word, the first in its low half. */
+static uint64_t pair(uint64_t low, uint64_t high) { return (uint32_t)low | high << 32; }
+
+void section_pack(struct packed_body *packed, struct span body, struct codec *codec) {
+  packed->size = body.size;
+  buffer_assign(&packed->bytes, body.size > 1 && codec_compress(codec, body, LEVEL, body.size - 1)
+                                    ? buffer_span(&codec->packed)
+                                    : body);
+}
+
+static void write_bytes(struct section_writer *writer, struct span bytes) {
+  sink_write(writer->sink, bytes);
+  writer->offset += bytes.size;
+}
+
+void section_write_signature(struct section_writer *writer) {
+  uint8_t signature[SIGNATURE_SIZE];
+  memcpy(signature, magic, MAGIC_SIZE);
+  bytes_store_little(signature + MAGIC_SIZE, pair(FORMAT_VERSION, ~(uint32_t)FORMAT_VERSION));
+  write_bytes(writer, (struct span){signature, sizeof signature});
+}
+
+/* The offset is the seed, so a section that is whole but misplaced fails too. */
+static uint32_t header_check(const uint8_t *header, uint64_t offset) {
+  return (uint32_t)checksum_of((struct span){header, SECTION_HEADER_SIZE - 4}, offset);
+}
+
+void section_write(struct section_writer *writer, enum section_kind kind, struct span stored, size_t size) {
+  uint8_t header[SECTION_HEADER_SIZE];
+  bytes_store_little(header, checksum_of(stored, 0));
+  bytes_store_little(header + 8, pair(stored.size, size));
+  bytes_store_little(header + 16, kind);
+  bytes_store_little(header + 16, pair(kind, header_check(header, writer->offset)));
+  write_bytes(writer, (struct span){header, sizeof header});
+  write_bytes(writer, stored);
+}
+
+static size_t count_magic(struct span start) {
+  size_t matching = 0;
+  for (size_t at = 0; at < start.size; at++) matching += start.bytes[at] == magic[at];
+  return matching;
+}
+
+bool section_has_signature(struct source *source) {
+  /* Text from a terminal or a slow pipe must not be waited for. */
+  if (count_magic(span_first(source_peek(source, 2), 2)) == 0) return false;
+  const struct span start = span_first(source_peek(source, MAGIC_SIZE), MAGIC_SIZE);
+  return start.size == MAGIC_SIZE ? count_magic(start) >= MAGIC_SIZE - 1
+                                  : start.size >= LEAST_CUT_MAGIC && count_magic(start) == start.size;
+}
+
+void section_report_damage(const struct section_reader *reader, const char *fault) {
+  report_failure("%s: offset %" PRIu64 ": the sorted file is damaged: %s (restore it, or make it again)",
+                 reader->source->name, reader->section_offset, fault);
+}
+
+static struct span take(struct section_reader *reader, size_t size) {
+  const struct span bytes = span_first(source_peek(reader->source, size), size);
+  if (bytes.size < size)
+    report_failure("%s: offset %" PRIu64 ": the sorted file is cut short (restore it, or make it again)",
+                   reader->source->name, reader->offset + bytes.size);
+  source_skip(reader->source, size);
+  reader->offset += size;
+  return bytes;
+}
+
+void section_read_signature(struct section_reader *reader) {
+  const struct span signature = take(reader, SIGNATURE_SIZE);
+  const uint64_t word = bytes_load_little(signature.bytes + MAGIC_SIZE);
+  const uint32_t version = (uint32_t)word;
+  if (memcmp(signature.bytes, magic, MAGIC_SIZE) != 0 || word != pair(version, ~version))
+    section_report_damage(reader, "its signature is wrong");
+  if (version != FORMAT_VERSION)
+    report_failure("%s: the sorted file has format version %" PRIu32
+                   ", and this release reads version %d (use a newer one)",
+                   reader->source->name, version, FORMAT_VERSION);
+}
+
+enum section_kind section_read(struct section_reader *reader) {
+  reader->section_offset = reader->offset;
+  const uint8_t *const header = take(reader, SECTION_HEADER_SIZE).bytes;
+  const uint64_t checksum = bytes_load_little(header);
+  const uint64_t sizes = bytes_load_little(header + 8);
+  const uint64_t last = bytes_load_little(header + 16);
+  const size_t size = (size_t)(sizes >> 32);
+  const uint32_t kind = (uint32_t)last;
+  if (last >> 32 != header_check(header, reader->section_offset))
+    section_report_damage(reader, "a block's header fails its checksum");
+  if (kind < SECTION_DESCRIPTION || kind > SECTION_END || (uint32_t)sizes > size)
+    section_report_damage(reader, "a block's header is invalid");
+  const struct span stored = take(reader, (uint32_t)sizes);
+  if (checksum_of(stored, 0) != checksum) section_report_damage(reader, "a block fails its checksum");
+  buffer_assign(&reader->body, stored.size == size ? stored : span_first(stored, 0));
+  if (stored.size < size && !codec_expand(&reader->codec, stored, buffer_reserve(&reader->body, size), size))
+    section_report_damage(reader, "a block cannot be expanded");
+  reader->body.size = size;
+  return (enum section_kind)kind;
+}

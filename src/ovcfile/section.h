@@ -1,0 +1,55 @@
+/* The frame of a sorted file: a signature, then checked and compressed sections. See ovcsort-format(5). */
+#ifndef OVCSORT_OVCFILE_SECTION_H
+#define OVCSORT_OVCFILE_SECTION_H
+
+#include "io/codec.h"
+#include "io/sink.h"
+#include "io/source.h"
+
+enum section_kind {
+  SECTION_DESCRIPTION = 1,
+  SECTION_ROWS = 2,
+  SECTION_COLUMNS = 3,
+  SECTION_INDEX = 4,
+  SECTION_END = 5
+};
+
+enum { SECTION_HEADER_SIZE = 24, SECTION_END_BODY_SIZE = 16 };
+
+/* A body as it is stored. */
+struct packed_body {
+  struct buffer bytes;
+  size_t size; /* once expanded */
+};
+
+void section_pack(struct packed_body *packed, struct span body, struct codec *codec);
+
+struct section_writer {
+  struct sink sink;
+  uint64_t offset;
+};
+
+void section_write_signature(struct section_writer *writer);
+void section_write(struct section_writer *writer, enum section_kind kind, struct span stored, size_t size);
+
+/* Whether the source, which is at its start, is a sorted file, be it a damaged one. */
+bool section_has_signature(struct source *source);
+
+/* Set `source`; the rest starts as zero. Damage is reported and fatal. */
+struct section_reader {
+  struct source *source;
+  uint64_t offset;         /* of the next section */
+  uint64_t section_offset; /* of the last one read */
+  struct codec codec;
+  struct buffer body;
+};
+
+void section_read_signature(struct section_reader *reader);
+
+/* Reads the next section into reader->body. */
+enum section_kind section_read(struct section_reader *reader);
+
+/* Reports what is wrong with the last section read. */
+_Noreturn void section_report_damage(const struct section_reader *reader, const char *fault);
+
+#endif

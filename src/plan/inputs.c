@@ -1,0 +1,257 @@
+#include "plan/inputs.h"
+
+#include "base/report.h"
+#include "format/slice.h"
+#include "os/fd.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static bool is_standard_input(const struct input_file *file) { return strcmp(file->name, "-") == 0; }
+
+static void examine(struct input_file *file) {
+  const bool standard = is_standard_input(file);
+  struct stat status;
+  if ((standard ? fstat(STDIN_FILENO, &status) : stat(file->name, &status)) != 0)
+    source_report_failure(file->name, errno);
+  /* Some sandboxes refuse the call itself. Then opening the file will tell. */
+  if (!standard && faccessat(AT_FDCWD, file->name, R_OK, AT_EACCESS) != 0 && errno == EACCES)
+    source_report_failure(file->name, errno);
+  if (S_ISDIR(status.st_mode)) source_report_failure(file->name, EISDIR);
+  file->is_regular = S_ISREG(status.st_mode);
+  file->size = file->is_regular && !file->is_spent ? (uint64_t)status.st_size : 0;
+}
+
+void inputs_init(struct inputs *inputs, const struct settings *settings) {
+  *inputs = (struct inputs){.settings = settings, .count = settings->input_count, .sizes_are_known = true};
+  inputs->files = memory_allocate_zeroed(inputs->count, sizeof *inputs->files);
+  bool has_standard_input = false;
+  for (size_t i = 0; i < inputs->count; i++) {
+    struct input_file *const file = &inputs->files[i];
+    file->name = settings->inputs[settings->join ? 1 - i : i];
+    file->is_spent = is_standard_input(file) && has_standard_input;
+    has_standard_input |= is_standard_input(file);
+    examine(file);
+    if (settings->slice.count > 0 && !file->is_regular)
+      report_failure("--slice needs regular files, and '%s' is none", file->name);
+    file->start = inputs->total_size;
+    inputs->total_size += file->size;
+    inputs->sizes_are_known &= file->is_regular;
+  }
+}
+
+static void close_file(struct input_file *file) {
+  if (file->source) source_close(file->source);
+  file->source = NULL;
+  heading_release(&file->heading);
+}
+
+void inputs_release(struct inputs *inputs) {
+  for (size_t i = 0; i < inputs->count; i++) {
+    close_file(&inputs->files[i]);
+    if (inputs->files[i].description) description_destroy(inputs->files[i].description);
+  }
+  for (size_t side = 0; side < SIDES; side++) {
+    heading_release(&inputs->models[side].heading);
+    columns_release(&inputs->models[side].columns);
+    free(inputs->models[side].names);
+  }
+  free(inputs->files);
+}
+
+void inputs_protect_from(struct inputs *inputs, struct output_file *output) {
+  if (!output_file_is_regular(output)) return;
+  inputs->output = output;
+  for (const struct input_file *file = inputs->files; file < inputs->files + inputs->count; file++) {
+    if (!file->is_regular) continue;
+    const bool standard = is_standard_input(file);
+    const int descriptor = standard ? STDIN_FILENO : io_open(file->name, O_RDONLY, 0);
+    if (descriptor < 0) source_report_failure(file->name, errno);
+    output_file_protect_input(output, descriptor, file->name);
+    if (!standard && !io_close(descriptor)) source_report_failure(file->name, errno);
+  }
+}
+
+/* A sorted file's own format and heading hold, but the options may add to them. */
+static struct heading stored_heading(const struct settings *settings, struct input_file *file,
+                                     struct heading_request request) {
+  struct heading heading = heading_copy(&file->description->heading);
+  if (settings->format.separator != SEPARATOR_BLANKS) heading.format.separator = settings->format.separator;
+  file->source->format = heading.format;
+  const bool adds_csv = request.format.csv && !heading.format.csv;
+  if (heading.text.size > 0 || !(adds_csv || (!heading.format.csv && heading_is_wanted(&request)))) return heading;
+  /* The slice of a file that has no comments must not lose records that merely begin like one. */
+  if (!adds_csv && request.dialect.header_rows == 0) return heading;
+  request.format.terminator = heading.format.terminator;
+  if (!request.format.csv) request.format.separator = heading.format.separator;
+  heading_release(&heading);
+  return heading_read(file->source, &request);
+}
+
+struct input_file *inputs_look(struct inputs *inputs, size_t number) {
+  struct input_file *const file = &inputs->files[number];
+  if (file->source) return file;
+  const struct heading_request *const request = &inputs->models[inputs_side(inputs, number)].request;
+  file->source = source_open(file->is_spent ? "/dev/null" : file->name);
+  if (inputs->output) output_file_protect_input(inputs->output, file->source->descriptor, file->name);
+  file->is_regular &= file->is_spent || file->source->is_regular; /* Its name may mean a pipe by now. */
+  file->is_empty = source_peek(file->source, 1).size == 0;
+  struct description *description = NULL;
+  file->reader = stored_reader_attach(file->source, &description);
+  if (description && file->description)
+    description_destroy(description); /* Others may point into the one that was read first. */
+  else if (description)
+    file->description = description;
+  file->heading = description ? stored_heading(inputs->settings, file, *request) : heading_read(file->source, request);
+  return file;
+}
+
+void inputs_put_down(struct inputs *inputs, size_t number) {
+  struct input_file *const file = &inputs->files[number];
+  if (file->is_regular && !is_standard_input(file)) close_file(file);
+}
+
+static char *describe_column(const struct columns *columns, size_t column) {
+  return column < columns->count ? memory_format("'%s'", report_excerpt(columns_name(columns, column)).text)
+                                 : memory_format("no such column");
+}
+
+static void check_headers(const struct model *model, const char *model_name, const struct input_file *file) {
+  struct columns columns = heading_columns(&file->heading);
+  const size_t column = columns_first_difference(&model->columns, &columns);
+  if (column != COLUMN_UNKNOWN)
+    report_failure("the headers differ in column %zu: '%s' has %s, but '%s' has %s", column + 1, model_name,
+                   describe_column(&model->columns, column), file->name, describe_column(&columns, column));
+  columns_release(&columns);
+}
+
+static const char *terminator_name(uint8_t terminator) {
+  return terminator == '\n' ? "LF" : terminator == '\r' ? "CR" : "NUL";
+}
+
+/* Records go out as they came, so those of all inputs must be readable in one way. */
+static void check_against_model(struct inputs *inputs, size_t number) {
+  const struct input_file *const file = &inputs->files[number];
+  const struct model *const model = &inputs->models[inputs_side(inputs, number)];
+  const char *const model_name = inputs->files[model->file].name;
+  const struct record_format *const own = &file->heading.format;
+  const struct record_format *const models = &model->heading.format;
+  if (file->is_empty || number == model->file) return;
+  if (own->csv != models->csv)
+    report_failure("'%s' and '%s' do not go together: only one of them is CSV", model_name, file->name);
+  if (own->terminator != models->terminator)
+    report_failure("'%s' and '%s' do not go together: their records end in %s and in %s (save them alike)", model_name,
+                   file->name, terminator_name(models->terminator), terminator_name(own->terminator));
+  if (own->csv && own->separator != models->separator && own->skips_blank_lines && models->skips_blank_lines &&
+      file->heading.has_names)
+    report_failure("the headers differ: '%s' is separated by '%c', but '%s' by '%c' (save them alike)", model_name,
+                   models->separator, file->name, own->separator);
+  if (file->heading.has_names && model->heading.has_names && (own->csv || model->request.dialect.name_count > 0))
+    check_headers(model, model_name, file);
+  file->source->format.skips_blank_lines = models->skips_blank_lines;
+  file->source->format.separator = models->separator;
+}
+
+static void add_name(struct model *model, struct span name) {
+  if (name.bytes) model->names[model->request.dialect.name_count++] = name;
+}
+
+static void make_request(const struct settings *settings, enum side side, struct model *model) {
+  const struct key_list *const keys =
+      side == RIGHT && settings->right_keys.count > 0 ? &settings->right_keys : &settings->keys;
+  model->names = memory_resize(NULL, keys->count + settings->aggregate_count, sizeof *model->names);
+  model->request = (struct heading_request){
+      .format = settings->format,
+      .dialect = {.detects_separator = settings->format.csv && settings->format.separator == SEPARATOR_BLANKS,
+                  .header_rows = settings->header_rows,
+                  .names = model->names},
+      .comment_prefix = settings->comment_prefix};
+  for (size_t i = 0; i < keys->count && settings->header_rows > 0; i++) add_name(model, keys->keys[i].name);
+  for (size_t i = 0; i < settings->aggregate_count && settings->header_rows > 0; i++)
+    add_name(model, settings->aggregates[i].name);
+}
+
+static void set_model(struct inputs *inputs, size_t number) {
+  struct model *const model = &inputs->models[inputs_side(inputs, number)];
+  model->file = number;
+  model->heading = heading_copy(&inputs_look(inputs, number)->heading);
+  model->columns = heading_columns(&model->heading);
+}
+
+/* Text that is given along with a sorted file is taken to be in that file's format. Without a header, what the first
+ * records suggest of the separator must hold for all inputs. */
+static void follow_model(struct model *model, bool is_stored) {
+  struct heading_request *const request = &model->request;
+  const struct heading *const heading = &model->heading;
+  if (is_stored && !heading_is_wanted(request)) {
+    request->format = heading->format;
+    request->format.terminator = heading->format.terminator == '\r' ? '\n' : heading->format.terminator;
+    request->dialect.header_rows = heading->has_names;
+  }
+  if (request->dialect.detects_separator && request->dialect.header_rows == 0) {
+    request->dialect.detects_separator = false;
+    request->format.separator = heading->format.separator;
+  }
+}
+
+/* Where several inputs bear on the heading or the order, they are looked at before the work starts. */
+static void survey_others(struct inputs *inputs) {
+  struct model *const model = &inputs->models[LEFT];
+  const struct settings *const settings = inputs->settings;
+  const bool needs_all = settings->comment_prefix || inputs->files[model->file].description;
+  if (!needs_all && settings->mode != MODE_MERGE && !heading_is_wanted(&model->request)) return;
+  for (size_t number = model->file + 1; number < inputs->count; number++) {
+    if (!needs_all && !inputs->files[number].is_regular) continue;
+    const struct input_file *const file = inputs_look(inputs, number);
+    check_against_model(inputs, number);
+    heading_add_comments(&model->heading, &file->heading);
+    inputs_put_down(inputs, number);
+  }
+}
+
+void inputs_survey(struct inputs *inputs) {
+  for (size_t side = 0; side < inputs_side_count(inputs); side++)
+    make_request(inputs->settings, (enum side)side, &inputs->models[side]);
+  if (inputs->settings->join) {
+    set_model(inputs, 1);
+    set_model(inputs, 0);
+    return;
+  }
+  size_t first = 0;
+  for (; first + 1 < inputs->count && inputs_look(inputs, first)->is_empty; first++) {
+    close_file(&inputs->files[first]);
+    inputs->files[first].is_spent = true;
+  }
+  set_model(inputs, first);
+  follow_model(&inputs->models[LEFT], inputs->files[first].description != NULL);
+  survey_others(inputs);
+}
+
+/* Returns false if nothing of the file is in the slice. */
+static bool cut_slice(const struct inputs *inputs, const struct input_file *file) {
+  const struct share *const slice = &inputs->settings->slice;
+  const uint64_t start = share_start(inputs->total_size, slice->number - 1, slice->count);
+  const uint64_t end =
+      slice->number < slice->count ? share_start(inputs->total_size, slice->number, slice->count) : UINT64_MAX;
+  /* A file that is decoded cannot be entered in the middle, and goes whole to the slice in which it starts. */
+  if (!file->source->seekable) return start <= file->start && file->start < end;
+  if (end <= file->start) return false;
+  slice_source(file->source, start > file->start ? start - file->start : 0, end - file->start);
+  return true;
+}
+
+struct source *inputs_open(void *context, size_t number) {
+  struct inputs *const inputs = context;
+  struct input_file *const file = inputs_look(inputs, number);
+  check_against_model(inputs, number);
+  struct source *source = NULL;
+  if (!file->is_empty && (inputs->settings->slice.count == 0 || cut_slice(inputs, file))) {
+    source = file->source;
+    source->prompt = inputs->settings->presorted_keys > 0 || settings_check(inputs->settings);
+    file->source = NULL;
+  }
+  close_file(file);
+  return source;
+}

@@ -1,0 +1,77 @@
+/* The job's input files: checks them, opens them, reads their headings and makes sure that they go together.
+ *
+ * Files are opened as late as possible, and once if they cannot be opened again. In a join the right input is file 0,
+ * so that within a group its records come first. */
+#ifndef OVCSORT_PLAN_INPUTS_H
+#define OVCSORT_PLAN_INPUTS_H
+
+#include "io/output_file.h"
+#include "ovcfile/reader.h"
+#include "plan/job_spec.h"
+
+/* The only input of most jobs is the left one. */
+enum side { LEFT, RIGHT, SIDES };
+
+struct input_file {
+  const char *name;
+  uint64_t size;  /* as reported */
+  uint64_t start; /* the sizes of the files before it */
+  bool is_regular;
+  bool is_spent; /* it has nothing left, and must not be opened again */
+
+  /* While it is open and nobody reads it yet: */
+  struct source *source;
+  struct stored_reader *reader; /* NULL for text */
+  struct heading heading;
+  bool is_empty;
+
+  struct description *description; /* of a sorted file that has been opened */
+};
+
+/* What the first input that is not empty sets for the others on its side. */
+struct model {
+  size_t file;
+  struct heading_request request;
+  struct span *names;
+  struct heading heading;
+  struct columns columns;
+};
+
+struct inputs {
+  const struct settings *settings;
+  struct input_file *files;
+  size_t count;
+  uint64_t total_size;
+  bool sizes_are_known;
+  struct model models[SIDES];
+  struct output_file *output; /* is shown each input that is opened; or NULL */
+};
+
+/* Fails at once if a file cannot be read. Opens nothing. */
+void inputs_init(struct inputs *inputs, const struct settings *settings);
+void inputs_release(struct inputs *inputs);
+
+/* Has the output staged if it is one of the inputs, now or whenever one of them is opened later. */
+void inputs_protect_from(struct inputs *inputs, struct output_file *output);
+
+/* Reads as much as it takes to fill in the models. */
+void inputs_survey(struct inputs *inputs);
+
+static inline size_t inputs_side_count(const struct inputs *inputs) { return inputs->settings->join ? SIDES : 1; }
+static inline enum side inputs_side(const struct inputs *inputs, size_t file) {
+  return inputs->settings->join && file == 0 ? RIGHT : LEFT;
+}
+
+/* Opens a file in order to look at it. inputs_put_down closes it again, if it can be opened a second time. */
+struct input_file *inputs_look(struct inputs *inputs, size_t number);
+void inputs_put_down(struct inputs *inputs, size_t number);
+
+static inline struct input_file *inputs_look_at_model(struct inputs *inputs, enum side side) {
+  return inputs_look(inputs, inputs->models[side].file);
+}
+
+/* Hands over the file's source, at its first record; or NULL if it has nothing for this job. The context is the
+ * inputs, as suits an input plan. Different threads may open different files at once. */
+struct source *inputs_open(void *context, size_t number);
+
+#endif

@@ -1,0 +1,134 @@
+/* What the user asked for. It is read-only once the command line is parsed. */
+#ifndef OVCSORT_PLAN_JOB_SPEC_H
+#define OVCSORT_PLAN_JOB_SPEC_H
+
+#include "key/key.h"
+#include "run/temp_store.h"
+
+#define NO_LIMIT UINT64_MAX
+#define NO_FIELD SIZE_MAX
+
+enum mode { MODE_SORT, MODE_MERGE, MODE_CHECK, MODE_CHECK_QUIETLY };
+enum group_filter { GROUPS_ALL, GROUPS_REPEATED, GROUPS_SINGLE };
+enum join_kind { JOIN_NONE, JOIN_INNER, JOIN_LEFT, JOIN_RIGHT, JOIN_FULL, JOIN_SEMI, JOIN_ANTI };
+enum output_format { OUTPUT_TEXT, OUTPUT_ROWS, OUTPUT_COLUMNS };
+enum statistics_format { STATISTICS_NONE, STATISTICS_TEXT, STATISTICS_JSON };
+enum aggregate_op {
+  AGGREGATE_COUNT,
+  AGGREGATE_SUM,
+  AGGREGATE_MIN,
+  AGGREGATE_MAX,
+  AGGREGATE_MEAN,
+  AGGREGATE_FIRST,
+  AGGREGATE_LAST,
+  AGGREGATE_DISTINCT,
+  AGGREGATE_OP_COUNT
+};
+
+static inline const char *aggregate_op_name(enum aggregate_op op) {
+  static const char *const names[] = {"count", "sum", "min", "max", "mean", "first", "last", "distinct", ""};
+  return names[op];
+}
+
+/* A row tells them apart by one byte. */
+enum { MOST_AGGREGATES = 250 };
+
+struct aggregate {
+  enum aggregate_op op;
+  size_t field;     /* from 0; NO_FIELD to count records */
+  struct span name; /* of a column that is yet to be looked up; else without bytes */
+  struct notation notation;
+};
+
+struct key_list {
+  struct key *keys;
+  size_t count;
+  size_t capacity;
+};
+
+static inline void key_list_add(struct key_list *list, struct key key) {
+  list->keys = memory_grow(list->keys, &list->capacity, list->count + 1, sizeof *list->keys);
+  list->keys[list->count++] = key;
+}
+
+/* The I-th of N, counted from 1. Both are 0 for the whole. */
+struct share {
+  size_t number;
+  size_t count;
+};
+
+/* Where the share after the first `number` of `count` starts in a whole of this size. */
+static inline uint64_t share_start(uint64_t whole, size_t number, size_t count) {
+  return whole / count * number + whole % count * number / count;
+}
+
+struct settings {
+  enum mode mode;
+  const char **inputs; /* at least one */
+  size_t input_count;
+  const char *output; /* NULL for standard output */
+  enum output_format output_format;
+
+  struct record_format format; /* in CSV, SEPARATOR_BLANKS means that the separator is to be detected */
+  size_t header_rows;
+  const char *comment_prefix;
+  uint8_t decimal_mark; /* 0 to detect it */
+  const char *date_format;
+
+  struct key_list keys;
+  struct key_list right_keys;
+  unsigned global_flags;
+  bool stable;
+  bool unique;
+  const char *random_source;
+
+  bool counts;
+  enum group_filter group_filter;
+  struct aggregate *aggregates;
+  size_t aggregate_count;
+  uint64_t limit;
+  size_t presorted_keys;
+  enum join_kind join;
+  struct share slice;
+  struct share part;
+
+  size_t memory;     /* 0 for the default */
+  size_t threads;    /* likewise */
+  size_t batch_size; /* SIZE_MAX for no limit */
+  struct temp_options temp;
+
+  bool debug;
+  bool shows_progress;
+  enum statistics_format statistics;
+};
+
+/* Whether the output is made of key fields and others, rather than of records. */
+static inline bool settings_compose(const struct settings *settings) {
+  return settings->join || settings->aggregate_count > 0;
+}
+
+/* Whether the sizes or contents of groups matter. */
+static inline bool settings_measure_groups(const struct settings *settings) {
+  return settings->counts || settings->group_filter != GROUPS_ALL || settings->aggregate_count > 0;
+}
+
+/* Whether records with equal keys become one. */
+static inline bool settings_group(const struct settings *settings) {
+  return settings->unique || settings_measure_groups(settings);
+}
+
+/* A slice that is written as a sorted file is merged later, and it is that merge which sees whole groups. */
+static inline bool settings_defer_groups(const struct settings *settings) {
+  return settings->slice.count > 0 && settings->output_format != OUTPUT_TEXT && settings_measure_groups(settings);
+}
+
+static inline bool settings_check(const struct settings *settings) {
+  return settings->mode == MODE_CHECK || settings->mode == MODE_CHECK_QUIETLY;
+}
+
+/* Is nothing written before the input ends? Then it costs nothing to wait for a sample of a pipe. */
+static inline bool settings_await_all_input(const struct settings *settings) {
+  return settings->mode == MODE_SORT && settings->presorted_keys == 0;
+}
+
+#endif

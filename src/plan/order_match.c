@@ -1,0 +1,148 @@
+#include "plan/order_match.h"
+
+#include "base/report.h"
+#include "plan/bind.h"
+
+#include <stdlib.h>
+
+enum agreement { DIFFERENT, SAME_BUT_FOR_BLANKS, SAME };
+
+void stored_order_describe_flags(struct buffer *out, unsigned flags) {
+  for (size_t i = 0; KEY_FLAG_LETTERS[i]; i++)
+    if (flags & ~(unsigned)KEY_BLANKS & 1U << i) buffer_append_byte(out, (uint8_t)KEY_FLAG_LETTERS[i]);
+  if (flags & KEY_DATE) buffer_print(out, ":date");
+}
+
+void stored_order_describe_key(struct buffer *out, const struct key *key) {
+  buffer_print(out, "-k%zu", key->first_field + 1);
+  if (key->skipped) buffer_print(out, ".%zu", key->skipped + 1);
+  if (key->flags & KEY_SKIP_START_BLANKS) buffer_append_byte(out, 'b');
+  if (key->last_field != KEY_TO_END) buffer_print(out, ",%zu", key->last_field + 1);
+  if (key->taken) buffer_print(out, ".%zu%s", key->taken, key->flags & KEY_SKIP_END_BLANKS ? "b" : "");
+  stored_order_describe_flags(out, key->flags);
+}
+
+static char *describe_order(const struct ordering *ordering, const struct record_format *format) {
+  struct buffer out = {0};
+  if (format->csv) buffer_print(&out, "--csv ");
+  if (format->separator != SEPARATOR_BLANKS && ordering->key_count > 0)
+    buffer_print(&out, "-t '%s' ", report_excerpt((struct span){(uint8_t[]){(uint8_t)format->separator}, 1}).text);
+  for (size_t i = 0; i < ordering->key_count; i++) {
+    const struct key *const key = &ordering->keys[i];
+    stored_order_describe_key(&out, key);
+    if (key->notation.decimal_mark) buffer_print(&out, " (decimal mark '%c')", key->notation.decimal_mark);
+    if (key->notation.day_order)
+      buffer_print(&out, " (%s first)", key->notation.day_order == DAY_FIRST ? "day" : "month");
+    if (key->flags & KEY_RANDOM)
+      buffer_print(&out, " (shuffle %02x%02x)", ordering->salt.bytes[0], ordering->salt.bytes[1]);
+    buffer_append_byte(&out, ' ');
+  }
+  if (ordering->date_format) buffer_print(&out, "--date-format='%s' ", ordering->date_format);
+  if (ordering->compares_lines)
+    buffer_print(&out, "%swhole lines%s", ordering->key_count ? "then " : "",
+                 ordering->reverses_lines ? " reversed (-r)" : "");
+  else
+    buffer_print(&out, "-s");
+  return buffer_take_string(&out);
+}
+
+/* Blanks at a key's end matter only where it ends at a byte position. */
+static unsigned effective_flags(const struct key *key) {
+  return key->taken ? key->flags : key->flags & ~(unsigned)KEY_SKIP_END_BLANKS;
+}
+
+static enum agreement compare_keys(const struct key *a, const struct key *b) {
+  const bool days_agree =
+      !a->notation.day_order || !b->notation.day_order || a->notation.day_order == b->notation.day_order;
+  if (a->first_field != b->first_field || a->skipped != b->skipped || a->last_field != b->last_field ||
+      a->taken != b->taken || (a->flags ^ b->flags) & ~(unsigned)KEY_BLANKS ||
+      a->notation.decimal_mark != b->notation.decimal_mark || !days_agree)
+    return DIFFERENT;
+  return effective_flags(a) == effective_flags(b) ? SAME : SAME_BUT_FOR_BLANKS;
+}
+
+static bool ties_agree(const struct task *task, const struct ordering *wanted, const struct description *stored) {
+  const struct settings *const settings = task->settings;
+  if (stored->is_unique && wanted->key_count > 0) return true;
+  if (wanted->compares_lines)
+    return stored->ordering.compares_lines && stored->ordering.reverses_lines == wanted->reverses_lines;
+  return !stored->ordering.compares_lines || settings->stable || settings->join || settings_group(settings);
+}
+
+static enum agreement compare_orders(const struct task *task, size_t file) {
+  const enum side side = inputs_side(&task->inputs, file);
+  const struct description *const stored = task->inputs.files[file].description;
+  const struct ordering *const a = &stored->ordering;
+  const struct ordering *const b = &task->orderings[side];
+  const struct record_format *const format = task_format(task, side);
+  if (a->key_count != b->key_count || stored->heading.format.csv != format->csv ||
+      (a->key_count > 0 && stored->heading.format.separator != format->separator) || !ties_agree(task, b, stored) ||
+      strcmp(a->date_format ? a->date_format : "", b->date_format ? b->date_format : "") != 0 ||
+      (ordering_has_flag(a, KEY_RANDOM) && memcmp(a->salt.bytes, b->salt.bytes, RANDOM_SALT_SIZE) != 0))
+    return DIFFERENT;
+  enum agreement least = SAME;
+  for (size_t i = 0; i < a->key_count; i++) {
+    const enum agreement agreement = compare_keys(&a->keys[i], &b->keys[i]);
+    least = agreement < least ? agreement : least;
+  }
+  /* A join or an aggregation skips blanks unasked. Should that change a file's order, the merge will notice. */
+  return least == SAME_BUT_FOR_BLANKS && !settings_compose(task->settings) ? DIFFERENT : least;
+}
+
+/* Returns the current rules if they are not those under which the file was sorted, else NULL. */
+static char *other_locale_rules(const struct task *task, const struct description *stored) {
+  struct ordering here = stored->ordering;
+  here.locale = &task->locale;
+  char *const rules = description_locale_rules(&here);
+  if (strcmp(rules, stored->locale_rules) != 0) return rules;
+  free(rules);
+  return NULL;
+}
+
+static void require_locale(const struct task *task, const struct input_file *file) {
+  const char *const rules = other_locale_rules(task, file->description);
+  if (rules)
+    report_failure("'%s' was sorted in a locale with %s, but this one has %s (run in that locale, or sort the file "
+                   "anew without -m)",
+                   file->name, file->description->locale_rules, rules);
+}
+
+bool stored_order_require(const struct task *task, size_t number) {
+  const enum side side = inputs_side(&task->inputs, number);
+  const struct input_file *const file = &task->inputs.files[number];
+  const enum agreement agreement = compare_orders(task, number);
+  if (agreement == DIFFERENT) {
+    const struct input_file *first = task->inputs.files;
+    while (first < file && !first->description) first++;
+    const bool is_adopted = first < file && !key_plan_is_given(task->settings, side) && !task->settings->join;
+    report_failure("the orders differ: %s by %s, but '%s' is sorted by %s (sort anew, without -m)",
+                   is_adopted ? memory_format("'%s' is sorted", first->name) : "the merge is",
+                   describe_order(&task->orderings[side], task_format(task, side)), file->name,
+                   describe_order(&file->description->ordering, &file->description->heading.format));
+  }
+  require_locale(task, file);
+  return agreement == SAME;
+}
+
+static bool is_in_order(const struct task *task, size_t file) {
+  const struct description *const stored = task->inputs.files[file].description;
+  if (!stored || compare_orders(task, file) != SAME) return false;
+  char *const rules = other_locale_rules(task, stored);
+  const bool has_same_rules = !rules;
+  free(rules);
+  /* Another release of the C library may collate differently under the same name, so such files are sorted anew. */
+  return has_same_rules && !ordering_collates(&task->orderings[LEFT]);
+}
+
+bool stored_order_allows_merge(const struct task *task) {
+  const struct settings *const settings = task->settings;
+  bool all_in_order = settings->mode == MODE_SORT && settings->slice.count == 0;
+  for (size_t file = 0; file < task->inputs.count; file++) {
+    const struct input_file *const input = &task->inputs.files[file];
+    if (input->description && settings->mode == MODE_MERGE) (void)stored_order_require(task, file);
+    if (input->description && settings_check(settings) && !key_plan_is_given(settings, LEFT))
+      require_locale(task, input);
+    all_in_order = all_in_order && is_in_order(task, file);
+  }
+  return settings->mode == MODE_MERGE || all_in_order;
+}

@@ -1,0 +1,11 @@
+/* In a locale, the last resort needs either collation weights for every record, which double its row, or a strcoll
+ * for every tie. The first records tell which is cheaper. The order is the same either way. */
+#ifndef OVCSORT_PLAN_TIE_RATE_H
+#define OVCSORT_PLAN_TIE_RATE_H
+
+#include "plan/plan.h"
+
+/* Whether records with equal keys seem to be rare. False where it does not matter. */
+bool tie_rate_is_low(struct task *task);
+
+#endif

@@ -1,0 +1,136 @@
+#include "scan/exchange.h"
+
+#include "base/memory.h"
+#include "os/thread.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+
+/* Records that a thread gathers in all, and for one receiver at least. A larger parcel takes a lock less often, and
+ * more of the cache. */
+enum { MOST_GATHERED = 8192, LEAST_PARCEL = 32, MOST_MEMBERS = MOST_GATHERED / LEAST_PARCEL };
+
+/* Records in an inbox. It should last while its owner grows its table. */
+enum { INBOX_CAPACITY = 1 << 14 };
+
+struct exchange_member {
+  _Alignas(2 * CACHE_LINE) struct monitor monitor;
+  /* Guarded by the monitor, though the owner may read `waiting` at any time: */
+  struct short_record *inbox;
+  atomic_size_t waiting;
+  bool is_open;
+  /* The owner's alone: */
+  _Alignas(2 * CACHE_LINE) struct exchange *exchange;
+  struct repeat_table *table;
+  struct short_record *spare_inbox;
+  struct short_record *parcels; /* one for each member */
+  uint32_t parcel_sizes[MOST_MEMBERS];
+};
+
+struct exchange {
+  struct exchange_member *members;
+  size_t count;
+  size_t parcel_capacity;
+  atomic_size_t joined;
+};
+
+struct exchange *exchange_create(size_t threads) {
+  if (threads > MOST_MEMBERS) return NULL;
+  struct exchange *const exchange = memory_allocate(sizeof *exchange);
+  *exchange = (struct exchange){.members = memory_allocate_private(threads * sizeof *exchange->members),
+                                .count = threads,
+                                .parcel_capacity = size_min(MOST_GATHERED / threads, REPEAT_TABLE_GROUP)};
+  for (size_t i = 0; i < threads; i++) exchange->members[i].monitor = MONITOR_INITIALIZER;
+  return exchange;
+}
+
+void exchange_destroy(struct exchange *exchange) {
+  free(exchange->members);
+  free(exchange);
+}
+
+size_t exchange_most_pending(const struct exchange *exchange) {
+  return exchange->count * exchange->parcel_capacity + (exchange->count > 1 ? 2 * INBOX_CAPACITY : 0);
+}
+
+size_t exchange_member_memory(const struct exchange *exchange) {
+  return exchange_most_pending(exchange) * sizeof(struct short_record);
+}
+
+struct exchange_member *exchange_join(struct exchange *exchange, uint8_t *memory, struct repeat_table *table) {
+  struct exchange_member *const member = &exchange->members[exchange->joined++];
+  member->exchange = exchange;
+  member->table = table;
+  member->parcels = (void *)memory;
+  if (exchange->count == 1) return member;
+  member->spare_inbox = member->parcels + exchange->count * exchange->parcel_capacity;
+  member->inbox = member->spare_inbox + INBOX_CAPACITY;
+  return member;
+}
+
+static void set_open(struct exchange_member *member, bool is_open) {
+  monitor_enter(&member->monitor);
+  member->is_open = is_open;
+  monitor_leave(&member->monitor);
+}
+
+void exchange_open(struct exchange_member *member) { set_open(member, true); }
+
+static bool deliver(struct exchange_member *receiver, const struct short_record *parcel, size_t size) {
+  monitor_enter_eagerly(&receiver->monitor);
+  const size_t waiting = receiver->waiting;
+  const bool fits = receiver->is_open && waiting + size <= INBOX_CAPACITY;
+  if (fits) {
+    memcpy(receiver->inbox + waiting, parcel, size * sizeof *parcel);
+    atomic_store_explicit(&receiver->waiting, waiting + size, memory_order_relaxed);
+  }
+  monitor_leave(&receiver->monitor);
+  return fits;
+}
+
+static NEVER_INLINE void send_parcel(struct exchange_member *member, size_t number) {
+  struct exchange_member *const receiver = &member->exchange->members[number];
+  const struct short_record *const parcel = member->parcels + number * member->exchange->parcel_capacity;
+  const size_t size = member->parcel_sizes[number];
+  member->parcel_sizes[number] = 0;
+  if (size > 0 && (receiver == member || !deliver(receiver, parcel, size)))
+    repeat_table_count(member->table, parcel, size, NULL);
+}
+
+size_t exchange_send(struct exchange_member *member, struct short_record *records, size_t count, uint16_t *numbers) {
+  const size_t members = member->exchange->count;
+  const size_t capacity = member->exchange->parcel_capacity;
+  struct short_record *const parcels = member->parcels;
+  size_t kept = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (UNLIKELY(short_record_stands_in(&records[i]))) {
+      records[kept] = records[i];
+      numbers[kept++] = numbers[i];
+      continue;
+    }
+    const size_t number = (size_t)((short_record_quick_hash(&records[i]) >> 32) * members >> 32);
+    const size_t size = ++member->parcel_sizes[number];
+    parcels[number * capacity + size - 1] = records[i];
+    if (UNLIKELY(size == capacity)) send_parcel(member, number);
+  }
+  return kept;
+}
+
+void exchange_receive(struct exchange_member *member) {
+  if (atomic_load_explicit(&member->waiting, memory_order_relaxed) == 0) return;
+  monitor_enter_eagerly(&member->monitor);
+  struct short_record *const records = member->inbox;
+  const size_t count = member->waiting;
+  member->inbox = member->spare_inbox;
+  atomic_store_explicit(&member->waiting, 0, memory_order_relaxed);
+  monitor_leave(&member->monitor);
+  member->spare_inbox = records;
+  for (size_t first = 0; first < count; first += REPEAT_TABLE_GROUP)
+    repeat_table_count(member->table, records + first, size_min(count - first, REPEAT_TABLE_GROUP), NULL);
+}
+
+void exchange_close(struct exchange_member *member) {
+  for (size_t number = 0; number < member->exchange->count; number++) send_parcel(member, number);
+  set_open(member, false);
+  exchange_receive(member);
+}

@@ -1,0 +1,194 @@
+#include "scan/input_scan.h"
+
+#include "scan/preagg.h"
+#include "scan/row_encoder.h"
+
+#include <stdlib.h>
+
+/* One thread's state. */
+struct reader {
+  struct feeder feeder;
+  const struct budget *budget;
+  struct chunk chunk;
+  struct scanner scanner;
+  struct row_maker maker;
+  size_t chunk_size;       /* that makes about one batch */
+  struct repeats *repeats; /* or NULL */
+  bool counts_chunk;
+  bool empties_repeats;
+  bool has_ended;
+};
+
+/* Rows are added until they take this much, less a sixteenth. Plain lines need it only if they have been counted. */
+static size_t rows_capacity(const struct budget *budget) {
+  return size_max(budget->row_bytes, budget->input_bytes) - BYTES_SLACK;
+}
+
+static void *open_reader(void *context, const struct budget *budget, uint8_t *workspace) {
+  struct reader *const reader = memory_allocate_private(sizeof *reader);
+  reader->feeder = *(const struct feeder *)context;
+  reader->budget = budget;
+  reader->chunk_size = budget->input_bytes;
+  if (reader->feeder.repeats_memory > 0)
+    reader->repeats = repeats_create(reader->feeder.repeats_memory, reader->feeder.exchange);
+  row_maker_init(&reader->maker, reader->feeder.task, reader->feeder.part, &reader->chunk);
+  if (workspace) {
+    const size_t rows_size = size_round_up(rows_capacity(budget) + BYTES_SLACK, CACHE_LINE);
+    reader->maker.rows = buffer_borrow(workspace, rows_size);
+    reader->chunk.storage = buffer_borrow(workspace + rows_size, budget->front_end_bytes - rows_size);
+    reader->chunk.usual_size = budget->input_bytes;
+  }
+  scanner_start(&reader->scanner, task_format(reader->feeder.task, LEFT), span_of_string(""));
+  return reader;
+}
+
+static void close_reader(void *context) {
+  struct reader *const reader = context;
+  row_maker_release(&reader->maker);
+  if (reader->repeats) repeats_destroy(reader->repeats);
+  buffer_release(&reader->chunk.storage);
+  free(reader);
+}
+
+static bool next_chunk(struct reader *reader) {
+  const struct feeder *const feeder = &reader->feeder;
+  reader->counts_chunk = reader->repeats && repeats_wants_chunk(reader->repeats);
+  const size_t size = size_min(
+      reader->chunk_size,
+      reader->counts_chunk ? FEEDER_CACHED_CHUNK
+                           : budget_input_bytes_after(reader->budget, feeder->segments ? 0 : reader->chunk.position));
+  if (!(feeder->segments ? segments_next(feeder->segments, &reader->chunk, size)
+                         : input_next(feeder->input, &reader->chunk, size)))
+    return false;
+  scanner_start(&reader->scanner, &reader->chunk.format, reader->chunk.text);
+  return true;
+}
+
+/* Plain lines are their own rows. Returns how many it took. */
+static size_t add_lines(struct reader *reader, struct batch *batch) {
+  struct scanner *const scanner = &reader->scanner;
+  const size_t first = scanner->start;
+  while (batch->count < batch->capacity && (scanner->next < scanner->count || scanner_refill(scanner))) {
+    const size_t count = size_min(scanner->count - scanner->next, batch->capacity - batch->count);
+    const uint32_t *const ends = scanner->ends + scanner->next;
+    struct batch_entry *const entries = batch->entries + batch->count;
+    uint32_t start = (uint32_t)scanner->start;
+    for (size_t i = 0; i < count; start = ends[i++] + 1) {
+      entries[i].offset = start;
+      entries[i].sort_size = ends[i] - start;
+    }
+    scanner->start = start;
+    scanner->next += count;
+    batch->count += count;
+  }
+  batch->base = scanner->text.bytes;
+  batch->bytes = scanner->start - first;
+  batch->has_preambles = batch->has_copies = false;
+  return batch->count;
+}
+
+static void group_from_chunk(struct reader *reader, struct record_group *group, size_t most) {
+  struct scanner *const scanner = &reader->scanner;
+  const uint8_t *const text = scanner->text.bytes;
+  const uint64_t sequence = reader->chunk.position + 1;
+  size_t count = 0;
+  while (count == 0 && (scanner->next < scanner->count || scanner_refill(scanner))) {
+    const size_t taken = size_min(scanner->count - scanner->next, most);
+    const uint32_t *const ends = scanner->ends + scanner->next;
+    size_t start = scanner->start;
+    for (size_t i = 0; i < taken; start = ends[i++] + (size_t)1) {
+      group->records[count] = (struct span){text + start, ends[i] - start};
+      group->sequences[count] = sequence + start;
+      count += LIKELY(ends[i] - start > 1) || !scanner_skips(scanner, group->records[count]);
+    }
+    scanner->start = start;
+    scanner->next += taken;
+  }
+  group->count = count;
+  group->floor = text;
+}
+
+static void group_from_repeats(struct reader *reader, struct record_group *group, size_t most) {
+  group->floor = repeats_floor(reader->repeats);
+  for (group->count = 0; group->count < most && reader->empties_repeats;) {
+    const struct repeat *const repeat = repeats_take(reader->repeats);
+    reader->empties_repeats = repeat != NULL;
+    if (!repeat) break;
+    group->records[group->count] = repeat_record(repeat);
+    group->sequences[group->count] = repeat->sequence;
+    group->copies[group->count++] = repeat->copies;
+  }
+}
+
+/* Returns how many records it took. */
+static size_t add_rows(struct reader *reader, struct batch *batch, bool from_repeats) {
+  struct buffer *const rows = &reader->maker.rows;
+  const size_t capacity = rows_capacity(reader->budget);
+  const size_t most_bytes = capacity - capacity / 16;
+  buffer_reset(rows, capacity);
+  (void)buffer_reserve(rows, capacity);
+  batch->has_preambles = true;
+  batch->has_copies = from_repeats;
+  size_t taken = 0;
+  for (size_t room; rows->size < most_bytes && (room = row_maker_room(&reader->maker, batch)) > 0;) {
+    struct record_group group;
+    (from_repeats ? group_from_repeats : group_from_chunk)(reader, &group, room);
+    if (group.count == 0) break;
+    row_maker_add(&reader->maker, &group, batch);
+    taken += group.count;
+  }
+  batch->base = rows->bytes;
+  batch->bytes = rows->size - batch->count * batch_preamble_size(batch);
+  return taken;
+}
+
+/* A chunk that just overflows a batch leaves a tiny second one, and each costs a leaf in the final tree. */
+static void fit_chunk_size(struct reader *reader, const struct batch *batch, size_t text_size) {
+  const struct budget *const budget = reader->budget;
+  if (text_size < budget->input_bytes / 64) return;
+  double load = (double)batch->count / (double)batch->capacity;
+  if (batch->has_preambles && (double)reader->maker.rows.size > load * (double)budget->row_bytes)
+    load = (double)reader->maker.rows.size / (double)budget->row_bytes;
+  const double fitting = 0.9 * (double)text_size;
+  reader->chunk_size = fitting >= load * (double)budget->input_bytes
+                           ? budget->input_bytes
+                           : size_max((size_t)(fitting / load), budget->input_bytes / 8);
+}
+
+/* Returns false once the chunk has no more records. The batch may stay empty. */
+static bool take_from_chunk(struct reader *reader, struct batch *batch) {
+  struct task *const task = reader->feeder.task;
+  const size_t start = reader->scanner.start;
+  size_t taken = 0;
+  if (reader->counts_chunk) {
+    reader->empties_repeats = !repeats_count(reader->repeats, &reader->scanner, reader->chunk.position + 1, &taken);
+    reader->counts_chunk = !reader->empties_repeats;
+  } else {
+    taken = task->shape == SHAPE_LINE ? add_lines(reader, batch) : add_rows(reader, batch, false);
+    fit_chunk_size(reader, batch, reader->scanner.start - start);
+  }
+  task->tally->records_in += taken;
+  return taken > 0 || reader->empties_repeats;
+}
+
+static bool fill_batch(void *context, struct batch *batch) {
+  struct reader *const reader = context;
+  while (batch->count == 0) {
+    if (reader->empties_repeats) {
+      (void)add_rows(reader, batch, true);
+    } else if (reader->has_ended) {
+      return false;
+    } else if (!take_from_chunk(reader, batch) && !next_chunk(reader)) {
+      reader->has_ended = true;
+      reader->empties_repeats = reader->repeats != NULL;
+    }
+  }
+  return true;
+}
+
+static void finish_reading(void *context) { finding_fail_if_found(&((struct feeder *)context)->task->fault); }
+
+struct row_source feeder_source(struct feeder *feeder) {
+  return (struct row_source){open_reader,    fill_batch, close_reader,
+                             finish_reading, feeder,     feeder->task->tally->expected_bytes};
+}

@@ -1,0 +1,25 @@
+/* The engine's source of rows: reads chunks, and makes rows of their records. */
+#ifndef OVCSORT_SCAN_INPUT_SCAN_H
+#define OVCSORT_SCAN_INPUT_SCAN_H
+
+#include "plan/plan.h"
+#include "scan/exchange.h"
+#include "scan/range_partition.h"
+#include "scan/segments.h"
+#include "sort/sorter.h"
+
+/* What is only counted or dropped is not sorted, and is best read in pieces that stay in cache. */
+#define FEEDER_CACHED_CHUNK (256 * KIB)
+
+struct feeder {
+  struct task *task;
+  struct input *input;
+  const struct part *part;   /* if not NULL, an aggregation takes only its records */
+  size_t repeats_memory;     /* for each thread; 0 if identical records are not to be counted */
+  struct exchange *exchange; /* if not NULL, the threads share that counting through it */
+  struct segments *segments; /* if not NULL, chunks come through it */
+};
+
+struct row_source feeder_source(struct feeder *feeder);
+
+#endif

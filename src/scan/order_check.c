@@ -1,0 +1,131 @@
+#include "scan/order_check.h"
+
+#include "base/report.h"
+#include "format/scanner.h"
+#include "scan/parse_errors.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+struct inspection {
+  struct chunk_summary summary;
+  struct span first_record;
+  struct span disorder; /* without bytes if there is none */
+  bool has_fault;
+  struct sort_key first;
+  struct sort_key last;
+};
+
+static ALWAYS_INLINE bool take_comparison(const struct order_check *check, struct inspection *found, struct span record,
+                                          int order) {
+  found->summary.last_rise = order < 0 ? record.bytes : found->summary.last_rise;
+  if (UNLIKELY(order > -(int)check->is_strict)) found->disorder = record;
+  return !found->disorder.bytes;
+}
+
+/* Whole lines in the order of their bytes need no keys. Returns the last one in order. */
+static struct span inspect_lines(const struct order_check *check, struct scanner *scanner, struct inspection *found) {
+  const int direction = check->task->orderings[LEFT].reverses_lines ? -1 : 1;
+  struct span last = found->first_record;
+  for (struct span record;
+       scanner_next(scanner, &record) && take_comparison(check, found, record, direction * bytes_compare(last, record));
+       last = record)
+    found->summary.records++;
+  return last;
+}
+
+/* Returns false if the record has a fault. Odd cells are none, and a check does not count them. */
+static bool encode(const struct order_check *check, struct encoder *encoder, const struct chunk *chunk,
+                   struct span record, struct sort_key *key) {
+  sort_key_encode(key, encoder, record, check->key_count);
+  if (LIKELY(!encoder->trouble)) return true;
+  const bool is_fault = encoder->trouble != CELL_OTHER;
+  if (is_fault) cell_trouble_note(check->task, encoder, chunk, record);
+  encoder->trouble = CELL_VALUE;
+  return !is_fault;
+}
+
+static void inspect(const struct order_check *check, struct encoder *encoder, const struct chunk *chunk,
+                    struct inspection *found) {
+  struct scanner scanner;
+  scanner_start(&scanner, &chunk->format, chunk->text);
+  if (!scanner_next(&scanner, &found->first_record)) return;
+  found->has_fault = !encode(check, encoder, chunk, found->first_record, &found->first);
+  if (found->has_fault) return;
+  found->summary.records = 1;
+  const bool is_plain =
+      encoder->ordering->key_count == 0 && encoder->ordering->compares_lines && !encoder->collator.collation;
+  (void)encode(check, encoder, chunk, is_plain ? inspect_lines(check, &scanner, found) : found->first_record,
+               &found->last);
+  struct sort_key next = {0};
+  for (struct span record; !found->disorder.bytes && scanner_next(&scanner, &record);
+       sort_key_swap(&found->last, &next)) {
+    found->has_fault = !encode(check, encoder, chunk, record, &next);
+    if (found->has_fault || !take_comparison(check, found, record, sort_key_compare(&found->last, &next))) break;
+    found->summary.records += 1 + (check->is_strict ? 0 : scanner_skip_copies(&scanner, record));
+  }
+  sort_key_release(&next);
+}
+
+struct chunk_summary order_check_chunk(struct order_check *check, struct encoder *encoder, const struct chunk *chunk) {
+  struct inspection found = {0};
+  inspect(check, encoder, chunk, &found);
+  turnstile_enter(&check->turns, chunk->number);
+  if (found.summary.records > 0) {
+    struct inspection seam = {0};
+    if (check->has_last && (!check->is_per_file || check->last_file == chunk->file) &&
+        !take_comparison(check, &seam, found.first_record, sort_key_compare(&check->last, &found.first)))
+      found.disorder = seam.disorder;
+    if (!found.summary.last_rise) found.summary.last_rise = seam.summary.last_rise;
+    sort_key_swap(&check->last, &found.last);
+    check->has_last = true;
+    check->last_file = chunk->file;
+  }
+  if (found.disorder.bytes) check->report(check->task, chunk, found.disorder);
+  if (found.has_fault) finding_fail_if_found(&check->task->fault);
+  turnstile_leave(&check->turns);
+  sort_key_release(&found.first);
+  sort_key_release(&found.last);
+  return found.summary;
+}
+
+struct whole_check {
+  struct order_check check;
+  struct input input;
+  size_t chunk_size;
+};
+
+static void report_disorder(struct task *task, const struct chunk *chunk, struct span record) {
+  if (task->settings->mode == MODE_CHECK)
+    report_verbatim(memory_format("%s:%" PRIu64 ": disorder: ", chunk->name, chunk_line_of(chunk, record.bytes)),
+                    record, chunk->format.terminator);
+  _exit(STATUS_DISORDER); /* Other threads may be waiting for input that never comes. */
+}
+
+static void check_chunks(void *context, size_t thread) {
+  (void)thread;
+  struct whole_check *const whole = context;
+  struct task *const task = whole->check.task;
+  struct encoder encoder;
+  struct chunk chunk = {0};
+  task_init_encoder(task, LEFT, &encoder);
+  while (input_next(&whole->input, &chunk, whole->chunk_size))
+    task->tally->records_in += order_check_chunk(&whole->check, &encoder, &chunk).records;
+  buffer_release(&chunk.storage);
+  encoder_release(&encoder);
+}
+
+void order_check_input(struct task *task, size_t threads, size_t chunk_size) {
+  struct whole_check whole = {.check = {.task = task,
+                                        .key_count = WHOLE_ORDER,
+                                        .is_strict = task->settings->unique,
+                                        .report = report_disorder,
+                                        .turns = TURNSTILE_INITIALIZER},
+                              .chunk_size = chunk_size};
+  const struct input_plan plan = task_input_plan(task, 0, task->inputs.count);
+  input_init(&whole.input, &plan);
+  team_run(threads, check_chunks, &whole);
+  finding_fail_if_found(&task->fault);
+  input_release(&whole.input);
+  sort_key_release(&whole.check.last);
+}

@@ -1,0 +1,34 @@
+/* Checks that an input is in order, on any number of threads. Each checks a chunk by itself; then, in turn, the seam
+ * with the chunk before. So the disorder that is reported is the first. */
+#ifndef OVCSORT_SCAN_ORDER_CHECK_H
+#define OVCSORT_SCAN_ORDER_CHECK_H
+
+#include "key/sort_key.h"
+#include "plan/plan.h"
+
+struct order_check {
+  struct task *task;
+  size_t key_count; /* as for sort_key_encode */
+  bool is_strict;   /* equal keys are a disorder too */
+  bool is_per_file; /* each file starts anew */
+  /* Must not return. */
+  void (*report)(struct task *task, const struct chunk *chunk, struct span record);
+
+  struct turnstile turns; /* guards the rest, which starts as zero */
+  struct sort_key last;
+  bool has_last;
+  size_t last_file;
+};
+
+struct chunk_summary {
+  size_t records;
+  const uint8_t *last_rise; /* the last record whose keys are greater than those before it, or NULL */
+};
+
+/* Every chunk of the input must pass through here. */
+struct chunk_summary order_check_chunk(struct order_check *check, struct encoder *encoder, const struct chunk *chunk);
+
+/* Does -c or -C. Returns only if the input is in order. */
+void order_check_input(struct task *task, size_t threads, size_t chunk_size);
+
+#endif

@@ -1,0 +1,20 @@
+/* --part: one of N key ranges of sorted files.
+ *
+ * The bounds are quantiles of the records in the files' indexes, so every process derives the same ones. They are
+ * keys, so records with equal keys are all in one part. */
+#ifndef OVCSORT_SCAN_RANGE_PARTITION_H
+#define OVCSORT_SCAN_RANGE_PARTITION_H
+
+#include "key/sort_key.h"
+#include "plan/plan.h"
+
+struct part *part_create(struct task *task);
+void part_destroy(struct part *part);
+
+bool part_has_started(const struct part *part, const struct sort_key *key);
+bool part_has_ended(const struct part *part, const struct sort_key *key);
+
+/* Like inputs_open, but the source yields only the blocks that may hold records of the part, which is the context. */
+struct source *part_open(void *context, size_t number);
+
+#endif

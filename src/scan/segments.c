@@ -1,0 +1,112 @@
+#include "scan/segments.h"
+
+#include "base/report.h"
+#include "format/scanner.h"
+#include "scan/order_check.h"
+
+#include <stdlib.h>
+
+struct segments {
+  struct order_check check;
+  struct input *input;
+  size_t stretch_size;
+  struct monitor monitor; /* guards the rest */
+  size_t size;            /* of the stretch so far */
+  bool is_cut;
+  struct chunk remainder;  /* of the chunk that was cut: the start of the next stretch */
+  struct sort_key reached; /* of the last record of the last chunk that might have been cut */
+};
+
+static void report_disorder(struct task *task, const struct chunk *chunk, struct span record) {
+  finding_offer(&task->fault, chunk, record.bytes,
+                "the input is not in the order that --presorted=%zu claims: '%s' belongs before the record above it",
+                task->settings->presorted_keys, report_excerpt(record).text);
+  finding_fail_if_found(&task->fault);
+}
+
+struct segments *segments_create(struct task *task, struct input *input, size_t stretch_size) {
+  struct segments *const segments = memory_allocate(sizeof *segments);
+  *segments = (struct segments){.check = {.task = task,
+                                          .key_count = task->settings->presorted_keys,
+                                          .is_per_file = task->settings->mode == MODE_MERGE && task->inputs.count > 1,
+                                          .report = report_disorder,
+                                          .turns = TURNSTILE_INITIALIZER},
+                                .input = input,
+                                .stretch_size = stretch_size,
+                                .monitor = MONITOR_INITIALIZER};
+  return segments;
+}
+
+void segments_destroy(struct segments *segments) {
+  sort_key_release(&segments->check.last);
+  sort_key_release(&segments->reached);
+  buffer_release(&segments->remainder.storage);
+  free(segments);
+}
+
+/* Whether a segment may start in the chunk, judged by its last record alone. The first answer is always yes. */
+static bool may_hold_boundary(struct segments *segments, struct encoder *encoder, const struct chunk *chunk) {
+  const struct span text = span_first(chunk->text, chunk->text.size - 1);
+  struct sort_key key = {0};
+  sort_key_encode(&key, encoder, span_after(text, scanner_whole_size(&chunk->format, text, 0)),
+                  segments->check.key_count);
+  encoder->trouble = CELL_VALUE;
+  const bool differs = !segments->reached.bytes.bytes || sort_key_compare(&key, &segments->reached) != 0;
+  sort_key_swap(&key, &segments->reached);
+  sort_key_release(&key);
+  return differs;
+}
+
+/* Copies the chunk from `start` on. Each keeps its own storage. */
+static void copy_chunk(struct chunk *to, const struct chunk *from, const uint8_t *start) {
+  struct buffer storage = to->storage;
+  buffer_assign(&storage, span_between(start, span_end(from->text)));
+  *to = *from;
+  to->storage = storage;
+  to->text = buffer_span(&storage);
+  to->position = chunk_position_of(from, start);
+  to->line = chunk_line_of(from, start);
+}
+
+static void cut(struct segments *segments, struct chunk *chunk, const uint8_t *boundary) {
+  copy_chunk(&segments->remainder, chunk, boundary);
+  chunk->text = span_between(chunk->text.bytes, boundary);
+  segments->is_cut = true;
+}
+
+static bool take_remainder(struct segments *segments, struct chunk *chunk) {
+  struct chunk *const remainder = &segments->remainder;
+  if (remainder->text.size == 0) return false;
+  copy_chunk(chunk, remainder, remainder->text.bytes);
+  remainder->text.size = 0;
+  buffer_reset(&remainder->storage, remainder->usual_size);
+  return true;
+}
+
+bool segments_next(struct segments *segments, struct chunk *chunk, size_t size) {
+  monitor_enter(&segments->monitor);
+  const bool is_checked = !segments->is_cut && take_remainder(segments, chunk);
+  if (is_checked || segments->is_cut || !input_next(segments->input, chunk, size)) {
+    monitor_leave(&segments->monitor);
+    return is_checked;
+  }
+  struct encoder encoder;
+  task_init_encoder(segments->check.task, LEFT, &encoder);
+  segments->size += chunk->text.size;
+  /* Nobody may read on past a chunk in which the stretch ends, so that one is checked under the lock. */
+  const bool may_cut = !segments->check.is_per_file && (segments->size >= segments->stretch_size || chunk->stalled) &&
+                       may_hold_boundary(segments, &encoder, chunk);
+  if (!may_cut) monitor_leave(&segments->monitor);
+  const uint8_t *const boundary = order_check_chunk(&segments->check, &encoder, chunk).last_rise;
+  if (may_cut && boundary) cut(segments, chunk, boundary);
+  if (may_cut) monitor_leave(&segments->monitor);
+  encoder_release(&encoder);
+  return true;
+}
+
+bool segments_resume(struct segments *segments) {
+  const bool was_cut = segments->is_cut;
+  segments->is_cut = false;
+  segments->size = 0;
+  return was_cut;
+}

@@ -1,0 +1,20 @@
+/* --presorted: cuts the input, where its leading keys change, into stretches that are sorted one after the other.
+ *
+ * Sorting a stretch of several segments on all the keys sorts each of them, and keeps all threads busy however
+ * small they are. A stretch ends at the last boundary once it has some size, or when the input pauses.
+ * With -m, each input makes the claim for itself, and all of them are one stretch. */
+#ifndef OVCSORT_SCAN_SEGMENTS_H
+#define OVCSORT_SCAN_SEGMENTS_H
+
+#include "plan/plan.h"
+
+struct segments *segments_create(struct task *task, struct input *input, size_t stretch_size);
+void segments_destroy(struct segments *segments);
+
+/* Like input_next, but it ends with the stretch. Input that breaks the claim is an error. */
+bool segments_next(struct segments *segments, struct chunk *chunk, size_t size);
+
+/* Begins the next stretch, if there is one. */
+bool segments_resume(struct segments *segments);
+
+#endif

@@ -1,0 +1,258 @@
+#include "sort/merge_partition.h"
+
+#include "os/thread.h"
+#include "sort/read_ahead.h"
+
+#include <stdlib.h>
+
+struct source {
+  struct block *next;  /* the first block that no range has taken, or NULL */
+  struct block *open;  /* the last block taken, whose later rows may fall in later ranges; or NULL */
+  struct block *first; /* where the range being planned starts in this run */
+  bool is_stream;
+  bool next_starts_frame;
+  atomic_bool spent; /* a range found that no rows are left */
+};
+
+struct range_part {
+  struct source *source;
+  struct block *first;
+  const struct block *last;
+  bool ends_run;
+};
+
+/* Its bounds are copies, since the blocks that they came from may be gone before it is. */
+struct range {
+  struct row_copy low;
+  struct row_copy high;
+  struct range_part *parts;
+  size_t part_count;
+};
+
+struct range_plan {
+  struct monitor monitor;
+  const struct row_order *order;
+  struct merge_shape shape;
+  const atomic_bool *stop;
+  struct work_timer *timer;
+  struct read_ahead *ahead;
+  struct source *sources;
+  size_t source_count;
+  struct row *next_rows;      /* by source: the first row of its next block */
+  struct loser_tree upcoming; /* over those */
+  struct row_copy reached;
+  bool within_group;    /* `reached` is */
+  struct range *ranges; /* by lane */
+  uint64_t range_count;
+  uint64_t weight_taken;
+  bool uncut; /* one thread and nothing to read: the whole merge is one range */
+  bool done;
+};
+
+static void set_next(const struct range_plan *plan, size_t run, struct block *block) {
+  plan->sources[run].next = block;
+  if (!block) return;
+  plan->next_rows[run] = block_first_row(block, plan->order->layout);
+  if (!block->next) return;
+  __builtin_prefetch(block->next);
+  __builtin_prefetch(block->next->rows + CACHE_LINE);
+}
+
+struct range_plan *range_plan_create(const struct row_order *order, const struct run *runs, size_t count,
+                                     const struct merge_shape *shape, const atomic_bool *stop,
+                                     struct work_timer *timer) {
+  const size_t lanes = shape->output.lanes;
+  const struct read_ahead_shape reading = {shape->frame_limit, shape->frame_size, shape->frame_allowance,
+                                           shape->output.asynchronous ? lanes : 0, lanes};
+  struct range_plan *const plan = memory_allocate(sizeof *plan);
+  *plan = (struct range_plan){.monitor = MONITOR_INITIALIZER,
+                              .order = order,
+                              .shape = *shape,
+                              .stop = stop,
+                              .timer = timer,
+                              .ahead = read_ahead_create(order, runs, count, reading),
+                              .sources = memory_allocate_zeroed(count, sizeof *plan->sources),
+                              .source_count = count,
+                              .next_rows = memory_allocate_zeroed(count, sizeof *plan->next_rows),
+                              .ranges = memory_allocate_zeroed(lanes, sizeof *plan->ranges),
+                              .uncut = lanes == 1};
+  for (size_t lane = 0; lane < lanes; lane++)
+    plan->ranges[lane] = (struct range){.parts = memory_resize(NULL, count, sizeof(struct range_part))};
+  loser_tree_reset(&plan->upcoming, order, plan->next_rows, count);
+  for (size_t i = 0; i < count; i++) {
+    struct source *const source = &plan->sources[i];
+    struct frame *frame = NULL;
+    source->is_stream = runs[i].stream != NULL;
+    plan->uncut &= !source->is_stream;
+    const bool loaded = source->is_stream && read_ahead_take(plan->ahead, i, false, &frame) == FRAME_TAKEN;
+    set_next(plan, i, loaded ? frame->first : runs[i].first);
+    if (source->next) loser_tree_set_leaf(&plan->upcoming, i, 0);
+  }
+  loser_tree_build(&plan->upcoming);
+  return plan;
+}
+
+void range_plan_destroy(struct range_plan *plan) {
+  read_ahead_destroy(plan->ahead);
+  for (size_t lane = 0; lane < plan->shape.output.lanes; lane++) {
+    buffer_release(&plan->ranges[lane].low.storage);
+    buffer_release(&plan->ranges[lane].high.storage);
+    free(plan->ranges[lane].parts);
+  }
+  buffer_release(&plan->reached.storage);
+  loser_tree_release(&plan->upcoming);
+  free(plan->next_rows);
+  free(plan->ranges);
+  free(plan->sources);
+  free(plan);
+}
+
+/* The first row of the block that comes next, or NULL. */
+static const struct row *next_row(const struct range_plan *plan) {
+  return plan->upcoming.winner_code < OVC_FENCE ? &plan->next_rows[plan->upcoming.winner] : NULL;
+}
+
+/* Replaces the winner of the tree by the first row of the block after its own. */
+static void move_on(struct range_plan *plan, struct block *block) {
+  struct loser_tree *const tree = &plan->upcoming;
+  const struct row *const row = &plan->next_rows[tree->winner];
+  const struct span before = row_key(row);
+  set_next(plan, tree->winner, block);
+  ovc_t code = loser_tree_fence(tree, tree->winner);
+  if (block)
+    code = loser_tree_code(tree, tree->winner,
+                           bytes_mismatch(before.bytes, row->bytes, 0, size_min(before.size, row->key_size)));
+  loser_tree_replace_winner(tree, code);
+}
+
+/* Adds the next block to the range. Returns false if there is no memory to look beyond that block. */
+static bool take_block(struct range_plan *plan, bool may_give_up) {
+  const size_t run = plan->upcoming.winner;
+  struct source *const source = &plan->sources[run];
+  struct block *const block = source->next;
+  const bool ends_frame = source->is_stream && !block->next;
+  if (ends_frame) {
+    struct frame *frame = NULL;
+    const enum frame_result result = read_ahead_take(plan->ahead, run, may_give_up, &frame);
+    if (result == FRAME_NO_MEMORY) return false;
+    if (result == FRAME_TAKEN) block->next = frame->first;
+  }
+  if (source->next_starts_frame) read_ahead_retire(plan->ahead, run, plan->range_count);
+  source->next_starts_frame = ends_frame;
+  if (!source->first) source->first = block;
+  source->open = block;
+  move_on(plan, block->next);
+  return true;
+}
+
+/* Moves plan->reached, which is a row, to the start of that row's group, unless the group began in `last_taken` or
+ * before. A run that folds holds a group only once, so there the boundary never moves back past another block. */
+static void align_to_group(struct range_plan *plan, const struct row *last_taken) {
+  const struct row_order *const order = plan->order;
+  struct row_copy *const reached = &plan->reached;
+  if (order->layout == ROW_WHOLE || !(order->fold_groups || order->keeps_groups)) return;
+  if (order->lower_to_group_start) order->lower_to_group_start(reached->storage.bytes, reached->row.size);
+  memset(reached->storage.bytes + reached->row.mark, 0, ROW_SEQUENCE_SIZE);
+  plan->within_group = order->keeps_groups && row_compare(order, last_taken, &reached->row) > 0;
+}
+
+/* Sets plan->reached to the shortest prefix of `next` that is above `last_taken`, if that parts the two rows' groups.
+ * It bounds a range as well as the whole row does, and a bound is copied several times. */
+static bool reach_prefix(struct range_plan *plan, const struct row *last_taken, const struct row *next) {
+  const struct row_order *const order = plan->order;
+  if (!last_taken->bytes || order->layout == ROW_COMPARED || order->lower_to_group_start) return false;
+  const uint32_t group_size = order->layout == ROW_WHOLE ? next->size : next->mark;
+  const uint32_t shared =
+      (uint32_t)bytes_mismatch(last_taken->bytes, next->bytes, 0, size_min(last_taken->size, group_size));
+  if (shared == group_size) return false;
+  row_copy_assign(&plan->reached, &(struct row){.bytes = next->bytes, .size = shared + 1, .key_size = shared + 1});
+  return true;
+}
+
+static uint64_t weight_to_take(const struct range_plan *plan) {
+  const uint64_t usual = plan->shape.range_weight;
+  if (plan->shape.known_weight == 0) return usual;
+  const uint64_t fair = (plan->shape.known_weight - plan->weight_taken) / (2 * plan->shape.output.lanes);
+  return fair >= usual ? usual : fair > plan->shape.last_range_weight ? fair : plan->shape.last_range_weight;
+}
+
+/* Takes a range's blocks and moves plan->reached to its end. To end between groups it may take twice as many. */
+static void take_blocks(struct range_plan *plan) {
+  const uint64_t wanted = weight_to_take(plan);
+  struct row last_taken = {0};
+  bool out_of_memory = false;
+  for (uint64_t weight = 0;;) {
+    const struct row *const next = next_row(plan);
+    if (!next || out_of_memory || weight >= wanted) {
+      plan->within_group = false;
+      if (next && reach_prefix(plan, &last_taken, next)) return;
+      row_copy_assign(&plan->reached, next);
+      if (next) align_to_group(plan, &last_taken);
+      if (!next || !plan->within_group) return;
+      /* Where runs fold, the rows that would fold must still be in one range. */
+      row_copy_assign(&plan->reached, next);
+      if (plan->order->fold_groups) memset(plan->reached.storage.bytes + plan->reached.row.mark, 0, ROW_SEQUENCE_SIZE);
+      if (out_of_memory || weight >= 2 * wanted) return;
+    }
+    const struct row first_row = *next;
+    const uint64_t more = plan->sources[plan->upcoming.winner].next->weight;
+    out_of_memory = !take_block(plan, weight > 0);
+    if (out_of_memory) continue;
+    last_taken = first_row;
+    weight += more;
+    plan->weight_taken += more;
+  }
+}
+
+static void plan_range(struct range_plan *plan, struct range *range) {
+  for (size_t i = 0; i < plan->source_count; i++) {
+    struct source *const source = &plan->sources[i];
+    if (source->spent) source->open = NULL;
+    source->first = plan->uncut ? source->next : source->open;
+  }
+  row_copy_assign(&range->low, row_copy_get(&plan->reached));
+  if (!plan->uncut) take_blocks(plan);
+  row_copy_assign(&range->high, row_copy_get(&plan->reached));
+  plan->done = !range->high.exists;
+  range->part_count = 0;
+  for (size_t i = 0; i < plan->source_count; i++) {
+    struct source *const source = &plan->sources[i];
+    if (source->first)
+      range->parts[range->part_count++] = (struct range_part){source, source->first, source->open, !source->next};
+  }
+}
+
+/* Of the block in which the next run is sought. The processor fetches the rest unasked. */
+enum { LINES_FETCHED_AHEAD = 12 };
+
+static void start_merge(const struct range *range, struct merge *merge) {
+  merge_restart(merge, row_copy_get(&range->low));
+  if (range->high.exists) merge_stop_at(merge, &range->high.row);
+  for (size_t i = 0; i < range->part_count; i++) {
+    const struct range_part *const part = &range->parts[i];
+    const uint8_t *const ahead = range->parts[size_min(i + 1, range->part_count - 1)].first->rows;
+    for (size_t line = 0; line < LINES_FETCHED_AHEAD; line++) __builtin_prefetch(ahead + line * CACHE_LINE);
+    if (!merge_add(merge, part->first, part->last) && part->ends_run) part->source->spent = true;
+  }
+  merge_start(merge);
+}
+
+bool range_plan_next(struct range_plan *plan, size_t lane, struct merge *merge, struct key_range *range) {
+  read_ahead_finish_range(plan->ahead, lane);
+  monitor_enter(&plan->monitor);
+  const bool found = !plan->done && !(plan->stop && *plan->stop);
+  if (found) {
+    const uint64_t start = work_timer_start(plan->timer);
+    read_ahead_begin_range(plan->ahead, lane, plan->range_count);
+    const uint64_t weight_before = plan->weight_taken;
+    range->starts_within_group = plan->within_group;
+    plan_range(plan, &plan->ranges[lane]);
+    range->ends_within_group = plan->within_group;
+    range->weight = plan->weight_taken - weight_before;
+    range->number = plan->range_count++;
+    work_timer_stop(plan->timer, start);
+  }
+  monitor_leave(&plan->monitor);
+  if (found) start_merge(&plan->ranges[lane], merge);
+  return found;
+}

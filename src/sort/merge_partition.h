@@ -1,0 +1,33 @@
+/* Cuts a merge into key ranges that threads can merge independently, each with a tree of its own.
+ *
+ * The blocks of all runs are visited in the order of their first rows. A range takes blocks until it has enough, and
+ * ends at the first row of the next one, or at a prefix of that. So ranges are even whatever the keys are, runs on disk
+ * need no index, and a block that straddles a boundary is read once and shared. Rows that fold are always in one
+ * range. */
+#ifndef OVCSORT_SORT_MERGE_PARTITION_H
+#define OVCSORT_SORT_MERGE_PARTITION_H
+
+#include "os/work_timer.h"
+#include "sort/budget.h"
+#include "sort/merge.h"
+
+struct key_range {
+  uint64_t number; /* from 0, in the order of the keys */
+  uint64_t weight; /* of the blocks that start in it */
+  /* With keeps_groups: a group that is too large for one range began in the one before, or goes on in the next. */
+  bool starts_within_group;
+  bool ends_within_group;
+};
+
+/* Takes over the runs' streams, and uses up the runs in memory. Once `*stop` is set, no more ranges are handed
+ * out; it may be NULL. The timer gets the work that one thread at a time can do. */
+struct range_plan *range_plan_create(const struct row_order *order, const struct run *runs, size_t count,
+                                     const struct merge_shape *shape, const atomic_bool *stop,
+                                     struct work_timer *timer);
+void range_plan_destroy(struct range_plan *plan);
+
+/* Declares the lane's last range finished and starts `merge` on the next that no lane has had. Returns false if none
+ * is left. Each lane belongs to one thread. */
+bool range_plan_next(struct range_plan *plan, size_t lane, struct merge *merge, struct key_range *range);
+
+#endif

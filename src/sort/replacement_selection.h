@@ -1,0 +1,57 @@
+/* Batched replacement selection: one thread's way from sorted batches to runs.
+ *
+ * Each batch becomes a prefix-truncated mini-run in the thread's pool. Once the pool is full, a merge of the
+ * mini-runs writes a run to a temp file, just fast enough to make room for the next batch. That batch is cut at the
+ * last row written: the upper part joins the merge, and the lower waits for the next run. So random input gives runs
+ * of about twice the pool, and nearly sorted input a single one.
+ *
+ * Call order: init; add for each batch; finish if any thread spilled; then take the lists; destroy. */
+#ifndef OVCSORT_SORT_REPLACEMENT_SELECTION_H
+#define OVCSORT_SORT_REPLACEMENT_SELECTION_H
+
+#include "sort/batch.h"
+#include "sort/budget.h"
+#include "sort/merge.h"
+
+struct selection {
+  struct run_list waiting; /* runs in memory that are not in the merge */
+  struct run_list spilled;
+  size_t runs_formed; /* those spilled, and the one that was still waiting at the end */
+  struct block_pool pool;
+  struct merge merge;
+  struct run_writer *writer; /* of the current run; NULL between runs */
+  struct block_writer *blocks;
+  uint8_t *write_buffers; /* kept from run to run */
+  const struct budget *budget;
+  struct temp_store *store;
+  struct row_copy cutoff; /* under a limit: no row after this one is needed */
+  uint64_t rows_held;     /* under a limit: at least the rows in the pool */
+
+  uint64_t rows_added;
+  uint64_t rows_kept; /* after folding within batches */
+};
+
+void selection_init(struct selection *selection, const struct row_order *order, const struct budget *budget,
+                    struct temp_store *store);
+
+/* Could another batch like this one be added without writing to disk? */
+bool selection_has_room(const struct selection *selection, const struct batch *batch);
+
+/* What a batch should have as its `cutoff`. */
+uint64_t selection_cutoff_word(const struct selection *selection);
+
+/* Removes from a batch the rows that the order's limit makes needless. */
+void selection_drop_surplus(const struct selection *selection, struct batch *batch);
+
+/* Adds a sorted batch. */
+void selection_add(struct selection *selection, const struct batch *batch);
+
+/* The runs begun on disk so far. */
+size_t selection_spill_count(const struct selection *selection);
+
+/* Ends the current run. What is in memory is spilled too or, if `keep`, merged into at most two waiting runs. */
+void selection_finish(struct selection *selection, bool keep);
+
+void selection_destroy(struct selection *selection);
+
+#endif

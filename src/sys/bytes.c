@@ -1,3 +1,0 @@
-#include "sys/bytes.h"
-
-_Thread_local uint64_t bytes_compared;
