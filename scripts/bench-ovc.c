@@ -9,7 +9,7 @@
 enum { ROWS = 1 << 16, DISTINCT_BYTES = 12, REPEATS = 5 };
 
 static size_t distinct_by_codes(const struct row *rows) {
-  static const struct row_order order = {.layout = ROW_WHOLE};
+  static const struct row_order order = {.kind = ROW_WHOLE};
   struct loser_tree tree = {0};
   loser_tree_reset(&tree, &order, rows, ROWS);
   for (size_t leaf = 0; leaf < ROWS; leaf++) loser_tree_set_leaf(&tree, leaf, 0);
@@ -66,7 +66,7 @@ static double nanoseconds_a_row(size_t (*count_distinct)(const struct row *), co
 
 static bool measure(size_t prefix, size_t copies) {
   const size_t size = prefix + DISTINCT_BYTES;
-  uint8_t *const keys = memory_allocate_zeroed(ROWS * size + BYTES_SLACK, 1);
+  uint8_t *const keys = memory_allocate_zeroed(ROWS * size + BYTES_PADDING, 1);
   struct row *const rows = memory_allocate_zeroed(ROWS, sizeof *rows);
   for (size_t i = 0; i < ROWS; i++) {
     uint64_t value = (i * 40503 % ROWS / copies + 1) * UINT64_C(0x9e3779b97f4a7c15);

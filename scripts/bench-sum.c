@@ -12,10 +12,10 @@ int main(void) {
   struct buffer text = {0};
   uint64_t lines = 0;
   uint64_t sum = 0;
-  io_widen_pipe(STDIN_FILENO);
-  io_widen_pipe(STDOUT_FILENO);
-  for (ssize_t count; (count = io_read(STDIN_FILENO, buffer_reserve(&text, 256 * KIB), 256 * KIB)) != 0;) {
-    if (count < 0 || !io_write_all(STDOUT_FILENO, (struct span){text.bytes + text.size, (size_t)count})) return 1;
+  fd_widen_pipe(STDIN_FILENO);
+  fd_widen_pipe(STDOUT_FILENO);
+  for (ssize_t count; (count = fd_read(STDIN_FILENO, buffer_reserve(&text, 256 * KIB), 256 * KIB)) != 0;) {
+    if (count < 0 || !fd_write_all(STDOUT_FILENO, (struct span){text.bytes + text.size, (size_t)count})) return 1;
     text.size += (size_t)count;
     struct span rest = buffer_span(&text);
     for (size_t size; (size = span_find(rest, '\n')) < rest.size; rest = span_after(rest, size + 1), lines++)

@@ -59,7 +59,7 @@ void aggregate_append_state(struct task *task, struct encoder *encoder, const st
     struct cell_number number = {0};
     enum cell_result result = text.size > 0 ? CELL_VALUE : CELL_EMPTY;
     if (is_numeric(aggregate->op))
-      result = fields->format.csv
+      result = fields->dialect.csv
                    ? cell_number_read(cell_narrow(text, &encoder->scratch[1]), &aggregate->notation, &number)
                    : cell_number_read_plain(text, aggregate->notation.decimal_mark, &number);
     if (result == CELL_VALUE) append_value(task, aggregate, encoder, &number, sequence, out);
@@ -109,14 +109,14 @@ void aggregate_combine(const struct task *task, struct buffer *states, size_t at
 /* A number with a decimal comma may need quotes. */
 static void compose_total(struct buffer *out, const struct task *task, const struct aggregate *aggregate,
                           struct span item) {
-  const struct record_format *const format = task_format(task, LEFT);
+  const struct dialect *const dialect = task_format(task, LEFT);
   const uint8_t mark = aggregate->notation.decimal_mark;
   const size_t start = out->size;
   if (aggregate->op == AGGREGATE_SUM)
     decimal_print(out, span_after(item, WORD_BYTES), mark);
   else
     decimal_print_mean(out, span_after(item, WORD_BYTES), bytes_load_little(item.bytes), mark);
-  if (!format->csv || !memchr(out->bytes + start, format->separator, out->size - start)) return;
+  if (!dialect->csv || !memchr(out->bytes + start, dialect->separator, out->size - start)) return;
   buffer_splice(out, start, 0, span_of_string("\""));
   buffer_append_byte(out, '"');
 }
@@ -187,7 +187,7 @@ void aggregate_lower_to_group_start(uint8_t *bytes, size_t size) {
 void aggregate_combine_rows(const void *context, struct buffer *row, size_t payload_start, struct span later) {
   const struct task *const task = context;
   if (task->counts_distinct && aggregate_part_of(buffer_span(row)) > 0) return;
-  if (task->shape == SHAPE_COMPARED) {
+  if (task->layout == LAYOUT_COMPARED) {
     payload_start = (size_t)(ties_body(span_after(buffer_span(row), payload_start)).bytes - row->bytes);
     later = ties_body(later);
   }

@@ -1,6 +1,6 @@
 /* Inline primitives on byte strings.
  *
- * They work in whole words and vectors, so they read, and bytes_copy writes, up to BYTES_SLACK bytes past a
+ * They work in whole words and vectors, so they read, and bytes_copy writes, up to BYTES_PADDING bytes past a
  * string's end. Every buffer that holds records or rows has that much to spare, initialized (see text_memory.h). */
 #ifndef OVCSORT_BASE_BYTES_H
 #define OVCSORT_BASE_BYTES_H
@@ -19,7 +19,7 @@
 #include <arm_neon.h>
 #endif
 
-enum { BYTES_SLACK = 64, BYTES_WINDOW = 32 };
+enum { BYTES_PADDING = 64, BYTES_WINDOW = 32 };
 
 #define BYTES_ONES UINT64_C(0x0101010101010101)
 
@@ -64,7 +64,7 @@ static inline size_t span_find(struct span text, uint8_t byte) {
   return found ? (size_t)(found - text.bytes) : text.size;
 }
 
-/* Byte order; a string comes before its extensions. Needs no slack. */
+/* Byte order; a string comes before its extensions. Needs no padding. */
 static inline int span_compare(struct span a, struct span b) {
   const int order = memcmp(a.bytes, b.bytes, bytes_note_compared(0, size_min(a.size, b.size)));
   return order ? order : (a.size > b.size) - (a.size < b.size);
@@ -117,9 +117,9 @@ static ALWAYS_INLINE void bytes_load_padded(struct span text, uint64_t words[2])
   words[1] = bytes_load_little(text.bytes + 8) & bytes_load_little(bytes_leading_mask(text.size) + 8);
 }
 
-/* memcpy for strings that are mostly short: up to BYTES_SLACK bytes cost no unpredictable branch. */
+/* memcpy for strings that are mostly short: up to BYTES_PADDING bytes cost no unpredictable branch. */
 static ALWAYS_INLINE void bytes_copy(uint8_t *to, const uint8_t *from, size_t size) {
-  const size_t step = BYTES_SLACK;
+  const size_t step = BYTES_PADDING;
   memcpy(to, from, step);
   if (size <= step) return;
   memcpy(to + step, from + step, step);
@@ -240,7 +240,7 @@ static ALWAYS_INLINE int bytes_order_at(struct span a, struct span b, size_t sha
   return ((a.bytes[shared] + 1) & -(shared < a.size)) - ((b.bytes[shared] + 1) & -(shared < b.size));
 }
 
-/* span_compare for strings with slack. */
+/* span_compare for strings with padding. */
 static ALWAYS_INLINE int bytes_compare(struct span a, struct span b) {
   return bytes_order_at(a, b, bytes_mismatch(a.bytes, b.bytes, 0, size_min(a.size, b.size)));
 }

@@ -16,7 +16,7 @@ void heap_push(struct heap *heap, void *item) {
 }
 
 /* The new top usually belongs near the bottom, so its hole sinks all the way first: one comparison a level. */
-static void settle_top(struct heap *heap) {
+static void sift_top(struct heap *heap) {
   void *const item = heap->items[0];
   size_t hole = 0;
   for (size_t child = 1; child < heap->count; child = 2 * hole + 1) {
@@ -30,7 +30,7 @@ static void settle_top(struct heap *heap) {
 void *heap_pop(struct heap *heap) {
   void *const top = heap->items[0];
   heap->items[0] = heap->items[--heap->count];
-  if (heap->count) settle_top(heap);
+  if (heap->count) sift_top(heap);
   return top;
 }
 

@@ -84,7 +84,7 @@ void memory_discard(void *memory, size_t size) {
 void buffer_grow(struct buffer *buffer, size_t capacity) {
   const size_t old_capacity = buffer->capacity;
   buffer->capacity = size_max(capacity, buffer->capacity + buffer->capacity / 2);
-  uint8_t *const bytes = text_memory_grow(buffer->is_borrowed ? NULL : buffer->bytes, buffer->capacity + BYTES_SLACK);
+  uint8_t *const bytes = text_memory_grow(buffer->is_borrowed ? NULL : buffer->bytes, buffer->capacity + BYTES_PADDING);
   if (buffer->is_borrowed) memcpy(bytes, buffer->bytes, old_capacity);
   buffer->bytes = bytes;
   buffer->is_borrowed = false;

@@ -33,7 +33,7 @@ void memory_unmap(void *memory, size_t size);
 /* Gives whole pages of a mapping back to the system, but keeps their addresses. They read as zero afterwards. */
 void memory_discard(void *memory, size_t size);
 
-/* A growing byte string with BYTES_SLACK to spare. All zero is an empty one. */
+/* A growing byte string with BYTES_PADDING to spare. All zero is an empty one. */
 struct buffer {
   uint8_t *bytes;
   size_t size;
@@ -43,7 +43,7 @@ struct buffer {
 
 /* An empty one in `size` bytes that outlast it. */
 static inline struct buffer buffer_borrow(uint8_t *memory, size_t size) {
-  return (struct buffer){.bytes = memory, .capacity = size - BYTES_SLACK, .is_borrowed = true};
+  return (struct buffer){.bytes = memory, .capacity = size - BYTES_PADDING, .is_borrowed = true};
 }
 
 void buffer_grow(struct buffer *buffer, size_t capacity);
@@ -86,7 +86,7 @@ static inline void buffer_append32(struct buffer *buffer, uint32_t value) {
   buffer->size += sizeof value;
 }
 
-/* buffer_append for text with slack. */
+/* buffer_append for text with padding. */
 static ALWAYS_INLINE void buffer_append_quickly(struct buffer *buffer, struct span text) {
   bytes_copy(buffer_reserve(buffer, text.size), text.bytes, text.size);
   buffer->size += text.size;

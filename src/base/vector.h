@@ -29,7 +29,7 @@ struct vector_routines {
   size_t (*find_unquoted)(struct span text, size_t from, uint8_t terminator, uint8_t separator, uint32_t *positions,
                           size_t enough);
 
-  /* Looks the text's bytes up in a table of 128, and writes those results that are not zero, with slack. It stops at
+  /* Looks the text's bytes up in a table of 128, and writes those results that are not zero, with padding. It stops at
    * a byte that is NUL or not ASCII. */
   struct translation (*translate)(struct span text, const uint8_t *table, uint8_t *out);
 

@@ -50,7 +50,7 @@ FOR_AVX2 static ALWAYS_INLINE __m256i look_up_avx2(__m256i bytes, const uint8_t 
   return results;
 }
 
-/* Writes those of the first 8 bytes whose bits are set, with slack, and returns their end. Some processors with AVX2
+/* Writes those of the first 8 bytes whose bits are set, with padding, and returns their end. Some processors with AVX2
  * take hundreds of cycles for pext. */
 FOR_AVX2 static ALWAYS_INLINE uint8_t *keep_of_eight(uint8_t *out, __m128i bytes, uint32_t kept) {
   static const uint32_t set_bits[16] = {0, 0,      1,      0x0100,   2,      0x0200,   0x0201,   0x020100,

@@ -117,12 +117,12 @@ static struct aggregate parse_aggregate(struct span item) {
   return aggregate;
 }
 
-void argument_aggregates(const char *text, struct settings *settings) {
-  if (!settings->aggregates) settings->aggregates = memory_resize(NULL, MOST_AGGREGATES, sizeof *settings->aggregates);
+void argument_aggregates(const char *text, struct job_spec *spec) {
+  if (!spec->aggregates) spec->aggregates = memory_resize(NULL, MOST_AGGREGATES, sizeof *spec->aggregates);
   for (const char *item = text;; item += strcspn(item, ",") + 1) {
-    if (settings->aggregate_count == MOST_AGGREGATES)
+    if (spec->aggregate_count == MOST_AGGREGATES)
       report_failure("--agg takes at most %d aggregates", MOST_AGGREGATES);
-    settings->aggregates[settings->aggregate_count++] =
+    spec->aggregates[spec->aggregate_count++] =
         parse_aggregate(span_first(span_of_string(item), strcspn(item, ",")));
     if (!strchr(item, ',')) return;
   }

@@ -14,8 +14,8 @@ uint8_t argument_separator(const char *text);
 struct share argument_share(const char *option, const char *text);
 void argument_compression(const char *text, struct temp_options *temp);
 
-/* Appends to settings->aggregates. */
-void argument_aggregates(const char *text, struct settings *settings);
+/* Appends to job spec->aggregates. */
+void argument_aggregates(const char *text, struct job_spec *spec);
 
 /* The place of the word in a list that ends with NULL. Any start that only one word has will do. */
 size_t argument_word(const char *option, struct span text, const char *const *words);

@@ -4,6 +4,6 @@
 
 #include "plan/job_spec.h"
 
-void conflicts_refuse(const struct settings *settings);
+void conflicts_refuse(const struct job_spec *spec);
 
 #endif

@@ -21,21 +21,21 @@ static bool counts_leading_blanks(const struct key *key) {
   return !is_offset_in_line && (at_start || (!(key->flags & KEY_SKIP_END_BLANKS) && key->taken > 0));
 }
 
-static void advise_on_key(const struct settings *settings, size_t index, struct usage *usage) {
-  struct key key = settings->keys.keys[index];
+static void advise_on_key(const struct job_spec *spec, size_t index, struct usage *usage) {
+  struct key key = spec->keys.keys[index];
   if (key.is_obsolete) {
     struct buffer modern = {0};
-    stored_order_describe_key(&modern, &key);
+    order_match_describe_key(&modern, &key);
     report_warning("key %zu is written in the obsolescent form '%s'; today that is %s", index + 1, key.label,
                    buffer_string(&modern));
     buffer_release(&modern);
   }
-  key.flags = key_plan_flags(&key, settings->global_flags);
+  key.flags = key_plan_flags(&key, spec->global_flags);
   usage->all |= key.flags;
-  if (settings->format.csv) return;
+  if (spec->dialect.csv) return;
   if (key.last_field < key.first_field)
     report_warning("key %zu ends before it starts, so it has zero width and no effect", index + 1);
-  else if (settings->format.separator == SEPARATOR_BLANKS && counts_leading_blanks(&key))
+  else if (spec->dialect.separator == SEPARATOR_BLANKS && counts_leading_blanks(&key))
     report_warning("leading blanks count as part of key %zu; the flag b skips them", index + 1);
   if (key.flags & KEY_NUMERIC_TYPES && key.first_field < key.last_field) {
     report_warning("key %zu is numeric but spans several fields; -k%zu,%zu is that field alone", index + 1,
@@ -63,9 +63,9 @@ static void advise_on_numbers(int separator, const struct usage *usage, const st
     report_warning("this locale's thousands separator takes several bytes, and so ends a number");
 }
 
-static void advise_on_global_flags(const struct settings *settings, unsigned used) {
-  const bool has_last_resort = !settings->stable && !settings_group(settings) && !settings->join;
-  unsigned unused = settings->global_flags & ~used;
+static void advise_on_global_flags(const struct job_spec *spec, unsigned used) {
+  const bool has_last_resort = !spec->stable && !job_spec_group(spec) && !spec->join;
+  unsigned unused = spec->global_flags & ~used;
   if (unused & KEY_REVERSE && has_last_resort)
     report_warning(
         "the option -r reverses only the last-resort comparison of whole lines, since each key has flags of its own");
@@ -73,12 +73,12 @@ static void advise_on_global_flags(const struct settings *settings, unsigned use
   if (!unused) return;
   struct buffer letters = {0};
   if (unused & KEY_BLANKS) buffer_append_byte(&letters, 'b');
-  stored_order_describe_flags(&letters, unused);
+  order_match_describe_flags(&letters, unused);
   report_warning("-%s is ignored, since each key has flags of its own", buffer_string(&letters));
   buffer_release(&letters);
 }
 
-void advice_give(const struct settings *settings, bool locale_is_set) {
+void debug_warnings_print(const struct job_spec *spec, bool locale_is_set) {
   struct key_locale locale;
   key_locale_init(&locale);
   if (!locale_is_set) report_warning("the locale that the environment names is not installed");
@@ -86,9 +86,9 @@ void advice_give(const struct settings *settings, bool locale_is_set) {
     report_warning("text is ordered by the rules of the locale '%s'", setlocale(LC_COLLATE, NULL));
   else
     report_warning("text is ordered by its bytes");
-  struct usage usage = {.all = settings->keys.count > 0 ? 0 : settings->global_flags};
-  for (size_t i = 0; i < settings->keys.count; i++) advise_on_key(settings, i, &usage);
-  if (!settings->format.csv) advise_on_numbers(settings->format.separator, &usage, &locale);
-  advise_on_global_flags(settings, settings->format.csv ? usage.all | KEY_REVERSE : usage.all);
+  struct usage usage = {.all = spec->keys.count > 0 ? 0 : spec->global_flags};
+  for (size_t i = 0; i < spec->keys.count; i++) advise_on_key(spec, i, &usage);
+  if (!spec->dialect.csv) advise_on_numbers(spec->dialect.separator, &usage, &locale);
+  advise_on_global_flags(spec, spec->dialect.csv ? usage.all | KEY_REVERSE : usage.all);
   key_locale_release(&locale);
 }

@@ -4,6 +4,6 @@
 
 #include "plan/job_spec.h"
 
-void advice_give(const struct settings *settings, bool locale_is_set);
+void debug_warnings_print(const struct job_spec *spec, bool locale_is_set);
 
 #endif

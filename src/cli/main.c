@@ -13,7 +13,7 @@
 
 int main(int argc, char **argv) {
   if (argc > 0) report_set_program_name(argv[0]);
-  io_guard_standard_descriptors();
+  fd_guard_standard_descriptors();
 
   (void)signal(SIGXFSZ, SIG_IGN); /* A file size limit is then a write error like any other. */
   errno = 0;
@@ -22,17 +22,17 @@ int main(int argc, char **argv) {
 
   struct options options;
   options_parse(&options, argc, argv);
-  const struct settings *const settings = &options.settings;
-  if (settings->debug) advice_give(settings, locale_is_set);
+  const struct job_spec *const spec = &options.spec;
+  if (spec->debug) debug_warnings_print(spec, locale_is_set);
 
-  const bool is_timed = settings->statistics != STATISTICS_NONE;
-  struct tally tally = {
+  const bool is_timed = spec->statistics != STATISTICS_NONE;
+  struct stats stats = {
       .reading.is_on = is_timed, .writing.is_on = is_timed, .sort = {.is_timed = is_timed, .planning.is_on = is_timed}};
-  const double start = sort_statistics_clock(&tally.sort);
-  struct progress *const progress = settings->shows_progress ? progress_start(&tally) : NULL;
-  execute(settings, &tally);
+  const double start = sort_statistics_clock(&stats.sort);
+  struct progress *const progress = spec->shows_progress ? progress_start(&stats) : NULL;
+  execute(spec, &stats);
   if (progress) progress_finish(progress);
-  if (settings->statistics) statistics_print(&tally, settings->statistics, thread_clock() - start);
+  if (spec->statistics) statistics_print(&stats, spec->statistics, thread_clock() - start);
   options_release(&options);
   if (!OVCSORT_CHECKED) _Exit(STATUS_SUCCESS); /* Nothing is buffered. Only a leak checker needs the exit handlers. */
   return STATUS_SUCCESS;

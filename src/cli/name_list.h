@@ -4,7 +4,7 @@
 
 #include "plan/job_spec.h"
 
-/* Sets the settings' inputs, which point into `names`. */
-void name_list_read(const char *path, struct buffer *names, struct settings *settings);
+/* Sets the job spec' inputs, which point into `names`. */
+void name_list_read(const char *path, struct buffer *names, struct job_spec *spec);
 
 #endif

@@ -15,7 +15,7 @@
 /* What matters only until the command line has been read. */
 struct parser {
   struct options *options;
-  struct settings *settings;
+  struct job_spec *spec;
   int argc;
   char **argv;
   bool is_strict;       /* POSIXLY_CORRECT is set */
@@ -32,22 +32,22 @@ static void set_once(const char **setting, const char *option) {
   *setting = optarg;
 }
 
-static void set_separator(struct settings *settings, uint8_t separator) {
-  if (settings->format.separator != SEPARATOR_BLANKS && settings->format.separator != separator)
+static void set_separator(struct job_spec *spec, uint8_t separator) {
+  if (spec->dialect.separator != SEPARATOR_BLANKS && spec->dialect.separator != separator)
     report_failure("two different field separators are given");
-  settings->format.separator = separator;
+  spec->dialect.separator = separator;
 }
 
-static void set_check(struct settings *settings, enum mode mode) {
-  if (settings_check(settings) && settings->mode != mode)
+static void set_check(struct job_spec *spec, enum mode mode) {
+  if (job_spec_check(spec) && spec->mode != mode)
     report_failure("the options -c and -C conflict: give one of them");
-  settings->mode = mode;
+  spec->mode = mode;
 }
 
-static void set_group_filter(struct settings *settings, enum group_filter filter) {
-  if (settings->group_filter != GROUPS_ALL && settings->group_filter != filter)
+static void set_group_filter(struct job_spec *spec, enum group_filter filter) {
+  if (spec->group_filter != GROUPS_ALL && spec->group_filter != filter)
     report_failure("--repeated and --singletons conflict: no key is both");
-  settings->group_filter = filter;
+  spec->group_filter = filter;
 }
 
 static size_t word(const char *option, const char *const *words) {
@@ -66,29 +66,29 @@ static size_t parse_batch_size(void) {
 
 static void take_order_option(struct parser *parser, int id) {
   static const char types[] = "ghMnRV";
-  struct settings *const settings = parser->settings;
+  struct job_spec *const spec = parser->spec;
   switch (id) {
-  case 'k': key_list_add(&settings->keys, (struct key){.label = optarg}); break;
-  case OPTION_RIGHT_KEY: key_list_add(&settings->right_keys, (struct key){.label = optarg}); break;
-  case 't': set_separator(settings, argument_separator(optarg)); break;
-  case 's': settings->stable = true; break;
-  case OPTION_RANDOM_SOURCE: set_once(&settings->random_source, "--random-source"); break;
+  case 'k': key_list_add(&spec->keys, (struct key){.label = optarg}); break;
+  case OPTION_RIGHT_KEY: key_list_add(&spec->right_keys, (struct key){.label = optarg}); break;
+  case 't': set_separator(spec, argument_separator(optarg)); break;
+  case 's': spec->stable = true; break;
+  case OPTION_RANDOM_SOURCE: set_once(&spec->random_source, "--random-source"); break;
   case OPTION_SORT:
-    settings->global_flags |= key_syntax_flag(
+    spec->global_flags |= key_syntax_flag(
         types[word("--sort", WORDS("general-numeric", "human-numeric", "month", "numeric", "random", "version"))]);
     break;
-  default: settings->global_flags |= id < OPTION_AGG ? key_syntax_flag(id) : 0;
+  default: spec->global_flags |= id < OPTION_AGG ? key_syntax_flag(id) : 0;
   }
 }
 
 static void take_format_option(struct parser *parser, int id) {
-  struct settings *const settings = parser->settings;
+  struct job_spec *const spec = parser->spec;
   switch (id) {
-  case 'o': set_once(&settings->output, "the output"); break;
-  case 'z': settings->format.terminator = '\0'; break;
+  case 'o': set_once(&spec->output, "the output"); break;
+  case 'z': spec->dialect.terminator = '\0'; break;
   case OPTION_FILES0_FROM: parser->name_list = optarg; break;
   case OPTION_OUTPUT_FORMAT:
-    settings->output_format = (enum output_format)word("--output-format", WORDS("text", "ovc", "ovc-columns"));
+    spec->output_format = (enum output_format)word("--output-format", WORDS("text", "ovc", "ovc-columns"));
     parser->has_output_format = true;
     break;
   case OPTION_HEADER:
@@ -96,71 +96,71 @@ static void take_format_option(struct parser *parser, int id) {
     const size_t rows = id == OPTION_NO_HEADER ? 0
                         : optarg               ? size_min(argument_number("--header", optarg, 0), SIZE_MAX / 4)
                                                : 1;
-    if (parser->has_header_option && (rows == 0) != (settings->header_rows == 0))
+    if (parser->has_header_option && (rows == 0) != (spec->header_rows == 0))
       report_failure("--header and --no-header conflict: give one of them");
-    settings->header_rows = rows;
+    spec->header_rows = rows;
     parser->has_header_option = true;
     break;
   }
   case OPTION_COMMENTS:
-    settings->comment_prefix = optarg ? optarg : "#";
-    if (!*settings->comment_prefix) report_failure("--comments needs a prefix that is not empty");
+    spec->comment_prefix = optarg ? optarg : "#";
+    if (!*spec->comment_prefix) report_failure("--comments needs a prefix that is not empty");
     break;
   case OPTION_TSV:
-    set_separator(settings, '\t');
-    settings->format.csv = true;
+    set_separator(spec, '\t');
+    spec->dialect.csv = true;
     break;
-  case OPTION_CSV: settings->format.csv = true; break;
-  case OPTION_DECIMAL_MARK: settings->decimal_mark = word("--decimal-mark", WORDS(".", ",")) ? ',' : '.'; break;
+  case OPTION_CSV: spec->dialect.csv = true; break;
+  case OPTION_DECIMAL_MARK: spec->decimal_mark = word("--decimal-mark", WORDS(".", ",")) ? ',' : '.'; break;
   case OPTION_DATE_FORMAT:
     if (!strchr(optarg, '%'))
       report_failure("--date-format needs a format for strptime, such as '%%d/%%m/%%Y', not '%s'", optarg);
-    settings->date_format = optarg;
+    spec->date_format = optarg;
     break;
   default: break;
   }
 }
 
 static void take_operation_option(struct parser *parser, int id) {
-  struct settings *const settings = parser->settings;
+  struct job_spec *const spec = parser->spec;
   switch (id) {
   case 'm': parser->merges = true; break;
-  case 'c': set_check(settings, MODE_CHECK); break;
-  case 'C': set_check(settings, MODE_CHECK_QUIETLY); break;
+  case 'c': set_check(spec, MODE_CHECK); break;
+  case 'C': set_check(spec, MODE_CHECK_QUIETLY); break;
   case OPTION_CHECK:
-    set_check(settings, word("--check", WORDS("diagnose-first", "quiet", "silent")) ? MODE_CHECK_QUIETLY : MODE_CHECK);
+    set_check(spec, word("--check", WORDS("diagnose-first", "quiet", "silent")) ? MODE_CHECK_QUIETLY : MODE_CHECK);
     break;
-  case 'u': settings->unique = true; break;
-  case OPTION_COUNT: settings->counts = true; break;
-  case OPTION_REPEATED: set_group_filter(settings, GROUPS_REPEATED); break;
-  case OPTION_SINGLETONS: set_group_filter(settings, GROUPS_SINGLE); break;
-  case OPTION_AGG: argument_aggregates(optarg, settings); break;
-  case OPTION_LIMIT: settings->limit = size_min(argument_number("--limit", optarg, 0), SIZE_MAX - 1); break;
-  case OPTION_PRESORTED: settings->presorted_keys = argument_number("--presorted", optarg, 1); break;
+  case 'u': spec->unique = true; break;
+  case OPTION_COUNT: spec->counts = true; break;
+  case OPTION_REPEATED: set_group_filter(spec, GROUPS_REPEATED); break;
+  case OPTION_SINGLETONS: set_group_filter(spec, GROUPS_SINGLE); break;
+  case OPTION_AGG: argument_aggregates(optarg, spec); break;
+  case OPTION_LIMIT: spec->limit = size_min(argument_number("--limit", optarg, 0), SIZE_MAX - 1); break;
+  case OPTION_PRESORTED: spec->presorted_keys = argument_number("--presorted", optarg, 1); break;
   case OPTION_JOIN:
-    settings->join =
+    spec->join =
         (enum join_kind)(JOIN_INNER + word("--join", WORDS("inner", "left", "right", "full", "semi", "anti")));
     break;
-  case OPTION_SLICE: settings->slice = argument_share("--slice", optarg); break;
-  case OPTION_PART: settings->part = argument_share("--part", optarg); break;
+  case OPTION_SLICE: spec->slice = argument_share("--slice", optarg); break;
+  case OPTION_PART: spec->part = argument_share("--part", optarg); break;
   default: break;
   }
 }
 
 static void take_other_option(struct parser *parser, int id) {
-  struct settings *const settings = parser->settings;
+  struct job_spec *const spec = parser->spec;
   switch (id) {
-  case 'S': settings->memory = size_max(settings->memory, argument_memory_size(optarg)); break;
-  case 'T': parser->options->temp_folders[settings->temp.folder_count++] = optarg; break;
-  case OPTION_PARALLEL: settings->threads = argument_number("--parallel", optarg, 1); break;
-  case OPTION_BATCH_SIZE: settings->batch_size = parse_batch_size(); break;
-  case OPTION_COMPRESS_TEMP: argument_compression(optarg, &settings->temp); break;
-  case OPTION_COMPRESS_PROGRAM: set_once(&settings->temp.program, "--compress-program"); break;
+  case 'S': spec->memory = size_max(spec->memory, argument_memory_size(optarg)); break;
+  case 'T': parser->options->temp_folders[spec->temp.folder_count++] = optarg; break;
+  case OPTION_PARALLEL: spec->threads = argument_number("--parallel", optarg, 1); break;
+  case OPTION_BATCH_SIZE: spec->batch_size = parse_batch_size(); break;
+  case OPTION_COMPRESS_TEMP: argument_compression(optarg, &spec->temp); break;
+  case OPTION_COMPRESS_PROGRAM: set_once(&spec->temp.program, "--compress-program"); break;
   case OPTION_STATS:
-    settings->statistics = word("--stats", WORDS("text", "json")) ? STATISTICS_JSON : STATISTICS_TEXT;
+    spec->statistics = word("--stats", WORDS("text", "json")) ? STATISTICS_JSON : STATISTICS_TEXT;
     break;
-  case OPTION_PROGRESS: settings->shows_progress = true; break;
-  case OPTION_DEBUG: settings->debug = true; break;
+  case OPTION_PROGRESS: spec->shows_progress = true; break;
+  case OPTION_DEBUG: spec->debug = true; break;
   case 'y': /* Old systems took a size here. A next word that is no number is not its argument. */
     optind -= optarg == parser->argv[optind - 1] && optarg[strspn(optarg, "0123456789")];
     break;
@@ -176,7 +176,7 @@ static void take_other_option(struct parser *parser, int id) {
   }
 }
 
-static void add_input(struct settings *settings, const char *name) { settings->inputs[settings->input_count++] = name; }
+static void add_input(struct job_spec *spec, const char *name) { spec->inputs[spec->input_count++] = name; }
 
 static void take_operand(struct parser *parser) {
   const char *const next = optind < parser->argc ? parser->argv[optind] : "";
@@ -184,20 +184,20 @@ static void take_operand(struct parser *parser) {
   parser->allows_old_keys |= has_end && !parser->is_strict;
   struct key key;
   if (optarg[0] != '+' || !parser->allows_old_keys || !key_syntax_parse_old_start(optarg + 1, &key)) {
-    add_input(parser->settings, optarg);
+    add_input(parser->spec, optarg);
     return;
   }
   if (has_end && !key_syntax_parse_old_end(next + 1, &key))
     report_failure("'%s' is no end for the key '%s'", next, optarg);
   optind += has_end;
-  key_list_add(&parser->settings->keys, key);
+  key_list_add(&parser->spec->keys, key);
 }
 
 /* Under POSIX the first operand ends the options, except that -o may still follow. */
 static bool options_have_ended(const struct parser *parser) {
-  if (!parser->is_strict || parser->settings->input_count == 0) return false;
+  if (!parser->is_strict || parser->spec->input_count == 0) return false;
   const char *const next = optind < parser->argc ? parser->argv[optind] : "";
-  return !parser->allows_old_keys || settings_check(parser->settings) || strncmp(next, "-o", 2) != 0 ||
+  return !parser->allows_old_keys || job_spec_check(parser->spec) || strncmp(next, "-o", 2) != 0 ||
          (!next[2] && optind + 1 == parser->argc);
 }
 
@@ -206,7 +206,7 @@ static void read_words(struct parser *parser) {
   for (int id = 0; optind < parser->argc;) {
     const bool is_operand = id == -1 || options_have_ended(parser);
     if (is_operand) {
-      add_input(parser->settings, parser->argv[optind++]);
+      add_input(parser->spec, parser->argv[optind++]);
       continue;
     }
     if (!table && strncmp(parser->argv[optind], "--", 2) == 0) table = option_table_make();
@@ -238,45 +238,45 @@ static bool posix_allows_old_keys(void) {
 }
 
 static void apply_defaults(const struct parser *parser) {
-  struct settings *const settings = parser->settings;
-  if (parser->merges && settings->mode == MODE_SORT) settings->mode = MODE_MERGE;
-  if (!parser->has_header_option) settings->header_rows = settings->format.csv;
-  const char *const suffix = settings->output ? strrchr(settings->output, '.') : NULL;
-  if (!parser->has_output_format && suffix && strcmp(suffix, ".ovc") == 0) settings->output_format = OUTPUT_ROWS;
+  struct job_spec *const spec = parser->spec;
+  if (parser->merges && spec->mode == MODE_SORT) spec->mode = MODE_MERGE;
+  if (!parser->has_header_option) spec->header_rows = spec->dialect.csv;
+  const char *const suffix = spec->output ? strrchr(spec->output, '.') : NULL;
+  if (!parser->has_output_format && suffix && strcmp(suffix, ".ovc") == 0) spec->output_format = OUTPUT_ROWS;
   const char *const folder = getenv("TMPDIR");
-  if (settings->temp.folder_count == 0)
-    parser->options->temp_folders[settings->temp.folder_count++] = folder && *folder ? folder : "/tmp";
-  if (parser->name_list) name_list_read(parser->name_list, &parser->options->listed_names, settings);
-  if (settings->input_count == 0) add_input(settings, "-");
+  if (spec->temp.folder_count == 0)
+    parser->options->temp_folders[spec->temp.folder_count++] = folder && *folder ? folder : "/tmp";
+  if (parser->name_list) name_list_read(parser->name_list, &parser->options->listed_names, spec);
+  if (spec->input_count == 0) add_input(spec, "-");
 }
 
 void options_parse(struct options *options, int argc, char **argv) {
   const size_t most = (size_t)argc + 1;
   *options = (struct options){.temp_folders = memory_resize(NULL, most, sizeof *options->temp_folders)};
-  options->settings = (struct settings){.inputs = memory_resize(NULL, most, sizeof *options->settings.inputs),
-                                        .format = {.separator = SEPARATOR_BLANKS, .terminator = '\n'},
+  options->spec = (struct job_spec){.inputs = memory_resize(NULL, most, sizeof *options->spec.inputs),
+                                        .dialect = {.separator = SEPARATOR_BLANKS, .terminator = '\n'},
                                         .limit = NO_LIMIT,
                                         .batch_size = SIZE_MAX,
                                         .temp = {.folders = options->temp_folders, .level = 1}};
-  struct settings *const settings = &options->settings;
+  struct job_spec *const spec = &options->spec;
   struct parser parser = {.options = options,
-                          .settings = settings,
+                          .spec = spec,
                           .argc = argc,
                           .argv = argv,
                           .is_strict = getenv("POSIXLY_CORRECT") != NULL,
                           .allows_old_keys = posix_allows_old_keys()};
   read_words(&parser);
   apply_defaults(&parser);
-  parse_keys(&settings->keys, settings->header_rows > 0);
-  parse_keys(&settings->right_keys, settings->header_rows > 0);
-  conflicts_refuse(settings);
+  parse_keys(&spec->keys, spec->header_rows > 0);
+  parse_keys(&spec->right_keys, spec->header_rows > 0);
+  conflicts_refuse(spec);
 }
 
 void options_release(struct options *options) {
-  free(options->settings.inputs);
-  free(options->settings.keys.keys);
-  free(options->settings.right_keys.keys);
-  free(options->settings.aggregates);
+  free(options->spec.inputs);
+  free(options->spec.keys.keys);
+  free(options->spec.right_keys.keys);
+  free(options->spec.aggregates);
   free(options->temp_folders);
   buffer_release(&options->listed_names);
 }

@@ -1,16 +1,16 @@
-/* Turns the command line into settings. A mistake in it is reported and fatal. */
+/* Turns the command line into job spec. A mistake in it is reported and fatal. */
 #ifndef OVCSORT_CLI_OPTIONS_H
 #define OVCSORT_CLI_OPTIONS_H
 
 #include "plan/job_spec.h"
 
 struct options {
-  struct settings settings;
+  struct job_spec spec;
   const char **temp_folders;
   struct buffer listed_names; /* from --files0-from */
 };
 
-/* --help and --version end the program here. The settings point into `argv`. */
+/* --help and --version end the program here. The job spec point into `argv`. */
 void options_parse(struct options *options, int argc, char **argv);
 void options_release(struct options *options);
 

@@ -13,8 +13,8 @@
 #define LONGEST_SILENCE 30.0
 
 struct progress {
-  const struct tally *tally;
-  struct team thread;
+  const struct stats *stats;
+  struct thread_group thread;
   struct monitor monitor;
   bool is_finished;
   bool redraws;
@@ -31,15 +31,15 @@ static double ratio(uint64_t part, uint64_t whole) {
   return part > 0 && part <= whole ? (double)part / (double)whole : 0;
 }
 
-static struct status read_status(const struct tally *tally) {
-  const char *const streaming = tally->streaming;
-  const enum sort_phase phase = tally->sort.phase;
+static struct status read_status(const struct stats *stats) {
+  const char *const streaming = stats->streaming;
+  const enum sort_phase phase = stats->sort.phase;
   if (streaming || phase == PHASE_RUNS)
-    return (struct status){streaming ? streaming : "reading", tally->bytes_in,
-                           ratio(tally->bytes_in, tally->expected_bytes)};
-  const double fraction = ratio(tally->sort.merged_weight, tally->sort.merge_weight);
-  return phase == PHASE_FINAL_MERGE ? (struct status){"writing", tally->bytes_out, fraction}
-                                    : (struct status){"merging runs", tally->sort.merged_weight, fraction};
+    return (struct status){streaming ? streaming : "reading", stats->bytes_in,
+                           ratio(stats->bytes_in, stats->expected_bytes)};
+  const double fraction = ratio(stats->sort.merged_weight, stats->sort.merge_weight);
+  return phase == PHASE_FINAL_MERGE ? (struct status){"writing", stats->bytes_out, fraction}
+                                    : (struct status){"merging runs", stats->sort.merged_weight, fraction};
 }
 
 static void print_status(const struct progress *progress, struct status status, double seconds, bool is_last) {
@@ -59,12 +59,12 @@ static void print_status(const struct progress *progress, struct status status, 
 static void report(void *context, size_t number) {
   (void)number;
   struct progress *const progress = context;
-  struct status before = read_status(progress->tally);
+  struct status before = read_status(progress->stats);
   double phase_start = progress->start;
   double due = 0;
   monitor_enter(&progress->monitor);
   while (!progress->is_finished) {
-    const struct status status = read_status(progress->tally);
+    const struct status status = read_status(progress->stats);
     const double now = thread_clock();
     const double age = now - progress->start;
     const bool is_new_phase = status.phase != before.phase || status.bytes < before.bytes;
@@ -79,11 +79,11 @@ static void report(void *context, size_t number) {
   monitor_leave(&progress->monitor);
 }
 
-struct progress *progress_start(const struct tally *tally) {
+struct progress *progress_start(const struct stats *stats) {
   struct progress *const progress = memory_allocate(sizeof *progress);
   *progress = (struct progress){
-      .tally = tally, .monitor = MONITOR_INITIALIZER, .redraws = isatty(STDERR_FILENO), .start = thread_clock()};
-  team_start(&progress->thread, 1, report, progress);
+      .stats = stats, .monitor = MONITOR_INITIALIZER, .redraws = isatty(STDERR_FILENO), .start = thread_clock()};
+  thread_group_start(&progress->thread, 1, report, progress);
   return progress;
 }
 
@@ -92,7 +92,7 @@ void progress_finish(struct progress *progress) {
   progress->is_finished = true;
   monitor_notify(&progress->monitor);
   monitor_leave(&progress->monitor);
-  team_join(&progress->thread);
-  print_status(progress, (struct status){"done", progress->tally->bytes_in, 1}, thread_clock() - progress->start, true);
+  thread_group_join(&progress->thread);
+  print_status(progress, (struct status){"done", progress->stats->bytes_in, 1}, thread_clock() - progress->start, true);
   free(progress);
 }

@@ -4,7 +4,7 @@
 
 #include "exec/stats.h"
 
-struct progress *progress_start(const struct tally *tally);
+struct progress *progress_start(const struct stats *stats);
 
 /* Writes a last line, and frees the reporter. */
 void progress_finish(struct progress *progress);

@@ -25,25 +25,25 @@ static void add_name(struct buffer *out, const char *name, bool json) {
 
 static uint64_t microseconds(double seconds) { return (uint64_t)(seconds * 1e6); }
 
-void statistics_print(const struct tally *tally, enum statistics_format format, double seconds) {
-  const struct sort_statistics *const sort = &tally->sort;
-  const struct figure counts[] = {{"records_in", tally->records_in},
-                                  {"records_out", tally->records_out},
-                                  {"bytes_in", tally->bytes_in},
-                                  {"bytes_out", tally->bytes_out},
+void statistics_print(const struct stats *stats, enum statistics_format format, double seconds) {
+  const struct sort_statistics *const sort = &stats->sort;
+  const struct figure counts[] = {{"records_in", stats->records_in},
+                                  {"records_out", stats->records_out},
+                                  {"bytes_in", stats->bytes_in},
+                                  {"bytes_out", stats->bytes_out},
                                   {"initial_runs", sort->initial_runs},
                                   {"merge_passes", sort->merge_passes},
-                                  {"temp_bytes_written", sort->temp_bytes_written + tally->spooled_bytes},
-                                  {"threads", tally->threads},
-                                  {"memory_limit_bytes", tally->memory},
+                                  {"temp_bytes_written", sort->temp_bytes_written + stats->spooled_bytes},
+                                  {"threads", stats->threads},
+                                  {"memory_limit_bytes", stats->memory},
                                   {"peak_memory_bytes", resources_peak_memory()}};
   const struct figure times[] = {{"run_generation_seconds", microseconds(sort->seconds[PHASE_RUNS])},
                                  {"intermediate_merge_seconds", microseconds(sort->seconds[PHASE_INTERMEDIATE_MERGES])},
                                  {"final_merge_seconds", microseconds(sort->seconds[PHASE_FINAL_MERGE])},
                                  {"total_seconds", microseconds(seconds)},
-                                 {"serial_read_seconds", tally->reading.nanoseconds / 1000},
+                                 {"serial_read_seconds", stats->reading.nanoseconds / 1000},
                                  {"serial_plan_seconds", sort->planning.nanoseconds / 1000},
-                                 {"serial_write_seconds", tally->writing.nanoseconds / 1000}};
+                                 {"serial_write_seconds", stats->writing.nanoseconds / 1000}};
   const bool json = format == STATISTICS_JSON;
   struct buffer out = {0};
   for (size_t i = 0; i < COUNT_OF(counts); i++) {
@@ -57,7 +57,7 @@ void statistics_print(const struct tally *tally, enum statistics_format format, 
                  json ? "" : "\n");
   }
   if (json) buffer_print(&out, "}\n");
-  if (!io_write_all(STDERR_FILENO, buffer_span(&out)))
+  if (!fd_write_all(STDERR_FILENO, buffer_span(&out)))
     report_system_failure(errno, NULL, "cannot write the statistics");
   buffer_release(&out);
 }

@@ -5,6 +5,6 @@
 #include "exec/stats.h"
 #include "plan/job_spec.h"
 
-void statistics_print(const struct tally *tally, enum statistics_format format, double seconds);
+void statistics_print(const struct stats *stats, enum statistics_format format, double seconds);
 
 #endif

@@ -43,7 +43,7 @@ static void underline(struct buffer *out, struct span record, struct span part) 
 /* The part of the record that decides the key's value. */
 static struct span used_part(struct encoder *encoder, const struct key *key) {
   const struct key_locale *const locale = encoder->ordering->locale;
-  if (encoder->fields.format.csv) {
+  if (encoder->fields.dialect.csv) {
     const size_t start = fields_start(&encoder->fields, key->first_field);
     return span_after(span_first(encoder->fields.record, fields_end(&encoder->fields, key->last_field)), start);
   }

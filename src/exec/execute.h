@@ -6,6 +6,6 @@
 #include "plan/job_spec.h"
 
 /* Returns only on success. */
-void execute(const struct settings *settings, struct tally *tally);
+void execute(const struct job_spec *spec, struct stats *stats);
 
 #endif

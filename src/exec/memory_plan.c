@@ -22,7 +22,7 @@
 enum { MERGE_ROWS_PER_INPUT = 12 };
 
 /* Longer stretches spread the cost of starting a sort; shorter ones stream sooner. */
-#define STRETCH_PER_THREAD (8 * MIB)
+#define SEGMENT_BATCH_PER_THREAD (8 * MIB)
 
 /* Where memory is ample and the input may have many long records, some that has been freed is kept for the next. */
 #define LEAST_MEMORY_WITH_IDLE (512 * MIB)
@@ -37,7 +37,7 @@ enum { MERGE_ROWS_PER_INPUT = 12 };
 enum { LONG_ROWS_PER_THREAD = 4, LEAST_THREADS_FOR_LONG_ROWS = 2 };
 
 /* A table of repeated records that is smaller holds no more than a batch does. */
-#define LEAST_REPEATS_MEMORY (4 * MIB)
+#define LEAST_PREAGG_MEMORY (4 * MIB)
 
 /* Each run that is merged through a compressing program is a process. */
 enum { MOST_PROGRAMS = 32 };
@@ -46,14 +46,14 @@ enum { MOST_PROGRAMS = 32 };
 static size_t measure_below(struct task *task, size_t limit) {
   struct inputs *const inputs = &task->inputs;
   for (size_t file = 0; file < inputs->count; file++)
-    if (inputs->files[file].description) return limit;
+    if (inputs->files[file].metadata) return limit;
   if (inputs->sizes_are_known) return inputs->total_size < limit ? (size_t)inputs->total_size : limit;
-  if (inputs->count > 1 || !settings_await_all_input(task->settings)) return limit;
+  if (inputs->count > 1 || !job_spec_await_all_input(task->spec)) return limit;
   return source_peek(inputs_look(inputs, 0)->source, limit).size;
 }
 
 static size_t choose_memory(const struct task *task, bool small_input) {
-  const size_t asked = task->settings->memory;
+  const size_t asked = task->spec->memory;
   if (small_input) return size_min(asked ? asked : SIZE_MAX, SMALL_INPUT_MEMORY);
   return asked ? size_min(asked, resources_memory_ceiling()) : resources_default_memory();
 }
@@ -96,75 +96,75 @@ static size_t fit_long_records(struct task *task, struct budget_request *request
 }
 
 /* Filling the table is serial, and pays only for texts that repeat. So it has room for a small part of the input. */
-static size_t choose_label_memory(size_t memory, uint64_t input_size) {
+static size_t choose_rank_memory(size_t memory, uint64_t input_size) {
   const size_t useful =
-      input_size == 0 || input_size / 16 > LABELS_MOST_MEMORY ? LABELS_MOST_MEMORY : (size_t)(input_size / 16);
+      input_size == 0 || input_size / 16 > COLLATION_RANKS_MOST_MEMORY ? COLLATION_RANKS_MOST_MEMORY : (size_t)(input_size / 16);
   return size_max(size_min(memory / 16, useful), 64 * KIB);
 }
 
 static void fit_merge(const struct task *task, struct budget_request *request) {
   size_t stored = 0;
-  for (size_t file = 0; file < task->inputs.count; file++) stored += task->inputs.files[file].description != NULL;
-  const size_t affordable = size_max(request->memory / 2 / STORED_READER_MEMORY, 2);
+  for (size_t file = 0; file < task->inputs.count; file++) stored += task->inputs.files[file].metadata != NULL;
+  const size_t affordable = size_max(request->memory / 2 / OVCFILE_READER_MEMORY, 2);
   if (stored > affordable) request->fan_in_limit = size_min(request->fan_in_limit, affordable);
-  (void)set_aside(request, size_min(stored, affordable) * STORED_READER_MEMORY);
+  (void)set_aside(request, size_min(stored, affordable) * OVCFILE_READER_MEMORY);
   const size_t per_input = size_max(MERGE_MEMORY_PER_INPUT, MERGE_ROWS_PER_INPUT * request->input_row_size);
   request->memory =
       size_min(request->memory, request->threads * MERGE_MEMORY_PER_THREAD + task->inputs.count * per_input);
 }
 
 /* Identical records must come out side by side, and none may need its own line number. */
-static bool may_count_repeats(const struct task *task) {
-  const bool fold = task->row_order.layout == ROW_WHOLE || task->row_order.fold_groups;
-  return fold && !task->merges && !task->row_order.limit && task->settings->presorted_keys == 0 &&
+static bool may_preaggregate(const struct task *task) {
+  const bool fold = task->row_order.kind == ROW_WHOLE || task->row_order.combines_groups;
+  return fold && !task->merges && !task->row_order.limit && task->spec->presorted_keys == 0 &&
          task->aggregate_count == 0 && !task_format(task, LEFT)->csv &&
          !ordering_has_flag(&task->orderings[LEFT], KEY_DATE);
 }
 
-struct allotment allotment_make(struct task *task) {
+struct memory_plan memory_plan_make(struct task *task) {
   /* No machine has this many cores, and arithmetic on the count cannot overflow. */
   enum { MOST_THREADS = 4096 };
-  const struct settings *const settings = task->settings;
-  const size_t small_limit = task->shape == SHAPE_LINE ? SMALL_PLAIN_INPUT : SMALL_INPUT;
+  const struct job_spec *const spec = task->spec;
+  const size_t small_limit = task->layout == LAYOUT_LINE ? SMALL_PLAIN_INPUT : SMALL_INPUT;
   const size_t small_size = measure_below(task, small_limit);
   const bool small_input = small_size < small_limit;
   struct budget_request request = {.memory = choose_memory(task, small_input),
                                    .threads = small_input         ? 1
-                                              : settings->threads ? size_min(settings->threads, MOST_THREADS)
+                                              : spec->threads ? size_min(spec->threads, MOST_THREADS)
                                                                   : resources_core_count(),
-                                   .fan_in_limit = settings->batch_size,
+                                   .fan_in_limit = spec->batch_size,
                                    .input_size = small_input                          ? size_max(small_size, 1)
-                                                 : task->settings->presorted_keys > 0 ? 0
-                                                                                      : task->tally->expected_bytes,
+                                                 : task->spec->presorted_keys > 0 ? 0
+                                                                                      : task->stats->expected_bytes,
                                    .input_runs = task->merges ? task->inputs.count : 0,
                                    .input_row_size =
                                        task->merges && !small_input ? record_length_of_merge_rows(task) : 0,
                                    .rows_per_record = task_rows_per_record(task),
-                                   .most_input_bytes = task->row_order.limit ? FEEDER_CACHED_CHUNK : 0,
-                                   .encodes_rows = task->shape != SHAPE_LINE,
+                                   .most_input_bytes = task->row_order.limit ? INPUT_SCAN_CACHED_CHUNK : 0,
+                                   .encodes_rows = task->layout != LAYOUT_LINE,
                                    .small_input = small_input,
-                                   .temp = &settings->temp};
-  const size_t memory = task->tally->memory = size_max(request.memory, BUDGET_FLOOR);
-  if (!small_input || task->merges || settings->temp.program) fit_descriptors(task, &request);
+                                   .temp = &spec->temp};
+  const size_t memory = task->stats->memory = size_max(request.memory, BUDGET_FLOOR);
+  if (!small_input || task->merges || spec->temp.program) fit_descriptors(task, &request);
   const size_t idle_memory = fit_long_records(task, &request, memory);
-  struct allotment allotment = {
+  struct memory_plan memory_plan = {
       .idle_memory = idle_memory,
       .weighs_text = ordering_collates(&task->orderings[LEFT]) && (small_size >= TINY_INPUT || small_size == 0),
-      .packing_threads = size_clamp(memory / 8 / STORED_WRITER_THREAD_MEMORY, 1, request.threads)};
-  if (settings->output_format != OUTPUT_TEXT)
-    (void)set_aside(&request, size_min(allotment.packing_threads * STORED_WRITER_THREAD_MEMORY, memory / 4));
-  if (allotment.weighs_text && ordering_has_collated_keys(&task->orderings[LEFT]))
-    allotment.label_memory = set_aside(&request, choose_label_memory(memory, request.input_size));
-  if (task->operation == OPERATION_JOIN) allotment.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
+      .packing_threads = size_clamp(memory / 8 / OVCFILE_WRITER_THREAD_MEMORY, 1, request.threads)};
+  if (spec->output_format != OUTPUT_TEXT)
+    (void)set_aside(&request, size_min(memory_plan.packing_threads * OVCFILE_WRITER_THREAD_MEMORY, memory / 4));
+  if (memory_plan.weighs_text && ordering_has_collated_keys(&task->orderings[LEFT]))
+    memory_plan.rank_memory = set_aside(&request, choose_rank_memory(memory, request.input_size));
+  if (task->operation == OPERATION_JOIN) memory_plan.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
   if (task->merges) fit_merge(task, &request);
-  const size_t repeats_memory = size_min(memory / 16 / request.threads, REPEAT_TABLE_MOST_MEMORY);
-  if ((request.input_size == 0 || request.input_size > LEAST_REPEATS_MEMORY) && may_count_repeats(task) &&
-      repeats_memory >= LEAST_REPEATS_MEMORY) {
-    allotment.repeats_memory = repeats_memory;
-    (void)set_aside(&request, request.threads * repeats_memory);
+  const size_t preagg_memory = size_min(memory / 16 / request.threads, PREAGG_TABLE_MOST_MEMORY);
+  if ((request.input_size == 0 || request.input_size > LEAST_PREAGG_MEMORY) && may_preaggregate(task) &&
+      preagg_memory >= LEAST_PREAGG_MEMORY) {
+    memory_plan.preagg_memory = preagg_memory;
+    (void)set_aside(&request, request.threads * preagg_memory);
   }
-  allotment.budget = budget_make(&request);
-  allotment.stretch_size = size_min(allotment.budget.memory / 8, allotment.budget.threads * STRETCH_PER_THREAD);
-  task->tally->threads = allotment.budget.threads;
-  return allotment;
+  memory_plan.budget = budget_make(&request);
+  memory_plan.segment_batch_size = size_min(memory_plan.budget.memory / 8, memory_plan.budget.threads * SEGMENT_BATCH_PER_THREAD);
+  task->stats->threads = memory_plan.budget.threads;
+  return memory_plan;
 }

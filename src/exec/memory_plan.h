@@ -4,17 +4,17 @@
 
 #include "plan/plan.h"
 
-struct allotment {
+struct memory_plan {
   struct budget budget;
   bool weighs_text;   /* else strcoll orders it all */
   size_t idle_memory; /* that malloc may keep */
-  size_t label_memory;
-  size_t repeats_memory;  /* for each thread */
+  size_t rank_memory;
+  size_t preagg_memory;  /* for each thread */
   size_t group_memory;    /* for each thread of a join */
   size_t packing_threads; /* for a sorted file */
-  size_t stretch_size;    /* for --presorted */
+  size_t segment_batch_size;    /* for --presorted */
 };
 
-struct allotment allotment_make(struct task *task);
+struct memory_plan memory_plan_make(struct task *task);
 
 #endif

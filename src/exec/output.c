@@ -17,22 +17,22 @@ static void require_key_columns(const struct task *task) {
 }
 
 void output_init(struct output *output, struct task *task, struct output_file *file, size_t packing_threads) {
-  const struct settings *const settings = task->settings;
-  if (settings->output_format == OUTPUT_COLUMNS) require_key_columns(task);
+  const struct job_spec *const spec = task->spec;
+  if (spec->output_format == OUTPUT_COLUMNS) require_key_columns(task);
   *output = (struct output){.task = task,
                             .file = output_file_sink(file),
-                            .heading = heading_copy(&task->inputs.models[LEFT].heading),
+                            .header = header_copy(&task->inputs.models[LEFT].header),
                             .packing_threads = packing_threads,
-                            .records_left = settings_defer_groups(settings) ? NO_LIMIT : settings->limit};
+                            .records_left = job_spec_defer_groups(spec) ? NO_LIMIT : spec->limit};
   output->satisfied = output->records_left == 0;
-  if (task->operation == OPERATION_GROUP) group_rename_columns(task, &output->heading);
-  if (task->operation == OPERATION_JOIN) join_rename_columns(task, &output->heading);
+  if (task->operation == OPERATION_GROUP) group_rename_columns(task, &output->header);
+  if (task->operation == OPERATION_JOIN) join_rename_columns(task, &output->header);
 }
 
 static void write_to_file(void *context, struct span text) {
   const struct output *const output = context;
   sink_write(output->file, text);
-  output->task->tally->bytes_out += text.size;
+  output->task->stats->bytes_out += text.size;
 }
 
 static void write_text(struct output *output, struct span text) {
@@ -44,11 +44,11 @@ static void write_text(struct output *output, struct span text) {
 
 static void start_stored(struct output *output) {
   const struct task *const task = output->task;
-  char *const rules = description_locale_rules(&task->orderings[LEFT]);
-  const struct description description = {output->heading, task->orderings[LEFT], task->operation == OPERATION_GROUP,
+  char *const rules = metadata_locale_rules(&task->orderings[LEFT]);
+  const struct metadata metadata = {output->header, task->orderings[LEFT], task->operation == OPERATION_GROUP,
                                           rules,           task->notations,       task->notation_count};
-  output->stored = stored_writer_create(
-      &description, task->settings->output_format == OUTPUT_COLUMNS ? SECTION_COLUMNS : SECTION_ROWS,
+  output->stored = ovcfile_writer_create(
+      &metadata, task->spec->output_format == OUTPUT_COLUMNS ? SECTION_COLUMNS : SECTION_ROWS,
       output->packing_threads, (struct sink){write_to_file, output});
   free(rules);
 }
@@ -56,20 +56,20 @@ static void start_stored(struct output *output) {
 static void start(struct output *output) {
   if (output->has_started) return;
   output->has_started = true;
-  const struct settings *const settings = output->task->settings;
-  if (settings->output_format != OUTPUT_TEXT) {
+  const struct job_spec *const spec = output->task->spec;
+  if (spec->output_format != OUTPUT_TEXT) {
     start_stored(output);
     return;
   }
-  if (output->heading.encoding != ENCODING_BYTES)
-    output->utf16 = utf16_writer_create(output->heading.encoding, (struct sink){write_to_file, output});
-  if (settings->part.number <= 1) write_text(output, buffer_span(&output->heading.text));
+  if (output->header.encoding != ENCODING_BYTES)
+    output->utf16 = utf16_writer_create(output->header.encoding, (struct sink){write_to_file, output});
+  if (spec->part.number <= 1) write_text(output, buffer_span(&output->header.text));
 }
 
 static struct span cut_at_limit(struct output *output, struct span text) {
   if (output->records_left == NO_LIMIT) return text;
   struct scanner scanner;
-  scanner_start(&scanner, &output->heading.format, text);
+  scanner_start(&scanner, &output->header.dialect, text);
   for (struct span record; output->records_left > 0 && scanner_next_line(&scanner, &record);) output->records_left--;
   output->satisfied = output->records_left == 0;
   return span_first(text, scanner.start);
@@ -77,13 +77,13 @@ static struct span cut_at_limit(struct output *output, struct span text) {
 
 static void write_records(void *context, struct span text) {
   struct output *const output = context;
-  struct work_timer *const timer = &output->task->tally->writing;
+  struct work_timer *const timer = &output->task->stats->writing;
   const uint64_t started = work_timer_start(timer);
   start(output);
   text = cut_at_limit(output, text);
   if (output->stored) {
-    stored_writer_write(output->stored, text);
-  } else if (output->task->settings->debug) {
+    ovcfile_writer_write(output->stored, text);
+  } else if (output->task->spec->debug) {
     struct buffer annotated = {0};
     annotation_append(&annotated, output->task, text);
     write_text(output, buffer_span(&annotated));
@@ -100,8 +100,8 @@ struct sink output_sink(struct output *output) {
 
 void output_finish(struct output *output) {
   start(output);
-  if (output->satisfied) output->task->tally->records_out = output->task->settings->limit;
-  if (output->stored) stored_writer_finish(output->stored);
+  if (output->satisfied) output->task->stats->records_out = output->task->spec->limit;
+  if (output->stored) ovcfile_writer_finish(output->stored);
   if (output->utf16) utf16_writer_destroy(output->utf16);
-  heading_release(&output->heading);
+  header_release(&output->header);
 }

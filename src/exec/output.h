@@ -1,6 +1,6 @@
 /* The way from the consumers' records to the output file:
  *
- *     records -> limit -> annotations -> heading on top -> UTF-16 -> file
+ *     records -> limit -> annotations -> header on top -> UTF-16 -> file
  *                      -> sorted file ------------------------------> file
  *
  * Nothing reaches the file before the first record or the end, so a job that fails before then leaves it as it was. */
@@ -13,19 +13,19 @@
 struct output {
   struct task *task;
   struct sink file;
-  struct heading heading;
+  struct header header;
   size_t packing_threads;
   uint64_t records_left;
   atomic_bool satisfied; /* the limit has been reached */
   bool has_started;
-  struct stored_writer *stored;
+  struct ovcfile_writer *stored;
   struct utf16_writer *utf16;
 };
 
 /* Fails if the task's records cannot be written in the format that is asked for. */
 void output_init(struct output *output, struct task *task, struct output_file *file, size_t packing_threads);
 
-/* Takes whole records, with slack. */
+/* Takes whole records, with padding. */
 struct sink output_sink(struct output *output);
 void output_finish(struct output *output);
 

@@ -5,8 +5,8 @@
 #include "sort/merge_passes.h"
 
 /* All zero at the start. */
-struct tally {
-  atomic_uint_least64_t records_in; /* headings are not counted */
+struct stats {
+  atomic_uint_least64_t records_in; /* headers are not counted */
   atomic_uint_least64_t records_out;
   atomic_uint_least64_t bytes_in;
   atomic_uint_least64_t bytes_out;

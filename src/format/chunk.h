@@ -12,7 +12,7 @@ struct chunk {
   struct buffer storage;
   size_t usual_size;    /* the most that it was asked to hold; storage far beyond that is given back */
   size_t longest_carry; /* the longest unfinished record that did not fit before its text */
-  struct record_format format;
+  struct dialect dialect;
   const char *name;
   size_t file;       /* the input's place among all inputs */
   uint64_t number;   /* the chunk's place among all chunks */
@@ -27,7 +27,7 @@ static inline uint64_t chunk_position_of(const struct chunk *chunk, const uint8_
 
 static inline uint64_t chunk_line_of(const struct chunk *chunk, const uint8_t *at) {
   return chunk->line
-             ? chunk->line + vector_select()->count(span_between(chunk->text.bytes, at), chunk->format.terminator)
+             ? chunk->line + vector_select()->count(span_between(chunk->text.bytes, at), chunk->dialect.terminator)
              : 0;
 }
 

@@ -10,7 +10,7 @@
 #include "io/source.h"
 #include "os/work_timer.h"
 
-struct input_plan {
+struct chunk_reader_setup {
   /* Returns the source at its first record and with its format set, or NULL to pass it over. */
   struct source *(*open)(void *context, size_t file);
   void *context;
@@ -22,13 +22,13 @@ struct input_plan {
   struct work_timer *timer; /* for what threads do in turns */
 };
 
-struct input {
-  struct input_plan plan;
+struct chunk_reader {
+  struct chunk_reader_setup setup;
   struct monitor claims; /* guards the next three */
   struct source *source;
   size_t files_opened;
   uint64_t tickets;
-  struct turnstile turns; /* guards the rest */
+  struct ticket_lock turns; /* guards the rest */
   struct buffer unfinished;
   size_t searched; /* bytes of `unfinished` that were searched for its end */
   size_t file;
@@ -37,10 +37,10 @@ struct input {
   uint64_t position;
 };
 
-void input_init(struct input *input, const struct input_plan *plan);
-void input_release(struct input *input);
+void chunk_reader_init(struct chunk_reader *reader, const struct chunk_reader_setup *setup);
+void chunk_reader_release(struct chunk_reader *reader);
 
 /* Fills the chunk with about `size` bytes, or more for a long record. Returns false at the end. */
-bool input_next(struct input *input, struct chunk *chunk, size_t size);
+bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t size);
 
 #endif

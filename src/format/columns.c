@@ -15,10 +15,10 @@ static const char *const code_pages[] = {"CP1252",     "CP1250",      "CP1251", 
 
 #define LONGEST_LIST (3 * KIB)
 
-struct columns columns_of(const struct record_format *format, struct span record) {
-  struct fields fields = {.format = *format, .wanted = ALL_FIELDS};
+struct columns columns_of(const struct dialect *dialect, struct span record) {
+  struct fields fields = {.dialect = *dialect, .wanted = ALL_FIELDS};
   /* A CR is no part of a name, even in plain text. */
-  fields_split(&fields, record_content(&(struct record_format){.csv = !format->csv}, record));
+  fields_split(&fields, record_content(&(struct dialect){.csv = !dialect->csv}, record));
   struct columns columns = {.ends = memory_resize(NULL, fields.count, sizeof *columns.ends), .count = fields.count};
   for (size_t i = 0; i < fields.count; i++) {
     buffer_append(&columns.names, fields_value(&fields, i));

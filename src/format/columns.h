@@ -15,7 +15,7 @@ struct columns {
   size_t count;
 };
 
-struct columns columns_of(const struct record_format *format, struct span record);
+struct columns columns_of(const struct dialect *dialect, struct span record);
 void columns_release(struct columns *columns);
 struct span columns_name(const struct columns *columns, size_t column);
 

@@ -1,21 +1,21 @@
 #include "format/compose.h"
 
 void compose_value(struct buffer *out, const struct task *task, struct span value) {
-  const struct record_format *const format = task_format(task, LEFT);
-  buffer_append_byte(out, record_joiner(format));
-  if (format->csv)
-    csv_append_value(out, value, record_joiner(format));
+  const struct dialect *const dialect = task_format(task, LEFT);
+  buffer_append_byte(out, record_joiner(dialect));
+  if (dialect->csv)
+    csv_append_value(out, value, record_joiner(dialect));
   else
     buffer_append(out, value);
 }
 
 void compose_field(struct buffer *out, const struct task *task, struct fields *fields, size_t field) {
-  const struct record_format *const format = task_format(task, LEFT);
-  if (format->csv && fields->format.separator != format->separator) {
+  const struct dialect *const dialect = task_format(task, LEFT);
+  if (dialect->csv && fields->dialect.separator != dialect->separator) {
     compose_value(out, task, fields_value(fields, field));
     return;
   }
-  buffer_append_byte(out, record_joiner(format));
+  buffer_append_byte(out, record_joiner(dialect));
   buffer_append_quickly(out, fields_cell(fields, field));
 }
 
@@ -41,7 +41,7 @@ static bool is_key_field(const struct ordering *ordering, size_t field) {
 }
 
 void compose_others(struct buffer *out, const struct task *task, enum side side, struct fields *fields) {
-  for (size_t field = 0; field < task->inputs.models[side].heading.width; field++) {
+  for (size_t field = 0; field < task->inputs.models[side].header.width; field++) {
     if (is_key_field(&task->orderings[side], field)) continue;
     if (fields)
       compose_field(out, task, fields, field);

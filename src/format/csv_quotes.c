@@ -1,7 +1,7 @@
 #include "format/csv_quotes.h"
 
-void quote_search_feed(struct quote_search *search, const struct record_format *format, struct span text) {
-  while (text.size > 0 && !search->settled) {
+void quote_search_feed(struct quote_search *search, const struct dialect *dialect, struct span text) {
+  while (text.size > 0 && !search->is_resolved) {
     if (search->run == 0) {
       const uint8_t *const quote = memrchr(text.bytes, '"', text.size);
       if (!quote) return;
@@ -13,16 +13,16 @@ void quote_search_feed(struct quote_search *search, const struct record_format *
       continue;
     }
     if (search->run % 2 == 1) {
-      search->settled = byte != format->separator && byte != format->terminator;
-      search->inside ^= !search->settled;
+      search->is_resolved = byte != dialect->separator && byte != dialect->terminator;
+      search->inside ^= !search->is_resolved;
     }
     search->run = 0;
   }
 }
 
-const uint8_t *csv_open_quote(const struct record_format *format, struct span text) {
+const uint8_t *csv_open_quote(const struct dialect *dialect, struct span text) {
   struct quote_search search = {0};
-  quote_search_feed(&search, format, text);
+  quote_search_feed(&search, dialect, text);
   if (!quote_search_inside(&search)) return NULL;
   /* It begins the last odd run. */
   for (size_t run = 0; text.size > 0; text.size--) {

@@ -14,11 +14,11 @@
 struct quote_search {
   size_t run; /* quotes at the front of what has been seen */
   bool inside;
-  bool settled;
+  bool is_resolved;
 };
 
 /* Shows the search the text that precedes all that it has seen. */
-void quote_search_feed(struct quote_search *search, const struct record_format *format, struct span text);
+void quote_search_feed(struct quote_search *search, const struct dialect *dialect, struct span text);
 
 /* The answer, given that the search is settled or that what it has seen starts a record. */
 static inline bool quote_search_inside(const struct quote_search *search) {
@@ -26,7 +26,7 @@ static inline bool quote_search_inside(const struct quote_search *search) {
 }
 
 /* The quote that is still open at the end of a text that starts with a record, or NULL. */
-const uint8_t *csv_open_quote(const struct record_format *format, struct span text);
+const uint8_t *csv_open_quote(const struct dialect *dialect, struct span text);
 
 static inline bool csv_is_quoted(struct span cell) { return cell.size > 0 && cell.bytes[0] == '"'; }
 

@@ -34,14 +34,14 @@ static void refuse_other_kinds(const struct source *source, struct span start) {
                    source->name);
 }
 
-static bool may_separate(const struct record_format *format, uint8_t byte) {
-  return byte == format->separator || memchr(separators, byte, sizeof separators);
+static bool may_separate(const struct dialect *dialect, uint8_t byte) {
+  return byte == dialect->separator || memchr(separators, byte, sizeof separators);
 }
 
-void dialect_detect_line_end(struct source *source) {
-  struct record_format *const format = &source->format;
+void sniff_line_end(struct source *source) {
+  struct dialect *const dialect = &source->dialect;
   refuse_other_kinds(source, source_peek(source, 5));
-  if (format->terminator == '\0') return;
+  if (dialect->terminator == '\0') return;
   bool inside = false;
   bool may_open = true;
   for (size_t at = 0; at < SAMPLE_SIZE_LIMIT; at++) {
@@ -52,69 +52,69 @@ void dialect_detect_line_end(struct source *source) {
     if (!inside && byte == '\r') {
       const struct span rest = span_after(source_peek(source, at + 2), at);
       /* CR CR LF is what a CRLF file becomes when it is written as text on Windows once more. */
-      format->crlf = span_starts_with(rest, span_of_string("\r\n")) ||
+      dialect->crlf = span_starts_with(rest, span_of_string("\r\n")) ||
                      span_starts_with(span_after(source_peek(source, at + 3), at), span_of_string("\r\r\n"));
-      if (!format->crlf) format->terminator = '\r';
+      if (!dialect->crlf) dialect->terminator = '\r';
       return;
     }
     const bool toggles = byte == '"' && (inside || may_open);
     inside ^= toggles;
-    may_open = toggles || may_separate(format, byte);
+    may_open = toggles || may_separate(dialect, byte);
   }
 }
 
 /* How well one separator explains the first rows. */
 struct fit {
-  struct dialect_header header;
+  struct header_place header;
   bool has_names;
   size_t columns;
   size_t rows;
   size_t agreeing_rows; /* with as many cells as there are columns */
 };
 
-static bool has_names(const struct record_format *format, struct span record, const struct dialect_request *request) {
-  struct columns columns = columns_of(format, record);
+static bool has_names(const struct dialect *dialect, struct span record, const struct sniff_request *request) {
+  struct columns columns = columns_of(dialect, record);
   size_t found = 0;
   while (found < request->name_count && columns_find(&columns, request->names[found]) != COLUMN_UNKNOWN) found++;
   columns_release(&columns);
   return found == request->name_count;
 }
 
-static struct fit find_header(const struct record_format *format, struct span sample,
-                              const struct dialect_request *request) {
+static struct fit find_header(const struct dialect *dialect, struct span sample,
+                              const struct sniff_request *request) {
   struct scanner scanner;
-  scanner_start(&scanner, format, sample);
+  scanner_start(&scanner, dialect, sample);
   struct fit fit = {0};
   const size_t searched =
-      format->csv ? size_max(request->header_rows, DIALECT_HEADER_SEARCH_ROWS) : request->header_rows;
+      dialect->csv ? size_max(request->header_rows, HEADER_SEARCH_ROWS) : request->header_rows;
   size_t top = 0; /* blank rows above a CSV header */
   struct span record;
   for (size_t row = 0; row < top + searched && !fit.has_names && scanner_next_line(&scanner, &record); row++) {
-    if (format->csv && row == top && record_content(format, record).size == 0) {
+    if (dialect->csv && row == top && record_content(dialect, record).size == 0) {
       top++;
       continue;
     }
-    fit.has_names = has_names(format, record, request);
+    fit.has_names = has_names(dialect, record, request);
     if (row > top && !fit.has_names) continue;
-    fit.header = (struct dialect_header){row, request->header_rows ? size_max(row + 1, top + request->header_rows) : 0};
-    fit.columns = fields_count(format, record);
+    fit.header = (struct header_place){row, request->header_rows ? size_max(row + 1, top + request->header_rows) : 0};
+    fit.columns = fields_count(dialect, record);
   }
   if (fit.columns == 0) fit.header.rows = request->header_rows ? top : 0;
   return fit;
 }
 
-static struct fit judge(const struct record_format *format, struct span sample, const struct dialect_request *request) {
-  struct fit fit = find_header(format, sample, request);
+static struct fit judge(const struct dialect *dialect, struct span sample, const struct sniff_request *request) {
+  struct fit fit = find_header(dialect, sample, request);
   /* A first row whose quote never closes is a fault to be reported, not a sign of a file with one column. */
-  if (fit.columns == 0 && csv_open_quote(format, sample))
+  if (fit.columns == 0 && csv_open_quote(dialect, sample))
     return (struct fit){.has_names = request->name_count == 0, .columns = 2, .rows = 1};
   struct scanner scanner;
-  scanner_start(&scanner, format, sample);
+  scanner_start(&scanner, dialect, sample);
   struct span record;
   for (size_t row = 0; row < JUDGED_ROWS && scanner_next_line(&scanner, &record); row++) {
-    if (row < fit.header.names_row || record_content(format, record).size == 0) continue;
+    if (row < fit.header.names_row || record_content(dialect, record).size == 0) continue;
     fit.rows++;
-    fit.agreeing_rows += fields_count(format, record) == fit.columns;
+    fit.agreeing_rows += fields_count(dialect, record) == fit.columns;
   }
   return fit;
 }
@@ -131,10 +131,10 @@ static bool fits_better(const struct fit *a, const struct fit *b, uint8_t separa
   return a->columns > b->columns + (separator_a == ',');
 }
 
-struct dialect_header dialect_detect(struct source *source, const struct dialect_request *request) {
-  struct record_format *const format = &source->format;
+struct header_place sniff_header(struct source *source, const struct sniff_request *request) {
+  struct dialect *const dialect = &source->dialect;
   if (request->detects_separator) {
-    struct record_format trial = *format;
+    struct dialect trial = *dialect;
     struct fit best = {0};
     for (size_t i = 0; i < sizeof separators; i++) {
       /* Under a wrong separator a quote may seem never to close, so the sample is cut by lines and not by rows. */
@@ -146,13 +146,13 @@ struct dialect_header dialect_detect(struct source *source, const struct dialect
           judge(&trial, span_first(lines, size_max(JUDGED_BYTES, span_find(lines, trial.terminator) + 1)), request);
       if (i > 0 && !fits_better(&fit, &best, separators[i])) continue;
       best = fit;
-      format->separator = separators[i];
+      dialect->separator = separators[i];
     }
   }
-  const size_t rows = format->csv ? size_max(request->header_rows, DIALECT_HEADER_SEARCH_ROWS) : request->header_rows;
-  struct record_format counted = *format;
-  counted.skips_blank_lines = format->csv;
-  const struct fit fit = find_header(format, sample_records(source, &counted, rows), request);
-  format->skips_blank_lines = format->csv && fit.columns > 1;
+  const size_t rows = dialect->csv ? size_max(request->header_rows, HEADER_SEARCH_ROWS) : request->header_rows;
+  struct dialect counted = *dialect;
+  counted.skips_blank_lines = dialect->csv;
+  const struct fit fit = find_header(dialect, sample_records(source, &counted, rows), request);
+  dialect->skips_blank_lines = dialect->csv && fit.columns > 1;
   return fit.header;
 }

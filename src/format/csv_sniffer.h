@@ -5,9 +5,9 @@
 #include "io/source.h"
 
 /* Title rows can push the header down to this row. */
-enum { DIALECT_HEADER_SEARCH_ROWS = 20 };
+enum { HEADER_SEARCH_ROWS = 20 };
 
-struct dialect_request {
+struct sniff_request {
   bool detects_separator;
   size_t header_rows;
   const struct span *names; /* columns that the header must have */
@@ -15,15 +15,15 @@ struct dialect_request {
 };
 
 /* Sets the terminator and `crlf` in source->format, and refuses what is not text. */
-void dialect_detect_line_end(struct source *source);
+void sniff_line_end(struct source *source);
 
 /* Where the header is, counting every row from 0, blank ones too. */
-struct dialect_header {
+struct header_place {
   size_t names_row;
   size_t rows; /* above the first record */
 };
 
 /* Finds the header and, if asked to, sets the separator in source->format. It serves plain text too. */
-struct dialect_header dialect_detect(struct source *source, const struct dialect_request *request);
+struct header_place sniff_header(struct source *source, const struct sniff_request *request);
 
 #endif

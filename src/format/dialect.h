@@ -11,7 +11,7 @@ enum { SEPARATOR_BLANKS = -1 };
 #define RECORD_SIZE_LIMIT GIB
 
 /* A record is what precedes its terminator. So in a CSV file with CRLF line ends, records end in CR. */
-struct record_format {
+struct dialect {
   int separator; /* a byte, or SEPARATOR_BLANKS */
   uint8_t terminator;
   bool csv;
@@ -34,14 +34,14 @@ static inline struct span span_trim(struct span text) {
 }
 
 /* The record without the CR of a CSV line end. */
-static inline struct span record_content(const struct record_format *format, struct span record) {
-  record.size -= format->csv && record.size > 0 && record.bytes[record.size - 1] == '\r';
+static inline struct span record_content(const struct dialect *dialect, struct span record) {
+  record.size -= dialect->csv && record.size > 0 && record.bytes[record.size - 1] == '\r';
   return record;
 }
 
 /* What goes between the fields of a record that the program makes. */
-static inline uint8_t record_joiner(const struct record_format *format) {
-  return format->separator == SEPARATOR_BLANKS ? ' ' : (uint8_t)format->separator;
+static inline uint8_t record_joiner(const struct dialect *dialect) {
+  return dialect->separator == SEPARATOR_BLANKS ? ' ' : (uint8_t)dialect->separator;
 }
 
 #endif

@@ -2,15 +2,15 @@
 
 #include "format/fields.h"
 
-static ALWAYS_INLINE uint32_t split_chosen(struct record_format format, const struct span *records, uint32_t chosen,
+static ALWAYS_INLINE uint32_t split_chosen(struct dialect dialect, const struct span *records, uint32_t chosen,
                                            size_t wanted, field_column *columns) {
   uint32_t quoted = 0;
   for (; chosen; chosen &= chosen - 1) {
     const size_t i = (size_t)__builtin_ctz(chosen);
-    const struct span record = record_content(&format, records[i]);
+    const struct span record = record_content(&dialect, records[i]);
     struct field_search search = FIELD_SEARCH_START;
     while (search.count < wanted &&
-           fields_search(&search, &format, record, wanted, (uint32_t *)columns + i, FIELD_COLUMN_LENGTH))
+           fields_search(&search, &dialect, record, wanted, (uint32_t *)columns + i, FIELD_COLUMN_LENGTH))
       continue;
     for (; UNLIKELY(search.count < wanted); search.count++) columns[search.count][i] = (uint32_t)record.size;
     columns[wanted][i] = (uint32_t)record.size;
@@ -20,19 +20,19 @@ static ALWAYS_INLINE uint32_t split_chosen(struct record_format format, const st
 }
 
 /* Each call has a constant format, and so a loop of its own. */
-uint32_t field_columns_of_some(const struct record_format *format, const struct span *records, uint32_t chosen,
+uint32_t field_columns_of_some(const struct dialect *dialect, const struct span *records, uint32_t chosen,
                                size_t wanted, field_column *columns) {
-  const uint8_t separator = (uint8_t)format->separator;
-  if (format->separator == SEPARATOR_BLANKS)
-    return split_chosen((struct record_format){.separator = SEPARATOR_BLANKS}, records, chosen, wanted, columns);
-  if (format->csv)
-    return split_chosen((struct record_format){.separator = separator, .csv = true}, records, chosen, wanted, columns);
-  return split_chosen((struct record_format){.separator = separator}, records, chosen, wanted, columns);
+  const uint8_t separator = (uint8_t)dialect->separator;
+  if (dialect->separator == SEPARATOR_BLANKS)
+    return split_chosen((struct dialect){.separator = SEPARATOR_BLANKS}, records, chosen, wanted, columns);
+  if (dialect->csv)
+    return split_chosen((struct dialect){.separator = separator, .csv = true}, records, chosen, wanted, columns);
+  return split_chosen((struct dialect){.separator = separator}, records, chosen, wanted, columns);
 }
 
-static uint32_t field_columns_portable(const struct record_format *format, const struct span *records, size_t count,
+static uint32_t field_columns_portable(const struct dialect *dialect, const struct span *records, size_t count,
                                        size_t wanted, field_column *columns) {
-  return field_columns_of_some(format, records, field_columns_first(count), wanted, columns);
+  return field_columns_of_some(dialect, records, field_columns_first(count), wanted, columns);
 }
 
 field_columns_routine *field_columns_version(const struct vector_routines *vector) {

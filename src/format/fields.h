@@ -1,4 +1,4 @@
-/* Divides a record, which has slack, into fields. They are numbered from 0. */
+/* Divides a record, which has padding, into fields. They are numbered from 0. */
 #ifndef OVCSORT_FORMAT_FIELDS_H
 #define OVCSORT_FORMAT_FIELDS_H
 
@@ -8,7 +8,7 @@
 
 /* Set `format` and `wanted`; the rest starts as zero. */
 struct fields {
-  struct record_format format;
+  struct dialect dialect;
   size_t wanted; /* splitting may stop once it has found this many */
   struct span record;
   size_t count;
@@ -39,16 +39,16 @@ struct field_search {
 
 /* Notes the fields that end in the next window, up to `wanted` in all, in every `stride`th element of `ends`. Returns
  * false after the record's last. */
-static ALWAYS_INLINE bool fields_search(struct field_search *search, const struct record_format *format,
+static ALWAYS_INLINE bool fields_search(struct field_search *search, const struct dialect *dialect,
                                         struct span record, size_t wanted, uint32_t *ends, size_t stride) {
   const size_t at = search->at;
   /* The record's end is marked like a separator, and nothing after it is. */
   const uint64_t end_bit = UINT64_C(1) << size_min(record.size - at, BYTES_WINDOW);
   uint32_t bits =
-      (uint32_t)((fields_match(format->separator, record.bytes + at, &search->after_blank) & (end_bit - 1)) | end_bit);
+      (uint32_t)((fields_match(dialect->separator, record.bytes + at, &search->after_blank) & (end_bit - 1)) | end_bit);
   for (; bits && search->count < wanted; bits &= bits - 1)
     ends[stride * search->count++] = (uint32_t)at + (uint32_t)__builtin_ctz(bits);
-  if (format->csv)
+  if (dialect->csv)
     search->quotes |=
         bytes_match(record.bytes + at, '"') &
         (uint32_t)((search->count < wanted ? end_bit : UINT64_C(1) << (ends[stride * (wanted - 1)] - at)) - 1);
@@ -62,7 +62,7 @@ void fields_split(struct fields *fields, struct span record);
 static ALWAYS_INLINE size_t fields_start(const struct fields *fields, size_t field) {
   if (field == 0) return 0;
   if (field > fields->count) return fields->record.size;
-  return size_min((size_t)fields->ends[field - 1] + (fields->format.separator != SEPARATOR_BLANKS),
+  return size_min((size_t)fields->ends[field - 1] + (fields->dialect.separator != SEPARATOR_BLANKS),
                   fields->record.size);
 }
 
@@ -79,16 +79,16 @@ static ALWAYS_INLINE struct span fields_raw(const struct fields *fields, size_t 
 /* The field without the blanks that set it apart. */
 static ALWAYS_INLINE struct span fields_cell(const struct fields *fields, size_t field) {
   const struct span raw = fields_raw(fields, field);
-  return fields->format.separator == SEPARATOR_BLANKS ? span_skip_blanks(raw) : raw;
+  return fields->dialect.separator == SEPARATOR_BLANKS ? span_skip_blanks(raw) : raw;
 }
 
-/* The same without CSV quoting. It has slack, and is valid until the next call. */
+/* The same without CSV quoting. It has padding, and is valid until the next call. */
 static ALWAYS_INLINE struct span fields_value(struct fields *fields, size_t field) {
   const struct span cell = fields_cell(fields, field);
-  return fields->format.csv && csv_is_quoted(cell) ? csv_unquote(cell, &fields->unquoted) : cell;
+  return fields->dialect.csv && csv_is_quoted(cell) ? csv_unquote(cell, &fields->unquoted) : cell;
 }
 
 /* The number of fields in a record of any format. */
-size_t fields_count(const struct record_format *format, struct span record);
+size_t fields_count(const struct dialect *dialect, struct span record);
 
 #endif

@@ -7,20 +7,20 @@
 
 #include <strings.h>
 
-static void take(struct heading *heading, struct source *source, struct span text) {
-  buffer_append(&heading->text, text);
+static void take(struct header *header, struct source *source, struct span text) {
+  buffer_append(&header->text, text);
   sample_skip(source, text, text.size);
 }
 
-static void take_byte_order_mark(struct heading *heading, struct source *source) {
+static void take_byte_order_mark(struct header *header, struct source *source) {
   const struct span mark = span_of_string("\xef\xbb\xbf");
   const struct span start = span_first(source_peek(source, mark.size), mark.size);
-  if (span_equal(start, mark)) take(heading, source, start);
+  if (span_equal(start, mark)) take(header, source, start);
 }
 
 /* The next line with its terminator, whatever quotes it holds. */
 static struct span next_line(struct source *source) {
-  struct record_format lines = source->format;
+  struct dialect lines = source->dialect;
   lines.csv = lines.skips_blank_lines = false;
   const struct span line = sample_records(source, &lines, 1);
   if (line.size == 0 && source_peek(source, 1).size > 0)
@@ -29,100 +29,100 @@ static struct span next_line(struct source *source) {
 }
 
 /* Excel's way to name the separator. Returns that, or SEPARATOR_BLANKS if the line is not there. */
-static int take_separator_line(struct heading *heading, struct source *source) {
+static int take_separator_line(struct header *header, struct source *source) {
   static const char label[] = "sep=";
   struct span start = source_peek(source, sizeof label);
   const size_t quotes = csv_is_quoted(start);
   if (start.size < sizeof label || strncasecmp((const char *)start.bytes + quotes, label, strlen(label)) != 0)
     return SEPARATOR_BLANKS;
   const struct span line = next_line(source);
-  if (record_content(&source->format, span_first(line, line.size - 1)).size != sizeof label + 2 * quotes)
+  if (record_content(&source->dialect, span_first(line, line.size - 1)).size != sizeof label + 2 * quotes)
     return SEPARATOR_BLANKS;
   const uint8_t separator = line.bytes[quotes + strlen(label)];
-  take(heading, source, line);
+  take(header, source, line);
   return separator;
 }
 
-static void take_comments(struct heading *heading, struct source *source, const char *prefix) {
-  heading->comments_start = heading->text.size;
+static void take_comments(struct header *header, struct source *source, const char *prefix) {
+  header->comments_start = header->text.size;
   while (prefix && span_starts_with(source_peek(source, strlen(prefix)), span_of_string(prefix)))
-    take(heading, source, next_line(source));
-  heading->comments_end = heading->text.size;
+    take(header, source, next_line(source));
+  header->comments_end = header->text.size;
 }
 
-static void take_header(struct heading *heading, struct source *source, struct dialect_header header) {
-  struct record_format rows = source->format;
+static void take_header(struct header *header, struct source *source, struct header_place place) {
+  struct dialect rows = source->dialect;
   rows.skips_blank_lines = false;
-  const struct span sample = sample_records(source, &rows, header.rows);
+  const struct span sample = sample_records(source, &rows, place.rows);
   struct scanner scanner;
   scanner_start(&scanner, &rows, sample);
   struct span record;
-  for (size_t row = 0; row <= header.names_row && scanner_next_line(&scanner, &record); row++) {
-    if (row < header.names_row || (rows.csv && record_content(&rows, record).size == 0)) continue;
-    heading->has_names = true;
-    heading->names_start = heading->text.size + (size_t)(record.bytes - sample.bytes);
-    heading->names_end = heading->names_start + record.size;
-    heading->width = fields_count(&rows, record);
+  for (size_t row = 0; row <= place.names_row && scanner_next_line(&scanner, &record); row++) {
+    if (row < place.names_row || (rows.csv && record_content(&rows, record).size == 0)) continue;
+    header->has_names = true;
+    header->names_start = header->text.size + (size_t)(record.bytes - sample.bytes);
+    header->names_end = header->names_start + record.size;
+    header->width = fields_count(&rows, record);
   }
-  take(heading, source, sample);
+  take(header, source, sample);
 }
 
 /* A header that cannot be read must not be sorted as a record instead. */
-static void refuse_unread_header(const struct heading *heading, struct source *source) {
-  if (heading->has_names || source_peek(source, 1).size == 0) return;
+static void refuse_unread_header(const struct header *header, struct source *source) {
+  if (header->has_names || source_peek(source, 1).size == 0) return;
   const struct span rest = span_first(source_peek(source, SAMPLE_SIZE_LIMIT), SAMPLE_SIZE_LIMIT);
-  const uint8_t *const quote = source->format.csv ? csv_open_quote(&source->format, rest) : NULL;
+  const uint8_t *const quote = source->dialect.csv ? csv_open_quote(&source->dialect, rest) : NULL;
   if (!quote) report_failure("%s: the header is longer than 64 MiB", source->name);
   report_failure("%s: line %zu: a quote opens here and is never closed", source->name,
                  (size_t)source->line +
-                     vector_select()->count(span_between(rest.bytes, quote), source->format.terminator));
+                     vector_select()->count(span_between(rest.bytes, quote), source->dialect.terminator));
 }
 
-struct heading heading_read(struct source *source, const struct heading_request *request) {
-  struct heading heading = {0};
-  struct dialect_request dialect = request->dialect;
-  source->format = request->format;
-  if (source->format.csv) heading.encoding = utf16_detect(source);
-  if (heading_is_wanted(request)) take_byte_order_mark(&heading, source);
-  if (source->format.csv) {
-    dialect_detect_line_end(source);
-    const int named = take_separator_line(&heading, source);
-    if (named != SEPARATOR_BLANKS && named != '"' && dialect.detects_separator) {
-      source->format.separator = named;
-      dialect.detects_separator = false;
+struct header header_read(struct source *source, const struct header_request *request) {
+  struct header header = {0};
+  struct sniff_request sniffing = request->sniffing;
+  source->dialect = request->dialect;
+  if (source->dialect.csv) header.encoding = utf16_detect(source);
+  if (header_is_wanted(request)) take_byte_order_mark(&header, source);
+  if (source->dialect.csv) {
+    sniff_line_end(source);
+    const int named = take_separator_line(&header, source);
+    if (named != SEPARATOR_BLANKS && named != '"' && sniffing.detects_separator) {
+      source->dialect.separator = named;
+      sniffing.detects_separator = false;
     }
   }
-  take_comments(&heading, source, request->comment_prefix);
-  if (source->format.csv || dialect.header_rows > 0) {
-    const struct dialect_header header = dialect_detect(source, &dialect);
-    if (header.rows > 0) take_header(&heading, source, header);
-    if (dialect.header_rows > 0) refuse_unread_header(&heading, source);
+  take_comments(&header, source, request->comment_prefix);
+  if (source->dialect.csv || sniffing.header_rows > 0) {
+    const struct header_place place = sniff_header(source, &sniffing);
+    if (place.rows > 0) take_header(&header, source, place);
+    if (sniffing.header_rows > 0) refuse_unread_header(&header, source);
   }
-  heading.format = source->format;
-  (void)buffer_reserve(&heading.text, 0);
-  return heading;
+  header.dialect = source->dialect;
+  (void)buffer_reserve(&header.text, 0);
+  return header;
 }
 
-struct span heading_names_row(const struct heading *heading) {
-  return span_after(span_first(buffer_span(&heading->text), heading->names_end), heading->names_start);
+struct span header_names_row(const struct header *header) {
+  return span_after(span_first(buffer_span(&header->text), header->names_end), header->names_start);
 }
 
-struct columns heading_columns(const struct heading *heading) {
-  return heading->has_names ? columns_of(&heading->format, heading_names_row(heading)) : (struct columns){0};
+struct columns header_columns(const struct header *header) {
+  return header->has_names ? columns_of(&header->dialect, header_names_row(header)) : (struct columns){0};
 }
 
-void heading_replace_names(struct heading *heading, struct span record) {
-  if (!heading->has_names) {
-    heading->has_names = true;
-    heading->names_start = heading->names_end = heading->text.size;
-    buffer_append_byte(&heading->text, heading->format.terminator);
+void header_replace_names(struct header *header, struct span record) {
+  if (!header->has_names) {
+    header->has_names = true;
+    header->names_start = header->names_end = header->text.size;
+    buffer_append_byte(&header->text, header->dialect.terminator);
   }
-  buffer_splice(&heading->text, heading->names_start, heading->names_end - heading->names_start, record);
-  heading->names_end = heading->names_start + record.size;
+  buffer_splice(&header->text, header->names_start, header->names_end - header->names_start, record);
+  header->names_end = header->names_start + record.size;
 }
 
-static struct span comments_of(const struct heading *heading) {
-  return span_after(span_first(buffer_span(&heading->text), heading->comments_end), heading->comments_start);
+static struct span comments_of(const struct header *header) {
+  return span_after(span_first(buffer_span(&header->text), header->comments_end), header->comments_start);
 }
 
 static bool has_line(struct span lines, struct span line, uint8_t terminator) {
@@ -131,34 +131,34 @@ static bool has_line(struct span lines, struct span line, uint8_t terminator) {
   return false;
 }
 
-void heading_add_comments(struct heading *heading, const struct heading *other) {
-  const uint8_t terminator = other->format.terminator;
-  if (span_equal(comments_of(heading), comments_of(other))) return;
+void header_add_comments(struct header *header, const struct header *other) {
+  const uint8_t terminator = other->dialect.terminator;
+  if (span_equal(comments_of(header), comments_of(other))) return;
   struct buffer added = {0};
   for (struct span rest = comments_of(other); rest.size > 0;) {
     const struct span line = span_first(rest, span_find(rest, terminator) + 1);
-    if (!has_line(comments_of(heading), line, terminator)) buffer_append(&added, line);
+    if (!has_line(comments_of(header), line, terminator)) buffer_append(&added, line);
     rest = span_after(rest, line.size);
   }
   /* A last comment that both have is likely to name the columns, as in VCF, and stays last. */
-  const struct span own = comments_of(heading);
+  const struct span own = comments_of(header);
   const uint8_t *const before_last = own.size ? memrchr(own.bytes, terminator, own.size - 1) : NULL;
   const struct span last = span_between(before_last ? before_last + 1 : own.bytes, span_end(own));
   const struct span others = comments_of(other);
   const bool shares_last = others.size >= last.size && span_equal(span_after(others, others.size - last.size), last);
-  const size_t place = heading->comments_end - (shares_last ? last.size : 0);
-  buffer_splice(&heading->text, place, 0, buffer_span(&added));
-  heading->comments_end += added.size;
-  heading->names_start += added.size;
-  heading->names_end += added.size;
+  const size_t place = header->comments_end - (shares_last ? last.size : 0);
+  buffer_splice(&header->text, place, 0, buffer_span(&added));
+  header->comments_end += added.size;
+  header->names_start += added.size;
+  header->names_end += added.size;
   buffer_release(&added);
 }
 
-struct heading heading_copy(const struct heading *heading) {
-  struct heading copy = *heading;
+struct header header_copy(const struct header *header) {
+  struct header copy = *header;
   copy.text = (struct buffer){0};
-  buffer_append(&copy.text, buffer_span(&heading->text));
+  buffer_append(&copy.text, buffer_span(&header->text));
   return copy;
 }
 
-void heading_release(struct heading *heading) { buffer_release(&heading->text); }
+void header_release(struct header *header) { buffer_release(&header->text); }

@@ -8,14 +8,14 @@
 #include "format/csv_sniffer.h"
 #include "io/utf16.h"
 
-struct heading_request {
-  struct record_format format;
-  struct dialect_request dialect;
+struct header_request {
+  struct dialect dialect;
+  struct sniff_request sniffing;
   const char *comment_prefix; /* NULL for none */
 };
 
 /* All zero is an empty one. */
-struct heading {
+struct header {
   struct buffer text;
   size_t comments_start;
   size_t comments_end;
@@ -23,27 +23,27 @@ struct heading {
   size_t names_end;   /* before its terminator */
   bool has_names;
   size_t width; /* the number of fields in that row or, without one, in the first record; 0 if not looked at */
-  struct record_format format;
+  struct dialect dialect;
   enum text_encoding encoding;
 };
 
-static inline bool heading_is_wanted(const struct heading_request *request) {
-  return request->format.csv || request->dialect.header_rows > 0 || request->comment_prefix;
+static inline bool header_is_wanted(const struct header_request *request) {
+  return request->dialect.csv || request->sniffing.header_rows > 0 || request->comment_prefix;
 }
 
-/* Reads the heading, leaving the source at its first record and with its format set. */
-struct heading heading_read(struct source *source, const struct heading_request *request);
+/* Reads the header, leaving the source at its first record and with its format set. */
+struct header header_read(struct source *source, const struct header_request *request);
 
-struct span heading_names_row(const struct heading *heading);
-struct columns heading_columns(const struct heading *heading);
+struct span header_names_row(const struct header *header);
+struct columns header_columns(const struct header *header);
 
 /* Puts another record in place of the row of names, or at the end if there is none. */
-void heading_replace_names(struct heading *heading, struct span record);
+void header_replace_names(struct header *header, struct span record);
 
-/* Adds those of another heading's comments that this one lacks. */
-void heading_add_comments(struct heading *heading, const struct heading *other);
+/* Adds those of another header's comments that this one lacks. */
+void header_add_comments(struct header *header, const struct header *other);
 
-struct heading heading_copy(const struct heading *heading);
-void heading_release(struct heading *heading);
+struct header header_copy(const struct header *header);
+void header_release(struct header *header);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "format/scanner.h"
 
-struct span sample_records(struct source *source, const struct record_format *format, size_t count) {
+struct span sample_records(struct source *source, const struct dialect *dialect, size_t count) {
   struct scanner scanner;
   size_t whole = 0;
   size_t found = 0;
@@ -12,12 +12,12 @@ struct span sample_records(struct source *source, const struct record_format *fo
     if (is_all && text.size > whole) {
       uint8_t *end = buffer_reserve(&source->ahead, 2); /* What goes here is no part of the source. */
       text = source_peek(source, 0);
-      if (format->crlf && end[-1] != '\r' && end[-1] != '\n') *end++ = '\r';
-      if (end[-1] != format->terminator) *end++ = format->terminator;
+      if (dialect->crlf && end[-1] != '\r' && end[-1] != '\n') *end++ = '\r';
+      if (end[-1] != dialect->terminator) *end++ = dialect->terminator;
       text = span_between(text.bytes, end);
     }
     text = span_first(text, SAMPLE_SIZE_LIMIT);
-    scanner_start(&scanner, format, span_after(text, whole));
+    scanner_start(&scanner, dialect, span_after(text, whole));
     for (struct span record; found < count && scanner_next(&scanner, &record);) found++;
     whole += scanner.start;
     if (found == count || is_all || text.size == SAMPLE_SIZE_LIMIT) return span_first(text, whole);
@@ -27,6 +27,6 @@ struct span sample_records(struct source *source, const struct record_format *fo
 }
 
 void sample_skip(struct source *source, struct span sample, size_t size) {
-  if (source->line) source->line += vector_select()->count(span_first(sample, size), source->format.terminator);
+  if (source->line) source->line += vector_select()->count(span_first(sample, size), source->dialect.terminator);
   source_skip(source, size_min(size, source_peek(source, 0).size));
 }

@@ -10,7 +10,7 @@
 
 /* Returns the first `count` records, or all if there are fewer, as text for a scanner: the last has a terminator
  * even if the source has none there. The text is valid until the source is next used. */
-struct span sample_records(struct source *source, const struct record_format *format, size_t count);
+struct span sample_records(struct source *source, const struct dialect *dialect, size_t count);
 
 /* Passes over a sample's first `size` bytes, counting their lines. */
 void sample_skip(struct source *source, struct span sample, size_t size);

@@ -1,4 +1,4 @@
-/* Divides text into records. The text starts with a record, and has slack. */
+/* Divides text into records. The text starts with a record, and has padding. */
 #ifndef OVCSORT_FORMAT_SCANNER_H
 #define OVCSORT_FORMAT_SCANNER_H
 
@@ -13,12 +13,12 @@ struct scanner {
   size_t start; /* of the next record */
   size_t next;  /* in `ends` */
   size_t count;
-  struct record_format format;
+  struct dialect dialect;
   const struct vector_routines *vector;
   uint32_t ends[SCANNER_STRIDE + VECTOR_FIND_SPARE];
 };
 
-void scanner_start(struct scanner *scanner, const struct record_format *format, struct span text);
+void scanner_start(struct scanner *scanner, const struct dialect *dialect, struct span text);
 
 /* Finds more terminators. Returns false if there are none. */
 bool scanner_refill(struct scanner *scanner);
@@ -33,7 +33,7 @@ static ALWAYS_INLINE bool scanner_next_line(struct scanner *scanner, struct span
 }
 
 static inline bool scanner_skips(const struct scanner *scanner, struct span record) {
-  return scanner->format.skips_blank_lines && record_content(&scanner->format, record).size == 0;
+  return scanner->dialect.skips_blank_lines && record_content(&scanner->dialect, record).size == 0;
 }
 
 static ALWAYS_INLINE bool scanner_next(struct scanner *scanner, struct span *record) {
@@ -58,6 +58,6 @@ static ALWAYS_INLINE size_t scanner_skip_copies(struct scanner *scanner, struct 
 }
 
 /* The size of the whole records that the text starts with. Its first `searched` bytes are known to hold none. */
-size_t scanner_whole_size(const struct record_format *format, struct span text, size_t searched);
+size_t scanner_whole_size(const struct dialect *dialect, struct span text, size_t searched);
 
 #endif

@@ -15,20 +15,20 @@ struct cutter {
 /* With no quotes to go by, this reads back to the first record. */
 static bool is_inside_quotes(const struct cutter *cutter, uint64_t position, uint64_t known, bool inside_at_known) {
   struct quote_search search = {0};
-  while (position > known && !search.settled) {
+  while (position > known && !search.is_resolved) {
     const size_t size = position - known < STEP ? (size_t)(position - known) : STEP;
     position -= size;
-    quote_search_feed(&search, &cutter->source->format,
+    quote_search_feed(&search, &cutter->source->dialect,
                       (struct span){cutter->window, source_read_at(cutter->source, cutter->window, size, position)});
   }
-  return quote_search_inside(&search) != (!search.settled && inside_at_known);
+  return quote_search_inside(&search) != (!search.is_resolved && inside_at_known);
 }
 
 /* The position after the first terminator at or after `position`, or UINT64_MAX. */
 static uint64_t after_terminator(const struct cutter *cutter, uint64_t position) {
   for (size_t step = 256;; step = size_min(2 * step, STEP)) {
     const struct span text = {cutter->window, source_read_at(cutter->source, cutter->window, step, position)};
-    const size_t found = span_find(text, cutter->source->format.terminator);
+    const size_t found = span_find(text, cutter->source->dialect.terminator);
     if (found < text.size) return position + found + 1;
     if (text.size == 0) return UINT64_MAX;
     position += text.size;
@@ -41,7 +41,7 @@ static uint64_t boundary_from(const struct cutter *cutter, uint64_t position) {
   if (position >= cutter->source->size) return UINT64_MAX;
   uint64_t known = cutter->first_record;
   for (position--; (position = after_terminator(cutter, position)) != UINT64_MAX; known = position)
-    if (!cutter->source->format.csv || !is_inside_quotes(cutter, position, known, known != cutter->first_record)) break;
+    if (!cutter->source->dialect.csv || !is_inside_quotes(cutter, position, known, known != cutter->first_record)) break;
   return position;
 }
 

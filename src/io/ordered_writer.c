@@ -24,7 +24,7 @@ struct lane_state {
   struct ordered_writer *writer;
   struct write_buffer *filling;
   uint64_t piece;
-  struct bell has_spare;
+  struct condition has_spare;
   /* Guarded by the writer's monitor: */
   struct write_buffer *spare;      /* a stack, since the buffer used last is the warmest */
   struct write_buffer *queue;      /* full ones, oldest first */
@@ -33,11 +33,11 @@ struct lane_state {
 
 struct ordered_writer {
   struct sink sink;
-  struct ordered_writer_shape shape;
+  struct ordered_writer_layout layout;
   struct lane_state *lanes;
   struct write_buffer *buffers;
   uint8_t *mapping;
-  struct team io_thread;
+  struct thread_group io_thread;
   struct monitor monitor;
   uint64_t piece; /* the one being written */
   bool writing;   /* some thread is in write_ready */
@@ -45,14 +45,14 @@ struct ordered_writer {
 };
 
 /* Huge pages are used where that wastes little. */
-static uint8_t *allocate_buffers(const struct ordered_writer_shape *shape) {
-  const size_t size = ordered_writer_memory_size(shape);
-  return shape->memory ? shape->memory : size >= HUGE_PAGE ? memory_map(size, true) : text_memory_allocate(size);
+static uint8_t *allocate_buffers(const struct ordered_writer_layout *layout) {
+  const size_t size = ordered_writer_memory_size(layout);
+  return layout->memory ? layout->memory : size >= HUGE_PAGE ? memory_map(size, true) : text_memory_allocate(size);
 }
 
-static void free_buffers(uint8_t *memory, const struct ordered_writer_shape *shape) {
-  const size_t size = ordered_writer_memory_size(shape);
-  if (shape->memory) return;
+static void free_buffers(uint8_t *memory, const struct ordered_writer_layout *layout) {
+  const size_t size = ordered_writer_memory_size(layout);
+  if (layout->memory) return;
   if (size >= HUGE_PAGE)
     memory_unmap(memory, size);
   else
@@ -60,7 +60,7 @@ static void free_buffers(uint8_t *memory, const struct ordered_writer_shape *sha
 }
 
 static struct lane_state *ready_lane(const struct ordered_writer *writer) {
-  for (size_t i = 0; i < writer->shape.lanes; i++)
+  for (size_t i = 0; i < writer->layout.lanes; i++)
     if (writer->lanes[i].queue && writer->lanes[i].queue->piece == writer->piece) return &writer->lanes[i];
   return NULL;
 }
@@ -77,7 +77,7 @@ static void write_ready(struct ordered_writer *writer) {
     buffer_reset(&buffer->oversized, KEPT_OVERSIZE / 4);
     monitor_enter(&writer->monitor);
     writer->piece += buffer->ends_piece;
-    if (!state->spare) bell_ring(&state->has_spare);
+    if (!state->spare) condition_signal(&state->has_spare);
     buffer->next = state->spare;
     state->spare = buffer;
   }
@@ -92,28 +92,28 @@ static void run_io_thread(void *context, size_t number) {
   monitor_leave(&writer->monitor);
 }
 
-struct ordered_writer *ordered_writer_create(struct sink sink, struct ordered_writer_shape shape) {
+struct ordered_writer *ordered_writer_create(struct sink sink, struct ordered_writer_layout layout) {
   struct ordered_writer *const writer = memory_allocate(sizeof *writer);
   *writer = (struct ordered_writer){
       .sink = sink,
-      .shape = shape,
-      .lanes = memory_allocate_private(shape.lanes * sizeof *writer->lanes),
-      .buffers = memory_allocate_zeroed(shape.lanes * shape.buffers_per_lane, sizeof *writer->buffers),
-      .mapping = allocate_buffers(&shape),
+      .layout = layout,
+      .lanes = memory_allocate_private(layout.lanes * sizeof *writer->lanes),
+      .buffers = memory_allocate_zeroed(layout.lanes * layout.buffers_per_lane, sizeof *writer->buffers),
+      .mapping = allocate_buffers(&layout),
       .monitor = MONITOR_INITIALIZER,
   };
-  for (size_t i = 0; i < shape.lanes; i++) {
+  for (size_t i = 0; i < layout.lanes; i++) {
     writer->lanes[i].writer = writer;
-    writer->lanes[i].has_spare = BELL_INITIALIZER;
+    writer->lanes[i].has_spare = CONDITION_INITIALIZER;
     writer->lanes[i].queue_end = &writer->lanes[i].queue;
   }
-  for (size_t i = shape.lanes * shape.buffers_per_lane; i-- > 0;) {
-    struct lane_state *const state = &writer->lanes[i / shape.buffers_per_lane];
-    writer->buffers[i].home = writer->mapping + i * (shape.buffer_size + BYTES_SLACK);
+  for (size_t i = layout.lanes * layout.buffers_per_lane; i-- > 0;) {
+    struct lane_state *const state = &writer->lanes[i / layout.buffers_per_lane];
+    writer->buffers[i].home = writer->mapping + i * (layout.buffer_size + BYTES_PADDING);
     writer->buffers[i].next = state->spare;
     state->spare = &writer->buffers[i];
   }
-  team_start(&writer->io_thread, shape.asynchronous, run_io_thread, writer);
+  thread_group_start(&writer->io_thread, layout.asynchronous, run_io_thread, writer);
   return writer;
 }
 
@@ -126,9 +126,9 @@ void ordered_writer_finish(struct ordered_writer *writer) {
   writer->finishing = true;
   monitor_notify(&writer->monitor);
   monitor_leave(&writer->monitor);
-  team_join(&writer->io_thread);
-  free_buffers(writer->mapping, &writer->shape);
-  for (size_t i = 0; i < writer->shape.lanes * writer->shape.buffers_per_lane; i++)
+  thread_group_join(&writer->io_thread);
+  free_buffers(writer->mapping, &writer->layout);
+  for (size_t i = 0; i < writer->layout.lanes * writer->layout.buffers_per_lane; i++)
     buffer_release(&writer->buffers[i].oversized);
   free(writer->buffers);
   free(writer->lanes);
@@ -138,13 +138,13 @@ void ordered_writer_finish(struct ordered_writer *writer) {
 static void take_buffer(struct lane_state *state, size_t size) {
   struct ordered_writer *const writer = state->writer;
   monitor_enter(&writer->monitor);
-  while (!state->spare) bell_wait(&state->has_spare, &writer->monitor);
+  while (!state->spare) condition_wait(&state->has_spare, &writer->monitor);
   struct write_buffer *const buffer = state->spare;
   state->spare = buffer->next;
   monitor_leave(&writer->monitor);
-  buffer->bytes = size > writer->shape.buffer_size ? buffer_reserve(&buffer->oversized, size) : buffer->home;
+  buffer->bytes = size > writer->layout.buffer_size ? buffer_reserve(&buffer->oversized, size) : buffer->home;
   state->filling = buffer;
-  state->lane = (struct lane){buffer->bytes, buffer->bytes + size_max(size, writer->shape.buffer_size)};
+  state->lane = (struct lane){buffer->bytes, buffer->bytes + size_max(size, writer->layout.buffer_size)};
 }
 
 static void submit_buffer(struct lane_state *state, bool ends_piece) {

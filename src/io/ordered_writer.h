@@ -11,7 +11,7 @@
 
 #include "io/sink.h"
 
-struct ordered_writer_shape {
+struct ordered_writer_layout {
   size_t lanes;
   size_t buffers_per_lane;
   size_t buffer_size;
@@ -19,16 +19,16 @@ struct ordered_writer_shape {
   uint8_t *memory;   /* optional: ordered_writer_memory_size bytes for the buffers, which the caller keeps */
 };
 
-static inline size_t ordered_writer_memory_size(const struct ordered_writer_shape *shape) {
-  return shape->lanes * shape->buffers_per_lane * (shape->buffer_size + BYTES_SLACK);
+static inline size_t ordered_writer_memory_size(const struct ordered_writer_layout *layout) {
+  return layout->lanes * layout->buffers_per_lane * (layout->buffer_size + BYTES_PADDING);
 }
 
 struct lane {
   uint8_t *at;  /* the producer writes here and moves it on */
-  uint8_t *end; /* BYTES_SLACK more bytes may be scribbled on */
+  uint8_t *end; /* BYTES_PADDING more bytes may be scribbled on */
 };
 
-struct ordered_writer *ordered_writer_create(struct sink sink, struct ordered_writer_shape shape);
+struct ordered_writer *ordered_writer_create(struct sink sink, struct ordered_writer_layout layout);
 struct lane *ordered_writer_lane(struct ordered_writer *writer, size_t number);
 
 /* Waits until everything is written, and frees the writer. */

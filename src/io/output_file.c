@@ -40,7 +40,7 @@ _Noreturn static void fail(const struct output_file *file, const char *action) {
 void output_file_open(struct output_file *file, const char *name, const char *temp_folder) {
   *file = (struct output_file){.name = name,
                                .temp_folder = temp_folder,
-                               .descriptor = name ? io_open(name, O_WRONLY | O_CREAT, 0666) : STDOUT_FILENO,
+                               .descriptor = name ? fd_open(name, O_WRONLY | O_CREAT, 0666) : STDOUT_FILENO,
                                .monitor = MONITOR_INITIALIZER,
                                .stage = -1};
   if (file->descriptor < 0 || fstat(file->descriptor, &file->status) != 0) fail(file, "open");
@@ -55,7 +55,7 @@ static bool copy_attributes(int from, int to) {
   char *const names = memory_allocate(2 * LARGEST_ATTRIBUTE);
   char *const value = names + LARGEST_ATTRIBUTE;
   const ssize_t size = flistxattr(from, names, LARGEST_ATTRIBUTE);
-  bool copied = size >= 0 || io_is_unsupported(errno);
+  bool copied = size >= 0 || fd_is_unsupported(errno);
   (void)fremovexattr(to, "system.posix_acl_access"); /* One that it took from its folder, if any. */
   for (const char *name = names; copied && name - names < size; name += strlen(name) + 1) {
     const ssize_t value_size = fgetxattr(from, name, value, LARGEST_ATTRIBUTE);
@@ -71,10 +71,10 @@ static bool copy_identity(const struct output_file *file, int to) {
   struct stat given;
   if (fstat(to, &given) != 0) return false;
   const bool has_owner = given.st_uid == wanted->st_uid && given.st_gid == wanted->st_gid;
-  if (fchown(to, wanted->st_uid, wanted->st_gid) != 0 && !(has_owner && io_is_unsupported(errno))) return false;
+  if (fchown(to, wanted->st_uid, wanted->st_gid) != 0 && !(has_owner && fd_is_unsupported(errno))) return false;
   if (!copy_attributes(file->descriptor, to)) return false;
   return fchmod(to, wanted->st_mode & PERMISSION_BITS) == 0 ||
-         (given.st_mode == wanted->st_mode && io_is_unsupported(errno));
+         (given.st_mode == wanted->st_mode && fd_is_unsupported(errno));
 }
 
 /* Beside the file if its folder can be written, else in the temp folder. */
@@ -88,7 +88,7 @@ static void create_stage(struct output_file *file) {
       file->real_path = path;
       return;
     }
-    if (errno != EACCES && errno != EPERM && errno != EROFS && !io_is_unsupported(errno))
+    if (errno != EACCES && errno != EPERM && errno != EROFS && !fd_is_unsupported(errno))
       report_system_failure(errno, "it is unchanged", "cannot make a file for the new contents of '%s'", file->name);
   }
   free(path);
@@ -127,23 +127,23 @@ static void begin_writing(struct output_file *file) {
 static void write_output(void *context, struct span text) {
   struct output_file *const file = context;
   begin_writing(file);
-  if (io_write_all(file->stage >= 0 ? file->stage : file->descriptor, text)) return;
+  if (fd_write_all(file->stage >= 0 ? file->stage : file->descriptor, text)) return;
   if (errno == EPIPE) signals_take_broken_pipe();
   fail(file, "write");
 }
 
 struct sink output_file_sink(struct output_file *file) {
-  if (S_ISFIFO(file->status.st_mode)) io_widen_pipe(file->descriptor);
+  if (S_ISFIFO(file->status.st_mode)) fd_widen_pipe(file->descriptor);
   return (struct sink){write_output, file};
 }
 
 /* Returns the bytes copied, or -1. */
 static off_t copy_stage(const struct output_file *file, int to, uint8_t *buffer) {
-  buffer = io_align(buffer, 0);
+  buffer = fd_align(buffer, 0);
   for (off_t done = 0;;) {
-    const ssize_t count = io_read_at(file->stage, buffer, COPY_SIZE, (uint64_t)done);
+    const ssize_t count = fd_read_at(file->stage, buffer, COPY_SIZE, (uint64_t)done);
     if (count <= 0) return count < 0 ? -1 : done;
-    if (!io_write_all(to, (struct span){buffer, (size_t)count})) return -1;
+    if (!fd_write_all(to, (struct span){buffer, (size_t)count})) return -1;
     done += count;
   }
 }
@@ -153,10 +153,10 @@ static off_t copy_stage(const struct output_file *file, int to, uint8_t *buffer)
 static int name_stage(const struct output_file *file, const char *path, uint8_t *buffer) {
   char link[64];
   (void)snprintf(link, sizeof link, "/proc/self/fd/%d", file->stage);
-  if (!io_sync(file->stage)) return -1;
+  if (!fd_sync(file->stage)) return -1;
   if (linkat(AT_FDCWD, link, AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0) return file->stage;
-  const int copy = io_open(path, O_WRONLY | O_CREAT | O_EXCL, 0600);
-  if (copy < 0 || (copy_stage(file, copy, buffer) >= 0 && io_sync(copy))) return copy;
+  const int copy = fd_open(path, O_WRONLY | O_CREAT | O_EXCL, 0600);
+  if (copy < 0 || (copy_stage(file, copy, buffer) >= 0 && fd_sync(copy))) return copy;
   const int error = errno;
   (void)unlink(path);
   errno = error;
@@ -164,12 +164,12 @@ static int name_stage(const struct output_file *file, const char *path, uint8_t 
 }
 
 static bool is_worth_copying_in(int error) {
-  return error == EBUSY || error == EXDEV || error == EPERM || error == EACCES || io_is_unsupported(error);
+  return error == EBUSY || error == EXDEV || error == EPERM || error == EACCES || fd_is_unsupported(error);
 }
 
 static void copy_in_place(struct output_file *file, const char *safe_path, uint8_t *buffer) {
   const off_t size = copy_stage(file, file->descriptor, buffer);
-  if (size < 0 || (file->name && ftruncate(file->descriptor, size) != 0) || !io_sync(file->descriptor)) {
+  if (size < 0 || (file->name && ftruncate(file->descriptor, size) != 0) || !fd_sync(file->descriptor)) {
     const int error = errno;
     report_system_failure(error, NULL, "the whole result is safe in '%s', but cannot be copied to %s", safe_path,
                           label(file));
@@ -189,7 +189,7 @@ static bool is_sole_name(struct output_file *file) {
 
 /* Signals wait meanwhile, so that only SIGKILL can leave the named stage behind. */
 static void commit_stage(struct output_file *file) {
-  uint8_t *const buffer = memory_allocate(IO_ALIGNMENT + COPY_SIZE);
+  uint8_t *const buffer = memory_allocate(FD_ALIGNMENT + COPY_SIZE);
   char *const path =
       memory_format("%s/ovcsort-result-%ld-%08x", file->stage_folder, (long)getpid(), (unsigned)time(NULL));
   /* Giving the stage the file's identity takes memory, which must not run out once the stage has a name. */
@@ -221,7 +221,7 @@ static void commit_stage(struct output_file *file) {
 void output_file_close(struct output_file *file) {
   begin_writing(file);
   if (file->stage >= 0) commit_stage(file);
-  if (!io_close(file->descriptor)) fail(file, "finish writing");
+  if (!fd_close(file->descriptor)) fail(file, "finish writing");
   free(file->real_path);
   free(file->stage_folder);
 }

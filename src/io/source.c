@@ -28,14 +28,14 @@ void source_report_failure(const char *name, int error) {
 
 struct source *source_open(const char *name) {
   const bool standard = is_standard_input(name);
-  const int descriptor = standard ? STDIN_FILENO : io_open(name, O_RDONLY, 0);
+  const int descriptor = standard ? STDIN_FILENO : fd_open(name, O_RDONLY, 0);
   struct stat status;
   if (descriptor < 0 || fstat(descriptor, &status) != 0) source_report_failure(name, errno);
   struct source *const source = memory_allocate(sizeof *source);
   *source = (struct source){
       .name = name, .line = 1, .descriptor = descriptor, .is_regular = S_ISREG(status.st_mode), .end = UINT64_MAX};
   static atomic_size_t pipes_opened;
-  if (S_ISFIFO(status.st_mode) && pipes_opened++ < MOST_WIDENED_PIPES) io_widen_pipe(descriptor);
+  if (S_ISFIFO(status.st_mode) && pipes_opened++ < MOST_WIDENED_PIPES) fd_widen_pipe(descriptor);
   const off_t offset = S_ISREG(status.st_mode) && status.st_size > 0 ? lseek(descriptor, 0, SEEK_CUR) : -1;
   if (offset >= 0) {
     source->seekable = true;
@@ -49,7 +49,7 @@ void source_close(struct source *source) {
   if (source->decoder) {
     source->decoder->close(source->decoder);
   } else if (!is_standard_input(source->name)) {
-    if (!io_close(source->descriptor)) source_report_failure(source->name, errno);
+    if (!fd_close(source->descriptor)) source_report_failure(source->name, errno);
   } else if (source->seekable && lseek(source->descriptor, (off_t)source_position(source), SEEK_SET) < 0) {
     source_report_failure(source->name, errno);
   }
@@ -58,7 +58,7 @@ void source_close(struct source *source) {
 }
 
 size_t source_read_at(const struct source *source, uint8_t *bytes, size_t size, uint64_t offset) {
-  const ssize_t count = io_read_at(source->descriptor, bytes, size, offset);
+  const ssize_t count = fd_read_at(source->descriptor, bytes, size, offset);
   if (count < 0) source_report_failure(source->name, errno);
   return (size_t)count;
 }
@@ -69,7 +69,7 @@ static size_t fetch(struct source *source, uint8_t *bytes, size_t size) {
                              ? 0
                              : (size_t)(source->end - source->offset < size ? source->end - source->offset : size);
   const ssize_t count = source->seekable ? (ssize_t)source_read_at(source, bytes, allowed, source->offset)
-                                         : io_read(source->descriptor, bytes, size);
+                                         : fd_read(source->descriptor, bytes, size);
   if (count < 0) source_report_failure(source->name, errno);
   source->offset += (uint64_t)count;
   source->exhausted = source->seekable ? (size_t)count < size : count == 0;
@@ -146,6 +146,6 @@ struct source *source_decode(struct source *source, struct source_decoder *decod
   struct source *const raw = memory_allocate(sizeof *raw);
   *raw = *source;
   *source = (struct source){
-      .name = raw->name, .format = raw->format, .line = raw->line, .descriptor = -1, .decoder = decoder};
+      .name = raw->name, .dialect = raw->dialect, .line = raw->line, .descriptor = -1, .decoder = decoder};
   return raw;
 }

@@ -14,7 +14,7 @@ struct source_decoder {
 
 struct source {
   const char *name; /* as the user gave it */
-  struct record_format format;
+  struct dialect dialect;
   uint64_t line; /* the number of the first line that is left to read; 0 if unknown */
   bool prompt;   /* rather than wait long for more, source_read returns what it has */
   bool ended;    /* source_read has returned the last byte */
@@ -35,7 +35,7 @@ struct source {
 struct source *source_open(const char *name);
 void source_close(struct source *source);
 
-/* The unread bytes that are at hand, with slack: at least `size`, unless the input ends sooner. */
+/* The unread bytes that are at hand, with padding: at least `size`, unless the input ends sooner. */
 struct span source_peek(struct source *source, size_t size);
 
 /* Passes over bytes that source_peek has shown. */

@@ -11,9 +11,9 @@
 #include "key/encoder.h"
 #include "key/number_keys.h"
 
-enum { QUICK_GROUP = NUMBER_KEYS_MOST, REMEMBERED_TEXT = 15, REMEMBERED_KEY = 47, REMEMBERED_BITS = 10 };
+enum { RECORD_VECTOR_LENGTH = NUMBER_KEYS_MOST, REMEMBERED_TEXT = 15, REMEMBERED_KEY = 47, REMEMBERED_BITS = 10 };
 
-_Static_assert((size_t)QUICK_GROUP == FIELD_COLUMN_LENGTH, "a column holds a group");
+_Static_assert((size_t)RECORD_VECTOR_LENGTH == FIELD_COLUMN_LENGTH, "a column holds a group");
 
 enum step_kind { STEP_NUMBER, STEP_BYTES, STEP_CELL_BYTES, STEP_COLLATED, STEP_RARE_TYPE };
 
@@ -39,8 +39,8 @@ struct step {
   struct buffer *scratch;
 };
 
-struct quick_keys {
-  struct record_format format;
+struct batch_encoder {
+  struct dialect dialect;
   field_columns_routine *field_columns;
   integer_keys_routine *integer_keys;
   decimal_keys_routine *decimal_keys;
@@ -58,49 +58,49 @@ struct quick_keys {
   uint32_t unsuited;    /* a bit each */
 };
 
-void quick_keys_init(struct quick_keys *quick, const struct ordering *ordering, const struct record_format *format);
-void quick_keys_release(struct quick_keys *quick);
+void batch_encoder_init(struct batch_encoder *batch, const struct ordering *ordering, const struct dialect *dialect);
+void batch_encoder_release(struct batch_encoder *batch);
 
-/* The first pass. The records have slack, and all from `floor` up to them is readable. */
-void quick_keys_prepare(struct quick_keys *quick, const struct span *records, size_t count, const uint8_t *floor);
+/* The first pass. The records have padding, and all from `floor` up to them is readable. */
+void batch_encoder_prepare(struct batch_encoder *batch, const struct span *records, size_t count, const uint8_t *floor);
 
 /* After the first pass: a bit for records whose keys' first 7 bytes, as a word, are already known to exceed `cutoff`.
  */
-uint32_t quick_keys_above(const struct quick_keys *quick, size_t count, uint64_t cutoff);
+uint32_t batch_encoder_above(const struct batch_encoder *batch, size_t count, uint64_t cutoff);
 
 /* Appends the keys of a record with the encoder, and learns from them. */
-void quick_keys_fall_back(struct quick_keys *quick, struct encoder *encoder, struct span record, struct encoded out);
+void batch_encoder_fall_back(struct batch_encoder *batch, struct encoder *encoder, struct span record, struct encoded out);
 
-static ALWAYS_INLINE size_t quick_keys_bound(const struct quick_keys *quick, size_t record_size) {
-  return quick->fixed_bytes + quick->text_steps * record_size;
+static ALWAYS_INLINE size_t batch_encoder_bound(const struct batch_encoder *batch, size_t record_size) {
+  return batch->fixed_bytes + batch->text_steps * record_size;
 }
 
-static ALWAYS_INLINE struct span quick_keys_text(const struct quick_keys *quick, const struct step *step, size_t index,
+static ALWAYS_INLINE struct span batch_encoder_text(const struct batch_encoder *batch, const struct step *step, size_t index,
                                                  const uint8_t *record) {
-  const uint32_t stop = quick->bounds[step->last][index];
-  const uint32_t start = quick->bounds[step->before][index] + step->skipped;
+  const uint32_t stop = batch->bounds[step->last][index];
+  const uint32_t start = batch->bounds[step->before][index] + step->skipped;
   return span_between(record + (start < stop ? start : stop), record + stop);
 }
 
-static ALWAYS_INLINE struct remembered_key *quick_keys_slot(const struct step *step, struct span text,
+static ALWAYS_INLINE struct remembered_key *batch_encoder_slot(const struct step *step, struct span text,
                                                             uint64_t words[2]) {
   bytes_load_padded(text, words);
   words[1] |= (uint64_t)(text.size + 1) << 56;
   return &step->remembered[(words[0] + words[1] * 3) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - REMEMBERED_BITS)];
 }
 
-static ALWAYS_INLINE uint8_t *quick_keys_write_text(const struct step *step, struct span text, uint8_t terminator,
+static ALWAYS_INLINE uint8_t *batch_encoder_write_text(const struct step *step, struct span text, uint8_t terminator,
                                                     uint8_t *at) {
   if (step->kind == STEP_COLLATED) {
     uint64_t words[2];
     if (text.size > REMEMBERED_TEXT) return NULL;
-    const struct remembered_key *const known = quick_keys_slot(step, text, words);
+    const struct remembered_key *const known = batch_encoder_slot(step, text, words);
     if (known->text[0] != words[0] || known->text[1] != words[1]) return NULL;
     memcpy(at, known->key, REMEMBERED_KEY + 1);
     return at + known->size;
   }
   if (step->kind == STEP_CELL_BYTES) {
-    *at++ = text.size > 0 ? MARK_TEXT : MARK_EMPTY;
+    *at++ = text.size > 0 ? CELL_TAG_TEXT : CELL_TAG_EMPTY;
     if (text.size == 0) return at;
   }
   uint8_t *const end = step->kind == STEP_BYTES ? encode_text_without(at, text, terminator)
@@ -112,18 +112,18 @@ static ALWAYS_INLINE uint8_t *quick_keys_write_text(const struct step *step, str
 }
 
 /* The second pass, for one record of the group. Returns the end of its keys, or NULL if it does not suit. */
-static ALWAYS_INLINE uint8_t *quick_keys_write(const struct quick_keys *quick, size_t index, const uint8_t *record,
+static ALWAYS_INLINE uint8_t *batch_encoder_write(const struct batch_encoder *batch, size_t index, const uint8_t *record,
                                                uint8_t *at) {
-  if (UNLIKELY(quick->unsuited >> index & 1)) return NULL;
-  const uint64_t *number = quick->numbers + index;
-  const struct step *const end = quick->steps + quick->count;
-  for (const struct step *step = quick->steps; step < end; step++, number += QUICK_GROUP) {
+  if (UNLIKELY(batch->unsuited >> index & 1)) return NULL;
+  const uint64_t *number = batch->numbers + index;
+  const struct step *const end = batch->steps + batch->count;
+  for (const struct step *step = batch->steps; step < end; step++, number += RECORD_VECTOR_LENGTH) {
     if (step->kind == STEP_NUMBER) {
       const uint64_t word = *number;
       bytes_store_big(at, word);
       at += word & 0xff;
     } else {
-      at = quick_keys_write_text(step, quick_keys_text(quick, step, index, record), quick->format.terminator, at);
+      at = batch_encoder_write_text(step, batch_encoder_text(batch, step, index, record), batch->dialect.terminator, at);
       if (!at) break;
     }
   }

@@ -197,7 +197,7 @@ enum cell_result cell_number_read(struct span text, const struct notation *notat
 }
 
 enum cell_result cell_number_read_plain(struct span text, uint8_t decimal_mark, struct cell_number *number) {
-  text = span_trim(record_content(&(struct record_format){.csv = true}, text));
+  text = span_trim(record_content(&(struct dialect){.csv = true}, text));
   if (text.size == 0) return CELL_EMPTY;
   *number = (struct cell_number){.negative = !take_byte(&text, '+') && take_byte(&text, '-')};
   number->integer = take_digits(&text);

@@ -228,7 +228,7 @@ static void learn_ascii(struct collation *collation, struct buffer *scratch) {
 
 /* Do the weights of some mixed texts come out as the C library's own, and in strcoll's order? */
 static bool passes_self_check(const struct collation *collation) {
-  static const char texts[][BYTES_SLACK + 32] = {"-a b", "ab",  "A-c 10",         "Chaa, ll/dzs.9",
+  static const char texts[][BYTES_PADDING + 32] = {"-a b", "ab",  "A-c 10",         "Chaa, ll/dzs.9",
                                                  "ch",   "h_z", "b\xc3\xa9t\xe9", "Z"};
   struct collator collator = {.collation = collation};
   struct buffer keys[2] = {{0}};

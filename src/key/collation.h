@@ -24,7 +24,7 @@ struct collator {
 
 void collator_release(struct collator *collator);
 
-/* Appends the weights, none of whose bytes is zero, of a text that has slack. */
+/* Appends the weights, none of whose bytes is zero, of a text that has padding. */
 void collator_append_weights(struct collator *collator, struct span text, struct buffer *key);
 
 /* The full order. A NUL follows each text, and may be in it too. */

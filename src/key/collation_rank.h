@@ -12,14 +12,14 @@
 
 #include "base/memory.h"
 
-#define LABELS_MOST_MEMORY (16 * MIB)
+#define COLLATION_RANKS_MOST_MEMORY (16 * MIB)
 
-struct labels *labels_create(size_t memory);
-void labels_destroy(struct labels *labels);
+struct collation_ranks *collation_ranks_create(size_t memory);
+void collation_ranks_destroy(struct collation_ranks *ranks);
 
 /* The key ends with the text's weights, from `weights_start` on. Appends the text's label, and returns whether that
  * is the text's own. */
-bool labels_append(struct labels *labels, struct span text, struct buffer *key, size_t weights_start,
+bool collation_ranks_append(struct collation_ranks *ranks, struct span text, struct buffer *key, size_t weights_start,
                    struct buffer *scratch);
 
 #endif

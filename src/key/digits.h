@@ -1,4 +1,4 @@
-/* Reads decimal digits eight at a time. The text has slack. */
+/* Reads decimal digits eight at a time. The text has padding. */
 #ifndef OVCSORT_KEY_DIGITS_H
 #define OVCSORT_KEY_DIGITS_H
 

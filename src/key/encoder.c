@@ -18,12 +18,12 @@ unsigned ordering_flags(const struct ordering *ordering) {
   return flags;
 }
 
-void encoder_init(struct encoder *encoder, const struct ordering *ordering, const struct record_format *format,
+void encoder_init(struct encoder *encoder, const struct ordering *ordering, const struct dialect *dialect,
                   size_t fields_wanted) {
   for (size_t i = 0; i < ordering->key_count; i++)
-    fields_wanted = size_max(fields_wanted, key_fields_needed(&ordering->keys[i], format->csv));
+    fields_wanted = size_max(fields_wanted, key_fields_needed(&ordering->keys[i], dialect->csv));
   *encoder = (struct encoder){.ordering = ordering,
-                              .fields = {.format = *format, .wanted = fields_wanted},
+                              .fields = {.dialect = *dialect, .wanted = fields_wanted},
                               .collator = {.collation = ordering->locale->collation}};
 }
 
@@ -53,20 +53,20 @@ struct span encoder_filter(struct encoder *encoder, const struct key *key, struc
   return (struct span){start, text.size};
 }
 
-static ALWAYS_INLINE void add_mark(struct encoded out, enum cell_mark mark) {
+static ALWAYS_INLINE void add_tag(struct encoded out, enum cell_tag mark) {
   size_t start;
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
   buffer_append_byte(bytes, (uint8_t)mark);
   encoded_end_bytes(out, bytes, start, false);
 }
 
-static void add_collated(struct encoder *encoder, struct span text, bool reversed, struct labels *labels,
+static void add_collated(struct encoder *encoder, struct span text, bool reversed, struct collation_ranks *ranks,
                          struct encoded out) {
   if (out.ties->size == 0) {
     const size_t start = out.bytes->size;
     collator_append_weights(&encoder->collator, text, out.bytes);
     buffer_append_byte(out.bytes, 0);
-    const bool is_complete = labels && labels_append(labels, text, out.bytes, start, &encoder->scratch[0]);
+    const bool is_complete = ranks && collation_ranks_append(ranks, text, out.bytes, start, &encoder->scratch[0]);
     encoded_end_bytes(out, out.bytes, start, reversed);
     if (is_complete) return;
   }
@@ -90,7 +90,7 @@ static ALWAYS_INLINE void add_value(struct encoder *encoder, const struct key *k
   const unsigned flags = key->flags;
   if (UNLIKELY(flags & KEY_FILTERS)) text = encoder_filter(encoder, key, text);
   if (!(flags & KEY_TYPES) && encoder->collator.collation) {
-    add_collated(encoder, text, flags & KEY_REVERSE, ordering->labels, out);
+    add_collated(encoder, text, flags & KEY_REVERSE, ordering->ranks, out);
     return;
   }
   size_t start;
@@ -100,7 +100,7 @@ static ALWAYS_INLINE void add_value(struct encoder *encoder, const struct key *k
     buffer_end_at(bytes, encode_number(at, text, ordering->locale));
   else if (!(flags & KEY_TYPES))
     buffer_end_at(bytes,
-                  csv ? encode_text(at, text) : encode_text_without(at, text, encoder->fields.format.terminator));
+                  csv ? encode_text(at, text) : encode_text_without(at, text, encoder->fields.dialect.terminator));
   else if (flags & KEY_RANDOM)
     random_order_append(bytes, text, &ordering->salt, !ordering->locale->is_c, encoder->scratch);
   else
@@ -118,10 +118,10 @@ static void note_trouble(struct encoder *encoder, const struct key *key, size_t 
 
 static enum cell_result add_date(struct encoder *encoder, const struct key *key, struct span text,
                                  struct buffer *bytes) {
-  const char *const format = encoder->ordering->date_format;
+  const char *const dialect = encoder->ordering->date_format;
   struct instant instant;
   const enum cell_result result =
-      format ? date_read_formatted(text, format, &encoder->scratch[0], &instant)
+      dialect ? date_read_formatted(text, dialect, &encoder->scratch[0], &instant)
              : date_read(cell_narrow(text, &encoder->scratch[1]), key->notation.day_order, &instant);
   if (result == CELL_VALUE) buffer_end_at(bytes, encode_instant(buffer_reserve(bytes, encoding_bound(0)), instant));
   return result;
@@ -148,7 +148,7 @@ static void add_read_cell(struct encoder *encoder, const struct key *key, size_t
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
   const enum cell_result result =
       key->flags & KEY_DATE ? add_date(encoder, key, text, bytes) : add_cell_number(encoder, key, text, bytes);
-  if (result != CELL_VALUE) buffer_append_byte(bytes, result == CELL_EMPTY ? MARK_EMPTY : MARK_OTHER);
+  if (result != CELL_VALUE) buffer_append_byte(bytes, result == CELL_EMPTY ? CELL_TAG_EMPTY : CELL_TAG_OTHER);
   if (result > CELL_EMPTY) {
     note_trouble(encoder, key, field, result);
     buffer_end_at(bytes, encode_text(buffer_reserve(bytes, encoding_bound(text.size)), text));
@@ -162,7 +162,7 @@ static ALWAYS_INLINE void add_cell(struct encoder *encoder, const struct key *ke
     add_read_cell(encoder, key, field, text, out);
     return;
   }
-  add_mark(out, text.size > 0 ? MARK_TEXT : MARK_EMPTY);
+  add_tag(out, text.size > 0 ? CELL_TAG_TEXT : CELL_TAG_EMPTY);
   if (text.size > 0) add_value(encoder, key, text, true, out);
 }
 
@@ -174,7 +174,7 @@ static NEVER_INLINE void add_remaining_cells(struct encoder *encoder, const stru
     if ((key->flags & (KEY_NUMBER | KEY_DATE) ? cell_trim(text) : text).size > 0) break;
   }
   for (size_t field = key->first_field; field < end; field++) add_cell(encoder, key, field, out);
-  add_mark(out, MARK_NO_MORE_CELLS);
+  add_tag(out, CELL_TAG_NO_MORE_CELLS);
 }
 
 static ALWAYS_INLINE void add_key(struct encoder *encoder, const struct key *key, bool csv, struct encoded out) {
@@ -189,7 +189,7 @@ static ALWAYS_INLINE void add_key(struct encoder *encoder, const struct key *key
 }
 
 void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out) {
-  add_key(encoder, &encoder->ordering->keys[number], encoder->fields.format.csv, out);
+  add_key(encoder, &encoder->ordering->keys[number], encoder->fields.dialect.csv, out);
 }
 
 void encoder_add_line(struct encoder *encoder, struct span record, struct encoded out) {
@@ -203,6 +203,6 @@ void encoder_add_line(struct encoder *encoder, struct span record, struct encode
   }
   const size_t start = out.bytes->size;
   buffer_end_at(out.bytes, encode_text_without(buffer_reserve(out.bytes, record.size + 1), record,
-                                               encoder->fields.format.terminator));
+                                               encoder->fields.dialect.terminator));
   encoded_end_bytes(out, out.bytes, start, reversed);
 }

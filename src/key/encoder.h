@@ -20,7 +20,7 @@ struct ordering {
   const char *date_format; /* for strptime, or NULL */
   struct random_salt salt;
   const struct key_locale *locale;
-  struct labels *labels; /* optional, if ordering_has_collated_keys */
+  struct collation_ranks *ranks; /* optional, if ordering_has_collated_keys */
 };
 
 bool ordering_has_collated_keys(const struct ordering *ordering);
@@ -37,7 +37,7 @@ static inline bool ordering_has_flag(const struct ordering *ordering, unsigned f
 }
 
 /* What a cell's key starts with, whatever its direction. Numbers and dates need no mark: theirs start lower. */
-enum cell_mark { MARK_TEXT = NUMBER_LAST_BYTE, MARK_OTHER, MARK_EMPTY, MARK_NO_MORE_CELLS };
+enum cell_tag { CELL_TAG_TEXT = NUMBER_LAST_BYTE, CELL_TAG_OTHER, CELL_TAG_EMPTY, CELL_TAG_NO_MORE_CELLS };
 
 /* Where an encoder puts its output. It only appends. */
 struct encoded {
@@ -77,11 +77,11 @@ struct encoder {
 };
 
 /* Records are split into at least `fields_wanted` fields, and as many as the keys need. */
-void encoder_init(struct encoder *encoder, const struct ordering *ordering, const struct record_format *format,
+void encoder_init(struct encoder *encoder, const struct ordering *ordering, const struct dialect *dialect,
                   size_t fields_wanted);
 void encoder_release(struct encoder *encoder);
 
-/* Makes a record, which has slack, the one at hand. */
+/* Makes a record, which has padding, the one at hand. */
 static inline void encoder_split(struct encoder *encoder, struct span record) {
   fields_split(&encoder->fields, record);
 }

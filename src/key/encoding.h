@@ -2,7 +2,7 @@
  *
  * Each type of key becomes bytes whose order is the order of the values, and of which none is a prefix of another.
  * So the keys of a record can stand end to end, and a key is reversed by inverting its bytes. An encoder writes at
- * `out`, with slack, and returns the end. The text that it reads has slack too. */
+ * `out`, with padding, and returns the end. The text that it reads has padding too. */
 #ifndef OVCSORT_KEY_ENCODING_H
 #define OVCSORT_KEY_ENCODING_H
 

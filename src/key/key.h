@@ -93,7 +93,7 @@ static ALWAYS_INLINE struct span key_locate_in_cell(const struct key *key, struc
 }
 
 static ALWAYS_INLINE struct span key_text(const struct key *key, struct fields *fields) {
-  return fields->format.csv ? key_locate_in_cell(key, fields, key->first_field) : key_locate(key, fields);
+  return fields->dialect.csv ? key_locate_in_cell(key, fields, key->first_field) : key_locate(key, fields);
 }
 
 #endif

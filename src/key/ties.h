@@ -28,7 +28,7 @@ static inline void ties_end_segment(struct buffer *ties, size_t start) {
   buffer_append_byte(ties, '\0');
 }
 
-/* The text has slack. */
+/* The text has padding. */
 static inline void ties_append_text(struct buffer *ties, struct span text, bool reversed) {
   const size_t start = ties_begin_segment(ties, reversed ? TIE_COLLATED_REVERSED : TIE_COLLATED);
   buffer_append_quickly(ties, text);

@@ -73,7 +73,7 @@ static ALWAYS_INLINE uint8_t *encode_version_number(uint8_t *out, struct span *t
   return encode_short_value(out, value);
 }
 
-static uint8_t *encode_stretches(uint8_t *out, struct span text) {
+static uint8_t *encode_parts(uint8_t *out, struct span text) {
   do {
     for (; text.size > 0 && !byte_is_digit(text.bytes[0]); text = span_after(text, 1)) *out++ = codes[text.bytes[0]];
     out = encode_version_number(out, &text);
@@ -90,7 +90,7 @@ static NEVER_INLINE uint8_t *encode_long_name(uint8_t *out, struct span text) {
   size_t resume = stem;
   while (resume > 0 && text.bytes[resume - 1] == '0') resume--;
   if (resume > 0 && byte_is_digit(text.bytes[resume - 1])) resume = stem;
-  return encode_stretches(encode_stretches(out, span_first(text, stem)), span_after(text, resume));
+  return encode_parts(encode_parts(out, span_first(text, stem)), span_after(text, resume));
 }
 
 static ALWAYS_INLINE bytes_vector is_letter(bytes_vector bytes) { return bytes_within(bytes | 0x20, 'a', 'z'); }
@@ -116,8 +116,8 @@ struct short_name {
   uint8_t codes[2 * BYTES_WINDOW];
 };
 
-/* encode_stretches for the bytes from `at` to before `stop`. */
-static ALWAYS_INLINE uint8_t *encode_short_stretches(uint8_t *out, const struct short_name *name, size_t at,
+/* encode_parts for the bytes from `at` to before `stop`. */
+static ALWAYS_INLINE uint8_t *encode_short_parts(uint8_t *out, const struct short_name *name, size_t at,
                                                      size_t stop) {
   const uint32_t stop_bit = UINT32_C(1) << stop;
   const uint32_t digits = name->digits & (stop_bit - (UINT32_C(1) << at));
@@ -156,7 +156,7 @@ static uint8_t *encode_short_name(uint8_t *out, struct span text) {
   const size_t stem = (unsigned)__builtin_ctz((suffixes | end_bit) & UINT32_MAX << last_other_end);
   const size_t zeros_start = bit_length(~bytes_match(text.bytes, '0') & ((UINT32_C(1) << stem) - 1));
   const size_t resume = zeros_start + ((stem - zeros_start) & -(size_t)(2 * name.digits >> zeros_start & 1));
-  return encode_short_stretches(encode_short_stretches(out, &name, 0, stem), &name, resume, text.size);
+  return encode_short_parts(encode_short_parts(out, &name, 0, stem), &name, resume, text.size);
 }
 
 uint8_t *encode_version(uint8_t *out, struct span text) {

@@ -31,18 +31,18 @@ static NEVER_INLINE uint64_t write_late(struct lane *output, struct span list, u
   return count;
 }
 
-static ALWAYS_INLINE uint64_t write_shaped(const struct task *task, enum row_shape shape, struct merge *rows,
+static ALWAYS_INLINE uint64_t write_rows(const struct task *task, enum row_layout layout, struct merge *rows,
                                            struct lane *output) {
   enum { FEW_COPIES = 8 };
   const uint8_t terminator = task_format(task, LEFT)->terminator;
   const uint64_t most = most_copies(task);
-  const bool has_tags = (shape == SHAPE_SEQUENCED || shape == SHAPE_COMPARED) && task_tags_rows(task);
+  const bool has_tags = (layout == LAYOUT_SEQUENCED || layout == LAYOUT_COMPARED) && task_tags_rows(task);
   struct buffer restored = {0};
   uint64_t count = 0;
-  while (merge_next_in(rows, row_shape_layout(shape))) {
+  while (merge_next_in(rows, row_layout_kind(layout))) {
     enum row_tag tag;
-    const struct span record = shape == SHAPE_KEYS_REVERSED ? row_record(task, &rows->row, &restored, &tag)
-                                                            : span_after(row_body(shape, &rows->row), has_tags);
+    const struct span record = layout == LAYOUT_KEYS_REVERSED ? row_record(task, &rows->row, &restored, &tag)
+                                                            : span_after(row_body(layout, &rows->row), has_tags);
     if (has_tags && UNLIKELY(record.bytes[-1] == TAG_LATE)) {
       count += write_late(output, record, terminator);
       continue;
@@ -65,12 +65,12 @@ void consume_records(void *context, const struct key_range *range, struct merge 
   (void)range;
   const struct task *const task = ((const struct consumption *)context)->task;
   uint64_t count = 0;
-  switch (task->shape) {
-  case SHAPE_LINE:
-  case SHAPE_KEYS_LINE: count = write_shaped(task, SHAPE_KEYS_LINE, rows, output); break;
-  case SHAPE_KEYS_REVERSED: count = write_shaped(task, SHAPE_KEYS_REVERSED, rows, output); break;
-  case SHAPE_SEQUENCED: count = write_shaped(task, SHAPE_SEQUENCED, rows, output); break;
-  case SHAPE_COMPARED: count = write_shaped(task, SHAPE_COMPARED, rows, output); break;
+  switch (task->layout) {
+  case LAYOUT_LINE:
+  case LAYOUT_KEYS_LINE: count = write_rows(task, LAYOUT_KEYS_LINE, rows, output); break;
+  case LAYOUT_KEYS_REVERSED: count = write_rows(task, LAYOUT_KEYS_REVERSED, rows, output); break;
+  case LAYOUT_SEQUENCED: count = write_rows(task, LAYOUT_SEQUENCED, rows, output); break;
+  case LAYOUT_COMPARED: count = write_rows(task, LAYOUT_COMPARED, rows, output); break;
   }
-  task->tally->records_out += count;
+  task->stats->records_out += count;
 }

@@ -2,41 +2,41 @@
 
 #include <stdlib.h>
 
-struct baton {
-  struct baton *next;
+struct pending_state {
+  struct pending_state *next;
   uint64_t range; /* that is to take it */
   void *state;
 };
 
-static void *unlink_baton(struct baton **link) {
-  struct baton *const baton = *link;
-  void *const state = baton->state;
-  *link = baton->next;
-  free(baton);
+static void *unlink_pending(struct pending_state **link) {
+  struct pending_state *const pending_state = *link;
+  void *const state = pending_state->state;
+  *link = pending_state->next;
+  free(pending_state);
   return state;
 }
 
-void *relay_take(struct relay *relay, const struct key_range *range) {
+void *group_handoff_take(struct group_handoff *group_handoff, const struct key_range *range) {
   if (!range->starts_within_group) return NULL;
-  monitor_enter(&relay->monitor);
-  struct baton **link = &relay->waiting;
+  monitor_enter(&group_handoff->monitor);
+  struct pending_state **link = &group_handoff->waiting;
   while (!*link || (*link)->range != range->number) {
     const bool is_at_end = !*link;
-    if (is_at_end) monitor_wait(&relay->monitor);
-    link = is_at_end ? &relay->waiting : &(*link)->next;
+    if (is_at_end) monitor_wait(&group_handoff->monitor);
+    link = is_at_end ? &group_handoff->waiting : &(*link)->next;
   }
-  void *const state = unlink_baton(link);
-  monitor_leave(&relay->monitor);
+  void *const state = unlink_pending(link);
+  monitor_leave(&group_handoff->monitor);
   return state;
 }
 
-void relay_pass(struct relay *relay, const struct key_range *range, void *state) {
-  struct baton *const baton = memory_allocate(sizeof *baton);
-  monitor_enter(&relay->monitor);
-  *baton = (struct baton){relay->waiting, range->number + 1, state};
-  relay->waiting = baton;
-  monitor_notify(&relay->monitor);
-  monitor_leave(&relay->monitor);
+void group_handoff_pass(struct group_handoff *group_handoff, const struct key_range *range, void *state) {
+  struct pending_state *const pending_state = memory_allocate(sizeof *pending_state);
+  monitor_enter(&group_handoff->monitor);
+  *pending_state = (struct pending_state){group_handoff->waiting, range->number + 1, state};
+  group_handoff->waiting = pending_state;
+  monitor_notify(&group_handoff->monitor);
+  monitor_leave(&group_handoff->monitor);
 }
 
-void *relay_take_leftover(struct relay *relay) { return relay->waiting ? unlink_baton(&relay->waiting) : NULL; }
+void *group_handoff_take_leftover(struct group_handoff *group_handoff) { return group_handoff->waiting ? unlink_pending(&group_handoff->waiting) : NULL; }

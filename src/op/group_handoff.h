@@ -7,20 +7,20 @@
 #include "sort/merge_partition.h"
 
 /* Each range has a place of its own, since one can end within a group before an earlier one does. */
-struct relay {
+struct group_handoff {
   struct monitor monitor;
-  struct baton *waiting;
+  struct pending_state *waiting;
 };
 
-#define RELAY_INITIALIZER ((struct relay){.monitor = MONITOR_INITIALIZER})
+#define GROUP_HANDOFF_INITIALIZER ((struct group_handoff){.monitor = MONITOR_INITIALIZER})
 
 /* Returns the state that the range before has passed on, or NULL if the range starts with a new group. */
-void *relay_take(struct relay *relay, const struct key_range *range);
+void *group_handoff_take(struct group_handoff *group_handoff, const struct key_range *range);
 
 /* For a range that ends within a group. */
-void relay_pass(struct relay *relay, const struct key_range *range, void *state);
+void group_handoff_pass(struct group_handoff *group_handoff, const struct key_range *range, void *state);
 
 /* Returns a state that nobody took because the output was cut short, or NULL if none is left. */
-void *relay_take_leftover(struct relay *relay);
+void *group_handoff_take_leftover(struct group_handoff *group_handoff);
 
 #endif

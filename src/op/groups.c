@@ -26,7 +26,7 @@ struct group {
 static struct group *create_group(const struct task *task) {
   struct group *const group = memory_allocate_private(sizeof *group);
   group->distinct = memory_allocate_private((task->aggregate_count + 1) * sizeof *group->distinct);
-  group->fields = (struct fields){.format = *task_format(task, LEFT), .wanted = ALL_FIELDS};
+  group->fields = (struct fields){.dialect = *task_format(task, LEFT), .wanted = ALL_FIELDS};
   return group;
 }
 
@@ -45,9 +45,9 @@ static void append_count_cell(struct buffer *line, const struct task *task, stru
                               struct span count) {
   fields_split(fields, record);
   buffer_append(line, fields->record);
-  for (size_t cells = size_min(fields->count, task->inputs.models[LEFT].heading.width);
-       cells <= task->inputs.models[LEFT].heading.width; cells++)
-    buffer_append_byte(line, record_joiner(&fields->format));
+  for (size_t cells = size_min(fields->count, task->inputs.models[LEFT].header.width);
+       cells <= task->inputs.models[LEFT].header.width; cells++)
+    buffer_append_byte(line, record_joiner(&fields->dialect));
   buffer_append(line, count);
   buffer_append(line, span_after(record, fields->record.size));
 }
@@ -55,7 +55,7 @@ static void append_count_cell(struct buffer *line, const struct task *task, stru
 static struct span with_count(struct group *group, const struct task *task, struct span record, uint64_t count) {
   struct buffer *const line = &group->line;
   line->size = 0;
-  if (group->fields.format.csv) {
+  if (group->fields.dialect.csv) {
     struct buffer *const digits = &group->restored; /* CSV rows never need restoring */
     digits->size = 0;
     (void)buffer_append_number(digits, count);
@@ -78,18 +78,18 @@ static void write_narrow_count(struct lane *output, uint32_t count, size_t line_
 
 static void write_group(struct group *group, const struct task *task, struct span body, uint64_t records,
                         struct lane *output) {
-  const enum group_filter filter = task->settings->group_filter;
+  const enum group_filter filter = task->spec->group_filter;
   if (filter != GROUPS_ALL && (records > 1) != (filter == GROUPS_REPEATED)) return;
   if (task->aggregate_count > 0) {
     group->line.size = 0;
     aggregate_compose(&group->line, task, body, records, group->distinct);
     body = compose_finish(&group->line, task);
-  } else if (task->settings->counts && !group->fields.format.csv && records < LEAST_WIDE_COUNT) {
+  } else if (task->spec->counts && !group->fields.dialect.csv && records < LEAST_WIDE_COUNT) {
     write_narrow_count(output, (uint32_t)records, body.size + 1);
-  } else if (task->settings->counts) {
+  } else if (task->spec->counts) {
     body = with_count(group, task, body, records);
   }
-  lane_write_record(output, body, group->fields.format.terminator);
+  lane_write_record(output, body, group->fields.dialect.terminator);
   group->written++;
 }
 
@@ -145,7 +145,7 @@ static void take_merged_row(struct group *group, const struct task *task, const 
 void consume_groups(void *context, const struct key_range *range, struct merge *rows, struct lane *output) {
   struct consumption *const consumption = context;
   const struct task *const task = consumption->task;
-  struct group *group = relay_take(&consumption->relay, range);
+  struct group *group = group_handoff_take(&consumption->group_handoff, range);
   if (!group) group = create_group(task);
   while (merge_next(rows)) {
     enum row_tag tag;
@@ -158,26 +158,26 @@ void consume_groups(void *context, const struct key_range *range, struct merge *
       write_group(group, task, body, rows->row.copies, output);
   }
   if (!range->ends_within_group) close_group(group, task, output);
-  task->tally->records_out += group->written;
+  task->stats->records_out += group->written;
   group->written = 0;
   if (range->ends_within_group)
-    relay_pass(&consumption->relay, range, group);
+    group_handoff_pass(&consumption->group_handoff, range, group);
   else
     group_destroy(group);
 }
 
-void group_rename_columns(const struct task *task, struct heading *heading) {
-  const bool counts_in_column = task->settings->counts && heading->format.csv;
-  if (!heading->has_names || (task->aggregate_count == 0 && !counts_in_column)) return;
-  struct fields fields = {.format = heading->format, .wanted = ALL_FIELDS};
+void group_rename_columns(const struct task *task, struct header *header) {
+  const bool counts_in_column = task->spec->counts && header->dialect.csv;
+  if (!header->has_names || (task->aggregate_count == 0 && !counts_in_column)) return;
+  struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
   struct buffer names = {0};
   if (counts_in_column) {
-    append_count_cell(&names, task, &fields, heading_names_row(heading), span_of_string("count"));
-    heading_replace_names(heading, buffer_span(&names));
+    append_count_cell(&names, task, &fields, header_names_row(header), span_of_string("count"));
+    header_replace_names(header, buffer_span(&names));
   } else {
-    fields_split(&fields, heading_names_row(heading));
+    fields_split(&fields, header_names_row(header));
     aggregate_compose_names(&names, task, &fields);
-    heading_replace_names(heading, compose_finish(&names, task));
+    header_replace_names(header, compose_finish(&names, task));
   }
   buffer_release(&names);
   fields_release(&fields);

@@ -26,9 +26,9 @@ static struct join *create_join(const struct consumption *consumption) {
   struct join *const join = memory_allocate_private(sizeof *join);
   join->task = task;
   join->satisfied = consumption->satisfied;
-  join->right = (struct spool){.folder = task->settings->temp.folders[0], .memory = consumption->group_memory};
+  join->right = (struct spool){.folder = task->spec->temp.folders[0], .memory = consumption->group_memory};
   for (size_t side = 0; side < SIDES; side++)
-    join->fields[side] = (struct fields){.format = *task_format(task, (enum side)side), .wanted = ALL_FIELDS};
+    join->fields[side] = (struct fields){.dialect = *task_format(task, (enum side)side), .wanted = ALL_FIELDS};
   return join;
 }
 
@@ -41,7 +41,7 @@ void join_destroy(void *state) {
 }
 
 static void write_line(struct join *join, struct span line, struct lane *output) {
-  lane_write_record(output, line, join->fields[LEFT].format.terminator);
+  lane_write_record(output, line, join->fields[LEFT].dialect.terminator);
   join->written++;
 }
 
@@ -51,7 +51,7 @@ static struct span right_keys(struct span item) {
 static struct span right_others(struct span item) { return span_between(span_end(right_keys(item)), span_end(item)); }
 
 static void take_right(struct join *join, struct span record) {
-  const enum join_kind kind = join->task->settings->join;
+  const enum join_kind kind = join->task->spec->join;
   join->has_right = true;
   if (!writes_pairs(kind)) return;
   struct buffer *const item = &join->line;
@@ -66,7 +66,7 @@ static void take_right(struct join *join, struct span record) {
 
 static void take_left(struct join *join, struct span record, struct lane *output) {
   const struct task *const task = join->task;
-  const enum join_kind kind = task->settings->join;
+  const enum join_kind kind = task->spec->join;
   join->has_left = true;
   if (!writes_pairs(kind)) {
     if (join->has_right == (kind == JOIN_SEMI)) write_line(join, record, output);
@@ -95,24 +95,24 @@ static void end_group(struct join *join, struct lane *output) {
   struct buffer *const line = &join->line;
   spool_rewind(&join->right);
   for (struct span item;
-       !join->has_left && keeps_right(join->task->settings->join) && spool_next(&join->right, &item);) {
+       !join->has_left && keeps_right(join->task->spec->join) && spool_next(&join->right, &item);) {
     line->size = 0;
     buffer_append_quickly(line, right_keys(item));
     compose_others(line, join->task, LEFT, NULL);
     buffer_append_quickly(line, right_others(item));
     write_line(join, compose_finish(line, join->task), output);
   }
-  if (join->right.file.size > 0) join->task->tally->spooled_bytes += join->right.file.size;
+  if (join->right.file.size > 0) join->task->stats->spooled_bytes += join->right.file.size;
   spool_clear(&join->right);
   join->has_left = join->has_right = false;
 }
 
 void consume_joining(void *context, const struct key_range *range, struct merge *rows, struct lane *output) {
   struct consumption *const consumption = context;
-  struct join *join = relay_take(&consumption->relay, range);
+  struct join *join = group_handoff_take(&consumption->group_handoff, range);
   if (!join) join = create_join(consumption);
   while (merge_next(rows)) {
-    const struct span body = row_body(join->task->shape, &rows->row);
+    const struct span body = row_body(join->task->layout, &rows->row);
     for (uint64_t copy = 0; copy < rows->row.copies; copy++) {
       if (body.bytes[0] == TAG_RIGHT)
         take_right(join, span_after(body, 1));
@@ -121,27 +121,27 @@ void consume_joining(void *context, const struct key_range *range, struct merge 
     }
     if (!merge_group_continues(rows)) end_group(join, output);
   }
-  join->task->tally->records_out += join->written;
+  join->task->stats->records_out += join->written;
   join->written = 0;
   if (range->ends_within_group)
-    relay_pass(&consumption->relay, range, join);
+    group_handoff_pass(&consumption->group_handoff, range, join);
   else
     join_destroy(join);
 }
 
-void join_rename_columns(const struct task *task, struct heading *heading) {
-  const struct heading *const right = &task->inputs.models[RIGHT].heading;
-  if (!writes_pairs(task->settings->join) || !(heading->has_names || right->has_names)) return;
-  struct fields fields[SIDES] = {{.format = heading->format, .wanted = ALL_FIELDS},
-                                 {.format = right->format, .wanted = ALL_FIELDS}};
-  fields_split(&fields[LEFT], heading_names_row(heading));
-  fields_split(&fields[RIGHT], heading_names_row(right));
-  const enum side named = heading->has_names ? LEFT : RIGHT;
+void join_rename_columns(const struct task *task, struct header *header) {
+  const struct header *const right = &task->inputs.models[RIGHT].header;
+  if (!writes_pairs(task->spec->join) || !(header->has_names || right->has_names)) return;
+  struct fields fields[SIDES] = {{.dialect = header->dialect, .wanted = ALL_FIELDS},
+                                 {.dialect = right->dialect, .wanted = ALL_FIELDS}};
+  fields_split(&fields[LEFT], header_names_row(header));
+  fields_split(&fields[RIGHT], header_names_row(right));
+  const enum side named = header->has_names ? LEFT : RIGHT;
   struct buffer names = {0};
   compose_keys(&names, task, named, &fields[named]);
   compose_others(&names, task, LEFT, &fields[LEFT]);
   compose_others(&names, task, RIGHT, &fields[RIGHT]);
-  heading_replace_names(heading, compose_finish(&names, task));
+  header_replace_names(header, compose_finish(&names, task));
   buffer_release(&names);
   for (size_t side = 0; side < SIDES; side++) fields_release(&fields[side]);
 }

@@ -8,7 +8,7 @@
 
 struct consumption {
   struct task *task;
-  struct relay relay;
+  struct group_handoff group_handoff;
   size_t group_memory;          /* that a thread may hold of one group */
   const atomic_bool *satisfied; /* set once the output wants no more */
 };
@@ -23,8 +23,8 @@ void consume_joining(void *context, const struct key_range *range, struct merge 
 void group_destroy(void *state);
 void join_destroy(void *state);
 
-/* These give a heading the names of the columns that the consumer writes. */
-void group_rename_columns(const struct task *task, struct heading *heading);
-void join_rename_columns(const struct task *task, struct heading *heading);
+/* These give a header the names of the columns that the consumer writes. */
+void group_rename_columns(const struct task *task, struct header *header);
+void join_rename_columns(const struct task *task, struct header *header);
 
 #endif

@@ -15,14 +15,14 @@ static bool await_retry(int descriptor, short event) {
   return poll(&request, 1, -1) >= 0 || errno == EINTR;
 }
 
-ssize_t io_read(int descriptor, void *bytes, size_t size) {
+ssize_t fd_read(int descriptor, void *bytes, size_t size) {
   for (;;) {
     const ssize_t count = read(descriptor, bytes, size);
     if (count >= 0 || !await_retry(descriptor, POLLIN)) return count;
   }
 }
 
-ssize_t io_read_at(int descriptor, void *bytes, size_t size, uint64_t offset) {
+ssize_t fd_read_at(int descriptor, void *bytes, size_t size, uint64_t offset) {
   size_t done = 0;
   while (done < size) {
     const ssize_t count = pread(descriptor, (uint8_t *)bytes + done, size - done, (off_t)(offset + done));
@@ -35,7 +35,7 @@ ssize_t io_read_at(int descriptor, void *bytes, size_t size, uint64_t offset) {
   return (ssize_t)done;
 }
 
-size_t io_write(int descriptor, struct span text) {
+size_t fd_write(int descriptor, struct span text) {
   size_t done = 0;
   while (done < text.size) {
     const ssize_t count = write(descriptor, text.bytes + done, text.size - done);
@@ -48,17 +48,17 @@ size_t io_write(int descriptor, struct span text) {
   return done;
 }
 
-bool io_is_unsupported(int error) { return error == ENOSYS || error == ENOTSUP || error == EINVAL; }
+bool fd_is_unsupported(int error) { return error == ENOSYS || error == ENOTSUP || error == EINVAL; }
 
-bool io_sync(int descriptor) {
+bool fd_sync(int descriptor) {
   if (fsync(descriptor) == 0) return true;
-  if (!io_is_unsupported(errno)) return false;
+  if (!fd_is_unsupported(errno)) return false;
   /* A file system without fsync reports failed writes when any descriptor of the file is closed. */
   const int copy = dup(descriptor);
-  return copy >= 0 && io_close(copy);
+  return copy >= 0 && fd_close(copy);
 }
 
-int io_open(const char *path, int flags, mode_t mode) {
+int fd_open(const char *path, int flags, mode_t mode) {
   for (;;) {
     const int descriptor = open(path, flags | O_CLOEXEC | O_NOCTTY, mode);
     if (descriptor >= 0 || errno != EINTR) return descriptor;
@@ -66,14 +66,14 @@ int io_open(const char *path, int flags, mode_t mode) {
 }
 
 /* Linux has closed the descriptor even when close reports a signal. */
-bool io_close(int descriptor) { return close(descriptor) == 0 || errno == EINTR; }
+bool fd_close(int descriptor) { return close(descriptor) == 0 || errno == EINTR; }
 
-void io_widen_pipe(int descriptor) {
+void fd_widen_pipe(int descriptor) {
   const int size = fcntl(descriptor, F_GETPIPE_SZ);
   if (size > 0 && (size_t)size < MIB) (void)fcntl(descriptor, F_SETPIPE_SZ, (int)MIB);
 }
 
-void io_guard_standard_descriptors(void) {
+void fd_guard_standard_descriptors(void) {
   for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
     if (fcntl(descriptor, F_GETFD) >= 0) continue;
     if (open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY) != descriptor)

@@ -139,7 +139,7 @@ static struct readiness await_program(const struct filter *filter) {
 }
 
 static size_t read_from_program(const struct filter *filter, uint8_t *bytes, size_t size) {
-  const ssize_t count = io_read(filter->output, bytes, size);
+  const ssize_t count = fd_read(filter->output, bytes, size);
   if (count < 0) report_system_failure(errno, advice, "cannot read from '%s'", filter->program);
   return (size_t)count;
 }

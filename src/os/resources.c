@@ -21,7 +21,7 @@ static bool read_small_file(const char *folder, const char *name, char text[SMAL
   if ((size_t)snprintf(path, sizeof path, "%s/%s", folder, name) >= sizeof path) return false;
   const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return false;
-  const ssize_t size = io_read(descriptor, text, SMALL_FILE_CAPACITY - 1);
+  const ssize_t size = fd_read(descriptor, text, SMALL_FILE_CAPACITY - 1);
   (void)close(descriptor);
   text[size > 0 ? size : 0] = '\0';
   return size > 0;

@@ -38,8 +38,8 @@ static int create_and_unlink(const char *folder) {
 }
 
 int temp_file_try_create(const char *folder) {
-  const int descriptor = io_open(folder, O_TMPFILE | O_RDWR, 0600);
-  if (descriptor < 0 && (io_is_unsupported(errno) || errno == EISDIR)) return create_and_unlink(folder);
+  const int descriptor = fd_open(folder, O_TMPFILE | O_RDWR, 0600);
+  if (descriptor < 0 && (fd_is_unsupported(errno) || errno == EISDIR)) return create_and_unlink(folder);
   return descriptor;
 }
 
@@ -58,7 +58,7 @@ static struct temp_segment *create_segment(const char *folder, uint64_t start) {
 }
 
 static void close_segment(const struct temp_file *file, const struct temp_segment *segment) {
-  if (!io_close(segment->descriptor))
+  if (!fd_close(segment->descriptor))
     report_system_failure(errno, advice, "cannot close a temp file in '%s'", file->folder);
 }
 
@@ -74,7 +74,7 @@ void temp_file_open(struct temp_file *file, const char *folder) {
 void temp_file_append(struct temp_file *file, struct span text) {
   for (;;) {
     struct temp_segment *const segment = file->last;
-    const size_t written = io_write(segment->descriptor, text);
+    const size_t written = fd_write(segment->descriptor, text);
     file->size += written;
     segment->references += written;
     if (written == text.size) return;
@@ -111,7 +111,7 @@ void temp_file_read(const struct temp_file *file, void *bytes, size_t size, uint
   uint8_t *at = bytes;
   uint64_t left = size;
   for (struct segment_extent part; take_extent(file, &offset, &left, &part); at += part.size) {
-    const ssize_t count = io_read_at(part.segment->descriptor, at, (size_t)part.size, part.offset);
+    const ssize_t count = fd_read_at(part.segment->descriptor, at, (size_t)part.size, part.offset);
     if (count < 0) report_system_failure(errno, advice, "cannot read a temp file in '%s'", file->folder);
     if ((size_t)count < part.size) temp_file_report_damage(file);
   }

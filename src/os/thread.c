@@ -27,50 +27,50 @@ void monitor_wait_at_most(struct monitor *monitor, double seconds) {
   (void)pthread_cond_timedwait(&monitor->changed, &monitor->mutex, &end);
 }
 
-struct turnstile_waiter {
-  struct turnstile_waiter *next;
+struct ticket_lock_waiter {
+  struct ticket_lock_waiter *next;
   uint64_t ticket;
-  struct bell bell;
+  struct condition condition;
 };
 
-void turnstile_enter(struct turnstile *turnstile, uint64_t ticket) {
+void ticket_lock_enter(struct ticket_lock *ticket_lock, uint64_t ticket) {
   /* The turn before mostly ends sooner than this thread could fall asleep and be woken. */
   enum { YIELDS = 40 };
-  for (size_t tries = 0; tries < YIELDS && turnstile->next + 1 == ticket; tries++) (void)sched_yield();
-  monitor_enter_eagerly(&turnstile->monitor);
-  if (turnstile->next != ticket) {
-    struct turnstile_waiter waiter = {turnstile->waiters, ticket, BELL_INITIALIZER};
-    turnstile->waiters = &waiter;
-    while (turnstile->next != ticket) bell_wait(&waiter.bell, &turnstile->monitor);
-    struct turnstile_waiter **link = &turnstile->waiters;
+  for (size_t tries = 0; tries < YIELDS && ticket_lock->next + 1 == ticket; tries++) (void)sched_yield();
+  monitor_enter_eagerly(&ticket_lock->monitor);
+  if (ticket_lock->next != ticket) {
+    struct ticket_lock_waiter waiter = {ticket_lock->waiters, ticket, CONDITION_INITIALIZER};
+    ticket_lock->waiters = &waiter;
+    while (ticket_lock->next != ticket) condition_wait(&waiter.condition, &ticket_lock->monitor);
+    struct ticket_lock_waiter **link = &ticket_lock->waiters;
     while (*link != &waiter) link = &(*link)->next;
     *link = waiter.next;
   }
-  monitor_leave(&turnstile->monitor);
+  monitor_leave(&ticket_lock->monitor);
 }
 
-void turnstile_leave(struct turnstile *turnstile) {
-  monitor_enter_eagerly(&turnstile->monitor);
-  turnstile->next++;
-  for (struct turnstile_waiter *waiter = turnstile->waiters; waiter; waiter = waiter->next)
-    if (waiter->ticket == turnstile->next) bell_ring(&waiter->bell);
-  monitor_leave(&turnstile->monitor);
+void ticket_lock_leave(struct ticket_lock *ticket_lock) {
+  monitor_enter_eagerly(&ticket_lock->monitor);
+  ticket_lock->next++;
+  for (struct ticket_lock_waiter *waiter = ticket_lock->waiters; waiter; waiter = waiter->next)
+    if (waiter->ticket == ticket_lock->next) condition_signal(&waiter->condition);
+  monitor_leave(&ticket_lock->monitor);
 }
 
-struct team_member {
+struct thread_group_member {
   pthread_t thread;
-  team_work *work;
+  thread_group_work *work;
   void *context;
   size_t number;
 };
 
 static void *run_member(void *argument) {
-  const struct team_member *member = argument;
+  const struct thread_group_member *member = argument;
   member->work(member->context, member->number);
   return NULL;
 }
 
-static bool start_member(struct team_member *member) {
+static bool start_member(struct thread_group_member *member) {
   pthread_attr_t attributes;
   if (pthread_attr_init(&attributes) != 0) return false;
   (void)pthread_attr_setstacksize(&attributes, STACK_SIZE); /* The default size works too. */
@@ -79,39 +79,39 @@ static bool start_member(struct team_member *member) {
   return started;
 }
 
-void team_start(struct team *team, size_t wanted, team_work *work, void *context) {
-  *team = (struct team){0};
+void thread_group_start(struct thread_group *threads, size_t wanted, thread_group_work *work, void *context) {
+  *threads = (struct thread_group){0};
   if (wanted == 0) return;
-  team->members = memory_allocate_zeroed(wanted, sizeof *team->members);
+  threads->members = memory_allocate_zeroed(wanted, sizeof *threads->members);
   const sigset_t mask = signals_block(); /* A new thread inherits its creator's mask. */
-  for (; team->size < wanted; team->size++) {
-    struct team_member *member = &team->members[team->size];
-    *member = (struct team_member){.work = work, .context = context, .number = team->size + 1};
+  for (; threads->size < wanted; threads->size++) {
+    struct thread_group_member *member = &threads->members[threads->size];
+    *member = (struct thread_group_member){.work = work, .context = context, .number = threads->size + 1};
     if (!start_member(member)) break;
   }
   signals_restore(&mask);
 }
 
-void team_join(struct team *team) {
-  for (size_t i = 0; i < team->size; i++) pthread_join(team->members[i].thread, NULL);
-  free(team->members);
-  *team = (struct team){0};
+void thread_group_join(struct thread_group *threads) {
+  for (size_t i = 0; i < threads->size; i++) pthread_join(threads->members[i].thread, NULL);
+  free(threads->members);
+  *threads = (struct thread_group){0};
 }
 
-void team_run(size_t threads, team_work *work, void *context) {
-  struct team team;
-  team_start(&team, threads - 1, work, context);
+void thread_group_run(size_t count, thread_group_work *work, void *context) {
+  struct thread_group threads;
+  thread_group_start(&threads, count - 1, work, context);
   work(context, 0);
-  team_join(&team);
+  thread_group_join(&threads);
 }
 
-void team_run_each(size_t count, team_work *work, void *context) {
+void thread_group_run_each(size_t count, thread_group_work *work, void *context) {
   if (count == 0) return;
-  struct team team;
-  team_start(&team, count - 1, work, context);
+  struct thread_group threads;
+  thread_group_start(&threads, count - 1, work, context);
   work(context, 0);
-  for (size_t number = team.size + 1; number < count; number++) work(context, number);
-  team_join(&team);
+  for (size_t number = threads.size + 1; number < count; number++) work(context, number);
+  thread_group_join(&threads);
 }
 
 double thread_clock(void) {

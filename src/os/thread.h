@@ -24,47 +24,47 @@ void monitor_wait_at_most(struct monitor *monitor, double seconds);
 static inline void monitor_notify(struct monitor *monitor) { pthread_cond_broadcast(&monitor->changed); }
 
 /* Wakes one thread that waits in a monitor, where monitor_notify would wake dozens that have nothing to do. */
-struct bell {
-  pthread_cond_t rung;
+struct condition {
+  pthread_cond_t signalled;
 };
 
-#define BELL_INITIALIZER ((struct bell){PTHREAD_COND_INITIALIZER})
+#define CONDITION_INITIALIZER ((struct condition){PTHREAD_COND_INITIALIZER})
 
-static inline void bell_wait(struct bell *bell, struct monitor *monitor) {
-  pthread_cond_wait(&bell->rung, &monitor->mutex);
+static inline void condition_wait(struct condition *condition, struct monitor *monitor) {
+  pthread_cond_wait(&condition->signalled, &monitor->mutex);
 }
-static inline void bell_ring(struct bell *bell) { pthread_cond_signal(&bell->rung); }
+static inline void condition_signal(struct condition *condition) { pthread_cond_signal(&condition->signalled); }
 
 /* Lets threads through one at a time, in the order of their tickets, which are numbered from 0. */
-struct turnstile {
+struct ticket_lock {
   struct monitor monitor;
   _Atomic uint64_t next;
-  struct turnstile_waiter *waiters;
+  struct ticket_lock_waiter *waiters;
 };
 
-#define TURNSTILE_INITIALIZER ((struct turnstile){.monitor = MONITOR_INITIALIZER})
+#define TICKET_LOCK_INITIALIZER ((struct ticket_lock){.monitor = MONITOR_INITIALIZER})
 
-void turnstile_enter(struct turnstile *turnstile, uint64_t ticket);
-void turnstile_leave(struct turnstile *turnstile);
+void ticket_lock_enter(struct ticket_lock *ticket_lock, uint64_t ticket);
+void ticket_lock_leave(struct ticket_lock *ticket_lock);
 
 /* Threads that run one function. All zero is an empty team. */
-struct team {
-  struct team_member *members;
+struct thread_group {
+  struct thread_group_member *members;
   size_t size; /* how many really started */
 };
 
-typedef void team_work(void *context, size_t number);
+typedef void thread_group_work(void *context, size_t number);
 
 /* Starts up to `wanted` threads, numbered from 1, with signals blocked. Number 0 is left for the caller. */
-void team_start(struct team *team, size_t wanted, team_work *work, void *context);
+void thread_group_start(struct thread_group *threads, size_t wanted, thread_group_work *work, void *context);
 
-void team_join(struct team *team);
+void thread_group_join(struct thread_group *threads);
 
 /* Runs `work` on the calling thread and on up to `threads` - 1 others, and waits for them all. */
-void team_run(size_t threads, team_work *work, void *context);
+void thread_group_run(size_t count, thread_group_work *work, void *context);
 
 /* Runs `work` once for each number below `count`: all at once, or in turn where threads cannot be started. */
-void team_run_each(size_t count, team_work *work, void *context);
+void thread_group_run_each(size_t count, thread_group_work *work, void *context);
 
 /* Seconds on a clock that never steps. */
 double thread_clock(void);

@@ -71,55 +71,55 @@ static ALWAYS_INLINE size_t award(struct loser_tree *tree, size_t node, size_t l
   return leaf ^ swap;
 }
 
-static size_t settle_equal_keys(struct loser_tree *tree, size_t node, size_t leaf) {
+static size_t resolve_equal_keys(struct loser_tree *tree, size_t node, size_t leaf) {
   const size_t other = tree->losers[node];
   const int order =
-      tree->order->layout == ROW_COMPARED ? row_compare_tied(tree->order, &tree->rows[leaf], &tree->rows[other]) : 0;
+      tree->order->kind == ROW_COMPARED ? row_compare_tied(tree->order, &tree->rows[leaf], &tree->rows[other]) : 0;
   tree->codes[node] = OVC_DUPLICATE;
   return award(tree, node, leaf, order ? order > 0 : leaf > other);
 }
 
 /* The keys are known to be equal before byte `from`. */
-static ALWAYS_INLINE size_t settle_from(struct loser_tree *tree, size_t node, size_t leaf, size_t from) {
+static ALWAYS_INLINE size_t resolve_from(struct loser_tree *tree, size_t node, size_t leaf, size_t from) {
   const struct row *const a = &tree->rows[leaf];
   const struct row *const b = &tree->rows[tree->losers[node]];
   const size_t limit = size_min(a->key_size, b->key_size);
   const size_t shared = bytes_mismatch(a->bytes, b->bytes, from, limit);
-  if (shared == size_max(a->key_size, b->key_size)) return settle_equal_keys(tree, node, leaf);
+  if (shared == size_max(a->key_size, b->key_size)) return resolve_equal_keys(tree, node, leaf);
   const size_t winner = award(tree, node, leaf, bytes_order_at(row_key(a), row_key(b), shared) > 0);
   tree->codes[node] = loser_tree_code(tree, tree->losers[node], shared);
   return winner;
 }
 
 /* The true offsets do what the codes could not, so that even very long prefixes are compared only once. */
-NEVER_INLINE static size_t settle_saturated(struct loser_tree *tree, size_t node, size_t leaf) {
+NEVER_INLINE static size_t resolve_saturated(struct loser_tree *tree, size_t node, size_t leaf) {
   const size_t offset = tree->long_offsets[leaf];
   const size_t other_offset = tree->long_offsets[tree->losers[node]];
-  if (offset == other_offset) return settle_from(tree, node, leaf, offset * OVC_CHUNK);
+  if (offset == other_offset) return resolve_from(tree, node, leaf, offset * OVC_CHUNK);
   return award(tree, node, leaf, offset < other_offset);
 }
 
-NEVER_INLINE static size_t settle_any(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code) {
-  if (code == OVC_DUPLICATE) return settle_equal_keys(tree, node, leaf);
-  if (UNLIKELY(code == OVC_SATURATED)) return settle_saturated(tree, node, leaf);
-  return settle_from(tree, node, leaf, (ovc_offset(code) + 1) * OVC_CHUNK);
+NEVER_INLINE static size_t resolve_any(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code) {
+  if (code == OVC_DUPLICATE) return resolve_equal_keys(tree, node, leaf);
+  if (UNLIKELY(code == OVC_SATURATED)) return resolve_saturated(tree, node, leaf);
+  return resolve_from(tree, node, leaf, (ovc_offset(code) + 1) * OVC_CHUNK);
 }
 
 /* The merge waits for this. Nearly always the keys differ within one window, before either ends, and far from where
- * offsets saturate; which spares the loop and the checks of settle_any. */
-size_t loser_tree_settle_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code) {
+ * offsets saturate; which spares the loop and the checks of resolve_any. */
+size_t loser_tree_resolve_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code) {
   if (UNLIKELY(code <= ovc_greatest_at(OVC_OFFSET_LIMIT - 1 - BYTES_WINDOW / OVC_CHUNK)))
-    return settle_any(tree, node, leaf, code);
+    return resolve_any(tree, node, leaf, code);
   const size_t other = tree->losers[node];
   const size_t from = (ovc_offset(code) + 1) * OVC_CHUNK;
   const uint8_t *const a = tree->rows[leaf].bytes + from;
   const uint8_t *const b = tree->rows[other].bytes + from;
   const uint32_t differences = bytes_differences(a, b);
-  if (UNLIKELY(differences == 0)) return settle_any(tree, node, leaf, code);
+  if (UNLIKELY(differences == 0)) return resolve_any(tree, node, leaf, code);
   const size_t more = (unsigned)__builtin_ctz(differences);
   const size_t shared = from + more;
   if (UNLIKELY(shared >= tree->rows[leaf].key_size) || UNLIKELY(shared >= tree->rows[other].key_size))
-    return settle_any(tree, node, leaf, code);
+    return resolve_any(tree, node, leaf, code);
   const size_t winner = leaf ^ ((leaf ^ other) & -(size_t)(a[more] > b[more]));
   const size_t loser = winner ^ leaf ^ other;
   const size_t offset = (uint32_t)bytes_note_compared(from, shared) / OVC_CHUNK;

@@ -59,7 +59,7 @@ static inline size_t loser_tree_winner_offset(const struct loser_tree *tree) {
 }
 
 /* `leaf` and the leaf at `node` both have `code`. Leaves the loser at the node, recoded, and returns the winner. */
-size_t loser_tree_settle_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code);
+size_t loser_tree_resolve_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code);
 
 /* Until another leaf wins, the winner's successors then need one comparison and no climb. */
 void loser_tree_find_rival(struct loser_tree *tree);
@@ -105,7 +105,7 @@ static ALWAYS_INLINE void loser_tree_play(struct loser_tree *tree, ovc_t *codes,
   codes[node] = stays.code;
   losers[node] = (uint32_t)stays.leaf;
   *code = climbs.code;
-  *leaf = UNLIKELY(tied) ? loser_tree_settle_tie(tree, node, climbs.leaf, climbs.code) : climbs.leaf;
+  *leaf = UNLIKELY(tied) ? loser_tree_resolve_tie(tree, node, climbs.leaf, climbs.code) : climbs.leaf;
 }
 
 /* The rows of a wide tree do not all stay in the level 1 cache. Each is fetched when it becomes one of the finalists,

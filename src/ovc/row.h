@@ -14,7 +14,7 @@ enum { ROW_SEQUENCE_SIZE = OVC_CHUNK };
 /* Sizes are 32 bits wide, with room for a block around the row. */
 #define ROW_SIZE_LIMIT ((size_t)UINT32_MAX - 64 * MIB)
 
-enum row_layout {
+enum row_kind {
   /* The whole row is the key. The mark is the front end's to use, and the same in equal rows. */
   ROW_WHOLE,
   /* [group key][sequence number][payload]. The mark is the group key's size, a whole number of chunks, and no group
@@ -30,16 +30,16 @@ struct row {
   uint64_t copies;      /* how many rows were folded into this one, itself included */
   uint32_t size;
   uint32_t key_size; /* the part that codes cover */
-  uint32_t mark;
+  uint32_t key_end;
   uint32_t omitted; /* leading chunks that were left out because the row before has the same */
 };
 
 struct row_order {
-  enum row_layout layout;
+  enum row_kind kind;
 
   /* Equal rows of ROW_WHOLE always become one row with more copies. If this is set, so do the rows of a group in
    * the other layouts (equal group keys, and equal under compare_payloads); the first of them stays. */
-  bool fold_groups;
+  bool combines_groups;
 
   /* The consumer writes a row once, whatever its copies. */
   bool ignores_copies;
@@ -52,8 +52,8 @@ struct row_order {
 
   int (*compare_payloads)(const void *context, struct span a, struct span b);
 
-  /* Optional, with fold_groups: folds a later row's payload into the one that ends `row`, from `payload_start` on. */
-  void (*combine)(const void *context, struct buffer *row, size_t payload_start, struct span later);
+  /* Optional, with combines_groups: folds a later row's payload into the one that ends `row`, from `payload_start` on. */
+  void (*combine_payloads)(const void *context, struct buffer *row, size_t payload_start, struct span later);
 
   /* Optional, with keeps_groups, for a consumer whose groups are wider than the engine's: rewrites a row so that it
    * sorts just before its group. */
@@ -72,13 +72,13 @@ static ALWAYS_INLINE void row_prefetch(const struct row *row) {
   __builtin_prefetch(row->bytes + row->size + sizeof(ovc_t));
 }
 
-static inline uint32_t row_key_size(enum row_layout layout, uint32_t size, uint32_t mark) {
-  return layout == ROW_COMPARED ? mark : size;
+static inline uint32_t row_key_size(enum row_kind kind, uint32_t size, uint32_t key_end) {
+  return kind == ROW_COMPARED ? key_end : size;
 }
 
 /* Not for ROW_WHOLE. */
 static inline struct span row_payload(const struct row *row) {
-  return span_after((struct span){row->bytes, row->size}, (size_t)row->mark + ROW_SEQUENCE_SIZE);
+  return span_after((struct span){row->bytes, row->size}, (size_t)row->key_end + ROW_SEQUENCE_SIZE);
 }
 
 /* Writes two bytes more than the number takes. */

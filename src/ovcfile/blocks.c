@@ -65,16 +65,16 @@ static size_t take_record(struct block_encoder *encoder, struct span record, boo
 
 static void add_row(struct buffer *streams, struct span record, struct span before, size_t offset) {
   const size_t shared = bytes_mismatch(record.bytes, before.bytes, 0, size_min(record.size, before.size));
-  wire_put(&streams[ROW_OFFSETS], offset);
-  wire_put(&streams[ROW_SIZES], shared);
-  wire_put(&streams[ROW_SIZES], record.size - shared);
+  varint_put(&streams[ROW_OFFSETS], offset);
+  varint_put(&streams[ROW_SIZES], shared);
+  varint_put(&streams[ROW_SIZES], record.size - shared);
   buffer_append_quickly(&streams[ROW_TEXT], span_after(record, shared));
 }
 
 static void end_runs(struct block_encoder *encoder, size_t offset, size_t row) {
   for (size_t column = offset; column < encoder->columns->count; column++) {
     if (row > 0)
-      wire_put(&encoder->streams[STREAMS_PER_COLUMN * column + RUN_LENGTHS], row - encoder->run_starts[column]);
+      varint_put(&encoder->streams[STREAMS_PER_COLUMN * column + RUN_LENGTHS], row - encoder->run_starts[column]);
     encoder->run_starts[column] = row;
   }
 }
@@ -84,7 +84,7 @@ static void add_to_columns(struct block_encoder *encoder, size_t offset, size_t 
   end_runs(encoder, offset, row);
   for (size_t column = offset; column <= count; column++) {
     struct buffer *const streams = &encoder->streams[STREAMS_PER_COLUMN * column];
-    wire_put(&streams[column < count ? (size_t)RUN_VALUES : (size_t)REST_SIZES], encoder->values[column].size);
+    varint_put(&streams[column < count ? (size_t)RUN_VALUES : (size_t)REST_SIZES], encoder->values[column].size);
     buffer_append_quickly(&streams[column < count ? (size_t)RUN_VALUES : (size_t)REST_TEXT],
                           buffer_span(&encoder->values[column]));
   }
@@ -94,7 +94,7 @@ struct span block_encode(struct block_encoder *encoder, enum section_kind kind, 
   const size_t streams = stream_count(encoder->columns, kind);
   for (size_t i = 0; i < streams; i++) encoder->streams[i].size = 0;
   struct scanner scanner;
-  scanner_start(&scanner, &encoder->columns->format, text);
+  scanner_start(&scanner, &encoder->columns->dialect, text);
   size_t rows = 0;
   for (struct span record, before = span_first(text, 0); scanner_next_line(&scanner, &record);
        before = record, rows++) {
@@ -106,15 +106,15 @@ struct span block_encode(struct block_encoder *encoder, enum section_kind kind, 
   }
   if (kind == SECTION_COLUMNS) end_runs(encoder, 0, rows);
   encoder->body.size = 0;
-  wire_put(&encoder->body, rows);
-  wire_put(&encoder->body, text.size);
-  for (size_t i = 0; i < streams; i++) wire_put_text(&encoder->body, buffer_span(&encoder->streams[i]));
+  varint_put(&encoder->body, rows);
+  varint_put(&encoder->body, text.size);
+  for (size_t i = 0; i < streams; i++) varint_put_text(&encoder->body, buffer_span(&encoder->streams[i]));
   return buffer_span(&encoder->body);
 }
 
 struct decoding {
   const struct key_columns *columns;
-  struct wire *streams;
+  struct varint_reader *streams;
   size_t rows;
   size_t end; /* what the text's size must come to */
   struct buffer *text;
@@ -123,21 +123,21 @@ struct decoding {
 
 static ALWAYS_INLINE void end_record(const struct decoding *decoding, size_t keys, size_t bytes) {
   const struct record_offset offset = {(uint32_t)keys, (uint32_t)bytes};
-  buffer_append_byte(decoding->text, decoding->columns->format.terminator);
+  buffer_append_byte(decoding->text, decoding->columns->dialect.terminator);
   if (!decoding->offsets) return;
   memcpy(buffer_reserve(decoding->offsets, sizeof offset), &offset, sizeof offset);
   decoding->offsets->size += sizeof offset;
 }
 
 static bool decode_rows(const struct decoding *decoding) {
-  struct wire *const streams = decoding->streams;
+  struct varint_reader *const streams = decoding->streams;
   struct buffer *const text = decoding->text;
   size_t size_before = 0;
   size_t row = 0;
   for (; row < decoding->rows && text->size < decoding->end; row++) {
-    const size_t keys = wire_get_size(&streams[ROW_OFFSETS], row > 0 ? decoding->columns->count : 0);
-    const size_t shared = wire_get_size(&streams[ROW_SIZES], size_before);
-    const struct span rest = wire_get_bytes(&streams[ROW_TEXT], wire_get_size(&streams[ROW_SIZES], RECORD_SIZE_LIMIT));
+    const size_t keys = varint_get_size(&streams[ROW_OFFSETS], row > 0 ? decoding->columns->count : 0);
+    const size_t shared = varint_get_size(&streams[ROW_SIZES], size_before);
+    const struct span rest = varint_get_bytes(&streams[ROW_TEXT], varint_get_size(&streams[ROW_SIZES], RECORD_SIZE_LIMIT));
     uint8_t *const at = buffer_reserve(text, shared);
     if (shared > 0) memcpy(at, at - size_before - 1, shared);
     text->size += shared;
@@ -155,7 +155,7 @@ struct run_cursor {
 
 static bool decode_columns(const struct decoding *decoding) {
   const size_t count = decoding->columns->count;
-  struct wire *const rest = &decoding->streams[STREAMS_PER_COLUMN * count];
+  struct varint_reader *const rest = &decoding->streams[STREAMS_PER_COLUMN * count];
   struct run_cursor *const runs = memory_allocate_zeroed(count, sizeof *runs);
   struct span *const values = memory_allocate_zeroed(count + 1, sizeof *values);
   bool valid = count > 0;
@@ -164,12 +164,12 @@ static bool decode_columns(const struct decoding *decoding) {
     size_t offset = 0;
     for (; offset < count && runs[offset].end > row; offset++) values[offset] = runs[offset].value;
     for (size_t column = offset; column < count; column++) {
-      struct wire *const streams = &decoding->streams[STREAMS_PER_COLUMN * column];
+      struct varint_reader *const streams = &decoding->streams[STREAMS_PER_COLUMN * column];
       valid &= runs[column].end == row;
-      runs[column].end = row + wire_get_size(&streams[RUN_LENGTHS], decoding->rows - row);
-      values[column] = runs[column].value = wire_get_text(&streams[RUN_VALUES]);
+      runs[column].end = row + varint_get_size(&streams[RUN_LENGTHS], decoding->rows - row);
+      values[column] = runs[column].value = varint_get_text(&streams[RUN_VALUES]);
     }
-    values[count] = wire_get_bytes(&rest[REST_TEXT], wire_get_size(&rest[REST_SIZES], RECORD_SIZE_LIMIT));
+    values[count] = varint_get_bytes(&rest[REST_TEXT], varint_get_size(&rest[REST_SIZES], RECORD_SIZE_LIMIT));
     key_columns_join(decoding->columns, values, decoding->text);
     end_record(decoding, offset, 0);
   }
@@ -180,18 +180,18 @@ static bool decode_columns(const struct decoding *decoding) {
 
 bool block_decode(const struct key_columns *columns, enum section_kind kind, struct span body, struct buffer *text,
                   struct buffer *offsets) {
-  struct wire in = {.rest = body};
+  struct varint_reader in = {.rest = body};
   const size_t streams = stream_count(columns, kind);
   struct decoding decoding = {.columns = columns,
                               .streams = memory_allocate_zeroed(streams, sizeof *decoding.streams),
                               .text = text,
                               .offsets = offsets};
-  decoding.rows = wire_get_size(&in, size_min(body.size, BLOCK_TEXT_SIZE));
-  decoding.end = text->size + wire_get_size(&in, BLOCK_TEXT_SIZE + RECORD_SIZE_LIMIT + 1);
-  for (size_t i = 0; i < streams; i++) decoding.streams[i].rest = wire_get_text(&in);
-  bool valid = wire_is_finished(&in) && decoding.rows > 0 &&
+  decoding.rows = varint_get_size(&in, size_min(body.size, BLOCK_TEXT_SIZE));
+  decoding.end = text->size + varint_get_size(&in, BLOCK_TEXT_SIZE + RECORD_SIZE_LIMIT + 1);
+  for (size_t i = 0; i < streams; i++) decoding.streams[i].rest = varint_get_text(&in);
+  bool valid = varint_is_finished(&in) && decoding.rows > 0 &&
                (kind == SECTION_ROWS ? decode_rows(&decoding) : decode_columns(&decoding));
-  for (size_t i = 0; i < streams; i++) valid &= wire_is_finished(&decoding.streams[i]);
+  for (size_t i = 0; i < streams; i++) valid &= varint_is_finished(&decoding.streams[i]);
   free(decoding.streams);
   return valid && text->size == decoding.end;
 }

@@ -26,7 +26,7 @@ void block_encoder_destroy(struct block_encoder *encoder);
 struct span block_encode(struct block_encoder *encoder, enum section_kind kind, struct span text);
 
 /* Appends the records to `text` and, if that is not NULL, a struct record_offset for each to `offsets`. The body has
- * slack. Returns false if it is invalid. */
+ * padding. Returns false if it is invalid. */
 bool block_decode(const struct key_columns *columns, enum section_kind kind, struct span body, struct buffer *text,
                   struct buffer *offsets);
 

@@ -39,27 +39,27 @@ void index_add(struct index *index, uint64_t position, uint64_t block, struct sp
 }
 
 void index_write(const struct index *index, struct buffer *out) {
-  wire_put(out, index->text_size);
-  wire_put(out, index->count);
+  varint_put(out, index->text_size);
+  varint_put(out, index->count);
   for (size_t i = 0; i < index->count; i++) {
     const struct index_entry *const entry = &index->entries[i];
-    wire_put(out, entry->position - (i ? entry[-1].position : 0));
-    wire_put(out, entry->block - (i ? entry[-1].block : 0));
-    wire_put_text(out, buffer_span(&entry->record));
+    varint_put(out, entry->position - (i ? entry[-1].position : 0));
+    varint_put(out, entry->block - (i ? entry[-1].block : 0));
+    varint_put_text(out, buffer_span(&entry->record));
   }
 }
 
 bool index_read(struct index *index, struct span bytes) {
-  struct wire in = {.rest = bytes};
-  index->text_size = wire_get(&in, INT64_MAX);
+  struct varint_reader in = {.rest = bytes};
+  index->text_size = varint_get(&in, INT64_MAX);
   uint64_t position = 0;
   uint64_t block = 0;
-  for (size_t count = wire_get_size(&in, bytes.size); count > 0 && !in.failed; count--) {
-    position += wire_get(&in, index->text_size - position);
-    block += wire_get(&in, INT64_MAX - block);
-    append(index, position, block, wire_get_text(&in));
+  for (size_t count = varint_get_size(&in, bytes.size); count > 0 && !in.failed; count--) {
+    position += varint_get(&in, index->text_size - position);
+    block += varint_get(&in, INT64_MAX - block);
+    append(index, position, block, varint_get_text(&in));
   }
-  return wire_is_finished(&in);
+  return varint_is_finished(&in);
 }
 
 void index_release(struct index *index) {

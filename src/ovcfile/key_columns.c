@@ -5,8 +5,8 @@
 /* Part of the format: keys on later fields than this have no columns. */
 enum { MOST_FIELDS = 4096 };
 
-struct key_columns key_columns_make(const struct ordering *ordering, const struct record_format *format) {
-  struct key_columns columns = {.format = *format, .count = ordering->key_count, .owner_count = 1};
+struct key_columns key_columns_make(const struct ordering *ordering, const struct dialect *dialect) {
+  struct key_columns columns = {.dialect = *dialect, .count = ordering->key_count, .owner_count = 1};
   for (size_t i = 0; i < columns.count; i++) {
     const struct key *const key = &ordering->keys[i];
     const size_t last = key->last_field == KEY_TO_END ? key->first_field : key->last_field;
@@ -26,15 +26,15 @@ struct key_columns key_columns_make(const struct ordering *ordering, const struc
 
 void key_columns_release(struct key_columns *columns) { free(columns->owners); }
 
-static ALWAYS_INLINE size_t piece_size(const struct record_format *format, struct span text, bool is_first) {
+static ALWAYS_INLINE size_t piece_size(const struct dialect *dialect, struct span text, bool is_first) {
   size_t size = !is_first && text.size > 0;
-  if (format->separator == SEPARATOR_BLANKS) {
+  if (dialect->separator == SEPARATOR_BLANKS) {
     size = text.size - span_skip_blanks(text).size;
     while (size < text.size && !byte_is_blank(text.bytes[size])) size++;
     return size;
   }
-  const uint8_t separator = (uint8_t)format->separator;
-  if (format->csv && csv_is_quoted(span_after(text, size)))
+  const uint8_t separator = (uint8_t)dialect->separator;
+  if (dialect->csv && csv_is_quoted(span_after(text, size)))
     return size + csv_cell_size(span_after(text, size), separator);
   for (; size < text.size; size += BYTES_WINDOW) {
     const uint32_t found = bytes_match(text.bytes + size, separator);
@@ -46,7 +46,7 @@ static ALWAYS_INLINE size_t piece_size(const struct record_format *format, struc
 /* Moves a field's piece from the front of `from` to the end of `to`. */
 static ALWAYS_INLINE void move_piece(const struct key_columns *columns, size_t field, struct span *from,
                                      struct buffer *to) {
-  const size_t size = field + 1 < columns->owner_count ? piece_size(&columns->format, *from, field == 0) : from->size;
+  const size_t size = field + 1 < columns->owner_count ? piece_size(&columns->dialect, *from, field == 0) : from->size;
   buffer_append_quickly(to, span_first(*from, size));
   *from = span_after(*from, size);
 }

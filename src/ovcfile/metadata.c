@@ -8,133 +8,133 @@
 #include <stdlib.h>
 
 /* A description that was read, and the strings that it points to. */
-struct read_description {
-  struct description description; /* first, so that the two convert */
+struct read_metadata {
+  struct metadata metadata; /* first, so that the two convert */
   char *date_format;
   char *locale_rules;
 };
 
-static void write_heading(const struct heading *heading, struct buffer *out) {
-  const struct record_format *const format = &heading->format;
-  const uint64_t numbers[] = {format->terminator, (unsigned)(format->separator + 1), format->csv,
-                              format->crlf,       format->skips_blank_lines,         heading->encoding};
-  for (size_t i = 0; i < COUNT_OF(numbers); i++) wire_put(out, numbers[i]);
-  wire_put_text(out, buffer_span(&heading->text));
-  const uint64_t places[] = {heading->comments_end, heading->comments_start, heading->has_names, heading->names_end,
-                             heading->names_start};
-  for (size_t i = 0; i < COUNT_OF(places); i++) wire_put(out, places[i]);
+static void write_header(const struct header *header, struct buffer *out) {
+  const struct dialect *const dialect = &header->dialect;
+  const uint64_t numbers[] = {dialect->terminator, (unsigned)(dialect->separator + 1), dialect->csv,
+                              dialect->crlf,       dialect->skips_blank_lines,         header->encoding};
+  for (size_t i = 0; i < COUNT_OF(numbers); i++) varint_put(out, numbers[i]);
+  varint_put_text(out, buffer_span(&header->text));
+  const uint64_t places[] = {header->comments_end, header->comments_start, header->has_names, header->names_end,
+                             header->names_start};
+  for (size_t i = 0; i < COUNT_OF(places); i++) varint_put(out, places[i]);
 }
 
-static void read_heading(struct wire *in, struct heading *heading) {
-  struct record_format *const format = &heading->format;
-  format->terminator = (uint8_t)wire_get(in, UINT8_MAX);
-  format->separator = (int)wire_get(in, UINT8_MAX + 1) - 1;
-  format->csv = wire_get(in, 1);
-  format->crlf = wire_get(in, format->csv);
-  format->skips_blank_lines = wire_get(in, format->csv);
-  heading->encoding = (enum text_encoding)wire_get(in, ENCODING_UTF16_BIG);
-  buffer_append(&heading->text, wire_get_text(in));
-  heading->comments_end = wire_get_size(in, heading->text.size);
-  heading->comments_start = wire_get_size(in, heading->comments_end);
-  heading->has_names = wire_get(in, 1);
-  heading->names_end = wire_get_size(in, heading->text.size);
-  heading->names_start = wire_get_size(in, heading->names_end);
-  in->failed |= format->csv && (format->separator == SEPARATOR_BLANKS || format->separator == '"');
-  if (heading->has_names && !in->failed) heading->width = fields_count(format, heading_names_row(heading));
+static void read_header(struct varint_reader *in, struct header *header) {
+  struct dialect *const dialect = &header->dialect;
+  dialect->terminator = (uint8_t)varint_get(in, UINT8_MAX);
+  dialect->separator = (int)varint_get(in, UINT8_MAX + 1) - 1;
+  dialect->csv = varint_get(in, 1);
+  dialect->crlf = varint_get(in, dialect->csv);
+  dialect->skips_blank_lines = varint_get(in, dialect->csv);
+  header->encoding = (enum text_encoding)varint_get(in, ENCODING_UTF16_BIG);
+  buffer_append(&header->text, varint_get_text(in));
+  header->comments_end = varint_get_size(in, header->text.size);
+  header->comments_start = varint_get_size(in, header->comments_end);
+  header->has_names = varint_get(in, 1);
+  header->names_end = varint_get_size(in, header->text.size);
+  header->names_start = varint_get_size(in, header->names_end);
+  in->failed |= dialect->csv && (dialect->separator == SEPARATOR_BLANKS || dialect->separator == '"');
+  if (header->has_names && !in->failed) header->width = fields_count(dialect, header_names_row(header));
 }
 
 static void write_notation(const struct notation *notation, struct buffer *out) {
-  wire_put(out, notation->decimal_mark);
-  wire_put(out, notation->mark_is_given);
-  wire_put(out, notation->day_order);
+  varint_put(out, notation->decimal_mark);
+  varint_put(out, notation->mark_is_given);
+  varint_put(out, notation->day_order);
 }
 
-static void read_notation(struct wire *in, struct notation *notation) {
-  notation->decimal_mark = (uint8_t)wire_get(in, UINT8_MAX);
-  notation->mark_is_given = wire_get(in, 1);
-  notation->day_order = (enum day_order)wire_get(in, MONTH_FIRST);
+static void read_notation(struct varint_reader *in, struct notation *notation) {
+  notation->decimal_mark = (uint8_t)varint_get(in, UINT8_MAX);
+  notation->mark_is_given = varint_get(in, 1);
+  notation->day_order = (enum day_order)varint_get(in, MONTH_FIRST);
 }
 
 static void write_ordering(const struct ordering *ordering, struct buffer *out) {
-  wire_put(out, ordering->key_count);
+  varint_put(out, ordering->key_count);
   for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
     const uint64_t numbers[] = {key->first_field, key->skipped, key->last_field == KEY_TO_END ? 0 : key->last_field + 1,
                                 key->taken, key->flags};
-    for (size_t i = 0; i < COUNT_OF(numbers); i++) wire_put(out, numbers[i]);
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) varint_put(out, numbers[i]);
     write_notation(&key->notation, out);
   }
-  wire_put(out, ordering->compares_lines);
-  wire_put(out, ordering->reverses_lines);
-  wire_put_text(out, span_of_string(ordering->date_format ? ordering->date_format : ""));
-  wire_put(out, ordering->salt.is_chosen);
+  varint_put(out, ordering->compares_lines);
+  varint_put(out, ordering->reverses_lines);
+  varint_put_text(out, span_of_string(ordering->date_format ? ordering->date_format : ""));
+  varint_put(out, ordering->salt.is_chosen);
   buffer_append(out, (struct span){ordering->salt.bytes, RANDOM_SALT_SIZE});
 }
 
-static char *read_string(struct wire *in) {
+static char *read_string(struct varint_reader *in) {
   struct buffer string = {0};
-  buffer_append(&string, wire_get_text(in));
+  buffer_append(&string, varint_get_text(in));
   return buffer_take_string(&string);
 }
 
-static void read_ordering(struct wire *in, struct read_description *read) {
-  struct ordering *const ordering = &read->description.ordering;
-  ordering->key_count = wire_get_size(in, in->rest.size / 8);
+static void read_ordering(struct varint_reader *in, struct read_metadata *read) {
+  struct ordering *const ordering = &read->metadata.ordering;
+  ordering->key_count = varint_get_size(in, in->rest.size / 8);
   ordering->keys = memory_allocate_zeroed(ordering->key_count, sizeof *ordering->keys);
   for (struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
-    key->first_field = wire_get_size(in, SIZE_MAX);
-    key->skipped = wire_get_size(in, SIZE_MAX);
-    key->last_field = wire_get_size(in, SIZE_MAX) - 1;
-    key->taken = wire_get_size(in, key->last_field == KEY_TO_END ? 0 : SIZE_MAX);
-    key->flags = (unsigned)wire_get(in, KEY_ALL_FLAGS);
+    key->first_field = varint_get_size(in, SIZE_MAX);
+    key->skipped = varint_get_size(in, SIZE_MAX);
+    key->last_field = varint_get_size(in, SIZE_MAX) - 1;
+    key->taken = varint_get_size(in, key->last_field == KEY_TO_END ? 0 : SIZE_MAX);
+    key->flags = (unsigned)varint_get(in, KEY_ALL_FLAGS);
     read_notation(in, &key->notation);
     in->failed |=
-        read->description.heading.format.csv && key->last_field != KEY_TO_END && key->last_field != key->first_field;
+        read->metadata.header.dialect.csv && key->last_field != KEY_TO_END && key->last_field != key->first_field;
   }
-  ordering->compares_lines = wire_get(in, 1);
-  ordering->reverses_lines = wire_get(in, 1);
+  ordering->compares_lines = varint_get(in, 1);
+  ordering->reverses_lines = varint_get(in, 1);
   read->date_format = read_string(in);
   ordering->date_format = *read->date_format ? read->date_format : NULL;
-  ordering->salt.is_chosen = wire_get(in, 1);
-  const struct span salt = wire_get_bytes(in, RANDOM_SALT_SIZE);
+  ordering->salt.is_chosen = varint_get(in, 1);
+  const struct span salt = varint_get_bytes(in, RANDOM_SALT_SIZE);
   memcpy(ordering->salt.bytes, salt.bytes, salt.size);
 }
 
-void description_write(const struct description *description, struct buffer *out) {
-  write_heading(&description->heading, out);
-  write_ordering(&description->ordering, out);
-  wire_put(out, description->is_unique);
-  wire_put_text(out, span_of_string(description->locale_rules));
-  wire_put(out, description->notation_count);
-  for (size_t i = 0; i < description->notation_count; i++) {
-    wire_put(out, description->notations[i].field);
-    write_notation(&description->notations[i].notation, out);
+void metadata_write(const struct metadata *metadata, struct buffer *out) {
+  write_header(&metadata->header, out);
+  write_ordering(&metadata->ordering, out);
+  varint_put(out, metadata->is_unique);
+  varint_put_text(out, span_of_string(metadata->locale_rules));
+  varint_put(out, metadata->notation_count);
+  for (size_t i = 0; i < metadata->notation_count; i++) {
+    varint_put(out, metadata->notations[i].field);
+    write_notation(&metadata->notations[i].notation, out);
   }
 }
 
-struct description *description_read(struct span bytes) {
-  struct wire in = {.rest = bytes};
-  struct read_description *const read = memory_allocate_zeroed(1, sizeof *read);
-  struct description *const description = &read->description;
-  read_heading(&in, &description->heading);
+struct metadata *metadata_read(struct span bytes) {
+  struct varint_reader in = {.rest = bytes};
+  struct read_metadata *const read = memory_allocate_zeroed(1, sizeof *read);
+  struct metadata *const metadata = &read->metadata;
+  read_header(&in, &metadata->header);
   read_ordering(&in, read);
-  description->is_unique = wire_get(&in, 1);
-  description->locale_rules = read->locale_rules = read_string(&in);
-  description->notation_count = wire_get_size(&in, in.rest.size / 4);
-  description->notations = memory_allocate_zeroed(description->notation_count, sizeof *description->notations);
-  for (size_t i = 0; i < description->notation_count; i++) {
-    description->notations[i].field = wire_get_size(&in, SIZE_MAX);
-    read_notation(&in, &description->notations[i].notation);
+  metadata->is_unique = varint_get(&in, 1);
+  metadata->locale_rules = read->locale_rules = read_string(&in);
+  metadata->notation_count = varint_get_size(&in, in.rest.size / 4);
+  metadata->notations = memory_allocate_zeroed(metadata->notation_count, sizeof *metadata->notations);
+  for (size_t i = 0; i < metadata->notation_count; i++) {
+    metadata->notations[i].field = varint_get_size(&in, SIZE_MAX);
+    read_notation(&in, &metadata->notations[i].notation);
   }
-  if (wire_is_finished(&in)) return description;
-  description_destroy(description);
+  if (varint_is_finished(&in)) return metadata;
+  metadata_destroy(metadata);
   return NULL;
 }
 
-void description_destroy(struct description *description) {
-  struct read_description *const read = (void *)description;
-  heading_release(&description->heading);
-  free(description->ordering.keys);
-  free(description->notations);
+void metadata_destroy(struct metadata *metadata) {
+  struct read_metadata *const read = (void *)metadata;
+  header_release(&metadata->header);
+  free(metadata->ordering.keys);
+  free(metadata->notations);
   free(read->date_format);
   free(read->locale_rules);
   free(read);
@@ -168,7 +168,7 @@ static uint32_t month_checksum(const struct key_locale *locale) {
 
 static const char *comma(const struct buffer *list) { return list->size > 0 ? ", " : ""; }
 
-char *description_locale_rules(const struct ordering *ordering) {
+char *metadata_locale_rules(const struct ordering *ordering) {
   const struct key_locale *const locale = ordering->locale;
   struct buffer rules = {0};
   bool has_text = ordering->compares_lines;

@@ -1,4 +1,4 @@
-/* What a sorted file says about itself: its record format, its heading and its order. */
+/* What a sorted file says about itself: its record format, its header and its order. */
 #ifndef OVCSORT_OVCFILE_METADATA_H
 #define OVCSORT_OVCFILE_METADATA_H
 
@@ -11,24 +11,24 @@ struct column_notation {
   struct notation notation;
 };
 
-struct description {
-  struct heading heading;
+struct metadata {
+  struct header header;
   struct ordering ordering; /* without `locale` and `labels` */
   bool is_unique;           /* no two records have equal keys */
-  const char *locale_rules; /* see description_locale_rules */
+  const char *locale_rules; /* see metadata_locale_rules */
   struct column_notation *notations;
   size_t notation_count;
 };
 
-void description_write(const struct description *description, struct buffer *out);
+void metadata_write(const struct metadata *metadata, struct buffer *out);
 
 /* Returns NULL if the bytes are no description. */
-struct description *description_read(struct span bytes);
+struct metadata *metadata_read(struct span bytes);
 
 /* Only for one that was read. */
-void description_destroy(struct description *description);
+void metadata_destroy(struct metadata *metadata);
 
 /* Names those parts of the current locale on which the order depends. The caller frees it. */
-char *description_locale_rules(const struct ordering *ordering);
+char *metadata_locale_rules(const struct ordering *ordering);
 
 #endif

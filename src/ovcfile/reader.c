@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-struct stored_reader {
+struct ovcfile_reader {
   struct source_decoder decoder; /* first, so that the two convert */
   struct section_reader sections;
   struct key_columns columns;
@@ -12,13 +12,13 @@ struct stored_reader {
   struct offset_queue *queue; /* or NULL */
 };
 
-static void seek(struct stored_reader *reader, uint64_t offset) {
+static void seek(struct ovcfile_reader *reader, uint64_t offset) {
   source_seek(reader->sections.source, offset, UINT64_MAX);
   reader->sections.offset = offset;
 }
 
 /* Returns the offset of the index. */
-static uint64_t read_end(struct stored_reader *reader, uint64_t *text_size) {
+static uint64_t read_end(struct ovcfile_reader *reader, uint64_t *text_size) {
   struct section_reader *const sections = &reader->sections;
   if (section_read(sections) != SECTION_END || sections->body.size != SECTION_END_BODY_SIZE)
     section_report_damage(sections, "its last block is missing");
@@ -27,7 +27,7 @@ static uint64_t read_end(struct stored_reader *reader, uint64_t *text_size) {
 }
 
 /* The index has just been read. */
-static void check_end(struct stored_reader *reader) {
+static void check_end(struct ovcfile_reader *reader) {
   struct section_reader *const sections = &reader->sections;
   const uint64_t index_offset = sections->section_offset;
   uint64_t text_size;
@@ -39,7 +39,7 @@ static void check_end(struct stored_reader *reader) {
 }
 
 static bool decode(struct source_decoder *decoder, struct buffer *text) {
-  struct stored_reader *const reader = (void *)decoder;
+  struct ovcfile_reader *const reader = (void *)decoder;
   struct section_reader *const sections = &reader->sections;
   if (sections->offset > reader->last_block) return false;
   const enum section_kind kind = section_read(sections);
@@ -61,7 +61,7 @@ static bool decode(struct source_decoder *decoder, struct buffer *text) {
 }
 
 static void close_reader(struct source_decoder *decoder) {
-  struct stored_reader *const reader = (void *)decoder;
+  struct ovcfile_reader *const reader = (void *)decoder;
   source_close(reader->sections.source);
   codec_release(&reader->sections.codec);
   buffer_release(&reader->sections.body);
@@ -69,27 +69,27 @@ static void close_reader(struct source_decoder *decoder) {
   free(reader);
 }
 
-struct stored_reader *stored_reader_attach(struct source *source, struct description **description) {
+struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metadata **metadata) {
   if (!section_has_signature(source)) return NULL;
-  struct stored_reader *const reader = memory_allocate(sizeof *reader);
-  *reader = (struct stored_reader){.decoder = {decode, close_reader}, .last_block = UINT64_MAX};
+  struct ovcfile_reader *const reader = memory_allocate(sizeof *reader);
+  *reader = (struct ovcfile_reader){.decoder = {decode, close_reader}, .last_block = UINT64_MAX};
   struct section_reader *const sections = &reader->sections;
   sections->source = source_decode(source, &reader->decoder);
   section_read_signature(sections);
-  *description = section_read(sections) == SECTION_DESCRIPTION ? description_read(buffer_span(&sections->body)) : NULL;
-  if (!*description) section_report_damage(sections, "its description is invalid");
-  source->format = (*description)->heading.format;
-  reader->columns = key_columns_make(&(*description)->ordering, &source->format);
+  *metadata = section_read(sections) == SECTION_DESCRIPTION ? metadata_read(buffer_span(&sections->body)) : NULL;
+  if (!*metadata) section_report_damage(sections, "its description is invalid");
+  source->dialect = (*metadata)->header.dialect;
+  reader->columns = key_columns_make(&(*metadata)->ordering, &source->dialect);
   return reader;
 }
 
-void stored_reader_keep_offsets(struct stored_reader *reader, struct offset_queue *queue) {
+void ovcfile_reader_keep_offsets(struct ovcfile_reader *reader, struct offset_queue *queue) {
   if (reader->text_size == 0) reader->queue = queue;
 }
 
-bool stored_reader_can_seek(const struct stored_reader *reader) { return reader->sections.source->seekable; }
+bool ovcfile_reader_can_seek(const struct ovcfile_reader *reader) { return reader->sections.source->seekable; }
 
-struct index stored_reader_read_index(struct stored_reader *reader) {
+struct index ovcfile_reader_read_index(struct ovcfile_reader *reader) {
   struct section_reader *const sections = &reader->sections;
   const uint64_t resume = sections->offset;
   const uint64_t size = sections->source->size;
@@ -107,7 +107,7 @@ struct index stored_reader_read_index(struct stored_reader *reader) {
   return index;
 }
 
-void stored_reader_select(struct stored_reader *reader, uint64_t first_block, uint64_t last_block) {
+void ovcfile_reader_select(struct ovcfile_reader *reader, uint64_t first_block, uint64_t last_block) {
   if (first_block > 0) seek(reader, first_block);
   reader->last_block = last_block;
   reader->is_partial = true;

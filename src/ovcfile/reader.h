@@ -7,11 +7,11 @@
 #include "ovcfile/metadata.h"
 
 /* What an open one takes, roughly. */
-#define STORED_READER_MEMORY MIB
+#define OVCFILE_READER_MEMORY MIB
 
 /* If the source is a sorted file, makes it yield that file's records; else returns NULL. Closing the source frees
  * the reader. The description is the caller's to destroy. */
-struct stored_reader *stored_reader_attach(struct source *source, struct description **description);
+struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metadata **metadata);
 
 /* The offsets of records that have been read, oldest first. All zero is an empty queue. */
 struct offset_queue {
@@ -20,7 +20,7 @@ struct offset_queue {
 };
 
 /* Makes the reader add each record's offset to the queue, unless it has read some already. */
-void stored_reader_keep_offsets(struct stored_reader *reader, struct offset_queue *queue);
+void ovcfile_reader_keep_offsets(struct ovcfile_reader *reader, struct offset_queue *queue);
 
 /* Returns zeros, which are always true, if the queue is empty. */
 static inline struct record_offset offset_queue_take(struct offset_queue *queue) {
@@ -32,10 +32,10 @@ static inline struct record_offset offset_queue_take(struct offset_queue *queue)
 }
 
 /* The rest are for a regular file of which no record has been read. */
-bool stored_reader_can_seek(const struct stored_reader *reader);
-struct index stored_reader_read_index(struct stored_reader *reader);
+bool ovcfile_reader_can_seek(const struct ovcfile_reader *reader);
+struct index ovcfile_reader_read_index(struct ovcfile_reader *reader);
 
 /* Limits it to the blocks with these offsets and those between. 0 and UINT64_MAX set no limit. */
-void stored_reader_select(struct stored_reader *reader, uint64_t first_block, uint64_t last_block);
+void ovcfile_reader_select(struct ovcfile_reader *reader, uint64_t first_block, uint64_t last_block);
 
 #endif

@@ -21,7 +21,7 @@ struct packer {
   struct codec codec;
 };
 
-struct stored_writer {
+struct ovcfile_writer {
   struct section_writer sections;
   enum section_kind kind;
   struct key_columns columns;
@@ -34,7 +34,7 @@ struct stored_writer {
   atomic_size_t next_to_pack;
 };
 
-static void write_body(struct stored_writer *writer, enum section_kind kind, struct buffer *body) {
+static void write_body(struct ovcfile_writer *writer, enum section_kind kind, struct buffer *body) {
   struct packed_body packed = {0};
   section_pack(&packed, buffer_span(body), &writer->packers[0].codec);
   section_write(&writer->sections, kind, buffer_span(&packed.bytes), packed.size);
@@ -42,37 +42,37 @@ static void write_body(struct stored_writer *writer, enum section_kind kind, str
   buffer_release(body);
 }
 
-struct stored_writer *stored_writer_create(const struct description *description, enum section_kind kind,
+struct ovcfile_writer *ovcfile_writer_create(const struct metadata *metadata, enum section_kind kind,
                                            size_t threads, struct sink sink) {
-  struct stored_writer *const writer = memory_allocate(sizeof *writer);
+  struct ovcfile_writer *const writer = memory_allocate(sizeof *writer);
   const size_t block_count = threads > 1 ? threads * BLOCKS_PER_THREAD : 1;
-  *writer = (struct stored_writer){.sections = {.sink = sink},
+  *writer = (struct ovcfile_writer){.sections = {.sink = sink},
                                    .kind = kind,
-                                   .columns = key_columns_make(&description->ordering, &description->heading.format),
+                                   .columns = key_columns_make(&metadata->ordering, &metadata->header.dialect),
                                    .packers = memory_allocate_zeroed(threads, sizeof *writer->packers),
                                    .threads = threads,
                                    .blocks = memory_allocate_zeroed(block_count, sizeof *writer->blocks),
                                    .block_count = block_count};
   for (size_t i = 0; i < threads; i++) writer->packers[i].encoder = block_encoder_create(&writer->columns);
   struct buffer body = {0};
-  description_write(description, &body);
+  metadata_write(metadata, &body);
   section_write_signature(&writer->sections);
   write_body(writer, SECTION_DESCRIPTION, &body);
   return writer;
 }
 
 static void pack_blocks(void *context, size_t thread) {
-  struct stored_writer *const writer = context;
+  struct ovcfile_writer *const writer = context;
   struct packer *const packer = &writer->packers[thread];
   for (size_t i; (i = writer->next_to_pack++) < writer->full_blocks;)
     section_pack(&writer->blocks[i].packed,
                  block_encode(packer->encoder, writer->kind, buffer_span(&writer->blocks[i].text)), &packer->codec);
 }
 
-static void index_block(struct stored_writer *writer, struct span text) {
+static void index_block(struct ovcfile_writer *writer, struct span text) {
   struct index *const index = &writer->index;
   struct scanner scanner;
-  scanner_start(&scanner, &writer->columns.format, text);
+  scanner_start(&scanner, &writer->columns.dialect, text);
   for (struct span record;
        index->next_position < index->text_size + text.size && scanner_next_line(&scanner, &record);) {
     const uint64_t position = index->text_size + (uint64_t)(record.bytes - text.bytes);
@@ -81,9 +81,9 @@ static void index_block(struct stored_writer *writer, struct span text) {
   index->text_size += text.size;
 }
 
-static void write_full_blocks(struct stored_writer *writer) {
+static void write_full_blocks(struct ovcfile_writer *writer) {
   writer->next_to_pack = 0;
-  team_run(size_clamp(writer->full_blocks, 1, writer->threads), pack_blocks, writer);
+  thread_group_run(size_clamp(writer->full_blocks, 1, writer->threads), pack_blocks, writer);
   for (struct pending_block *block = writer->blocks; block < writer->blocks + writer->full_blocks; block++) {
     index_block(writer, buffer_span(&block->text));
     section_write(&writer->sections, writer->kind, buffer_span(&block->packed.bytes), block->packed.size);
@@ -93,19 +93,19 @@ static void write_full_blocks(struct stored_writer *writer) {
 }
 
 /* The size of the fewest records that take at least `wanted` bytes, or of all if they take fewer. */
-static size_t size_reaching(const struct record_format *format, struct span text, size_t wanted) {
+static size_t size_reaching(const struct dialect *dialect, struct span text, size_t wanted) {
   if (text.size <= wanted) return text.size;
-  const size_t before = scanner_whole_size(format, span_first(text, wanted - 1), 0);
+  const size_t before = scanner_whole_size(dialect, span_first(text, wanted - 1), 0);
   struct scanner scanner;
   struct span record;
-  scanner_start(&scanner, format, span_after(text, before));
+  scanner_start(&scanner, dialect, span_after(text, before));
   return scanner_next_line(&scanner, &record) ? before + scanner.start : text.size;
 }
 
-void stored_writer_write(struct stored_writer *writer, struct span text) {
+void ovcfile_writer_write(struct ovcfile_writer *writer, struct span text) {
   while (text.size > 0) {
     struct buffer *const block = &writer->blocks[writer->full_blocks].text;
-    const size_t size = size_reaching(&writer->columns.format, text, BLOCK_TEXT_SIZE - block->size);
+    const size_t size = size_reaching(&writer->columns.dialect, text, BLOCK_TEXT_SIZE - block->size);
     buffer_append(block, span_first(text, size));
     text = span_after(text, size);
     writer->full_blocks += block->size >= BLOCK_TEXT_SIZE;
@@ -113,7 +113,7 @@ void stored_writer_write(struct stored_writer *writer, struct span text) {
   }
 }
 
-void stored_writer_finish(struct stored_writer *writer) {
+void ovcfile_writer_finish(struct ovcfile_writer *writer) {
   writer->full_blocks += writer->blocks[writer->full_blocks].text.size > 0;
   write_full_blocks(writer);
   uint8_t end[SECTION_END_BODY_SIZE];

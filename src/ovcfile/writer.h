@@ -7,16 +7,16 @@
 #include "ovcfile/section.h"
 
 /* What each of its threads takes, roughly. */
-#define STORED_WRITER_THREAD_MEMORY (4 * MIB)
+#define OVCFILE_WRITER_THREAD_MEMORY (4 * MIB)
 
 /* `kind` is SECTION_ROWS or SECTION_COLUMNS. Writes the file's start at once. */
-struct stored_writer *stored_writer_create(const struct description *description, enum section_kind kind,
+struct ovcfile_writer *ovcfile_writer_create(const struct metadata *metadata, enum section_kind kind,
                                            size_t threads, struct sink sink);
 
-/* Takes whole records, with slack. */
-void stored_writer_write(struct stored_writer *writer, struct span text);
+/* Takes whole records, with padding. */
+void ovcfile_writer_write(struct ovcfile_writer *writer, struct span text);
 
 /* Completes the file and frees the writer. */
-void stored_writer_finish(struct stored_writer *writer);
+void ovcfile_writer_finish(struct ovcfile_writer *writer);
 
 #endif

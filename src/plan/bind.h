@@ -6,7 +6,7 @@
 #include "plan/plan.h"
 
 /* Sets the orderings, aggregates and notations of a task whose inputs have been surveyed. */
-void key_plan_settle(struct task *task);
+void bind_keys(struct task *task);
 
 /* The key's flags once it has taken over the global ones. */
 static inline unsigned key_plan_flags(const struct key *key, unsigned global_flags) {
@@ -14,6 +14,6 @@ static inline unsigned key_plan_flags(const struct key *key, unsigned global_fla
 }
 
 /* Whether the order comes from the command line, and not from sorted files. */
-bool key_plan_is_given(const struct settings *settings, enum side side);
+bool key_plan_is_given(const struct job_spec *spec, enum side side);
 
 #endif

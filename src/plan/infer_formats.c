@@ -32,8 +32,8 @@ static bool is_complete(const struct inquiry *inquiry) {
 
 static void ask(const struct task *task, struct inquiry *inquiry, struct key place, struct notation *answer) {
   const bool is_date = place.flags & KEY_DATE;
-  if (!is_date && task->settings->decimal_mark)
-    *answer = (struct notation){.decimal_mark = task->settings->decimal_mark, .mark_is_given = true};
+  if (!is_date && task->spec->decimal_mark)
+    *answer = (struct notation){.decimal_mark = task->spec->decimal_mark, .mark_is_given = true};
   inquiry->questions[inquiry->count++] = (struct question){place, is_date, answer};
 }
 
@@ -58,12 +58,12 @@ static struct inquiry list_questions(struct task *task, enum side side) {
 }
 
 /* Returns whether the file has had its say on every question, so that its records need no look. */
-static bool consult_description(const struct inquiry *inquiry, const struct description *description) {
+static bool consult_metadata(const struct inquiry *inquiry, const struct metadata *metadata) {
   size_t known = 0;
   for (const struct question *question = inquiry->questions; question < inquiry->questions + inquiry->count;
        question++) {
-    for (size_t i = 0; i < description->notation_count; i++) {
-      const struct column_notation *const stored = &description->notations[i];
+    for (size_t i = 0; i < metadata->notation_count; i++) {
+      const struct column_notation *const stored = &metadata->notations[i];
       if (stored->field != question->place.first_field || question->is_date != (stored->notation.decimal_mark == 0))
         continue;
       if (!is_answered(question)) *question->answer = stored->notation;
@@ -76,10 +76,10 @@ static bool consult_description(const struct inquiry *inquiry, const struct desc
 
 /* Returns how many records it saw. */
 static size_t consult_records(const struct inquiry *inquiry, struct source *source, size_t most) {
-  struct fields fields = {.format = source->format, .wanted = ALL_FIELDS};
+  struct fields fields = {.dialect = source->dialect, .wanted = ALL_FIELDS};
   struct buffer narrowed = {0};
   struct scanner scanner;
-  scanner_start(&scanner, &source->format, sample_records(source, &source->format, most));
+  scanner_start(&scanner, &source->dialect, sample_records(source, &source->dialect, most));
   size_t count = 0;
   for (struct span record; !is_complete(inquiry) && scanner_next(&scanner, &record); count++) {
     fields_split(&fields, record);
@@ -101,26 +101,26 @@ static size_t consult_records(const struct inquiry *inquiry, struct source *sour
 static void consult_inputs(struct task *task, enum side side, const struct inquiry *inquiry) {
   struct inputs *const inputs = &task->inputs;
   const size_t first = inputs->models[side].file;
-  const size_t end = task->settings->join ? first + 1 : inputs->count;
+  const size_t end = task->spec->join ? first + 1 : inputs->count;
   size_t seen = 0;
   for (size_t number = first; number < end && seen < SAMPLED_RECORDS && !is_complete(inquiry); number++) {
     const struct input_file *const file = inputs_look(inputs, number);
-    if (!file->description || !consult_description(inquiry, file->description))
+    if (!file->metadata || !consult_metadata(inquiry, file->metadata))
       seen += consult_records(inquiry, file->source, SAMPLED_RECORDS - seen);
     if (number > first) inputs_put_down(inputs, number);
   }
 }
 
-void notation_settle(struct task *task) {
+void infer_formats(struct task *task) {
   for (size_t side = 0; side < inputs_side_count(&task->inputs); side++) {
     const struct inquiry inquiry = list_questions(task, (enum side)side);
-    const struct record_format *const format = task_format(task, (enum side)side);
+    const struct dialect *const dialect = task_format(task, (enum side)side);
     consult_inputs(task, (enum side)side, &inquiry);
     if (side == LEFT) task->notations = memory_resize(NULL, inquiry.count, sizeof *task->notations);
     for (const struct question *question = inquiry.questions; question < inquiry.questions + inquiry.count;
          question++) {
       if (!question->is_date && !is_answered(question))
-        question->answer->decimal_mark = format->separator == ';' && format->skips_blank_lines ? ',' : '.';
+        question->answer->decimal_mark = dialect->separator == ';' && dialect->skips_blank_lines ? ',' : '.';
       if (side == LEFT)
         task->notations[task->notation_count++] =
             (struct column_notation){question->place.first_field, *question->answer};

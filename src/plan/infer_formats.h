@@ -6,6 +6,6 @@
 #include "plan/plan.h"
 
 /* Sets the notation of each key and aggregate that needs one, and lists them in the task. */
-void notation_settle(struct task *task);
+void infer_formats(struct task *task);
 
 #endif

@@ -24,17 +24,17 @@ static void examine(struct input_file *file) {
   file->size = file->is_regular && !file->is_spent ? (uint64_t)status.st_size : 0;
 }
 
-void inputs_init(struct inputs *inputs, const struct settings *settings) {
-  *inputs = (struct inputs){.settings = settings, .count = settings->input_count, .sizes_are_known = true};
+void inputs_init(struct inputs *inputs, const struct job_spec *spec) {
+  *inputs = (struct inputs){.spec = spec, .count = spec->input_count, .sizes_are_known = true};
   inputs->files = memory_allocate_zeroed(inputs->count, sizeof *inputs->files);
   bool has_standard_input = false;
   for (size_t i = 0; i < inputs->count; i++) {
     struct input_file *const file = &inputs->files[i];
-    file->name = settings->inputs[settings->join ? 1 - i : i];
+    file->name = spec->inputs[spec->join ? 1 - i : i];
     file->is_spent = is_standard_input(file) && has_standard_input;
     has_standard_input |= is_standard_input(file);
     examine(file);
-    if (settings->slice.count > 0 && !file->is_regular)
+    if (spec->slice.count > 0 && !file->is_regular)
       report_failure("--slice needs regular files, and '%s' is none", file->name);
     file->start = inputs->total_size;
     inputs->total_size += file->size;
@@ -45,16 +45,16 @@ void inputs_init(struct inputs *inputs, const struct settings *settings) {
 static void close_file(struct input_file *file) {
   if (file->source) source_close(file->source);
   file->source = NULL;
-  heading_release(&file->heading);
+  header_release(&file->header);
 }
 
 void inputs_release(struct inputs *inputs) {
   for (size_t i = 0; i < inputs->count; i++) {
     close_file(&inputs->files[i]);
-    if (inputs->files[i].description) description_destroy(inputs->files[i].description);
+    if (inputs->files[i].metadata) metadata_destroy(inputs->files[i].metadata);
   }
   for (size_t side = 0; side < SIDES; side++) {
-    heading_release(&inputs->models[side].heading);
+    header_release(&inputs->models[side].header);
     columns_release(&inputs->models[side].columns);
     free(inputs->models[side].names);
   }
@@ -67,44 +67,44 @@ void inputs_protect_from(struct inputs *inputs, struct output_file *output) {
   for (const struct input_file *file = inputs->files; file < inputs->files + inputs->count; file++) {
     if (!file->is_regular) continue;
     const bool standard = is_standard_input(file);
-    const int descriptor = standard ? STDIN_FILENO : io_open(file->name, O_RDONLY, 0);
+    const int descriptor = standard ? STDIN_FILENO : fd_open(file->name, O_RDONLY, 0);
     if (descriptor < 0) source_report_failure(file->name, errno);
     output_file_protect_input(output, descriptor, file->name);
-    if (!standard && !io_close(descriptor)) source_report_failure(file->name, errno);
+    if (!standard && !fd_close(descriptor)) source_report_failure(file->name, errno);
   }
 }
 
-/* A sorted file's own format and heading hold, but the options may add to them. */
-static struct heading stored_heading(const struct settings *settings, struct input_file *file,
-                                     struct heading_request request) {
-  struct heading heading = heading_copy(&file->description->heading);
-  if (settings->format.separator != SEPARATOR_BLANKS) heading.format.separator = settings->format.separator;
-  file->source->format = heading.format;
-  const bool adds_csv = request.format.csv && !heading.format.csv;
-  if (heading.text.size > 0 || !(adds_csv || (!heading.format.csv && heading_is_wanted(&request)))) return heading;
+/* A sorted file's own format and header hold, but the options may add to them. */
+static struct header stored_header(const struct job_spec *spec, struct input_file *file,
+                                     struct header_request request) {
+  struct header header = header_copy(&file->metadata->header);
+  if (spec->dialect.separator != SEPARATOR_BLANKS) header.dialect.separator = spec->dialect.separator;
+  file->source->dialect = header.dialect;
+  const bool adds_csv = request.dialect.csv && !header.dialect.csv;
+  if (header.text.size > 0 || !(adds_csv || (!header.dialect.csv && header_is_wanted(&request)))) return header;
   /* The slice of a file that has no comments must not lose records that merely begin like one. */
-  if (!adds_csv && request.dialect.header_rows == 0) return heading;
-  request.format.terminator = heading.format.terminator;
-  if (!request.format.csv) request.format.separator = heading.format.separator;
-  heading_release(&heading);
-  return heading_read(file->source, &request);
+  if (!adds_csv && request.sniffing.header_rows == 0) return header;
+  request.dialect.terminator = header.dialect.terminator;
+  if (!request.dialect.csv) request.dialect.separator = header.dialect.separator;
+  header_release(&header);
+  return header_read(file->source, &request);
 }
 
 struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   struct input_file *const file = &inputs->files[number];
   if (file->source) return file;
-  const struct heading_request *const request = &inputs->models[inputs_side(inputs, number)].request;
+  const struct header_request *const request = &inputs->models[inputs_side(inputs, number)].request;
   file->source = source_open(file->is_spent ? "/dev/null" : file->name);
   if (inputs->output) output_file_protect_input(inputs->output, file->source->descriptor, file->name);
   file->is_regular &= file->is_spent || file->source->is_regular; /* Its name may mean a pipe by now. */
   file->is_empty = source_peek(file->source, 1).size == 0;
-  struct description *description = NULL;
-  file->reader = stored_reader_attach(file->source, &description);
-  if (description && file->description)
-    description_destroy(description); /* Others may point into the one that was read first. */
-  else if (description)
-    file->description = description;
-  file->heading = description ? stored_heading(inputs->settings, file, *request) : heading_read(file->source, request);
+  struct metadata *metadata = NULL;
+  file->reader = ovcfile_reader_attach(file->source, &metadata);
+  if (metadata && file->metadata)
+    metadata_destroy(metadata); /* Others may point into the one that was read first. */
+  else if (metadata)
+    file->metadata = metadata;
+  file->header = metadata ? stored_header(inputs->spec, file, *request) : header_read(file->source, request);
   return file;
 }
 
@@ -119,7 +119,7 @@ static char *describe_column(const struct columns *columns, size_t column) {
 }
 
 static void check_headers(const struct model *model, const char *model_name, const struct input_file *file) {
-  struct columns columns = heading_columns(&file->heading);
+  struct columns columns = header_columns(&file->header);
   const size_t column = columns_first_difference(&model->columns, &columns);
   if (column != COLUMN_UNKNOWN)
     report_failure("the headers differ in column %zu: '%s' has %s, but '%s' has %s", column + 1, model_name,
@@ -136,8 +136,8 @@ static void check_against_model(struct inputs *inputs, size_t number) {
   const struct input_file *const file = &inputs->files[number];
   const struct model *const model = &inputs->models[inputs_side(inputs, number)];
   const char *const model_name = inputs->files[model->file].name;
-  const struct record_format *const own = &file->heading.format;
-  const struct record_format *const models = &model->heading.format;
+  const struct dialect *const own = &file->header.dialect;
+  const struct dialect *const models = &model->header.dialect;
   if (file->is_empty || number == model->file) return;
   if (own->csv != models->csv)
     report_failure("'%s' and '%s' do not go together: only one of them is CSV", model_name, file->name);
@@ -145,76 +145,76 @@ static void check_against_model(struct inputs *inputs, size_t number) {
     report_failure("'%s' and '%s' do not go together: their records end in %s and in %s (save them alike)", model_name,
                    file->name, terminator_name(models->terminator), terminator_name(own->terminator));
   if (own->csv && own->separator != models->separator && own->skips_blank_lines && models->skips_blank_lines &&
-      file->heading.has_names)
+      file->header.has_names)
     report_failure("the headers differ: '%s' is separated by '%c', but '%s' by '%c' (save them alike)", model_name,
                    models->separator, file->name, own->separator);
-  if (file->heading.has_names && model->heading.has_names && (own->csv || model->request.dialect.name_count > 0))
+  if (file->header.has_names && model->header.has_names && (own->csv || model->request.sniffing.name_count > 0))
     check_headers(model, model_name, file);
-  file->source->format.skips_blank_lines = models->skips_blank_lines;
-  file->source->format.separator = models->separator;
+  file->source->dialect.skips_blank_lines = models->skips_blank_lines;
+  file->source->dialect.separator = models->separator;
 }
 
 static void add_name(struct model *model, struct span name) {
-  if (name.bytes) model->names[model->request.dialect.name_count++] = name;
+  if (name.bytes) model->names[model->request.sniffing.name_count++] = name;
 }
 
-static void make_request(const struct settings *settings, enum side side, struct model *model) {
+static void make_request(const struct job_spec *spec, enum side side, struct model *model) {
   const struct key_list *const keys =
-      side == RIGHT && settings->right_keys.count > 0 ? &settings->right_keys : &settings->keys;
-  model->names = memory_resize(NULL, keys->count + settings->aggregate_count, sizeof *model->names);
-  model->request = (struct heading_request){
-      .format = settings->format,
-      .dialect = {.detects_separator = settings->format.csv && settings->format.separator == SEPARATOR_BLANKS,
-                  .header_rows = settings->header_rows,
+      side == RIGHT && spec->right_keys.count > 0 ? &spec->right_keys : &spec->keys;
+  model->names = memory_resize(NULL, keys->count + spec->aggregate_count, sizeof *model->names);
+  model->request = (struct header_request){
+      .dialect = spec->dialect,
+      .sniffing = {.detects_separator = spec->dialect.csv && spec->dialect.separator == SEPARATOR_BLANKS,
+                  .header_rows = spec->header_rows,
                   .names = model->names},
-      .comment_prefix = settings->comment_prefix};
-  for (size_t i = 0; i < keys->count && settings->header_rows > 0; i++) add_name(model, keys->keys[i].name);
-  for (size_t i = 0; i < settings->aggregate_count && settings->header_rows > 0; i++)
-    add_name(model, settings->aggregates[i].name);
+      .comment_prefix = spec->comment_prefix};
+  for (size_t i = 0; i < keys->count && spec->header_rows > 0; i++) add_name(model, keys->keys[i].name);
+  for (size_t i = 0; i < spec->aggregate_count && spec->header_rows > 0; i++)
+    add_name(model, spec->aggregates[i].name);
 }
 
 static void set_model(struct inputs *inputs, size_t number) {
   struct model *const model = &inputs->models[inputs_side(inputs, number)];
   model->file = number;
-  model->heading = heading_copy(&inputs_look(inputs, number)->heading);
-  model->columns = heading_columns(&model->heading);
+  model->header = header_copy(&inputs_look(inputs, number)->header);
+  model->columns = header_columns(&model->header);
 }
 
 /* Text that is given along with a sorted file is taken to be in that file's format. Without a header, what the first
  * records suggest of the separator must hold for all inputs. */
 static void follow_model(struct model *model, bool is_stored) {
-  struct heading_request *const request = &model->request;
-  const struct heading *const heading = &model->heading;
-  if (is_stored && !heading_is_wanted(request)) {
-    request->format = heading->format;
-    request->format.terminator = heading->format.terminator == '\r' ? '\n' : heading->format.terminator;
-    request->dialect.header_rows = heading->has_names;
+  struct header_request *const request = &model->request;
+  const struct header *const header = &model->header;
+  if (is_stored && !header_is_wanted(request)) {
+    request->dialect = header->dialect;
+    request->dialect.terminator = header->dialect.terminator == '\r' ? '\n' : header->dialect.terminator;
+    request->sniffing.header_rows = header->has_names;
   }
-  if (request->dialect.detects_separator && request->dialect.header_rows == 0) {
-    request->dialect.detects_separator = false;
-    request->format.separator = heading->format.separator;
+  if (request->sniffing.detects_separator && request->sniffing.header_rows == 0) {
+    request->sniffing.detects_separator = false;
+    request->dialect.separator = header->dialect.separator;
   }
 }
 
-/* Where several inputs bear on the heading or the order, they are looked at before the work starts. */
+/* Where several inputs bear on the header or the order, they are looked at before the work starts. */
 static void survey_others(struct inputs *inputs) {
   struct model *const model = &inputs->models[LEFT];
-  const struct settings *const settings = inputs->settings;
-  const bool needs_all = settings->comment_prefix || inputs->files[model->file].description;
-  if (!needs_all && settings->mode != MODE_MERGE && !heading_is_wanted(&model->request)) return;
+  const struct job_spec *const spec = inputs->spec;
+  const bool needs_all = spec->comment_prefix || inputs->files[model->file].metadata;
+  if (!needs_all && spec->mode != MODE_MERGE && !header_is_wanted(&model->request)) return;
   for (size_t number = model->file + 1; number < inputs->count; number++) {
     if (!needs_all && !inputs->files[number].is_regular) continue;
     const struct input_file *const file = inputs_look(inputs, number);
     check_against_model(inputs, number);
-    heading_add_comments(&model->heading, &file->heading);
+    header_add_comments(&model->header, &file->header);
     inputs_put_down(inputs, number);
   }
 }
 
 void inputs_survey(struct inputs *inputs) {
   for (size_t side = 0; side < inputs_side_count(inputs); side++)
-    make_request(inputs->settings, (enum side)side, &inputs->models[side]);
-  if (inputs->settings->join) {
+    make_request(inputs->spec, (enum side)side, &inputs->models[side]);
+  if (inputs->spec->join) {
     set_model(inputs, 1);
     set_model(inputs, 0);
     return;
@@ -225,13 +225,13 @@ void inputs_survey(struct inputs *inputs) {
     inputs->files[first].is_spent = true;
   }
   set_model(inputs, first);
-  follow_model(&inputs->models[LEFT], inputs->files[first].description != NULL);
+  follow_model(&inputs->models[LEFT], inputs->files[first].metadata != NULL);
   survey_others(inputs);
 }
 
 /* Returns false if nothing of the file is in the slice. */
 static bool cut_slice(const struct inputs *inputs, const struct input_file *file) {
-  const struct share *const slice = &inputs->settings->slice;
+  const struct share *const slice = &inputs->spec->slice;
   const uint64_t start = share_start(inputs->total_size, slice->number - 1, slice->count);
   const uint64_t end =
       slice->number < slice->count ? share_start(inputs->total_size, slice->number, slice->count) : UINT64_MAX;
@@ -247,9 +247,9 @@ struct source *inputs_open(void *context, size_t number) {
   struct input_file *const file = inputs_look(inputs, number);
   check_against_model(inputs, number);
   struct source *source = NULL;
-  if (!file->is_empty && (inputs->settings->slice.count == 0 || cut_slice(inputs, file))) {
+  if (!file->is_empty && (inputs->spec->slice.count == 0 || cut_slice(inputs, file))) {
     source = file->source;
-    source->prompt = inputs->settings->presorted_keys > 0 || settings_check(inputs->settings);
+    source->prompt = inputs->spec->presorted_keys > 0 || job_spec_check(inputs->spec);
     file->source = NULL;
   }
   close_file(file);

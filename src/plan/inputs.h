@@ -1,4 +1,4 @@
-/* The job's input files: checks them, opens them, reads their headings and makes sure that they go together.
+/* The job's input files: checks them, opens them, reads their headers and makes sure that they go together.
  *
  * Files are opened as late as possible, and once if they cannot be opened again. In a join the right input is file 0,
  * so that within a group its records come first. */
@@ -21,24 +21,24 @@ struct input_file {
 
   /* While it is open and nobody reads it yet: */
   struct source *source;
-  struct stored_reader *reader; /* NULL for text */
-  struct heading heading;
+  struct ovcfile_reader *reader; /* NULL for text */
+  struct header header;
   bool is_empty;
 
-  struct description *description; /* of a sorted file that has been opened */
+  struct metadata *metadata; /* of a sorted file that has been opened */
 };
 
 /* What the first input that is not empty sets for the others on its side. */
 struct model {
   size_t file;
-  struct heading_request request;
+  struct header_request request;
   struct span *names;
-  struct heading heading;
+  struct header header;
   struct columns columns;
 };
 
 struct inputs {
-  const struct settings *settings;
+  const struct job_spec *spec;
   struct input_file *files;
   size_t count;
   uint64_t total_size;
@@ -48,7 +48,7 @@ struct inputs {
 };
 
 /* Fails at once if a file cannot be read. Opens nothing. */
-void inputs_init(struct inputs *inputs, const struct settings *settings);
+void inputs_init(struct inputs *inputs, const struct job_spec *spec);
 void inputs_release(struct inputs *inputs);
 
 /* Has the output staged if it is one of the inputs, now or whenever one of them is opened later. */
@@ -57,9 +57,9 @@ void inputs_protect_from(struct inputs *inputs, struct output_file *output);
 /* Reads as much as it takes to fill in the models. */
 void inputs_survey(struct inputs *inputs);
 
-static inline size_t inputs_side_count(const struct inputs *inputs) { return inputs->settings->join ? SIDES : 1; }
+static inline size_t inputs_side_count(const struct inputs *inputs) { return inputs->spec->join ? SIDES : 1; }
 static inline enum side inputs_side(const struct inputs *inputs, size_t file) {
-  return inputs->settings->join && file == 0 ? RIGHT : LEFT;
+  return inputs->spec->join && file == 0 ? RIGHT : LEFT;
 }
 
 /* Opens a file in order to look at it. inputs_put_down closes it again, if it can be opened a second time. */

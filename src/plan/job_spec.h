@@ -62,14 +62,14 @@ static inline uint64_t share_start(uint64_t whole, size_t number, size_t count) 
   return whole / count * number + whole % count * number / count;
 }
 
-struct settings {
+struct job_spec {
   enum mode mode;
   const char **inputs; /* at least one */
   size_t input_count;
   const char *output; /* NULL for standard output */
   enum output_format output_format;
 
-  struct record_format format; /* in CSV, SEPARATOR_BLANKS means that the separator is to be detected */
+  struct dialect dialect; /* in CSV, SEPARATOR_BLANKS means that the separator is to be detected */
   size_t header_rows;
   const char *comment_prefix;
   uint8_t decimal_mark; /* 0 to detect it */
@@ -103,32 +103,32 @@ struct settings {
 };
 
 /* Whether the output is made of key fields and others, rather than of records. */
-static inline bool settings_compose(const struct settings *settings) {
-  return settings->join || settings->aggregate_count > 0;
+static inline bool job_spec_compose(const struct job_spec *spec) {
+  return spec->join || spec->aggregate_count > 0;
 }
 
 /* Whether the sizes or contents of groups matter. */
-static inline bool settings_measure_groups(const struct settings *settings) {
-  return settings->counts || settings->group_filter != GROUPS_ALL || settings->aggregate_count > 0;
+static inline bool job_spec_measure_groups(const struct job_spec *spec) {
+  return spec->counts || spec->group_filter != GROUPS_ALL || spec->aggregate_count > 0;
 }
 
 /* Whether records with equal keys become one. */
-static inline bool settings_group(const struct settings *settings) {
-  return settings->unique || settings_measure_groups(settings);
+static inline bool job_spec_group(const struct job_spec *spec) {
+  return spec->unique || job_spec_measure_groups(spec);
 }
 
 /* A slice that is written as a sorted file is merged later, and it is that merge which sees whole groups. */
-static inline bool settings_defer_groups(const struct settings *settings) {
-  return settings->slice.count > 0 && settings->output_format != OUTPUT_TEXT && settings_measure_groups(settings);
+static inline bool job_spec_defer_groups(const struct job_spec *spec) {
+  return spec->slice.count > 0 && spec->output_format != OUTPUT_TEXT && job_spec_measure_groups(spec);
 }
 
-static inline bool settings_check(const struct settings *settings) {
-  return settings->mode == MODE_CHECK || settings->mode == MODE_CHECK_QUIETLY;
+static inline bool job_spec_check(const struct job_spec *spec) {
+  return spec->mode == MODE_CHECK || spec->mode == MODE_CHECK_QUIETLY;
 }
 
 /* Is nothing written before the input ends? Then it costs nothing to wait for a sample of a pipe. */
-static inline bool settings_await_all_input(const struct settings *settings) {
-  return settings->mode == MODE_SORT && settings->presorted_keys == 0;
+static inline bool job_spec_await_all_input(const struct job_spec *spec) {
+  return spec->mode == MODE_SORT && spec->presorted_keys == 0;
 }
 
 #endif

@@ -7,61 +7,61 @@
 
 #include <stdlib.h>
 
-void task_init(struct task *task, const struct settings *settings, struct tally *tally) {
+void task_init(struct task *task, const struct job_spec *spec, struct stats *stats) {
   *task = (struct task){
-      .settings = settings, .tally = tally, .fault = FINDING_INITIALIZER, .odd_cell = FINDING_INITIALIZER};
-  inputs_init(&task->inputs, settings);
+      .spec = spec, .stats = stats, .fault = FINDING_INITIALIZER, .odd_cell = FINDING_INITIALIZER};
+  inputs_init(&task->inputs, spec);
   key_locale_init(&task->locale);
 }
 
-static enum operation choose_operation(const struct settings *settings) {
-  if (settings->join) return OPERATION_JOIN;
-  return settings_group(settings) && !settings_defer_groups(settings) ? OPERATION_GROUP : OPERATION_WRITE;
+static enum operation choose_operation(const struct job_spec *spec) {
+  if (spec->join) return OPERATION_JOIN;
+  return job_spec_group(spec) && !job_spec_defer_groups(spec) ? OPERATION_GROUP : OPERATION_WRITE;
 }
 
-static enum row_shape choose_shape(const struct task *task) {
+static enum row_layout choose_layout(const struct task *task) {
   const struct ordering *const ordering = &task->orderings[LEFT];
-  if (ordering_collates(ordering)) return SHAPE_COMPARED;
-  if (!ordering->compares_lines || task->merges) return SHAPE_SEQUENCED;
-  if (ordering->reverses_lines) return SHAPE_KEYS_REVERSED;
-  return ordering->key_count > 0 ? SHAPE_KEYS_LINE : SHAPE_LINE;
+  if (ordering_collates(ordering)) return LAYOUT_COMPARED;
+  if (!ordering->compares_lines || task->merges) return LAYOUT_SEQUENCED;
+  if (ordering->reverses_lines) return LAYOUT_KEYS_REVERSED;
+  return ordering->key_count > 0 ? LAYOUT_KEYS_LINE : LAYOUT_LINE;
 }
 
 static struct row_order make_row_order(const struct task *task) {
-  const struct settings *const settings = task->settings;
+  const struct job_spec *const spec = task->spec;
   const bool groups = task->operation == OPERATION_GROUP;
-  const bool folds = groups && !task->merges;
+  const bool combines = groups && !task->merges;
   /* Only where each row is one record of the result can those past the limit be told early. */
-  const bool rows_are_records = task->operation != OPERATION_JOIN && settings->group_filter == GROUPS_ALL &&
-                                !task->counts_distinct && !settings_defer_groups(settings);
+  const bool rows_are_records = task->operation != OPERATION_JOIN && spec->group_filter == GROUPS_ALL &&
+                                !task->counts_distinct && !job_spec_defer_groups(spec);
   return (struct row_order){
-      .layout = row_shape_layout(task->shape),
-      .fold_groups = folds,
+      .kind = row_layout_kind(task->layout),
+      .combines_groups = combines,
       .ignores_copies = groups,
-      .keeps_groups = task->operation == OPERATION_JOIN || (groups && !folds) || task->counts_distinct,
-      .limit = rows_are_records && settings->limit != NO_LIMIT ? settings->limit + (settings->limit == 0) : 0,
+      .keeps_groups = task->operation == OPERATION_JOIN || (groups && !combines) || task->counts_distinct,
+      .limit = rows_are_records && spec->limit != NO_LIMIT ? spec->limit + (spec->limit == 0) : 0,
       .compare_payloads = ties_compare,
-      .combine = folds && task->aggregate_count > 0 ? aggregate_combine_rows : NULL,
+      .combine_payloads = combines && task->aggregate_count > 0 ? aggregate_combine_rows : NULL,
       .lower_to_group_start = task->counts_distinct ? aggregate_lower_to_group_start : NULL,
       .context = task};
 }
 
 void task_plan(struct task *task) {
   inputs_survey(&task->inputs);
-  task->operation = choose_operation(task->settings);
-  key_plan_settle(task);
+  task->operation = choose_operation(task->spec);
+  bind_keys(task);
   key_locale_read_for(&task->locale, ordering_flags(&task->orderings[LEFT]));
   if (task->operation != OPERATION_GROUP) task->aggregate_count = 0;
   for (size_t i = 0; i < task->aggregate_count; i++)
     task->counts_distinct |= task->aggregates[i].op == AGGREGATE_DISTINCT;
   /* Even with -m, distinct values and the later keys of presorted inputs have yet to be put in order. */
-  task->merges = task->settings->presorted_keys == 0 && stored_order_allows_merge(task) && !task->counts_distinct;
-  task->shape = choose_shape(task);
+  task->merges = task->spec->presorted_keys == 0 && order_match_allows_merge(task) && !task->counts_distinct;
+  task->layout = choose_layout(task);
   task->row_order = make_row_order(task);
 }
 
 void task_release(struct task *task) {
-  if (task->orderings[LEFT].labels) labels_destroy(task->orderings[LEFT].labels);
+  if (task->orderings[LEFT].ranks) collation_ranks_destroy(task->orderings[LEFT].ranks);
   for (size_t side = 0; side < SIDES; side++) free(task->orderings[side].keys);
   inputs_release(&task->inputs);
   key_locale_release(&task->locale);
@@ -71,13 +71,13 @@ void task_release(struct task *task) {
   free(task->notations);
 }
 
-struct input_plan task_input_plan(struct task *task, size_t first_file, size_t count) {
-  const struct settings *const settings = task->settings;
-  const bool names_lines = task_format(task, LEFT)->csv || task->aggregate_count > 0 || settings->presorted_keys > 0 ||
-                           settings_check(settings) || task->merges ||
+struct chunk_reader_setup task_input_plan(struct task *task, size_t first_file, size_t count) {
+  const struct job_spec *const spec = task->spec;
+  const bool names_lines = task_format(task, LEFT)->csv || task->aggregate_count > 0 || spec->presorted_keys > 0 ||
+                           job_spec_check(spec) || task->merges ||
                            ordering_has_flag(&task->orderings[LEFT], KEY_DATE);
-  return (struct input_plan){inputs_open,  &task->inputs,          first_file,           count, names_lines,
-                             &task->fault, &task->tally->bytes_in, &task->tally->reading};
+  return (struct chunk_reader_setup){inputs_open,  &task->inputs,          first_file,           count, names_lines,
+                             &task->fault, &task->stats->bytes_in, &task->stats->reading};
 }
 
 void task_init_encoder(const struct task *task, enum side side, struct encoder *encoder) {

@@ -22,10 +22,10 @@ struct sampling {
 };
 
 /* The last record counts with as much of it as is seen. */
-static size_t longest_record(const struct record_format *format, struct span sample) {
+static size_t longest_record(const struct dialect *dialect, struct span sample) {
   struct scanner scanner;
   size_t longest = 0;
-  scanner_start(&scanner, format, sample);
+  scanner_start(&scanner, dialect, sample);
   for (struct span record; scanner_next_line(&scanner, &record);) longest = size_max(longest, record.size);
   return size_max(longest, sample.size - scanner.start);
 }
@@ -39,7 +39,7 @@ static size_t row_size(const struct task *task, size_t record_size) {
 static size_t sample_row_size(const struct task *task, struct source *source, struct sampling sampling) {
   for (size_t size = sampling.least;; size = size_min(4 * size, sampling.limit)) {
     const struct span sample = source_peek(source, sampling.may_wait ? size : 0);
-    const size_t longest = longest_record(&source->format, sample);
+    const size_t longest = longest_record(&source->dialect, sample);
     if (sample.size < size || longest < size / sampling.records || size == sampling.limit)
       return row_size(task, longest);
   }
@@ -47,7 +47,7 @@ static size_t sample_row_size(const struct task *task, struct source *source, st
 
 size_t record_length_of_merge_rows(struct task *task) {
   const struct input_file *const file = inputs_look_at_model(&task->inputs, LEFT);
-  if (file->description) return 0; /* What was decoded now would lose its offsets. */
+  if (file->metadata) return 0; /* What was decoded now would lose its offsets. */
   const struct sampling sampling = {.least = LEAST_MERGE_SAMPLE,
                                     .limit = LARGEST_MERGE_SAMPLE,
                                     .records = RECORDS_PER_MERGE_SAMPLE,
@@ -56,10 +56,10 @@ size_t record_length_of_merge_rows(struct task *task) {
 }
 
 size_t record_length_of_long_rows(struct task *task, size_t sample_limit) {
-  if (task->merges || !settings_await_all_input(task->settings)) return 0;
+  if (task->merges || !job_spec_await_all_input(task->spec)) return 0;
   struct source *const source = inputs_look_at_model(&task->inputs, LEFT)->source;
   const struct span start = span_first(source_peek(source, LEAST_SORT_SAMPLE), LEAST_SORT_SAMPLE);
-  if (vector_select()->count(start, source->format.terminator) >= start.size / LONG_RECORD) return 0;
+  if (vector_select()->count(start, source->dialect.terminator) >= start.size / LONG_RECORD) return 0;
   const struct sampling sampling = {.least = LEAST_SORT_SAMPLE,
                                     .limit = size_clamp(sample_limit, LEAST_SORT_SAMPLE, LARGEST_SORT_SAMPLE),
                                     .records = RECORDS_PER_SORT_SAMPLE,

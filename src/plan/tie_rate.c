@@ -23,13 +23,13 @@ static bool insert(uint64_t *slots, uint64_t hash) {
 
 bool tie_rate_is_low(struct task *task) {
   const struct ordering *const ordering = &task->orderings[LEFT];
-  if (task->shape != SHAPE_COMPARED || !ordering->compares_lines || ordering->key_count == 0) return false;
+  if (task->layout != LAYOUT_COMPARED || !ordering->compares_lines || ordering->key_count == 0) return false;
   /* These compare a record only with a few others, and must not wait for input. */
-  if (task->merges || settings_check(task->settings)) return true;
-  if (task->settings->presorted_keys > 0) return false;
+  if (task->merges || job_spec_check(task->spec)) return true;
+  if (task->spec->presorted_keys > 0) return false;
   struct source *const source = inputs_look_at_model(&task->inputs, LEFT)->source;
   struct scanner scanner;
-  scanner_start(&scanner, &source->format, span_first(source_peek(source, SAMPLED_BYTES), SAMPLED_BYTES));
+  scanner_start(&scanner, &source->dialect, span_first(source_peek(source, SAMPLED_BYTES), SAMPLED_BYTES));
   struct encoder encoder;
   task_init_encoder(task, LEFT, &encoder);
   struct sort_key key = {0};
@@ -43,7 +43,7 @@ bool tie_rate_is_low(struct task *task) {
   free(slots);
   sort_key_release(&key);
   encoder_release(&encoder);
-  const uint64_t expected = task->tally->expected_bytes;
+  const uint64_t expected = task->stats->expected_bytes;
   const double scale = (double)(expected ? expected : GIB) / (double)size_max(scanner.start, 1);
   return count >= FEWEST_RECORDS && 2 * (double)ties * scale <= AFFORDABLE_TIES * (double)count;
 }

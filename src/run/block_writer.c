@@ -1,13 +1,13 @@
 #include "run/block_writer.h"
 
 /* What a block takes besides its rows, and the header that `room` does not count. */
-#define BLOCK_OVERHEAD (sizeof(struct block) + BLOCK_LONG_HEADER_SIZE + BLOCK_SHORT_HEADER_SIZE + BYTES_SLACK)
+#define BLOCK_OVERHEAD (sizeof(struct block) + BLOCK_LONG_HEADER_SIZE + BLOCK_SHORT_HEADER_SIZE + BYTES_PADDING)
 
 void block_writer_flush(struct block_writer *writer) {
   struct block *const block = writer->block;
   if (!block) return;
   const size_t used = (size_t)(writer->at - (uint8_t *)block);
-  block->size = (uint32_t)size_round_up(used + BLOCK_SHORT_HEADER_SIZE + BYTES_SLACK, 8);
+  block->size = (uint32_t)size_round_up(used + BLOCK_SHORT_HEADER_SIZE + BYTES_PADDING, 8);
   block->weight = writer->weight;
   block->next = NULL;
   memset(writer->at, BLOCK_END, block->size - used);

@@ -46,7 +46,7 @@ static ALWAYS_INLINE void block_writer_pass(struct block_writer *writer, const s
 }
 
 /* Adds a row that shares exactly `*offset` whole chunks with the row before, but not its bytes. Returns where those
- * from chunk `*offset` on go, with slack. At the start of a block, `*offset` becomes 0. */
+ * from chunk `*offset` on go, with padding. At the start of a block, `*offset` becomes 0. */
 static ALWAYS_INLINE uint8_t *block_writer_add(struct block_writer *writer, struct row row, size_t *offset) {
   if (UNLIKELY((ptrdiff_t)(row.size - *offset * OVC_CHUNK) >= writer->room)) {
     *writer = block_writer_with_new_block(*writer, row.size);

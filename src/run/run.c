@@ -7,7 +7,7 @@
 uint8_t *frame_reserve(struct frame *frame, size_t extra) {
   if (extra > frame->capacity - frame->size) {
     frame->capacity = size_max(frame->size + extra, frame->capacity + frame->capacity / 2);
-    uint8_t *const bytes = text_memory_grow(frame->is_in_heap ? frame->bytes : NULL, frame->capacity + BYTES_SLACK);
+    uint8_t *const bytes = text_memory_grow(frame->is_in_heap ? frame->bytes : NULL, frame->capacity + BYTES_PADDING);
     if (!frame->is_in_heap && frame->size > 0) memcpy(bytes, frame->bytes, frame->size);
     frame->bytes = bytes;
     frame->is_in_heap = true;

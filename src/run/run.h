@@ -18,7 +18,7 @@ struct frame {
   uint64_t last_range; /* once retired: the last key range that may read it */
 };
 
-/* Makes room for `extra` more bytes, with slack, and returns where they go. */
+/* Makes room for `extra` more bytes, with padding, and returns where they go. */
 uint8_t *frame_reserve(struct frame *frame, size_t extra);
 
 /* Chains the blocks that fill the frame. There is at least one. */

@@ -69,7 +69,7 @@ static bool load_frame(struct run_stream *stream, struct frame *frame, size_t lo
   if (size == 0 || size > store->largest_frame || stored_size > size) temp_file_report_damage(&reader->file->file);
   uint8_t *const blocks = frame_reserve(frame, size);
   struct codec *const codec = &store->loader_codecs[loader];
-  /* The padding and the next header go into the slack. */
+  /* The padding and the next header go into the padding. */
   uint8_t *const body = stored_size == size ? blocks : buffer_reserve(&codec->packed, stored_size);
   read_body(reader, body);
   if (body != blocks && !codec_expand(codec, (struct span){body, stored_size}, blocks, size))

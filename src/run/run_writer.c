@@ -25,7 +25,7 @@ struct framer {
 };
 
 struct run_writer {
-  struct run_writer_shape shape;
+  struct run_writer_layout layout;
   struct store_file *file;
   uint64_t start;
   struct filter *filter; /* the compressing program, if there is one */
@@ -69,8 +69,8 @@ static void close_frame(struct framer *framer) {
 
 static struct block *open_block(struct block_supplier *supplier, size_t needed) {
   struct framer *const framer = (void *)supplier;
-  const struct run_writer_shape *const shape = &framer->writer->shape;
-  const size_t usual_capacity = shape->frame_size - sizeof(struct frame_header);
+  const struct run_writer_layout *const layout = &framer->writer->layout;
+  const size_t usual_capacity = layout->frame_size - sizeof(struct frame_header);
   if (!framer->body || needed > framer->capacity - framer->size) {
     close_frame(framer);
     framer->capacity = needed <= usual_capacity ? usual_capacity : needed + usual_capacity;
@@ -80,7 +80,7 @@ static struct block *open_block(struct block_supplier *supplier, size_t needed) 
   }
   struct block *const block = (void *)(framer->body + framer->size);
   block->size =
-      (uint32_t)size_min(block_size_for(needed, shape->block_size, usual_capacity), framer->capacity - framer->size);
+      (uint32_t)size_min(block_size_for(needed, layout->block_size, usual_capacity), framer->capacity - framer->size);
   block->pages = 0;
   return block;
 }
@@ -112,16 +112,16 @@ static struct filter *start_compressor(struct store_file *file) {
 }
 
 struct run_writer *run_writer_create(struct temp_store *store, const struct row_order *order,
-                                     struct run_writer_shape shape) {
+                                     struct run_writer_layout layout) {
   struct run_writer *const writer = memory_allocate(sizeof *writer);
-  writer->shape = shape;
+  writer->layout = layout;
   writer->file = temp_store_borrow(store);
   writer->start = writer->file->file.size;
   writer->filter = start_compressor(writer->file);
   writer->filtered_bytes = 0;
-  writer->output = ordered_writer_create((struct sink){append_to_run, writer}, shape.buffers);
-  writer->framers = memory_allocate_private(shape.buffers.lanes * sizeof *writer->framers);
-  for (size_t lane = 0; lane < shape.buffers.lanes; lane++) {
+  writer->output = ordered_writer_create((struct sink){append_to_run, writer}, layout.buffers);
+  writer->framers = memory_allocate_private(layout.buffers.lanes * sizeof *writer->framers);
+  for (size_t lane = 0; lane < layout.buffers.lanes; lane++) {
     struct framer *const framer = &writer->framers[lane];
     framer->supplier = (struct block_supplier){open_block, close_block};
     framer->blocks = block_writer_make(&framer->supplier, order);
@@ -151,7 +151,7 @@ struct run run_writer_finish(struct run_writer *writer) {
   }
   struct run run = {.size = writer->file->file.size - writer->start};
   run.stream = run_reader_create(writer->file, writer->start, run.size, writer->filtered_bytes);
-  for (size_t lane = 0; lane < writer->shape.buffers.lanes; lane++) {
+  for (size_t lane = 0; lane < writer->layout.buffers.lanes; lane++) {
     run.weight += writer->framers[lane].weight;
     codec_release(&writer->framers[lane].codec);
   }

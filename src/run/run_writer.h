@@ -10,14 +10,14 @@
 #include "run/run.h"
 #include "run/temp_store.h"
 
-struct run_writer_shape {
-  struct ordered_writer_shape buffers;
+struct run_writer_layout {
+  struct ordered_writer_layout buffers;
   size_t frame_size; /* header included */
   size_t block_size;
 };
 
 struct run_writer *run_writer_create(struct temp_store *store, const struct row_order *order,
-                                     struct run_writer_shape shape);
+                                     struct run_writer_layout layout);
 struct block_writer *run_writer_begin_piece(struct run_writer *writer, size_t lane, uint64_t piece);
 void run_writer_end_piece(struct run_writer *writer, size_t lane);
 

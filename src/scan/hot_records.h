@@ -17,11 +17,11 @@ struct hot_records {
 
 void hot_records_clear(struct hot_records *hot);
 
-/* Of at most REPEAT_TABLE_GROUP records, counts those that it holds. Moves the others to the front, lists where they
+/* Of at most PREAGG_VECTOR_LENGTH records, counts those that it holds. Moves the others to the front, lists where they
  * were in `numbers`, and returns how many they are. */
 size_t hot_records_sift(struct hot_records *hot, struct short_record *records, size_t count, uint16_t *numbers);
 
 /* Moves the counts to the table. */
-void hot_records_collect(struct hot_records *hot, struct repeat_table *table);
+void hot_records_collect(struct hot_records *hot, struct preagg_table *table);
 
 #endif

@@ -11,17 +11,17 @@ struct reader {
   const struct budget *budget;
   struct chunk chunk;
   struct scanner scanner;
-  struct row_maker maker;
+  struct row_encoder maker;
   size_t chunk_size;       /* that makes about one batch */
-  struct repeats *repeats; /* or NULL */
+  struct preagg *preagg; /* or NULL */
   bool counts_chunk;
-  bool empties_repeats;
+  bool empties_preagg;
   bool has_ended;
 };
 
 /* Rows are added until they take this much, less a sixteenth. Plain lines need it only if they have been counted. */
 static size_t rows_capacity(const struct budget *budget) {
-  return size_max(budget->row_bytes, budget->input_bytes) - BYTES_SLACK;
+  return size_max(budget->row_bytes, budget->input_bytes) - BYTES_PADDING;
 }
 
 static void *open_reader(void *context, const struct budget *budget, uint8_t *workspace) {
@@ -29,11 +29,11 @@ static void *open_reader(void *context, const struct budget *budget, uint8_t *wo
   reader->feeder = *(const struct feeder *)context;
   reader->budget = budget;
   reader->chunk_size = budget->input_bytes;
-  if (reader->feeder.repeats_memory > 0)
-    reader->repeats = repeats_create(reader->feeder.repeats_memory, reader->feeder.exchange);
-  row_maker_init(&reader->maker, reader->feeder.task, reader->feeder.part, &reader->chunk);
+  if (reader->feeder.preagg_memory > 0)
+    reader->preagg = preagg_create(reader->feeder.preagg_memory, reader->feeder.exchange);
+  row_encoder_init(&reader->maker, reader->feeder.task, reader->feeder.part, &reader->chunk);
   if (workspace) {
-    const size_t rows_size = size_round_up(rows_capacity(budget) + BYTES_SLACK, CACHE_LINE);
+    const size_t rows_size = size_round_up(rows_capacity(budget) + BYTES_PADDING, CACHE_LINE);
     reader->maker.rows = buffer_borrow(workspace, rows_size);
     reader->chunk.storage = buffer_borrow(workspace + rows_size, budget->front_end_bytes - rows_size);
     reader->chunk.usual_size = budget->input_bytes;
@@ -44,23 +44,23 @@ static void *open_reader(void *context, const struct budget *budget, uint8_t *wo
 
 static void close_reader(void *context) {
   struct reader *const reader = context;
-  row_maker_release(&reader->maker);
-  if (reader->repeats) repeats_destroy(reader->repeats);
+  row_encoder_release(&reader->maker);
+  if (reader->preagg) preagg_destroy(reader->preagg);
   buffer_release(&reader->chunk.storage);
   free(reader);
 }
 
 static bool next_chunk(struct reader *reader) {
   const struct feeder *const feeder = &reader->feeder;
-  reader->counts_chunk = reader->repeats && repeats_wants_chunk(reader->repeats);
+  reader->counts_chunk = reader->preagg && preagg_wants_chunk(reader->preagg);
   const size_t size = size_min(
       reader->chunk_size,
-      reader->counts_chunk ? FEEDER_CACHED_CHUNK
+      reader->counts_chunk ? INPUT_SCAN_CACHED_CHUNK
                            : budget_input_bytes_after(reader->budget, feeder->segments ? 0 : reader->chunk.position));
   if (!(feeder->segments ? segments_next(feeder->segments, &reader->chunk, size)
-                         : input_next(feeder->input, &reader->chunk, size)))
+                         : chunk_reader_next(feeder->input, &reader->chunk, size)))
     return false;
-  scanner_start(&reader->scanner, &reader->chunk.format, reader->chunk.text);
+  scanner_start(&reader->scanner, &reader->chunk.dialect, reader->chunk.text);
   return true;
 }
 
@@ -87,7 +87,7 @@ static size_t add_lines(struct reader *reader, struct batch *batch) {
   return batch->count;
 }
 
-static void group_from_chunk(struct reader *reader, struct record_group *group, size_t most) {
+static void vector_from_chunk(struct reader *reader, struct record_vector *group, size_t most) {
   struct scanner *const scanner = &reader->scanner;
   const uint8_t *const text = scanner->text.bytes;
   const uint64_t sequence = reader->chunk.position + 1;
@@ -108,33 +108,33 @@ static void group_from_chunk(struct reader *reader, struct record_group *group, 
   group->floor = text;
 }
 
-static void group_from_repeats(struct reader *reader, struct record_group *group, size_t most) {
-  group->floor = repeats_floor(reader->repeats);
-  for (group->count = 0; group->count < most && reader->empties_repeats;) {
-    const struct repeat *const repeat = repeats_take(reader->repeats);
-    reader->empties_repeats = repeat != NULL;
-    if (!repeat) break;
-    group->records[group->count] = repeat_record(repeat);
-    group->sequences[group->count] = repeat->sequence;
-    group->copies[group->count++] = repeat->copies;
+static void vector_from_preagg(struct reader *reader, struct record_vector *group, size_t most) {
+  group->floor = preagg_floor(reader->preagg);
+  for (group->count = 0; group->count < most && reader->empties_preagg;) {
+    const struct preagg_entry *const preagg_entry = preagg_take(reader->preagg);
+    reader->empties_preagg = preagg_entry != NULL;
+    if (!preagg_entry) break;
+    group->records[group->count] = preagg_entry_record(preagg_entry);
+    group->sequences[group->count] = preagg_entry->sequence;
+    group->copies[group->count++] = preagg_entry->copies;
   }
 }
 
 /* Returns how many records it took. */
-static size_t add_rows(struct reader *reader, struct batch *batch, bool from_repeats) {
+static size_t add_rows(struct reader *reader, struct batch *batch, bool from_preagg) {
   struct buffer *const rows = &reader->maker.rows;
   const size_t capacity = rows_capacity(reader->budget);
   const size_t most_bytes = capacity - capacity / 16;
   buffer_reset(rows, capacity);
   (void)buffer_reserve(rows, capacity);
   batch->has_preambles = true;
-  batch->has_copies = from_repeats;
+  batch->has_copies = from_preagg;
   size_t taken = 0;
-  for (size_t room; rows->size < most_bytes && (room = row_maker_room(&reader->maker, batch)) > 0;) {
-    struct record_group group;
-    (from_repeats ? group_from_repeats : group_from_chunk)(reader, &group, room);
+  for (size_t room; rows->size < most_bytes && (room = row_encoder_room(&reader->maker, batch)) > 0;) {
+    struct record_vector group;
+    (from_preagg ? vector_from_preagg : vector_from_chunk)(reader, &group, room);
     if (group.count == 0) break;
-    row_maker_add(&reader->maker, &group, batch);
+    row_encoder_add(&reader->maker, &group, batch);
     taken += group.count;
   }
   batch->base = rows->bytes;
@@ -161,26 +161,26 @@ static bool take_from_chunk(struct reader *reader, struct batch *batch) {
   const size_t start = reader->scanner.start;
   size_t taken = 0;
   if (reader->counts_chunk) {
-    reader->empties_repeats = !repeats_count(reader->repeats, &reader->scanner, reader->chunk.position + 1, &taken);
-    reader->counts_chunk = !reader->empties_repeats;
+    reader->empties_preagg = !preagg_count(reader->preagg, &reader->scanner, reader->chunk.position + 1, &taken);
+    reader->counts_chunk = !reader->empties_preagg;
   } else {
-    taken = task->shape == SHAPE_LINE ? add_lines(reader, batch) : add_rows(reader, batch, false);
+    taken = task->layout == LAYOUT_LINE ? add_lines(reader, batch) : add_rows(reader, batch, false);
     fit_chunk_size(reader, batch, reader->scanner.start - start);
   }
-  task->tally->records_in += taken;
-  return taken > 0 || reader->empties_repeats;
+  task->stats->records_in += taken;
+  return taken > 0 || reader->empties_preagg;
 }
 
 static bool fill_batch(void *context, struct batch *batch) {
   struct reader *const reader = context;
   while (batch->count == 0) {
-    if (reader->empties_repeats) {
+    if (reader->empties_preagg) {
       (void)add_rows(reader, batch, true);
     } else if (reader->has_ended) {
       return false;
     } else if (!take_from_chunk(reader, batch) && !next_chunk(reader)) {
       reader->has_ended = true;
-      reader->empties_repeats = reader->repeats != NULL;
+      reader->empties_preagg = reader->preagg != NULL;
     }
   }
   return true;
@@ -190,5 +190,5 @@ static void finish_reading(void *context) { finding_fail_if_found(&((struct feed
 
 struct row_source feeder_source(struct feeder *feeder) {
   return (struct row_source){open_reader,    fill_batch, close_reader,
-                             finish_reading, feeder,     feeder->task->tally->expected_bytes};
+                             finish_reading, feeder,     feeder->task->stats->expected_bytes};
 }

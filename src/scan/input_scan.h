@@ -9,13 +9,13 @@
 #include "sort/sorter.h"
 
 /* What is only counted or dropped is not sorted, and is best read in pieces that stay in cache. */
-#define FEEDER_CACHED_CHUNK (256 * KIB)
+#define INPUT_SCAN_CACHED_CHUNK (256 * KIB)
 
 struct feeder {
   struct task *task;
-  struct input *input;
-  const struct part *part;   /* if not NULL, an aggregation takes only its records */
-  size_t repeats_memory;     /* for each thread; 0 if identical records are not to be counted */
+  struct chunk_reader *input;
+  const struct range_partition *part;   /* if not NULL, an aggregation takes only its records */
+  size_t preagg_memory;     /* for each thread; 0 if identical records are not to be counted */
   struct exchange *exchange; /* if not NULL, the threads share that counting through it */
   struct segments *segments; /* if not NULL, chunks come through it */
 };

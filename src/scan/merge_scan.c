@@ -32,9 +32,9 @@ struct loader {
   struct buffer late_list; /* records that have yet to be put in a row */
 };
 
-struct merge_inputs {
+struct merge_scan {
   struct task *task;
-  struct part *part;
+  struct range_partition *part;
   struct loader *loaders;
   size_t loader_count;
   size_t frame_size;
@@ -45,9 +45,9 @@ struct merge_inputs {
 
 struct file_stream {
   struct run_stream stream; /* first, so that the two convert */
-  struct merge_inputs *inputs;
+  struct merge_scan *inputs;
   size_t file;
-  struct input input;
+  struct chunk_reader input;
   struct chunk leftover; /* records that were read, but found the frame full */
   struct offset_queue offsets;
   bool is_stored;
@@ -78,20 +78,20 @@ static void close_block(struct block_supplier *supplier, struct block *block) {
 
 static void add_row(struct file_stream *stream, struct loader *loader, struct span body, enum row_tag tag,
                     size_t shared, uint64_t copies) {
-  const struct merge_inputs *const inputs = stream->inputs;
+  const struct merge_scan *const inputs = stream->inputs;
   const struct task *const task = inputs->task;
   if (UNLIKELY((stream->ordinal + 1) >> inputs->ordinal_bits))
     report_failure("'%s' has too many records with equal keys for a merge of this many files (merge fewer at a time)",
                    loader->chunk->name);
   const struct span key = buffer_span(&stream->greatest.bytes);
   const struct span ties = {stream->greatest.ties.bytes,
-                            task->shape == SHAPE_COMPARED ? stream->greatest.ties.size + 1 : 0};
-  const size_t mark = size_round_up(key.size, OVC_CHUNK);
-  const size_t size = mark + ROW_SEQUENCE_SIZE + ties.size + 1 + body.size;
+                            task->layout == LAYOUT_COMPARED ? stream->greatest.ties.size + 1 : 0};
+  const size_t key_end = size_round_up(key.size, OVC_CHUNK);
+  const size_t size = key_end + ROW_SEQUENCE_SIZE + ties.size + 1 + body.size;
   row_require_size(size, loader->chunk);
-  size_t offset = size_min(shared, mark) / OVC_CHUNK;
+  size_t offset = size_min(shared, key_end) / OVC_CHUNK;
   uint8_t *at = block_writer_add(
-      &loader->blocks, (struct row){.copies = copies, .size = (uint32_t)size, .mark = (uint32_t)mark}, &offset);
+      &loader->blocks, (struct row){.copies = copies, .size = (uint32_t)size, .key_end = (uint32_t)key_end}, &offset);
   const struct span rest = span_after(key, size_min(offset * OVC_CHUNK, key.size));
   bytes_copy(at, rest.bytes, rest.size);
   size_t stored = rest.size;
@@ -151,9 +151,9 @@ static enum row_tag take_late_record(struct file_stream *stream, struct loader *
                                     : ", and a join with -m needs sorted inputs");
     finding_fail_if_found(&task->fault);
   }
-  const bool repeats = stream->last_tag != TAG_IN_ORDER && sort_key_compare(&loader->key, &stream->late) == 0;
+  const bool preagg = stream->last_tag != TAG_IN_ORDER && sort_key_compare(&loader->key, &stream->late) == 0;
   sort_key_swap(&loader->key, &stream->late);
-  return repeats ? TAG_LATE_AGAIN : TAG_LATE;
+  return preagg ? TAG_LATE_AGAIN : TAG_LATE;
 }
 
 /* Makes stream->greatest the row's key. Returns how many of its bytes it shares with the one before, or SIZE_MAX if
@@ -191,7 +191,7 @@ static struct span make_state(struct task *task, struct loader *loader, struct e
 }
 
 /* Whether the copies that follow the record just taken can go into its row, with nothing more to note about them. */
-static bool may_fold(const struct file_stream *stream) {
+static bool may_combine(const struct file_stream *stream) {
   return stream->last_tag == TAG_IN_ORDER && !stream->last_was_odd && !stream->key_ends &&
          stream->inputs->task->aggregate_count == 0;
 }
@@ -199,20 +199,20 @@ static bool may_fold(const struct file_stream *stream) {
 /* Returns how many bytes of the chunk it took. */
 static size_t load_chunk(struct file_stream *stream, struct loader *loader) {
   struct task *const task = stream->inputs->task;
-  const struct part *const part = stream->inputs->part;
+  const struct range_partition *const part = stream->inputs->part;
   struct encoder *const encoder = &loader->encoders[inputs_side(&task->inputs, stream->file)];
   struct scanner scanner;
-  scanner_start(&scanner, &loader->chunk->format, loader->chunk->text);
+  scanner_start(&scanner, &loader->chunk->dialect, loader->chunk->text);
   size_t count = 0;
   for (struct span record; !loader->is_full && scanner_next(&scanner, &record);) {
     const size_t shared = take_key(stream, loader, encoder, record);
     if (part) {
-      stream->has_started = stream->has_started || part_has_started(part, &stream->greatest);
-      stream->has_ended = stream->has_started && part_has_ended(part, &stream->greatest);
+      stream->has_started = stream->has_started || range_partition_has_started(part, &stream->greatest);
+      stream->has_ended = stream->has_started && range_partition_has_ended(part, &stream->greatest);
       if (stream->has_ended) break;
       if (!stream->has_started) continue;
     }
-    const size_t copies = 1 + (may_fold(stream) ? scanner_skip_copies(&scanner, record) : 0);
+    const size_t copies = 1 + (may_combine(stream) ? scanner_skip_copies(&scanner, record) : 0);
     const struct span body = task->aggregate_count > 0 ? make_state(task, loader, encoder, record) : record;
     if (LIKELY(stream->last_tag == TAG_IN_ORDER))
       add_row(stream, loader, body, TAG_IN_ORDER, shared, copies);
@@ -220,21 +220,21 @@ static size_t load_chunk(struct file_stream *stream, struct loader *loader) {
       add_late_record(stream, loader, body);
     count += copies;
   }
-  task->tally->records_in += count;
+  task->stats->records_in += count;
   return scanner.start;
 }
 
 /* Whatever their keys, the records go out as they come, and so they are added as late ones. */
 static size_t load_tail(struct file_stream *stream, struct loader *loader) {
   struct scanner scanner;
-  scanner_start(&scanner, &loader->chunk->format, loader->chunk->text);
+  scanner_start(&scanner, &loader->chunk->dialect, loader->chunk->text);
   const uint64_t first = stream->ordinal;
   stream->last_tag = TAG_LATE;
   for (struct span record; !loader->is_full && scanner_next(&scanner, &record);) {
     stream->ordinal++;
     add_late_record(stream, loader, record);
   }
-  stream->inputs->task->tally->records_in += stream->ordinal - first;
+  stream->inputs->task->stats->records_in += stream->ordinal - first;
   return scanner.start;
 }
 
@@ -248,12 +248,12 @@ static void fit_text_size(struct loader *loader, size_t frame_size, size_t taken
 static bool find_text(struct file_stream *stream, struct loader *loader) {
   loader->chunk = stream->leftover.text.size > 0 ? &stream->leftover : &loader->fresh;
   const size_t size = size_max(loader->text_size, stream->last_tag == TAG_IN_ORDER ? 0 : late_worth(stream));
-  return loader->chunk != &loader->fresh || input_next(&stream->input, &loader->fresh, size);
+  return loader->chunk != &loader->fresh || chunk_reader_next(&stream->input, &loader->fresh, size);
 }
 
 static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_t loader_number) {
   struct file_stream *const stream = (void *)run_stream;
-  struct merge_inputs *const inputs = stream->inputs;
+  struct merge_scan *const inputs = stream->inputs;
   struct loader *const loader = &inputs->loaders[loader_number];
   loader->frame = frame;
   loader->is_full = false;
@@ -278,19 +278,19 @@ static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_
 static struct source *open_file(void *context, size_t number) {
   struct file_stream *const stream = context;
   struct task *const task = stream->inputs->task;
-  struct part *const part = stream->inputs->part;
+  struct range_partition *const part = stream->inputs->part;
   const struct input_file *const file = inputs_look(&task->inputs, number);
   stream->is_stored = file->reader != NULL;
-  if (stream->is_stored && stored_order_require(task, number)) {
+  if (stream->is_stored && order_match_require(task, number)) {
     stream->key_ends = memory_allocate_zeroed(task->orderings[LEFT].key_count, sizeof *stream->key_ends);
-    stored_reader_keep_offsets(file->reader, &stream->offsets);
+    ovcfile_reader_keep_offsets(file->reader, &stream->offsets);
   }
-  return part ? part_open(part, number) : inputs_open(&task->inputs, number);
+  return part ? range_partition_open(part, number) : inputs_open(&task->inputs, number);
 }
 
 static void close_stream(struct run_stream *run_stream) {
   struct file_stream *const stream = (void *)run_stream;
-  input_release(&stream->input);
+  chunk_reader_release(&stream->input);
   buffer_release(&stream->leftover.storage);
   sort_key_release(&stream->greatest);
   sort_key_release(&stream->late);
@@ -299,25 +299,25 @@ static void close_stream(struct run_stream *run_stream) {
   free(stream);
 }
 
-static struct run make_run(struct merge_inputs *inputs, size_t number) {
+static struct run make_run(struct merge_scan *inputs, size_t number) {
   struct file_stream *const stream = memory_allocate_private(sizeof *stream);
   *stream = (struct file_stream){.stream = {load_frame, close_stream}, .inputs = inputs, .file = number};
-  struct input_plan plan = task_input_plan(inputs->task, number, 1);
+  struct chunk_reader_setup plan = task_input_plan(inputs->task, number, 1);
   plan.open = open_file;
   plan.context = stream;
-  input_init(&stream->input, &plan);
+  chunk_reader_init(&stream->input, &plan);
   /* One that has been looked into is opened afresh: it then holds no descriptor, and yields all its offsets. */
   inputs_put_down(&inputs->task->inputs, number);
   const struct input_file *const file = &inputs->task->inputs.files[number];
   /* What comes through a pipe, or compressed, may be of any size. */
-  const uint64_t size = file->is_regular ? file->size * (file->description ? 8 : 1) : GIB;
+  const uint64_t size = file->is_regular ? file->size * (file->metadata ? 8 : 1) : GIB;
   return (struct run){.stream = &stream->stream, .size = size, .weight = ROW_GROWTH * size};
 }
 
-struct merge_inputs *merge_inputs_create(struct task *task, const struct budget *budget, struct part *part,
+struct merge_scan *merge_scan_create(struct task *task, const struct budget *budget, struct range_partition *part,
                                          struct run_list *runs) {
-  struct merge_inputs *const inputs = memory_allocate(sizeof *inputs);
-  *inputs = (struct merge_inputs){.task = task,
+  struct merge_scan *const inputs = memory_allocate(sizeof *inputs);
+  *inputs = (struct merge_scan){.task = task,
                                   .part = part,
                                   .loader_count = budget->threads + 1,
                                   .frame_size = budget->spill.frame_size,
@@ -338,7 +338,7 @@ struct merge_inputs *merge_inputs_create(struct task *task, const struct budget 
   return inputs;
 }
 
-void merge_inputs_destroy(struct merge_inputs *inputs) {
+void merge_scan_destroy(struct merge_scan *inputs) {
   for (struct loader *loader = inputs->loaders; loader < inputs->loaders + inputs->loader_count; loader++) {
     for (size_t side = 0; side < SIDES; side++) encoder_release(&loader->encoders[side]);
     buffer_release(&loader->fresh.storage);

@@ -7,8 +7,8 @@
 #include "scan/range_partition.h"
 
 /* `part` is NULL for all of the inputs. */
-struct merge_inputs *merge_inputs_create(struct task *task, const struct budget *budget, struct part *part,
+struct merge_scan *merge_scan_create(struct task *task, const struct budget *budget, struct range_partition *part,
                                          struct run_list *runs);
-void merge_inputs_destroy(struct merge_inputs *inputs);
+void merge_scan_destroy(struct merge_scan *inputs);
 
 #endif

@@ -2,7 +2,7 @@
 
 /* Groups, joins and parts look at keys, and reading a CSV cell or a date may find a fault. */
 void merge_tail_init(struct merge_tail *tail, const struct task *task) {
-  *tail = (struct merge_tail){.is_possible = task->operation == OPERATION_WRITE && task->settings->part.count == 0 &&
+  *tail = (struct merge_tail){.is_possible = task->operation == OPERATION_WRITE && task->spec->part.count == 0 &&
                                              !task_format(task, LEFT)->csv &&
                                              !ordering_has_flag(&task->orderings[LEFT], KEY_DATE),
                               .monitor = MONITOR_INITIALIZER,

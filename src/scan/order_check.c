@@ -48,7 +48,7 @@ static bool encode(const struct order_check *check, struct encoder *encoder, con
 static void inspect(const struct order_check *check, struct encoder *encoder, const struct chunk *chunk,
                     struct inspection *found) {
   struct scanner scanner;
-  scanner_start(&scanner, &chunk->format, chunk->text);
+  scanner_start(&scanner, &chunk->dialect, chunk->text);
   if (!scanner_next(&scanner, &found->first_record)) return;
   found->has_fault = !encode(check, encoder, chunk, found->first_record, &found->first);
   if (found->has_fault) return;
@@ -70,7 +70,7 @@ static void inspect(const struct order_check *check, struct encoder *encoder, co
 struct chunk_summary order_check_chunk(struct order_check *check, struct encoder *encoder, const struct chunk *chunk) {
   struct inspection found = {0};
   inspect(check, encoder, chunk, &found);
-  turnstile_enter(&check->turns, chunk->number);
+  ticket_lock_enter(&check->turns, chunk->number);
   if (found.summary.records > 0) {
     struct inspection seam = {0};
     if (check->has_last && (!check->is_per_file || check->last_file == chunk->file) &&
@@ -83,7 +83,7 @@ struct chunk_summary order_check_chunk(struct order_check *check, struct encoder
   }
   if (found.disorder.bytes) check->report(check->task, chunk, found.disorder);
   if (found.has_fault) finding_fail_if_found(&check->task->fault);
-  turnstile_leave(&check->turns);
+  ticket_lock_leave(&check->turns);
   sort_key_release(&found.first);
   sort_key_release(&found.last);
   return found.summary;
@@ -91,14 +91,14 @@ struct chunk_summary order_check_chunk(struct order_check *check, struct encoder
 
 struct whole_check {
   struct order_check check;
-  struct input input;
+  struct chunk_reader input;
   size_t chunk_size;
 };
 
 static void report_disorder(struct task *task, const struct chunk *chunk, struct span record) {
-  if (task->settings->mode == MODE_CHECK)
+  if (task->spec->mode == MODE_CHECK)
     report_verbatim(memory_format("%s:%" PRIu64 ": disorder: ", chunk->name, chunk_line_of(chunk, record.bytes)),
-                    record, chunk->format.terminator);
+                    record, chunk->dialect.terminator);
   _exit(STATUS_DISORDER); /* Other threads may be waiting for input that never comes. */
 }
 
@@ -109,8 +109,8 @@ static void check_chunks(void *context, size_t thread) {
   struct encoder encoder;
   struct chunk chunk = {0};
   task_init_encoder(task, LEFT, &encoder);
-  while (input_next(&whole->input, &chunk, whole->chunk_size))
-    task->tally->records_in += order_check_chunk(&whole->check, &encoder, &chunk).records;
+  while (chunk_reader_next(&whole->input, &chunk, whole->chunk_size))
+    task->stats->records_in += order_check_chunk(&whole->check, &encoder, &chunk).records;
   buffer_release(&chunk.storage);
   encoder_release(&encoder);
 }
@@ -118,14 +118,14 @@ static void check_chunks(void *context, size_t thread) {
 void order_check_input(struct task *task, size_t threads, size_t chunk_size) {
   struct whole_check whole = {.check = {.task = task,
                                         .key_count = WHOLE_ORDER,
-                                        .is_strict = task->settings->unique,
+                                        .is_strict = task->spec->unique,
                                         .report = report_disorder,
-                                        .turns = TURNSTILE_INITIALIZER},
+                                        .turns = TICKET_LOCK_INITIALIZER},
                               .chunk_size = chunk_size};
-  const struct input_plan plan = task_input_plan(task, 0, task->inputs.count);
-  input_init(&whole.input, &plan);
-  team_run(threads, check_chunks, &whole);
+  const struct chunk_reader_setup plan = task_input_plan(task, 0, task->inputs.count);
+  chunk_reader_init(&whole.input, &plan);
+  thread_group_run(threads, check_chunks, &whole);
   finding_fail_if_found(&task->fault);
-  input_release(&whole.input);
+  chunk_reader_release(&whole.input);
   sort_key_release(&whole.check.last);
 }

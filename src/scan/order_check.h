@@ -14,7 +14,7 @@ struct order_check {
   /* Must not return. */
   void (*report)(struct task *task, const struct chunk *chunk, struct span record);
 
-  struct turnstile turns; /* guards the rest, which starts as zero */
+  struct ticket_lock turns; /* guards the rest, which starts as zero */
   struct sort_key last;
   bool has_last;
   size_t last_file;

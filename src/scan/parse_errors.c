@@ -35,7 +35,7 @@ void cell_trouble_note(struct task *task, struct encoder *encoder, const struct 
   const struct key *const key = encoder->troubled_key;
   const size_t field = encoder->troubled_field;
   const struct span text =
-      encoder->fields.format.csv ? key_locate_in_cell(key, &encoder->fields, field) : key_locate(key, &encoder->fields);
+      encoder->fields.dialect.csv ? key_locate_in_cell(key, &encoder->fields, field) : key_locate(key, &encoder->fields);
   const struct troubled_cell cell = {chunk, record, field, text, encoder->trouble, &key->notation};
   if (cell.result == CELL_OTHER) {
     task->odd_cells += encoder->troubled_cells;

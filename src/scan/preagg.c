@@ -6,8 +6,8 @@
 #include <stdlib.h>
 
 /* The most records between two looks at the table's state. */
-enum { GROUP = SCANNER_STRIDE + VECTOR_FIND_SPARE };
-_Static_assert((size_t)GROUP <= REPEAT_TABLE_GROUP, "a group is counted at once");
+enum { VECTOR_LENGTH = SCANNER_STRIDE + VECTOR_FIND_SPARE };
+_Static_assert((size_t)VECTOR_LENGTH <= PREAGG_VECTOR_LENGTH, "a group is counted at once");
 
 /* In records. */
 enum {
@@ -38,10 +38,10 @@ struct progress {
   size_t period_hits;
 };
 
-struct repeats {
+struct preagg {
   uint8_t *mapping;
   size_t mapping_size;
-  struct repeat_table table;
+  struct preagg_table table;
   struct hot_records *hot;        /* or NULL */
   struct exchange_member *member; /* or NULL */
   size_t reserve;                 /* room in the table for the records that may be on their way there */
@@ -52,49 +52,49 @@ struct repeats {
 };
 
 /* Takes memory for the hot records and the exchange from below `end`, and returns the new end. */
-static uint8_t *set_up_diversion(struct repeats *repeats, uint8_t *end, struct exchange *exchange) {
-  uint8_t *const start = end - sizeof *repeats->hot - (exchange ? exchange_member_memory(exchange) : 0);
-  repeats->hot = (void *)start;
-  repeats->member = exchange ? exchange_join(exchange, start + sizeof *repeats->hot, &repeats->table) : NULL;
-  repeats->reserve = HOT_RECORD_PLACES + (exchange ? exchange_most_pending(exchange) : 0);
+static uint8_t *set_up_diversion(struct preagg *preagg, uint8_t *end, struct exchange *exchange) {
+  uint8_t *const start = end - sizeof *preagg->hot - (exchange ? exchange_member_memory(exchange) : 0);
+  preagg->hot = (void *)start;
+  preagg->member = exchange ? exchange_join(exchange, start + sizeof *preagg->hot, &preagg->table) : NULL;
+  preagg->reserve = HOT_RECORD_PLACES + (exchange ? exchange_most_pending(exchange) : 0);
   return start;
 }
 
-struct repeats *repeats_create(size_t memory, struct exchange *exchange) {
-  struct repeats *const repeats = memory_allocate_private(sizeof *repeats);
-  repeats->mapping_size = memory;
-  repeats->mapping = memory_map(memory, true);
-  const size_t slot_memory = repeat_table_slot_memory(memory);
-  uint8_t *const arena = repeats->mapping + ARENA_OFFSET + slot_memory;
-  uint8_t *end = repeats->mapping + memory / CACHE_LINE * CACHE_LINE;
-  if (memory >= LEAST_MEMORY_TO_DIVERT) end = set_up_diversion(repeats, end, exchange);
-  repeat_table_init(&repeats->table, arena, (size_t)(end - arena), slot_memory);
-  repeats->next_pause = LONGEST_PAUSE / 8;
-  return repeats;
+struct preagg *preagg_create(size_t memory, struct exchange *exchange) {
+  struct preagg *const preagg = memory_allocate_private(sizeof *preagg);
+  preagg->mapping_size = memory;
+  preagg->mapping = memory_map(memory, true);
+  const size_t slot_memory = preagg_table_slot_memory(memory);
+  uint8_t *const arena = preagg->mapping + ARENA_OFFSET + slot_memory;
+  uint8_t *end = preagg->mapping + memory / CACHE_LINE * CACHE_LINE;
+  if (memory >= LEAST_MEMORY_TO_DIVERT) end = set_up_diversion(preagg, end, exchange);
+  preagg_table_init(&preagg->table, arena, (size_t)(end - arena), slot_memory);
+  preagg->next_pause = LONGEST_PAUSE / 8;
+  return preagg;
 }
 
-void repeats_destroy(struct repeats *repeats) {
-  memory_unmap(repeats->mapping, repeats->mapping_size);
-  free(repeats);
+void preagg_destroy(struct preagg *preagg) {
+  memory_unmap(preagg->mapping, preagg->mapping_size);
+  free(preagg);
 }
 
-bool repeats_wants_chunk(struct repeats *repeats) {
-  if (repeats->pause == 0) return true;
-  repeats->pause--;
-  if (repeats->is_resident) memory_discard(repeats->mapping, repeats->mapping_size);
-  repeats->is_resident = false;
+bool preagg_wants_chunk(struct preagg *preagg) {
+  if (preagg->pause == 0) return true;
+  preagg->pause--;
+  if (preagg->is_resident) memory_discard(preagg->mapping, preagg->mapping_size);
+  preagg->is_resident = false;
   return false;
 }
 
-static size_t records_counted(const struct repeats *repeats) {
-  return repeats->table.lookups + repeats->progress.hot_hits;
+static size_t records_counted(const struct preagg *preagg) {
+  return preagg->table.lookups + preagg->progress.hot_hits;
 }
 
 /* Among n records of d equally likely values, about n * n / 2d are repeats. So even few early hits promise well, if
  * that many values would fit. Later on the hits must speak for themselves. */
-static bool pays(const struct repeats *repeats, bool is_full) {
-  const struct repeat_table *const table = &repeats->table;
-  const double counted = (double)records_counted(repeats);
+static bool pays(const struct preagg *preagg, bool is_full) {
+  const struct preagg_table *const table = &preagg->table;
+  const double counted = (double)records_counted(preagg);
   const double hits = counted - (double)table->records;
   if (hits >= counted / 2) return true;
   const double room = (double)table->records * (double)table->arena_size / (double)table->used;
@@ -102,26 +102,26 @@ static bool pays(const struct repeats *repeats, bool is_full) {
   return !is_full && (is_early || counted * counted < hits * room / 2);
 }
 
-static bool give_up(struct repeats *repeats, bool has_paid) {
+static bool give_up(struct preagg *preagg, bool has_paid) {
   if (has_paid) return false;
-  repeats->pause = repeats->next_pause;
-  repeats->next_pause = size_min(2 * repeats->next_pause, LONGEST_PAUSE);
+  preagg->pause = preagg->next_pause;
+  preagg->next_pause = size_min(2 * preagg->next_pause, LONGEST_PAUSE);
   return false;
 }
 
 /* No count may overflow either. */
-static bool has_room(const struct repeats *repeats, size_t records, size_t text_size) {
-  return repeat_table_has_room(&repeats->table, records + repeats->reserve, text_size) &&
-         records_counted(repeats) < UINT32_MAX - records - repeats->reserve;
+static bool has_room(const struct preagg *preagg, size_t records, size_t text_size) {
+  return preagg_table_has_room(&preagg->table, records + preagg->reserve, text_size) &&
+         records_counted(preagg) < UINT32_MAX - records - preagg->reserve;
 }
 
-static void begin_period(struct repeats *repeats) {
-  struct progress *const progress = &repeats->progress;
+static void begin_period(struct preagg *preagg) {
+  struct progress *const progress = &preagg->progress;
   if (progress->period_end > 0) {
-    hot_records_collect(repeats->hot, &repeats->table);
+    hot_records_collect(preagg->hot, &preagg->table);
   } else {
-    hot_records_clear(repeats->hot);
-    if (repeats->member) exchange_open(repeats->member);
+    hot_records_clear(preagg->hot);
+    if (preagg->member) exchange_open(preagg->member);
   }
   progress->period_end = progress->records + HOT_PERIOD;
   progress->period_sifted = progress->period_hits = 0;
@@ -129,42 +129,42 @@ static void begin_period(struct repeats *repeats) {
 
 /* Lets the hot records and the exchange take what they can. Returns how many are left, at the front. Where the first
  * catch little, the second would cost more in traffic between the cores than it saves. */
-static size_t divert(struct repeats *repeats, struct short_record *records, size_t count, uint16_t *numbers) {
-  struct progress *const progress = &repeats->progress;
-  if (progress->records >= progress->period_end) begin_period(repeats);
+static size_t divert(struct preagg *preagg, struct short_record *records, size_t count, uint16_t *numbers) {
+  struct progress *const progress = &preagg->progress;
+  if (progress->records >= progress->period_end) begin_period(preagg);
   if (progress->period_sifted >= HOT_TRIAL && progress->period_hits < progress->period_sifted / 4) return count;
-  const size_t misses = hot_records_sift(repeats->hot, records, count, numbers);
+  const size_t misses = hot_records_sift(preagg->hot, records, count, numbers);
   progress->period_sifted += count;
   progress->period_hits += count - misses;
   progress->hot_hits += count - misses;
-  return repeats->member ? exchange_send(repeats->member, records, misses, numbers) : misses;
+  return preagg->member ? exchange_send(preagg->member, records, misses, numbers) : misses;
 }
 
-static void count_series(struct repeats *repeats, const struct record_series *series) {
-  struct short_record records[GROUP];
-  uint16_t numbers[GROUP];
-  for (size_t i = 0; i < GROUP; i++) numbers[i] = (uint16_t)i;
+static void count_series(struct preagg *preagg, const struct record_series *series) {
+  struct short_record records[VECTOR_LENGTH];
+  uint16_t numbers[VECTOR_LENGTH];
+  for (size_t i = 0; i < VECTOR_LENGTH; i++) numbers[i] = (uint16_t)i;
   short_records_make(series, records);
   size_t count = series->count;
   const bool mostly_short = series->ends[count - 1] - series->start <= count * SHORT_RECORD_LIMIT;
-  if (mostly_short && repeats->hot && repeats->progress.records >= FIRST_SIFTING)
-    count = divert(repeats, records, count, numbers);
-  repeat_table_count(&repeats->table, records, count, &(struct record_origins){series, numbers});
-  if (repeats->member) exchange_receive(repeats->member);
-  repeats->progress.records += series->count;
+  if (mostly_short && preagg->hot && preagg->progress.records >= FIRST_SIFTING)
+    count = divert(preagg, records, count, numbers);
+  preagg_table_count(&preagg->table, records, count, &(struct record_origins){series, numbers});
+  if (preagg->member) exchange_receive(preagg->member);
+  preagg->progress.records += series->count;
 }
 
-bool repeats_count(struct repeats *repeats, struct scanner *scanner, uint64_t sequence, size_t *taken) {
-  repeats->is_resident = true;
+bool preagg_count(struct preagg *preagg, struct scanner *scanner, uint64_t sequence, size_t *taken) {
+  preagg->is_resident = true;
   while (scanner->next < scanner->count || scanner_refill(scanner)) {
     const struct record_series series = {scanner->text.bytes, scanner->start, scanner->ends + scanner->next,
-                                         size_min(scanner->count - scanner->next, GROUP), sequence};
+                                         size_min(scanner->count - scanner->next, VECTOR_LENGTH), sequence};
     const size_t end = series.ends[series.count - 1] + (size_t)1;
-    const bool is_full = !has_room(repeats, series.count, end - series.start);
-    const bool has_started = repeats->progress.records > 0;
-    const bool has_paid = has_started && pays(repeats, is_full);
-    if (is_full || (has_started && !has_paid)) return give_up(repeats, has_paid);
-    count_series(repeats, &series);
+    const bool is_full = !has_room(preagg, series.count, end - series.start);
+    const bool has_started = preagg->progress.records > 0;
+    const bool has_paid = has_started && pays(preagg, is_full);
+    if (is_full || (has_started && !has_paid)) return give_up(preagg, has_paid);
+    count_series(preagg, &series);
     scanner->start = end;
     scanner->next += series.count;
     *taken += series.count;
@@ -172,13 +172,13 @@ bool repeats_count(struct repeats *repeats, struct scanner *scanner, uint64_t se
   return true;
 }
 
-const struct repeat *repeats_take(struct repeats *repeats) {
-  if (UNLIKELY(repeats->progress.period_end > 0)) {
-    if (repeats->member) exchange_close(repeats->member);
-    hot_records_collect(repeats->hot, &repeats->table);
+const struct preagg_entry *preagg_take(struct preagg *preagg) {
+  if (UNLIKELY(preagg->progress.period_end > 0)) {
+    if (preagg->member) exchange_close(preagg->member);
+    hot_records_collect(preagg->hot, &preagg->table);
   }
-  repeats->progress = (struct progress){0};
-  return repeat_table_take(&repeats->table);
+  preagg->progress = (struct progress){0};
+  return preagg_table_take(&preagg->table);
 }
 
-const uint8_t *repeats_floor(const struct repeats *repeats) { return repeats->table.arena; }
+const uint8_t *preagg_floor(const struct preagg *preagg) { return preagg->table.arena; }

@@ -9,55 +9,55 @@ enum {
 };
 
 /* Entries start at multiples of this, so that a short one, which holds a whole struct, lies in one cache line. */
-enum { UNIT = sizeof(struct repeat) + sizeof(struct short_record) };
+enum { UNIT = sizeof(struct preagg_entry) + sizeof(struct short_record) };
 
 enum { PLACE_BITS = 21, PLACE_MASK = (1 << PLACE_BITS) - 1 };
-_Static_assert(REPEAT_TABLE_MOST_MEMORY / UNIT <= PLACE_MASK + 1, "a slot can name every place");
+_Static_assert(PREAGG_TABLE_MOST_MEMORY / UNIT <= PLACE_MASK + 1, "a slot can name every place");
 
-static void clear_slots(struct repeat_table *table, size_t count) {
+static void clear_slots(struct preagg_table *table, size_t count) {
   table->slot_count = count;
   table->slots = (uint32_t *)(void *)table->arena - count;
   memset(table->slots, 0, count * sizeof *table->slots);
 }
 
-static void clear(struct repeat_table *table) {
+static void clear(struct preagg_table *table) {
   clear_slots(table, FIRST_SLOTS);
   table->used = table->yielded = UNIT;
   table->records = table->lookups = 0;
 }
 
-size_t repeat_table_slot_memory(size_t memory) {
+size_t preagg_table_slot_memory(size_t memory) {
   size_t size = FIRST_SLOTS * sizeof(uint32_t);
   while (size * 8 <= memory) size *= 2;
   return size;
 }
 
-void repeat_table_init(struct repeat_table *table, uint8_t *arena, size_t arena_size, size_t slot_memory) {
+void preagg_table_init(struct preagg_table *table, uint8_t *arena, size_t arena_size, size_t slot_memory) {
   *table =
-      (struct repeat_table){.arena_size = arena_size - BYTES_SLACK, .most_slots = slot_memory / sizeof *table->slots};
+      (struct preagg_table){.arena_size = arena_size - BYTES_PADDING, .most_slots = slot_memory / sizeof *table->slots};
   table->arena = arena;
   clear(table);
 }
 
 /* A short record takes a unit, and a long one less than that and twice its size. */
-bool repeat_table_has_room(const struct repeat_table *table, size_t records, size_t text_size) {
+bool preagg_table_has_room(const struct preagg_table *table, size_t records, size_t text_size) {
   return 2 * (table->records + records) <= table->most_slots &&
          records * UNIT + 2 * text_size <= table->arena_size - table->used;
 }
 
-static size_t entry_size(size_t record_size) { return size_round_up(sizeof(struct repeat) + record_size, UNIT); }
-static ALWAYS_INLINE struct repeat *entry_at(uint8_t *arena, uint32_t slot) {
+static size_t entry_size(size_t record_size) { return size_round_up(sizeof(struct preagg_entry) + record_size, UNIT); }
+static ALWAYS_INLINE struct preagg_entry *entry_at(uint8_t *arena, uint32_t slot) {
   return (void *)(arena + (size_t)(slot & PLACE_MASK) * UNIT);
 }
 static ALWAYS_INLINE uint32_t tag_of(uint32_t hash) { return hash & ~(uint32_t)PLACE_MASK; }
-static ALWAYS_INLINE struct short_record *short_record_of(struct repeat *entry) { return (void *)(entry + 1); }
+static ALWAYS_INLINE struct short_record *short_record_of(struct preagg_entry *entry) { return (void *)(entry + 1); }
 static uint32_t long_hash(struct span record) { return (uint32_t)checksum_of(record, 0); }
 
-static uint32_t hash_of_entry(struct repeat *entry) {
-  return entry->size > SHORT_RECORD_LIMIT ? long_hash(repeat_record(entry)) : short_record_hash(short_record_of(entry));
+static uint32_t hash_of_entry(struct preagg_entry *entry) {
+  return entry->size > SHORT_RECORD_LIMIT ? long_hash(preagg_entry_record(entry)) : short_record_hash(short_record_of(entry));
 }
 
-static NEVER_INLINE void grow(struct repeat_table *table) {
+static NEVER_INLINE void grow(struct preagg_table *table) {
   clear_slots(table, size_min(4 * table->slot_count, table->most_slots));
   uint32_t *const slots = table->slots;
   const size_t mask = table->slot_count - 1;
@@ -66,7 +66,7 @@ static NEVER_INLINE void grow(struct repeat_table *table) {
     uint32_t places[LOOKAHEAD];
     size_t count = 0;
     for (; count < LOOKAHEAD && at < table->used; count++) {
-      struct repeat *const entry = entry_at(table->arena, places[count] = (uint32_t)(at / UNIT));
+      struct preagg_entry *const entry = entry_at(table->arena, places[count] = (uint32_t)(at / UNIT));
       hashes[count] = hash_of_entry(entry);
       __builtin_prefetch(&slots[hashes[count] & mask], 1);
       /* As a branch, this lets the next entry be read before this one's size is there. */
@@ -80,7 +80,7 @@ static NEVER_INLINE void grow(struct repeat_table *table) {
   }
 }
 
-static void make_slots_for(struct repeat_table *table, size_t more) {
+static void make_slots_for(struct preagg_table *table, size_t more) {
   if (UNLIKELY(2 * (table->records + more) > table->slot_count)) grow(table);
 }
 
@@ -99,15 +99,15 @@ static ALWAYS_INLINE struct span text_of(struct lookup lookup) {
   return record_series_at(lookup.origins->series, lookup.origins->numbers[lookup.number]);
 }
 
-static ALWAYS_INLINE bool holds(struct repeat *entry, struct lookup lookup) {
+static ALWAYS_INLINE bool holds(struct preagg_entry *entry, struct lookup lookup) {
   if (!is_long(lookup))
     return entry->size <= SHORT_RECORD_LIMIT && short_record_equal(short_record_of(entry), lookup.record);
   const struct span text = text_of(lookup);
-  return entry->size == text.size && bytes_mismatch(repeat_record(entry).bytes, text.bytes, 0, text.size) == text.size;
+  return entry->size == text.size && bytes_mismatch(preagg_entry_record(entry).bytes, text.bytes, 0, text.size) == text.size;
 }
 
-static ALWAYS_INLINE void fill_entry(struct repeat *entry, struct lookup lookup, uint32_t copies) {
-  *entry = (struct repeat){0, copies, (uint32_t)short_record_size(lookup.record)};
+static ALWAYS_INLINE void fill_entry(struct preagg_entry *entry, struct lookup lookup, uint32_t copies) {
+  *entry = (struct preagg_entry){0, copies, (uint32_t)short_record_size(lookup.record)};
   *short_record_of(entry) = *lookup.record;
   if (!lookup.origins) return;
   const struct record_series *const series = lookup.origins->series;
@@ -117,18 +117,18 @@ static ALWAYS_INLINE void fill_entry(struct repeat *entry, struct lookup lookup,
   if (is_long(lookup)) bytes_copy((uint8_t *)(entry + 1), text.bytes, text.size);
 }
 
-static ALWAYS_INLINE void count_record(struct repeat_table *table, struct lookup lookup, uint32_t hash,
+static ALWAYS_INLINE void count_record(struct preagg_table *table, struct lookup lookup, uint32_t hash,
                                        uint32_t copies) {
   const size_t mask = table->slot_count - 1;
   size_t slot = hash & mask;
   for (uint32_t found; (found = table->slots[slot]); slot = (slot + 1) & mask) {
-    struct repeat *const entry = entry_at(table->arena, found);
+    struct preagg_entry *const entry = entry_at(table->arena, found);
     if (tag_of(found) != tag_of(hash) || !holds(entry, lookup)) continue;
     entry->copies += copies;
     return;
   }
   table->slots[slot] = tag_of(hash) | (uint32_t)(table->used / UNIT);
-  struct repeat *const entry = entry_at(table->arena, table->slots[slot]);
+  struct preagg_entry *const entry = entry_at(table->arena, table->slots[slot]);
   fill_entry(entry, lookup, copies);
   table->used += entry_size(entry->size);
   table->records++;
@@ -144,9 +144,9 @@ static ALWAYS_INLINE uint32_t likely_slot(const uint32_t *slots, size_t mask, ui
 
 /* Long records are listed first, so that a mixture of sizes mispredicts no branch. Past their end, the hashes repeat.
  */
-static ALWAYS_INLINE void hash_group(const struct short_record *records, size_t count,
+static ALWAYS_INLINE void hash_vector(const struct short_record *records, size_t count,
                                      const struct record_origins *origins, uint32_t *hashes) {
-  uint16_t long_ones[REPEAT_TABLE_GROUP];
+  uint16_t long_ones[PREAGG_VECTOR_LENGTH];
   size_t long_count = 0;
   for (size_t i = 0; i < count; i++) {
     hashes[i] = short_record_hash(&records[i]);
@@ -158,7 +158,7 @@ static ALWAYS_INLINE void hash_group(const struct short_record *records, size_t 
   for (size_t i = 0; i < LOOKAHEAD; i++) hashes[count + i] = hashes[count - 1];
 }
 
-static ALWAYS_INLINE uint32_t fetch_entry(const struct repeat_table *table, uint32_t hash, bool may_be_long) {
+static ALWAYS_INLINE uint32_t fetch_entry(const struct preagg_table *table, uint32_t hash, bool may_be_long) {
   const uint32_t guess = likely_slot(table->slots, table->slot_count - 1, hash);
   __builtin_prefetch(entry_at(table->arena, guess));
   if (may_be_long) __builtin_prefetch((uint8_t *)entry_at(table->arena, guess) + UNIT);
@@ -167,20 +167,20 @@ static ALWAYS_INLINE uint32_t fetch_entry(const struct repeat_table *table, uint
 
 /* Three stages follow each other through the records, so that slots and entries have been fetched by the time they are
  * read. */
-static ALWAYS_INLINE void count_group(struct repeat_table *table, const struct short_record *records, size_t count,
+static ALWAYS_INLINE void count_vector(struct preagg_table *table, const struct short_record *records, size_t count,
                                       const struct record_origins *origins, const uint32_t *copies) {
-  uint32_t hashes[REPEAT_TABLE_GROUP + LOOKAHEAD];
-  uint32_t guesses[REPEAT_TABLE_GROUP + AHEAD];
-  const struct repeat_table fixed = *table; /* what stays as it is, in registers */
+  uint32_t hashes[PREAGG_VECTOR_LENGTH + LOOKAHEAD];
+  uint32_t guesses[PREAGG_VECTOR_LENGTH + AHEAD];
+  const struct preagg_table fixed = *table; /* what stays as it is, in registers */
   const size_t mask = fixed.slot_count - 1;
-  hash_group(records, count, origins, hashes);
+  hash_vector(records, count, origins, hashes);
   for (size_t i = 0; i < LOOKAHEAD; i++) __builtin_prefetch(&fixed.slots[hashes[i] & mask]);
   for (size_t i = 0; i < AHEAD; i++) guesses[i] = fetch_entry(&fixed, hashes[i], origins);
   for (size_t i = 0; i < count; i++) {
     __builtin_prefetch(&fixed.slots[hashes[i + LOOKAHEAD] & mask]);
     guesses[i + AHEAD] = fetch_entry(&fixed, hashes[i + AHEAD], origins);
     const struct lookup lookup = {&records[i], origins, i};
-    struct repeat *const guess = entry_at(fixed.arena, guesses[i]);
+    struct preagg_entry *const guess = entry_at(fixed.arena, guesses[i]);
     if (LIKELY(guesses[i] && holds(guess, lookup)))
       guess->copies += copies ? copies[i] : 1;
     else
@@ -188,27 +188,27 @@ static ALWAYS_INLINE void count_group(struct repeat_table *table, const struct s
   }
 }
 
-void repeat_table_count(struct repeat_table *table, const struct short_record *records, size_t count,
+void preagg_table_count(struct preagg_table *table, const struct short_record *records, size_t count,
                         const struct record_origins *origins) {
   if (count == 0) return;
   make_slots_for(table, count);
   table->lookups += count;
   if (origins)
-    count_group(table, records, count, origins, NULL);
+    count_vector(table, records, count, origins, NULL);
   else
-    count_group(table, records, count, NULL, NULL);
+    count_vector(table, records, count, NULL, NULL);
 }
 
-void repeat_table_add_copies(struct repeat_table *table, const struct short_record *records, size_t count,
+void preagg_table_add_copies(struct preagg_table *table, const struct short_record *records, size_t count,
                              const uint32_t *copies) {
   if (count == 0) return;
   make_slots_for(table, count);
-  count_group(table, records, count, NULL, copies);
+  count_vector(table, records, count, NULL, copies);
 }
 
-const struct repeat *repeat_table_take(struct repeat_table *table) {
+const struct preagg_entry *preagg_table_take(struct preagg_table *table) {
   if (table->yielded < table->used) {
-    const struct repeat *const entry = entry_at(table->arena, (uint32_t)(table->yielded / UNIT));
+    const struct preagg_entry *const entry = entry_at(table->arena, (uint32_t)(table->yielded / UNIT));
     table->yielded += entry_size(entry->size);
     return entry;
   }

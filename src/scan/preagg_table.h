@@ -5,20 +5,20 @@
 #include "scan/short_record.h"
 
 /* A record in the table. Its bytes follow. */
-struct repeat {
+struct preagg_entry {
   uint64_t sequence; /* of the first; 0 if that came without its origin */
   uint32_t copies;
   uint32_t size;
 };
 
-static inline struct span repeat_record(const struct repeat *repeat) {
-  return (struct span){(const uint8_t *)(repeat + 1), repeat->size};
+static inline struct span preagg_entry_record(const struct preagg_entry *preagg_entry) {
+  return (struct span){(const uint8_t *)(preagg_entry + 1), preagg_entry->size};
 }
 
 /* A larger table would gain little, since most of its lookups miss the caches. */
-#define REPEAT_TABLE_MOST_MEMORY (64 * MIB)
+#define PREAGG_TABLE_MOST_MEMORY (64 * MIB)
 
-struct repeat_table {
+struct preagg_table {
   uint8_t *arena; /* the entries, in the order in which they came */
   size_t arena_size;
   size_t used;
@@ -31,17 +31,17 @@ struct repeat_table {
 };
 
 /* How much memory the slots should have, of this much in all. */
-size_t repeat_table_slot_memory(size_t memory);
+size_t preagg_table_slot_memory(size_t memory);
 
 /* The slots take at most `slot_memory` bytes before `arena`, from their end. Neither need be touched yet. */
-void repeat_table_init(struct repeat_table *table, uint8_t *arena, size_t arena_size, size_t slot_memory);
+void preagg_table_init(struct preagg_table *table, uint8_t *arena, size_t arena_size, size_t slot_memory);
 
 /* Whether this many new records would fit, if they have `text_size` bytes in all. The functions that count require
  * it, and that no count reaches 2^32. */
-bool repeat_table_has_room(const struct repeat_table *table, size_t records, size_t text_size);
+bool preagg_table_has_room(const struct preagg_table *table, size_t records, size_t text_size);
 
 /* The most records that are counted in one call. */
-enum { REPEAT_TABLE_GROUP = 512 };
+enum { PREAGG_VECTOR_LENGTH = 512 };
 
 /* Where records came from: each is that of the series which its element of `numbers` names. */
 struct record_origins {
@@ -50,15 +50,15 @@ struct record_origins {
 };
 
 /* Without `origins`, none may be a stand-in. */
-void repeat_table_count(struct repeat_table *table, const struct short_record *records, size_t count,
+void preagg_table_count(struct preagg_table *table, const struct short_record *records, size_t count,
                         const struct record_origins *origins);
 
 /* The same for records without origins that have each come many times. They do not count as lookups. */
-void repeat_table_add_copies(struct repeat_table *table, const struct short_record *records, size_t count,
+void preagg_table_add_copies(struct preagg_table *table, const struct short_record *records, size_t count,
                              const uint32_t *copies);
 
-/* Yields the records in the order in which they first came; then NULL, and the table is empty. They have slack, and
+/* Yields the records in the order in which they first came; then NULL, and the table is empty. They have padding, and
  * stay valid until the next is counted. */
-const struct repeat *repeat_table_take(struct repeat_table *table);
+const struct preagg_entry *preagg_table_take(struct preagg_table *table);
 
 #endif

@@ -31,7 +31,7 @@ struct block_span {
   uint64_t last;
 };
 
-struct part {
+struct range_partition {
   struct inputs *inputs;
   struct bound low;
   struct bound high;
@@ -40,9 +40,9 @@ struct part {
 
 static struct index read_index(struct task *task, size_t number) {
   const struct input_file *const file = inputs_look(&task->inputs, number);
-  if (!file->reader || !stored_reader_can_seek(file->reader) || strcmp(file->name, "-") == 0)
+  if (!file->reader || !ovcfile_reader_can_seek(file->reader) || strcmp(file->name, "-") == 0)
     report_failure("--part needs the names of sorted files, and '%s' is none (write one with -o NAME.ovc)", file->name);
-  const struct index index = stored_reader_read_index(file->reader);
+  const struct index index = ovcfile_reader_read_index(file->reader);
   inputs_put_down(&task->inputs, number);
   return index;
 }
@@ -86,7 +86,7 @@ static bool has_reached(const struct bound *bound, const struct sort_key *key) {
   return bound->kind == AT_KEY ? sort_key_compare(key, &bound->key) >= 0 : bound->kind == BEFORE_ALL;
 }
 
-static struct block_span find_blocks(const struct part *part, const struct index *index, struct encoder *encoder) {
+static struct block_span find_blocks(const struct range_partition *part, const struct index *index, struct encoder *encoder) {
   struct block_span blocks = {0, UINT64_MAX};
   struct sort_key key = {0};
   for (size_t i = 0; i < index->count && blocks.last == UINT64_MAX; i++) {
@@ -98,8 +98,8 @@ static struct block_span find_blocks(const struct part *part, const struct index
   return blocks;
 }
 
-static void find_bounds(struct task *task, struct part *part, struct encoder *encoders) {
-  const struct share *const share = &task->settings->part;
+static void find_bounds(struct task *task, struct range_partition *part, struct encoder *encoders) {
+  const struct share *const share = &task->spec->part;
   struct samples samples = {0};
   for (size_t file = 0; file < task->inputs.count; file++) {
     struct index index = read_index(task, file);
@@ -109,15 +109,15 @@ static void find_bounds(struct task *task, struct part *part, struct encoder *en
   }
   if (samples.count > 0) qsort(samples.items, samples.count, sizeof *samples.items, compare_samples);
   /* How many records the parts before would write is not known, so under a limit the first part is everything. */
-  const size_t count = task->settings->limit == NO_LIMIT ? share->count : 1;
+  const size_t count = task->spec->limit == NO_LIMIT ? share->count : 1;
   part->low = find_bound(&samples, share->number - 1, count);
   part->high = find_bound(&samples, share->number, count);
   for (size_t i = 0; i < samples.count; i++) sort_key_release(&samples.items[i].key);
   free(samples.items);
 }
 
-struct part *part_create(struct task *task) {
-  struct part *const part = memory_allocate(sizeof *part);
+struct range_partition *range_partition_create(struct task *task) {
+  struct range_partition *const part = memory_allocate(sizeof *part);
   struct encoder encoders[SIDES] = {{0}};
   for (size_t side = 0; side < inputs_side_count(&task->inputs); side++)
     task_init_encoder(task, (enum side)side, &encoders[side]);
@@ -133,21 +133,21 @@ struct part *part_create(struct task *task) {
   return part;
 }
 
-void part_destroy(struct part *part) {
+void range_partition_destroy(struct range_partition *part) {
   sort_key_release(&part->low.key);
   sort_key_release(&part->high.key);
   free(part->blocks);
   free(part);
 }
 
-bool part_has_started(const struct part *part, const struct sort_key *key) { return has_reached(&part->low, key); }
-bool part_has_ended(const struct part *part, const struct sort_key *key) { return has_reached(&part->high, key); }
+bool range_partition_has_started(const struct range_partition *part, const struct sort_key *key) { return has_reached(&part->low, key); }
+bool range_partition_has_ended(const struct range_partition *part, const struct sort_key *key) { return has_reached(&part->high, key); }
 
-struct source *part_open(void *context, size_t number) {
-  const struct part *const part = context;
+struct source *range_partition_open(void *context, size_t number) {
+  const struct range_partition *const part = context;
   const struct input_file *const file = inputs_look(part->inputs, number);
   if (!file->reader) report_failure("'%s' has changed while it was read", file->name);
-  stored_reader_select(file->reader, part->blocks[number].first, part->blocks[number].last);
+  ovcfile_reader_select(file->reader, part->blocks[number].first, part->blocks[number].last);
   file->source->line = 0;
   return inputs_open(part->inputs, number);
 }

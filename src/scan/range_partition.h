@@ -8,13 +8,13 @@
 #include "key/sort_key.h"
 #include "plan/plan.h"
 
-struct part *part_create(struct task *task);
-void part_destroy(struct part *part);
+struct range_partition *range_partition_create(struct task *task);
+void range_partition_destroy(struct range_partition *part);
 
-bool part_has_started(const struct part *part, const struct sort_key *key);
-bool part_has_ended(const struct part *part, const struct sort_key *key);
+bool range_partition_has_started(const struct range_partition *part, const struct sort_key *key);
+bool range_partition_has_ended(const struct range_partition *part, const struct sort_key *key);
 
 /* Like inputs_open, but the source yields only the blocks that may hold records of the part, which is the context. */
-struct source *part_open(void *context, size_t number);
+struct source *range_partition_open(void *context, size_t number);
 
 #endif

@@ -7,33 +7,33 @@
 #include "scan/range_partition.h"
 #include "sort/batch.h"
 
-/* Records from one place. They have slack, and all from `floor` up to them is readable. */
-struct record_group {
+/* Records from one place. They have padding, and all from `floor` up to them is readable. */
+struct record_vector {
   size_t count;
   const uint8_t *floor;
-  struct span records[QUICK_GROUP];
-  uint64_t sequences[QUICK_GROUP];
-  uint64_t copies[QUICK_GROUP]; /* if the batch has copies */
+  struct span records[RECORD_VECTOR_LENGTH];
+  uint64_t sequences[RECORD_VECTOR_LENGTH];
+  uint64_t copies[RECORD_VECTOR_LENGTH]; /* if the batch has copies */
 };
 
-struct row_maker {
+struct row_encoder {
   struct task *task;
-  const struct part *part;   /* if not NULL, an aggregation takes only its records */
+  const struct range_partition *part;   /* if not NULL, an aggregation takes only its records */
   const struct chunk *chunk; /* that is being read */
   struct encoder encoders[SIDES];
-  struct quick_keys quick[SIDES];
+  struct batch_encoder quick[SIDES];
   struct buffer rows;
   struct buffer ties;
   struct sort_key key; /* for comparing with the bounds of the part */
 };
 
-void row_maker_init(struct row_maker *maker, struct task *task, const struct part *part, const struct chunk *chunk);
-void row_maker_release(struct row_maker *maker);
+void row_encoder_init(struct row_encoder *maker, struct task *task, const struct range_partition *part, const struct chunk *chunk);
+void row_encoder_release(struct row_encoder *maker);
 
 /* How many records, at most a group, the batch surely has entries for. */
-size_t row_maker_room(const struct row_maker *maker, const struct batch *batch);
+size_t row_encoder_room(const struct row_encoder *maker, const struct batch *batch);
 
 /* The rows go to the end of maker->rows, which is the batch's base. */
-void row_maker_add(struct row_maker *maker, const struct record_group *group, struct batch *batch);
+void row_encoder_add(struct row_encoder *maker, const struct record_vector *group, struct batch *batch);
 
 #endif

@@ -8,8 +8,8 @@
 
 struct segments {
   struct order_check check;
-  struct input *input;
-  size_t stretch_size;
+  struct chunk_reader *input;
+  size_t segment_batch_size;
   struct monitor monitor; /* guards the rest */
   size_t size;            /* of the stretch so far */
   bool is_cut;
@@ -20,19 +20,19 @@ struct segments {
 static void report_disorder(struct task *task, const struct chunk *chunk, struct span record) {
   finding_offer(&task->fault, chunk, record.bytes,
                 "the input is not in the order that --presorted=%zu claims: '%s' belongs before the record above it",
-                task->settings->presorted_keys, report_excerpt(record).text);
+                task->spec->presorted_keys, report_excerpt(record).text);
   finding_fail_if_found(&task->fault);
 }
 
-struct segments *segments_create(struct task *task, struct input *input, size_t stretch_size) {
+struct segments *segments_create(struct task *task, struct chunk_reader *input, size_t segment_batch_size) {
   struct segments *const segments = memory_allocate(sizeof *segments);
   *segments = (struct segments){.check = {.task = task,
-                                          .key_count = task->settings->presorted_keys,
-                                          .is_per_file = task->settings->mode == MODE_MERGE && task->inputs.count > 1,
+                                          .key_count = task->spec->presorted_keys,
+                                          .is_per_file = task->spec->mode == MODE_MERGE && task->inputs.count > 1,
                                           .report = report_disorder,
-                                          .turns = TURNSTILE_INITIALIZER},
+                                          .turns = TICKET_LOCK_INITIALIZER},
                                 .input = input,
-                                .stretch_size = stretch_size,
+                                .segment_batch_size = segment_batch_size,
                                 .monitor = MONITOR_INITIALIZER};
   return segments;
 }
@@ -48,7 +48,7 @@ void segments_destroy(struct segments *segments) {
 static bool may_hold_boundary(struct segments *segments, struct encoder *encoder, const struct chunk *chunk) {
   const struct span text = span_first(chunk->text, chunk->text.size - 1);
   struct sort_key key = {0};
-  sort_key_encode(&key, encoder, span_after(text, scanner_whole_size(&chunk->format, text, 0)),
+  sort_key_encode(&key, encoder, span_after(text, scanner_whole_size(&chunk->dialect, text, 0)),
                   segments->check.key_count);
   encoder->trouble = CELL_VALUE;
   const bool differs = !segments->reached.bytes.bytes || sort_key_compare(&key, &segments->reached) != 0;
@@ -86,7 +86,7 @@ static bool take_remainder(struct segments *segments, struct chunk *chunk) {
 bool segments_next(struct segments *segments, struct chunk *chunk, size_t size) {
   monitor_enter(&segments->monitor);
   const bool is_checked = !segments->is_cut && take_remainder(segments, chunk);
-  if (is_checked || segments->is_cut || !input_next(segments->input, chunk, size)) {
+  if (is_checked || segments->is_cut || !chunk_reader_next(segments->input, chunk, size)) {
     monitor_leave(&segments->monitor);
     return is_checked;
   }
@@ -94,7 +94,7 @@ bool segments_next(struct segments *segments, struct chunk *chunk, size_t size) 
   task_init_encoder(segments->check.task, LEFT, &encoder);
   segments->size += chunk->text.size;
   /* Nobody may read on past a chunk in which the stretch ends, so that one is checked under the lock. */
-  const bool may_cut = !segments->check.is_per_file && (segments->size >= segments->stretch_size || chunk->stalled) &&
+  const bool may_cut = !segments->check.is_per_file && (segments->size >= segments->segment_batch_size || chunk->stalled) &&
                        may_hold_boundary(segments, &encoder, chunk);
   if (!may_cut) monitor_leave(&segments->monitor);
   const uint8_t *const boundary = order_check_chunk(&segments->check, &encoder, chunk).last_rise;

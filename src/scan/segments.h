@@ -8,10 +8,10 @@
 
 #include "plan/plan.h"
 
-struct segments *segments_create(struct task *task, struct input *input, size_t stretch_size);
+struct segments *segments_create(struct task *task, struct chunk_reader *input, size_t segment_batch_size);
 void segments_destroy(struct segments *segments);
 
-/* Like input_next, but it ends with the stretch. Input that breaks the claim is an error. */
+/* Like chunk_reader_next, but it ends with the stretch. Input that breaks the claim is an error. */
 bool segments_next(struct segments *segments, struct chunk *chunk, size_t size);
 
 /* Begins the next stretch, if there is one. */

@@ -14,7 +14,7 @@ struct short_record {
 
 /* Records that follow each other, each ended by a terminator. */
 struct record_series {
-  const uint8_t *text; /* has slack */
+  const uint8_t *text; /* has padding */
   size_t start;        /* of the first */
   const uint32_t *ends;
   size_t count;

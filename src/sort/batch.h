@@ -13,11 +13,11 @@ struct batch_entry {
 /* Stands before each row that is more than plain text. */
 struct row_preamble {
   uint32_t size;
-  uint32_t mark;
+  uint32_t key_end;
 };
 
 struct batch {
-  const uint8_t *base; /* BYTES_SLACK can be read after every row */
+  const uint8_t *base; /* BYTES_PADDING can be read after every row */
   struct batch_entry *entries;
   size_t count; /* rows with sequence numbers are added in their order */
   size_t capacity;
@@ -33,18 +33,18 @@ static inline size_t batch_preamble_size(const struct batch *batch) {
 
 /* After the batch sort, an entry whose word has this low byte stands for itself and the entries after it, as many in
  * all as the rest of the word says. They are one row with that many copies. */
-enum { BATCH_FOLDED = 0xff };
+enum { BATCH_COMBINED = 0xff };
 
-static inline void batch_entry_fold(struct batch_entry *entry, size_t count) {
-  entry->word = (uint64_t)count << 8 | BATCH_FOLDED;
+static inline void batch_entry_combine(struct batch_entry *entry, size_t count) {
+  entry->word = (uint64_t)count << 8 | BATCH_COMBINED;
 }
 
-static inline bool batch_entry_is_folded(const struct batch_entry *entry) {
-  return (uint8_t)entry->word == BATCH_FOLDED;
+static inline bool batch_entry_is_combined(const struct batch_entry *entry) {
+  return (uint8_t)entry->word == BATCH_COMBINED;
 }
 
 static inline size_t batch_entry_copies(const struct batch_entry *entry) {
-  return (((size_t)(entry->word >> 8) - 1) & -(size_t)batch_entry_is_folded(entry)) + 1;
+  return (((size_t)(entry->word >> 8) - 1) & -(size_t)batch_entry_is_combined(entry)) + 1;
 }
 
 /* How many rows these entries stand for. */
@@ -58,14 +58,14 @@ static inline uint64_t batch_copies(const struct batch *batch, const struct batc
 
 /* The entry's own row, as a single copy. */
 static ALWAYS_INLINE struct row batch_row(const struct batch *batch, const struct batch_entry *entry,
-                                          enum row_layout layout) {
+                                          enum row_kind kind) {
   struct row_preamble preamble = {.size = entry->sort_size};
   if (batch->has_preambles) memcpy(&preamble, batch->base + entry->offset - sizeof preamble, sizeof preamble);
   return (struct row){.bytes = batch->base + entry->offset,
                       .copies = 1,
                       .size = preamble.size,
-                      .key_size = row_key_size(layout, preamble.size, preamble.mark),
-                      .mark = preamble.mark};
+                      .key_size = row_key_size(kind, preamble.size, preamble.key_end),
+                      .key_end = preamble.key_end};
 }
 
 #endif

@@ -20,8 +20,8 @@ enum {
 
 size_t batch_sorter_memory_size(size_t capacity) {
   /* Groups on the stack are disjoint and have two entries or more; ranking may write one more past them. */
-  const size_t most_groups = capacity / 2 + 2;
-  return 2 * capacity * sizeof(struct batch_entry) + most_groups * sizeof(struct batch_group);
+  const size_t most_buckets = capacity / 2 + 2;
+  return 2 * capacity * sizeof(struct batch_entry) + most_buckets * sizeof(struct batch_bucket);
 }
 
 struct batch_sorter batch_sorter_make(const struct row_order *order, size_t capacity, void *memory) {
@@ -29,17 +29,17 @@ struct batch_sorter batch_sorter_make(const struct row_order *order, size_t capa
       .batch = {.entries = memory, .capacity = capacity}, .order = order, .vector = vector_select()};
 }
 
-static void push_group(struct batch_sorter *sorter, size_t first, size_t count, size_t depth, bool loaded) {
-  sorter->groups[sorter->group_count++] =
-      (struct batch_group){(uint32_t)first, (uint32_t)count, (uint32_t)depth, loaded};
+static void push_bucket(struct batch_sorter *sorter, size_t first, size_t count, size_t depth, bool loaded) {
+  sorter->buckets[sorter->bucket_count++] =
+      (struct batch_bucket){(uint32_t)first, (uint32_t)count, (uint32_t)depth, loaded};
 }
 
 /* The entries' sort keys are equal. */
-static ALWAYS_INLINE void settle_equal(struct batch_sorter *sorter, struct batch_entry *entries, size_t count) {
-  if (sorter->order->layout == ROW_WHOLE)
-    batch_entry_fold(entries, count);
+static ALWAYS_INLINE void resolve_equal(struct batch_sorter *sorter, struct batch_entry *entries, size_t count) {
+  if (sorter->order->kind == ROW_WHOLE)
+    batch_entry_combine(entries, count);
   else
-    batch_settle_ties(sorter, entries, count);
+    batch_resolve_ties(sorter, entries, count);
 }
 
 static ALWAYS_INLINE void sort_pair(struct batch_sorter *sorter, struct batch_entry *pair, size_t depth) {
@@ -52,30 +52,30 @@ static ALWAYS_INLINE void sort_pair(struct batch_sorter *sorter, struct batch_en
   const bool swap = order > 0;
   pair[swap] = a;
   pair[!swap] = b;
-  if (order == 0) settle_equal(sorter, pair, 2);
+  if (order == 0) resolve_equal(sorter, pair, 2);
 }
 
 /* A large batch's rows are not all in cache, and a small group has too few of them for their misses to overlap. */
-static void push_small_group(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
+static void push_small_bucket(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
   for (size_t i = first; i < first + count; i++) {
     const uint8_t *const key = sorter->batch.base + sorter->batch.entries[i].offset + depth;
     __builtin_prefetch(key, 0, 2);
     __builtin_prefetch(key + BYTES_WINDOW - 1, 0, 2);
   }
-  push_group(sorter, first, count, depth, false);
+  push_bucket(sorter, first, count, depth, false);
 }
 
 /* The entries have equal words at `depth`. */
 static ALWAYS_INLINE void descend(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
   struct batch_entry *const entries = sorter->batch.entries + first;
   if (batch_word_ends_key(entries->word))
-    settle_equal(sorter, entries, count);
+    resolve_equal(sorter, entries, count);
   else if (count == 2)
     sort_pair(sorter, entries, depth + BATCH_WORD_BYTES);
   else if (count <= VECTOR_RANK_MAX)
-    push_small_group(sorter, first, count, depth + BATCH_WORD_BYTES);
+    push_small_bucket(sorter, first, count, depth + BATCH_WORD_BYTES);
   else
-    push_group(sorter, first, count, depth + BATCH_WORD_BYTES, false);
+    push_bucket(sorter, first, count, depth + BATCH_WORD_BYTES, false);
 }
 
 /* Puts the `count` entries at `from`, which are not in the batch's own array, in order at position `first`. */
@@ -134,10 +134,10 @@ static ALWAYS_INLINE size_t digit_of(const struct digit *digit, uint64_t word) {
 }
 
 /* One counting pass. `varying` has the bits in which the words differ. Its tables stay off a small sort's stack. */
-NEVER_INLINE static void split_group(struct batch_sorter *sorter, const struct batch_group *group, uint64_t varying) {
-  struct batch_entry *const entries = sorter->batch.entries + group->first;
+NEVER_INLINE static void split_bucket(struct batch_sorter *sorter, const struct batch_bucket *bucket, uint64_t varying) {
+  struct batch_entry *const entries = sorter->batch.entries + bucket->first;
   struct batch_entry *const scratch = sorter->scratch;
-  const size_t count = group->count;
+  const size_t count = bucket->count;
   const struct digit digit = choose_digit(varying, count);
 
   uint32_t ends[MOST_BUCKETS];
@@ -181,51 +181,51 @@ NEVER_INLINE static void split_group(struct batch_sorter *sorter, const struct b
   for (size_t cut = 0, from = 0; cut < cut_count; from = cuts[cut++]) {
     const size_t size = cuts[cut] - from;
     if (size <= rank_limit) {
-      rank_into(sorter, scratch + from, group->first + from, size, group->depth);
+      rank_into(sorter, scratch + from, bucket->first + from, size, bucket->depth);
     } else {
       memcpy(entries + from, scratch + from, size * sizeof *entries);
-      push_group(sorter, group->first + from, size, group->depth, true);
+      push_bucket(sorter, bucket->first + from, size, bucket->depth, true);
     }
   }
 }
 
-static void sort_small_group(struct batch_sorter *sorter, struct batch_group group) {
+static void sort_small_bucket(struct batch_sorter *sorter, struct batch_bucket bucket) {
   const uint8_t *const base = sorter->batch.base;
-  const struct batch_entry *const entries = sorter->batch.entries + group.first;
-  const size_t count = group.count;
-  const struct batch_survey survey = batch_survey(base, entries, count, group.depth);
-  const size_t depth = batch_shared_prefix(base, entries, count, group.depth, &survey);
+  const struct batch_entry *const entries = sorter->batch.entries + bucket.first;
+  const size_t count = bucket.count;
+  const struct batch_survey survey = batch_survey(base, entries, count, bucket.depth);
+  const size_t depth = batch_shared_prefix(base, entries, count, bucket.depth, &survey);
   struct batch_entry loaded[VECTOR_RANK_MAX];
   for (size_t i = 0; i < count; i++)
     loaded[i] = (struct batch_entry){batch_word_at(base, &entries[i], depth), entries[i].offset, entries[i].sort_size};
-  rank_into(sorter, loaded, group.first, count, depth);
+  rank_into(sorter, loaded, bucket.first, count, depth);
 }
 
-static void sort_large_group(struct batch_sorter *sorter, struct batch_group group) {
-  struct batch_entry *const entries = sorter->batch.entries + group.first;
-  struct batch_words words = {.depth = group.depth};
-  if (group.loaded)
-    for (size_t i = 0; i < group.count; i++) words.varying |= entries[i].word ^ entries[0].word;
+static void sort_large_bucket(struct batch_sorter *sorter, struct batch_bucket bucket) {
+  struct batch_entry *const entries = sorter->batch.entries + bucket.first;
+  struct batch_words words = {.depth = bucket.depth};
+  if (bucket.loaded)
+    for (size_t i = 0; i < bucket.count; i++) words.varying |= entries[i].word ^ entries[0].word;
   else
-    words = batch_words_load(sorter->batch.base, entries, group.count, group.depth);
-  group.depth = (uint32_t)words.depth;
+    words = batch_words_load(sorter->batch.base, entries, bucket.count, bucket.depth);
+  bucket.depth = (uint32_t)words.depth;
   if (words.varying)
-    split_group(sorter, &group, words.varying);
+    split_bucket(sorter, &bucket, words.varying);
   else
-    descend(sorter, group.first, group.count, group.depth);
+    descend(sorter, bucket.first, bucket.count, bucket.depth);
 }
 
 void batch_sort(struct batch_sorter *sorter) {
   if (sorter->batch.count == 0) return;
   /* Right after the entries, so that a batch of few rows touches few pages. */
   sorter->scratch = sorter->batch.entries + sorter->batch.count;
-  sorter->groups = (void *)(sorter->scratch + sorter->batch.count);
-  push_group(sorter, 0, sorter->batch.count, 0, false);
-  while (sorter->group_count > 0) {
-    const struct batch_group group = sorter->groups[--sorter->group_count];
-    if (group.count <= sorter->vector->rank_limit)
-      sort_small_group(sorter, group);
+  sorter->buckets = (void *)(sorter->scratch + sorter->batch.count);
+  push_bucket(sorter, 0, sorter->batch.count, 0, false);
+  while (sorter->bucket_count > 0) {
+    const struct batch_bucket bucket = sorter->buckets[--sorter->bucket_count];
+    if (bucket.count <= sorter->vector->rank_limit)
+      sort_small_bucket(sorter, bucket);
     else
-      sort_large_group(sorter, group);
+      sort_large_bucket(sorter, bucket);
   }
 }

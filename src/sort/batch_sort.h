@@ -1,4 +1,4 @@
-/* The stable in-cache sort of a batch. It also marks the rows that fold (see BATCH_FOLDED). */
+/* The stable in-cache sort of a batch. It also marks the rows that fold (see BATCH_COMBINED). */
 #ifndef OVCSORT_SORT_BATCH_SORT_H
 #define OVCSORT_SORT_BATCH_SORT_H
 
@@ -6,7 +6,7 @@
 #include "sort/batch.h"
 
 /* Entries that agree in their first `depth` bytes and have yet to be put in order. */
-struct batch_group {
+struct batch_bucket {
   uint32_t first;
   uint32_t count;
   uint32_t depth;
@@ -18,8 +18,8 @@ struct batch_sorter {
   const struct row_order *order;
   const struct vector_routines *vector;
   struct batch_entry *scratch;
-  struct batch_group *groups; /* a stack */
-  size_t group_count;
+  struct batch_bucket *buckets; /* a stack */
+  size_t bucket_count;
 };
 
 /* For batches of up to `capacity` rows. The memory stays the caller's. */

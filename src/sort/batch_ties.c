@@ -33,28 +33,28 @@ static void sort_by_payload(const struct batch_sorter *sorter, struct batch_entr
 
 /* Identical payloads side by side fold even where groups do not: the sequence numbers of other batches lie outside
  * this one's, so no row can ever come between them. */
-static bool folds_with(const struct batch_sorter *sorter, const struct batch_entry *a, const struct batch_entry *b) {
+static bool combines_with(const struct batch_sorter *sorter, const struct batch_entry *a, const struct batch_entry *b) {
   return span_equal(payload_of(sorter, a), payload_of(sorter, b)) ||
-         (sorter->order->fold_groups && compare_entries(sorter, a, b) == 0);
+         (sorter->order->combines_groups && compare_entries(sorter, a, b) == 0);
 }
 
-static size_t count_folding(const struct batch_sorter *sorter, const struct batch_entry *entries, size_t count) {
-  size_t folding = 1;
-  while (folding < count && folds_with(sorter, entries, entries + folding)) folding++;
-  return folding;
+static size_t count_combining(const struct batch_sorter *sorter, const struct batch_entry *entries, size_t count) {
+  size_t combining = 1;
+  while (combining < count && combines_with(sorter, entries, entries + combining)) combining++;
+  return combining;
 }
 
-void batch_settle_ties(const struct batch_sorter *sorter, struct batch_entry *entries, size_t count) {
-  if (sorter->order->layout == ROW_SEQUENCED) {
-    if (sorter->order->fold_groups) batch_entry_fold(entries, count);
+void batch_resolve_ties(const struct batch_sorter *sorter, struct batch_entry *entries, size_t count) {
+  if (sorter->order->kind == ROW_SEQUENCED) {
+    if (sorter->order->combines_groups) batch_entry_combine(entries, count);
     return;
   }
-  if (count_folding(sorter, entries, count) == count) {
-    batch_entry_fold(entries, count);
+  if (count_combining(sorter, entries, count) == count) {
+    batch_entry_combine(entries, count);
     return;
   }
   sort_by_payload(sorter, entries, count);
   for (size_t i = 0; i < count; i++) entries[i].word = 0;
   for (size_t first = 0; first < count; first += batch_entry_copies(entries + first))
-    batch_entry_fold(entries + first, count_folding(sorter, entries + first, count - first));
+    batch_entry_combine(entries + first, count_combining(sorter, entries + first, count - first));
 }

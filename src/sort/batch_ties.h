@@ -5,6 +5,6 @@
 #include "sort/batch_sort.h"
 
 /* The entries, which are part of the sorter's batch, come in input order. */
-void batch_settle_ties(const struct batch_sorter *sorter, struct batch_entry *entries, size_t count);
+void batch_resolve_ties(const struct batch_sorter *sorter, struct batch_entry *entries, size_t count);
 
 #endif

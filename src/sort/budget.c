@@ -104,14 +104,14 @@ size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read
   return size_min(size_max(input_bytes_for_tree(likely_size), USUAL_INPUT), budget->input_bytes);
 }
 
-static struct run_writer_shape shape_spills(const struct budget *budget, size_t input_runs) {
+static struct run_writer_layout lay_out_spills(const struct budget *budget, size_t input_runs) {
   const size_t frames =
       input_runs ? size_max(LEAST_FRAMES_FOR_INPUTS, FRAMES_PER_INPUT * input_runs) : FRAMES_PER_BUDGET;
   const size_t wanted = size_max(budget->memory / frames, INPUT_ROWS_PER_FRAME * budget->input_row_size);
   const size_t frame_size =
       size_clamp(power_of_two_at_most(size_min(wanted, budget->memory / budget->threads / 64)), 4 * KIB, LARGEST_WRITE);
   const size_t write_size = size_clamp(power_of_two_at_most(budget->input_bytes / 2), frame_size, LARGEST_WRITE);
-  return (struct run_writer_shape){.buffers = {.lanes = 1,
+  return (struct run_writer_layout){.buffers = {.lanes = 1,
                                                .buffers_per_lane = 2,
                                                .buffer_size = write_size,
                                                .asynchronous = write_size >= LEAST_ASYNCHRONOUS_WRITE},
@@ -141,7 +141,7 @@ struct budget budget_make(const struct budget_request *request) {
   const size_t pages = budget.front_end_bytes ? PAGES_PER_BATCH_IF_AMPLE : PAGES_PER_BATCH;
   budget.page_size = size_clamp(power_of_two_at_most(budget.input_bytes / pages), KIB, 8 * KIB);
   budget.mini_run_limit = size_max(MOST_MINI_RUNS / budget.threads, 32);
-  budget.spill = shape_spills(&budget, request->input_runs);
+  budget.spill = lay_out_spills(&budget, request->input_runs);
   if (request->temp->compression != COMPRESS_NONE)
     budget.codec_bytes = codec_memory(budget.spill.frame_size, request->temp->level);
 
@@ -182,7 +182,7 @@ static size_t choose_range(const struct merge_size *size, size_t threads, size_t
   return size_min(size_min(ideal, room), size_max(even, worthwhile));
 }
 
-static struct ordered_writer_shape shape_output(const struct budget *budget, const struct merge_size *size,
+static struct ordered_writer_layout lay_out_output(const struct budget *budget, const struct merge_size *size,
                                                 size_t threads, size_t range) {
   /* With nothing to read, one thread's write overlaps the others' merging, and an I/O thread would only take a core
    * from them in the middle of a range. */
@@ -194,14 +194,14 @@ static struct ordered_writer_shape shape_output(const struct budget *budget, con
   /* Buffers that fill a huge page get one, so that they cost one page fault in all. */
   if (budget->front_end_bytes && write_size >= HUGE_PAGE / 32)
     buffers = size_max(buffers, HUGE_PAGE / threads / write_size);
-  return (struct ordered_writer_shape){.lanes = threads,
+  return (struct ordered_writer_layout){.lanes = threads,
                                        .buffers_per_lane = buffers,
                                        .buffer_size = write_size,
                                        .asynchronous = !take_turns && !budget->small_input &&
                                                        write_size >= LEAST_ASYNCHRONOUS_WRITE};
 }
 
-struct merge_shape budget_merge(const struct budget *budget, const struct merge_size *size) {
+struct merge_layout budget_merge(const struct budget *budget, const struct merge_size *size) {
   const size_t in_memory = size->runs - size->streams;
   const size_t spare = size_excess(size->memory, size->streams * memory_per_stream(budget, size->frame_size) +
                                                      in_memory * budget->threads * LEAF_BYTES);
@@ -214,7 +214,7 @@ struct merge_shape budget_merge(const struct budget *budget, const struct merge_
   const size_t share = size_excess(spare / threads, size->streams ? budget->codec_bytes + size->frame_size : 0);
   const size_t range = size_max(choose_range(size, threads, share / (size->streams ? 4 : 2), seek_weight),
                                 2 * (size->streams ? budget->spill.block_size : budget->page_size));
-  return (struct merge_shape){.output = shape_output(budget, size, threads, range),
+  return (struct merge_layout){.output = lay_out_output(budget, size, threads, range),
                               .frame_limit =
                                   2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
                               .frame_size = budget->spill.frame_size,

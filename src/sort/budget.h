@@ -37,7 +37,7 @@ struct budget {
   size_t codec_bytes;
   bool small_input;
   bool knows_input_size;
-  struct run_writer_shape spill;
+  struct run_writer_layout spill;
 };
 
 struct budget budget_make(const struct budget_request *request);
@@ -45,8 +45,8 @@ struct budget budget_make(const struct budget_request *request);
 /* How much to read at a time by now. Batches of an input of unknown size grow as it goes on. */
 size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read);
 
-struct merge_shape {
-  struct ordered_writer_shape output; /* a lane for each merging thread */
+struct merge_layout {
+  struct ordered_writer_layout output; /* a lane for each merging thread */
   size_t frame_limit;                 /* input frames in memory, for all threads */
   size_t frame_size;                  /* of nearly all of those */
   size_t frame_allowance;             /* the size for which the limit was reckoned */
@@ -63,7 +63,7 @@ struct merge_size {
   uint64_t weight;
 };
 
-struct merge_shape budget_merge(const struct budget *budget, const struct merge_size *size);
+struct merge_layout budget_merge(const struct budget *budget, const struct merge_size *size);
 
 /* How many streams are merged at a time at least, even if long rows then take more than the budget. */
 size_t budget_least_fan_in(const struct budget *budget, size_t frame_size);

@@ -59,7 +59,7 @@ static size_t shared_with_row(const struct merge *merge, const struct row *row) 
 static bool is_below_row(const struct merge *merge, const struct row *row, size_t shared) {
   const struct row *const bound = &merge->row;
   if (shared < bound->key_size) return shared == row->key_size || row->bytes[shared] < bound->bytes[shared];
-  return merge->order.layout == ROW_COMPARED && bound->size > 0 && shared == row->key_size &&
+  return merge->order.kind == ROW_COMPARED && bound->size > 0 && shared == row->key_size &&
          row_compare_tied(&merge->order, row, bound) < 0;
 }
 
@@ -67,7 +67,7 @@ static bool is_below_row(const struct merge *merge, const struct row *row, size_
  * that omits the chunk in which the row before fell short of the bound falls short in the same way. */
 static bool seek_in_block(const struct merge *merge, const struct block *block, struct row *row) {
   size_t shared_chunks = 0;
-  for (const uint8_t *at = block->rows; block_read(at, merge->order.layout, row); at = block_after_row(row)) {
+  for (const uint8_t *at = block->rows; block_read(at, merge->order.kind, row); at = block_after_row(row)) {
     if (row->omitted > shared_chunks) continue;
     const size_t shared = shared_with_row(merge, row);
     if (!is_below_row(merge, row, shared)) return true;
@@ -82,7 +82,7 @@ static bool enter_next_block(struct merge *merge, struct merge_cursor *cursor, s
   cursor->block = drained == cursor->last ? NULL : drained->next;
   if (merge->pool) block_pool_release(merge->pool, drained);
   if (!cursor->block) return false;
-  *head = block_first_row(cursor->block, merge->order.layout);
+  *head = block_first_row(cursor->block, merge->order.kind);
   if (cursor->block != cursor->last && cursor->block->next) {
     __builtin_prefetch(cursor->block->next);
     __builtin_prefetch(cursor->block->next->rows + CACHE_LINE);
@@ -115,7 +115,7 @@ void merge_start(struct merge *merge) {
 ovc_t merge_advance_slowly(struct merge *merge, size_t leaf) {
   struct row *const head = &merge->heads[leaf];
   size_t shared;
-  if (block_read(block_after_row(head), merge->order.layout, head)) {
+  if (block_read(block_after_row(head), merge->order.kind, head)) {
     shared = (size_t)head->omitted * OVC_CHUNK;
   } else {
     if (!enter_next_block(merge, &merge->cursors[leaf], head)) return loser_tree_fence(&merge->tree, leaf);
@@ -130,7 +130,7 @@ ovc_t merge_advance_slowly(struct merge *merge, size_t leaf) {
 /* For the two codes that do not say it all: a saturated one, and an equal key with a payload still to compare. */
 bool merge_winner_joins_group(const struct merge *merge) {
   const struct row_order *const order = &merge->order;
-  if (order->layout == ROW_SEQUENCED) return loser_tree_winner_offset(&merge->tree) >= merge->row.mark / OVC_CHUNK;
+  if (order->kind == ROW_SEQUENCED) return loser_tree_winner_offset(&merge->tree) >= merge->row.key_end / OVC_CHUNK;
   return order->compare_payloads(order->context, row_payload(&merge->row),
                                  row_payload(&merge->heads[merge->tree.winner])) == 0;
 }
@@ -138,11 +138,11 @@ bool merge_winner_joins_group(const struct merge *merge) {
 void merge_combine_winner(struct merge *merge) {
   struct row *const row = &merge->row;
   merge->storage.size = row->size;
-  merge->order.combine(merge->order.context, &merge->storage, (size_t)row->mark + ROW_SEQUENCE_SIZE,
+  merge->order.combine_payloads(merge->order.context, &merge->storage, (size_t)row->key_end + ROW_SEQUENCE_SIZE,
                        row_payload(&merge->heads[merge->tree.winner]));
   row->bytes = merge->storage.bytes;
   row->size = (uint32_t)merge->storage.size;
-  row->key_size = row_key_size(merge->order.layout, row->size, row->mark);
+  row->key_size = row_key_size(merge->order.kind, row->size, row->key_end);
 }
 
 static void check_winner(const struct merge *merge) {
@@ -151,8 +151,8 @@ static void check_winner(const struct merge *merge) {
   assert((size_t)head->omitted * OVC_CHUNK <= merge->row.key_size);
   assert(!is_below_row(merge, head, shared));
   /* After a fold the tree's base is the folded row, which differs from merge->row in its sequence number. */
-  if (merge->order.layout == ROW_SEQUENCED && merge->order.fold_groups && shared >= head->mark) {
-    assert(loser_tree_winner_offset(&merge->tree) >= head->mark / OVC_CHUNK);
+  if (merge->order.kind == ROW_SEQUENCED && merge->order.combines_groups && shared >= head->key_end) {
+    assert(loser_tree_winner_offset(&merge->tree) >= head->key_end / OVC_CHUNK);
     return;
   }
   assert(merge->tree.winner_code == ovc_after(head->bytes, head->key_size, shared));

@@ -59,13 +59,13 @@ void merge_combine_winner(struct merge *merge);
 void merge_check_winner(const struct merge *merge);
 
 /* `head` is the winner, in `leaf`, and the next row of its block is `at`. */
-static ALWAYS_INLINE void merge_replace_winner(struct merge *merge, enum row_layout layout, size_t leaf,
+static ALWAYS_INLINE void merge_replace_winner(struct merge *merge, enum row_kind kind, size_t leaf,
                                                struct row *head, const uint8_t *at) {
   const uint32_t header = bytes_load32(at);
   ovc_t code;
   if (LIKELY(block_header_is_short(header))) {
-    code = block_short_code(at, header, layout);
-    block_read_short(at, header, layout, head);
+    code = block_short_code(at, header, kind);
+    block_read_short(at, header, kind, head);
     /* With hundreds of runs the hardware cannot follow them all. This run's turn comes again many rows later. */
     __builtin_prefetch(block_after_row(head));
     __builtin_prefetch(block_after_row(head) + CACHE_LINE);
@@ -79,18 +79,18 @@ static ALWAYS_INLINE void merge_replace_winner(struct merge *merge, enum row_lay
 /* Is the next row in the same group as merge->row? The codes tell, without a look at any key. Not for ROW_WHOLE. */
 static ALWAYS_INLINE bool merge_group_continues(const struct merge *merge) {
   const ovc_t code = merge->tree.winner_code;
-  if (code > (merge->order.layout == ROW_COMPARED ? OVC_DUPLICATE : ovc_greatest_at(merge->row.mark / OVC_CHUNK)))
+  if (code > (merge->order.kind == ROW_COMPARED ? OVC_DUPLICATE : ovc_greatest_at(merge->row.key_end / OVC_CHUNK)))
     return false;
   return code > OVC_SATURATED || merge_winner_joins_group(merge);
 }
 
-static ALWAYS_INLINE bool merge_winner_folds(const struct merge *merge, enum row_layout layout) {
-  if (layout == ROW_WHOLE) return merge->tree.winner_code == OVC_DUPLICATE;
-  return merge->order.fold_groups && merge_group_continues(merge);
+static ALWAYS_INLINE bool merge_winner_combines(const struct merge *merge, enum row_kind kind) {
+  if (kind == ROW_WHOLE) return merge->tree.winner_code == OVC_DUPLICATE;
+  return merge->order.combines_groups && merge_group_continues(merge);
 }
 
 /* merge_next for a caller that knows the layout, and has no use for merge->offset. */
-static ALWAYS_INLINE bool merge_next_in(struct merge *merge, enum row_layout layout) {
+static ALWAYS_INLINE bool merge_next_in(struct merge *merge, enum row_kind kind) {
   struct loser_tree *const tree = &merge->tree;
   size_t leaf = tree->winner;
   if (UNLIKELY(tree->winner_code >= OVC_FENCE || leaf == merge->stop_leaf)) return false;
@@ -101,17 +101,17 @@ static ALWAYS_INLINE bool merge_next_in(struct merge *merge, enum row_layout lay
   merge->row.copies = head->copies;
   merge->row.size = head->size;
   merge->row.key_size = head->key_size;
-  merge->row.mark = head->mark;
+  merge->row.key_end = head->key_end;
   bytes_copy(merge->storage.bytes + omitted, head->bytes + omitted, head->size - omitted);
   for (;;) {
-    merge_replace_winner(merge, layout, leaf, head, at);
-    if (LIKELY(!merge_winner_folds(merge, layout))) return true;
+    merge_replace_winner(merge, kind, leaf, head, at);
+    if (LIKELY(!merge_winner_combines(merge, kind))) return true;
     if (OVCSORT_CHECKED) merge_check_winner(merge);
     leaf = tree->winner;
     head = &merge->heads[leaf];
     at = block_after_row(head);
     merge->row.copies += head->copies;
-    if (layout != ROW_WHOLE && merge->order.combine) merge_combine_winner(merge);
+    if (kind != ROW_WHOLE && merge->order.combine_payloads) merge_combine_winner(merge);
   }
 }
 
@@ -119,7 +119,7 @@ static ALWAYS_INLINE bool merge_next_in(struct merge *merge, enum row_layout lay
 static ALWAYS_INLINE bool merge_next(struct merge *merge) {
   if (merge->tree.winner_code >= OVC_FENCE) return false;
   merge->offset = loser_tree_winner_offset(&merge->tree);
-  return merge_next_in(merge, merge->order.layout);
+  return merge_next_in(merge, merge->order.kind);
 }
 
 #endif

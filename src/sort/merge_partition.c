@@ -29,10 +29,10 @@ struct range {
   size_t part_count;
 };
 
-struct range_plan {
+struct merge_partition {
   struct monitor monitor;
   const struct row_order *order;
-  struct merge_shape shape;
+  struct merge_layout layout;
   const atomic_bool *stop;
   struct work_timer *timer;
   struct read_ahead *ahead;
@@ -49,75 +49,75 @@ struct range_plan {
   bool done;
 };
 
-static void set_next(const struct range_plan *plan, size_t run, struct block *block) {
-  plan->sources[run].next = block;
+static void set_next(const struct merge_partition *partition, size_t run, struct block *block) {
+  partition->sources[run].next = block;
   if (!block) return;
-  plan->next_rows[run] = block_first_row(block, plan->order->layout);
+  partition->next_rows[run] = block_first_row(block, partition->order->kind);
   if (!block->next) return;
   __builtin_prefetch(block->next);
   __builtin_prefetch(block->next->rows + CACHE_LINE);
 }
 
-struct range_plan *range_plan_create(const struct row_order *order, const struct run *runs, size_t count,
-                                     const struct merge_shape *shape, const atomic_bool *stop,
+struct merge_partition *merge_partition_create(const struct row_order *order, const struct run *runs, size_t count,
+                                     const struct merge_layout *layout, const atomic_bool *stop,
                                      struct work_timer *timer) {
-  const size_t lanes = shape->output.lanes;
-  const struct read_ahead_shape reading = {shape->frame_limit, shape->frame_size, shape->frame_allowance,
-                                           shape->output.asynchronous ? lanes : 0, lanes};
-  struct range_plan *const plan = memory_allocate(sizeof *plan);
-  *plan = (struct range_plan){.monitor = MONITOR_INITIALIZER,
+  const size_t lanes = layout->output.lanes;
+  const struct read_ahead_layout reading = {layout->frame_limit, layout->frame_size, layout->frame_allowance,
+                                           layout->output.asynchronous ? lanes : 0, lanes};
+  struct merge_partition *const partition = memory_allocate(sizeof *partition);
+  *partition = (struct merge_partition){.monitor = MONITOR_INITIALIZER,
                               .order = order,
-                              .shape = *shape,
+                              .layout = *layout,
                               .stop = stop,
                               .timer = timer,
                               .ahead = read_ahead_create(order, runs, count, reading),
-                              .sources = memory_allocate_zeroed(count, sizeof *plan->sources),
+                              .sources = memory_allocate_zeroed(count, sizeof *partition->sources),
                               .source_count = count,
-                              .next_rows = memory_allocate_zeroed(count, sizeof *plan->next_rows),
-                              .ranges = memory_allocate_zeroed(lanes, sizeof *plan->ranges),
+                              .next_rows = memory_allocate_zeroed(count, sizeof *partition->next_rows),
+                              .ranges = memory_allocate_zeroed(lanes, sizeof *partition->ranges),
                               .uncut = lanes == 1};
   for (size_t lane = 0; lane < lanes; lane++)
-    plan->ranges[lane] = (struct range){.parts = memory_resize(NULL, count, sizeof(struct range_part))};
-  loser_tree_reset(&plan->upcoming, order, plan->next_rows, count);
+    partition->ranges[lane] = (struct range){.parts = memory_resize(NULL, count, sizeof(struct range_part))};
+  loser_tree_reset(&partition->upcoming, order, partition->next_rows, count);
   for (size_t i = 0; i < count; i++) {
-    struct source *const source = &plan->sources[i];
+    struct source *const source = &partition->sources[i];
     struct frame *frame = NULL;
     source->is_stream = runs[i].stream != NULL;
-    plan->uncut &= !source->is_stream;
-    const bool loaded = source->is_stream && read_ahead_take(plan->ahead, i, false, &frame) == FRAME_TAKEN;
-    set_next(plan, i, loaded ? frame->first : runs[i].first);
-    if (source->next) loser_tree_set_leaf(&plan->upcoming, i, 0);
+    partition->uncut &= !source->is_stream;
+    const bool loaded = source->is_stream && read_ahead_take(partition->ahead, i, false, &frame) == FRAME_TAKEN;
+    set_next(partition, i, loaded ? frame->first : runs[i].first);
+    if (source->next) loser_tree_set_leaf(&partition->upcoming, i, 0);
   }
-  loser_tree_build(&plan->upcoming);
-  return plan;
+  loser_tree_build(&partition->upcoming);
+  return partition;
 }
 
-void range_plan_destroy(struct range_plan *plan) {
-  read_ahead_destroy(plan->ahead);
-  for (size_t lane = 0; lane < plan->shape.output.lanes; lane++) {
-    buffer_release(&plan->ranges[lane].low.storage);
-    buffer_release(&plan->ranges[lane].high.storage);
-    free(plan->ranges[lane].parts);
+void merge_partition_destroy(struct merge_partition *partition) {
+  read_ahead_destroy(partition->ahead);
+  for (size_t lane = 0; lane < partition->layout.output.lanes; lane++) {
+    buffer_release(&partition->ranges[lane].low.storage);
+    buffer_release(&partition->ranges[lane].high.storage);
+    free(partition->ranges[lane].parts);
   }
-  buffer_release(&plan->reached.storage);
-  loser_tree_release(&plan->upcoming);
-  free(plan->next_rows);
-  free(plan->ranges);
-  free(plan->sources);
-  free(plan);
+  buffer_release(&partition->reached.storage);
+  loser_tree_release(&partition->upcoming);
+  free(partition->next_rows);
+  free(partition->ranges);
+  free(partition->sources);
+  free(partition);
 }
 
 /* The first row of the block that comes next, or NULL. */
-static const struct row *next_row(const struct range_plan *plan) {
-  return plan->upcoming.winner_code < OVC_FENCE ? &plan->next_rows[plan->upcoming.winner] : NULL;
+static const struct row *next_row(const struct merge_partition *partition) {
+  return partition->upcoming.winner_code < OVC_FENCE ? &partition->next_rows[partition->upcoming.winner] : NULL;
 }
 
 /* Replaces the winner of the tree by the first row of the block after its own. */
-static void move_on(struct range_plan *plan, struct block *block) {
-  struct loser_tree *const tree = &plan->upcoming;
-  const struct row *const row = &plan->next_rows[tree->winner];
+static void move_on(struct merge_partition *partition, struct block *block) {
+  struct loser_tree *const tree = &partition->upcoming;
+  const struct row *const row = &partition->next_rows[tree->winner];
   const struct span before = row_key(row);
-  set_next(plan, tree->winner, block);
+  set_next(partition, tree->winner, block);
   ovc_t code = loser_tree_fence(tree, tree->winner);
   if (block)
     code = loser_tree_code(tree, tree->winner,
@@ -126,97 +126,97 @@ static void move_on(struct range_plan *plan, struct block *block) {
 }
 
 /* Adds the next block to the range. Returns false if there is no memory to look beyond that block. */
-static bool take_block(struct range_plan *plan, bool may_give_up) {
-  const size_t run = plan->upcoming.winner;
-  struct source *const source = &plan->sources[run];
+static bool take_block(struct merge_partition *partition, bool may_give_up) {
+  const size_t run = partition->upcoming.winner;
+  struct source *const source = &partition->sources[run];
   struct block *const block = source->next;
   const bool ends_frame = source->is_stream && !block->next;
   if (ends_frame) {
     struct frame *frame = NULL;
-    const enum frame_result result = read_ahead_take(plan->ahead, run, may_give_up, &frame);
+    const enum frame_result result = read_ahead_take(partition->ahead, run, may_give_up, &frame);
     if (result == FRAME_NO_MEMORY) return false;
     if (result == FRAME_TAKEN) block->next = frame->first;
   }
-  if (source->next_starts_frame) read_ahead_retire(plan->ahead, run, plan->range_count);
+  if (source->next_starts_frame) read_ahead_retire(partition->ahead, run, partition->range_count);
   source->next_starts_frame = ends_frame;
   if (!source->first) source->first = block;
   source->open = block;
-  move_on(plan, block->next);
+  move_on(partition, block->next);
   return true;
 }
 
 /* Moves plan->reached, which is a row, to the start of that row's group, unless the group began in `last_taken` or
  * before. A run that folds holds a group only once, so there the boundary never moves back past another block. */
-static void align_to_group(struct range_plan *plan, const struct row *last_taken) {
-  const struct row_order *const order = plan->order;
-  struct row_copy *const reached = &plan->reached;
-  if (order->layout == ROW_WHOLE || !(order->fold_groups || order->keeps_groups)) return;
+static void align_to_group(struct merge_partition *partition, const struct row *last_taken) {
+  const struct row_order *const order = partition->order;
+  struct row_copy *const reached = &partition->reached;
+  if (order->kind == ROW_WHOLE || !(order->combines_groups || order->keeps_groups)) return;
   if (order->lower_to_group_start) order->lower_to_group_start(reached->storage.bytes, reached->row.size);
-  memset(reached->storage.bytes + reached->row.mark, 0, ROW_SEQUENCE_SIZE);
-  plan->within_group = order->keeps_groups && row_compare(order, last_taken, &reached->row) > 0;
+  memset(reached->storage.bytes + reached->row.key_end, 0, ROW_SEQUENCE_SIZE);
+  partition->within_group = order->keeps_groups && row_compare(order, last_taken, &reached->row) > 0;
 }
 
 /* Sets plan->reached to the shortest prefix of `next` that is above `last_taken`, if that parts the two rows' groups.
  * It bounds a range as well as the whole row does, and a bound is copied several times. */
-static bool reach_prefix(struct range_plan *plan, const struct row *last_taken, const struct row *next) {
-  const struct row_order *const order = plan->order;
-  if (!last_taken->bytes || order->layout == ROW_COMPARED || order->lower_to_group_start) return false;
-  const uint32_t group_size = order->layout == ROW_WHOLE ? next->size : next->mark;
+static bool reach_prefix(struct merge_partition *partition, const struct row *last_taken, const struct row *next) {
+  const struct row_order *const order = partition->order;
+  if (!last_taken->bytes || order->kind == ROW_COMPARED || order->lower_to_group_start) return false;
+  const uint32_t group_size = order->kind == ROW_WHOLE ? next->size : next->key_end;
   const uint32_t shared =
       (uint32_t)bytes_mismatch(last_taken->bytes, next->bytes, 0, size_min(last_taken->size, group_size));
   if (shared == group_size) return false;
-  row_copy_assign(&plan->reached, &(struct row){.bytes = next->bytes, .size = shared + 1, .key_size = shared + 1});
+  row_copy_assign(&partition->reached, &(struct row){.bytes = next->bytes, .size = shared + 1, .key_size = shared + 1});
   return true;
 }
 
-static uint64_t weight_to_take(const struct range_plan *plan) {
-  const uint64_t usual = plan->shape.range_weight;
-  if (plan->shape.known_weight == 0) return usual;
-  const uint64_t fair = (plan->shape.known_weight - plan->weight_taken) / (2 * plan->shape.output.lanes);
-  return fair >= usual ? usual : fair > plan->shape.last_range_weight ? fair : plan->shape.last_range_weight;
+static uint64_t weight_to_take(const struct merge_partition *partition) {
+  const uint64_t usual = partition->layout.range_weight;
+  if (partition->layout.known_weight == 0) return usual;
+  const uint64_t fair = (partition->layout.known_weight - partition->weight_taken) / (2 * partition->layout.output.lanes);
+  return fair >= usual ? usual : fair > partition->layout.last_range_weight ? fair : partition->layout.last_range_weight;
 }
 
 /* Takes a range's blocks and moves plan->reached to its end. To end between groups it may take twice as many. */
-static void take_blocks(struct range_plan *plan) {
-  const uint64_t wanted = weight_to_take(plan);
+static void take_blocks(struct merge_partition *partition) {
+  const uint64_t wanted = weight_to_take(partition);
   struct row last_taken = {0};
   bool out_of_memory = false;
   for (uint64_t weight = 0;;) {
-    const struct row *const next = next_row(plan);
+    const struct row *const next = next_row(partition);
     if (!next || out_of_memory || weight >= wanted) {
-      plan->within_group = false;
-      if (next && reach_prefix(plan, &last_taken, next)) return;
-      row_copy_assign(&plan->reached, next);
-      if (next) align_to_group(plan, &last_taken);
-      if (!next || !plan->within_group) return;
+      partition->within_group = false;
+      if (next && reach_prefix(partition, &last_taken, next)) return;
+      row_copy_assign(&partition->reached, next);
+      if (next) align_to_group(partition, &last_taken);
+      if (!next || !partition->within_group) return;
       /* Where runs fold, the rows that would fold must still be in one range. */
-      row_copy_assign(&plan->reached, next);
-      if (plan->order->fold_groups) memset(plan->reached.storage.bytes + plan->reached.row.mark, 0, ROW_SEQUENCE_SIZE);
+      row_copy_assign(&partition->reached, next);
+      if (partition->order->combines_groups) memset(partition->reached.storage.bytes + partition->reached.row.key_end, 0, ROW_SEQUENCE_SIZE);
       if (out_of_memory || weight >= 2 * wanted) return;
     }
     const struct row first_row = *next;
-    const uint64_t more = plan->sources[plan->upcoming.winner].next->weight;
-    out_of_memory = !take_block(plan, weight > 0);
+    const uint64_t more = partition->sources[partition->upcoming.winner].next->weight;
+    out_of_memory = !take_block(partition, weight > 0);
     if (out_of_memory) continue;
     last_taken = first_row;
     weight += more;
-    plan->weight_taken += more;
+    partition->weight_taken += more;
   }
 }
 
-static void plan_range(struct range_plan *plan, struct range *range) {
-  for (size_t i = 0; i < plan->source_count; i++) {
-    struct source *const source = &plan->sources[i];
+static void plan_range(struct merge_partition *partition, struct range *range) {
+  for (size_t i = 0; i < partition->source_count; i++) {
+    struct source *const source = &partition->sources[i];
     if (source->spent) source->open = NULL;
-    source->first = plan->uncut ? source->next : source->open;
+    source->first = partition->uncut ? source->next : source->open;
   }
-  row_copy_assign(&range->low, row_copy_get(&plan->reached));
-  if (!plan->uncut) take_blocks(plan);
-  row_copy_assign(&range->high, row_copy_get(&plan->reached));
-  plan->done = !range->high.exists;
+  row_copy_assign(&range->low, row_copy_get(&partition->reached));
+  if (!partition->uncut) take_blocks(partition);
+  row_copy_assign(&range->high, row_copy_get(&partition->reached));
+  partition->done = !range->high.exists;
   range->part_count = 0;
-  for (size_t i = 0; i < plan->source_count; i++) {
-    struct source *const source = &plan->sources[i];
+  for (size_t i = 0; i < partition->source_count; i++) {
+    struct source *const source = &partition->sources[i];
     if (source->first)
       range->parts[range->part_count++] = (struct range_part){source, source->first, source->open, !source->next};
   }
@@ -237,22 +237,22 @@ static void start_merge(const struct range *range, struct merge *merge) {
   merge_start(merge);
 }
 
-bool range_plan_next(struct range_plan *plan, size_t lane, struct merge *merge, struct key_range *range) {
-  read_ahead_finish_range(plan->ahead, lane);
-  monitor_enter(&plan->monitor);
-  const bool found = !plan->done && !(plan->stop && *plan->stop);
+bool merge_partition_next(struct merge_partition *partition, size_t lane, struct merge *merge, struct key_range *range) {
+  read_ahead_finish_range(partition->ahead, lane);
+  monitor_enter(&partition->monitor);
+  const bool found = !partition->done && !(partition->stop && *partition->stop);
   if (found) {
-    const uint64_t start = work_timer_start(plan->timer);
-    read_ahead_begin_range(plan->ahead, lane, plan->range_count);
-    const uint64_t weight_before = plan->weight_taken;
-    range->starts_within_group = plan->within_group;
-    plan_range(plan, &plan->ranges[lane]);
-    range->ends_within_group = plan->within_group;
-    range->weight = plan->weight_taken - weight_before;
-    range->number = plan->range_count++;
-    work_timer_stop(plan->timer, start);
+    const uint64_t start = work_timer_start(partition->timer);
+    read_ahead_begin_range(partition->ahead, lane, partition->range_count);
+    const uint64_t weight_before = partition->weight_taken;
+    range->starts_within_group = partition->within_group;
+    plan_range(partition, &partition->ranges[lane]);
+    range->ends_within_group = partition->within_group;
+    range->weight = partition->weight_taken - weight_before;
+    range->number = partition->range_count++;
+    work_timer_stop(partition->timer, start);
   }
-  monitor_leave(&plan->monitor);
-  if (found) start_merge(&plan->ranges[lane], merge);
+  monitor_leave(&partition->monitor);
+  if (found) start_merge(&partition->ranges[lane], merge);
   return found;
 }

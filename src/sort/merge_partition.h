@@ -21,13 +21,13 @@ struct key_range {
 
 /* Takes over the runs' streams, and uses up the runs in memory. Once `*stop` is set, no more ranges are handed
  * out; it may be NULL. The timer gets the work that one thread at a time can do. */
-struct range_plan *range_plan_create(const struct row_order *order, const struct run *runs, size_t count,
-                                     const struct merge_shape *shape, const atomic_bool *stop,
+struct merge_partition *merge_partition_create(const struct row_order *order, const struct run *runs, size_t count,
+                                     const struct merge_layout *layout, const atomic_bool *stop,
                                      struct work_timer *timer);
-void range_plan_destroy(struct range_plan *plan);
+void merge_partition_destroy(struct merge_partition *plan);
 
 /* Declares the lane's last range finished and starts `merge` on the next that no lane has had. Returns false if none
  * is left. Each lane belongs to one thread. */
-bool range_plan_next(struct range_plan *plan, size_t lane, struct merge *merge, struct key_range *range);
+bool merge_partition_next(struct merge_partition *plan, size_t lane, struct merge *merge, struct key_range *range);
 
 #endif

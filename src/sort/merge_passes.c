@@ -5,7 +5,7 @@
 /* One merge in progress. Its ranges go either to a run writer or to a consumer. */
 struct pass {
   const struct merge_job *job;
-  struct range_plan *plan;
+  struct merge_partition *partition;
   struct run_writer *run_writer;
   const struct row_consumer *consumer;
   struct ordered_writer *output;
@@ -15,7 +15,7 @@ static void merge_ranges(void *context, size_t thread) {
   const struct pass *const pass = context;
   struct merge merge;
   merge_init(&merge, pass->job->order, NULL);
-  for (struct key_range range; range_plan_next(pass->plan, thread, &merge, &range);) {
+  for (struct key_range range; merge_partition_next(pass->partition, thread, &merge, &range);) {
     if (pass->run_writer) {
       merge_drain(&merge, run_writer_begin_piece(pass->run_writer, thread, range.number));
       run_writer_end_piece(pass->run_writer, thread);
@@ -35,7 +35,7 @@ static size_t frame_size(const struct merge_job *job) {
   return size_max(size_max(job->budget->spill.frame_size, job->budget->input_row_size), job->store->largest_frame);
 }
 
-static struct merge_shape shape_for(const struct merge_job *job, const struct run *runs, size_t count) {
+static struct merge_layout layout_for(const struct merge_job *job, const struct run *runs, size_t count) {
   struct merge_size size = {.memory = job->memory, .runs = count, .frame_size = frame_size(job)};
   for (size_t i = 0; i < count; i++) {
     size.streams += runs[i].stream != NULL;
@@ -46,27 +46,27 @@ static struct merge_shape shape_for(const struct merge_job *job, const struct ru
   return budget_merge(job->budget, &size);
 }
 
-static void run_pass(struct pass *pass, const struct run *runs, size_t count, const struct merge_shape *shape) {
-  pass->plan = range_plan_create(pass->job->order, runs, count, shape,
+static void run_pass(struct pass *pass, const struct run *runs, size_t count, const struct merge_layout *layout) {
+  pass->partition = merge_partition_create(pass->job->order, runs, count, layout,
                                  pass->consumer ? pass->consumer->satisfied : NULL, &pass->job->statistics->planning);
-  team_run(shape->output.lanes, merge_ranges, pass);
-  range_plan_destroy(pass->plan);
+  thread_group_run(layout->output.lanes, merge_ranges, pass);
+  merge_partition_destroy(pass->partition);
 }
 
 static void merge_to_consumer(const struct merge_job *job, const struct run_list *runs,
                               const struct row_consumer *consumer) {
-  const struct merge_shape shape = shape_for(job, runs->runs, runs->count);
-  struct pass pass = {.job = job, .consumer = consumer, .output = ordered_writer_create(consumer->sink, shape.output)};
-  run_pass(&pass, runs->runs, runs->count, &shape);
+  const struct merge_layout layout = layout_for(job, runs->runs, runs->count);
+  struct pass pass = {.job = job, .consumer = consumer, .output = ordered_writer_create(consumer->sink, layout.output)};
+  run_pass(&pass, runs->runs, runs->count, &layout);
   ordered_writer_finish(pass.output);
 }
 
 static struct run merge_to_run(const struct merge_job *job, const struct run *runs, size_t count) {
-  const struct merge_shape shape = shape_for(job, runs, count);
-  struct run_writer_shape writing = job->budget->spill;
-  writing.buffers = shape.output;
+  const struct merge_layout layout = layout_for(job, runs, count);
+  struct run_writer_layout writing = job->budget->spill;
+  writing.buffers = layout.output;
   struct pass pass = {.job = job, .run_writer = run_writer_create(job->store, job->order, writing)};
-  run_pass(&pass, runs, count, &shape);
+  run_pass(&pass, runs, count, &layout);
   struct run merged = run_writer_finish(pass.run_writer);
   for (size_t i = 0; i < count; i++) merged.merges = size_max(merged.merges, runs[i].merges + 1);
   return merged;

@@ -9,8 +9,8 @@ static struct row combine_entries(const struct row_order *order, struct buffer *
                                   const struct batch_entry *entries, struct row row) {
   buffer_assign(combined, (struct span){row.bytes, row.size});
   for (size_t i = 1; i < row.copies; i++) {
-    const struct row later = batch_row(&batch, &entries[i], order->layout);
-    order->combine(order->context, combined, (size_t)row.mark + ROW_SEQUENCE_SIZE, row_payload(&later));
+    const struct row later = batch_row(&batch, &entries[i], order->kind);
+    order->combine_payloads(order->context, combined, (size_t)row.key_end + ROW_SEQUENCE_SIZE, row_payload(&later));
   }
   row.bytes = combined->bytes;
   row.size = (uint32_t)combined->size;
@@ -31,7 +31,7 @@ static ALWAYS_INLINE size_t follow(struct span *before, const struct row *row) {
 
 /* Writes rows for as long as they are single and suit the writer, and returns the first entry that is left. All that
  * the loop needs is copied, so that it fits the registers and no byte store can alias it. */
-static ALWAYS_INLINE const struct batch_entry *write_single_rows(struct batch batch, enum row_layout layout,
+static ALWAYS_INLINE const struct batch_entry *write_single_rows(struct batch batch, enum row_kind kind,
                                                                  const struct batch_entry *entry,
                                                                  const struct batch_entry *end, struct span *before,
                                                                  struct block_writer *writer) {
@@ -39,8 +39,8 @@ static ALWAYS_INLINE const struct batch_entry *write_single_rows(struct batch ba
   struct span key = *before;
   for (; entry < end; entry++) {
     prefetch_row(&batch, entry + PREFETCH_DISTANCE);
-    const struct row row = batch_row(&batch, entry, layout);
-    if (UNLIKELY(batch_entry_is_folded(entry)) || !block_writer_suits(&local, &row)) break;
+    const struct row row = batch_row(&batch, entry, kind);
+    if (UNLIKELY(batch_entry_is_combined(entry)) || !block_writer_suits(&local, &row)) break;
     const size_t offset = follow(&key, &row);
     uint8_t *const body = block_writer_add_suited(&local, row, offset);
     bytes_copy(body, row.bytes + offset * OVC_CHUNK, row.size - offset * OVC_CHUNK);
@@ -51,14 +51,14 @@ static ALWAYS_INLINE const struct batch_entry *write_single_rows(struct batch ba
 }
 
 /* The same for any batch. Returns how many rows it wrote. */
-static NEVER_INLINE size_t write_usual_rows(const struct batch *batch, enum row_layout layout, size_t first, size_t end,
+static NEVER_INLINE size_t write_usual_rows(const struct batch *batch, enum row_kind kind, size_t first, size_t end,
                                             struct span *before, struct block_writer *writer) {
   const struct batch lines = {.base = batch->base};
   const struct batch rows = {.base = batch->base, .has_preambles = true};
   const struct batch_entry *const from = batch->entries + first;
   const struct batch_entry *const to = batch->entries + end;
   if (!batch->has_preambles) return (size_t)(write_single_rows(lines, ROW_WHOLE, from, to, before, writer) - from);
-  if (layout != ROW_COMPARED) return (size_t)(write_single_rows(rows, ROW_WHOLE, from, to, before, writer) - from);
+  if (kind != ROW_COMPARED) return (size_t)(write_single_rows(rows, ROW_WHOLE, from, to, before, writer) - from);
   return (size_t)(write_single_rows(rows, ROW_COMPARED, from, to, before, writer) - from);
 }
 
@@ -71,14 +71,14 @@ size_t mini_run_write(const struct row_order *order, const struct batch *batch, 
   for (size_t i = first; i < end; kept++) {
     const struct batch_entry *const entry = &batch->entries[i];
     if (i < prefetching_end) prefetch_row(batch, entry + PREFETCH_DISTANCE);
-    struct row row = batch_row(batch, entry, order->layout);
+    struct row row = batch_row(batch, entry, order->kind);
     const size_t offset = follow(&before, &row);
     i += batch_entry_copies(entry);
     row.copies = batch_copies(batch, entry, batch_entry_copies(entry));
-    if (order->combine && row.copies > 1) row = combine_entries(order, &combined, *batch, entry, row);
+    if (order->combine_payloads && row.copies > 1) row = combine_entries(order, &combined, *batch, entry, row);
     block_writer_append(writer, &row, offset);
     if (batch->has_copies) continue;
-    const size_t usual = write_usual_rows(batch, order->layout, i, prefetching_end, &before, writer);
+    const size_t usual = write_usual_rows(batch, order->kind, i, prefetching_end, &before, writer);
     i += usual;
     kept += usual;
   }

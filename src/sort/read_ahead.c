@@ -28,7 +28,7 @@ struct feed {
 struct read_ahead {
   struct monitor monitor;
   const struct row_order *order;
-  struct read_ahead_shape shape;
+  struct read_ahead_layout layout;
   struct feed *feeds;
   size_t feed_count;
   struct heap urgency; /* the feeds that are neither loading nor ended */
@@ -39,8 +39,8 @@ struct read_ahead {
   size_t frames_in_use;
   uint64_t *lane_ranges;
   const struct feed *awaited; /* by the planner */
-  struct bell for_planner;    /* the monitor's own signal is for the I/O threads */
-  struct team io_threads;
+  struct condition for_planner;    /* the monitor's own signal is for the I/O threads */
+  struct thread_group io_threads;
   bool closing;
 };
 
@@ -65,43 +65,43 @@ static bool is_more_urgent(const void *order, const void *a, const void *b) {
   return row_compare(order, &feed_a->forecast, &feed_b->forecast) < 0;
 }
 
-static bool has_free_frame(const struct read_ahead *ahead) { return ahead->frames_in_use < ahead->shape.frame_limit; }
+static bool has_free_frame(const struct read_ahead *ahead) { return ahead->frames_in_use < ahead->layout.frame_limit; }
 
 /* A run whose turn is far off must not take all frames while the one that is needed is loading. */
 static bool can_load(const struct read_ahead *ahead) {
   enum { SHARES = 4, LEAST_SHARE = 2 };
   if (ahead->urgency.count == 0 || !has_free_frame(ahead)) return false;
   const struct feed *const feed = ahead->urgency.items[0];
-  return feed->ready.count < size_max(ahead->shape.frame_limit / SHARES, LEAST_SHARE);
+  return feed->ready.count < size_max(ahead->layout.frame_limit / SHARES, LEAST_SHARE);
 }
 
 /* How many frames it counts as, besides itself. */
 static size_t excess_of(const struct read_ahead *ahead, const struct frame *frame) {
-  return size_excess(frame->size / ahead->shape.frame_allowance, 1);
+  return size_excess(frame->size / ahead->layout.frame_allowance, 1);
 }
 
 static void recycle(struct read_ahead *ahead, struct frame *frame) {
   ahead->frames_in_use -= 1 + excess_of(ahead, frame);
-  const bool home_will_do = frame->home && ahead->shape.frame_allowance <= ahead->shape.frame_size;
+  const bool home_will_do = frame->home && ahead->layout.frame_allowance <= ahead->layout.frame_size;
   if (frame->is_in_heap && (home_will_do || excess_of(ahead, frame) > 0)) {
     text_memory_free(frame->bytes);
     *frame = (struct frame){
-        .bytes = frame->home, .home = frame->home, .capacity = frame->home ? ahead->shape.frame_size : 0};
+        .bytes = frame->home, .home = frame->home, .capacity = frame->home ? ahead->layout.frame_size : 0};
   }
   frame->next = ahead->spare;
   ahead->spare = frame;
 }
 
-static size_t arena_size(const struct read_ahead_shape *shape) {
-  return shape->frame_limit * (shape->frame_size + BYTES_SLACK);
+static size_t arena_size(const struct read_ahead_layout *layout) {
+  return layout->frame_limit * (layout->frame_size + BYTES_PADDING);
 }
 
 static struct frame *make_frame(struct read_ahead *ahead) {
   struct frame *const frame = memory_allocate_zeroed(1, sizeof *frame);
-  if (ahead->frames_made == ahead->shape.frame_limit) return frame;
-  if (!ahead->arena) ahead->arena = memory_map(arena_size(&ahead->shape), true);
-  frame->bytes = frame->home = ahead->arena + ahead->frames_made++ * (ahead->shape.frame_size + BYTES_SLACK);
-  frame->capacity = ahead->shape.frame_size;
+  if (ahead->frames_made == ahead->layout.frame_limit) return frame;
+  if (!ahead->arena) ahead->arena = memory_map(arena_size(&ahead->layout), true);
+  frame->bytes = frame->home = ahead->arena + ahead->frames_made++ * (ahead->layout.frame_size + BYTES_PADDING);
+  frame->capacity = ahead->layout.frame_size;
   return frame;
 }
 
@@ -121,14 +121,14 @@ static void load_most_urgent(struct read_ahead *ahead, size_t loader) {
   feed->started = true;
   feed->ended = !loaded;
   if (loaded) {
-    feed->forecast = block_first_row(frame->last, ahead->order->layout);
+    feed->forecast = block_first_row(frame->last, ahead->order->kind);
     enqueue(&feed->ready, frame);
     heap_push(&ahead->urgency, feed);
   } else {
     recycle(ahead, frame);
   }
   /* A needless wake-up costs as much as a small read. */
-  if (ahead->awaited == feed || !loaded) bell_ring(&ahead->for_planner);
+  if (ahead->awaited == feed || !loaded) condition_signal(&ahead->for_planner);
   if (loader == 0 && can_load(ahead)) monitor_notify(&ahead->monitor);
 }
 
@@ -145,22 +145,22 @@ static void run_io_thread(void *context, size_t number) {
 }
 
 struct read_ahead *read_ahead_create(const struct row_order *order, const struct run *runs, size_t count,
-                                     struct read_ahead_shape shape) {
+                                     struct read_ahead_layout layout) {
   struct read_ahead *const ahead = memory_allocate(sizeof *ahead);
   *ahead = (struct read_ahead){.monitor = MONITOR_INITIALIZER,
-                               .for_planner = BELL_INITIALIZER,
+                               .for_planner = CONDITION_INITIALIZER,
                                .order = order,
-                               .shape = shape,
+                               .layout = layout,
                                .feeds = memory_allocate_zeroed(count, sizeof *ahead->feeds),
                                .feed_count = count,
                                .urgency = {.before = is_more_urgent, .context = order},
-                               .lane_ranges = memory_allocate_zeroed(shape.lanes, sizeof *ahead->lane_ranges)};
-  for (size_t lane = 0; lane < shape.lanes; lane++) ahead->lane_ranges[lane] = NO_RANGE;
+                               .lane_ranges = memory_allocate_zeroed(layout.lanes, sizeof *ahead->lane_ranges)};
+  for (size_t lane = 0; lane < layout.lanes; lane++) ahead->lane_ranges[lane] = NO_RANGE;
   for (size_t i = 0; i < count; i++) {
     ahead->feeds[i].stream = runs[i].stream;
     if (runs[i].stream) heap_push(&ahead->urgency, &ahead->feeds[i]);
   }
-  team_start(&ahead->io_threads, size_min(shape.io_threads, ahead->urgency.count), run_io_thread, ahead);
+  thread_group_start(&ahead->io_threads, size_min(layout.io_threads, ahead->urgency.count), run_io_thread, ahead);
   return ahead;
 }
 
@@ -178,7 +178,7 @@ void read_ahead_destroy(struct read_ahead *ahead) {
   ahead->closing = true;
   monitor_notify(&ahead->monitor);
   monitor_leave(&ahead->monitor);
-  team_join(&ahead->io_threads);
+  thread_group_join(&ahead->io_threads);
   for (size_t i = 0; i < ahead->feed_count; i++) {
     const struct feed *const feed = &ahead->feeds[i];
     free_frames(feed->ready.first);
@@ -187,7 +187,7 @@ void read_ahead_destroy(struct read_ahead *ahead) {
   }
   free_frames(ahead->retired.first);
   free_frames(ahead->spare);
-  memory_unmap(ahead->arena, arena_size(&ahead->shape));
+  memory_unmap(ahead->arena, arena_size(&ahead->layout));
   heap_release(&ahead->urgency);
   free(ahead->lane_ranges);
   free(ahead->feeds);
@@ -203,7 +203,7 @@ enum frame_result read_ahead_take(struct read_ahead *ahead, size_t run, bool may
     const bool must_wait = !has_free_frame(ahead) && ahead->retired.first;
     if (!feed->loading && must_wait && may_give_up) break;
     if (feed->loading || must_wait)
-      bell_wait(&ahead->for_planner, &ahead->monitor);
+      condition_wait(&ahead->for_planner, &ahead->monitor);
     else
       load_most_urgent(ahead, 0);
   }
@@ -232,11 +232,11 @@ void read_ahead_finish_range(struct read_ahead *ahead, size_t lane) {
   monitor_enter(&ahead->monitor);
   ahead->lane_ranges[lane] = NO_RANGE;
   uint64_t oldest = NO_RANGE;
-  for (size_t i = 0; i < ahead->shape.lanes; i++)
+  for (size_t i = 0; i < ahead->layout.lanes; i++)
     oldest = ahead->lane_ranges[i] < oldest ? ahead->lane_ranges[i] : oldest;
   while (ahead->retired.first && ahead->retired.first->last_range < oldest) recycle(ahead, dequeue(&ahead->retired));
   const bool has_work = can_load(ahead);
-  if (ahead->awaited && !ahead->awaited->loading) bell_ring(&ahead->for_planner);
+  if (ahead->awaited && !ahead->awaited->loading) condition_signal(&ahead->for_planner);
   monitor_leave(&ahead->monitor);
   if (has_work) monitor_notify(&ahead->monitor);
 }

@@ -11,7 +11,7 @@
 
 #include "run/run.h"
 
-struct read_ahead_shape {
+struct read_ahead_layout {
   size_t frame_limit;     /* passed only when the merge could not go on otherwise */
   size_t frame_size;      /* a larger frame goes to the heap */
   size_t frame_allowance; /* one that is larger even than this counts as several */
@@ -21,7 +21,7 @@ struct read_ahead_shape {
 
 /* Runs are known by their index. Those in memory are ignored. */
 struct read_ahead *read_ahead_create(const struct row_order *order, const struct run *runs, size_t count,
-                                     struct read_ahead_shape shape);
+                                     struct read_ahead_layout layout);
 
 /* Frees all frames, taken or not, and closes the streams. */
 void read_ahead_destroy(struct read_ahead *ahead);

@@ -67,8 +67,8 @@ static void truncate_to_limit(struct selection *selection) {
   run_list_add(&selection->waiting, block_pool_take_run(&selection->pool, &writer));
   if (kept < merge->order.limit) return;
   row_copy_assign(&selection->cutoff, &merge->row);
-  if (merge->order.layout != ROW_WHOLE && merge->order.fold_groups)
-    memset(selection->cutoff.storage.bytes + merge->row.mark, 0xff, ROW_SEQUENCE_SIZE);
+  if (merge->order.kind != ROW_WHOLE && merge->order.combines_groups)
+    memset(selection->cutoff.storage.bytes + merge->row.key_end, 0xff, ROW_SEQUENCE_SIZE);
 }
 
 uint64_t selection_cutoff_word(const struct selection *selection) {
@@ -82,7 +82,7 @@ void selection_drop_surplus(const struct selection *selection, struct batch *bat
   const size_t count = batch->count;
   batch->count = batch->bytes = 0;
   for (size_t i = 0; i < count; i++) {
-    const struct row row = batch_row(batch, &batch->entries[i], order->layout);
+    const struct row row = batch_row(batch, &batch->entries[i], order->kind);
     if (row_compare(order, &row, &selection->cutoff.row) > 0) continue;
     batch->entries[batch->count++] = batch->entries[i];
     batch->bytes += row.size;
@@ -106,11 +106,11 @@ static void limit_mini_runs(struct selection *selection) {
 
 static void begin_run(struct selection *selection) {
   merge_waiting(selection, 0);
-  struct run_writer_shape shape = selection->budget->spill;
+  struct run_writer_layout layout = selection->budget->spill;
   if (!selection->write_buffers)
-    selection->write_buffers = text_memory_allocate(ordered_writer_memory_size(&shape.buffers));
-  shape.buffers.memory = selection->write_buffers;
-  selection->writer = run_writer_create(selection->store, &selection->merge.order, shape);
+    selection->write_buffers = text_memory_allocate(ordered_writer_memory_size(&layout.buffers));
+  layout.buffers.memory = selection->write_buffers;
+  selection->writer = run_writer_create(selection->store, &selection->merge.order, layout);
   selection->blocks = run_writer_begin_piece(selection->writer, 0, 0);
   selection->runs_formed++;
 }
@@ -152,8 +152,8 @@ static size_t room_for_batch(const struct selection *selection, const struct bat
 static bool expects_duplicates(const struct selection *selection) {
   const struct row_order *const order = &selection->merge.order;
   if (selection->runs_formed > 0) return false;
-  return order->fold_groups ||
-         (order->layout == ROW_WHOLE && selection->rows_kept < selection->rows_added - selection->rows_added / 8);
+  return order->combines_groups ||
+         (order->kind == ROW_WHOLE && selection->rows_kept < selection->rows_added - selection->rows_added / 8);
 }
 
 static size_t room_to_stay_in_memory(const struct selection *selection, const struct batch *batch) {
@@ -176,16 +176,16 @@ static void make_room(struct selection *selection, const struct batch *batch) {
 }
 
 /* How many of the batch's entries come too late for the current run. */
-static size_t count_late(struct selection *selection, const struct batch *batch) {
+static size_t count_for_next_run(struct selection *selection, const struct batch *batch) {
   if (!selection->writer) return batch->count;
   struct merge *const merge = &selection->merge;
   /* The last row's group is closed, or the run would hold it twice. */
-  if (merge->order.layout != ROW_WHOLE && merge->order.fold_groups)
-    memset(merge->storage.bytes + merge->row.mark, 0xff, ROW_SEQUENCE_SIZE);
+  if (merge->order.kind != ROW_WHOLE && merge->order.combines_groups)
+    memset(merge->storage.bytes + merge->row.key_end, 0xff, ROW_SEQUENCE_SIZE);
   size_t low = 0;
   for (size_t high = batch->count; low < high;) {
     const size_t middle = low + (high - low) / 2;
-    const struct row row = batch_row(batch, &batch->entries[middle], merge->order.layout);
+    const struct row row = batch_row(batch, &batch->entries[middle], merge->order.kind);
     if (row_compare(&merge->order, &row, &merge->row) <= 0)
       low = middle + 1;
     else
@@ -215,10 +215,10 @@ static bool holds_surplus(const struct selection *selection, const struct batch 
 
 void selection_add(struct selection *selection, const struct batch *batch) {
   make_room(selection, batch);
-  const size_t late = count_late(selection, batch);
-  run_list_add(&selection->waiting, write_mini_run(selection, batch, 0, late));
-  if (late < batch->count)
-    (void)merge_add(&selection->merge, write_mini_run(selection, batch, late, batch->count).first, NULL);
+  const size_t next_run_count = count_for_next_run(selection, batch);
+  run_list_add(&selection->waiting, write_mini_run(selection, batch, 0, next_run_count));
+  if (next_run_count < batch->count)
+    (void)merge_add(&selection->merge, write_mini_run(selection, batch, next_run_count, batch->count).first, NULL);
   if (holds_surplus(selection, batch)) truncate_to_limit(selection);
   limit_mini_runs(selection);
 }

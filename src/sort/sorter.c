@@ -62,12 +62,12 @@ static void read_source(struct sorter *sorter) {
   const size_t threads = sorter->job->budget->threads;
   sorter->workers = memory_allocate_private(threads * sizeof *sorter->workers);
   sorter->workers_with_room = threads;
-  struct team team;
-  team_start(&team, threads - 1, generate_runs, sorter);
-  sorter->worker_count = team.size + 1;
+  struct thread_group helpers;
+  thread_group_start(&helpers, threads - 1, generate_runs, sorter);
+  sorter->worker_count = helpers.size + 1;
   give_up_room(sorter, threads - sorter->worker_count, false);
   generate_runs(sorter, 0);
-  team_join(&team);
+  thread_group_join(&helpers);
 }
 
 static void finish_selection(void *context, size_t thread) {
@@ -92,7 +92,7 @@ static void gather_runs(struct sorter *sorter, struct merge_job *merging, struct
   for (size_t i = 0; i < sorter->worker_count; i++) spilled += selection_spill_count(&sorter->workers[i].selection);
   merging->memory = memory_outside_pools(sorter);
   sorter->keep_memory_runs = spilled == 0 || spilled + sorter->worker_count <= merge_fan_in(merging);
-  if (spilled > 0) team_run_each(sorter->worker_count, finish_selection, sorter);
+  if (spilled > 0) thread_group_run_each(sorter->worker_count, finish_selection, sorter);
   for (size_t i = 0; i < sorter->worker_count; i++) {
     const struct selection *const selection = &sorter->workers[i].selection;
     run_list_add_all(runs, &selection->spilled);
@@ -117,7 +117,7 @@ void sorter_sort(const struct sort_job *job, const struct row_source *source, co
   job->statistics->seconds[PHASE_RUNS] += sort_statistics_clock(job->statistics) - start;
 
   merge_runs(&merging, &runs, consumer);
-  team_run_each(sorter.worker_count, destroy_selection, &sorter);
+  thread_group_run_each(sorter.worker_count, destroy_selection, &sorter);
   temp_store_destroy(&sorter.store);
   run_list_release(&runs);
   free(sorter.workers);

@@ -56,7 +56,7 @@ static void check_sorted(const struct batch *batch) {
 }
 
 void test_formatted_keys_are_sorted_and_folded(void) {
-  static const struct row_order order = {.layout = ROW_WHOLE};
+  static const struct row_order order = {.kind = ROW_WHOLE};
   void *const memory = memory_allocate(batch_sorter_memory_size(MOST_ROWS));
   struct buffer text = {0};
   for (size_t number = 0; vector_version(number); number++) {

@@ -59,7 +59,7 @@ struct table {
 static struct table make_table(size_t count, size_t prefix, size_t rest, size_t values) {
   struct table table = {.count = count, .key_size = prefix + rest};
   uint8_t *const bytes =
-      memset(buffer_reserve(&table.bytes, count * table.key_size), 0, count * table.key_size + BYTES_SLACK);
+      memset(buffer_reserve(&table.bytes, count * table.key_size), 0, count * table.key_size + BYTES_PADDING);
   for (size_t row = 0; row < count; row++)
     for (size_t at = prefix; at < table.key_size; at++) bytes[row * table.key_size + at] = (uint8_t)check_below(values);
   return table;
@@ -81,7 +81,7 @@ struct cost {
 /* Merges the table's runs, each of which has `run_length` rows, and checks every code that comes out. Frees the table.
  */
 static struct cost merge_table(struct table table, size_t run_length) {
-  static const struct row_order order = {.layout = ROW_WHOLE};
+  static const struct row_order order = {.kind = ROW_WHOLE};
   const size_t leaves = table.count / run_length;
   struct row *const heads = memory_resize(NULL, leaves, sizeof *heads);
   size_t *const taken = memory_allocate_zeroed(leaves, sizeof *taken);
@@ -125,10 +125,10 @@ void test_tree_emits_the_recomputed_codes(void) {
     (void)merge_table(make_table(100, prefix, 14, 2), 1);
   /* Keys that tie just short of it, and part up to a window later. */
   for (size_t chunk = OVC_OFFSET_LIMIT - 9; chunk < OVC_OFFSET_LIMIT; chunk++) {
-    const struct table table = make_table(200, chunk * OVC_CHUNK, BYTES_SLACK, 1);
+    const struct table table = make_table(200, chunk * OVC_CHUNK, BYTES_PADDING, 1);
     for (size_t row = 0; row < table.count; row++) {
       uint8_t *const rest = table.bytes.bytes + row * table.key_size + chunk * OVC_CHUNK;
-      rest[0] = rest[check_below(BYTES_SLACK)] = 1;
+      rest[0] = rest[check_below(BYTES_PADDING)] = 1;
     }
     (void)merge_table(table, 1);
   }

@@ -52,9 +52,9 @@ void test_general_numbers_are_read_as_strtold_does(void) {
     append_some(&text, 1, "+--");
     append_some(&text, round % 7 ? 3 : 10, "0000123456789");
     append_some(&text, 1, " .ex");
-    /* What is cut off stays in the slack. */
+    /* What is cut off stays in the padding. */
     const struct span whole = span_first(buffer_span(&text), round % 2 ? SIZE_MAX : 1 + check_below(text.size));
-    uint8_t keys[2][2 * BYTES_SLACK];
+    uint8_t keys[2][2 * BYTES_PADDING];
     CHECK(span_equal(span_between(keys[0], encode_general_number(keys[0], whole, &locale, &scratch)),
                      span_between(keys[1], encode_general_number(keys[1], span_after(whole, 1), &locale, &scratch))));
   }
@@ -74,7 +74,7 @@ void test_short_and_long_versions_agree(void) {
                                                : "0000001239."));
     if (round % 4 == 0) text.bytes[BYTES_WINDOW + check_below(size)] = (uint8_t)check_random();
     memset(text.bytes, 'a', BYTES_WINDOW + 1);
-    uint8_t keys[2][4 * LONGEST + BYTES_SLACK];
+    uint8_t keys[2][4 * LONGEST + BYTES_PADDING];
     const uint8_t *const long_end = encode_version(keys[0], buffer_span(&text));
     const uint8_t *const short_end = encode_version(keys[1], span_after(buffer_span(&text), BYTES_WINDOW));
     CHECK(span_equal(span_between(keys[0] + 1 + BYTES_WINDOW, long_end), span_between(keys[1] + 1, short_end)));

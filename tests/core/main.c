@@ -25,7 +25,7 @@ size_t check_below(size_t limit) { return (size_t)(check_random() % limit); }
 void check_fill(struct buffer *text, size_t size, struct span alphabet) {
   text->size = 0;
   uint8_t *const bytes = buffer_reserve(text, size);
-  for (size_t at = 0; at < size + BYTES_SLACK; at++) bytes[at] = alphabet.bytes[check_below(alphabet.size)];
+  for (size_t at = 0; at < size + BYTES_PADDING; at++) bytes[at] = alphabet.bytes[check_below(alphabet.size)];
   text->size = size;
 }
 
@@ -64,7 +64,7 @@ int main(void) {
                TEST(formatted_keys_are_sorted_and_folded),
                TEST(a_time_packs_into_its_milliseconds),
                TEST(operators_compare_no_more_than_the_sort),
-               TEST(repeats_keep_counts_and_first_places),
+               TEST(preagg_keep_counts_and_first_places),
                TEST(exchange_loses_nothing_when_threads_lag_or_close),
                TEST(exchange_spares_threads_the_same_records),
                TEST(vector_versions_agree),

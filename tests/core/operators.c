@@ -13,13 +13,13 @@ static uint64_t bytes_compared_by(const char *command) {
   int count = 0;
   for (char *rest = text; rest;) words[count++] = strsep(&rest, " ");
   struct options options;
-  struct tally tally = {0};
+  struct stats stats = {0};
   optind = 0; /* This makes getopt forget the command before. */
   options_parse(&options, count, words);
   bytes_compared = 0;
-  execute(&options.settings, &tally);
+  execute(&options.spec, &stats);
   const uint64_t compared = bytes_compared;
-  CHECK(tally.records_out > 0 && tally.threads == 1);
+  CHECK(stats.records_out > 0 && stats.threads == 1);
   options_release(&options);
   free(text);
   return compared;

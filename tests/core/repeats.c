@@ -9,7 +9,7 @@
 enum { VALUES = 60000, CHUNK_RECORDS = 3000, MOST_COUNTERS = 3, DIGITS = 3, SIZES = 10 };
 
 struct trial {
-  struct repeats *counters[MOST_COUNTERS];
+  struct preagg *counters[MOST_COUNTERS];
   size_t counter_count;
   struct exchange *exchange;
   uint64_t position;
@@ -48,20 +48,21 @@ static struct trial *start_trial(size_t counters, bool shares) {
   struct trial *const trial = memory_allocate_zeroed(1, sizeof *trial);
   trial->counter_count = counters;
   trial->exchange = shares ? exchange_create(counters) : NULL;
-  for (size_t i = 0; i < counters; i++) trial->counters[i] = repeats_create(16 * MIB, trial->exchange);
+  for (size_t i = 0; i < counters; i++) trial->counters[i] = preagg_create(16 * MIB, trial->exchange);
   return trial;
 }
 
 static void empty_counter(struct trial *trial, size_t counter) {
   uint64_t sequence = 0;
-  for (const struct repeat *repeat; (repeat = repeats_take(trial->counters[counter])); trial->yielded++) {
-    const size_t value = value_of(repeat_record(repeat));
-    CHECK(value < VALUES && repeat->copies > 0);
+  for (const struct preagg_entry *preagg_entry; (preagg_entry = preagg_take(trial->counters[counter]));
+       trial->yielded++) {
+    const size_t value = value_of(preagg_entry_record(preagg_entry));
+    CHECK(value < VALUES && preagg_entry->copies > 0);
     if (value == VALUES) continue;
-    trial->missing[value] -= repeat->copies;
+    trial->missing[value] -= preagg_entry->copies;
     if (trial->exchange) continue;
-    CHECK(repeat->sequence == trial->first_position[value] && repeat->sequence > sequence);
-    sequence = repeat->sequence;
+    CHECK(preagg_entry->sequence == trial->first_position[value] && preagg_entry->sequence > sequence);
+    sequence = preagg_entry->sequence;
   }
 }
 
@@ -75,10 +76,10 @@ static void feed_chunk(struct trial *trial, size_t counter) {
     buffer_append_byte(&text, '\n');
   }
   struct scanner scanner;
-  scanner_start(&scanner, &(struct record_format){.terminator = '\n'}, buffer_span(&text));
+  scanner_start(&scanner, &(struct dialect){.terminator = '\n'}, buffer_span(&text));
   size_t taken = 0;
-  CHECK(repeats_wants_chunk(trial->counters[counter]));
-  CHECK(repeats_count(trial->counters[counter], &scanner, trial->position + 1, &taken) && taken == CHUNK_RECORDS);
+  CHECK(preagg_wants_chunk(trial->counters[counter]));
+  CHECK(preagg_count(trial->counters[counter], &scanner, trial->position + 1, &taken) && taken == CHUNK_RECORDS);
   trial->position += text.size;
   buffer_release(&text);
 }
@@ -87,7 +88,7 @@ static void feed_chunk(struct trial *trial, size_t counter) {
 static size_t finish_trial(struct trial *trial) {
   for (size_t i = 0; i < trial->counter_count; i++) {
     empty_counter(trial, i);
-    repeats_destroy(trial->counters[i]);
+    preagg_destroy(trial->counters[i]);
   }
   for (size_t value = 0; value < VALUES; value++) CHECK(trial->missing[value] == 0);
   if (trial->exchange) exchange_destroy(trial->exchange);
@@ -96,7 +97,7 @@ static size_t finish_trial(struct trial *trial) {
   return yielded;
 }
 
-void test_repeats_keep_counts_and_first_places(void) {
+void test_preagg_keep_counts_and_first_places(void) {
   struct trial *const trial = start_trial(1, false);
   for (size_t chunk = 0; chunk < 100; chunk++) {
     feed_chunk(trial, 0);

@@ -43,7 +43,7 @@ static void check_finding(const struct vector_routines *version, struct span tex
 
 static void check_translating(const struct vector_routines *version, struct buffer *text) {
   uint8_t table[128];
-  uint8_t out[LONGEST_TEXT + BYTES_SLACK];
+  uint8_t out[LONGEST_TEXT + BYTES_PADDING];
   for (size_t i = 0; i < sizeof table; i++) table[i] = (uint8_t)(check_below(3) ? check_random() : 0);
   check_fill(text, check_below(LONGEST_TEXT), span_of_string("a"));
   for (size_t at = 0; at < text->size; at++) text->bytes[at] = (uint8_t)(1 + check_below(sizeof table - 1));
@@ -122,7 +122,7 @@ void test_long_strings_are_copied_and_compared(void) {
     const size_t limit = check_below(LONGEST_TEXT);
     bytes_copy(b.bytes, a.bytes, place);
     CHECK(memcmp(a.bytes, b.bytes, place) == 0);
-    CHECK(place + BYTES_SLACK >= LONGEST_TEXT || b.bytes[place + BYTES_SLACK] == 'x');
+    CHECK(place + BYTES_PADDING >= LONGEST_TEXT || b.bytes[place + BYTES_PADDING] == 'x');
     b.bytes[place] = a.bytes[place] ^ 0x80;
     CHECK(bytes_mismatch(a.bytes, b.bytes, check_below(place + 1), limit) == size_min(place, limit));
   }
@@ -158,7 +158,7 @@ static size_t check_integer_keys(integer_keys_routine *routine, const struct num
           digits_read_backward_portable(texts->ends[i], digits.size, &value) == all_digits);
     if (!is_integer) continue;
     negatives += is_negative;
-    uint8_t key[2 * BYTES_SLACK] = {0};
+    uint8_t key[2 * BYTES_PADDING] = {0};
     const size_t size = (size_t)(encode_number_parts(key, is_negative, digits, span_first(digits, 0)) - key);
     CHECK((words[i] & 0xff) == size &&
           ((words[i] ^ inversion) & ~(UINT64_MAX >> 8 * size)) == bytes_load_leading(key, size));
@@ -221,20 +221,20 @@ void test_decimal_keys_agree(void) {
 
 enum { MOST_WANTED_FIELDS = 12 };
 
-static void check_field_columns(field_columns_routine *routine, const struct record_format *format,
+static void check_field_columns(field_columns_routine *routine, const struct dialect *dialect,
                                 const struct span *records, size_t count, size_t wanted) {
   field_column columns[MOST_WANTED_FIELDS + 1];
-  const uint32_t quoted = routine(format, records, count, wanted, columns);
+  const uint32_t quoted = routine(dialect, records, count, wanted, columns);
   CHECK((quoted & ~field_columns_first(count)) == 0);
   for (size_t i = 0; i < count; i++) {
-    const struct span record = record_content(format, records[i]);
+    const struct span record = record_content(dialect, records[i]);
     size_t field = 0;
     bool has_quote = false;
     for (size_t at = 0; at < record.size && field < wanted; at++) {
-      const bool ends = format->separator == SEPARATOR_BLANKS
+      const bool ends = dialect->separator == SEPARATOR_BLANKS
                             ? at > 0 && byte_is_blank(record.bytes[at]) && !byte_is_blank(record.bytes[at - 1])
-                            : record.bytes[at] == format->separator;
-      has_quote |= format->csv && record.bytes[at] == '"';
+                            : record.bytes[at] == dialect->separator;
+      has_quote |= dialect->csv && record.bytes[at] == '"';
       if (ends) CHECK(columns[field++][i] == at);
     }
     for (; field <= wanted; field++) CHECK(columns[field][i] == record.size);
@@ -243,7 +243,7 @@ static void check_field_columns(field_columns_routine *routine, const struct rec
 }
 
 void test_field_columns_agree(void) {
-  static const struct record_format formats[] = {
+  static const struct dialect formats[] = {
       {.separator = SEPARATOR_BLANKS}, {.separator = 0xa0}, {.separator = 0}, {.separator = ',', .csv = true}};
   static const uint8_t alphabet[] = " \t\n,,,\xa0\xa0\x89\0\0\r\"0123456789:*)abcdefghijklmnopqrstuvwxyz";
   struct buffer text = {0};
@@ -267,7 +267,7 @@ void test_decimal_words_agree(void) {
     check_fill(&text, check_below(19), span_of_string("0000000000000012345678999999..-,"));
     const uint64_t inversion = -(uint64_t)(round % 2);
     const uint64_t word = number_decimal_word(buffer_span(&text), '.', inversion);
-    uint8_t key[2 * BYTES_SLACK] = {0};
+    uint8_t key[2 * BYTES_PADDING] = {0};
     const uint8_t *const end = encode_decimal_text(key, buffer_span(&text), '.');
     const size_t size = end ? (size_t)(end - key) : 0;
     taken += word != 0;
@@ -282,7 +282,7 @@ void test_decimal_words_agree(void) {
 
 /* With the end of a buffer at every byte. */
 void test_csv_boundaries_are_found_from_either_end(void) {
-  const struct record_format format = {.separator = ',', .terminator = '\n', .csv = true};
+  const struct dialect dialect = {.separator = ',', .terminator = '\n', .csv = true};
   struct buffer text = {0};
   for (size_t round = 0; round < 500; round++) {
     check_fill(&text, 150, csv_bytes);
@@ -291,12 +291,12 @@ void test_csv_boundaries_are_found_from_either_end(void) {
       uint32_t ends[LONGEST_TEXT];
       bool inside;
       const size_t count = find_slowly(start, true, ends, &inside);
-      CHECK(scanner_whole_size(&format, start, 0) == (count ? ends[count - 1] + 1 : 0));
-      CHECK((csv_open_quote(&format, start) != NULL) == inside);
+      CHECK(scanner_whole_size(&dialect, start, 0) == (count ? ends[count - 1] + 1 : 0));
+      CHECK((csv_open_quote(&dialect, start) != NULL) == inside);
       struct quote_search search = {0};
       const size_t cut = check_below(size + 1);
-      quote_search_feed(&search, &format, span_after(start, cut));
-      quote_search_feed(&search, &format, span_first(start, cut));
+      quote_search_feed(&search, &dialect, span_after(start, cut));
+      quote_search_feed(&search, &dialect, span_first(start, cut));
       CHECK(quote_search_inside(&search) == inside);
     }
   }

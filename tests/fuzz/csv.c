@@ -26,17 +26,17 @@ static void check_cells(struct fields *fields, struct span record) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   struct buffer text = target_copy(data, size);
-  struct fields fields = {.format = {.separator = ',', .terminator = '\n', .csv = true}, .wanted = ALL_FIELDS};
+  struct fields fields = {.dialect = {.separator = ',', .terminator = '\n', .csv = true}, .wanted = ALL_FIELDS};
   struct scanner scanner;
-  scanner_start(&scanner, &fields.format, buffer_span(&text));
+  scanner_start(&scanner, &fields.dialect, buffer_span(&text));
   for (struct span record; scanner_next_line(&scanner, &record);) {
-    assert(!csv_open_quote(&fields.format, record));
+    assert(!csv_open_quote(&fields.dialect, record));
     check_cells(&fields, record);
-    struct columns columns = columns_of(&fields.format, record);
+    struct columns columns = columns_of(&fields.dialect, record);
     assert(columns_find(&columns, columns_name(&columns, 0)) != COLUMN_UNKNOWN);
     columns_release(&columns);
   }
-  assert(scanner.start == scanner_whole_size(&fields.format, buffer_span(&text), 0));
+  assert(scanner.start == scanner_whole_size(&fields.dialect, buffer_span(&text), 0));
   fields_release(&fields);
   buffer_release(&text);
   return 0;

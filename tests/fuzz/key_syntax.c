@@ -3,7 +3,7 @@
 #include "target.h"
 
 static void apply(const struct key *key, struct span record, int separator) {
-  struct fields fields = {.format = {.separator = separator, .terminator = '\n'},
+  struct fields fields = {.dialect = {.separator = separator, .terminator = '\n'},
                           .wanted = key_fields_needed(key, false)};
   fields_split(&fields, record);
   const struct span text = key_locate(key, &fields);

@@ -10,7 +10,7 @@ static void check_blocks(const struct key_columns *columns, enum section_kind ki
   struct buffer text = {0};
   struct buffer offsets = {0};
   if (block_decode(columns, kind, bytes, &text, &offsets)) assert(text.size > 0 && text.bytes[text.size - 1] == '\n');
-  const struct span records = span_first(bytes, scanner_whole_size(&columns->format, bytes, 0));
+  const struct span records = span_first(bytes, scanner_whole_size(&columns->dialect, bytes, 0));
   struct block_encoder *const encoder = block_encoder_create(columns);
   text.size = 0;
   assert(records.size == 0 || (block_decode(columns, kind, block_encode(encoder, kind, records), &text, NULL) &&
@@ -22,11 +22,11 @@ static void check_blocks(const struct key_columns *columns, enum section_kind ki
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   struct buffer bytes = target_copy(data, size);
-  struct description *const description = description_read(buffer_span(&bytes));
-  if (description) {
-    struct key_columns columns = key_columns_make(&description->ordering, &description->heading.format);
+  struct metadata *const metadata = metadata_read(buffer_span(&bytes));
+  if (metadata) {
+    struct key_columns columns = key_columns_make(&metadata->ordering, &metadata->header.dialect);
     key_columns_release(&columns);
-    description_destroy(description);
+    metadata_destroy(metadata);
   }
   struct index index = {0};
   (void)index_read(&index, buffer_span(&bytes));
@@ -35,7 +35,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   struct key keys[] = {{.first_field = 2, .last_field = 3},
                        {.first_field = 0, .last_field = size % 2 ? KEY_TO_END : 0}};
   const struct ordering ordering = {.keys = keys, .key_count = 1 + size / 2 % 2};
-  const struct record_format formats[] = {{.separator = SEPARATOR_BLANKS, .terminator = '\n'},
+  const struct dialect formats[] = {{.separator = SEPARATOR_BLANKS, .terminator = '\n'},
                                           {.separator = ',', .terminator = '\n'},
                                           {.separator = ',', .terminator = '\n', .csv = true}};
   for (size_t i = 0; i < COUNT_OF(formats); i++) {

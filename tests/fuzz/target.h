@@ -8,7 +8,7 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-/* A copy with the slack that the product expects, and no more. */
+/* A copy with the padding that the product expects, and no more. */
 static inline struct buffer target_copy(const uint8_t *data, size_t size) {
   struct buffer copy = {0};
   buffer_append(&copy, (struct span){data, size});
