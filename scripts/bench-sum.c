@@ -1,7 +1,7 @@
 /* Copies its input to its output, and reports on stderr the number of lines and a sum of their hashes, which does not
  * depend on their order. */
+#include "base/buffer.h"
 #include "base/checksum.h"
-#include "base/memory.h"
 #include "os/fd.h"
 
 #include <inttypes.h>

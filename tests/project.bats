@@ -27,15 +27,37 @@ long_options() { grep -oE -- '--[a-z][a-z0-9-]+' | sort -u; }
   mandoc -T lint -W style "$TESTS"/../man/*.[157]
 }
 
-@test "includes point one way" {
-  declare -A may_use=([sys]='' [ovc]='sys' [run]='sys ovc' [sort]='sys ovc run' [record]='sys' [key]='sys record'
-    [stored]='sys run record key' [ops]='sys ovc run sort record key stored' [cli]='sys record key ops')
-  for folder in "$TESTS"/../src/*/; do
-    layer=$(basename "$folder")
+@test "a folder includes only those below it, and the engine only the lowest three" {
+  local below='' layer allowed used
+  for layer in base os io ovc run sort format key ovcfile agg plan scan op exec cli; do
+    case $layer in
+      op) allowed=${below/ scan/} ;;
+      format | key | ovcfile | agg) allowed=${below/ ovc run sort/} ;;
+      *) allowed=$below ;;
+    esac
     while read -r used; do
-      [[ " $layer ${may_use[$layer]} " == *" $used "* ]] || { echo "$layer includes $used" && false; }
-    done < <(sed -n 's|^#include "\([a-z]*\)/.*|\1|p' "$folder"*.[ch] | sort -u)
+      [[ "$allowed $layer " == *" $used "* ]] || { echo "$layer includes $used" && false; }
+    done < <(sed -n 's|^#include "\([a-z]*\)/.*|\1|p' "$TESTS/../src/$layer"/*.[ch] | sort -u)
+    below+=" $layer"
   done
+  (($(wc -w <<<"$below") == $(find "$TESTS/../src" -mindepth 1 -maxdepth 1 -type d | wc -l)))
+}
+
+@test "no modules include each other in a circle" {
+  cd "$TESTS/../src"
+  grep -o '^#include "[a-z0-9_/]*' ./*/*.[ch] | sed 's|^\./||; s|\.[ch]:#include "| |' | tsort >/dev/null
+}
+
+# Prints the files under src, other than those that match $2, that name something which matches $1.
+named_outside() { (cd "$TESTS/../src" && grep -lE "$1" ./*/*.[ch] | grep -vE "$2"); }
+
+@test "entries of the tables are named only where they are defined and listed" {
+  run -1 named_outside '\b(csv|text)_format\b|\bcsv_[a-z_]+\(' '^\./(format|cli)/'
+  for entry in $(cd "$TESTS/../src" && sed -n 's/^ *X(\([a-z_]*\)).*/\1/p' key/key_type.c agg/function.c op/operator.c); do
+    run -0 named_outside "\\b$entry\\b" '/(key_type|function|operator)\.c$'
+    ((${#lines[@]} == 1)) || { echo "$entry: $output" && false; }
+  done
+  [[ $entry == emit_operator ]]
 }
 
 @test "configure refuses xxHash before 0.8" {

@@ -15,8 +15,12 @@ struct translation {
   size_t written;
 };
 
+/* On x86, each level includes those before it. */
+enum vector_level { VECTOR_BASELINE, VECTOR_AVX2, VECTOR_AVX512 };
+
 struct vector_routines {
   const char *name;
+  enum vector_level level; /* so that routines outside this table follow the same choice */
 
   /* How often `byte` occurs in the text. */
   size_t (*count)(struct span text, uint8_t byte);
@@ -39,14 +43,6 @@ struct vector_routines {
   /* The work of `rank` is quadratic: up to this count it beats another partitioning pass. */
   size_t rank_limit;
 };
-
-/* For routines outside this table, so that they follow the same choice. */
-static inline bool vector_has_avx512(const struct vector_routines *vector) {
-  return strcmp(vector->name, "avx512") == 0;
-}
-static inline bool vector_has_avx2(const struct vector_routines *vector) {
-  return vector_has_avx512(vector) || strcmp(vector->name, "avx2") == 0;
-}
 
 /* The best version that this processor runs, or the one that the variable OVCSORT_VECTOR names. */
 const struct vector_routines *vector_select(void);

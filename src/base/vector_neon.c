@@ -36,7 +36,7 @@ static void rank_neon(const uint64_t *words, size_t count, uint8_t *ranks) {
 
 const struct vector_routines *vector_native_version(size_t number) {
   static const struct vector_routines neon = {
-      "neon", count_neon, find_neon, find_unquoted_neon, vector_translate_portable, rank_neon, 24};
+      "neon", VECTOR_BASELINE, count_neon, find_neon, find_unquoted_neon, vector_translate_portable, rank_neon, 24};
   return number == 0 ? &neon : NULL;
 }
 #endif

@@ -188,12 +188,12 @@ FOR_AVX512 static void rank_avx512(const uint64_t *words, size_t count, uint8_t 
 }
 
 const struct vector_routines *vector_native_version(size_t number) {
-  static const struct vector_routines avx2 = {"avx2",         count_avx2, find_avx2, find_unquoted_avx2,
-                                              translate_avx2, rank_avx2,  32};
-  static const struct vector_routines early_avx512 = {"avx512",       count_avx512, find_avx512, find_unquoted_avx512,
-                                                      translate_avx2, rank_avx512,  64};
-  static const struct vector_routines avx512 = {"avx512",       count_avx512, find_vbmi, find_unquoted_avx512,
-                                                translate_vbmi, rank_avx512,  64};
+  static const struct vector_routines avx2 = {"avx2",         VECTOR_AVX2, count_avx2, find_avx2, find_unquoted_avx2,
+                                              translate_avx2, rank_avx2,   32};
+  static const struct vector_routines early_avx512 = {
+      "avx512", VECTOR_AVX512, count_avx512, find_avx512, find_unquoted_avx512, translate_avx2, rank_avx512, 64};
+  static const struct vector_routines avx512 = {
+      "avx512", VECTOR_AVX512, count_avx512, find_vbmi, find_unquoted_avx512, translate_vbmi, rank_avx512, 64};
   if (!PROCESSOR_HAS(AVX2, "avx2") || !PROCESSOR_HAS(BMI1, "bmi") || !PROCESSOR_HAS(BMI2, "bmi2")) return NULL;
   if (number == 0) return &avx2;
   if (number > 1 || !PROCESSOR_HAS(AVX512F, "avx512f") || !PROCESSOR_HAS(AVX512BW, "avx512bw") ||

@@ -96,14 +96,22 @@ void argument_compression(const char *text, struct temp_options *temp) {
   temp->level = negative ? -(int)level : (int)level;
 }
 
+static const struct aggregate_function *parse_function(struct span word) {
+  size_t count = 0;
+  while (aggregate_function_at(count)) count++;
+  const char **const names = memory_allocate_zeroed(count + 1, sizeof *names);
+  for (size_t i = 0; i < count; i++) names[i] = aggregate_function_at(i)->name;
+  const size_t chosen = argument_word("--agg", word, names);
+  free(names);
+  return aggregate_function_at(chosen);
+}
+
 static struct aggregate parse_aggregate(struct span item) {
-  const char *names[AGGREGATE_OP_COUNT + 1] = {0};
-  for (size_t op = 0; op < AGGREGATE_OP_COUNT; op++) names[op] = aggregate_op_name((enum aggregate_op)op);
   const struct span word = span_first(item, span_find(item, ':'));
-  struct aggregate aggregate = {.op = (enum aggregate_op)argument_word("--agg", word, names), .field = NO_FIELD};
-  if (word.size == item.size && aggregate.op == AGGREGATE_COUNT) return aggregate;
+  struct aggregate aggregate = {.function = parse_function(word), .field = NO_FIELD};
+  if (word.size == item.size && aggregate.function->may_omit_field) return aggregate;
   if (word.size + 1 >= item.size)
-    report_failure("--agg=%s needs a field, as in %s:2", names[aggregate.op], names[aggregate.op]);
+    report_failure("--agg=%s needs a field, as in %s:2", aggregate.function->name, aggregate.function->name);
   const struct span field = span_after(item, word.size + 1);
   const char *rest = (const char *)field.bytes;
   size_t number = 0;
@@ -118,11 +126,12 @@ static struct aggregate parse_aggregate(struct span item) {
 }
 
 void argument_aggregates(const char *text, struct job_spec *spec) {
-  if (!spec->aggregates) spec->aggregates = memory_resize(NULL, MOST_AGGREGATES, sizeof *spec->aggregates);
+  if (!spec->aggregation.aggregates)
+    spec->aggregation.aggregates = memory_resize(NULL, MOST_AGGREGATES, sizeof *spec->aggregation.aggregates);
   for (const char *item = text;; item += strcspn(item, ",") + 1) {
-    if (spec->aggregate_count == MOST_AGGREGATES)
+    if (spec->aggregation.count == MOST_AGGREGATES)
       report_failure("--agg takes at most %d aggregates", MOST_AGGREGATES);
-    spec->aggregates[spec->aggregate_count++] =
+    spec->aggregation.aggregates[spec->aggregation.count++] =
         parse_aggregate(span_first(span_of_string(item), strcspn(item, ",")));
     if (!strchr(item, ',')) return;
   }

@@ -2,8 +2,8 @@
 
 #include "base/report.h"
 #include "cli/key_syntax.h"
-#include "plan/bind.h"
-#include "plan/order_match.h"
+#include "key/key_spelling.h"
+#include "op/operator.h"
 
 /* Each option is named, or NULL if it is not given. */
 static void refuse(const char *a, const char *b, const char *reason) {
@@ -16,14 +16,13 @@ static const char *either(const char *a, const char *b) { return a ? a : b; }
 static void refuse_flags(unsigned flags) {
   if (!key_syntax_flags_conflict(flags)) return;
   struct buffer letters = {0};
-  order_match_describe_flags(&letters, flags & ~(unsigned)(KEY_REVERSE | KEY_FOLD));
+  key_spell_flags(&letters, flags & ~(unsigned)(KEY_REVERSE | KEY_FOLD));
   report_failure("the options '-%s' conflict: a key can be read in only one way", buffer_string(&letters));
 }
 
 static void refuse_keys(const struct job_spec *spec) {
   if (spec->keys.count == 0) refuse_flags(spec->global_flags);
-  for (size_t i = 0; i < spec->keys.count; i++)
-    refuse_flags(key_plan_flags(&spec->keys.keys[i], spec->global_flags));
+  for (size_t i = 0; i < spec->keys.count; i++) refuse_flags(key_flags_with(&spec->keys.keys[i], spec->global_flags));
   for (size_t i = 0; i < spec->right_keys.count; i++) refuse_flags(spec->right_keys.keys[i].flags);
 }
 
@@ -35,10 +34,9 @@ static void refuse_operands(const struct job_spec *spec) {
     report_failure("--join needs two inputs, LEFT and RIGHT, and has %zu", spec->input_count);
   if (spec->join && strcmp(spec->inputs[0], "-") == 0 && strcmp(spec->inputs[1], "-") == 0)
     report_failure("only one side of a join can be standard input");
-  if (spec->part.count > 0 && spec->mode != MODE_MERGE)
-    report_failure("--part needs -m, and sorted files to merge");
+  if (spec->part.count > 0 && spec->mode != MODE_MERGE) report_failure("--part needs -m, and sorted files to merge");
   const int separator = spec->dialect.separator;
-  if (spec->dialect.csv &&
+  if (spec->dialect.format->has_cells &&
       (separator == '"' || separator == '\n' || separator == '\r' || separator == spec->dialect.terminator))
     report_failure("a quote or a line end cannot be the separator of CSV");
 }
@@ -48,9 +46,9 @@ void conflicts_refuse(const struct job_spec *spec) {
   const char *const output = given(spec->output != NULL, "-o");
   const char *const stored = given(spec->output_format != OUTPUT_TEXT, "a sorted file as output");
   const char *const count = given(spec->counts, "--count");
-  const char *const agg = given(spec->aggregate_count > 0, "--agg");
-  const char *const filter = given(spec->group_filter != GROUPS_ALL,
-                                   spec->group_filter == GROUPS_REPEATED ? "--repeated" : "--singletons");
+  const char *const agg = given(spec->aggregation.count > 0, "--agg");
+  const char *const filter =
+      given(spec->group_filter != GROUPS_ALL, spec->group_filter == GROUPS_REPEATED ? "--repeated" : "--singletons");
   const char *const join = given(spec->join != JOIN_NONE, "--join");
   const char *const presorted = given(spec->presorted_keys > 0, "--presorted");
   const char *const slice = given(spec->slice.count > 0, "--slice");
@@ -65,15 +63,14 @@ void conflicts_refuse(const struct job_spec *spec) {
   refuse(debug, either(output, stored), "annotations are for reading, not for keeping");
   refuse(debug, rewrites, "keys can be shown only in records as they came");
   refuse(count, agg, "add count to the aggregates instead");
-  refuse(given(spec->unique, "-u"), agg,
-         "an aggregation writes each key once anyway, and takes in all its records");
+  refuse(given(spec->unique, "-u"), agg, "an aggregation writes each key once anyway, and takes in all its records");
   refuse(join, either(either(count, agg), either(filter, given(spec->unique, "-u"))),
          "pipe the join into a second ovcsort");
   refuse(join, presorted, "for inputs that are in order of the keys, use -m");
   refuse(join, slice, "a slice of one side would miss its partners in the other");
   refuse(slice, given(spec->mode == MODE_MERGE, "-m"), "a merge is divided with --part");
   refuse(part, presorted, "sorted files are in order of all their keys");
-  refuse(stored, job_spec_defer_groups(spec) ? NULL : rewrites,
+  refuse(stored, operator_needs(spec).is_deferred ? NULL : rewrites,
          "its records would not be those that the keys describe (write text)");
   refuse_operands(spec);
 }

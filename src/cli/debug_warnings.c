@@ -2,20 +2,23 @@
 
 #include "base/report.h"
 #include "key/key_locale.h"
-#include "plan/bind.h"
-#include "plan/order_match.h"
+#include "key/key_spelling.h"
+#include "op/operator.h"
 
 #include <langinfo.h>
 #include <locale.h>
 
-/* The flags that the keys have between them. */
+/* What the keys have between them. */
 struct usage {
-  unsigned all;
-  unsigned spanning; /* of the numeric keys that span fields */
+  unsigned flags;
+  unsigned traits;
+  unsigned spanning; /* the traits of the numeric keys that span fields */
 };
 
+static unsigned traits_of(unsigned flags) { return key_type_of(flags) ? key_type_of(flags)->traits : 0; }
+
 static bool counts_leading_blanks(const struct key *key) {
-  const bool skips_anyway = key->flags & (KEY_NUMERIC_TYPES | KEY_MONTH | KEY_DATE);
+  const bool skips_anyway = traits_of(key->flags) & TRAIT_SKIPS_BLANKS;
   const bool is_offset_in_line = key->last_field == 0 && key->taken > 0;
   const bool at_start = !(key->flags & KEY_SKIP_START_BLANKS) && (!skips_anyway || key->skipped > 0);
   return !is_offset_in_line && (at_start || (!(key->flags & KEY_SKIP_END_BLANKS) && key->taken > 0));
@@ -25,28 +28,29 @@ static void advise_on_key(const struct job_spec *spec, size_t index, struct usag
   struct key key = spec->keys.keys[index];
   if (key.is_obsolete) {
     struct buffer modern = {0};
-    order_match_describe_key(&modern, &key);
+    key_spell(&modern, &key);
     report_warning("key %zu is written in the obsolescent form '%s'; today that is %s", index + 1, key.label,
                    buffer_string(&modern));
     buffer_release(&modern);
   }
-  key.flags = key_plan_flags(&key, spec->global_flags);
-  usage->all |= key.flags;
-  if (spec->dialect.csv) return;
+  key.flags = key_flags_with(&key, spec->global_flags);
+  usage->flags |= key.flags;
+  usage->traits |= traits_of(key.flags);
+  if (spec->dialect.format->has_cells) return;
   if (key.last_field < key.first_field)
     report_warning("key %zu ends before it starts, so it has zero width and no effect", index + 1);
   else if (spec->dialect.separator == SEPARATOR_BLANKS && counts_leading_blanks(&key))
     report_warning("leading blanks count as part of key %zu; the flag b skips them", index + 1);
-  if (key.flags & KEY_NUMERIC_TYPES && key.first_field < key.last_field) {
+  if (traits_of(key.flags) & TRAIT_DECIMAL_POINT && key.first_field < key.last_field) {
     report_warning("key %zu is numeric but spans several fields; -k%zu,%zu is that field alone", index + 1,
                    key.first_field + 1, key.first_field + 1);
-    usage->spanning |= key.flags;
+    usage->spanning |= traits_of(key.flags);
   }
 }
 
 static void advise_on_numbers(int separator, const struct usage *usage, const struct key_locale *locale) {
   const char *role = NULL;
-  if (usage->spanning & (KEY_NUMBER | KEY_HUMAN) && locale->thousands_separator != NO_SEPARATOR &&
+  if (usage->spanning & TRAIT_THOUSANDS && locale->thousands_separator != NO_SEPARATOR &&
       (separator == SEPARATOR_BLANKS ? byte_is_blank((uint8_t)locale->thousands_separator)
                                      : separator == locale->thousands_separator))
     role = "the thousands separator";
@@ -54,17 +58,17 @@ static void advise_on_numbers(int separator, const struct usage *usage, const st
     role = "the decimal point";
   else if (usage->spanning && separator == '-')
     role = "a minus sign";
-  else if (usage->spanning & KEY_GENERAL && separator == '+')
+  else if (usage->spanning & TRAIT_PLUS_SIGN && separator == '+')
     role = "a plus sign";
   if (role) report_warning("within a number, the field separator is read as %s", role);
-  if (usage->all & KEY_NUMERIC_TYPES)
+  if (usage->traits & TRAIT_DECIMAL_POINT)
     report_warning("in this locale the decimal point of numbers is '%c'", locale->decimal_point);
-  if (usage->all & (KEY_NUMBER | KEY_HUMAN) && strlen(nl_langinfo(THOUSEP)) > 1)
+  if (usage->traits & TRAIT_THOUSANDS && strlen(nl_langinfo(THOUSEP)) > 1)
     report_warning("this locale's thousands separator takes several bytes, and so ends a number");
 }
 
 static void advise_on_global_flags(const struct job_spec *spec, unsigned used) {
-  const bool has_last_resort = !spec->stable && !job_spec_group(spec) && !spec->join;
+  const bool has_last_resort = !spec->stable && !operator_needs(spec).keys.groups;
   unsigned unused = spec->global_flags & ~used;
   if (unused & KEY_REVERSE && has_last_resort)
     report_warning(
@@ -73,7 +77,7 @@ static void advise_on_global_flags(const struct job_spec *spec, unsigned used) {
   if (!unused) return;
   struct buffer letters = {0};
   if (unused & KEY_BLANKS) buffer_append_byte(&letters, 'b');
-  order_match_describe_flags(&letters, unused);
+  key_spell_flags(&letters, unused);
   report_warning("-%s is ignored, since each key has flags of its own", buffer_string(&letters));
   buffer_release(&letters);
 }
@@ -86,9 +90,10 @@ void debug_warnings_print(const struct job_spec *spec, bool locale_is_set) {
     report_warning("text is ordered by the rules of the locale '%s'", setlocale(LC_COLLATE, NULL));
   else
     report_warning("text is ordered by its bytes");
-  struct usage usage = {.all = spec->keys.count > 0 ? 0 : spec->global_flags};
+  struct usage usage = {.flags = spec->keys.count > 0 ? 0 : spec->global_flags};
+  usage.traits = traits_of(usage.flags);
   for (size_t i = 0; i < spec->keys.count; i++) advise_on_key(spec, i, &usage);
-  if (!spec->dialect.csv) advise_on_numbers(spec->dialect.separator, &usage, &locale);
-  advise_on_global_flags(spec, spec->dialect.csv ? usage.all | KEY_REVERSE : usage.all);
+  if (!spec->dialect.format->has_cells) advise_on_numbers(spec->dialect.separator, &usage, &locale);
+  advise_on_global_flags(spec, spec->dialect.format->has_cells ? usage.flags | KEY_REVERSE : usage.flags);
   key_locale_release(&locale);
 }

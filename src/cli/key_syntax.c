@@ -1,33 +1,36 @@
 #include "cli/key_syntax.h"
 
 #include "cli/arguments.h"
-
-unsigned key_syntax_flag(int letter) {
-  static const char letters[] = KEY_FLAG_LETTERS;
-  const char *const found = memchr(letters, letter, sizeof letters - 1);
-  if (!found) return 0;
-  return letter == 'b' ? KEY_BLANKS : 1U << (found - letters);
-}
+#include "key/key_spelling.h"
+#include "key/key_type.h"
 
 bool key_syntax_flags_conflict(unsigned flags) {
-  const bool reads_text = flags & (KEY_VERSION | KEY_RANDOM | KEY_DICTIONARY | KEY_PRINTABLE);
-  const unsigned ways = (flags & (KEY_NUMERIC_TYPES | KEY_MONTH | KEY_DATE)) | (reads_text ? KEY_VERSION : 0);
-  return (ways & (ways - 1)) != 0;
+  bool reads_text = flags & (KEY_DICTIONARY | KEY_PRINTABLE);
+  size_t other_ways = 0;
+  for (size_t i = 0; key_type_at(i); i++) {
+    if (!(flags & key_type_at(i)->flag)) continue;
+    if (key_type_has(key_type_at(i), TRAIT_READS_TEXT))
+      reads_text = true;
+    else
+      other_ways++;
+  }
+  return other_ways + reads_text > 1;
 }
 
 /* Here b stands for `blanks` alone. */
 static void take_letters(const char **text, unsigned blanks, unsigned *flags) {
-  for (; key_syntax_flag(**text); ++*text) *flags |= key_syntax_flag(**text) & (blanks | ~(unsigned)KEY_BLANKS);
+  for (; key_flag_of_letter(**text); ++*text) *flags |= key_flag_of_letter(**text) & (blanks | ~(unsigned)KEY_BLANKS);
 }
 
-/* What follows a colon: groups of letters and the word "date", with commas between. */
+/* What follows a colon: groups of letters and the names of types, with commas between. */
 static bool parse_flags(const char *text, unsigned *flags) {
   unsigned found = 0;
   do {
     const char *const start = text;
-    if (strncmp(text, "date", 4) == 0) {
-      found |= KEY_DATE;
-      text += 4;
+    const struct span word = span_first(span_of_string(text), strcspn(text, ","));
+    if (key_flag_of_name(word)) {
+      found |= key_flag_of_name(word);
+      text += word.size;
     } else {
       take_letters(&text, KEY_BLANKS, &found);
     }

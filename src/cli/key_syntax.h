@@ -14,9 +14,6 @@ bool key_syntax_parse_old_start(const char *start, struct key *key);
 /* `end` follows the minus sign. */
 bool key_syntax_parse_old_end(const char *end, struct key *key);
 
-/* The flag for a letter, or 0. That for b is both kinds of blanks. */
-unsigned key_syntax_flag(int letter);
-
 /* Whether the flags ask for more than one way to read a key. */
 bool key_syntax_flags_conflict(unsigned flags);
 

@@ -26,8 +26,8 @@ int main(int argc, char **argv) {
   if (spec->debug) debug_warnings_print(spec, locale_is_set);
 
   const bool is_timed = spec->statistics != STATISTICS_NONE;
-  struct stats stats = {
-      .reading.is_on = is_timed, .writing.is_on = is_timed, .sort = {.is_timed = is_timed, .planning.is_on = is_timed}};
+  struct stats stats = {.counters = {.reading.is_on = is_timed, .writing.is_on = is_timed},
+                        .sort = {.is_timed = is_timed, .planning.is_on = is_timed}};
   const double start = sort_statistics_clock(&stats.sort);
   struct progress *const progress = spec->shows_progress ? progress_start(&stats) : NULL;
   execute(spec, &stats);

@@ -1,6 +1,6 @@
 #include "cli/option_table.h"
 
-#include "base/memory.h"
+#include "base/buffer.h"
 #include "base/report.h"
 
 #include <stdio.h>

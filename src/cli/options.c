@@ -7,8 +7,11 @@
 #include "cli/name_list.h"
 #include "cli/option_table.h"
 #include "io/output_file.h"
+#include "key/key_spelling.h"
+#include "key/key_type.h"
 #include "os/resources.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -39,8 +42,7 @@ static void set_separator(struct job_spec *spec, uint8_t separator) {
 }
 
 static void set_check(struct job_spec *spec, enum mode mode) {
-  if (job_spec_check(spec) && spec->mode != mode)
-    report_failure("the options -c and -C conflict: give one of them");
+  if (job_spec_check(spec) && spec->mode != mode) report_failure("the options -c and -C conflict: give one of them");
   spec->mode = mode;
 }
 
@@ -64,8 +66,24 @@ static size_t parse_batch_size(void) {
   return size;
 }
 
+static int compare_words(const void *a, const void *b) {
+  return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+/* Returns the flag of the key type that the argument of --sort names. */
+static unsigned parse_sort_word(void) {
+  const char *words[CHAR_BIT * sizeof(unsigned) + 1] = {0}; /* Each type has a bit of its own. */
+  size_t count = 0;
+  for (size_t i = 0; key_type_at(i); i++)
+    if (key_type_at(i)->sort_word) words[count++] = key_type_at(i)->sort_word;
+  qsort(words, count, sizeof *words, compare_words);
+  const char *const chosen = words[word("--sort", words)];
+  size_t number = 0;
+  while (key_type_at(number)->sort_word != chosen) number++;
+  return key_type_at(number)->flag;
+}
+
 static void take_order_option(struct parser *parser, int id) {
-  static const char types[] = "ghMnRV";
   struct job_spec *const spec = parser->spec;
   switch (id) {
   case 'k': key_list_add(&spec->keys, (struct key){.label = optarg}); break;
@@ -73,11 +91,8 @@ static void take_order_option(struct parser *parser, int id) {
   case 't': set_separator(spec, argument_separator(optarg)); break;
   case 's': spec->stable = true; break;
   case OPTION_RANDOM_SOURCE: set_once(&spec->random_source, "--random-source"); break;
-  case OPTION_SORT:
-    spec->global_flags |= key_syntax_flag(
-        types[word("--sort", WORDS("general-numeric", "human-numeric", "month", "numeric", "random", "version"))]);
-    break;
-  default: spec->global_flags |= id < OPTION_AGG ? key_syntax_flag(id) : 0;
+  case OPTION_SORT: spec->global_flags |= parse_sort_word(); break;
+  default: spec->global_flags |= id < OPTION_AGG ? key_flag_of_letter(id) : 0;
   }
 }
 
@@ -108,14 +123,14 @@ static void take_format_option(struct parser *parser, int id) {
     break;
   case OPTION_TSV:
     set_separator(spec, '\t');
-    spec->dialect.csv = true;
+    dialect_set_format(&spec->dialect, &csv_format);
     break;
-  case OPTION_CSV: spec->dialect.csv = true; break;
-  case OPTION_DECIMAL_MARK: spec->decimal_mark = word("--decimal-mark", WORDS(".", ",")) ? ',' : '.'; break;
+  case OPTION_CSV: dialect_set_format(&spec->dialect, &csv_format); break;
+  case OPTION_DECIMAL_MARK: spec->notation.decimal_mark = word("--decimal-mark", WORDS(".", ",")) ? ',' : '.'; break;
   case OPTION_DATE_FORMAT:
     if (!strchr(optarg, '%'))
       report_failure("--date-format needs a format for strptime, such as '%%d/%%m/%%Y', not '%s'", optarg);
-    spec->date_format = optarg;
+    spec->notation.date_format = optarg;
     break;
   default: break;
   }
@@ -138,8 +153,7 @@ static void take_operation_option(struct parser *parser, int id) {
   case OPTION_LIMIT: spec->limit = size_min(argument_number("--limit", optarg, 0), SIZE_MAX - 1); break;
   case OPTION_PRESORTED: spec->presorted_keys = argument_number("--presorted", optarg, 1); break;
   case OPTION_JOIN:
-    spec->join =
-        (enum join_kind)(JOIN_INNER + word("--join", WORDS("inner", "left", "right", "full", "semi", "anti")));
+    spec->join = (enum join_kind)(JOIN_INNER + word("--join", WORDS("inner", "left", "right", "full", "semi", "anti")));
     break;
   case OPTION_SLICE: spec->slice = argument_share("--slice", optarg); break;
   case OPTION_PART: spec->part = argument_share("--part", optarg); break;
@@ -240,7 +254,7 @@ static bool posix_allows_old_keys(void) {
 static void apply_defaults(const struct parser *parser) {
   struct job_spec *const spec = parser->spec;
   if (parser->merges && spec->mode == MODE_SORT) spec->mode = MODE_MERGE;
-  if (!parser->has_header_option) spec->header_rows = spec->dialect.csv;
+  if (!parser->has_header_option) spec->header_rows = spec->dialect.format->has_cells;
   const char *const suffix = spec->output ? strrchr(spec->output, '.') : NULL;
   if (!parser->has_output_format && suffix && strcmp(suffix, ".ovc") == 0) spec->output_format = OUTPUT_ROWS;
   const char *const folder = getenv("TMPDIR");
@@ -254,10 +268,10 @@ void options_parse(struct options *options, int argc, char **argv) {
   const size_t most = (size_t)argc + 1;
   *options = (struct options){.temp_folders = memory_resize(NULL, most, sizeof *options->temp_folders)};
   options->spec = (struct job_spec){.inputs = memory_resize(NULL, most, sizeof *options->spec.inputs),
-                                        .dialect = {.separator = SEPARATOR_BLANKS, .terminator = '\n'},
-                                        .limit = NO_LIMIT,
-                                        .batch_size = SIZE_MAX,
-                                        .temp = {.folders = options->temp_folders, .level = 1}};
+                                    .dialect = dialect_of_lines('\n'),
+                                    .limit = NO_LIMIT,
+                                    .batch_size = SIZE_MAX,
+                                    .temp = {.folders = options->temp_folders, .level = 1}};
   struct job_spec *const spec = &options->spec;
   struct parser parser = {.options = options,
                           .spec = spec,
@@ -276,7 +290,7 @@ void options_release(struct options *options) {
   free(options->spec.inputs);
   free(options->spec.keys.keys);
   free(options->spec.right_keys.keys);
-  free(options->spec.aggregates);
+  free(options->spec.aggregation.aggregates);
   free(options->temp_folders);
   buffer_release(&options->listed_names);
 }

@@ -35,10 +35,10 @@ static struct status read_status(const struct stats *stats) {
   const char *const streaming = stats->streaming;
   const enum sort_phase phase = stats->sort.phase;
   if (streaming || phase == PHASE_RUNS)
-    return (struct status){streaming ? streaming : "reading", stats->bytes_in,
-                           ratio(stats->bytes_in, stats->expected_bytes)};
+    return (struct status){streaming ? streaming : "reading", stats->counters.bytes_in,
+                           ratio(stats->counters.bytes_in, stats->expected_bytes)};
   const double fraction = ratio(stats->sort.merged_weight, stats->sort.merge_weight);
-  return phase == PHASE_FINAL_MERGE ? (struct status){"writing", stats->bytes_out, fraction}
+  return phase == PHASE_FINAL_MERGE ? (struct status){"writing", stats->counters.bytes_out, fraction}
                                     : (struct status){"merging runs", stats->sort.merged_weight, fraction};
 }
 
@@ -93,6 +93,7 @@ void progress_finish(struct progress *progress) {
   monitor_notify(&progress->monitor);
   monitor_leave(&progress->monitor);
   thread_group_join(&progress->thread);
-  print_status(progress, (struct status){"done", progress->stats->bytes_in, 1}, thread_clock() - progress->start, true);
+  print_status(progress, (struct status){"done", progress->stats->counters.bytes_in, 1},
+               thread_clock() - progress->start, true);
   free(progress);
 }

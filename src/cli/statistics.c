@@ -27,13 +27,13 @@ static uint64_t microseconds(double seconds) { return (uint64_t)(seconds * 1e6);
 
 void statistics_print(const struct stats *stats, enum statistics_format format, double seconds) {
   const struct sort_statistics *const sort = &stats->sort;
-  const struct figure counts[] = {{"records_in", stats->records_in},
-                                  {"records_out", stats->records_out},
-                                  {"bytes_in", stats->bytes_in},
-                                  {"bytes_out", stats->bytes_out},
+  const struct figure counts[] = {{"records_in", stats->counters.records_in},
+                                  {"records_out", stats->counters.records_out},
+                                  {"bytes_in", stats->counters.bytes_in},
+                                  {"bytes_out", stats->counters.bytes_out},
                                   {"initial_runs", sort->initial_runs},
                                   {"merge_passes", sort->merge_passes},
-                                  {"temp_bytes_written", sort->temp_bytes_written + stats->spooled_bytes},
+                                  {"temp_bytes_written", sort->temp_bytes_written + stats->counters.spooled_bytes},
                                   {"threads", stats->threads},
                                   {"memory_limit_bytes", stats->memory},
                                   {"peak_memory_bytes", resources_peak_memory()}};
@@ -41,9 +41,9 @@ void statistics_print(const struct stats *stats, enum statistics_format format, 
                                  {"intermediate_merge_seconds", microseconds(sort->seconds[PHASE_INTERMEDIATE_MERGES])},
                                  {"final_merge_seconds", microseconds(sort->seconds[PHASE_FINAL_MERGE])},
                                  {"total_seconds", microseconds(seconds)},
-                                 {"serial_read_seconds", stats->reading.nanoseconds / 1000},
+                                 {"serial_read_seconds", stats->counters.reading.nanoseconds / 1000},
                                  {"serial_plan_seconds", sort->planning.nanoseconds / 1000},
-                                 {"serial_write_seconds", stats->writing.nanoseconds / 1000}};
+                                 {"serial_write_seconds", stats->counters.writing.nanoseconds / 1000}};
   const bool json = format == STATISTICS_JSON;
   struct buffer out = {0};
   for (size_t i = 0; i < COUNT_OF(counts); i++) {

@@ -1,8 +1,6 @@
 #include "exec/annotation.h"
 
 #include "format/scanner.h"
-#include "key/general_number.h"
-#include "key/number.h"
 
 #include <wchar.h>
 #include <wctype.h>
@@ -42,34 +40,27 @@ static void underline(struct buffer *out, struct span record, struct span part) 
 
 /* The part of the record that decides the key's value. */
 static struct span used_part(struct encoder *encoder, const struct key *key) {
-  const struct key_locale *const locale = encoder->ordering->locale;
-  if (encoder->fields.dialect.csv) {
+  if (key->is_cell) {
     const size_t start = fields_start(&encoder->fields, key->first_field);
     return span_after(span_first(encoder->fields.record, fields_end(&encoder->fields, key->last_field)), start);
   }
   struct span text = key_locate(key, &encoder->fields);
-  if (!(key->flags & (KEY_NUMERIC_TYPES | KEY_MONTH))) return text;
+  if (!key->type || !key->type->used_size) return text;
   /* GNU sort puts the mark for a key that ends before it starts after any blanks there. */
   const struct key up_to_end = {
       .last_field = key->last_field, .taken = key->taken, .flags = key->flags & KEY_SKIP_END_BLANKS};
   if (span_end(key_locate(&up_to_end, &encoder->fields)) < text.bytes)
     return span_first(span_skip_blanks(span_between(text.bytes, span_end(encoder->fields.record))), 0);
   text = span_skip_blanks(text);
-  size_t size;
-  if (key->flags & KEY_MONTH)
-    (void)key_locale_month(locale, text, &size);
-  else
-    size = key->flags & KEY_GENERAL ? general_number_size(text, &encoder->scratch[0])
-                                    : number_size(text, locale, key->flags & KEY_HUMAN);
-  return span_first(text, size);
+  return span_first(text, key->type->used_size(text, &encoder->context));
 }
 
-void annotation_append(struct buffer *out, const struct task *task, struct span records) {
-  const struct ordering *const ordering = &task->orderings[LEFT];
+void annotation_append(struct buffer *out, const struct plan *plan, struct span records) {
+  const struct ordering *const ordering = &plan->orderings[LEFT];
   struct encoder encoder;
   struct scanner scanner;
-  task_init_encoder(task, LEFT, &encoder);
-  scanner_start(&scanner, task_format(task, LEFT), records);
+  plan_init_encoder(plan, LEFT, &encoder);
+  scanner_start(&scanner, plan_dialect(plan, LEFT), records);
   for (struct span record; scanner_next_line(&scanner, &record);) {
     for (size_t at = 0; at < record.size; at++)
       buffer_append_byte(out, record.bytes[at] == '\t' ? '>' : record.bytes[at]);

@@ -5,6 +5,6 @@
 #include "plan/plan.h"
 
 /* Appends the annotated form of whole records. */
-void annotation_append(struct buffer *out, const struct task *task, struct span records);
+void annotation_append(struct buffer *out, const struct plan *plan, struct span records);
 
 #endif

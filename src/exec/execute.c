@@ -1,11 +1,10 @@
 #include "exec/execute.h"
 
 #include "base/report.h"
+#include "base/text_memory.h"
 #include "exec/memory_plan.h"
 #include "exec/output.h"
-#include "key/collation_rank.h"
-#include "op/operator.h"
-#include "plan/tie_rate.h"
+#include "op/consumer.h"
 #include "scan/input_scan.h"
 #include "scan/merge_scan.h"
 #include "scan/order_check.h"
@@ -16,100 +15,105 @@
 /* A check does little with a chunk, so it pays to keep that in the level 2 cache. */
 #define LARGEST_CHECKED_CHUNK (256 * KIB)
 
-static void sort_inputs(struct task *task, struct range_partition *part, const struct sort_job *job,
-                        const struct row_consumer *consumer, const struct memory_plan *memory_plan) {
-  struct chunk_reader input;
-  struct chunk_reader_setup plan = task_input_plan(task, 0, task->inputs.count);
+static void sort_inputs(struct job *job, struct range_partition *part, const struct sort_job *sort,
+                        const struct row_consumer *consumer, const struct memory_plan *memory) {
+  struct chunk_reader reader;
+  struct chunk_reader_setup setup = job_reader_setup(job, 0, job->inputs->count);
   if (part) {
-    plan.open = range_partition_open;
-    plan.context = part;
+    setup.open = range_partition_open;
+    setup.context = part;
   }
-  chunk_reader_init(&input, &plan);
+  chunk_reader_init(&reader, &setup);
+  struct input_scan scan = {.job = job, .input = &reader, .part = part, .preagg_memory = memory->preagg_memory};
   /* Rows with sequence numbers must be made in their order, which an exchange does not keep. */
-  const bool shares_counting = memory_plan->preagg_memory > 0 && task->row_order.kind == ROW_WHOLE;
-  struct feeder feeder = {
-      task,
-      &input,
-      part,
-      memory_plan->preagg_memory,
-      shares_counting ? exchange_create(job->budget->threads) : NULL,
-      task->spec->presorted_keys > 0 ? segments_create(task, &input, memory_plan->segment_batch_size) : NULL};
-  const struct row_source source = feeder_source(&feeder);
-  do sorter_sort(job, &source, consumer);
-  while (feeder.segments && !*consumer->satisfied && segments_resume(feeder.segments));
-  if (feeder.segments) segments_destroy(feeder.segments);
-  if (feeder.exchange) exchange_destroy(feeder.exchange);
-  chunk_reader_release(&input);
+  if (memory->preagg_memory > 0 && sort->order->kind == ROW_WHOLE)
+    scan.exchange = exchange_create(sort->budget->threads);
+  if (job->plan->spec->presorted_keys > 0) scan.segments = segments_create(job, &reader, memory->segment_batch_size);
+  const struct row_source source = input_scan_source(&scan);
+  do sorter_sort(sort, &source, consumer);
+  while (scan.segments && !*consumer->satisfied && segments_resume(scan.segments));
+  if (scan.segments) segments_destroy(scan.segments);
+  if (scan.exchange) exchange_destroy(scan.exchange);
+  chunk_reader_release(&reader);
 }
 
-static void merge_inputs(struct task *task, struct range_partition *part, const struct sort_job *job,
+static void merge_inputs(struct job *job, struct range_partition *part, const struct sort_job *sort,
                          const struct row_consumer *consumer) {
   struct run_list runs = {0};
-  struct merge_scan *const inputs = merge_scan_create(task, job->budget, part, &runs);
-  sorter_merge(job, &runs, consumer);
-  merge_scan_destroy(inputs);
+  struct merge_scan *const scan = merge_scan_create(job, sort->budget, part, &runs);
+  sorter_merge(sort, &runs, consumer);
+  merge_scan_destroy(scan);
   run_list_release(&runs);
 }
 
 /* The last guard, before an output takes the place of its input. */
-static void require_every_record(const struct task *task) {
-  const uint64_t in = task->stats->records_in;
-  const uint64_t out = task->stats->records_out;
-  if (task->operation == OPERATION_WRITE && task->spec->limit == NO_LIMIT && in != out)
+static void require_every_record(const struct job *job) {
+  const uint64_t in = job->counters->records_in;
+  const uint64_t out = job->counters->records_out;
+  if (needs_every_record(&job->plan->needs) && job->plan->spec->limit == NO_LIMIT && in != out)
     report_failure("internal error: %" PRIu64 " records were read but %" PRIu64 " written (do not use the output)", in,
                    out);
 }
 
-static void produce_output(struct task *task, const struct memory_plan *memory_plan, struct output_file *file) {
-  const struct job_spec *const spec = task->spec;
+static void produce_output(struct job *job, const struct memory_plan *memory, struct output_file *file,
+                           struct sort_statistics *statistics) {
+  const struct plan *const plan = job->plan;
   struct output output;
-  output_init(&output, task, file, memory_plan->packing_threads);
-  struct consumption consumption = {task, GROUP_HANDOFF_INITIALIZER, memory_plan->group_memory, &output.satisfied};
-  const bool joins = task->operation == OPERATION_JOIN;
-  const bool forms_groups = task->operation == OPERATION_GROUP && (task->merges || job_spec_measure_groups(spec));
-  const struct row_consumer consumer = {joins          ? consume_joining
-                                        : forms_groups ? consume_groups
-                                                       : consume_records,
-                                        &consumption, output_sink(&output), &output.satisfied};
-  const struct sort_job job = {&task->row_order, &memory_plan->budget, &spec->temp, &task->stats->sort};
-  struct range_partition *const part = spec->part.count > 0 ? range_partition_create(task) : NULL;
-  if (task->merges)
-    merge_inputs(task, part, &job, &consumer);
+  output_init(&output, plan, job->counters, file, memory->packing_threads);
+  struct consumer consumer = {.type = operator_choose(plan->spec),
+                              .context = {plan, job->counters, memory->group_memory, &output.satisfied},
+                              .handoff = GROUP_HANDOFF_INITIALIZER};
+  const struct row_consumer rows = {consumer_take_range, &consumer, output_sink(&output), &output.satisfied};
+  const struct sort_job sort = {&plan->row_order, &memory->budget, &plan->spec->temp, statistics};
+  struct range_partition *const part = plan->spec->part.count > 0 ? range_partition_create(job) : NULL;
+  if (plan->merges)
+    merge_inputs(job, part, &sort, &rows);
   else
-    sort_inputs(task, part, &job, &consumer, memory_plan);
+    sort_inputs(job, part, &sort, &rows, memory);
   if (part) range_partition_destroy(part);
-  for (void *state; (state = group_handoff_take_leftover(&consumption.group_handoff));)
-    (joins ? join_destroy : group_destroy)(state);
-  require_every_record(task);
+  consumer_release(&consumer);
+  require_every_record(job);
   output_finish(&output);
 }
 
-void execute(const struct job_spec *spec, struct stats *stats) {
-  struct task task;
-  struct output_file file = {0};
-  task_init(&task, spec, stats);
-  if (!job_spec_check(spec)) output_file_open(&file, spec->output, spec->temp.folders[0]);
-  task_plan(&task);
-  /* A sort has read all before it writes, so its standard output may be an input as it is. */
-  const bool streams = task.merges || spec->presorted_keys > 0;
-  if (!job_spec_check(spec) && (spec->output || streams)) inputs_protect_from(&task.inputs, &file);
-  stats->streaming = job_spec_check(spec) ? "checking" : task.merges ? "merging" : streams ? "sorting segments" : NULL;
-  if (task.inputs.sizes_are_known && !task.inputs.files[task.inputs.models[LEFT].file].metadata)
-    stats->expected_bytes = task.inputs.total_size / size_max(spec->slice.count, 1);
+/* What the job does, if it does all of that while it reads; else NULL. */
+static const char *streaming_activity(const struct plan *plan) {
+  if (job_spec_check(plan->spec)) return "checking";
+  if (plan->merges) return "merging";
+  return plan->spec->presorted_keys > 0 ? "sorting segments" : NULL;
+}
 
-  const struct memory_plan memory_plan = memory_plan_make(&task);
-  if (!memory_plan.budget.small_input) memory_configure(memory_plan.idle_memory);
-  if (memory_plan.weighs_text) collation_learn(task.locale.collation);
-  if (memory_plan.rank_memory)
-    task.orderings[LEFT].ranks = task.orderings[RIGHT].ranks = collation_ranks_create(memory_plan.rank_memory);
-  task.orderings[LEFT].ties_are_rare = !memory_plan.budget.small_input && tie_rate_is_low(&task);
-  if (job_spec_check(spec)) {
-    order_check_input(&task, memory_plan.budget.threads,
-                      size_min(memory_plan.budget.input_bytes, LARGEST_CHECKED_CHUNK));
-  } else {
-    produce_output(&task, &memory_plan, &file);
+void execute(const struct job_spec *spec, struct stats *stats) {
+  const struct operator_needs needs = operator_needs(spec);
+  const bool has_output = !job_spec_check(spec);
+  struct inputs inputs;
+  struct output_file file = {0};
+  struct plan plan;
+  inputs_init(&inputs, spec, &needs.keys);
+  if (has_output) output_file_open(&file, spec->output, spec->temp.folders[0]);
+  planner_plan(&plan, &inputs, needs);
+  stats->streaming = streaming_activity(&plan);
+  stats->expected_bytes = plan.expected_bytes;
+  /* A sort has read all before it writes, so its standard output may be an input as it is. */
+  if (has_output && (spec->output || stats->streaming)) inputs_protect_from(&inputs, &file);
+
+  const struct memory_plan memory = memory_plan_make(&plan, &inputs);
+  stats->memory = memory.memory;
+  stats->threads = memory.budget.threads;
+  if (!memory.budget.small_input) memory_configure();
+  text_memory_keep_idle(memory.idle_memory);
+  planner_tune(&plan, &inputs, &memory.tuning);
+
+  struct job job;
+  job_init(&job, &plan, &inputs, &stats->counters);
+  if (has_output) {
+    produce_output(&job, &memory, &file, &stats->sort);
     output_file_close(&file);
+  } else {
+    order_check_input(&job, memory.budget.threads, size_min(memory.budget.input_bytes, LARGEST_CHECKED_CHUNK));
   }
-  cell_trouble_warn(&task);
-  task_release(&task);
+  parse_errors_warn(&job);
+  job_release(&job);
+  planner_release(&plan);
+  inputs_release(&inputs);
 }

@@ -43,34 +43,33 @@ enum { LONG_ROWS_PER_THREAD = 4, LEAST_THREADS_FOR_LONG_ROWS = 2 };
 enum { MOST_PROGRAMS = 32 };
 
 /* The size of all input if that is below `limit`; else any that is not. */
-static size_t measure_below(struct task *task, size_t limit) {
-  struct inputs *const inputs = &task->inputs;
+static size_t measure_below(const struct plan *plan, struct inputs *inputs, size_t limit) {
   for (size_t file = 0; file < inputs->count; file++)
     if (inputs->files[file].metadata) return limit;
   if (inputs->sizes_are_known) return inputs->total_size < limit ? (size_t)inputs->total_size : limit;
-  if (inputs->count > 1 || !job_spec_await_all_input(task->spec)) return limit;
-  return source_peek(inputs_look(inputs, 0)->source, limit).size;
+  if (inputs->count > 1 || !job_spec_await_all_input(plan->spec)) return limit;
+  return source_peek(inputs_look(inputs, 0)->source.bytes, limit).size;
 }
 
-static size_t choose_memory(const struct task *task, bool small_input) {
-  const size_t asked = task->spec->memory;
+static size_t choose_memory(const struct plan *plan, bool small_input) {
+  const size_t asked = plan->spec->memory;
   if (small_input) return size_min(asked ? asked : SIZE_MAX, SMALL_INPUT_MEMORY);
   return asked ? size_min(asked, resources_memory_ceiling()) : resources_default_memory();
 }
 
 /* A thread may need a temp file, another for a join's group, and pipes to a program. A merge's inputs take the rest. */
-static void fit_descriptors(const struct task *task, struct budget_request *request) {
+static void fit_descriptors(const struct plan *plan, const struct inputs *inputs, struct budget_request *request) {
   const bool filters = request->temp->program != NULL;
-  const size_t per_thread = (filters ? FILTER_DESCRIPTORS + 1U : 1U) + (task->operation == OPERATION_JOIN);
+  const size_t per_thread = (filters ? FILTER_DESCRIPTORS + 1U : 1U) + plan->needs.rows.spools;
   const size_t per_input = filters ? 2 : 1;
-  const size_t inputs = task->merges ? task->inputs.count : filters ? MOST_PROGRAMS : 1;
-  const size_t least = (task->merges || filters ? 2 : 1) * per_input;
-  const size_t available = resources_free_descriptors(2 * request->threads * per_thread + inputs * per_input + least);
+  const size_t wanted = plan->merges ? inputs->count : filters ? MOST_PROGRAMS : 1;
+  const size_t least = (plan->merges || filters ? 2 : 1) * per_input;
+  const size_t available = resources_free_descriptors(2 * request->threads * per_thread + wanted * per_input + least);
   request->threads = size_max(size_min(size_excess(available, least) / 2 / per_thread, request->threads), 1);
   size_t open_inputs = size_max(size_excess(available, request->threads * per_thread) / per_input, 2);
   /* Under a limit on file sizes, the temp files of a merge in several passes need further descriptors. */
-  if (open_inputs < inputs) open_inputs -= open_inputs / 4;
-  if (filters || (task->merges && open_inputs < inputs))
+  if (open_inputs < wanted) open_inputs -= open_inputs / 4;
+  if (filters || (plan->merges && open_inputs < wanted))
     request->fan_in_limit =
         size_min(request->fan_in_limit, filters ? size_min(open_inputs, MOST_PROGRAMS) : open_inputs);
 }
@@ -82,12 +81,13 @@ static size_t set_aside(struct budget_request *request, size_t size) {
 }
 
 /* Returns the memory that may stay idle. */
-static size_t fit_long_records(struct task *task, struct budget_request *request, size_t memory) {
+static size_t fit_long_records(const struct plan *plan, struct inputs *inputs, struct budget_request *request,
+                               size_t memory) {
   if (request->input_size > 0 && request->input_size < LEAST_INPUT_WITH_IDLE) return 0;
   const size_t usual = memory >= LEAST_MEMORY_WITH_IDLE ? size_min(memory / 32, MOST_IDLE_MEMORY) : 0;
   /* A long sample takes time, and any records of so small an input fit. */
   const bool is_ample = request->input_size > 0 && request->input_size < memory / 16;
-  const size_t per_thread = LONG_ROWS_PER_THREAD * record_length_of_long_rows(task, is_ample ? 0 : memory / 16);
+  const size_t per_thread = LONG_ROWS_PER_THREAD * record_length_of_long_rows(plan, inputs, is_ample ? 0 : memory / 16);
   if (per_thread == 0) return set_aside(request, usual);
   request->threads = size_min(request->threads, size_max(memory / 2 / per_thread, LEAST_THREADS_FOR_LONG_ROWS));
   const size_t least = size_max(usual, IDLE_MEMORY_FOR_LONG_RECORDS / 2);
@@ -97,74 +97,74 @@ static size_t fit_long_records(struct task *task, struct budget_request *request
 
 /* Filling the table is serial, and pays only for texts that repeat. So it has room for a small part of the input. */
 static size_t choose_rank_memory(size_t memory, uint64_t input_size) {
-  const size_t useful =
-      input_size == 0 || input_size / 16 > COLLATION_RANKS_MOST_MEMORY ? COLLATION_RANKS_MOST_MEMORY : (size_t)(input_size / 16);
+  const size_t useful = input_size == 0 || input_size / 16 > COLLATION_RANKS_MOST_MEMORY ? COLLATION_RANKS_MOST_MEMORY
+                                                                                         : (size_t)(input_size / 16);
   return size_max(size_min(memory / 16, useful), 64 * KIB);
 }
 
-static void fit_merge(const struct task *task, struct budget_request *request) {
+static void fit_merge(const struct inputs *inputs, struct budget_request *request) {
   size_t stored = 0;
-  for (size_t file = 0; file < task->inputs.count; file++) stored += task->inputs.files[file].metadata != NULL;
+  for (size_t file = 0; file < inputs->count; file++) stored += inputs->files[file].metadata != NULL;
   const size_t affordable = size_max(request->memory / 2 / OVCFILE_READER_MEMORY, 2);
   if (stored > affordable) request->fan_in_limit = size_min(request->fan_in_limit, affordable);
   (void)set_aside(request, size_min(stored, affordable) * OVCFILE_READER_MEMORY);
   const size_t per_input = size_max(MERGE_MEMORY_PER_INPUT, MERGE_ROWS_PER_INPUT * request->input_row_size);
-  request->memory =
-      size_min(request->memory, request->threads * MERGE_MEMORY_PER_THREAD + task->inputs.count * per_input);
+  request->memory = size_min(request->memory, request->threads * MERGE_MEMORY_PER_THREAD + inputs->count * per_input);
 }
 
-/* Identical records must come out side by side, and none may need its own line number. */
-static bool may_preaggregate(const struct task *task) {
-  const bool fold = task->row_order.kind == ROW_WHOLE || task->row_order.combines_groups;
-  return fold && !task->merges && !task->row_order.limit && task->spec->presorted_keys == 0 &&
-         task->aggregate_count == 0 && !task_format(task, LEFT)->csv &&
-         !ordering_has_flag(&task->orderings[LEFT], KEY_DATE);
+/* Identical records must come out side by side, and none may need its own line number for a message. */
+static bool may_preaggregate(const struct plan *plan) {
+  const bool combines = plan->row_order.kind == ROW_WHOLE || plan->row_order.combines_groups;
+  return combines && !plan->merges && !plan->row_order.limit && plan->spec->presorted_keys == 0 && !plan->can_fail;
 }
 
-struct memory_plan memory_plan_make(struct task *task) {
+struct memory_plan memory_plan_make(const struct plan *plan, struct inputs *inputs) {
   /* No machine has this many cores, and arithmetic on the count cannot overflow. */
   enum { MOST_THREADS = 4096 };
-  const struct job_spec *const spec = task->spec;
-  const size_t small_limit = task->layout == LAYOUT_LINE ? SMALL_PLAIN_INPUT : SMALL_INPUT;
-  const size_t small_size = measure_below(task, small_limit);
+  const struct job_spec *const spec = plan->spec;
+  const size_t small_limit = plan->rows.layout == LAYOUT_LINE ? SMALL_PLAIN_INPUT : SMALL_INPUT;
+  const size_t small_size = measure_below(plan, inputs, small_limit);
   const bool small_input = small_size < small_limit;
-  struct budget_request request = {.memory = choose_memory(task, small_input),
-                                   .threads = small_input         ? 1
+  struct budget_request request = {.memory = choose_memory(plan, small_input),
+                                   .threads = small_input     ? 1
                                               : spec->threads ? size_min(spec->threads, MOST_THREADS)
-                                                                  : resources_core_count(),
+                                                              : resources_core_count(),
                                    .fan_in_limit = spec->batch_size,
-                                   .input_size = small_input                          ? size_max(small_size, 1)
-                                                 : task->spec->presorted_keys > 0 ? 0
-                                                                                      : task->stats->expected_bytes,
-                                   .input_runs = task->merges ? task->inputs.count : 0,
+                                   .input_size = small_input                      ? size_max(small_size, 1)
+                                                 : plan->spec->presorted_keys > 0 ? 0
+                                                                                  : plan->expected_bytes,
+                                   .input_runs = plan->merges ? inputs->count : 0,
                                    .input_row_size =
-                                       task->merges && !small_input ? record_length_of_merge_rows(task) : 0,
-                                   .rows_per_record = task_rows_per_record(task),
-                                   .most_input_bytes = task->row_order.limit ? INPUT_SCAN_CACHED_CHUNK : 0,
-                                   .encodes_rows = task->layout != LAYOUT_LINE,
+                                       plan->merges && !small_input ? record_length_of_merge_rows(plan, inputs) : 0,
+                                   .rows_per_record = plan_rows_per_record(plan),
+                                   .most_input_bytes = plan->row_order.limit ? INPUT_SCAN_CACHED_CHUNK : 0,
+                                   .encodes_rows = plan->rows.layout != LAYOUT_LINE,
                                    .small_input = small_input,
                                    .temp = &spec->temp};
-  const size_t memory = task->stats->memory = size_max(request.memory, BUDGET_FLOOR);
-  if (!small_input || task->merges || spec->temp.program) fit_descriptors(task, &request);
-  const size_t idle_memory = fit_long_records(task, &request, memory);
-  struct memory_plan memory_plan = {
-      .idle_memory = idle_memory,
-      .weighs_text = ordering_collates(&task->orderings[LEFT]) && (small_size >= TINY_INPUT || small_size == 0),
-      .packing_threads = size_clamp(memory / 8 / OVCFILE_WRITER_THREAD_MEMORY, 1, request.threads)};
+  const size_t memory = size_max(request.memory, BUDGET_FLOOR);
+  if (!small_input || plan->merges || spec->temp.program) fit_descriptors(plan, inputs, &request);
+  const size_t idle_memory = fit_long_records(plan, inputs, &request, memory);
+  struct memory_plan division = {.memory = memory,
+                                 .idle_memory = idle_memory,
+                                 .tuning.samples_ties = !small_input,
+                                 .tuning.learns_weights = ordering_collates(&plan->orderings[LEFT]) &&
+                                                          (small_size >= TINY_INPUT || small_size == 0),
+                                 .packing_threads =
+                                     size_clamp(memory / 8 / OVCFILE_WRITER_THREAD_MEMORY, 1, request.threads)};
   if (spec->output_format != OUTPUT_TEXT)
-    (void)set_aside(&request, size_min(memory_plan.packing_threads * OVCFILE_WRITER_THREAD_MEMORY, memory / 4));
-  if (memory_plan.weighs_text && ordering_has_collated_keys(&task->orderings[LEFT]))
-    memory_plan.rank_memory = set_aside(&request, choose_rank_memory(memory, request.input_size));
-  if (task->operation == OPERATION_JOIN) memory_plan.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
-  if (task->merges) fit_merge(task, &request);
+    (void)set_aside(&request, size_min(division.packing_threads * OVCFILE_WRITER_THREAD_MEMORY, memory / 4));
+  if (division.tuning.learns_weights && ordering_has_collated_keys(&plan->orderings[LEFT]))
+    division.tuning.rank_memory = set_aside(&request, choose_rank_memory(memory, request.input_size));
+  if (plan->needs.rows.spools) division.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
+  if (plan->merges) fit_merge(inputs, &request);
   const size_t preagg_memory = size_min(memory / 16 / request.threads, PREAGG_TABLE_MOST_MEMORY);
-  if ((request.input_size == 0 || request.input_size > LEAST_PREAGG_MEMORY) && may_preaggregate(task) &&
+  if ((request.input_size == 0 || request.input_size > LEAST_PREAGG_MEMORY) && may_preaggregate(plan) &&
       preagg_memory >= LEAST_PREAGG_MEMORY) {
-    memory_plan.preagg_memory = preagg_memory;
+    division.preagg_memory = preagg_memory;
     (void)set_aside(&request, request.threads * preagg_memory);
   }
-  memory_plan.budget = budget_make(&request);
-  memory_plan.segment_batch_size = size_min(memory_plan.budget.memory / 8, memory_plan.budget.threads * SEGMENT_BATCH_PER_THREAD);
-  task->stats->threads = memory_plan.budget.threads;
-  return memory_plan;
+  division.budget = budget_make(&request);
+  division.segment_batch_size =
+      size_min(division.budget.memory / 8, division.budget.threads * SEGMENT_BATCH_PER_THREAD);
+  return division;
 }

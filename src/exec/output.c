@@ -8,31 +8,33 @@
 
 #include <stdlib.h>
 
-static void require_key_columns(const struct task *task) {
-  struct key_columns columns = key_columns_make(&task->orderings[LEFT], task_format(task, LEFT));
+static void require_key_columns(const struct plan *plan) {
+  struct key_columns columns = key_columns_make(&plan->orderings[LEFT], plan_dialect(plan, LEFT));
   if (columns.count == 0)
     report_failure(
         "--output-format=ovc-columns needs keys that are whole fields, such as -k1,1 (or use --output-format=ovc)");
   key_columns_release(&columns);
 }
 
-void output_init(struct output *output, struct task *task, struct output_file *file, size_t packing_threads) {
-  const struct job_spec *const spec = task->spec;
-  if (spec->output_format == OUTPUT_COLUMNS) require_key_columns(task);
-  *output = (struct output){.task = task,
+void output_init(struct output *output, const struct plan *plan, struct counters *counters, struct output_file *file,
+                 size_t packing_threads) {
+  const struct job_spec *const spec = plan->spec;
+  if (spec->output_format == OUTPUT_COLUMNS) require_key_columns(plan);
+  *output = (struct output){.plan = plan,
+                            .counters = counters,
                             .file = output_file_sink(file),
-                            .header = header_copy(&task->inputs.models[LEFT].header),
+                            .header = header_copy(&plan->models[LEFT].header),
                             .packing_threads = packing_threads,
-                            .records_left = job_spec_defer_groups(spec) ? NO_LIMIT : spec->limit};
+                            .records_left = plan->needs.is_deferred ? NO_LIMIT : spec->limit};
   output->satisfied = output->records_left == 0;
-  if (task->operation == OPERATION_GROUP) group_rename_columns(task, &output->header);
-  if (task->operation == OPERATION_JOIN) join_rename_columns(task, &output->header);
+  const struct operator_type *const type = operator_choose(spec);
+  if (type->name_columns) type->name_columns(plan, &output->header);
 }
 
 static void write_to_file(void *context, struct span text) {
   const struct output *const output = context;
   sink_write(output->file, text);
-  output->task->stats->bytes_out += text.size;
+  output->counters->bytes_out += text.size;
 }
 
 static void write_text(struct output *output, struct span text) {
@@ -43,20 +45,20 @@ static void write_text(struct output *output, struct span text) {
 }
 
 static void start_stored(struct output *output) {
-  const struct task *const task = output->task;
-  char *const rules = metadata_locale_rules(&task->orderings[LEFT]);
-  const struct metadata metadata = {output->header, task->orderings[LEFT], task->operation == OPERATION_GROUP,
-                                          rules,           task->notations,       task->notation_count};
-  output->stored = ovcfile_writer_create(
-      &metadata, task->spec->output_format == OUTPUT_COLUMNS ? SECTION_COLUMNS : SECTION_ROWS,
-      output->packing_threads, (struct sink){write_to_file, output});
+  const struct plan *const plan = output->plan;
+  char *const rules = metadata_locale_rules(&plan->orderings[LEFT]);
+  const struct metadata metadata = {output->header, plan->orderings[LEFT], plan->needs.rows.one_per_group,
+                                    rules,          plan->notations,       plan->notation_count};
+  output->stored =
+      ovcfile_writer_create(&metadata, plan->spec->output_format == OUTPUT_COLUMNS ? SECTION_COLUMNS : SECTION_ROWS,
+                            output->packing_threads, (struct sink){write_to_file, output});
   free(rules);
 }
 
 static void start(struct output *output) {
   if (output->has_started) return;
   output->has_started = true;
-  const struct job_spec *const spec = output->task->spec;
+  const struct job_spec *const spec = output->plan->spec;
   if (spec->output_format != OUTPUT_TEXT) {
     start_stored(output);
     return;
@@ -77,15 +79,15 @@ static struct span cut_at_limit(struct output *output, struct span text) {
 
 static void write_records(void *context, struct span text) {
   struct output *const output = context;
-  struct work_timer *const timer = &output->task->stats->writing;
+  struct work_timer *const timer = &output->counters->writing;
   const uint64_t started = work_timer_start(timer);
   start(output);
   text = cut_at_limit(output, text);
   if (output->stored) {
     ovcfile_writer_write(output->stored, text);
-  } else if (output->task->spec->debug) {
+  } else if (output->plan->spec->debug) {
     struct buffer annotated = {0};
-    annotation_append(&annotated, output->task, text);
+    annotation_append(&annotated, output->plan, text);
     write_text(output, buffer_span(&annotated));
     buffer_release(&annotated);
   } else {
@@ -100,7 +102,7 @@ struct sink output_sink(struct output *output) {
 
 void output_finish(struct output *output) {
   start(output);
-  if (output->satisfied) output->task->stats->records_out = output->task->spec->limit;
+  if (output->satisfied) output->counters->records_out = output->plan->spec->limit;
   if (output->stored) ovcfile_writer_finish(output->stored);
   if (output->utf16) utf16_writer_destroy(output->utf16);
   header_release(&output->header);

@@ -8,10 +8,12 @@
 #define OVCSORT_EXEC_OUTPUT_H
 
 #include "ovcfile/writer.h"
+#include "plan/counters.h"
 #include "plan/plan.h"
 
 struct output {
-  struct task *task;
+  const struct plan *plan;
+  struct counters *counters;
   struct sink file;
   struct header header;
   size_t packing_threads;
@@ -22,8 +24,9 @@ struct output {
   struct utf16_writer *utf16;
 };
 
-/* Fails if the task's records cannot be written in the format that is asked for. */
-void output_init(struct output *output, struct task *task, struct output_file *file, size_t packing_threads);
+/* Fails if the plan's records cannot be written in the format that is asked for. */
+void output_init(struct output *output, const struct plan *plan, struct counters *counters, struct output_file *file,
+                 size_t packing_threads);
 
 /* Takes whole records, with padding. */
 struct sink output_sink(struct output *output);

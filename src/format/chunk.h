@@ -2,7 +2,7 @@
 #ifndef OVCSORT_FORMAT_CHUNK_H
 #define OVCSORT_FORMAT_CHUNK_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 #include "base/vector.h"
 #include "format/dialect.h"
 

@@ -11,20 +11,20 @@
 enum { LINE_END_ROOM = 2 };
 
 void chunk_reader_init(struct chunk_reader *reader, const struct chunk_reader_setup *setup) {
-  *reader =
-      (struct chunk_reader){.setup = *setup, .claims = MONITOR_INITIALIZER, .turns = TICKET_LOCK_INITIALIZER, .file = SIZE_MAX};
+  *reader = (struct chunk_reader){
+      .setup = *setup, .claims = MONITOR_INITIALIZER, .turns = TICKET_LOCK_INITIALIZER, .file = SIZE_MAX};
 }
 
 void chunk_reader_release(struct chunk_reader *reader) {
-  if (reader->source) source_close(reader->source);
-  reader->source = NULL;
+  if (reader->source.bytes) source_close(reader->source.bytes);
+  reader->source.bytes = NULL;
   buffer_release(&reader->unfinished);
 }
 
 static bool have_source(struct chunk_reader *reader) {
-  while (!reader->source && reader->files_opened < reader->setup.file_count)
+  while (!reader->source.bytes && reader->files_opened < reader->setup.file_count)
     reader->source = reader->setup.open(reader->setup.context, reader->setup.first_file + reader->files_opened++);
-  return reader->source != NULL;
+  return reader->source.bytes != NULL;
 }
 
 /* Reads the next stretch into chunk->text and waits for its turn. Returns false, without a turn, if there is none. */
@@ -41,12 +41,12 @@ static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t s
     monitor_leave(&reader->claims);
     return false;
   }
-  struct source *const source = reader->source;
+  struct source *const source = reader->source.bytes;
   const uint64_t ticket = reader->tickets++;
   chunk->file = reader->setup.first_file + reader->files_opened - 1;
   chunk->name = source->name;
-  chunk->dialect = source->dialect;
-  chunk->line = reader->setup.counts_lines ? source->line : 0;
+  chunk->dialect = reader->source.dialect;
+  chunk->line = reader->setup.counts_lines ? reader->source.line : 0;
   uint8_t *const bytes = fd_align(room, source_position(source));
   uint64_t offset;
   const bool claimed = source_claim(source, size, &offset);
@@ -63,7 +63,7 @@ static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t s
   ticket_lock_enter(&reader->turns, ticket);
   if (*ends_file) {
     source_close(source); /* Those who claimed parts of it have all had their turns. */
-    reader->source = NULL;
+    reader->source.bytes = NULL;
   }
   if (!claimed) monitor_leave(&reader->claims);
   return true;
@@ -96,7 +96,7 @@ static void end_last_record(struct chunk *chunk) {
 
 /* Refuses an unfinished record, at the file's end or at the size limit, if it is too long or has an open quote. */
 static bool refuse(struct chunk_reader *reader, const struct chunk *chunk, struct span record) {
-  const uint8_t *const quote = chunk->dialect.csv ? csv_open_quote(&chunk->dialect, record) : NULL;
+  const uint8_t *const quote = chunk->dialect.quote ? csv_open_quote(&chunk->dialect, record) : NULL;
   if (quote)
     finding_offer(reader->setup.fault, chunk, quote, "a quote opens here and is never closed%s",
                   record.size > RECORD_SIZE_LIMIT ? " within 1 GiB" : "");
@@ -110,7 +110,7 @@ static bool refuse(struct chunk_reader *reader, const struct chunk *chunk, struc
 static size_t whole_size(struct chunk_reader *reader, const struct chunk *chunk, size_t carried, bool ends_file) {
   const struct span text = chunk->text;
   /* Quotes are judged from the record's start, so a long record is searched only each time it has doubled. */
-  if (chunk->dialect.csv && carried > MIB && text.size < 2 * reader->searched && text.size <= RECORD_SIZE_LIMIT &&
+  if (chunk->dialect.quote && carried > MIB && text.size < 2 * reader->searched && text.size <= RECORD_SIZE_LIMIT &&
       !ends_file)
     return 0;
   if (text.size > RECORD_SIZE_LIMIT &&

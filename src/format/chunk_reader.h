@@ -7,12 +7,12 @@
 #define OVCSORT_FORMAT_CHUNK_READER_H
 
 #include "format/finding.h"
-#include "io/source.h"
+#include "format/record_source.h"
 #include "os/work_timer.h"
 
 struct chunk_reader_setup {
-  /* Returns the source at its first record and with its format set, or NULL to pass it over. */
-  struct source *(*open)(void *context, size_t file);
+  /* Returns the source at its first record, with its dialect. A source that is not open is passed over. */
+  struct record_source (*open)(void *context, size_t file);
   void *context;
   size_t first_file;
   size_t file_count;
@@ -25,7 +25,7 @@ struct chunk_reader_setup {
 struct chunk_reader {
   struct chunk_reader_setup setup;
   struct monitor claims; /* guards the next three */
-  struct source *source;
+  struct record_source source;
   size_t files_opened;
   uint64_t tickets;
   struct ticket_lock turns; /* guards the rest */

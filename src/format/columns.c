@@ -18,7 +18,7 @@ static const char *const code_pages[] = {"CP1252",     "CP1250",      "CP1251", 
 struct columns columns_of(const struct dialect *dialect, struct span record) {
   struct fields fields = {.dialect = *dialect, .wanted = ALL_FIELDS};
   /* A CR is no part of a name, even in plain text. */
-  fields_split(&fields, record_content(&(struct dialect){.csv = !dialect->csv}, record));
+  fields_split(&fields, dialect->trims_cr ? record : span_trim_cr(record));
   struct columns columns = {.ends = memory_resize(NULL, fields.count, sizeof *columns.ends), .count = fields.count};
   for (size_t i = 0; i < fields.count; i++) {
     buffer_append(&columns.names, fields_value(&fields, i));

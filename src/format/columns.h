@@ -2,7 +2,7 @@
 #ifndef OVCSORT_FORMAT_COLUMNS_H
 #define OVCSORT_FORMAT_COLUMNS_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 #include "format/dialect.h"
 
 #define COLUMN_UNKNOWN SIZE_MAX

@@ -1,24 +1,29 @@
-/* Makes new records out of the fields of others, in the format of the task's left input.
+/* Builds new records out of values and the fields of other records.
  *
- * Each function that appends a field puts a separator before it; so a finished record starts with one too many. */
+ * Each function that appends a field puts a separator before it. So lists of fields can be kept and joined as they are,
+ * and compose_finish drops the first separator. `dialect` is that of the new record. */
 #ifndef OVCSORT_FORMAT_COMPOSE_H
 #define OVCSORT_FORMAT_COMPOSE_H
 
-#include "plan/plan.h"
+#include "format/fields.h"
 
-/* Text that is not yet a cell: in CSV it is quoted if need be. */
-void compose_value(struct buffer *out, const struct task *task, struct span value);
+/* Any text, quoted if the dialect needs that. */
+void compose_value(struct buffer *out, const struct dialect *dialect, struct span value);
 
-/* A field as it stands in a record that has been split. */
-void compose_field(struct buffer *out, const struct task *task, struct fields *fields, size_t field);
+/* A field of a record that has been split, spelled as it is there if the dialects allow. */
+void compose_field(struct buffer *out, const struct dialect *dialect, struct fields *fields, size_t field);
 
-/* The text of each of the side's keys. */
-void compose_keys(struct buffer *out, const struct task *task, enum side side, struct fields *fields);
+void compose_count(struct buffer *out, const struct dialect *dialect, uint64_t count);
 
-/* The side's other fields, as many as its first record has. If `fields` is NULL, they are empty. */
-void compose_others(struct buffer *out, const struct task *task, enum side side, struct fields *fields);
+static inline void compose_empty(struct buffer *out, const struct dialect *dialect) {
+  buffer_append_byte(out, record_joiner(dialect));
+}
 
-/* Adds the CR of a CRLF line end, and returns the record. */
-struct span compose_finish(struct buffer *out, const struct task *task);
+/* For a number that the caller prints between the two calls. The second takes what the first returns. */
+size_t compose_begin_number(struct buffer *out, const struct dialect *dialect);
+void compose_end_number(struct buffer *out, const struct dialect *dialect, size_t start);
+
+/* Returns the record that the buffer's fields make, without its terminator. */
+struct span compose_finish(struct buffer *out, const struct dialect *dialect);
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef OVCSORT_FORMAT_CSV_QUOTES_H
 #define OVCSORT_FORMAT_CSV_QUOTES_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 #include "format/dialect.h"
 
 /* Finds out whether a position is inside quotes by reading backward, mostly no further than the last quoted cell.

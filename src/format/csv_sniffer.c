@@ -13,7 +13,7 @@ enum { JUDGED_ROWS = 60 };
 /* Of two that fit equally well the earlier wins: a comma is more often data than the others are. */
 static const uint8_t separators[] = {'\t', ';', ',', '|'};
 
-static void refuse_other_kinds(const struct source *source, struct span start) {
+static void refuse_other_kinds(const struct record_source *source, struct span start) {
   static const struct {
     const char *magic;
     const char *description;
@@ -27,33 +27,33 @@ static void refuse_other_kinds(const struct source *source, struct span start) {
                {"%PDF-", "a PDF document"}};
   for (size_t i = 0; i < COUNT_OF(kinds); i++)
     if (span_starts_with(start, span_of_string(kinds[i].magic)))
-      report_failure("%s: this is not CSV: it is %s", source->name, kinds[i].description);
+      report_failure("%s: this is not CSV: it is %s", source->bytes->name, kinds[i].description);
   const uint8_t *const bytes = start.bytes;
   if (start.size >= 4 && !bytes[0] == !bytes[2] && !bytes[1] == !bytes[3] && !bytes[0] != !bytes[1])
     report_failure("%s: this looks like UTF-16 without a byte order mark (save it as UTF-8, or with the mark)",
-                   source->name);
+                   source->bytes->name);
 }
 
 static bool may_separate(const struct dialect *dialect, uint8_t byte) {
   return byte == dialect->separator || memchr(separators, byte, sizeof separators);
 }
 
-void sniff_line_end(struct source *source) {
+void sniff_line_end(struct record_source *source) {
   struct dialect *const dialect = &source->dialect;
-  refuse_other_kinds(source, source_peek(source, 5));
+  refuse_other_kinds(source, source_peek(source->bytes, 5));
   if (dialect->terminator == '\0') return;
   bool inside = false;
   bool may_open = true;
   for (size_t at = 0; at < SAMPLE_SIZE_LIMIT; at++) {
-    const struct span text = source_peek(source, at + 1);
+    const struct span text = source_peek(source->bytes, at + 1);
     if (at == text.size) return;
     const uint8_t byte = text.bytes[at];
     if (!inside && byte == '\n') return;
     if (!inside && byte == '\r') {
-      const struct span rest = span_after(source_peek(source, at + 2), at);
+      const struct span rest = span_after(source_peek(source->bytes, at + 2), at);
       /* CR CR LF is what a CRLF file becomes when it is written as text on Windows once more. */
       dialect->crlf = span_starts_with(rest, span_of_string("\r\n")) ||
-                     span_starts_with(span_after(source_peek(source, at + 3), at), span_of_string("\r\r\n"));
+                      span_starts_with(span_after(source_peek(source->bytes, at + 3), at), span_of_string("\r\r\n"));
       if (!dialect->crlf) dialect->terminator = '\r';
       return;
     }
@@ -80,17 +80,16 @@ static bool has_names(const struct dialect *dialect, struct span record, const s
   return found == request->name_count;
 }
 
-static struct fit find_header(const struct dialect *dialect, struct span sample,
-                              const struct sniff_request *request) {
+static struct fit find_header(const struct dialect *dialect, struct span sample, const struct sniff_request *request) {
   struct scanner scanner;
   scanner_start(&scanner, dialect, sample);
   struct fit fit = {0};
   const size_t searched =
-      dialect->csv ? size_max(request->header_rows, HEADER_SEARCH_ROWS) : request->header_rows;
+      dialect->format->has_cells ? size_max(request->header_rows, HEADER_SEARCH_ROWS) : request->header_rows;
   size_t top = 0; /* blank rows above a CSV header */
   struct span record;
   for (size_t row = 0; row < top + searched && !fit.has_names && scanner_next_line(&scanner, &record); row++) {
-    if (dialect->csv && row == top && record_content(dialect, record).size == 0) {
+    if (dialect->format->has_cells && row == top && record_content(dialect, record).size == 0) {
       top++;
       continue;
     }
@@ -131,16 +130,15 @@ static bool fits_better(const struct fit *a, const struct fit *b, uint8_t separa
   return a->columns > b->columns + (separator_a == ',');
 }
 
-struct header_place sniff_header(struct source *source, const struct sniff_request *request) {
+struct header_place sniff_header(struct record_source *source, const struct sniff_request *request) {
   struct dialect *const dialect = &source->dialect;
   if (request->detects_separator) {
     struct dialect trial = *dialect;
     struct fit best = {0};
     for (size_t i = 0; i < sizeof separators; i++) {
       /* Under a wrong separator a quote may seem never to close, so the sample is cut by lines and not by rows. */
-      trial.csv = false;
-      const struct span lines = sample_records(source, &trial, (size_t)4 * JUDGED_ROWS);
-      trial.csv = true;
+      const struct dialect plain = dialect_of_lines(trial.terminator);
+      const struct span lines = sample_records(source, &plain, (size_t)4 * JUDGED_ROWS);
       trial.separator = separators[i];
       const struct fit fit =
           judge(&trial, span_first(lines, size_max(JUDGED_BYTES, span_find(lines, trial.terminator) + 1)), request);
@@ -149,10 +147,11 @@ struct header_place sniff_header(struct source *source, const struct sniff_reque
       dialect->separator = separators[i];
     }
   }
-  const size_t rows = dialect->csv ? size_max(request->header_rows, HEADER_SEARCH_ROWS) : request->header_rows;
+  const size_t rows =
+      dialect->format->has_cells ? size_max(request->header_rows, HEADER_SEARCH_ROWS) : request->header_rows;
   struct dialect counted = *dialect;
-  counted.skips_blank_lines = dialect->csv;
+  counted.skips_blank_lines = dialect->format->has_cells;
   const struct fit fit = find_header(dialect, sample_records(source, &counted, rows), request);
-  dialect->skips_blank_lines = dialect->csv && fit.columns > 1;
+  dialect->skips_blank_lines = dialect->format->has_cells && fit.columns > 1;
   return fit.header;
 }

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_FORMAT_CSV_SNIFFER_H
 #define OVCSORT_FORMAT_CSV_SNIFFER_H
 
-#include "io/source.h"
+#include "format/record_source.h"
 
 /* Title rows can push the header down to this row. */
 enum { HEADER_SEARCH_ROWS = 20 };
@@ -15,7 +15,7 @@ struct sniff_request {
 };
 
 /* Sets the terminator and `crlf` in source->format, and refuses what is not text. */
-void sniff_line_end(struct source *source);
+void sniff_line_end(struct record_source *source);
 
 /* Where the header is, counting every row from 0, blank ones too. */
 struct header_place {
@@ -24,6 +24,6 @@ struct header_place {
 };
 
 /* Finds the header and, if asked to, sets the separator in source->format. It serves plain text too. */
-struct header_place sniff_header(struct source *source, const struct sniff_request *request);
+struct header_place sniff_header(struct record_source *source, const struct sniff_request *request);
 
 #endif

@@ -25,8 +25,9 @@ uint32_t field_columns_of_some(const struct dialect *dialect, const struct span 
   const uint8_t separator = (uint8_t)dialect->separator;
   if (dialect->separator == SEPARATOR_BLANKS)
     return split_chosen((struct dialect){.separator = SEPARATOR_BLANKS}, records, chosen, wanted, columns);
-  if (dialect->csv)
-    return split_chosen((struct dialect){.separator = separator, .csv = true}, records, chosen, wanted, columns);
+  if (dialect->quote)
+    return split_chosen((struct dialect){.separator = separator, .quote = '"', .trims_cr = true}, records, chosen,
+                        wanted, columns);
   return split_chosen((struct dialect){.separator = separator}, records, chosen, wanted, columns);
 }
 
@@ -37,9 +38,14 @@ static uint32_t field_columns_portable(const struct dialect *dialect, const stru
 
 field_columns_routine *field_columns_version(const struct vector_routines *vector) {
 #ifdef BYTES_SSE2
-  if (vector_has_avx2(vector)) return field_columns_avx2;
+  if (vector->level >= VECTOR_AVX2) return field_columns_avx2;
 #else
   (void)vector;
 #endif
   return field_columns_portable;
+}
+
+uint32_t field_columns_delimited(const struct dialect *dialect, const struct span *records, size_t count, size_t wanted,
+                                 field_column *columns) {
+  return field_columns_version(vector_select())(dialect, records, count, wanted, columns);
 }

@@ -30,8 +30,8 @@ FOR_AVX2 static ALWAYS_INLINE void match_windows(struct dialect dialect, const s
     const __m256i text = _mm256_loadu_si256((const void *)records[i].bytes);
     windows->separators[i] =
         bits_of(text, dialect.separator == SEPARATOR_BLANKS ? _mm256_shuffle_epi8(blanks, text)
-                                                           : _mm256_set1_epi8((char)dialect.separator));
-    if (dialect.csv) windows->quotes[i] = bits_of(text, _mm256_set1_epi8('"'));
+                                                            : _mm256_set1_epi8((char)dialect.separator));
+    if (dialect.quote) windows->quotes[i] = bits_of(text, _mm256_set1_epi8('"'));
     sizes[i] = (uint32_t)record_content(&dialect, records[i]).size;
   }
   for (size_t i = count; i % LANES; i++) windows->separators[i] = windows->quotes[i] = sizes[i] = 0;
@@ -54,9 +54,8 @@ FOR_AVX2 static ALWAYS_INLINE __m256i position_of(__m256i bit) {
   return _mm256_sub_epi32(_mm256_srli_epi32(without_sign, 24), _mm256_set1_epi32(127));
 }
 
-FOR_AVX2 static ALWAYS_INLINE uint32_t split_windows(struct dialect dialect, const struct span *records,
-                                                     size_t count, size_t wanted, field_column *columns,
-                                                     uint32_t *unfinished) {
+FOR_AVX2 static ALWAYS_INLINE uint32_t split_windows(struct dialect dialect, const struct span *records, size_t count,
+                                                     size_t wanted, field_column *columns, uint32_t *unfinished) {
   const __m256i one = _mm256_set1_epi32(1);
   struct windows windows;
   match_windows(dialect, records, count, &windows, columns[wanted]);
@@ -75,7 +74,7 @@ FOR_AVX2 static ALWAYS_INLINE uint32_t split_windows(struct dialect dialect, con
       _mm256_storeu_si256((void *)(columns[field] + first), _mm256_min_epu32(position_of(bit), sizes));
     }
     *unfinished |= zero_lanes(_mm256_or_si256(bit, end_bit)) << first;
-    if (!dialect.csv) continue;
+    if (!dialect.quote) continue;
     const __m256i within = _mm256_and_si256(bits_below(bit), bits_below(end_bit));
     quoted |= (zero_lanes(_mm256_and_si256(load_lanes(windows.quotes + first), within)) ^ 0xff) << first;
   }
@@ -86,13 +85,13 @@ FOR_AVX2 uint32_t field_columns_avx2(const struct dialect *dialect, const struct
                                      size_t wanted, field_column *columns) {
   if (wanted > MOST_FIELDS) return field_columns_of_some(dialect, records, field_columns_first(count), wanted, columns);
   const struct dialect blanks = {.separator = SEPARATOR_BLANKS};
-  const struct dialect cells = {.separator = (uint8_t)dialect->separator, .csv = true};
+  const struct dialect cells = {.separator = (uint8_t)dialect->separator, .quote = '"', .trims_cr = true};
   const struct dialect plain = {.separator = (uint8_t)dialect->separator};
   uint32_t unfinished = 0;
   const uint32_t quoted = dialect->separator == SEPARATOR_BLANKS
                               ? split_windows(blanks, records, count, wanted, columns, &unfinished)
-                          : dialect->csv ? split_windows(cells, records, count, wanted, columns, &unfinished)
-                                        : split_windows(plain, records, count, wanted, columns, &unfinished);
+                          : dialect->quote ? split_windows(cells, records, count, wanted, columns, &unfinished)
+                                           : split_windows(plain, records, count, wanted, columns, &unfinished);
   return quoted | (unfinished ? field_columns_of_some(dialect, records, unfinished, wanted, columns) : 0);
 }
 #endif

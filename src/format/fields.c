@@ -23,7 +23,7 @@ static size_t split_quoted(struct fields *fields) {
   return count;
 }
 
-void fields_split(struct fields *fields, struct span record) {
+void fields_split_delimited(struct fields *fields, struct span record) {
   const struct dialect dialect = fields->dialect;
   const size_t wanted = fields->wanted;
   fields->record = record = record_content(&dialect, record);

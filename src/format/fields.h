@@ -3,6 +3,7 @@
 #define OVCSORT_FORMAT_FIELDS_H
 
 #include "format/csv_quotes.h"
+#include "format/record_format.h"
 
 #define ALL_FIELDS SIZE_MAX
 
@@ -39,8 +40,8 @@ struct field_search {
 
 /* Notes the fields that end in the next window, up to `wanted` in all, in every `stride`th element of `ends`. Returns
  * false after the record's last. */
-static ALWAYS_INLINE bool fields_search(struct field_search *search, const struct dialect *dialect,
-                                        struct span record, size_t wanted, uint32_t *ends, size_t stride) {
+static ALWAYS_INLINE bool fields_search(struct field_search *search, const struct dialect *dialect, struct span record,
+                                        size_t wanted, uint32_t *ends, size_t stride) {
   const size_t at = search->at;
   /* The record's end is marked like a separator, and nothing after it is. */
   const uint64_t end_bit = UINT64_C(1) << size_min(record.size - at, BYTES_WINDOW);
@@ -48,7 +49,7 @@ static ALWAYS_INLINE bool fields_search(struct field_search *search, const struc
       (uint32_t)((fields_match(dialect->separator, record.bytes + at, &search->after_blank) & (end_bit - 1)) | end_bit);
   for (; bits && search->count < wanted; bits &= bits - 1)
     ends[stride * search->count++] = (uint32_t)at + (uint32_t)__builtin_ctz(bits);
-  if (dialect->csv)
+  if (dialect->quote)
     search->quotes |=
         bytes_match(record.bytes + at, '"') &
         (uint32_t)((search->count < wanted ? end_bit : UINT64_C(1) << (ends[stride * (wanted - 1)] - at)) - 1);
@@ -56,7 +57,12 @@ static ALWAYS_INLINE bool fields_search(struct field_search *search, const struc
   return search->at <= record.size;
 }
 
-void fields_split(struct fields *fields, struct span record);
+/* The `split` of formats whose fields end at a separator. */
+void fields_split_delimited(struct fields *fields, struct span record);
+
+static inline void fields_split(struct fields *fields, struct span record) {
+  fields->dialect.format->split(fields, record);
+}
 
 /* A field that the record does not have starts and ends at the record's end. */
 static ALWAYS_INLINE size_t fields_start(const struct fields *fields, size_t field) {
@@ -85,7 +91,12 @@ static ALWAYS_INLINE struct span fields_cell(const struct fields *fields, size_t
 /* The same without CSV quoting. It has padding, and is valid until the next call. */
 static ALWAYS_INLINE struct span fields_value(struct fields *fields, size_t field) {
   const struct span cell = fields_cell(fields, field);
-  return fields->dialect.csv && csv_is_quoted(cell) ? csv_unquote(cell, &fields->unquoted) : cell;
+  return fields->dialect.quote && csv_is_quoted(cell) ? csv_unquote(cell, &fields->unquoted) : cell;
+}
+
+/* The size of the quoted field that the text starts with; 0 if it starts with none. */
+static inline size_t fields_quoted_size(const struct dialect *dialect, struct span text) {
+  return dialect->quote && csv_is_quoted(text) ? csv_cell_size(text, (uint8_t)dialect->separator) : 0;
 }
 
 /* The number of fields in a record of any format. */

@@ -5,52 +5,33 @@
 #include "format/sample.h"
 #include "format/scanner.h"
 
-#include <strings.h>
-
-static void take(struct header *header, struct source *source, struct span text) {
+void header_take(struct header *header, struct record_source *source, struct span text) {
   buffer_append(&header->text, text);
   sample_skip(source, text, text.size);
 }
 
-static void take_byte_order_mark(struct header *header, struct source *source) {
+void header_take_byte_order_mark(struct header *header, struct record_source *source) {
   const struct span mark = span_of_string("\xef\xbb\xbf");
-  const struct span start = span_first(source_peek(source, mark.size), mark.size);
-  if (span_equal(start, mark)) take(header, source, start);
+  const struct span start = span_first(source_peek(source->bytes, mark.size), mark.size);
+  if (span_equal(start, mark)) header_take(header, source, start);
 }
 
-/* The next line with its terminator, whatever quotes it holds. */
-static struct span next_line(struct source *source) {
-  struct dialect lines = source->dialect;
-  lines.csv = lines.skips_blank_lines = false;
+struct span header_peek_line(struct record_source *source) {
+  const struct dialect lines = dialect_of_lines(source->dialect.terminator);
   const struct span line = sample_records(source, &lines, 1);
-  if (line.size == 0 && source_peek(source, 1).size > 0)
-    report_failure("%s: a line above the records is longer than 64 MiB", source->name);
+  if (line.size == 0 && source_peek(source->bytes, 1).size > 0)
+    report_failure("%s: a line above the records is longer than 64 MiB", source->bytes->name);
   return line;
 }
 
-/* Excel's way to name the separator. Returns that, or SEPARATOR_BLANKS if the line is not there. */
-static int take_separator_line(struct header *header, struct source *source) {
-  static const char label[] = "sep=";
-  struct span start = source_peek(source, sizeof label);
-  const size_t quotes = csv_is_quoted(start);
-  if (start.size < sizeof label || strncasecmp((const char *)start.bytes + quotes, label, strlen(label)) != 0)
-    return SEPARATOR_BLANKS;
-  const struct span line = next_line(source);
-  if (record_content(&source->dialect, span_first(line, line.size - 1)).size != sizeof label + 2 * quotes)
-    return SEPARATOR_BLANKS;
-  const uint8_t separator = line.bytes[quotes + strlen(label)];
-  take(header, source, line);
-  return separator;
-}
-
-static void take_comments(struct header *header, struct source *source, const char *prefix) {
+void header_take_comments(struct header *header, struct record_source *source, const char *prefix) {
   header->comments_start = header->text.size;
-  while (prefix && span_starts_with(source_peek(source, strlen(prefix)), span_of_string(prefix)))
-    take(header, source, next_line(source));
+  while (prefix && span_starts_with(source_peek(source->bytes, strlen(prefix)), span_of_string(prefix)))
+    header_take(header, source, header_peek_line(source));
   header->comments_end = header->text.size;
 }
 
-static void take_header(struct header *header, struct source *source, struct header_place place) {
+static void take_rows(struct header *header, struct record_source *source, struct header_place place) {
   struct dialect rows = source->dialect;
   rows.skips_blank_lines = false;
   const struct span sample = sample_records(source, &rows, place.rows);
@@ -58,46 +39,36 @@ static void take_header(struct header *header, struct source *source, struct hea
   scanner_start(&scanner, &rows, sample);
   struct span record;
   for (size_t row = 0; row <= place.names_row && scanner_next_line(&scanner, &record); row++) {
-    if (row < place.names_row || (rows.csv && record_content(&rows, record).size == 0)) continue;
+    if (row < place.names_row || (rows.format->has_cells && record_content(&rows, record).size == 0)) continue;
     header->has_names = true;
     header->names_start = header->text.size + (size_t)(record.bytes - sample.bytes);
     header->names_end = header->names_start + record.size;
     header->width = fields_count(&rows, record);
   }
-  take(header, source, sample);
+  header_take(header, source, sample);
 }
 
 /* A header that cannot be read must not be sorted as a record instead. */
-static void refuse_unread_header(const struct header *header, struct source *source) {
-  if (header->has_names || source_peek(source, 1).size == 0) return;
-  const struct span rest = span_first(source_peek(source, SAMPLE_SIZE_LIMIT), SAMPLE_SIZE_LIMIT);
-  const uint8_t *const quote = source->dialect.csv ? csv_open_quote(&source->dialect, rest) : NULL;
-  if (!quote) report_failure("%s: the header is longer than 64 MiB", source->name);
-  report_failure("%s: line %zu: a quote opens here and is never closed", source->name,
+static void refuse_unread_header(const struct header *header, struct record_source *source) {
+  if (header->has_names || source_peek(source->bytes, 1).size == 0) return;
+  const struct span rest = span_first(source_peek(source->bytes, SAMPLE_SIZE_LIMIT), SAMPLE_SIZE_LIMIT);
+  const uint8_t *const quote = source->dialect.quote ? csv_open_quote(&source->dialect, rest) : NULL;
+  if (!quote) report_failure("%s: the header is longer than 64 MiB", source->bytes->name);
+  report_failure("%s: line %zu: a quote opens here and is never closed", source->bytes->name,
                  (size_t)source->line +
                      vector_select()->count(span_between(rest.bytes, quote), source->dialect.terminator));
 }
 
-struct header header_read(struct source *source, const struct header_request *request) {
+void header_take_rows(struct header *header, struct record_source *source, struct header_place place,
+                      bool needs_names) {
+  if (place.rows > 0) take_rows(header, source, place);
+  if (needs_names) refuse_unread_header(header, source);
+}
+
+struct header header_read(struct record_source *source, const struct header_request *request) {
   struct header header = {0};
-  struct sniff_request sniffing = request->sniffing;
   source->dialect = request->dialect;
-  if (source->dialect.csv) header.encoding = utf16_detect(source);
-  if (header_is_wanted(request)) take_byte_order_mark(&header, source);
-  if (source->dialect.csv) {
-    sniff_line_end(source);
-    const int named = take_separator_line(&header, source);
-    if (named != SEPARATOR_BLANKS && named != '"' && sniffing.detects_separator) {
-      source->dialect.separator = named;
-      sniffing.detects_separator = false;
-    }
-  }
-  take_comments(&header, source, request->comment_prefix);
-  if (source->dialect.csv || sniffing.header_rows > 0) {
-    const struct header_place place = sniff_header(source, &sniffing);
-    if (place.rows > 0) take_header(&header, source, place);
-    if (sniffing.header_rows > 0) refuse_unread_header(&header, source);
-  }
+  source->dialect.format->read_header(&header, source, request);
   header.dialect = source->dialect;
   (void)buffer_reserve(&header.text, 0);
   return header;

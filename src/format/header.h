@@ -6,6 +6,7 @@
 
 #include "format/columns.h"
 #include "format/csv_sniffer.h"
+#include "format/record_format.h"
 #include "io/utf16.h"
 
 struct header_request {
@@ -28,11 +29,20 @@ struct header {
 };
 
 static inline bool header_is_wanted(const struct header_request *request) {
-  return request->dialect.csv || request->sniffing.header_rows > 0 || request->comment_prefix;
+  return request->dialect.format->has_cells || request->sniffing.header_rows > 0 || request->comment_prefix;
 }
 
 /* Reads the header, leaving the source at its first record and with its format set. */
-struct header header_read(struct source *source, const struct header_request *request);
+struct header header_read(struct record_source *source, const struct header_request *request);
+
+/* The steps of which a record format makes its read_header. Each moves what it takes from the source to the header. */
+void header_take(struct header *header, struct record_source *source, struct span text);
+void header_take_byte_order_mark(struct header *header, struct record_source *source);
+void header_take_comments(struct header *header, struct record_source *source, const char *prefix);
+void header_take_rows(struct header *header, struct record_source *source, struct header_place place, bool needs_names);
+
+/* The source's next line with its terminator, whatever quotes it holds. */
+struct span header_peek_line(struct record_source *source);
 
 struct span header_names_row(const struct header *header);
 struct columns header_columns(const struct header *header);

@@ -2,16 +2,16 @@
 
 #include "format/scanner.h"
 
-struct span sample_records(struct source *source, const struct dialect *dialect, size_t count) {
+struct span sample_records(struct record_source *source, const struct dialect *dialect, size_t count) {
   struct scanner scanner;
   size_t whole = 0;
   size_t found = 0;
   for (size_t wanted = 1;;) {
-    struct span text = source_peek(source, wanted);
+    struct span text = source_peek(source->bytes, wanted);
     const bool is_all = text.size < wanted;
     if (is_all && text.size > whole) {
-      uint8_t *end = buffer_reserve(&source->ahead, 2); /* What goes here is no part of the source. */
-      text = source_peek(source, 0);
+      uint8_t *end = buffer_reserve(&source->bytes->ahead, 2); /* What goes here is no part of the source. */
+      text = source_peek(source->bytes, 0);
       if (dialect->crlf && end[-1] != '\r' && end[-1] != '\n') *end++ = '\r';
       if (end[-1] != dialect->terminator) *end++ = dialect->terminator;
       text = span_between(text.bytes, end);
@@ -26,7 +26,7 @@ struct span sample_records(struct source *source, const struct dialect *dialect,
   }
 }
 
-void sample_skip(struct source *source, struct span sample, size_t size) {
+void sample_skip(struct record_source *source, struct span sample, size_t size) {
   if (source->line) source->line += vector_select()->count(span_first(sample, size), source->dialect.terminator);
-  source_skip(source, size_min(size, source_peek(source, 0).size));
+  source_skip(source->bytes, size_min(size, source_peek(source->bytes, 0).size));
 }

@@ -3,16 +3,16 @@
 #ifndef OVCSORT_FORMAT_SAMPLE_H
 #define OVCSORT_FORMAT_SAMPLE_H
 
-#include "io/source.h"
+#include "format/record_source.h"
 
 /* A sample ends here at the latest, however few records it has. */
 #define SAMPLE_SIZE_LIMIT (64 * MIB)
 
 /* Returns the first `count` records, or all if there are fewer, as text for a scanner: the last has a terminator
  * even if the source has none there. The text is valid until the source is next used. */
-struct span sample_records(struct source *source, const struct dialect *dialect, size_t count);
+struct span sample_records(struct record_source *source, const struct dialect *dialect, size_t count);
 
 /* Passes over a sample's first `size` bytes, counting their lines. */
-void sample_skip(struct source *source, struct span sample, size_t size);
+void sample_skip(struct record_source *source, struct span sample, size_t size);
 
 #endif

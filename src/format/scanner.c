@@ -6,17 +6,12 @@ void scanner_start(struct scanner *scanner, const struct dialect *dialect, struc
   scanner->text = text;
   scanner->start = scanner->next = scanner->count = 0;
   scanner->dialect = *dialect;
-  scanner->vector = vector_select();
 }
 
 bool scanner_refill(struct scanner *scanner) {
   const struct dialect *const dialect = &scanner->dialect;
   scanner->next = 0;
-  scanner->count =
-      dialect->csv
-          ? scanner->vector->find_unquoted(scanner->text, scanner->start, dialect->terminator,
-                                           (uint8_t)dialect->separator, scanner->ends, SCANNER_STRIDE)
-          : scanner->vector->find(scanner->text, scanner->start, dialect->terminator, scanner->ends, SCANNER_STRIDE);
+  scanner->count = dialect->format->find_records(dialect, scanner->text, scanner->start, scanner->ends, SCANNER_STRIDE);
   return scanner->count > 0;
 }
 
@@ -24,7 +19,7 @@ size_t scanner_whole_size(const struct dialect *dialect, struct span text, size_
   const uint8_t *const last = memrchr(text.bytes + searched, dialect->terminator, text.size - searched);
   if (!last) return 0;
   const struct span before = span_between(text.bytes, last);
-  if (!dialect->csv || !csv_open_quote(dialect, before)) return before.size + 1;
+  if (!dialect->quote || !csv_open_quote(dialect, before)) return before.size + 1;
   struct scanner scanner;
   scanner_start(&scanner, dialect, before);
   while (scanner_refill(&scanner)) scanner.start = scanner.ends[scanner.count - 1] + (size_t)1;

@@ -3,7 +3,7 @@
 #define OVCSORT_FORMAT_SCANNER_H
 
 #include "base/vector.h"
-#include "format/dialect.h"
+#include "format/record_format.h"
 
 /* Terminators found at a time: enough to spread the cost of a call, few enough that the text stays in cache. */
 enum { SCANNER_STRIDE = 256 };
@@ -14,7 +14,6 @@ struct scanner {
   size_t next;  /* in `ends` */
   size_t count;
   struct dialect dialect;
-  const struct vector_routines *vector;
   uint32_t ends[SCANNER_STRIDE + VECTOR_FIND_SPARE];
 };
 

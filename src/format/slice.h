@@ -3,9 +3,9 @@
 #ifndef OVCSORT_FORMAT_SLICE_H
 #define OVCSORT_FORMAT_SLICE_H
 
-#include "io/source.h"
+#include "format/record_source.h"
 
 /* Limits a seekable source, which is at its first record, to the records that start at a byte in [start, end). */
-void slice_source(struct source *source, uint64_t start, uint64_t end);
+void slice_source(struct record_source *source, uint64_t start, uint64_t end);
 
 #endif

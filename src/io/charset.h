@@ -2,7 +2,7 @@
 #ifndef OVCSORT_IO_CHARSET_H
 #define OVCSORT_IO_CHARSET_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 
 /* Returns NULL, with the cause in errno, if the C library has no such converter. */
 struct charset_converter *charset_open(const char *from, const char *to);

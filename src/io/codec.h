@@ -2,7 +2,7 @@
 #ifndef OVCSORT_IO_CODEC_H
 #define OVCSORT_IO_CODEC_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 
 struct codec {
   struct ZSTD_CCtx_s *compressor;

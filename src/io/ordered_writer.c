@@ -1,6 +1,6 @@
 #include "io/ordered_writer.h"
 
-#include "base/memory.h"
+#include "base/buffer.h"
 #include "base/text_memory.h"
 #include "os/thread.h"
 

@@ -32,8 +32,8 @@ struct source *source_open(const char *name) {
   struct stat status;
   if (descriptor < 0 || fstat(descriptor, &status) != 0) source_report_failure(name, errno);
   struct source *const source = memory_allocate(sizeof *source);
-  *source = (struct source){
-      .name = name, .line = 1, .descriptor = descriptor, .is_regular = S_ISREG(status.st_mode), .end = UINT64_MAX};
+  *source =
+      (struct source){.name = name, .descriptor = descriptor, .is_regular = S_ISREG(status.st_mode), .end = UINT64_MAX};
   static atomic_size_t pipes_opened;
   if (S_ISFIFO(status.st_mode) && pipes_opened++ < MOST_WIDENED_PIPES) fd_widen_pipe(descriptor);
   const off_t offset = S_ISREG(status.st_mode) && status.st_size > 0 ? lseek(descriptor, 0, SEEK_CUR) : -1;
@@ -145,7 +145,6 @@ bool source_claim(struct source *source, size_t size, uint64_t *offset) {
 struct source *source_decode(struct source *source, struct source_decoder *decoder) {
   struct source *const raw = memory_allocate(sizeof *raw);
   *raw = *source;
-  *source = (struct source){
-      .name = raw->name, .dialect = raw->dialect, .line = raw->line, .descriptor = -1, .decoder = decoder};
+  *source = (struct source){.name = raw->name, .descriptor = -1, .decoder = decoder};
   return raw;
 }

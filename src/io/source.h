@@ -3,8 +3,7 @@
 #ifndef OVCSORT_IO_SOURCE_H
 #define OVCSORT_IO_SOURCE_H
 
-#include "base/memory.h"
-#include "format/dialect.h"
+#include "base/buffer.h"
 
 struct source_decoder {
   /* Appends at least one byte, or returns false at the end. */
@@ -14,10 +13,8 @@ struct source_decoder {
 
 struct source {
   const char *name; /* as the user gave it */
-  struct dialect dialect;
-  uint64_t line; /* the number of the first line that is left to read; 0 if unknown */
-  bool prompt;   /* rather than wait long for more, source_read returns what it has */
-  bool ended;    /* source_read has returned the last byte */
+  bool prompt;      /* rather than wait long for more, source_read returns what it has */
+  bool ended;       /* source_read has returned the last byte */
 
   int descriptor;
   bool is_regular;

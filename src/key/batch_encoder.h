@@ -1,21 +1,24 @@
-/* The hot path of encoding, for keys that are whole fields holding a short number, bytes, a short text that has
- * been collated before, or one of KEY_RARE_TYPES.
+/* The fast way to normalized keys, for keys that are whole fields and hold: a value whose type encodes vectors, plain
+ * bytes, a short text that has been collated before, or a value whose type cannot fail.
  *
- * It takes a group of records in two passes. Where a key goes depends on the size of the one before, so in a single
- * pass each number would have to be read before the next could be begun. The first pass reads all numbers into fixed
- * places, many at a time; the second only copies. A record that does not suit is left to the encoder. */
+ * It takes a vector of records in two passes. Where a key goes depends on the size of the one before, so in a single
+ * pass each number would have to be read before the next could be begun. The first pass finds the fields and reads all
+ * numbers into fixed places, many at a time; the second only copies. A record that does not suit is left to the
+ * encoder. */
 #ifndef OVCSORT_KEY_BATCH_ENCODER_H
 #define OVCSORT_KEY_BATCH_ENCODER_H
 
-#include "format/field_columns.h"
 #include "key/encoder.h"
-#include "key/number_keys.h"
 
-enum { RECORD_VECTOR_LENGTH = NUMBER_KEYS_MOST, REMEMBERED_TEXT = 15, REMEMBERED_KEY = 47, REMEMBERED_BITS = 10 };
+enum { RECORD_VECTOR_LENGTH = FIELD_COLUMN_LENGTH, REMEMBERED_TEXT = 15, REMEMBERED_KEY = 47, REMEMBERED_BITS = 10 };
 
-_Static_assert((size_t)RECORD_VECTOR_LENGTH == FIELD_COLUMN_LENGTH, "a column holds a group");
-
-enum step_kind { STEP_NUMBER, STEP_BYTES, STEP_CELL_BYTES, STEP_COLLATED, STEP_RARE_TYPE };
+enum step_kind {
+  STEP_WORD,       /* the type's encode_vector has made the key */
+  STEP_BYTES,      /* text without collation rules */
+  STEP_CELL_BYTES, /* the same in a cell */
+  STEP_COLLATED,   /* text whose key is remembered */
+  STEP_ENCODE      /* the type's `encode` is called */
+};
 
 /* A complete key, and the text that it is for. */
 struct remembered_key {
@@ -31,34 +34,28 @@ struct step {
   uint32_t last;
   uint32_t skipped; /* 1 for the separator, if one precedes the key */
   uint64_t inversion;
-  uint8_t decimal_mark;
   struct remembered_key *remembered; /* for STEP_COLLATED */
-  /* For STEP_RARE_TYPE: */
-  unsigned flags;
-  const struct key_locale *locale;
-  struct buffer *scratch;
+  const struct key *key;
+  struct key_context *context;
 };
 
 struct batch_encoder {
   struct dialect dialect;
-  field_columns_routine *field_columns;
-  integer_keys_routine *integer_keys;
-  decimal_keys_routine *decimal_keys;
   struct step *steps;
   size_t count;  /* of steps; 0 if some key can have none */
   size_t wanted; /* fields */
-  bool has_numbers;
-  struct buffer scratch;
+  bool has_words;
   size_t text_steps;
   size_t fixed_bytes; /* the steps write at most this, and the record's size for each text step */
 
-  /* By record of the group: */
+  /* By record of the vector: */
   field_column *bounds; /* zero, where each wanted field ends, and the record's size */
-  uint64_t *numbers;    /* a group for each step: the key in the top bytes, and its size in the lowest */
+  uint64_t *words;      /* a vector for each step: the key in the top bytes, and its size in the lowest */
   uint32_t unsuited;    /* a bit each */
 };
 
-void batch_encoder_init(struct batch_encoder *batch, const struct ordering *ordering, const struct dialect *dialect);
+/* It works for the same ordering as the encoder, and shares its working memory. */
+void batch_encoder_init(struct batch_encoder *batch, struct encoder *encoder);
 void batch_encoder_release(struct batch_encoder *batch);
 
 /* The first pass. The records have padding, and all from `floor` up to them is readable. */
@@ -69,28 +66,29 @@ void batch_encoder_prepare(struct batch_encoder *batch, const struct span *recor
 uint32_t batch_encoder_above(const struct batch_encoder *batch, size_t count, uint64_t cutoff);
 
 /* Appends the keys of a record with the encoder, and learns from them. */
-void batch_encoder_fall_back(struct batch_encoder *batch, struct encoder *encoder, struct span record, struct encoded out);
+void batch_encoder_fall_back(struct batch_encoder *batch, struct encoder *encoder, struct span record,
+                             struct encoded out);
 
 static ALWAYS_INLINE size_t batch_encoder_bound(const struct batch_encoder *batch, size_t record_size) {
   return batch->fixed_bytes + batch->text_steps * record_size;
 }
 
-static ALWAYS_INLINE struct span batch_encoder_text(const struct batch_encoder *batch, const struct step *step, size_t index,
-                                                 const uint8_t *record) {
+static ALWAYS_INLINE struct span batch_encoder_text(const struct batch_encoder *batch, const struct step *step,
+                                                    size_t index, const uint8_t *record) {
   const uint32_t stop = batch->bounds[step->last][index];
   const uint32_t start = batch->bounds[step->before][index] + step->skipped;
   return span_between(record + (start < stop ? start : stop), record + stop);
 }
 
 static ALWAYS_INLINE struct remembered_key *batch_encoder_slot(const struct step *step, struct span text,
-                                                            uint64_t words[2]) {
+                                                               uint64_t words[2]) {
   bytes_load_padded(text, words);
   words[1] |= (uint64_t)(text.size + 1) << 56;
   return &step->remembered[(words[0] + words[1] * 3) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - REMEMBERED_BITS)];
 }
 
 static ALWAYS_INLINE uint8_t *batch_encoder_write_text(const struct step *step, struct span text, uint8_t terminator,
-                                                    uint8_t *at) {
+                                                       uint8_t *at) {
   if (step->kind == STEP_COLLATED) {
     uint64_t words[2];
     if (text.size > REMEMBERED_TEXT) return NULL;
@@ -103,27 +101,31 @@ static ALWAYS_INLINE uint8_t *batch_encoder_write_text(const struct step *step, 
     *at++ = text.size > 0 ? CELL_TAG_TEXT : CELL_TAG_EMPTY;
     if (text.size == 0) return at;
   }
-  uint8_t *const end = step->kind == STEP_BYTES ? encode_text_without(at, text, terminator)
-                       : step->kind == STEP_CELL_BYTES
-                           ? encode_text(at, text)
-                           : encode_rare_type(at, text, step->flags, step->locale, step->scratch);
+  uint8_t *end;
+  if (step->kind == STEP_BYTES)
+    end = encode_text_without(at, text, terminator);
+  else if (step->kind == STEP_CELL_BYTES)
+    end = encode_text(at, text);
+  else
+    end = step->key->type->encode(at, text, step->context);
   if (step->inversion) encoding_invert(at, end);
   return end;
 }
 
 /* The second pass, for one record of the group. Returns the end of its keys, or NULL if it does not suit. */
-static ALWAYS_INLINE uint8_t *batch_encoder_write(const struct batch_encoder *batch, size_t index, const uint8_t *record,
-                                               uint8_t *at) {
+static ALWAYS_INLINE uint8_t *batch_encoder_write(const struct batch_encoder *batch, size_t index,
+                                                  const uint8_t *record, uint8_t *at) {
   if (UNLIKELY(batch->unsuited >> index & 1)) return NULL;
-  const uint64_t *number = batch->numbers + index;
+  const uint64_t *next_word = batch->words + index;
   const struct step *const end = batch->steps + batch->count;
-  for (const struct step *step = batch->steps; step < end; step++, number += RECORD_VECTOR_LENGTH) {
-    if (step->kind == STEP_NUMBER) {
-      const uint64_t word = *number;
+  for (const struct step *step = batch->steps; step < end; step++, next_word += RECORD_VECTOR_LENGTH) {
+    if (step->kind == STEP_WORD) {
+      const uint64_t word = *next_word;
       bytes_store_big(at, word);
       at += word & 0xff;
     } else {
-      at = batch_encoder_write_text(step, batch_encoder_text(batch, step, index, record), batch->dialect.terminator, at);
+      at =
+          batch_encoder_write_text(step, batch_encoder_text(batch, step, index, record), batch->dialect.terminator, at);
       if (!at) break;
     }
   }

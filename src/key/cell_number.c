@@ -1,11 +1,11 @@
 #include "key/cell_number.h"
 
 #include "key/number.h"
+#include "key/number_keys.h"
 
 #include <stdlib.h>
 
 /* The lone bytes in these lists are the same signs in Windows code pages. */
-static const char *const spaces[] = {" ", "\t", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x89", "\xe2\x80\x87", "\xa0"};
 static const char *const apostrophes[] = {"'", "\xe2\x80\x99", "\x92"};
 static const char *const minus_signs[] = {"-", "\xe2\x88\x92", "\xe2\x80\x93"};
 static const char *const currencies[] = {"$",
@@ -59,52 +59,12 @@ static bool take_byte(struct span *text, uint8_t byte) {
   return found;
 }
 
-static bool take_any(struct span *text, const char *const *words, size_t count) {
-  for (size_t i = 0; i < count && text->size > 0; i++) {
-    if (text->bytes[0] != (uint8_t)words[i][0] || !span_starts_with(*text, span_of_string(words[i]))) continue;
-    *text = span_after(*text, strlen(words[i]));
-    return true;
-  }
-  return false;
-}
-
-static bool starts_with_digit(struct span text) { return text.size > 0 && byte_is_digit(text.bytes[0]); }
-
-static void skip_spaces(struct span *text) {
-  while (!starts_with_digit(*text) && take_any(text, spaces, COUNT_OF(spaces))) continue;
-}
-
-struct span cell_trim(struct span text) {
-  skip_spaces(&text);
-  for (size_t i = 0; i + 1 < COUNT_OF(spaces) && text.size > 0 && !byte_is_digit(text.bytes[text.size - 1]);) {
-    const struct span space = span_of_string(spaces[i++]);
-    if (text.size < space.size || !span_equal(span_after(text, text.size - space.size), space)) continue;
-    text.size -= space.size;
-    i = 0;
-  }
-  return text;
-}
-
-/* U+FF01 to U+FF5E, which start with EF BC or EF BD, are "!" to "~". */
-struct span cell_narrow(struct span text, struct buffer *scratch) {
-  if (span_find(text, 0xef) == text.size) return text;
-  scratch->size = 0;
-  while (text.size > 0) {
-    const int narrow =
-        text.size >= 3 && text.bytes[0] == 0xef ? ' ' + (text.bytes[1] - 0xbc) * 64 + (text.bytes[2] - 0x80) : 0;
-    const bool is_wide = narrow > ' ' && narrow <= '~';
-    buffer_append_byte(scratch, is_wide ? (uint8_t)narrow : text.bytes[0]);
-    text = span_after(text, is_wide ? 3 : 1);
-  }
-  return buffer_span(scratch);
-}
-
 /* Unicode's block of currency signs is E2 82 A0 to E2 83 8F. */
 static bool take_currency(struct span *text) {
   const uint8_t *const bytes = text->bytes;
   if (text->size < 3 || bytes[0] != 0xe2 ||
       !((bytes[1] == 0x82 && bytes[2] >= 0xa0) || (bytes[1] == 0x83 && bytes[2] <= 0x8f)))
-    return take_any(text, currencies, COUNT_OF(currencies));
+    return cell_take_any(text, currencies, COUNT_OF(currencies));
   *text = span_after(*text, 3);
   return true;
 }
@@ -121,10 +81,9 @@ static bool take_integer(struct span *text, uint8_t decimal_mark, struct span *i
   if (integer->size == 0 || integer->size > 3 || integer->bytes[0] == '0') return true;
   size_t group = 3;
   for (struct span rest = *text; rest.size > 0 && rest.bytes[0] != decimal_mark; *text = rest) {
-    const bool separated = take_byte(&rest, decimal_mark == '.' ? ',' : '.') ||
-                           take_any(&rest, spaces, COUNT_OF(spaces)) ||
-                           take_any(&rest, apostrophes, COUNT_OF(apostrophes));
-    if (!separated || !starts_with_digit(rest)) break;
+    const bool separated = take_byte(&rest, decimal_mark == '.' ? ',' : '.') || cell_take_space(&rest) ||
+                           cell_take_any(&rest, apostrophes, COUNT_OF(apostrophes));
+    if (!separated || !cell_starts_with_digit(rest)) break;
     group = take_digits(&rest).size;
     if (group != 2 && group != 3) return false;
   }
@@ -161,8 +120,8 @@ struct affixes {
 };
 
 static void take_affixes(struct span *text, bool before, struct affixes *affixes, struct cell_number *number) {
-  for (skip_spaces(text); text->size > 0 && !starts_with_digit(*text); skip_spaces(text)) {
-    if (!affixes->has_sign && take_any(text, minus_signs, COUNT_OF(minus_signs)))
+  for (cell_skip_spaces(text); text->size > 0 && !cell_starts_with_digit(*text); cell_skip_spaces(text)) {
+    if (!affixes->has_sign && cell_take_any(text, minus_signs, COUNT_OF(minus_signs)))
       affixes->has_sign = number->negative = true;
     else if (!affixes->has_sign && before && take_byte(text, '+'))
       affixes->has_sign = true;
@@ -197,7 +156,7 @@ enum cell_result cell_number_read(struct span text, const struct notation *notat
 }
 
 enum cell_result cell_number_read_plain(struct span text, uint8_t decimal_mark, struct cell_number *number) {
-  text = span_trim(record_content(&(struct dialect){.csv = true}, text));
+  text = span_trim(span_trim_cr(text));
   if (text.size == 0) return CELL_EMPTY;
   *number = (struct cell_number){.negative = !take_byte(&text, '+') && take_byte(&text, '-')};
   number->integer = take_digits(&text);
@@ -230,3 +189,58 @@ void cell_number_append_key(struct buffer *key, const struct cell_number *number
   buffer_end_at(key, encode_number_parts(buffer_reserve(key, encoding_bound(integer.size + fraction.size)),
                                          number->negative, integer, fraction));
 }
+
+static bool preset_mark(struct notation *notation, const struct notation_options *options) {
+  if (options->decimal_mark)
+    *notation = (struct notation){.decimal_mark = options->decimal_mark, .mark_is_given = true};
+  return true;
+}
+
+static bool has_mark(const struct notation *notation) { return notation->decimal_mark != 0; }
+static void observe_mark(struct notation *notation, struct span cell) {
+  notation->decimal_mark = cell_number_evidence(cell);
+}
+
+/* Spreadsheets separate cells by semicolons where the comma is taken by numbers. */
+static void assume_mark(struct notation *notation, const struct dialect *dialect) {
+  notation->decimal_mark = dialect->separator == ';' && dialect->skips_blank_lines ? ',' : '.';
+}
+
+static const char *explain_mark(const struct notation *notation, enum cell_result result) {
+  (void)result;
+  return notation->decimal_mark == '.'
+             ? "has a decimal comma, but the column was taken to have points (give --decimal-mark)"
+             : "has a decimal point, but the column was taken to have commas (give --decimal-mark)";
+}
+
+const struct notation_rules number_notation = {.noun = "a number",
+                                               .preset = preset_mark,
+                                               .is_own = has_mark,
+                                               .is_known = has_mark,
+                                               .observe = observe_mark,
+                                               .assume = assume_mark,
+                                               .explain = explain_mark};
+
+static enum cell_result append(struct buffer *out, struct span text, const struct key *key,
+                               struct key_context *context) {
+  const uint8_t *const end =
+      encode_decimal_text(buffer_reserve(out, encoding_bound(text.size)), text, key->notation.decimal_mark);
+  if (end) {
+    buffer_end_at(out, end);
+    return CELL_VALUE;
+  }
+  struct cell_number number;
+  const enum cell_result result = cell_number_read(cell_narrow(text, &context->scratch[1]), &key->notation, &number);
+  if (result == CELL_VALUE) cell_number_append_key(out, &number, &context->scratch[0]);
+  return result;
+}
+
+static uint32_t encode_vector(const struct text_vector *texts, const struct key *key, const struct key_context *context,
+                              uint64_t *words) {
+  (void)context;
+  return number_keys_encode(texts, key->notation.decimal_mark, key_inversion(key), (uint64_t)CELL_TAG_EMPTY << 56 | 1,
+                            words);
+}
+
+const struct key_type cell_number_type = {
+    .traits = TRAIT_SKIPS_BLANKS, .notation = &number_notation, .append = append, .encode_vector = encode_vector};

@@ -2,16 +2,8 @@
 #ifndef OVCSORT_KEY_CELL_NUMBER_H
 #define OVCSORT_KEY_CELL_NUMBER_H
 
-#include "key/key.h"
-
-/* What reading a cell as a number or a date gave. */
-enum cell_result {
-  CELL_VALUE,
-  CELL_EMPTY,       /* or all spaces */
-  CELL_OTHER,       /* no value in any notation */
-  CELL_CONTRADICTS, /* a value, but only in a notation other than the column's */
-  CELL_AMBIGUOUS    /* two values, and the column's notation does not say which */
-};
+#include "key/cell_text.h"
+#include "key/notation.h"
 
 /* The value is integer.fraction times ten to the exponent. */
 struct cell_number {
@@ -26,7 +18,7 @@ enum { CELL_NUMBER_EXPONENT_LIMIT = 9999 };
 
 enum cell_result cell_number_read(struct span text, const struct notation *notation, struct cell_number *number);
 
-/* For text that is not CSV: a sign, digits, a decimal mark and an exponent, and nothing else. */
+/* For a field that is no cell: a sign, digits, a decimal mark and an exponent, and nothing else. */
 enum cell_result cell_number_read_plain(struct span text, uint8_t decimal_mark, struct cell_number *number);
 
 /* The one decimal mark with which the text is a number, or 0 if that does not tell. */
@@ -35,10 +27,7 @@ uint8_t cell_number_evidence(struct span text);
 /* Appends the same kind of key as -n has. */
 void cell_number_append_key(struct buffer *key, const struct cell_number *number, struct buffer *scratch);
 
-/* The text with the full-width forms of East Asian input methods as ASCII: itself, or the contents of `scratch`. */
-struct span cell_narrow(struct span text, struct buffer *scratch);
-
-/* The text without spaces at either end, no-break ones included. */
-struct span cell_trim(struct span text);
+/* Infers the decimal mark. */
+extern const struct notation_rules number_notation;
 
 #endif

@@ -7,7 +7,7 @@
 #ifndef OVCSORT_KEY_COLLATION_H
 #define OVCSORT_KEY_COLLATION_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 
 /* For the current locale; NULL if its order is that of the bytes. Release it with free. */
 struct collation *collation_create(void);

@@ -10,7 +10,7 @@
 #ifndef OVCSORT_KEY_COLLATION_RANK_H
 #define OVCSORT_KEY_COLLATION_RANK_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 
 #define COLLATION_RANKS_MOST_MEMORY (16 * MIB)
 
@@ -20,6 +20,6 @@ void collation_ranks_destroy(struct collation_ranks *ranks);
 /* The key ends with the text's weights, from `weights_start` on. Appends the text's label, and returns whether that
  * is the text's own. */
 bool collation_ranks_append(struct collation_ranks *ranks, struct span text, struct buffer *key, size_t weights_start,
-                   struct buffer *scratch);
+                            struct buffer *scratch);
 
 #endif

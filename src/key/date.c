@@ -3,7 +3,6 @@
 #include "key/date.h"
 
 #include "key/digits.h"
-#include "key/encoding.h"
 
 #include <langinfo.h>
 #include <strings.h>
@@ -278,10 +277,4 @@ enum cell_result date_read_formatted(struct span text, const char *format, struc
   *instant = (struct instant){.seconds = days * DAY + (int64_t)time.tm_hour * HOUR + (int64_t)time.tm_min * MINUTE +
                                          time.tm_sec - time.tm_gmtoff};
   return CELL_VALUE;
-}
-
-uint8_t *encode_instant(uint8_t *out, struct instant instant) {
-  /* Ten thousand years are less than 2^39 seconds. The lowest bit says that nanoseconds follow. */
-  out = encode_integer(out, (uint64_t)(2 * instant.seconds + (INT64_C(1) << 47)) + (instant.nanoseconds != 0), 6);
-  return instant.nanoseconds ? encode_integer(out, instant.nanoseconds, 4) : out;
 }

@@ -3,7 +3,8 @@
 #ifndef OVCSORT_KEY_DATE_H
 #define OVCSORT_KEY_DATE_H
 
-#include "key/cell_number.h"
+#include "key/cell_text.h"
+#include "key/notation.h"
 
 struct instant {
   int64_t seconds;
@@ -18,8 +19,5 @@ enum cell_result date_read_formatted(struct span text, const char *format, struc
 
 /* The one order in which the text is a date, or DAY_ORDER_UNKNOWN if that does not tell. */
 enum day_order date_evidence(struct span text);
-
-/* The key's first byte is below NUMBER_LAST_BYTE, inverted or not. */
-uint8_t *encode_instant(uint8_t *out, struct instant instant);
 
 #endif

@@ -1,42 +1,27 @@
 #include "key/encoder.h"
 
+#include "key/cell_text.h"
 #include "key/collation_rank.h"
-#include "key/date.h"
-#include "key/general_number.h"
-#include "key/number.h"
-#include "key/version.h"
-
-bool ordering_has_collated_keys(const struct ordering *ordering) {
-  for (size_t i = 0; ordering->locale->collation && i < ordering->key_count; i++)
-    if (!(ordering->keys[i].flags & KEY_TYPES)) return true;
-  return false;
-}
-
-unsigned ordering_flags(const struct ordering *ordering) {
-  unsigned flags = 0;
-  for (size_t i = 0; i < ordering->key_count; i++) flags |= ordering->keys[i].flags;
-  return flags;
-}
 
 void encoder_init(struct encoder *encoder, const struct ordering *ordering, const struct dialect *dialect,
                   size_t fields_wanted) {
-  for (size_t i = 0; i < ordering->key_count; i++)
-    fields_wanted = size_max(fields_wanted, key_fields_needed(&ordering->keys[i], dialect->csv));
-  *encoder = (struct encoder){.ordering = ordering,
-                              .fields = {.dialect = *dialect, .wanted = fields_wanted},
-                              .collator = {.collation = ordering->locale->collation}};
+  *encoder = (struct encoder){
+      .ordering = ordering,
+      .fields = {.dialect = *dialect, .wanted = size_max(fields_wanted, ordering_fields_needed(ordering))},
+      .collator = {.collation = ordering->environment.locale->collation},
+      .context = {.environment = &ordering->environment}};
 }
 
 void encoder_release(struct encoder *encoder) {
-
   fields_release(&encoder->fields);
   collator_release(&encoder->collator);
   buffer_release(&encoder->filtered);
-  for (size_t i = 0; i < COUNT_OF(encoder->scratch); i++) buffer_release(&encoder->scratch[i]);
+  key_context_release(&encoder->context);
 }
 
-struct span encoder_filter(struct encoder *encoder, const struct key *key, struct span text) {
-  const struct key_locale *const locale = encoder->ordering->locale;
+/* The key's text without the bytes that it ignores, and with its case folded. Valid until the next call. */
+static struct span filter(struct encoder *encoder, const struct key *key, struct span text) {
+  const struct key_locale *const locale = encoder->ordering->environment.locale;
   encoder->filtered.size = 0;
   uint8_t *const start = buffer_reserve(&encoder->filtered, text.size);
   uint8_t *out = start;
@@ -53,104 +38,70 @@ struct span encoder_filter(struct encoder *encoder, const struct key *key, struc
   return (struct span){start, text.size};
 }
 
-static ALWAYS_INLINE void add_tag(struct encoded out, enum cell_tag mark) {
+static ALWAYS_INLINE void add_tag(struct encoded out, enum cell_tag tag) {
   size_t start;
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
-  buffer_append_byte(bytes, (uint8_t)mark);
+  buffer_append_byte(bytes, (uint8_t)tag);
   encoded_end_bytes(out, bytes, start, false);
 }
 
-static void add_collated(struct encoder *encoder, struct span text, bool reversed, struct collation_ranks *ranks,
-                         struct encoded out) {
-  if (out.ties->size == 0) {
-    const size_t start = out.bytes->size;
-    collator_append_weights(&encoder->collator, text, out.bytes);
-    buffer_append_byte(out.bytes, 0);
-    const bool is_complete = ranks && collation_ranks_append(ranks, text, out.bytes, start, &encoder->scratch[0]);
-    encoded_end_bytes(out, out.bytes, start, reversed);
-    if (is_complete) return;
-  }
-  ties_append_text(out.ties, text, reversed);
+/* Returns whether the bytes now place the text completely, so that it need not be among the ties. */
+static bool add_weights(struct encoder *encoder, struct span text, bool reversed, struct collation_ranks *ranks,
+                        struct encoded out) {
+  if (out.ties->size > 0) return false;
+  const size_t start = out.bytes->size;
+  collator_append_weights(&encoder->collator, text, out.bytes);
+  buffer_append_byte(out.bytes, 0);
+  const bool is_complete = ranks && collation_ranks_append(ranks, text, out.bytes, start, &encoder->context.scratch[0]);
+  encoded_end_bytes(out, out.bytes, start, reversed);
+  return is_complete;
 }
 
-uint8_t *encode_rare_type(uint8_t *out, struct span text, unsigned flags, const struct key_locale *locale,
-                          struct buffer *scratch) {
-  if (flags & KEY_GENERAL) return encode_general_number(out, text, locale, scratch);
-  if (flags & KEY_HUMAN) return encode_human_number(out, text, locale);
-  if (flags & KEY_VERSION) return encode_version(out, text);
-  size_t size;
-  *out = key_locale_month(locale, text, &size);
-  return out + 1;
+static ALWAYS_INLINE enum cell_result append_typed(struct encoder *encoder, const struct key *key, struct span text,
+                                                   struct buffer *bytes) {
+  const struct key_type *const type = key->type;
+  if (type->append) return type->append(bytes, text, key, &encoder->context);
+  buffer_end_at(bytes, type->encode(buffer_reserve(bytes, encoding_bound(text.size)), text, &encoder->context));
+  return CELL_VALUE;
 }
 
-/* Any key but a date or a CSV number. */
-static ALWAYS_INLINE void add_value(struct encoder *encoder, const struct key *key, struct span text, bool csv,
+/* A key that cannot fail. */
+static ALWAYS_INLINE void add_value(struct encoder *encoder, const struct key *key, struct span text,
                                     struct encoded out) {
-  const struct ordering *const ordering = encoder->ordering;
-  const unsigned flags = key->flags;
-  if (UNLIKELY(flags & KEY_FILTERS)) text = encoder_filter(encoder, key, text);
-  if (!(flags & KEY_TYPES) && encoder->collator.collation) {
-    add_collated(encoder, text, flags & KEY_REVERSE, ordering->ranks, out);
+  const bool reversed = key->flags & KEY_REVERSE;
+  if (UNLIKELY(key->flags & KEY_FILTERS)) text = filter(encoder, key, text);
+  if (!key->type && encoder->collator.collation) {
+    if (!add_weights(encoder, text, reversed, encoder->ordering->ranks, out))
+      ties_append_text(out.ties, text, reversed);
     return;
   }
   size_t start;
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
-  uint8_t *const at = buffer_reserve(bytes, encoding_bound(text.size));
-  if (flags & KEY_NUMBER)
-    buffer_end_at(bytes, encode_number(at, text, ordering->locale));
-  else if (!(flags & KEY_TYPES))
-    buffer_end_at(bytes,
-                  csv ? encode_text(at, text) : encode_text_without(at, text, encoder->fields.dialect.terminator));
-  else if (flags & KEY_RANDOM)
-    random_order_append(bytes, text, &ordering->salt, !ordering->locale->is_c, encoder->scratch);
-  else
-    buffer_end_at(bytes, encode_rare_type(at, text, flags, ordering->locale, &encoder->scratch[0]));
-  encoded_end_bytes(out, bytes, start, flags & KEY_REVERSE);
-}
-
-static void note_trouble(struct encoder *encoder, const struct key *key, size_t field, enum cell_result result) {
-  encoder->troubled_cells++;
-  if (result <= encoder->trouble) return;
-  encoder->trouble = result;
-  encoder->troubled_key = key;
-  encoder->troubled_field = field;
-}
-
-static enum cell_result add_date(struct encoder *encoder, const struct key *key, struct span text,
-                                 struct buffer *bytes) {
-  const char *const dialect = encoder->ordering->date_format;
-  struct instant instant;
-  const enum cell_result result =
-      dialect ? date_read_formatted(text, dialect, &encoder->scratch[0], &instant)
-             : date_read(cell_narrow(text, &encoder->scratch[1]), key->notation.day_order, &instant);
-  if (result == CELL_VALUE) buffer_end_at(bytes, encode_instant(buffer_reserve(bytes, encoding_bound(0)), instant));
-  return result;
-}
-
-static enum cell_result add_cell_number(struct encoder *encoder, const struct key *key, struct span text,
-                                        struct buffer *bytes) {
-  const uint8_t *const end =
-      encode_decimal_text(buffer_reserve(bytes, encoding_bound(text.size)), text, key->notation.decimal_mark);
-  if (end) {
-    buffer_end_at(bytes, end);
-    return CELL_VALUE;
+  if (key->type) {
+    (void)append_typed(encoder, key, text, bytes);
+  } else {
+    uint8_t *const at = buffer_reserve(bytes, encoding_bound(text.size));
+    buffer_end_at(bytes, key->is_cell ? encode_text(at, text)
+                                      : encode_text_without(at, text, encoder->fields.dialect.terminator));
   }
-  struct cell_number number;
-  const enum cell_result result = cell_number_read(cell_narrow(text, &encoder->scratch[1]), &key->notation, &number);
-  if (result == CELL_VALUE) cell_number_append_key(bytes, &number, &encoder->scratch[0]);
-  return result;
+  encoded_end_bytes(out, bytes, start, reversed);
 }
 
-/* A date or a CSV number. After the values come the cells that are none, by their bytes, and then the empty ones. */
-static void add_read_cell(struct encoder *encoder, const struct key *key, size_t field, struct span text,
-                          struct encoded out) {
+static void note_unread(struct unread_cells *unread, const struct key *key, size_t field, enum cell_result result) {
+  unread->count++;
+  if (result > unread->worst) *unread = (struct unread_cells){unread->count, result, key, field};
+}
+
+/* A key that can fail. In either direction the values come first, then the other texts by their bytes, and then the
+ * empty ones. */
+static void add_fallible(struct encoder *encoder, const struct key *key, size_t field, struct span text,
+                         struct encoded out) {
   size_t start;
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
-  const enum cell_result result =
-      key->flags & KEY_DATE ? add_date(encoder, key, text, bytes) : add_cell_number(encoder, key, text, bytes);
+  const enum cell_result result = append_typed(encoder, key, text, bytes);
   if (result != CELL_VALUE) buffer_append_byte(bytes, result == CELL_EMPTY ? CELL_TAG_EMPTY : CELL_TAG_OTHER);
   if (result > CELL_EMPTY) {
-    note_trouble(encoder, key, field, result);
+    note_unread(&encoder->unread, key, field, result);
     buffer_end_at(bytes, encode_text(buffer_reserve(bytes, encoding_bound(text.size)), text));
   }
   encoded_end_bytes(out, bytes, start, result == CELL_VALUE && key->flags & KEY_REVERSE);
@@ -158,47 +109,47 @@ static void add_read_cell(struct encoder *encoder, const struct key *key, size_t
 
 static ALWAYS_INLINE void add_cell(struct encoder *encoder, const struct key *key, size_t field, struct encoded out) {
   const struct span text = key_locate_in_cell(key, &encoder->fields, field);
-  if (key->flags & (KEY_NUMBER | KEY_DATE)) {
-    add_read_cell(encoder, key, field, text, out);
+  if (key_can_fail(key)) {
+    add_fallible(encoder, key, field, text, out);
     return;
   }
   add_tag(out, text.size > 0 ? CELL_TAG_TEXT : CELL_TAG_EMPTY);
-  if (text.size > 0) add_value(encoder, key, text, true, out);
+  if (text.size > 0) add_value(encoder, key, text, out);
 }
 
-/* Empty cells at the end count as missing, and so are left out. */
+/* Empty cells at the end of a record count as missing, and so are left out. */
 static NEVER_INLINE void add_remaining_cells(struct encoder *encoder, const struct key *key, struct encoded out) {
   size_t end = encoder->fields.count;
   for (; end > key->first_field; end--) {
     const struct span text = key_locate_in_cell(key, &encoder->fields, end - 1);
-    if ((key->flags & (KEY_NUMBER | KEY_DATE) ? cell_trim(text) : text).size > 0) break;
+    if ((key_can_fail(key) ? cell_trim(text) : text).size > 0) break;
   }
   for (size_t field = key->first_field; field < end; field++) add_cell(encoder, key, field, out);
   add_tag(out, CELL_TAG_NO_MORE_CELLS);
 }
 
-static ALWAYS_INLINE void add_key(struct encoder *encoder, const struct key *key, bool csv, struct encoded out) {
-  if (csv && key->last_field == KEY_TO_END)
+void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out) {
+  const struct key *const key = &encoder->ordering->keys[number];
+  if (key->is_cell && key->last_field == KEY_TO_END)
     add_remaining_cells(encoder, key, out);
-  else if (csv)
+  else if (key->is_cell)
     add_cell(encoder, key, key->first_field, out);
-  else if (UNLIKELY(key->flags & KEY_DATE))
-    add_read_cell(encoder, key, key->first_field, key_locate(key, &encoder->fields), out);
+  else if (UNLIKELY(key_can_fail(key)))
+    add_fallible(encoder, key, key->first_field, key_locate(key, &encoder->fields), out);
   else
-    add_value(encoder, key, key_locate(key, &encoder->fields), false, out);
+    add_value(encoder, key, key_locate(key, &encoder->fields), out);
 }
 
-void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out) {
-  add_key(encoder, &encoder->ordering->keys[number], encoder->fields.dialect.csv, out);
+void encoder_add_line_weights(struct encoder *encoder, struct span record, struct encoded out) {
+  if (!encoder->ordering->ties_are_rare)
+    (void)add_weights(encoder, record, encoder->ordering->reverses_lines, NULL, out);
 }
 
 void encoder_add_line(struct encoder *encoder, struct span record, struct encoded out) {
   const bool reversed = encoder->ordering->reverses_lines;
   if (encoder->collator.collation) {
-    if (encoder->ordering->ties_are_rare)
-      ties_append_text(out.ties, record, reversed);
-    else
-      add_collated(encoder, record, reversed, NULL, out);
+    encoder_add_line_weights(encoder, record, out);
+    ties_append_text(out.ties, record, reversed);
     return;
   }
   const size_t start = out.bytes->size;

@@ -2,6 +2,7 @@
 
 #include "format/dialect.h"
 #include "key/digits.h"
+#include "key/key_type.h"
 #include "key/magnitude.h"
 
 #include <math.h>
@@ -108,7 +109,18 @@ uint8_t *encode_general_number(uint8_t *out, struct span text, const struct key_
   return encode_magnitude(out, magnitude, number.negative);
 }
 
-size_t general_number_size(struct span text, struct buffer *scratch) {
-  long double value;
-  return parse_slowly(text, scratch, &value);
+static uint8_t *encode(uint8_t *out, struct span text, struct key_context *context) {
+  return encode_general_number(out, text, context->environment->locale, &context->scratch[0]);
 }
+
+static size_t used_size(struct span text, struct key_context *context) {
+  long double value;
+  return parse_slowly(text, &context->scratch[0], &value);
+}
+
+const struct key_type general_number_type = {.letter = 'g',
+                                             .sort_word = "general-numeric",
+                                             .flag = 1 << 7,
+                                             .traits = TRAIT_SKIPS_BLANKS | TRAIT_DECIMAL_POINT | TRAIT_PLUS_SIGN,
+                                             .encode = encode,
+                                             .used_size = used_size};

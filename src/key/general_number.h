@@ -6,7 +6,4 @@
 
 uint8_t *encode_general_number(uint8_t *out, struct span text, const struct key_locale *locale, struct buffer *scratch);
 
-/* How much of the text is read as a number. */
-size_t general_number_size(struct span text, struct buffer *scratch);
-
 #endif

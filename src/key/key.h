@@ -3,8 +3,10 @@
 #define OVCSORT_KEY_KEY_H
 
 #include "format/fields.h"
+#include "key/notation.h"
 
-/* The values are stored in sorted files. */
+/* The bits from KEY_FIRST_TYPE_FLAG up each ask for a key type (see key_type.h). The values are stored in .ovc files.
+ */
 enum key_flag {
   KEY_SKIP_START_BLANKS = 1 << 0,
   KEY_SKIP_END_BLANKS = 1 << 1,
@@ -12,37 +14,15 @@ enum key_flag {
   KEY_PRINTABLE = 1 << 3,
   KEY_FOLD = 1 << 4,
   KEY_REVERSE = 1 << 5,
-  KEY_NUMBER = 1 << 6,
-  KEY_GENERAL = 1 << 7,
-  KEY_HUMAN = 1 << 8,
-  KEY_MONTH = 1 << 9,
-  KEY_RANDOM = 1 << 10,
-  KEY_VERSION = 1 << 11,
-  KEY_DATE = 1 << 12,
+  KEY_FIRST_TYPE_FLAG = 1 << 6,
 
   KEY_BLANKS = KEY_SKIP_START_BLANKS | KEY_SKIP_END_BLANKS,
   KEY_FILTERS = KEY_DICTIONARY | KEY_PRINTABLE | KEY_FOLD,
-  KEY_NUMERIC_TYPES = KEY_NUMBER | KEY_GENERAL | KEY_HUMAN,
-  KEY_RARE_TYPES = KEY_GENERAL | KEY_HUMAN | KEY_MONTH | KEY_VERSION,
-  KEY_TYPES = KEY_NUMERIC_TYPES | KEY_MONTH | KEY_RANDOM | KEY_VERSION | KEY_DATE, /* with none, the key is text */
-  KEY_ALL_FLAGS = KEY_BLANKS | KEY_FILTERS | KEY_REVERSE | KEY_TYPES
+  KEY_MODIFIERS = KEY_FIRST_TYPE_FLAG - 1
 };
 
-/* The letter of each flag but the last, by bit. */
-#define KEY_FLAG_LETTERS "bbdifrnghMRV"
-
-/* In place of the last field. In CSV, such a key is each of the cells in turn. */
+/* In place of the last field. Where fields are cells, such a key is each of them in turn. */
 #define KEY_TO_END SIZE_MAX
-
-/* The values are stored in sorted files. */
-enum day_order { DAY_ORDER_UNKNOWN = 0, DAY_FIRST = 1, MONTH_FIRST = 2 };
-
-/* How one column writes its numbers and dates. */
-struct notation {
-  uint8_t decimal_mark; /* 0 until settled */
-  bool mark_is_given;   /* by the user, so that no cell can contradict it */
-  enum day_order day_order;
-};
 
 struct key {
   size_t first_field; /* from 0 */
@@ -50,6 +30,9 @@ struct key {
   size_t last_field;
   size_t taken; /* bytes of the last field; 0 for all */
   unsigned flags;
+  /* These two are set by key_bind: */
+  const struct key_type *type; /* NULL for text */
+  bool is_cell;                /* it is a cell's value, and not a range of the record's bytes */
   struct notation notation;
   struct span name;  /* of a column that is yet to be looked up; else without bytes */
   const char *label; /* as the user wrote it */
@@ -60,10 +43,13 @@ static inline bool key_is_one_field(const struct key *key) {
   return key->first_field == key->last_field && key->skipped == 0 && key->taken == 0;
 }
 
+/* What the bytes of its ascending key are XORed with. */
+static inline uint64_t key_inversion(const struct key *key) { return key->flags & KEY_REVERSE ? UINT64_MAX : 0; }
+
 /* How many fields a record must be split into for this key. */
-static inline size_t key_fields_needed(const struct key *key, bool csv) {
+static inline size_t key_fields_needed(const struct key *key) {
   if (key->last_field != KEY_TO_END) return size_max(key->first_field, key->last_field + 1);
-  return csv ? ALL_FIELDS : key->first_field;
+  return key->is_cell ? ALL_FIELDS : key->first_field;
 }
 
 static ALWAYS_INLINE size_t key_position(struct span text, size_t field_start, bool skips_blanks, size_t bytes) {
@@ -71,7 +57,7 @@ static ALWAYS_INLINE size_t key_position(struct span text, size_t field_start, b
   return field_start + size_min(bytes, text.size - field_start);
 }
 
-/* The key's text in a record that is not CSV. Byte positions may reach past their fields. */
+/* The key's text if it is no cell. Byte positions may reach past their fields. */
 static ALWAYS_INLINE struct span key_locate(const struct key *key, const struct fields *fields) {
   const struct span record = fields->record;
   const size_t start =
@@ -82,7 +68,7 @@ static ALWAYS_INLINE struct span key_locate(const struct key *key, const struct 
   return (struct span){record.bytes + start, size_excess(end, start)};
 }
 
-/* The key's text in one CSV cell. */
+/* The key's text in one cell. */
 static ALWAYS_INLINE struct span key_locate_in_cell(const struct key *key, struct fields *fields, size_t field) {
   const struct span value = fields_value(fields, field);
   const size_t start =
@@ -93,7 +79,7 @@ static ALWAYS_INLINE struct span key_locate_in_cell(const struct key *key, struc
 }
 
 static ALWAYS_INLINE struct span key_text(const struct key *key, struct fields *fields) {
-  return fields->dialect.csv ? key_locate_in_cell(key, fields, key->first_field) : key_locate(key, fields);
+  return key->is_cell ? key_locate_in_cell(key, fields, key->first_field) : key_locate(key, fields);
 }
 
 #endif

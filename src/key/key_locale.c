@@ -1,6 +1,6 @@
 #include "key/key_locale.h"
 
-#include "key/key.h"
+#include "format/dialect.h"
 
 #include <ctype.h>
 #include <langinfo.h>
@@ -11,7 +11,7 @@ static int compare_months(const void *a, const void *b) {
   return strcmp(((const struct month_name *)a)->name, ((const struct month_name *)b)->name);
 }
 
-static void read_months(struct key_locale *locale) {
+void key_locale_read_months(struct key_locale *locale) {
   for (int month = 0; month < MONTHS; month++) {
     char *const name = locale->months[month].name;
     size_t size = 0;
@@ -23,17 +23,12 @@ static void read_months(struct key_locale *locale) {
   qsort(locale->months, MONTHS, sizeof *locale->months, compare_months);
 }
 
-static void read_characters(struct key_locale *locale) {
+void key_locale_read_characters(struct key_locale *locale) {
   for (int byte = 0; byte < 256; byte++) {
     locale->upper[byte] = (uint8_t)toupper(byte);
     locale->is_printable[byte] = isprint(byte);
     locale->is_dictionary[byte] = isalnum(byte) || byte_is_blank((uint8_t)byte);
   }
-}
-
-void key_locale_read_for(struct key_locale *locale, unsigned key_flags) {
-  if (key_flags & (KEY_FILTERS | KEY_MONTH)) read_characters(locale);
-  if (key_flags & KEY_MONTH) read_months(locale);
 }
 
 void key_locale_init(struct key_locale *locale) {
@@ -49,24 +44,3 @@ void key_locale_init(struct key_locale *locale) {
 }
 
 void key_locale_release(struct key_locale *locale) { free(locale->collation); }
-
-/* A bisection, since that decides which name is found where one begins with another. */
-uint8_t key_locale_month(const struct key_locale *locale, struct span text, size_t *size) {
-  text = span_skip_blanks(text);
-  for (size_t low = 0, high = MONTHS; low < high;) {
-    const size_t middle = (low + high) / 2;
-    const uint8_t *const name = (const uint8_t *)locale->months[middle].name;
-    size_t at = 0;
-    while (name[at] && at < text.size && locale->upper[text.bytes[at]] == name[at]) at++;
-    if (!name[at]) {
-      *size = at;
-      return locale->months[middle].number;
-    }
-    if (at == text.size || locale->upper[text.bytes[at]] < name[at])
-      high = middle;
-    else
-      low = middle + 1;
-  }
-  *size = 0;
-  return 0;
-}

@@ -25,12 +25,10 @@ struct key_locale {
 
 void key_locale_init(struct key_locale *locale);
 
-/* Characters and months are read only for keys that need them, since that would slow every start. */
-void key_locale_read_for(struct key_locale *locale, unsigned key_flags);
-void key_locale_release(struct key_locale *locale);
+/* These are read only for keys that need them, since that would slow every start. Months need the characters. */
+void key_locale_read_characters(struct key_locale *locale);
+void key_locale_read_months(struct key_locale *locale);
 
-/* The month (1 to 12) whose abbreviation the text starts with after any blanks, or 0. `size` is set to the size of
- * the abbreviation. */
-uint8_t key_locale_month(const struct key_locale *locale, struct span text, size_t *size);
+void key_locale_release(struct key_locale *locale);
 
 #endif

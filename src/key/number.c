@@ -121,47 +121,19 @@ uint8_t *encode_number(uint8_t *out, struct span text, const struct key_locale *
                              has_point ? digits_leading(span_after(text, at + 1)) : span_first(text, 0));
 }
 
-/* Where a unit would stand. Here a thousands separator counts only between two digits. */
-static size_t unit_position(struct span text, const struct key_locale *locale, bool *has_digit, bool *is_zero) {
-  size_t at = text.size > 0 && text.bytes[0] == '-';
-  bool in_fraction = false;
-  *has_digit = false;
-  *is_zero = true;
-  for (; at < text.size; at++) {
-    const uint8_t byte = text.bytes[at];
+struct number_extent number_measure(struct span text, const struct key_locale *locale) {
+  struct number_extent extent = {.size = text.size > 0 && text.bytes[0] == '-', .is_zero = true};
+  for (bool in_fraction = false; extent.size < text.size; extent.size++) {
+    const uint8_t byte = text.bytes[extent.size];
     if (byte_is_digit(byte)) {
-      *has_digit = true;
-      *is_zero &= byte == '0';
+      extent.has_digit = true;
+      extent.is_zero &= byte == '0';
     } else if (!in_fraction && byte == locale->decimal_point) {
       in_fraction = true;
-    } else if (in_fraction || byte != locale->thousands_separator || !*has_digit ||
-               digits_leading(span_after(text, at + 1)).size == 0) {
+    } else if (in_fraction || byte != locale->thousands_separator || !extent.has_digit ||
+               digits_leading(span_after(text, extent.size + 1)).size == 0) {
       break;
     }
   }
-  return at;
-}
-
-static int unit_rank(struct span text, size_t at) {
-  static const char units[] = "KMGTPEZYRQ";
-  if (at == text.size) return 0;
-  const char *const unit = memchr(units, text.bytes[at] == 'k' ? 'K' : text.bytes[at], sizeof units - 1);
-  return unit ? (int)(unit - units) + 1 : 0;
-}
-
-uint8_t *encode_human_number(uint8_t *out, struct span text, const struct key_locale *locale) {
-  text = span_skip_blanks(text);
-  bool has_digit;
-  bool is_zero;
-  const size_t at = unit_position(text, locale, &has_digit, &is_zero);
-  const int rank = is_zero ? 0 : unit_rank(text, at);
-  *out = (uint8_t)(NUMBER_ZERO + (rank && text.bytes[0] == '-' ? -rank : rank));
-  return encode_number(out + 1, text, locale);
-}
-
-size_t number_size(struct span text, const struct key_locale *locale, bool human) {
-  bool has_digit;
-  bool is_zero;
-  const size_t at = unit_position(text, locale, &has_digit, &is_zero);
-  return has_digit ? at + (human && unit_rank(text, at) != 0) : 0;
+  return extent;
 }

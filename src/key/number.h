@@ -1,8 +1,9 @@
-/* Keys for -n and -h, exact at any length.
+/* The keys of decimal numbers, exact at any length.
  *
  * A number is its integer part doubled, plus one if a fraction follows, and that fraction in pairs of digits. The
  * integer's first byte has the top bit, then three bits for how many bytes follow, and four bits of the value.
- * Longer integers have first bytes of their own. A negative number is all inverted. */
+ * Longer integers have first bytes of their own. A negative number is all inverted. No first byte reaches
+ * CELL_TAG_TEXT. */
 #ifndef OVCSORT_KEY_NUMBER_H
 #define OVCSORT_KEY_NUMBER_H
 
@@ -12,8 +13,7 @@
 
 enum {
   NUMBER_ZERO = 0x80,
-  NUMBER_SHORT_DIGITS = 15, /* twice such an integer takes no more than 52 bits */
-  NUMBER_LAST_BYTE = 0xf8   /* no number's key starts with this or more, inverted or not */
+  NUMBER_SHORT_DIGITS = 15 /* twice such an integer takes no more than 52 bits */
 };
 
 /* The key in the top bytes, and its size in the lowest. `doubled` takes at most 52 bits, and `inversion` is all ones
@@ -36,9 +36,13 @@ uint8_t *encode_number(uint8_t *out, struct span text, const struct key_locale *
 /* The integer may hold separators, which are not digits. */
 uint8_t *encode_number_parts(uint8_t *out, bool negative, struct span integer, struct span fraction);
 
-uint8_t *encode_human_number(uint8_t *out, struct span text, const struct key_locale *locale);
+struct number_extent {
+  size_t size;
+  bool has_digit;
+  bool is_zero;
+};
 
-/* How much of the text, which starts with no blank, is read as a number; with its unit, if `human`. */
-size_t number_size(struct span text, const struct key_locale *locale, bool human);
+/* Finds the end of the number that a text starts with. Here a thousands separator counts only between two digits. */
+struct number_extent number_measure(struct span text, const struct key_locale *locale);
 
 #endif

@@ -3,8 +3,15 @@
 #define OVCSORT_KEY_NUMBER_KEYS_H
 
 #include "base/vector.h"
+#include "key/key_type.h"
 
-enum { NUMBER_KEYS_MOST = 32 };
+enum { NUMBER_KEYS_MOST = FIELD_COLUMN_LENGTH };
+
+/* The encode_vector of decimal numbers. An empty text gets `empty_word`. */
+uint32_t number_keys_encode(const struct text_vector *texts, uint8_t decimal_mark, uint64_t inversion,
+                            uint64_t empty_word, uint64_t *words);
+
+/* The rest are its parts. */
 
 /* Every element is filled, however few are wanted. */
 struct number_texts {

@@ -1,29 +1,11 @@
-#include "key/random_order.h"
-
-#include "base/report.h"
-#include "io/source.h"
-#include "key/collation.h"
+/* -R: the key is a salted MD5 digest, which shuffles the keys and keeps equal ones together. MD5 gives the same order
+ * as GNU sort for the same --random-source. */
 #include "key/encoding.h"
+#include "key/key_type.h"
 
-#include <errno.h>
 #include <md5.h>
-#include <unistd.h>
 
-struct random_salt random_salt_read(const char *path) {
-  struct random_salt salt = {.is_chosen = path != NULL};
-  if (!path) {
-    if (getentropy(salt.bytes, sizeof salt.bytes) != 0)
-      report_system_failure(errno, "name a file with --random-source", "cannot get random bytes");
-    return salt;
-  }
-  struct source *const source = source_open(strcmp(path, "-") == 0 ? "./-" : path);
-  if (source_read(source, salt.bytes, sizeof salt.bytes) < sizeof salt.bytes)
-    report_failure("the random source '%s' is too short: it needs %d bytes", path, RANDOM_SALT_SIZE);
-  source_close(source);
-  return salt;
-}
-
-/* Each stretch between NULs is transformed on its own, and ends with a NUL. */
+/* Makes texts that collate equal the same. Each part between NULs is transformed on its own, and ends with a NUL. */
 static struct span transform(struct span text, struct buffer scratch[2]) {
   buffer_assign(&scratch[0], text);
   const char *const string = buffer_string(&scratch[0]);
@@ -36,14 +18,24 @@ static struct span transform(struct span text, struct buffer scratch[2]) {
   return buffer_span(&scratch[1]);
 }
 
-void random_order_append(struct buffer *key, struct span text, const struct random_salt *salt, bool transforms,
-                         struct buffer scratch[2]) {
-  if (transforms) text = transform(text, scratch);
+static enum cell_result append(struct buffer *out, struct span text, const struct key *key,
+                               struct key_context *context) {
+  (void)key;
+  const struct key_salt *const salt = &context->environment->salt;
+  if (!context->environment->locale->is_c) text = transform(text, context->scratch);
   MD5_CTX digest;
   MD5Init(&digest);
   MD5Update(&digest, salt->bytes, sizeof salt->bytes);
   MD5Update(&digest, text.bytes, text.size);
-  uint8_t *const out = buffer_reserve(key, salt->is_chosen ? encoding_bound(text.size) : MD5_DIGEST_LENGTH);
-  MD5Final(out, &digest);
-  buffer_end_at(key, salt->is_chosen ? encode_text(out + MD5_DIGEST_LENGTH, text) : out + MD5_DIGEST_LENGTH);
+  uint8_t *const at = buffer_reserve(out, salt->is_chosen ? encoding_bound(text.size) : MD5_DIGEST_LENGTH);
+  MD5Final(at, &digest);
+  /* With a known salt, different texts can be made to collide; so the text follows the digest. */
+  buffer_end_at(out, salt->is_chosen ? encode_text(at + MD5_DIGEST_LENGTH, text) : at + MD5_DIGEST_LENGTH);
+  return CELL_VALUE;
 }
+
+const struct key_type random_type = {.letter = 'R',
+                                     .sort_word = "random",
+                                     .flag = 1 << 10,
+                                     .traits = TRAIT_READS_TEXT | TRAIT_USES_SALT | TRAIT_COLLATION,
+                                     .append = append};

@@ -10,7 +10,7 @@
 /* All zero is an empty one. */
 struct sort_key {
   struct buffer bytes;
-  struct buffer ties; /* with a mark after them that is not counted */
+  struct buffer ties; /* with an end tag after them that is not counted */
 };
 
 static inline struct encoded sort_key_output(struct sort_key *key) { return (struct encoded){&key->bytes, &key->ties}; }

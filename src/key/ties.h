@@ -5,7 +5,7 @@
 #ifndef OVCSORT_KEY_TIES_H
 #define OVCSORT_KEY_TIES_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 
 enum tie_kind {
   TIE_END,           /* something else follows the list */

@@ -4,6 +4,7 @@
 
 #include "key/digits.h"
 #include "key/encoding.h"
+#include "key/key_type.h"
 
 enum name_class { EMPTY, DOT, DOT_DOT, HIDDEN, ORDINARY };
 
@@ -117,8 +118,7 @@ struct short_name {
 };
 
 /* encode_parts for the bytes from `at` to before `stop`. */
-static ALWAYS_INLINE uint8_t *encode_short_parts(uint8_t *out, const struct short_name *name, size_t at,
-                                                     size_t stop) {
+static ALWAYS_INLINE uint8_t *encode_short_parts(uint8_t *out, const struct short_name *name, size_t at, size_t stop) {
   const uint32_t stop_bit = UINT32_C(1) << stop;
   const uint32_t digits = name->digits & (stop_bit - (UINT32_C(1) << at));
   uint32_t starts = (digits & ~(digits << 1)) | stop_bit;
@@ -168,3 +168,11 @@ uint8_t *encode_version(uint8_t *out, struct span text) {
   }
   return LIKELY(text.size < BYTES_WINDOW) ? encode_short_name(out + 1, text) : encode_long_name(out + 1, text);
 }
+
+static uint8_t *encode(uint8_t *out, struct span text, struct key_context *context) {
+  (void)context;
+  return encode_version(out, text);
+}
+
+const struct key_type version_type = {
+    .letter = 'V', .sort_word = "version", .flag = 1 << 11, .traits = TRAIT_READS_TEXT, .encode = encode};

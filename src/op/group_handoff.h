@@ -14,13 +14,13 @@ struct group_handoff {
 
 #define GROUP_HANDOFF_INITIALIZER ((struct group_handoff){.monitor = MONITOR_INITIALIZER})
 
-/* Returns the state that the range before has passed on, or NULL if the range starts with a new group. */
-void *group_handoff_take(struct group_handoff *group_handoff, const struct key_range *range);
+/* For a range that starts within a group: waits for the state that the range before passes on. */
+void *group_handoff_take(struct group_handoff *handoff, const struct key_range *range);
 
 /* For a range that ends within a group. */
-void group_handoff_pass(struct group_handoff *group_handoff, const struct key_range *range, void *state);
+void group_handoff_pass(struct group_handoff *handoff, const struct key_range *range, void *state);
 
 /* Returns a state that nobody took because the output was cut short, or NULL if none is left. */
-void *group_handoff_take_leftover(struct group_handoff *group_handoff);
+void *group_handoff_take_leftover(struct group_handoff *handoff);
 
 #endif

@@ -1,30 +1,45 @@
-/* The consumers of sorted rows: one for each operation. Each has the form that a struct row_consumer wants, and a
- * struct consumption as its context. */
+/* The table of operators. An operator turns sorted rows into the records of the result. Each is defined in a file of
+ * its own and listed in operator.c; no other code names one.
+ *
+ * The final merge is cut into key ranges, which threads consume side by side. Where a group is too large for one range,
+ * the operator's state is handed on from each range to the next. The codes of the merge say where a group ends (see
+ * merge_group_continues), so no operator compares keys. */
 #ifndef OVCSORT_OP_OPERATOR_H
 #define OVCSORT_OP_OPERATOR_H
 
-#include "op/group_handoff.h"
+#include "io/ordered_writer.h"
+#include "plan/counters.h"
 #include "plan/plan.h"
+#include "sort/merge.h"
 
-struct consumption {
-  struct task *task;
-  struct group_handoff group_handoff;
-  size_t group_memory;          /* that a thread may hold of one group */
+/* What all threads of an operator share. */
+struct operator_context {
+  const struct plan *plan;
+  struct counters *counters;
+  size_t group_memory;          /* that a thread may hold of one group, if the operator spools */
   const atomic_bool *satisfied; /* set once the output wants no more */
 };
 
-/* Writes every record; or, of rows that have been folded, each once. */
-void consume_records(void *context, const struct key_range *range, struct merge *rows, struct lane *output);
+struct operator_type {
+  bool (*is_asked_for)(const struct job_spec *spec);
+  struct operator_needs (*needs)(const struct job_spec *spec);
 
-void consume_groups(void *context, const struct key_range *range, struct merge *rows, struct lane *output);
-void consume_joining(void *context, const struct key_range *range, struct merge *rows, struct lane *output);
+  /* Optional: changes a copy of the left input's header to that of the output. */
+  void (*name_columns)(const struct plan *plan, struct header *header);
 
-/* These free what a consumer has left in the relay. */
-void group_destroy(void *state);
-void join_destroy(void *state);
+  /* Its state is this many bytes, zero at first. Both functions are optional. */
+  size_t state_size;
+  void (*init)(void *state, const struct operator_context *context);
+  void (*release)(void *state);
 
-/* These give a header the names of the columns that the consumer writes. */
-void group_rename_columns(const struct task *task, struct header *header);
-void join_rename_columns(const struct task *task, struct header *header);
+  /* Takes the rows of one key range with merge_next, and returns how many records it wrote. Unless the range
+   * `ends_group`, the next call with this state goes on with the same group. */
+  uint64_t (*consume)(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                      struct lane *output);
+};
+
+/* The operator that does a job, and what it needs. */
+const struct operator_type *operator_choose(const struct job_spec *spec);
+struct operator_needs operator_needs(const struct job_spec *spec);
 
 #endif

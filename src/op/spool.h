@@ -3,7 +3,7 @@
 #ifndef OVCSORT_OP_SPOOL_H
 #define OVCSORT_OP_SPOOL_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 #include "os/temp_file.h"
 
 /* Set `folder` and `memory`; the rest starts as zero. */

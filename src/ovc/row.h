@@ -3,7 +3,7 @@
 #ifndef OVCSORT_OVC_ROW_H
 #define OVCSORT_OVC_ROW_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 #include "ovc/code.h"
 
 /* A sequence number is one chunk, most significant byte first, unique in a sort and rising with the input.
@@ -52,7 +52,8 @@ struct row_order {
 
   int (*compare_payloads)(const void *context, struct span a, struct span b);
 
-  /* Optional, with combines_groups: folds a later row's payload into the one that ends `row`, from `payload_start` on. */
+  /* Optional, with combines_groups: folds a later row's payload into the one that ends `row`, from `payload_start` on.
+   */
   void (*combine_payloads)(const void *context, struct buffer *row, size_t payload_start, struct span later);
 
   /* Optional, with keeps_groups, for a consumer whose groups are wider than the engine's: rewrites a row so that it

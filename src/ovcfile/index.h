@@ -3,7 +3,7 @@
 #ifndef OVCSORT_OVCFILE_INDEX_H
 #define OVCSORT_OVCFILE_INDEX_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 
 struct index_entry {
   uint64_t position; /* in the file's text */

@@ -34,8 +34,8 @@ static ALWAYS_INLINE size_t piece_size(const struct dialect *dialect, struct spa
     return size;
   }
   const uint8_t separator = (uint8_t)dialect->separator;
-  if (dialect->csv && csv_is_quoted(span_after(text, size)))
-    return size + csv_cell_size(span_after(text, size), separator);
+  const size_t quoted = fields_quoted_size(dialect, span_after(text, size));
+  if (quoted > 0) return size + quoted;
   for (; size < text.size; size += BYTES_WINDOW) {
     const uint32_t found = bytes_match(text.bytes + size, separator);
     if (found) return size_min(size + (size_t)__builtin_ctz(found), text.size);

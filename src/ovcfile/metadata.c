@@ -16,7 +16,7 @@ struct read_metadata {
 
 static void write_header(const struct header *header, struct buffer *out) {
   const struct dialect *const dialect = &header->dialect;
-  const uint64_t numbers[] = {dialect->terminator, (unsigned)(dialect->separator + 1), dialect->csv,
+  const uint64_t numbers[] = {dialect->terminator, (unsigned)(dialect->separator + 1), dialect->format->id,
                               dialect->crlf,       dialect->skips_blank_lines,         header->encoding};
   for (size_t i = 0; i < COUNT_OF(numbers); i++) varint_put(out, numbers[i]);
   varint_put_text(out, buffer_span(&header->text));
@@ -29,9 +29,12 @@ static void read_header(struct varint_reader *in, struct header *header) {
   struct dialect *const dialect = &header->dialect;
   dialect->terminator = (uint8_t)varint_get(in, UINT8_MAX);
   dialect->separator = (int)varint_get(in, UINT8_MAX + 1) - 1;
-  dialect->csv = varint_get(in, 1);
-  dialect->crlf = varint_get(in, dialect->csv);
-  dialect->skips_blank_lines = varint_get(in, dialect->csv);
+  const struct record_format *const format = record_format_by_id(varint_get(in, UINT8_MAX));
+  in->failed |= !format;
+  if (!format) return;
+  dialect_set_format(dialect, format);
+  dialect->crlf = varint_get(in, dialect->trims_cr);
+  dialect->skips_blank_lines = varint_get(in, format->has_cells);
   header->encoding = (enum text_encoding)varint_get(in, ENCODING_UTF16_BIG);
   buffer_append(&header->text, varint_get_text(in));
   header->comments_end = varint_get_size(in, header->text.size);
@@ -39,7 +42,7 @@ static void read_header(struct varint_reader *in, struct header *header) {
   header->has_names = varint_get(in, 1);
   header->names_end = varint_get_size(in, header->text.size);
   header->names_start = varint_get_size(in, header->names_end);
-  in->failed |= dialect->csv && (dialect->separator == SEPARATOR_BLANKS || dialect->separator == '"');
+  in->failed |= dialect->quote && (dialect->separator == SEPARATOR_BLANKS || dialect->separator == dialect->quote);
   if (header->has_names && !in->failed) header->width = fields_count(dialect, header_names_row(header));
 }
 
@@ -65,9 +68,9 @@ static void write_ordering(const struct ordering *ordering, struct buffer *out) 
   }
   varint_put(out, ordering->compares_lines);
   varint_put(out, ordering->reverses_lines);
-  varint_put_text(out, span_of_string(ordering->date_format ? ordering->date_format : ""));
-  varint_put(out, ordering->salt.is_chosen);
-  buffer_append(out, (struct span){ordering->salt.bytes, RANDOM_SALT_SIZE});
+  varint_put_text(out, span_of_string(ordering->environment.date_format ? ordering->environment.date_format : ""));
+  varint_put(out, ordering->environment.salt.is_chosen);
+  buffer_append(out, (struct span){ordering->environment.salt.bytes, KEY_SALT_SIZE});
 }
 
 static char *read_string(struct varint_reader *in) {
@@ -85,18 +88,18 @@ static void read_ordering(struct varint_reader *in, struct read_metadata *read) 
     key->skipped = varint_get_size(in, SIZE_MAX);
     key->last_field = varint_get_size(in, SIZE_MAX) - 1;
     key->taken = varint_get_size(in, key->last_field == KEY_TO_END ? 0 : SIZE_MAX);
-    key->flags = (unsigned)varint_get(in, KEY_ALL_FLAGS);
+    key->flags = (unsigned)varint_get(in, key_known_flags());
+    key_bind(key, read->metadata.header.dialect.format->has_cells);
     read_notation(in, &key->notation);
-    in->failed |=
-        read->metadata.header.dialect.csv && key->last_field != KEY_TO_END && key->last_field != key->first_field;
+    in->failed |= key->is_cell && key->last_field != KEY_TO_END && key->last_field != key->first_field;
   }
   ordering->compares_lines = varint_get(in, 1);
   ordering->reverses_lines = varint_get(in, 1);
   read->date_format = read_string(in);
-  ordering->date_format = *read->date_format ? read->date_format : NULL;
-  ordering->salt.is_chosen = varint_get(in, 1);
-  const struct span salt = varint_get_bytes(in, RANDOM_SALT_SIZE);
-  memcpy(ordering->salt.bytes, salt.bytes, salt.size);
+  ordering->environment.date_format = *read->date_format ? read->date_format : NULL;
+  ordering->environment.salt.is_chosen = varint_get(in, 1);
+  const struct span salt = varint_get_bytes(in, KEY_SALT_SIZE);
+  memcpy(ordering->environment.salt.bytes, salt.bytes, salt.size);
 }
 
 void metadata_write(const struct metadata *metadata, struct buffer *out) {
@@ -116,7 +119,7 @@ struct metadata *metadata_read(struct span bytes) {
   struct read_metadata *const read = memory_allocate_zeroed(1, sizeof *read);
   struct metadata *const metadata = &read->metadata;
   read_header(&in, &metadata->header);
-  read_ordering(&in, read);
+  if (!in.failed) read_ordering(&in, read);
   metadata->is_unique = varint_get(&in, 1);
   metadata->locale_rules = read->locale_rules = read_string(&in);
   metadata->notation_count = varint_get_size(&in, in.rest.size / 4);
@@ -169,26 +172,23 @@ static uint32_t month_checksum(const struct key_locale *locale) {
 static const char *comma(const struct buffer *list) { return list->size > 0 ? ", " : ""; }
 
 char *metadata_locale_rules(const struct ordering *ordering) {
-  const struct key_locale *const locale = ordering->locale;
+  const struct key_locale *const locale = ordering->environment.locale;
   struct buffer rules = {0};
   bool has_text = ordering->compares_lines;
-  bool has_numbers = false;
-  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
-    has_text |= !(key->flags & KEY_TYPES) || key->flags & KEY_RANDOM;
-    has_numbers |= key->flags & KEY_NUMERIC_TYPES && !key->notation.decimal_mark;
-  }
+  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
+    has_text |= !key->type || key_type_has(key->type, TRAIT_COLLATION);
   if (has_text) {
     buffer_print(&rules, "collation ");
     add_collation_name(&rules, locale);
   }
-  if (has_numbers) {
+  if (ordering_has_trait(ordering, TRAIT_DECIMAL_POINT)) {
     buffer_print(&rules, "%snumbers like 1", comma(&rules));
     if (locale->thousands_separator != NO_SEPARATOR) buffer_append_byte(&rules, (uint8_t)locale->thousands_separator);
     buffer_print(&rules, "000%c5", locale->decimal_point);
   }
   if (ordering_has_flag(ordering, KEY_FILTERS))
     buffer_print(&rules, "%scharacters %08" PRIx32, comma(&rules), character_checksum(locale));
-  if (ordering_has_flag(ordering, KEY_MONTH))
+  if (ordering_has_trait(ordering, TRAIT_MONTHS))
     buffer_print(&rules, "%smonths %08" PRIx32, comma(&rules), month_checksum(locale));
   return buffer_take_string(&rules);
 }

@@ -3,7 +3,7 @@
 #define OVCSORT_OVCFILE_METADATA_H
 
 #include "format/header.h"
-#include "key/encoder.h"
+#include "key/ordering.h"
 
 /* The notation that was settled for a column. */
 struct column_notation {

@@ -78,8 +78,7 @@ struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metad
   section_read_signature(sections);
   *metadata = section_read(sections) == SECTION_DESCRIPTION ? metadata_read(buffer_span(&sections->body)) : NULL;
   if (!*metadata) section_report_damage(sections, "its description is invalid");
-  source->dialect = (*metadata)->header.dialect;
-  reader->columns = key_columns_make(&(*metadata)->ordering, &source->dialect);
+  reader->columns = key_columns_make(&(*metadata)->ordering, &(*metadata)->header.dialect);
   return reader;
 }
 

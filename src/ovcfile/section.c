@@ -5,7 +5,7 @@
 
 #include <inttypes.h>
 
-enum { MAGIC_SIZE = 8, SIGNATURE_SIZE = 16, FORMAT_VERSION = 1, LEVEL = 3 };
+enum { MAGIC_SIZE = 8, SIGNATURE_SIZE = 16, LEVEL = 3 };
 
 /* A high bit, a NUL, a byte that UTF-8 never has, and a line end that a conversion would spoil. */
 static const uint8_t magic[MAGIC_SIZE] = {0x89, 'O', 'V', 'C', 0x00, 0xff, '\r', '\n'};
@@ -31,7 +31,7 @@ static void write_bytes(struct section_writer *writer, struct span bytes) {
 void section_write_signature(struct section_writer *writer) {
   uint8_t signature[SIGNATURE_SIZE];
   memcpy(signature, magic, MAGIC_SIZE);
-  bytes_store_little(signature + MAGIC_SIZE, pair(FORMAT_VERSION, ~(uint32_t)FORMAT_VERSION));
+  bytes_store_little(signature + MAGIC_SIZE, pair(OVCFILE_LATEST_VERSION, ~(uint32_t)OVCFILE_LATEST_VERSION));
   write_bytes(writer, (struct span){signature, sizeof signature});
 }
 
@@ -85,10 +85,11 @@ void section_read_signature(struct section_reader *reader) {
   const uint32_t version = (uint32_t)word;
   if (memcmp(signature.bytes, magic, MAGIC_SIZE) != 0 || word != pair(version, ~version))
     section_report_damage(reader, "its signature is wrong");
-  if (version != FORMAT_VERSION)
+  if (version < OVCFILE_FIRST_VERSION) section_report_damage(reader, "its signature is wrong");
+  if (version > OVCFILE_LATEST_VERSION)
     report_failure("%s: the sorted file has format version %" PRIu32
-                   ", and this release reads version %d (use a newer one)",
-                   reader->source->name, version, FORMAT_VERSION);
+                   ", which is newer than this release: it reads versions up to %d (use a newer one)",
+                   reader->source->name, version, OVCFILE_LATEST_VERSION);
 }
 
 enum section_kind section_read(struct section_reader *reader) {

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_OVCFILE_VARINT_H
 #define OVCSORT_OVCFILE_VARINT_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 
 /* Seven bits a byte, least significant first; the top bit says that more follow. */
 static ALWAYS_INLINE void varint_put(struct buffer *out, uint64_t value) {
@@ -37,7 +37,9 @@ static ALWAYS_INLINE uint64_t varint_get(struct varint_reader *in, uint64_t most
   return 0;
 }
 
-static ALWAYS_INLINE size_t varint_get_size(struct varint_reader *in, size_t most) { return (size_t)varint_get(in, most); }
+static ALWAYS_INLINE size_t varint_get_size(struct varint_reader *in, size_t most) {
+  return (size_t)varint_get(in, most);
+}
 
 static ALWAYS_INLINE struct span varint_get_bytes(struct varint_reader *in, size_t size) {
   const struct span bytes = span_first(in->rest, size);

@@ -1,19 +1,14 @@
-/* Settles a task's keys and aggregates: where they come from, which columns their names mean, and how those columns
- * write numbers and dates. */
+/* Binds a job's keys and aggregates: takes them from the command line or from a .ovc file, looks up the columns that
+ * their names mean, and fills in the defaults. */
 #ifndef OVCSORT_PLAN_BIND_H
 #define OVCSORT_PLAN_BIND_H
 
 #include "plan/plan.h"
 
-/* Sets the orderings, aggregates and notations of a task whose inputs have been surveyed. */
-void bind_keys(struct task *task);
-
-/* The key's flags once it has taken over the global ones. */
-static inline unsigned key_plan_flags(const struct key *key, unsigned global_flags) {
-  return key->flags ? key->flags : global_flags;
-}
+/* Sets the orderings and the aggregation. The inputs have been surveyed. */
+void bind_keys(struct plan *plan, const struct inputs *inputs);
 
 /* Whether the order comes from the command line, and not from sorted files. */
-bool key_plan_is_given(const struct job_spec *spec, enum side side);
+bool bind_order_is_given(const struct job_spec *spec, enum side side);
 
 #endif

@@ -2,16 +2,15 @@
 
 #include "format/sample.h"
 #include "format/scanner.h"
-#include "key/date.h"
 
 #include <stdlib.h>
 
 enum { SAMPLED_RECORDS = 1000 };
 
-/* One notation to be settled. */
+/* One notation to be inferred. */
 struct question {
   struct key place;
-  bool is_date;
+  const struct notation_rules *rules;
   struct notation *answer;
 };
 
@@ -20,9 +19,7 @@ struct inquiry {
   size_t count;
 };
 
-static bool is_answered(const struct question *question) {
-  return question->is_date ? question->answer->day_order != DAY_ORDER_UNKNOWN : question->answer->decimal_mark != 0;
-}
+static bool is_answered(const struct question *question) { return question->rules->is_known(question->answer); }
 
 static bool is_complete(const struct inquiry *inquiry) {
   for (size_t i = 0; i < inquiry->count; i++)
@@ -30,29 +27,23 @@ static bool is_complete(const struct inquiry *inquiry) {
   return true;
 }
 
-static void ask(const struct task *task, struct inquiry *inquiry, struct key place, struct notation *answer) {
-  const bool is_date = place.flags & KEY_DATE;
-  if (!is_date && task->spec->decimal_mark)
-    *answer = (struct notation){.decimal_mark = task->spec->decimal_mark, .mark_is_given = true};
-  inquiry->questions[inquiry->count++] = (struct question){place, is_date, answer};
+static void ask(const struct plan *plan, struct inquiry *inquiry, struct question question) {
+  if (question.rules->preset(question.answer, &plan->spec->notation)) inquiry->questions[inquiry->count++] = question;
 }
 
-static struct inquiry list_questions(struct task *task, enum side side) {
-  const struct ordering *const ordering = &task->orderings[side];
-  const bool csv = task_format(task, side)->csv;
+static struct inquiry list_questions(struct plan *plan, enum side side) {
+  const struct ordering *const ordering = &plan->orderings[side];
+  const bool has_cells = plan_dialect(plan, side)->format->has_cells;
   struct inquiry inquiry = {
-      memory_allocate_zeroed(ordering->key_count + task->aggregate_count, sizeof *inquiry.questions), 0};
-  for (size_t i = 0; i < ordering->key_count; i++) {
-    struct key *const key = &ordering->keys[i];
-    if (key->flags & KEY_DATE ? !ordering->date_format : csv && key->flags & KEY_NUMBER)
-      ask(task, &inquiry, *key, &key->notation);
-  }
-  for (struct aggregate *aggregate = task->aggregates; aggregate < task->aggregates + task->aggregate_count;
-       aggregate++) {
-    if (aggregate->op < AGGREGATE_SUM || aggregate->op > AGGREGATE_MEAN) continue;
-    if (!csv) aggregate->notation.decimal_mark = task->locale.decimal_point;
-    ask(task, &inquiry, (struct key){.first_field = aggregate->field, .last_field = aggregate->field},
-        &aggregate->notation);
+      memory_allocate_zeroed(ordering->key_count + plan->aggregation.count, sizeof *inquiry.questions), 0};
+  for (struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
+    if (key_can_fail(key)) ask(plan, &inquiry, (struct question){*key, key->type->notation, &key->notation});
+  for (size_t i = 0; i < plan->aggregation.count; i++) {
+    struct aggregate *const aggregate = &plan->aggregation.aggregates[i];
+    if (!aggregate->function->reads_numbers) continue;
+    if (!has_cells) aggregate->notation.decimal_mark = plan->locale.decimal_point;
+    const struct key place = {.first_field = aggregate->field, .last_field = aggregate->field, .is_cell = has_cells};
+    ask(plan, &inquiry, (struct question){place, &number_notation, &aggregate->notation});
   }
   return inquiry;
 }
@@ -64,8 +55,7 @@ static bool consult_metadata(const struct inquiry *inquiry, const struct metadat
        question++) {
     for (size_t i = 0; i < metadata->notation_count; i++) {
       const struct column_notation *const stored = &metadata->notations[i];
-      if (stored->field != question->place.first_field || question->is_date != (stored->notation.decimal_mark == 0))
-        continue;
+      if (stored->field != question->place.first_field || !question->rules->is_own(&stored->notation)) continue;
       if (!is_answered(question)) *question->answer = stored->notation;
       known++;
       break;
@@ -75,7 +65,7 @@ static bool consult_metadata(const struct inquiry *inquiry, const struct metadat
 }
 
 /* Returns how many records it saw. */
-static size_t consult_records(const struct inquiry *inquiry, struct source *source, size_t most) {
+static size_t consult_records(const struct inquiry *inquiry, struct record_source *source, size_t most) {
   struct fields fields = {.dialect = source->dialect, .wanted = ALL_FIELDS};
   struct buffer narrowed = {0};
   struct scanner scanner;
@@ -87,10 +77,7 @@ static size_t consult_records(const struct inquiry *inquiry, struct source *sour
          question++) {
       if (is_answered(question)) continue;
       const struct span text = cell_narrow(key_text(&question->place, &fields), &narrowed);
-      if (question->is_date)
-        question->answer->day_order = date_evidence(text);
-      else
-        question->answer->decimal_mark = cell_number_evidence(text);
+      question->rules->observe(question->answer, text);
     }
   }
   fields_release(&fields);
@@ -98,31 +85,30 @@ static size_t consult_records(const struct inquiry *inquiry, struct source *sour
   return count;
 }
 
-static void consult_inputs(struct task *task, enum side side, const struct inquiry *inquiry) {
-  struct inputs *const inputs = &task->inputs;
+static void consult_inputs(const struct plan *plan, struct inputs *inputs, enum side side,
+                           const struct inquiry *inquiry) {
   const size_t first = inputs->models[side].file;
-  const size_t end = task->spec->join ? first + 1 : inputs->count;
+  const size_t end = plan->side_count > 1 ? first + 1 : inputs->count;
   size_t seen = 0;
   for (size_t number = first; number < end && seen < SAMPLED_RECORDS && !is_complete(inquiry); number++) {
-    const struct input_file *const file = inputs_look(inputs, number);
+    struct input_file *const file = inputs_look(inputs, number);
     if (!file->metadata || !consult_metadata(inquiry, file->metadata))
-      seen += consult_records(inquiry, file->source, SAMPLED_RECORDS - seen);
+      seen += consult_records(inquiry, &file->source, SAMPLED_RECORDS - seen);
     if (number > first) inputs_put_down(inputs, number);
   }
 }
 
-void infer_formats(struct task *task) {
-  for (size_t side = 0; side < inputs_side_count(&task->inputs); side++) {
-    const struct inquiry inquiry = list_questions(task, (enum side)side);
-    const struct dialect *const dialect = task_format(task, (enum side)side);
-    consult_inputs(task, (enum side)side, &inquiry);
-    if (side == LEFT) task->notations = memory_resize(NULL, inquiry.count, sizeof *task->notations);
+void infer_formats(struct plan *plan, struct inputs *inputs) {
+  for (size_t side = 0; side < plan->side_count; side++) {
+    const struct inquiry inquiry = list_questions(plan, (enum side)side);
+    const struct dialect *const dialect = plan_dialect(plan, (enum side)side);
+    consult_inputs(plan, inputs, (enum side)side, &inquiry);
+    if (side == LEFT) plan->notations = memory_resize(NULL, inquiry.count, sizeof *plan->notations);
     for (const struct question *question = inquiry.questions; question < inquiry.questions + inquiry.count;
          question++) {
-      if (!question->is_date && !is_answered(question))
-        question->answer->decimal_mark = dialect->separator == ';' && dialect->skips_blank_lines ? ',' : '.';
+      if (!is_answered(question) && question->rules->assume) question->rules->assume(question->answer, dialect);
       if (side == LEFT)
-        task->notations[task->notation_count++] =
+        plan->notations[plan->notation_count++] =
             (struct column_notation){question->place.first_field, *question->answer};
     }
     free(inquiry.questions);

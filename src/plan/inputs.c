@@ -1,6 +1,8 @@
 #include "plan/inputs.h"
 
 #include "base/report.h"
+#include "format/sample.h"
+#include "format/scanner.h"
 #include "format/slice.h"
 #include "os/fd.h"
 
@@ -24,13 +26,16 @@ static void examine(struct input_file *file) {
   file->size = file->is_regular && !file->is_spent ? (uint64_t)status.st_size : 0;
 }
 
-void inputs_init(struct inputs *inputs, const struct job_spec *spec) {
-  *inputs = (struct inputs){.spec = spec, .count = spec->input_count, .sizes_are_known = true};
+void inputs_init(struct inputs *inputs, const struct job_spec *spec, const struct key_needs *needs) {
+  *inputs = (struct inputs){.spec = spec,
+                            .side_count = needs->has_two_sides ? SIDES : 1,
+                            .count = spec->input_count,
+                            .sizes_are_known = true};
   inputs->files = memory_allocate_zeroed(inputs->count, sizeof *inputs->files);
   bool has_standard_input = false;
   for (size_t i = 0; i < inputs->count; i++) {
     struct input_file *const file = &inputs->files[i];
-    file->name = spec->inputs[spec->join ? 1 - i : i];
+    file->name = spec->inputs[needs->has_two_sides ? 1 - i : i];
     file->is_spent = is_standard_input(file) && has_standard_input;
     has_standard_input |= is_standard_input(file);
     examine(file);
@@ -43,8 +48,8 @@ void inputs_init(struct inputs *inputs, const struct job_spec *spec) {
 }
 
 static void close_file(struct input_file *file) {
-  if (file->source) source_close(file->source);
-  file->source = NULL;
+  if (file->source.bytes) source_close(file->source.bytes);
+  file->source.bytes = NULL;
   header_release(&file->header);
 }
 
@@ -76,35 +81,34 @@ void inputs_protect_from(struct inputs *inputs, struct output_file *output) {
 
 /* A sorted file's own format and header hold, but the options may add to them. */
 static struct header stored_header(const struct job_spec *spec, struct input_file *file,
-                                     struct header_request request) {
+                                   struct header_request request) {
   struct header header = header_copy(&file->metadata->header);
   if (spec->dialect.separator != SEPARATOR_BLANKS) header.dialect.separator = spec->dialect.separator;
-  file->source->dialect = header.dialect;
-  const bool adds_csv = request.dialect.csv && !header.dialect.csv;
-  if (header.text.size > 0 || !(adds_csv || (!header.dialect.csv && header_is_wanted(&request)))) return header;
-  /* The slice of a file that has no comments must not lose records that merely begin like one. */
-  if (!adds_csv && request.sniffing.header_rows == 0) return header;
+  file->source.dialect = header.dialect;
+  if (header.text.size > 0 || header.dialect.format->has_cells) return header;
+  /* Comments alone are not looked for: the slice of a file without any must not lose records that begin like one. */
+  if (!request.dialect.format->has_cells && request.sniffing.header_rows == 0) return header;
   request.dialect.terminator = header.dialect.terminator;
-  if (!request.dialect.csv) request.dialect.separator = header.dialect.separator;
+  if (!request.dialect.format->has_cells) request.dialect.separator = header.dialect.separator;
   header_release(&header);
-  return header_read(file->source, &request);
+  return header_read(&file->source, &request);
 }
 
 struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   struct input_file *const file = &inputs->files[number];
-  if (file->source) return file;
+  if (file->source.bytes) return file;
   const struct header_request *const request = &inputs->models[inputs_side(inputs, number)].request;
-  file->source = source_open(file->is_spent ? "/dev/null" : file->name);
-  if (inputs->output) output_file_protect_input(inputs->output, file->source->descriptor, file->name);
-  file->is_regular &= file->is_spent || file->source->is_regular; /* Its name may mean a pipe by now. */
-  file->is_empty = source_peek(file->source, 1).size == 0;
+  file->source = (struct record_source){.bytes = source_open(file->is_spent ? "/dev/null" : file->name), .line = 1};
+  if (inputs->output) output_file_protect_input(inputs->output, file->source.bytes->descriptor, file->name);
+  file->is_regular &= file->is_spent || file->source.bytes->is_regular; /* Its name may mean a pipe by now. */
+  file->is_empty = source_peek(file->source.bytes, 1).size == 0;
   struct metadata *metadata = NULL;
-  file->reader = ovcfile_reader_attach(file->source, &metadata);
+  file->reader = ovcfile_reader_attach(file->source.bytes, &metadata);
   if (metadata && file->metadata)
     metadata_destroy(metadata); /* Others may point into the one that was read first. */
   else if (metadata)
     file->metadata = metadata;
-  file->header = metadata ? stored_header(inputs->spec, file, *request) : header_read(file->source, request);
+  file->header = metadata ? stored_header(inputs->spec, file, *request) : header_read(&file->source, request);
   return file;
 }
 
@@ -133,25 +137,27 @@ static const char *terminator_name(uint8_t terminator) {
 
 /* Records go out as they came, so those of all inputs must be readable in one way. */
 static void check_against_model(struct inputs *inputs, size_t number) {
-  const struct input_file *const file = &inputs->files[number];
+  struct input_file *const file = &inputs->files[number];
   const struct model *const model = &inputs->models[inputs_side(inputs, number)];
-  const char *const model_name = inputs->files[model->file].name;
+  const char *const model_name = model->name;
   const struct dialect *const own = &file->header.dialect;
   const struct dialect *const models = &model->header.dialect;
   if (file->is_empty || number == model->file) return;
-  if (own->csv != models->csv)
-    report_failure("'%s' and '%s' do not go together: only one of them is CSV", model_name, file->name);
+  if (own->format != models->format)
+    report_failure("'%s' and '%s' do not go together: only one of them is %s", model_name, file->name,
+                   (own->format->option ? own : models)->format->name);
   if (own->terminator != models->terminator)
     report_failure("'%s' and '%s' do not go together: their records end in %s and in %s (save them alike)", model_name,
                    file->name, terminator_name(models->terminator), terminator_name(own->terminator));
-  if (own->csv && own->separator != models->separator && own->skips_blank_lines && models->skips_blank_lines &&
+  if (own->separator != models->separator && own->skips_blank_lines && models->skips_blank_lines &&
       file->header.has_names)
     report_failure("the headers differ: '%s' is separated by '%c', but '%s' by '%c' (save them alike)", model_name,
                    models->separator, file->name, own->separator);
-  if (file->header.has_names && model->header.has_names && (own->csv || model->request.sniffing.name_count > 0))
+  if (file->header.has_names && model->header.has_names &&
+      (own->format->has_cells || model->request.sniffing.name_count > 0))
     check_headers(model, model_name, file);
-  file->source->dialect.skips_blank_lines = models->skips_blank_lines;
-  file->source->dialect.separator = models->separator;
+  file->source.dialect.skips_blank_lines = models->skips_blank_lines;
+  file->source.dialect.separator = models->separator;
 }
 
 static void add_name(struct model *model, struct span name) {
@@ -159,23 +165,20 @@ static void add_name(struct model *model, struct span name) {
 }
 
 static void make_request(const struct job_spec *spec, enum side side, struct model *model) {
-  const struct key_list *const keys =
-      side == RIGHT && spec->right_keys.count > 0 ? &spec->right_keys : &spec->keys;
-  model->names = memory_resize(NULL, keys->count + spec->aggregate_count, sizeof *model->names);
-  model->request = (struct header_request){
-      .dialect = spec->dialect,
-      .sniffing = {.detects_separator = spec->dialect.csv && spec->dialect.separator == SEPARATOR_BLANKS,
-                  .header_rows = spec->header_rows,
-                  .names = model->names},
-      .comment_prefix = spec->comment_prefix};
+  const struct key_list *const keys = side == RIGHT && spec->right_keys.count > 0 ? &spec->right_keys : &spec->keys;
+  model->names = memory_resize(NULL, keys->count + spec->aggregation.count, sizeof *model->names);
+  model->request = (struct header_request){.dialect = spec->dialect,
+                                           .sniffing = {.header_rows = spec->header_rows, .names = model->names},
+                                           .comment_prefix = spec->comment_prefix};
   for (size_t i = 0; i < keys->count && spec->header_rows > 0; i++) add_name(model, keys->keys[i].name);
-  for (size_t i = 0; i < spec->aggregate_count && spec->header_rows > 0; i++)
-    add_name(model, spec->aggregates[i].name);
+  for (size_t i = 0; i < spec->aggregation.count && spec->header_rows > 0; i++)
+    add_name(model, spec->aggregation.aggregates[i].name);
 }
 
 static void set_model(struct inputs *inputs, size_t number) {
   struct model *const model = &inputs->models[inputs_side(inputs, number)];
   model->file = number;
+  model->name = inputs->files[number].name;
   model->header = header_copy(&inputs_look(inputs, number)->header);
   model->columns = header_columns(&model->header);
 }
@@ -190,10 +193,8 @@ static void follow_model(struct model *model, bool is_stored) {
     request->dialect.terminator = header->dialect.terminator == '\r' ? '\n' : header->dialect.terminator;
     request->sniffing.header_rows = header->has_names;
   }
-  if (request->sniffing.detects_separator && request->sniffing.header_rows == 0) {
-    request->sniffing.detects_separator = false;
+  if (request->dialect.format->has_cells && request->sniffing.header_rows == 0)
     request->dialect.separator = header->dialect.separator;
-  }
 }
 
 /* Where several inputs bear on the header or the order, they are looked at before the work starts. */
@@ -211,12 +212,25 @@ static void survey_others(struct inputs *inputs) {
   }
 }
 
+/* Without a header, the first record says how many fields there are. */
+static void measure_width(struct inputs *inputs, enum side side) {
+  struct model *const model = &inputs->models[side];
+  if (model->header.has_names) return;
+  struct record_source *const source = &inputs_look_at_model(inputs, side)->source;
+  struct scanner scanner;
+  struct span record;
+  scanner_start(&scanner, &source->dialect, sample_records(source, &source->dialect, 1));
+  if (scanner_next(&scanner, &record)) model->header.width = fields_count(&source->dialect, record);
+}
+
 void inputs_survey(struct inputs *inputs) {
-  for (size_t side = 0; side < inputs_side_count(inputs); side++)
+  for (size_t side = 0; side < inputs->side_count; side++)
     make_request(inputs->spec, (enum side)side, &inputs->models[side]);
-  if (inputs->spec->join) {
+  if (inputs->side_count > 1) {
     set_model(inputs, 1);
     set_model(inputs, 0);
+    measure_width(inputs, LEFT);
+    measure_width(inputs, RIGHT);
     return;
   }
   size_t first = 0;
@@ -227,30 +241,31 @@ void inputs_survey(struct inputs *inputs) {
   set_model(inputs, first);
   follow_model(&inputs->models[LEFT], inputs->files[first].metadata != NULL);
   survey_others(inputs);
+  if (inputs->models[LEFT].header.dialect.format->has_cells) measure_width(inputs, LEFT);
 }
 
 /* Returns false if nothing of the file is in the slice. */
-static bool cut_slice(const struct inputs *inputs, const struct input_file *file) {
+static bool cut_slice(const struct inputs *inputs, struct input_file *file) {
   const struct share *const slice = &inputs->spec->slice;
   const uint64_t start = share_start(inputs->total_size, slice->number - 1, slice->count);
   const uint64_t end =
       slice->number < slice->count ? share_start(inputs->total_size, slice->number, slice->count) : UINT64_MAX;
   /* A file that is decoded cannot be entered in the middle, and goes whole to the slice in which it starts. */
-  if (!file->source->seekable) return start <= file->start && file->start < end;
+  if (!file->source.bytes->seekable) return start <= file->start && file->start < end;
   if (end <= file->start) return false;
-  slice_source(file->source, start > file->start ? start - file->start : 0, end - file->start);
+  slice_source(&file->source, start > file->start ? start - file->start : 0, end - file->start);
   return true;
 }
 
-struct source *inputs_open(void *context, size_t number) {
+struct record_source inputs_open(void *context, size_t number) {
   struct inputs *const inputs = context;
   struct input_file *const file = inputs_look(inputs, number);
   check_against_model(inputs, number);
-  struct source *source = NULL;
+  struct record_source source = {0};
   if (!file->is_empty && (inputs->spec->slice.count == 0 || cut_slice(inputs, file))) {
     source = file->source;
-    source->prompt = inputs->spec->presorted_keys > 0 || job_spec_check(inputs->spec);
-    file->source = NULL;
+    source.bytes->prompt = inputs->spec->presorted_keys > 0 || job_spec_check(inputs->spec);
+    file->source.bytes = NULL;
   }
   close_file(file);
   return source;

@@ -1,13 +1,14 @@
 /* The job's input files: checks them, opens them, reads their headers and makes sure that they go together.
  *
- * Files are opened as late as possible, and once if they cannot be opened again. In a join the right input is file 0,
- * so that within a group its records come first. */
+ * Files are opened as late as possible, and once if they cannot be opened again. Of two sides, the right input is file
+ * 0, so that within a group its records come first. */
 #ifndef OVCSORT_PLAN_INPUTS_H
 #define OVCSORT_PLAN_INPUTS_H
 
 #include "io/output_file.h"
 #include "ovcfile/reader.h"
 #include "plan/job_spec.h"
+#include "plan/needs.h"
 
 /* The only input of most jobs is the left one. */
 enum side { LEFT, RIGHT, SIDES };
@@ -20,7 +21,7 @@ struct input_file {
   bool is_spent; /* it has nothing left, and must not be opened again */
 
   /* While it is open and nobody reads it yet: */
-  struct source *source;
+  struct record_source source;
   struct ovcfile_reader *reader; /* NULL for text */
   struct header header;
   bool is_empty;
@@ -31,6 +32,7 @@ struct input_file {
 /* What the first input that is not empty sets for the others on its side. */
 struct model {
   size_t file;
+  const char *name; /* of that file */
   struct header_request request;
   struct span *names;
   struct header header;
@@ -41,6 +43,7 @@ struct inputs {
   const struct job_spec *spec;
   struct input_file *files;
   size_t count;
+  size_t side_count;
   uint64_t total_size;
   bool sizes_are_known;
   struct model models[SIDES];
@@ -48,7 +51,7 @@ struct inputs {
 };
 
 /* Fails at once if a file cannot be read. Opens nothing. */
-void inputs_init(struct inputs *inputs, const struct job_spec *spec);
+void inputs_init(struct inputs *inputs, const struct job_spec *spec, const struct key_needs *needs);
 void inputs_release(struct inputs *inputs);
 
 /* Has the output staged if it is one of the inputs, now or whenever one of them is opened later. */
@@ -57,9 +60,8 @@ void inputs_protect_from(struct inputs *inputs, struct output_file *output);
 /* Reads as much as it takes to fill in the models. */
 void inputs_survey(struct inputs *inputs);
 
-static inline size_t inputs_side_count(const struct inputs *inputs) { return inputs->spec->join ? SIDES : 1; }
 static inline enum side inputs_side(const struct inputs *inputs, size_t file) {
-  return inputs->spec->join && file == 0 ? RIGHT : LEFT;
+  return inputs->side_count > 1 && file == 0 ? RIGHT : LEFT;
 }
 
 /* Opens a file in order to look at it. inputs_put_down closes it again, if it can be opened a second time. */
@@ -70,8 +72,8 @@ static inline struct input_file *inputs_look_at_model(struct inputs *inputs, enu
   return inputs_look(inputs, inputs->models[side].file);
 }
 
-/* Hands over the file's source, at its first record; or NULL if it has nothing for this job. The context is the
- * inputs, as suits an input plan. Different threads may open different files at once. */
-struct source *inputs_open(void *context, size_t number);
+/* Hands over the file's source, at its first record; or one that is not open, if it has nothing for this job. The
+ * context is the inputs, as suits an input plan. Different threads may open different files at once. */
+struct record_source inputs_open(void *context, size_t number);
 
 #endif

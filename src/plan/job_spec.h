@@ -2,43 +2,16 @@
 #ifndef OVCSORT_PLAN_JOB_SPEC_H
 #define OVCSORT_PLAN_JOB_SPEC_H
 
-#include "key/key.h"
+#include "agg/aggregation.h"
 #include "run/temp_store.h"
 
 #define NO_LIMIT UINT64_MAX
-#define NO_FIELD SIZE_MAX
 
 enum mode { MODE_SORT, MODE_MERGE, MODE_CHECK, MODE_CHECK_QUIETLY };
 enum group_filter { GROUPS_ALL, GROUPS_REPEATED, GROUPS_SINGLE };
 enum join_kind { JOIN_NONE, JOIN_INNER, JOIN_LEFT, JOIN_RIGHT, JOIN_FULL, JOIN_SEMI, JOIN_ANTI };
 enum output_format { OUTPUT_TEXT, OUTPUT_ROWS, OUTPUT_COLUMNS };
 enum statistics_format { STATISTICS_NONE, STATISTICS_TEXT, STATISTICS_JSON };
-enum aggregate_op {
-  AGGREGATE_COUNT,
-  AGGREGATE_SUM,
-  AGGREGATE_MIN,
-  AGGREGATE_MAX,
-  AGGREGATE_MEAN,
-  AGGREGATE_FIRST,
-  AGGREGATE_LAST,
-  AGGREGATE_DISTINCT,
-  AGGREGATE_OP_COUNT
-};
-
-static inline const char *aggregate_op_name(enum aggregate_op op) {
-  static const char *const names[] = {"count", "sum", "min", "max", "mean", "first", "last", "distinct", ""};
-  return names[op];
-}
-
-/* A row tells them apart by one byte. */
-enum { MOST_AGGREGATES = 250 };
-
-struct aggregate {
-  enum aggregate_op op;
-  size_t field;     /* from 0; NO_FIELD to count records */
-  struct span name; /* of a column that is yet to be looked up; else without bytes */
-  struct notation notation;
-};
 
 struct key_list {
   struct key *keys;
@@ -69,11 +42,10 @@ struct job_spec {
   const char *output; /* NULL for standard output */
   enum output_format output_format;
 
-  struct dialect dialect; /* in CSV, SEPARATOR_BLANKS means that the separator is to be detected */
+  struct dialect dialect; /* if fields are cells, SEPARATOR_BLANKS means that the separator is to be detected */
   size_t header_rows;
   const char *comment_prefix;
-  uint8_t decimal_mark; /* 0 to detect it */
-  const char *date_format;
+  struct notation_options notation;
 
   struct key_list keys;
   struct key_list right_keys;
@@ -84,8 +56,7 @@ struct job_spec {
 
   bool counts;
   enum group_filter group_filter;
-  struct aggregate *aggregates;
-  size_t aggregate_count;
+  struct aggregation aggregation;
   uint64_t limit;
   size_t presorted_keys;
   enum join_kind join;
@@ -101,26 +72,6 @@ struct job_spec {
   bool shows_progress;
   enum statistics_format statistics;
 };
-
-/* Whether the output is made of key fields and others, rather than of records. */
-static inline bool job_spec_compose(const struct job_spec *spec) {
-  return spec->join || spec->aggregate_count > 0;
-}
-
-/* Whether the sizes or contents of groups matter. */
-static inline bool job_spec_measure_groups(const struct job_spec *spec) {
-  return spec->counts || spec->group_filter != GROUPS_ALL || spec->aggregate_count > 0;
-}
-
-/* Whether records with equal keys become one. */
-static inline bool job_spec_group(const struct job_spec *spec) {
-  return spec->unique || job_spec_measure_groups(spec);
-}
-
-/* A slice that is written as a sorted file is merged later, and it is that merge which sees whole groups. */
-static inline bool job_spec_defer_groups(const struct job_spec *spec) {
-  return spec->slice.count > 0 && spec->output_format != OUTPUT_TEXT && job_spec_measure_groups(spec);
-}
 
 static inline bool job_spec_check(const struct job_spec *spec) {
   return spec->mode == MODE_CHECK || spec->mode == MODE_CHECK_QUIETLY;

@@ -1,43 +1,30 @@
 #include "plan/order_match.h"
 
 #include "base/report.h"
+#include "key/key_spelling.h"
 #include "plan/bind.h"
 
 #include <stdlib.h>
 
 enum agreement { DIFFERENT, SAME_BUT_FOR_BLANKS, SAME };
 
-void order_match_describe_flags(struct buffer *out, unsigned flags) {
-  for (size_t i = 0; KEY_FLAG_LETTERS[i]; i++)
-    if (flags & ~(unsigned)KEY_BLANKS & 1U << i) buffer_append_byte(out, (uint8_t)KEY_FLAG_LETTERS[i]);
-  if (flags & KEY_DATE) buffer_print(out, ":date");
-}
-
-void order_match_describe_key(struct buffer *out, const struct key *key) {
-  buffer_print(out, "-k%zu", key->first_field + 1);
-  if (key->skipped) buffer_print(out, ".%zu", key->skipped + 1);
-  if (key->flags & KEY_SKIP_START_BLANKS) buffer_append_byte(out, 'b');
-  if (key->last_field != KEY_TO_END) buffer_print(out, ",%zu", key->last_field + 1);
-  if (key->taken) buffer_print(out, ".%zu%s", key->taken, key->flags & KEY_SKIP_END_BLANKS ? "b" : "");
-  order_match_describe_flags(out, key->flags);
-}
-
 static char *describe_order(const struct ordering *ordering, const struct dialect *dialect) {
   struct buffer out = {0};
-  if (dialect->csv) buffer_print(&out, "--csv ");
+  if (dialect->format->option) buffer_print(&out, "%s ", dialect->format->option);
   if (dialect->separator != SEPARATOR_BLANKS && ordering->key_count > 0)
     buffer_print(&out, "-t '%s' ", report_excerpt((struct span){(uint8_t[]){(uint8_t)dialect->separator}, 1}).text);
   for (size_t i = 0; i < ordering->key_count; i++) {
     const struct key *const key = &ordering->keys[i];
-    order_match_describe_key(&out, key);
+    key_spell(&out, key);
     if (key->notation.decimal_mark) buffer_print(&out, " (decimal mark '%c')", key->notation.decimal_mark);
     if (key->notation.day_order)
       buffer_print(&out, " (%s first)", key->notation.day_order == DAY_FIRST ? "day" : "month");
-    if (key->flags & KEY_RANDOM)
-      buffer_print(&out, " (shuffle %02x%02x)", ordering->salt.bytes[0], ordering->salt.bytes[1]);
+    if (key_type_has(key->type, TRAIT_USES_SALT))
+      buffer_print(&out, " (shuffle %02x%02x)", ordering->environment.salt.bytes[0],
+                   ordering->environment.salt.bytes[1]);
     buffer_append_byte(&out, ' ');
   }
-  if (ordering->date_format) buffer_print(&out, "--date-format='%s' ", ordering->date_format);
+  if (ordering->environment.date_format) buffer_print(&out, "--date-format='%s' ", ordering->environment.date_format);
   if (ordering->compares_lines)
     buffer_print(&out, "%swhole lines%s", ordering->key_count ? "then " : "",
                  ordering->reverses_lines ? " reversed (-r)" : "");
@@ -61,24 +48,26 @@ static enum agreement compare_keys(const struct key *a, const struct key *b) {
   return effective_flags(a) == effective_flags(b) ? SAME : SAME_BUT_FOR_BLANKS;
 }
 
-static bool ties_agree(const struct task *task, const struct ordering *wanted, const struct metadata *stored) {
-  const struct job_spec *const spec = task->spec;
+static bool ties_agree(const struct plan *plan, const struct ordering *wanted, const struct metadata *stored) {
+  const struct job_spec *const spec = plan->spec;
   if (stored->is_unique && wanted->key_count > 0) return true;
   if (wanted->compares_lines)
     return stored->ordering.compares_lines && stored->ordering.reverses_lines == wanted->reverses_lines;
-  return !stored->ordering.compares_lines || spec->stable || spec->join || job_spec_group(spec);
+  return !stored->ordering.compares_lines || spec->stable || plan->needs.keys.groups;
 }
 
-static enum agreement compare_orders(const struct task *task, size_t file) {
-  const enum side side = inputs_side(&task->inputs, file);
-  const struct metadata *const stored = task->inputs.files[file].metadata;
+static enum agreement compare_orders(const struct plan *plan, const struct inputs *inputs, size_t file) {
+  const enum side side = inputs_side(inputs, file);
+  const struct metadata *const stored = inputs->files[file].metadata;
   const struct ordering *const a = &stored->ordering;
-  const struct ordering *const b = &task->orderings[side];
-  const struct dialect *const dialect = task_format(task, side);
-  if (a->key_count != b->key_count || stored->header.dialect.csv != dialect->csv ||
-      (a->key_count > 0 && stored->header.dialect.separator != dialect->separator) || !ties_agree(task, b, stored) ||
-      strcmp(a->date_format ? a->date_format : "", b->date_format ? b->date_format : "") != 0 ||
-      (ordering_has_flag(a, KEY_RANDOM) && memcmp(a->salt.bytes, b->salt.bytes, RANDOM_SALT_SIZE) != 0))
+  const struct ordering *const b = &plan->orderings[side];
+  const struct dialect *const dialect = plan_dialect(plan, side);
+  if (a->key_count != b->key_count || stored->header.dialect.format != dialect->format ||
+      (a->key_count > 0 && stored->header.dialect.separator != dialect->separator) || !ties_agree(plan, b, stored) ||
+      strcmp(a->environment.date_format ? a->environment.date_format : "",
+             b->environment.date_format ? b->environment.date_format : "") != 0 ||
+      (ordering_has_trait(a, TRAIT_USES_SALT) &&
+       memcmp(a->environment.salt.bytes, b->environment.salt.bytes, KEY_SALT_SIZE) != 0))
     return DIFFERENT;
   enum agreement least = SAME;
   for (size_t i = 0; i < a->key_count; i++) {
@@ -86,63 +75,62 @@ static enum agreement compare_orders(const struct task *task, size_t file) {
     least = agreement < least ? agreement : least;
   }
   /* A join or an aggregation skips blanks unasked. Should that change a file's order, the merge will notice. */
-  return least == SAME_BUT_FOR_BLANKS && !job_spec_compose(task->spec) ? DIFFERENT : least;
+  return least == SAME_BUT_FOR_BLANKS && !plan->needs.keys.composes ? DIFFERENT : least;
 }
 
 /* Returns the current rules if they are not those under which the file was sorted, else NULL. */
-static char *other_locale_rules(const struct task *task, const struct metadata *stored) {
+static char *other_locale_rules(const struct plan *plan, const struct metadata *stored) {
   struct ordering here = stored->ordering;
-  here.locale = &task->locale;
+  here.environment.locale = &plan->locale;
   char *const rules = metadata_locale_rules(&here);
   if (strcmp(rules, stored->locale_rules) != 0) return rules;
   free(rules);
   return NULL;
 }
 
-static void require_locale(const struct task *task, const struct input_file *file) {
-  const char *const rules = other_locale_rules(task, file->metadata);
+static void require_locale(const struct plan *plan, const struct input_file *file) {
+  const char *const rules = other_locale_rules(plan, file->metadata);
   if (rules)
     report_failure("'%s' was sorted in a locale with %s, but this one has %s (run in that locale, or sort the file "
                    "anew without -m)",
                    file->name, file->metadata->locale_rules, rules);
 }
 
-bool order_match_require(const struct task *task, size_t number) {
-  const enum side side = inputs_side(&task->inputs, number);
-  const struct input_file *const file = &task->inputs.files[number];
-  const enum agreement agreement = compare_orders(task, number);
+bool order_match_require(const struct plan *plan, const struct inputs *inputs, size_t number) {
+  const enum side side = inputs_side(inputs, number);
+  const struct input_file *const file = &inputs->files[number];
+  const enum agreement agreement = compare_orders(plan, inputs, number);
   if (agreement == DIFFERENT) {
-    const struct input_file *first = task->inputs.files;
+    const struct input_file *first = inputs->files;
     while (first < file && !first->metadata) first++;
-    const bool is_adopted = first < file && !key_plan_is_given(task->spec, side) && !task->spec->join;
+    const bool is_adopted = first < file && !bind_order_is_given(plan->spec, side) && plan->side_count == 1;
     report_failure("the orders differ: %s by %s, but '%s' is sorted by %s (sort anew, without -m)",
                    is_adopted ? memory_format("'%s' is sorted", first->name) : "the merge is",
-                   describe_order(&task->orderings[side], task_format(task, side)), file->name,
+                   describe_order(&plan->orderings[side], plan_dialect(plan, side)), file->name,
                    describe_order(&file->metadata->ordering, &file->metadata->header.dialect));
   }
-  require_locale(task, file);
+  require_locale(plan, file);
   return agreement == SAME;
 }
 
-static bool is_in_order(const struct task *task, size_t file) {
-  const struct metadata *const stored = task->inputs.files[file].metadata;
-  if (!stored || compare_orders(task, file) != SAME) return false;
-  char *const rules = other_locale_rules(task, stored);
+static bool is_in_order(const struct plan *plan, const struct inputs *inputs, size_t file) {
+  const struct metadata *const stored = inputs->files[file].metadata;
+  if (!stored || compare_orders(plan, inputs, file) != SAME) return false;
+  char *const rules = other_locale_rules(plan, stored);
   const bool has_same_rules = !rules;
   free(rules);
   /* Another release of the C library may collate differently under the same name, so such files are sorted anew. */
-  return has_same_rules && !ordering_collates(&task->orderings[LEFT]);
+  return has_same_rules && !ordering_collates(&plan->orderings[LEFT]);
 }
 
-bool order_match_allows_merge(const struct task *task) {
-  const struct job_spec *const spec = task->spec;
+bool order_match_allows_merge(const struct plan *plan, const struct inputs *inputs) {
+  const struct job_spec *const spec = plan->spec;
   bool all_in_order = spec->mode == MODE_SORT && spec->slice.count == 0;
-  for (size_t file = 0; file < task->inputs.count; file++) {
-    const struct input_file *const input = &task->inputs.files[file];
-    if (input->metadata && spec->mode == MODE_MERGE) (void)order_match_require(task, file);
-    if (input->metadata && job_spec_check(spec) && !key_plan_is_given(spec, LEFT))
-      require_locale(task, input);
-    all_in_order = all_in_order && is_in_order(task, file);
+  for (size_t file = 0; file < inputs->count; file++) {
+    const struct input_file *const input = &inputs->files[file];
+    if (input->metadata && spec->mode == MODE_MERGE) (void)order_match_require(plan, inputs, file);
+    if (input->metadata && job_spec_check(spec) && !bind_order_is_given(spec, LEFT)) require_locale(plan, input);
+    all_in_order = all_in_order && is_in_order(plan, inputs, file);
   }
   return spec->mode == MODE_MERGE || all_in_order;
 }

@@ -30,39 +30,39 @@ static size_t longest_record(const struct dialect *dialect, struct span sample) 
   return size_max(longest, sample.size - scanner.start);
 }
 
-static size_t row_size(const struct task *task, size_t record_size) {
-  const struct ordering *const ordering = &task->orderings[LEFT];
+static size_t row_size(const struct plan *plan, size_t record_size) {
+  const struct ordering *const ordering = &plan->orderings[LEFT];
   const size_t growth = ordering_collates(ordering) ? COLLATED_ROW_GROWTH : ROW_GROWTH;
   return record_size * (growth + (ordering->key_count > 0 && ordering->compares_lines));
 }
 
-static size_t sample_row_size(const struct task *task, struct source *source, struct sampling sampling) {
+static size_t sample_row_size(const struct plan *plan, struct record_source *source, struct sampling sampling) {
   for (size_t size = sampling.least;; size = size_min(4 * size, sampling.limit)) {
-    const struct span sample = source_peek(source, sampling.may_wait ? size : 0);
+    const struct span sample = source_peek(source->bytes, sampling.may_wait ? size : 0);
     const size_t longest = longest_record(&source->dialect, sample);
     if (sample.size < size || longest < size / sampling.records || size == sampling.limit)
-      return row_size(task, longest);
+      return row_size(plan, longest);
   }
 }
 
-size_t record_length_of_merge_rows(struct task *task) {
-  const struct input_file *const file = inputs_look_at_model(&task->inputs, LEFT);
+size_t record_length_of_merge_rows(const struct plan *plan, struct inputs *inputs) {
+  struct input_file *const file = inputs_look_at_model(inputs, LEFT);
   if (file->metadata) return 0; /* What was decoded now would lose its offsets. */
   const struct sampling sampling = {.least = LEAST_MERGE_SAMPLE,
                                     .limit = LARGEST_MERGE_SAMPLE,
                                     .records = RECORDS_PER_MERGE_SAMPLE,
                                     .may_wait = file->is_regular};
-  return sample_row_size(task, file->source, sampling);
+  return sample_row_size(plan, &file->source, sampling);
 }
 
-size_t record_length_of_long_rows(struct task *task, size_t sample_limit) {
-  if (task->merges || !job_spec_await_all_input(task->spec)) return 0;
-  struct source *const source = inputs_look_at_model(&task->inputs, LEFT)->source;
-  const struct span start = span_first(source_peek(source, LEAST_SORT_SAMPLE), LEAST_SORT_SAMPLE);
+size_t record_length_of_long_rows(const struct plan *plan, struct inputs *inputs, size_t sample_limit) {
+  if (plan->merges || !job_spec_await_all_input(plan->spec)) return 0;
+  struct record_source *const source = &inputs_look_at_model(inputs, LEFT)->source;
+  const struct span start = span_first(source_peek(source->bytes, LEAST_SORT_SAMPLE), LEAST_SORT_SAMPLE);
   if (vector_select()->count(start, source->dialect.terminator) >= start.size / LONG_RECORD) return 0;
   const struct sampling sampling = {.least = LEAST_SORT_SAMPLE,
                                     .limit = size_clamp(sample_limit, LEAST_SORT_SAMPLE, LARGEST_SORT_SAMPLE),
                                     .records = RECORDS_PER_SORT_SAMPLE,
                                     .may_wait = true};
-  return sample_row_size(task, source, sampling);
+  return sample_row_size(plan, source, sampling);
 }

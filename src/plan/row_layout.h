@@ -1,30 +1,156 @@
-/* The parts of rows that the engine does not see into: how they are put on and taken off. */
+/* The layout of rows. This is the only module that puts a row together or takes one apart.
+ *
+ * Where the whole line is the last resort, equal rows are identical, and a row is just a key:
+ *
+ *     LAYOUT_LINE           | record |
+ *     LAYOUT_KEYS_LINE      | keys | record |
+ *     LAYOUT_KEYS_REVERSED  | keys | record, inverted and ended |
+ *                                  ^ key_end
+ *
+ * Elsewhere equal keys keep their input order, so a sequence number follows them. It starts on a chunk boundary, so
+ * that a code's offset tells whether two rows have the same keys:
+ *
+ *     LAYOUT_SEQUENCED      | keys | zeros | sequence | [tag] | body |
+ *     LAYOUT_COMPARED       | keys | zeros | sequence | ties | TIE_END | [tag] | body |
+ *        or, if the line is | keys | zeros | sequence | ties | record as a tie | TIE_END_WITH_LINE |
+ *        the last resort                   ^ key_end
+ *
+ * Ties (key/ties.h) occur in a locale with collation rules. The tag is there in merges and joins. The body is the
+ * record, the state of an aggregation, or a list of records that came out of order.
+ *
+ * An aggregate that needs its values in order makes further rows of each record, called parts. Their keys are followed
+ * by a part byte and the value, as one more key. Part 0 has the state, and part N the value for the N-th aggregate.
+ * All those rows end with the position of their part byte, in 32 bits. */
 #ifndef OVCSORT_PLAN_ROW_LAYOUT_H
 #define OVCSORT_PLAN_ROW_LAYOUT_H
 
-#include "base/report.h"
-#include "key/encoding.h"
-#include "plan/plan.h"
+#include "agg/aggregation.h"
+#include "ovc/row.h"
 
-/* A record that is out of order in a merge's input gets the greatest key of those before it, which makes it go out
- * right after them. That is where a merge that only ever compares its inputs' next lines puts it. Since that key may be
- * far longer than they are, such records share a row, as a list. */
-enum row_tag {
-  TAG_IN_ORDER,
-  TAG_LATE,       /* of a row: it holds a list */
-  TAG_LATE_AGAIN, /* within a list: with keys equal to those of the record before */
-  TAG_RIGHT       /* from the right side of a join */
+enum row_layout { LAYOUT_LINE, LAYOUT_KEYS_LINE, LAYOUT_KEYS_REVERSED, LAYOUT_SEQUENCED, LAYOUT_COMPARED };
+
+/* The same for all rows of a job. */
+struct row_format {
+  enum row_layout layout;
+  uint8_t terminator;
+  bool line_is_tie; /* the second form of LAYOUT_COMPARED */
+  bool reverses_line;
+  bool has_tag;
+  bool has_parts;
+  const struct aggregation *aggregation; /* if bodies are its states; else NULL */
 };
 
-/* The record has padding. */
-static inline void late_list_append(struct buffer *list, enum row_tag tag, struct span record) {
+/* A record that is out of order in a merge's input gets the greatest key of those before it, which makes it go out
+ * right after them. That is where GNU sort puts it, since that only ever compares its inputs' next lines. The key may
+ * be far longer than such records are, so they share a row, as a list. */
+enum row_tag {
+  TAG_IN_ORDER,
+  TAG_OUT_OF_ORDER,       /* of a row: its body is a list */
+  TAG_OUT_OF_ORDER_AGAIN, /* within a list: with keys equal to those of the record before */
+  TAG_RIGHT               /* from the right one of two sides */
+};
+
+static ALWAYS_INLINE bool row_layout_has_sequence(enum row_layout layout) {
+  return layout == LAYOUT_SEQUENCED || layout == LAYOUT_COMPARED;
+}
+
+/* How the engine is to treat such rows. */
+static inline enum row_kind row_layout_kind(enum row_layout layout) {
+  if (layout == LAYOUT_COMPARED) return ROW_COMPARED;
+  return layout == LAYOUT_SEQUENCED ? ROW_SEQUENCED : ROW_WHOLE;
+}
+
+/* ---- Building. Hot loops pass a constant `layout`, which must be the format's. ---- */
+
+/* What follows a row's keys. The spans have padding. */
+struct row_tail {
+  uint64_t sequence;
+  struct span ties; /* without an end tag */
+  enum row_tag tag;
+  struct span body;
+};
+
+/* A tail takes at most this much more than its ties and its body. */
+enum { ROW_TAIL_OVERHEAD = 32 };
+
+static ALWAYS_INLINE size_t row_key_end(enum row_layout layout, size_t keys_size) {
+  return row_layout_has_sequence(layout) ? size_round_up(keys_size, OVC_CHUNK) : keys_size;
+}
+
+/* The size of a row that has a sequence number, is no part, and whose line is no tie. */
+static inline size_t row_size_with(const struct row_format *format, size_t keys_size, const struct row_tail *tail) {
+  const size_t ties_size = format->layout == LAYOUT_COMPARED ? tail->ties.size + 1 : 0;
+  return row_key_end(format->layout, keys_size) + ROW_SEQUENCE_SIZE + ties_size + format->has_tag + tail->body.size;
+}
+
+/* Writes the tail at `at`, after `keys_size` bytes of keys, with padding. Returns the row's end. */
+static ALWAYS_INLINE uint8_t *row_write_tail(enum row_layout layout, const struct row_format *format, uint8_t *at,
+                                             size_t keys_size, struct row_tail tail) {
+  if (layout == LAYOUT_KEYS_REVERSED) {
+    uint8_t *const end = encode_text_without(at, tail.body, format->terminator);
+    encoding_invert(at, end);
+    return end;
+  }
+  if (row_layout_has_sequence(layout)) {
+    bytes_store_big(at, 0);
+    at += row_key_end(layout, keys_size) - keys_size;
+    row_store_sequence(at, tail.sequence);
+    at += ROW_SEQUENCE_SIZE;
+    if (layout == LAYOUT_COMPARED) {
+      if (tail.ties.size > 0) bytes_copy(at, tail.ties.bytes, tail.ties.size);
+      at += tail.ties.size;
+      if (format->line_is_tie) return ties_write_line(at, tail.body, format->reverses_line);
+      *at++ = TIE_END;
+    }
+    *at = (uint8_t)tail.tag;
+    at += format->has_tag;
+  }
+  bytes_copy(at, tail.body.bytes, tail.body.size);
+  return at + tail.body.size;
+}
+
+/* Appends the last key of a part to a row that starts at `start` in out.bytes. Returns what row_end_part needs. */
+size_t row_add_part_key(struct encoded out, size_t start, size_t part, struct span value);
+
+/* Call after the tail of a part. */
+static inline void row_end_part(struct buffer *rows, size_t part_position) {
+  buffer_append32(rows, (uint32_t)part_position);
+}
+
+/* Adds a record, which has padding, to a list of those that came out of order. */
+static inline void row_list_append(struct buffer *list, enum row_tag tag, struct span record) {
   buffer_append_byte(list, (uint8_t)tag);
   buffer_append32(list, (uint32_t)record.size);
   buffer_append_quickly(list, record);
 }
 
+_Noreturn void row_report_too_large(const char *input_name);
+
+static ALWAYS_INLINE void row_require_size(size_t size, const char *input_name) {
+  if (UNLIKELY(size > ROW_SIZE_LIMIT)) row_report_too_large(input_name);
+}
+
+/* ---- Reading ---- */
+
+/* Returns a row's body, with padding, and sets its tag. It is valid while the row and `scratch` are. */
+static ALWAYS_INLINE struct span row_body(enum row_layout layout, const struct row_format *format,
+                                          const struct row *row, struct buffer *scratch, enum row_tag *tag) {
+  *tag = TAG_IN_ORDER;
+  if (row_layout_has_sequence(layout)) {
+    const struct span body = layout == LAYOUT_COMPARED ? ties_body(row_payload(row)) : row_payload(row);
+    if (format->has_tag) *tag = (enum row_tag)body.bytes[0];
+    return span_after(body, format->has_tag);
+  }
+  const struct span line = {row->bytes + row->key_end, row->size - row->key_end};
+  if (layout != LAYOUT_KEYS_REVERSED) return line;
+  scratch->size = 0;
+  decode_inverted_text(buffer_reserve(scratch, line.size), (struct span){line.bytes, line.size - 1},
+                       format->terminator);
+  return (struct span){scratch->bytes, line.size - 1};
+}
+
 /* Removes the first record from a list that is not empty. */
-static inline struct span late_list_take(struct span *list, enum row_tag *tag) {
+static inline struct span row_list_take(struct span *list, enum row_tag *tag) {
   const size_t header_size = 1 + sizeof(uint32_t);
   const struct span record = {list->bytes + header_size, bytes_load32(list->bytes + 1)};
   *tag = (enum row_tag)list->bytes[0];
@@ -32,58 +158,12 @@ static inline struct span late_list_take(struct span *list, enum row_tag *tag) {
   return record;
 }
 
-/* Fills a key of size `*mark`, which ends at `end`, up to whole chunks. Returns the end of its sequence number. */
-static ALWAYS_INLINE uint8_t *row_pad_key(uint8_t *end, size_t *key_end, uint64_t sequence) {
-  const size_t padding = size_round_up(*key_end, OVC_CHUNK) - *key_end;
-  *key_end += padding;
-  bytes_store_big(end, 0);
-  row_store_sequence(end + padding, sequence);
-  return end + padding + ROW_SEQUENCE_SIZE;
-}
+/* Which part a whole row is. */
+size_t row_part(struct span row);
 
-/* Ends the key of a row that starts at `start`: appends its sequence number and its ties, but not their mark.
- * Returns the key's size. */
-static ALWAYS_INLINE size_t row_end_key(enum row_layout layout, struct buffer *rows, size_t start, uint64_t sequence,
-                                        struct span ties) {
-  size_t key_end = rows->size - start;
-  buffer_end_at(rows, row_pad_key(buffer_reserve(rows, 2 * sizeof(uint64_t)), &key_end, sequence));
-  if (layout == LAYOUT_COMPARED && ties.size > 0) buffer_append_quickly(rows, ties);
-  return key_end;
-}
+/* ---- For the engine's struct row_order, whose context is the row format ---- */
 
-static ALWAYS_INLINE void row_require_size(size_t size, const struct chunk *chunk) {
-  if (UNLIKELY(size > ROW_SIZE_LIMIT))
-    report_failure("%s: a record and its keys take more than the limit of 3.9 GiB (use fewer or shorter keys)",
-                   chunk->name);
-}
-
-/* The record of a row, or what stands in its place. That of LAYOUT_KEYS_REVERSED is still inverted. */
-static ALWAYS_INLINE struct span row_body(enum row_layout layout, const struct row *row) {
-  if (layout == LAYOUT_SEQUENCED) return row_payload(row);
-  if (layout == LAYOUT_COMPARED) return ties_body(row_payload(row));
-  return (struct span){row->bytes + row->key_end, row->size - row->key_end - (layout == LAYOUT_KEYS_REVERSED)};
-}
-
-/* The same, restored, and without its tag. It has padding, and is valid while the row and `scratch` are. */
-static ALWAYS_INLINE struct span row_record(const struct task *task, const struct row *row, struct buffer *scratch,
-                                            enum row_tag *tag) {
-  const struct span body = row_body(task->layout, row);
-  *tag = task_tags_rows(task) ? (enum row_tag)body.bytes[0] : TAG_IN_ORDER;
-  if (task->layout != LAYOUT_KEYS_REVERSED) return span_after(body, task_tags_rows(task));
-  scratch->size = 0;
-  decode_inverted_text(buffer_reserve(scratch, body.size), body, task_format(task, LEFT)->terminator);
-  return (struct span){scratch->bytes, body.size};
-}
-
-/* The record has padding. */
-static ALWAYS_INLINE void lane_write_record(struct lane *lane, struct span record, uint8_t terminator) {
-  uint8_t *const at = lane_reserve(lane, record.size + 1);
-  /* The buffer was last in the cache of the thread that wrote it out. */
-  __builtin_prefetch(at + KIB, 1);
-  __builtin_prefetch(at + KIB + CACHE_LINE, 1);
-  bytes_copy(at, record.bytes, record.size);
-  at[record.size] = terminator;
-  lane->at = at + record.size + 1;
-}
+void row_combine_states(const void *context, struct buffer *row, size_t payload_start, struct span later);
+void row_lower_to_group_start(uint8_t *bytes, size_t size);
 
 #endif

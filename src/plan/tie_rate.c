@@ -21,17 +21,17 @@ static bool insert(uint64_t *slots, uint64_t hash) {
   return is_new;
 }
 
-bool tie_rate_is_low(struct task *task) {
-  const struct ordering *const ordering = &task->orderings[LEFT];
-  if (task->layout != LAYOUT_COMPARED || !ordering->compares_lines || ordering->key_count == 0) return false;
+bool tie_rate_is_low(const struct plan *plan, struct inputs *inputs) {
+  const struct ordering *const ordering = &plan->orderings[LEFT];
+  if (plan->rows.layout != LAYOUT_COMPARED || !ordering->compares_lines || ordering->key_count == 0) return false;
   /* These compare a record only with a few others, and must not wait for input. */
-  if (task->merges || job_spec_check(task->spec)) return true;
-  if (task->spec->presorted_keys > 0) return false;
-  struct source *const source = inputs_look_at_model(&task->inputs, LEFT)->source;
+  if (plan->merges || job_spec_check(plan->spec)) return true;
+  if (plan->spec->presorted_keys > 0) return false;
+  struct record_source *const source = &inputs_look_at_model(inputs, LEFT)->source;
   struct scanner scanner;
-  scanner_start(&scanner, &source->dialect, span_first(source_peek(source, SAMPLED_BYTES), SAMPLED_BYTES));
+  scanner_start(&scanner, &source->dialect, span_first(source_peek(source->bytes, SAMPLED_BYTES), SAMPLED_BYTES));
   struct encoder encoder;
-  task_init_encoder(task, LEFT, &encoder);
+  plan_init_encoder(plan, LEFT, &encoder);
   struct sort_key key = {0};
   uint64_t *const slots = memory_allocate_zeroed(SLOTS, sizeof *slots);
   size_t count = 0;
@@ -43,7 +43,7 @@ bool tie_rate_is_low(struct task *task) {
   free(slots);
   sort_key_release(&key);
   encoder_release(&encoder);
-  const uint64_t expected = task->stats->expected_bytes;
+  const uint64_t expected = plan->expected_bytes;
   const double scale = (double)(expected ? expected : GIB) / (double)size_max(scanner.start, 1);
   return count >= FEWEST_RECORDS && 2 * (double)ties * scale <= AFFORDABLE_TIES * (double)count;
 }

@@ -6,6 +6,6 @@
 #include "plan/plan.h"
 
 /* Whether records with equal keys seem to be rare. False where it does not matter. */
-bool tie_rate_is_low(struct task *task);
+bool tie_rate_is_low(const struct plan *plan, struct inputs *inputs);
 
 #endif

@@ -7,12 +7,12 @@
 
 /* One thread's state. */
 struct reader {
-  struct feeder feeder;
+  struct input_scan scan;
   const struct budget *budget;
   struct chunk chunk;
   struct scanner scanner;
-  struct row_encoder maker;
-  size_t chunk_size;       /* that makes about one batch */
+  struct row_encoder encoder;
+  size_t chunk_size;     /* that makes about one batch */
   struct preagg *preagg; /* or NULL */
   bool counts_chunk;
   bool empties_preagg;
@@ -26,39 +26,38 @@ static size_t rows_capacity(const struct budget *budget) {
 
 static void *open_reader(void *context, const struct budget *budget, uint8_t *workspace) {
   struct reader *const reader = memory_allocate_private(sizeof *reader);
-  reader->feeder = *(const struct feeder *)context;
+  reader->scan = *(const struct input_scan *)context;
   reader->budget = budget;
   reader->chunk_size = budget->input_bytes;
-  if (reader->feeder.preagg_memory > 0)
-    reader->preagg = preagg_create(reader->feeder.preagg_memory, reader->feeder.exchange);
-  row_encoder_init(&reader->maker, reader->feeder.task, reader->feeder.part, &reader->chunk);
+  if (reader->scan.preagg_memory > 0) reader->preagg = preagg_create(reader->scan.preagg_memory, reader->scan.exchange);
+  row_encoder_init(&reader->encoder, reader->scan.job, reader->scan.part, &reader->chunk);
   if (workspace) {
     const size_t rows_size = size_round_up(rows_capacity(budget) + BYTES_PADDING, CACHE_LINE);
-    reader->maker.rows = buffer_borrow(workspace, rows_size);
+    reader->encoder.rows = buffer_borrow(workspace, rows_size);
     reader->chunk.storage = buffer_borrow(workspace + rows_size, budget->front_end_bytes - rows_size);
     reader->chunk.usual_size = budget->input_bytes;
   }
-  scanner_start(&reader->scanner, task_format(reader->feeder.task, LEFT), span_of_string(""));
+  scanner_start(&reader->scanner, plan_dialect(reader->scan.job->plan, LEFT), span_of_string(""));
   return reader;
 }
 
 static void close_reader(void *context) {
   struct reader *const reader = context;
-  row_encoder_release(&reader->maker);
+  row_encoder_release(&reader->encoder);
   if (reader->preagg) preagg_destroy(reader->preagg);
   buffer_release(&reader->chunk.storage);
   free(reader);
 }
 
 static bool next_chunk(struct reader *reader) {
-  const struct feeder *const feeder = &reader->feeder;
+  const struct input_scan *const scan = &reader->scan;
   reader->counts_chunk = reader->preagg && preagg_wants_chunk(reader->preagg);
   const size_t size = size_min(
-      reader->chunk_size,
-      reader->counts_chunk ? INPUT_SCAN_CACHED_CHUNK
-                           : budget_input_bytes_after(reader->budget, feeder->segments ? 0 : reader->chunk.position));
-  if (!(feeder->segments ? segments_next(feeder->segments, &reader->chunk, size)
-                         : chunk_reader_next(feeder->input, &reader->chunk, size)))
+      reader->chunk_size, reader->counts_chunk
+                              ? INPUT_SCAN_CACHED_CHUNK
+                              : budget_input_bytes_after(reader->budget, scan->segments ? 0 : reader->chunk.position));
+  if (!(scan->segments ? segments_next(scan->segments, &reader->chunk, size)
+                       : chunk_reader_next(scan->input, &reader->chunk, size)))
     return false;
   scanner_start(&reader->scanner, &reader->chunk.dialect, reader->chunk.text);
   return true;
@@ -87,7 +86,7 @@ static size_t add_lines(struct reader *reader, struct batch *batch) {
   return batch->count;
 }
 
-static void vector_from_chunk(struct reader *reader, struct record_vector *group, size_t most) {
+static void vector_from_chunk(struct reader *reader, struct record_vector *vector, size_t most) {
   struct scanner *const scanner = &reader->scanner;
   const uint8_t *const text = scanner->text.bytes;
   const uint64_t sequence = reader->chunk.position + 1;
@@ -97,32 +96,32 @@ static void vector_from_chunk(struct reader *reader, struct record_vector *group
     const uint32_t *const ends = scanner->ends + scanner->next;
     size_t start = scanner->start;
     for (size_t i = 0; i < taken; start = ends[i++] + (size_t)1) {
-      group->records[count] = (struct span){text + start, ends[i] - start};
-      group->sequences[count] = sequence + start;
-      count += LIKELY(ends[i] - start > 1) || !scanner_skips(scanner, group->records[count]);
+      vector->records[count] = (struct span){text + start, ends[i] - start};
+      vector->sequences[count] = sequence + start;
+      count += LIKELY(ends[i] - start > 1) || !scanner_skips(scanner, vector->records[count]);
     }
     scanner->start = start;
     scanner->next += taken;
   }
-  group->count = count;
-  group->floor = text;
+  vector->count = count;
+  vector->floor = text;
 }
 
-static void vector_from_preagg(struct reader *reader, struct record_vector *group, size_t most) {
-  group->floor = preagg_floor(reader->preagg);
-  for (group->count = 0; group->count < most && reader->empties_preagg;) {
+static void vector_from_preagg(struct reader *reader, struct record_vector *vector, size_t most) {
+  vector->floor = preagg_floor(reader->preagg);
+  for (vector->count = 0; vector->count < most && reader->empties_preagg;) {
     const struct preagg_entry *const preagg_entry = preagg_take(reader->preagg);
     reader->empties_preagg = preagg_entry != NULL;
     if (!preagg_entry) break;
-    group->records[group->count] = preagg_entry_record(preagg_entry);
-    group->sequences[group->count] = preagg_entry->sequence;
-    group->copies[group->count++] = preagg_entry->copies;
+    vector->records[vector->count] = preagg_entry_record(preagg_entry);
+    vector->sequences[vector->count] = preagg_entry->sequence;
+    vector->copies[vector->count++] = preagg_entry->copies;
   }
 }
 
 /* Returns how many records it took. */
 static size_t add_rows(struct reader *reader, struct batch *batch, bool from_preagg) {
-  struct buffer *const rows = &reader->maker.rows;
+  struct buffer *const rows = &reader->encoder.rows;
   const size_t capacity = rows_capacity(reader->budget);
   const size_t most_bytes = capacity - capacity / 16;
   buffer_reset(rows, capacity);
@@ -130,12 +129,12 @@ static size_t add_rows(struct reader *reader, struct batch *batch, bool from_pre
   batch->has_preambles = true;
   batch->has_copies = from_preagg;
   size_t taken = 0;
-  for (size_t room; rows->size < most_bytes && (room = row_encoder_room(&reader->maker, batch)) > 0;) {
-    struct record_vector group;
-    (from_preagg ? vector_from_preagg : vector_from_chunk)(reader, &group, room);
-    if (group.count == 0) break;
-    row_encoder_add(&reader->maker, &group, batch);
-    taken += group.count;
+  for (size_t room; rows->size < most_bytes && (room = row_encoder_room(&reader->encoder, batch)) > 0;) {
+    struct record_vector vector;
+    (from_preagg ? vector_from_preagg : vector_from_chunk)(reader, &vector, room);
+    if (vector.count == 0) break;
+    row_encoder_add(&reader->encoder, &vector, batch);
+    taken += vector.count;
   }
   batch->base = rows->bytes;
   batch->bytes = rows->size - batch->count * batch_preamble_size(batch);
@@ -147,8 +146,8 @@ static void fit_chunk_size(struct reader *reader, const struct batch *batch, siz
   const struct budget *const budget = reader->budget;
   if (text_size < budget->input_bytes / 64) return;
   double load = (double)batch->count / (double)batch->capacity;
-  if (batch->has_preambles && (double)reader->maker.rows.size > load * (double)budget->row_bytes)
-    load = (double)reader->maker.rows.size / (double)budget->row_bytes;
+  if (batch->has_preambles && (double)reader->encoder.rows.size > load * (double)budget->row_bytes)
+    load = (double)reader->encoder.rows.size / (double)budget->row_bytes;
   const double fitting = 0.9 * (double)text_size;
   reader->chunk_size = fitting >= load * (double)budget->input_bytes
                            ? budget->input_bytes
@@ -157,17 +156,17 @@ static void fit_chunk_size(struct reader *reader, const struct batch *batch, siz
 
 /* Returns false once the chunk has no more records. The batch may stay empty. */
 static bool take_from_chunk(struct reader *reader, struct batch *batch) {
-  struct task *const task = reader->feeder.task;
+  struct job *const job = reader->scan.job;
   const size_t start = reader->scanner.start;
   size_t taken = 0;
   if (reader->counts_chunk) {
     reader->empties_preagg = !preagg_count(reader->preagg, &reader->scanner, reader->chunk.position + 1, &taken);
     reader->counts_chunk = !reader->empties_preagg;
   } else {
-    taken = task->layout == LAYOUT_LINE ? add_lines(reader, batch) : add_rows(reader, batch, false);
+    taken = job->plan->rows.layout == LAYOUT_LINE ? add_lines(reader, batch) : add_rows(reader, batch, false);
     fit_chunk_size(reader, batch, reader->scanner.start - start);
   }
-  task->stats->records_in += taken;
+  job->counters->records_in += taken;
   return taken > 0 || reader->empties_preagg;
 }
 
@@ -186,9 +185,9 @@ static bool fill_batch(void *context, struct batch *batch) {
   return true;
 }
 
-static void finish_reading(void *context) { finding_fail_if_found(&((struct feeder *)context)->task->fault); }
+static void finish_reading(void *context) { finding_fail_if_found(&((struct input_scan *)context)->job->fault); }
 
-struct row_source feeder_source(struct feeder *feeder) {
+struct row_source input_scan_source(struct input_scan *scan) {
   return (struct row_source){open_reader,    fill_batch, close_reader,
-                             finish_reading, feeder,     feeder->task->stats->expected_bytes};
+                             finish_reading, scan,       scan->job->plan->expected_bytes};
 }

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_SCAN_INPUT_SCAN_H
 #define OVCSORT_SCAN_INPUT_SCAN_H
 
-#include "plan/plan.h"
+#include "plan/job.h"
 #include "scan/exchange.h"
 #include "scan/range_partition.h"
 #include "scan/segments.h"
@@ -11,15 +11,15 @@
 /* What is only counted or dropped is not sorted, and is best read in pieces that stay in cache. */
 #define INPUT_SCAN_CACHED_CHUNK (256 * KIB)
 
-struct feeder {
-  struct task *task;
+struct input_scan {
+  struct job *job;
   struct chunk_reader *input;
-  const struct range_partition *part;   /* if not NULL, an aggregation takes only its records */
-  size_t preagg_memory;     /* for each thread; 0 if identical records are not to be counted */
-  struct exchange *exchange; /* if not NULL, the threads share that counting through it */
-  struct segments *segments; /* if not NULL, chunks come through it */
+  const struct range_partition *part; /* if not NULL, an aggregation takes only its records */
+  size_t preagg_memory;               /* for each thread; 0 if identical records are not to be counted */
+  struct exchange *exchange;          /* if not NULL, the threads share that counting through it */
+  struct segments *segments;          /* if not NULL, chunks come through it */
 };
 
-struct row_source feeder_source(struct feeder *feeder);
+struct row_source input_scan_source(struct input_scan *scan);
 
 #endif

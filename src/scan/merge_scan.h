@@ -3,12 +3,13 @@
 #ifndef OVCSORT_SCAN_MERGE_SCAN_H
 #define OVCSORT_SCAN_MERGE_SCAN_H
 
-#include "plan/plan.h"
+#include "plan/job.h"
 #include "scan/range_partition.h"
+#include "sort/budget.h"
 
 /* `part` is NULL for all of the inputs. */
-struct merge_scan *merge_scan_create(struct task *task, const struct budget *budget, struct range_partition *part,
-                                         struct run_list *runs);
-void merge_scan_destroy(struct merge_scan *inputs);
+struct merge_scan *merge_scan_create(struct job *job, const struct budget *budget, struct range_partition *part,
+                                     struct run_list *runs);
+void merge_scan_destroy(struct merge_scan *scan);
 
 #endif

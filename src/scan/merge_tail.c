@@ -1,12 +1,12 @@
 #include "scan/merge_tail.h"
 
-/* Groups, joins and parts look at keys, and reading a CSV cell or a date may find a fault. */
-void merge_tail_init(struct merge_tail *tail, const struct task *task) {
-  *tail = (struct merge_tail){.is_possible = task->operation == OPERATION_WRITE && task->spec->part.count == 0 &&
-                                             !task_format(task, LEFT)->csv &&
-                                             !ordering_has_flag(&task->orderings[LEFT], KEY_DATE),
+/* Other operators and --part look at keys, and a record that is not read would not be found faulty. */
+void merge_tail_init(struct merge_tail *tail, const struct job *job) {
+  const struct plan *const plan = job->plan;
+  *tail = (struct merge_tail){.is_possible =
+                                  needs_every_record(&plan->needs) && plan->spec->part.count == 0 && !plan->can_fail,
                               .monitor = MONITOR_INITIALIZER,
-                              .inputs_left = task->inputs.count};
+                              .inputs_left = job->inputs->count};
 }
 
 void merge_tail_release(struct merge_tail *tail) { sort_key_release(&tail->greatest); }

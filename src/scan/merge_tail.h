@@ -4,7 +4,7 @@
 #define OVCSORT_SCAN_MERGE_TAIL_H
 
 #include "key/sort_key.h"
-#include "plan/plan.h"
+#include "plan/job.h"
 
 struct merge_tail {
   bool is_possible; /* keys serve only to put the records in order */
@@ -14,7 +14,7 @@ struct merge_tail {
   bool has_key;
 };
 
-void merge_tail_init(struct merge_tail *tail, const struct task *task);
+void merge_tail_init(struct merge_tail *tail, const struct job *job);
 void merge_tail_release(struct merge_tail *tail);
 
 /* Once for each input. `greatest` is its greatest key, which may be exchanged for another; or NULL if it was empty. */

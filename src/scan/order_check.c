@@ -25,7 +25,7 @@ static ALWAYS_INLINE bool take_comparison(const struct order_check *check, struc
 
 /* Whole lines in the order of their bytes need no keys. Returns the last one in order. */
 static struct span inspect_lines(const struct order_check *check, struct scanner *scanner, struct inspection *found) {
-  const int direction = check->task->orderings[LEFT].reverses_lines ? -1 : 1;
+  const int direction = check->job->plan->orderings[LEFT].reverses_lines ? -1 : 1;
   struct span last = found->first_record;
   for (struct span record;
        scanner_next(scanner, &record) && take_comparison(check, found, record, direction * bytes_compare(last, record));
@@ -38,10 +38,10 @@ static struct span inspect_lines(const struct order_check *check, struct scanner
 static bool encode(const struct order_check *check, struct encoder *encoder, const struct chunk *chunk,
                    struct span record, struct sort_key *key) {
   sort_key_encode(key, encoder, record, check->key_count);
-  if (LIKELY(!encoder->trouble)) return true;
-  const bool is_fault = encoder->trouble != CELL_OTHER;
-  if (is_fault) cell_trouble_note(check->task, encoder, chunk, record);
-  encoder->trouble = CELL_VALUE;
+  if (LIKELY(!encoder->unread.worst)) return true;
+  const bool is_fault = encoder->unread.worst != CELL_OTHER;
+  if (is_fault) parse_errors_note_keys(check->job, encoder, chunk, record);
+  encoder->unread = (struct unread_cells){0};
   return !is_fault;
 }
 
@@ -81,8 +81,8 @@ struct chunk_summary order_check_chunk(struct order_check *check, struct encoder
     check->has_last = true;
     check->last_file = chunk->file;
   }
-  if (found.disorder.bytes) check->report(check->task, chunk, found.disorder);
-  if (found.has_fault) finding_fail_if_found(&check->task->fault);
+  if (found.disorder.bytes) check->report(check->job, chunk, found.disorder);
+  if (found.has_fault) finding_fail_if_found(&check->job->fault);
   ticket_lock_leave(&check->turns);
   sort_key_release(&found.first);
   sort_key_release(&found.last);
@@ -95,8 +95,8 @@ struct whole_check {
   size_t chunk_size;
 };
 
-static void report_disorder(struct task *task, const struct chunk *chunk, struct span record) {
-  if (task->spec->mode == MODE_CHECK)
+static void report_disorder(struct job *job, const struct chunk *chunk, struct span record) {
+  if (job->plan->spec->mode == MODE_CHECK)
     report_verbatim(memory_format("%s:%" PRIu64 ": disorder: ", chunk->name, chunk_line_of(chunk, record.bytes)),
                     record, chunk->dialect.terminator);
   _exit(STATUS_DISORDER); /* Other threads may be waiting for input that never comes. */
@@ -105,27 +105,27 @@ static void report_disorder(struct task *task, const struct chunk *chunk, struct
 static void check_chunks(void *context, size_t thread) {
   (void)thread;
   struct whole_check *const whole = context;
-  struct task *const task = whole->check.task;
+  struct job *const job = whole->check.job;
   struct encoder encoder;
   struct chunk chunk = {0};
-  task_init_encoder(task, LEFT, &encoder);
+  plan_init_encoder(job->plan, LEFT, &encoder);
   while (chunk_reader_next(&whole->input, &chunk, whole->chunk_size))
-    task->stats->records_in += order_check_chunk(&whole->check, &encoder, &chunk).records;
+    job->counters->records_in += order_check_chunk(&whole->check, &encoder, &chunk).records;
   buffer_release(&chunk.storage);
   encoder_release(&encoder);
 }
 
-void order_check_input(struct task *task, size_t threads, size_t chunk_size) {
-  struct whole_check whole = {.check = {.task = task,
+void order_check_input(struct job *job, size_t threads, size_t chunk_size) {
+  struct whole_check whole = {.check = {.job = job,
                                         .key_count = WHOLE_ORDER,
-                                        .is_strict = task->spec->unique,
+                                        .is_strict = job->plan->spec->unique,
                                         .report = report_disorder,
                                         .turns = TICKET_LOCK_INITIALIZER},
                               .chunk_size = chunk_size};
-  const struct chunk_reader_setup plan = task_input_plan(task, 0, task->inputs.count);
-  chunk_reader_init(&whole.input, &plan);
+  const struct chunk_reader_setup setup = job_reader_setup(job, 0, job->inputs->count);
+  chunk_reader_init(&whole.input, &setup);
   thread_group_run(threads, check_chunks, &whole);
-  finding_fail_if_found(&task->fault);
+  finding_fail_if_found(&job->fault);
   chunk_reader_release(&whole.input);
   sort_key_release(&whole.check.last);
 }

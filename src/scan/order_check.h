@@ -4,15 +4,15 @@
 #define OVCSORT_SCAN_ORDER_CHECK_H
 
 #include "key/sort_key.h"
-#include "plan/plan.h"
+#include "plan/job.h"
 
 struct order_check {
-  struct task *task;
+  struct job *job;
   size_t key_count; /* as for sort_key_encode */
   bool is_strict;   /* equal keys are a disorder too */
   bool is_per_file; /* each file starts anew */
   /* Must not return. */
-  void (*report)(struct task *task, const struct chunk *chunk, struct span record);
+  void (*report)(struct job *job, const struct chunk *chunk, struct span record);
 
   struct ticket_lock turns; /* guards the rest, which starts as zero */
   struct sort_key last;
@@ -29,6 +29,6 @@ struct chunk_summary {
 struct chunk_summary order_check_chunk(struct order_check *check, struct encoder *encoder, const struct chunk *chunk);
 
 /* Does -c or -C. Returns only if the input is in order. */
-void order_check_input(struct task *task, size_t threads, size_t chunk_size);
+void order_check_input(struct job *job, size_t threads, size_t chunk_size);
 
 #endif

@@ -1,25 +1,19 @@
-/* What the user is told of cells that cannot be read as numbers or dates. */
+/* What the user is told of cells that cannot be read as values. */
 #ifndef OVCSORT_SCAN_PARSE_ERRORS_H
 #define OVCSORT_SCAN_PARSE_ERRORS_H
 
-#include "plan/plan.h"
+#include "plan/job.h"
 
-struct troubled_cell {
-  const struct chunk *chunk;
-  struct span record;
-  size_t field;
-  struct span text;
-  enum cell_result result;
-  const struct notation *notation;
-};
+/* Call when the encoder has unread cells in a record of the chunk. Counts them or makes one the job's fault, and clears
+ * them. */
+void parse_errors_note_keys(struct job *job, struct encoder *encoder, const struct chunk *chunk, struct span record);
 
-/* Notes the cell as the task's fault. */
-void cell_trouble_note_fault(struct task *task, const struct troubled_cell *cell);
+/* Appends the aggregation's state for a record of the chunk, which the encoder has split. A value that cannot be read
+ * becomes the job's fault. */
+void parse_errors_append_state(struct job *job, struct encoder *encoder, const struct chunk *chunk, struct span record,
+                               uint64_t sequence, struct buffer *out);
 
-/* Call when the encoder has had trouble with a record of the chunk. Notes that as a fault or as odd cells. */
-void cell_trouble_note(struct task *task, struct encoder *encoder, const struct chunk *chunk, struct span record);
-
-/* One warning for all odd cells, if there were any. */
-void cell_trouble_warn(const struct task *task);
+/* Gives one warning for all unread cells, if there were any. */
+void parse_errors_warn(const struct job *job);
 
 #endif

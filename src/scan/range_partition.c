@@ -38,12 +38,12 @@ struct range_partition {
   struct block_span *blocks; /* by file */
 };
 
-static struct index read_index(struct task *task, size_t number) {
-  const struct input_file *const file = inputs_look(&task->inputs, number);
+static struct index read_index(struct job *job, size_t number) {
+  const struct input_file *const file = inputs_look(job->inputs, number);
   if (!file->reader || !ovcfile_reader_can_seek(file->reader) || strcmp(file->name, "-") == 0)
     report_failure("--part needs the names of sorted files, and '%s' is none (write one with -o NAME.ovc)", file->name);
   const struct index index = ovcfile_reader_read_index(file->reader);
-  inputs_put_down(&task->inputs, number);
+  inputs_put_down(job->inputs, number);
   return index;
 }
 
@@ -86,7 +86,8 @@ static bool has_reached(const struct bound *bound, const struct sort_key *key) {
   return bound->kind == AT_KEY ? sort_key_compare(key, &bound->key) >= 0 : bound->kind == BEFORE_ALL;
 }
 
-static struct block_span find_blocks(const struct range_partition *part, const struct index *index, struct encoder *encoder) {
+static struct block_span find_blocks(const struct range_partition *part, const struct index *index,
+                                     struct encoder *encoder) {
   struct block_span blocks = {0, UINT64_MAX};
   struct sort_key key = {0};
   for (size_t i = 0; i < index->count && blocks.last == UINT64_MAX; i++) {
@@ -98,35 +99,35 @@ static struct block_span find_blocks(const struct range_partition *part, const s
   return blocks;
 }
 
-static void find_bounds(struct task *task, struct range_partition *part, struct encoder *encoders) {
-  const struct share *const share = &task->spec->part;
+static void find_bounds(struct job *job, struct range_partition *part, struct encoder *encoders) {
+  const struct share *const share = &job->plan->spec->part;
   struct samples samples = {0};
-  for (size_t file = 0; file < task->inputs.count; file++) {
-    struct index index = read_index(task, file);
-    take_samples(&samples, &index, &encoders[inputs_side(&task->inputs, file)],
-                 size_max(LEAST_SAMPLES, SAMPLES_PER_PART * share->count) / task->inputs.count + 1, file);
+  for (size_t file = 0; file < job->inputs->count; file++) {
+    struct index index = read_index(job, file);
+    take_samples(&samples, &index, &encoders[inputs_side(job->inputs, file)],
+                 size_max(LEAST_SAMPLES, SAMPLES_PER_PART * share->count) / job->inputs->count + 1, file);
     index_release(&index);
   }
   if (samples.count > 0) qsort(samples.items, samples.count, sizeof *samples.items, compare_samples);
   /* How many records the parts before would write is not known, so under a limit the first part is everything. */
-  const size_t count = task->spec->limit == NO_LIMIT ? share->count : 1;
+  const size_t count = job->plan->spec->limit == NO_LIMIT ? share->count : 1;
   part->low = find_bound(&samples, share->number - 1, count);
   part->high = find_bound(&samples, share->number, count);
   for (size_t i = 0; i < samples.count; i++) sort_key_release(&samples.items[i].key);
   free(samples.items);
 }
 
-struct range_partition *range_partition_create(struct task *task) {
+struct range_partition *range_partition_create(struct job *job) {
   struct range_partition *const part = memory_allocate(sizeof *part);
   struct encoder encoders[SIDES] = {{0}};
-  for (size_t side = 0; side < inputs_side_count(&task->inputs); side++)
-    task_init_encoder(task, (enum side)side, &encoders[side]);
-  part->inputs = &task->inputs;
-  find_bounds(task, part, encoders);
-  part->blocks = memory_resize(NULL, task->inputs.count, sizeof *part->blocks);
-  for (size_t file = 0; file < task->inputs.count; file++) {
-    struct index index = read_index(task, file);
-    part->blocks[file] = find_blocks(part, &index, &encoders[inputs_side(&task->inputs, file)]);
+  for (size_t side = 0; side < job->plan->side_count; side++)
+    plan_init_encoder(job->plan, (enum side)side, &encoders[side]);
+  part->inputs = job->inputs;
+  find_bounds(job, part, encoders);
+  part->blocks = memory_resize(NULL, job->inputs->count, sizeof *part->blocks);
+  for (size_t file = 0; file < job->inputs->count; file++) {
+    struct index index = read_index(job, file);
+    part->blocks[file] = find_blocks(part, &index, &encoders[inputs_side(job->inputs, file)]);
     index_release(&index);
   }
   for (size_t side = 0; side < SIDES; side++) encoder_release(&encoders[side]);
@@ -140,14 +141,18 @@ void range_partition_destroy(struct range_partition *part) {
   free(part);
 }
 
-bool range_partition_has_started(const struct range_partition *part, const struct sort_key *key) { return has_reached(&part->low, key); }
-bool range_partition_has_ended(const struct range_partition *part, const struct sort_key *key) { return has_reached(&part->high, key); }
+bool range_partition_has_started(const struct range_partition *part, const struct sort_key *key) {
+  return has_reached(&part->low, key);
+}
+bool range_partition_has_ended(const struct range_partition *part, const struct sort_key *key) {
+  return has_reached(&part->high, key);
+}
 
-struct source *range_partition_open(void *context, size_t number) {
+struct record_source range_partition_open(void *context, size_t number) {
   const struct range_partition *const part = context;
-  const struct input_file *const file = inputs_look(part->inputs, number);
+  struct input_file *const file = inputs_look(part->inputs, number);
   if (!file->reader) report_failure("'%s' has changed while it was read", file->name);
   ovcfile_reader_select(file->reader, part->blocks[number].first, part->blocks[number].last);
-  file->source->line = 0;
+  file->source.line = 0;
   return inputs_open(part->inputs, number);
 }

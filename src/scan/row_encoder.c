@@ -1,227 +1,198 @@
 #include "scan/row_encoder.h"
 
-#include "agg/aggregate.h"
-#include "plan/row_layout.h"
 #include "scan/parse_errors.h"
 
-void row_encoder_init(struct row_encoder *maker, struct task *task, const struct range_partition *part, const struct chunk *chunk) {
-  *maker = (struct row_encoder){.task = task, .part = part, .chunk = chunk};
-  for (size_t side = 0; side < inputs_side_count(&task->inputs); side++) {
-    task_init_encoder(task, (enum side)side, &maker->encoders[side]);
-    batch_encoder_init(&maker->quick[side], &task->orderings[side], task_format(task, (enum side)side));
+void row_encoder_init(struct row_encoder *self, struct job *job, const struct range_partition *part,
+                      const struct chunk *chunk) {
+  *self = (struct row_encoder){.job = job, .part = part, .chunk = chunk};
+  for (size_t side = 0; side < job->plan->side_count; side++) {
+    plan_init_encoder(job->plan, (enum side)side, &self->encoders[side]);
+    batch_encoder_init(&self->batch_encoders[side], &self->encoders[side]);
   }
 }
 
-void row_encoder_release(struct row_encoder *maker) {
+void row_encoder_release(struct row_encoder *self) {
   for (size_t side = 0; side < SIDES; side++) {
-    encoder_release(&maker->encoders[side]);
-    batch_encoder_release(&maker->quick[side]);
+    encoder_release(&self->encoders[side]);
+    batch_encoder_release(&self->batch_encoders[side]);
   }
-  buffer_release(&maker->rows);
-  buffer_release(&maker->ties);
-  sort_key_release(&maker->key);
+  buffer_release(&self->rows);
+  buffer_release(&self->ties);
+  buffer_release(&self->state);
+  sort_key_release(&self->key);
 }
 
-size_t row_encoder_room(const struct row_encoder *maker, const struct batch *batch) {
-  return size_min((batch->capacity - batch->count) / task_rows_per_record(maker->task), RECORD_VECTOR_LENGTH);
+size_t row_encoder_room(const struct row_encoder *self, const struct batch *batch) {
+  return size_min((batch->capacity - batch->count) / plan_rows_per_record(self->job->plan), RECORD_VECTOR_LENGTH);
 }
 
-static ALWAYS_INLINE bool has_sequence(enum row_layout layout) {
-  return layout == LAYOUT_SEQUENCED || layout == LAYOUT_COMPARED;
-}
+static ALWAYS_INLINE enum row_tag tag_of(enum side side) { return side == RIGHT ? TAG_RIGHT : TAG_IN_ORDER; }
 
-/* Fills in what stands before the row, and its entry. */
-static ALWAYS_INLINE void describe_row(uint8_t *base, size_t start, size_t end, size_t key_end, enum row_layout layout,
-                                       struct batch_entry *entry) {
-  const struct row_preamble preamble = {(uint32_t)(end - start), (uint32_t)key_end};
+/* Fills in the preamble and the entry of the row from `start` to `end`. */
+static ALWAYS_INLINE void describe_row(uint8_t *base, size_t start, size_t end, size_t keys_size,
+                                       enum row_layout layout, struct batch_entry *entry) {
+  const struct row_preamble preamble = {(uint32_t)(end - start), (uint32_t)row_key_end(layout, keys_size)};
   memcpy(base + start - sizeof preamble, &preamble, sizeof preamble);
   entry->offset = (uint32_t)start;
-  entry->sort_size = has_sequence(layout) ? preamble.key_end : preamble.size;
+  entry->sort_size = row_layout_has_sequence(layout) ? preamble.key_end : preamble.size;
 }
 
-static size_t begin_row(struct buffer *rows, const struct batch *batch, uint64_t copies) {
-  bytes_store_little(buffer_reserve(rows, batch_preamble_size(batch)), copies);
-  return rows->size += batch_preamble_size(batch);
+/* Returns where the row starts. */
+static size_t begin_row(struct row_encoder *self, const struct batch *batch, uint64_t copies) {
+  bytes_store_little(buffer_reserve(&self->rows, batch_preamble_size(batch)), copies);
+  return self->rows.size += batch_preamble_size(batch);
 }
 
-static void end_row(struct row_encoder *maker, struct batch *batch, size_t start, size_t key_end) {
-  row_require_size(maker->rows.size, maker->chunk);
-  describe_row(maker->rows.bytes, start, maker->rows.size, key_end, maker->task->layout, &batch->entries[batch->count++]);
+/* Appends the tail to a row that has its keys, and returns their size. */
+static size_t append_tail(struct row_encoder *self, size_t start, struct row_tail tail) {
+  const struct row_format *const format = &self->job->plan->rows;
+  const size_t keys_size = self->rows.size - start;
+  tail.ties = buffer_span(&self->ties);
+  uint8_t *const at = buffer_reserve(&self->rows, tail.ties.size + tail.body.size + ROW_TAIL_OVERHEAD);
+  buffer_end_at(&self->rows, row_write_tail(format->layout, format, at, keys_size, tail));
+  return keys_size;
 }
 
-static struct encoded add_keys(struct row_encoder *maker, enum side side, struct span record) {
-  struct encoder *const encoder = &maker->encoders[side];
-  const struct encoded out = {&maker->rows, &maker->ties};
-  maker->ties.size = 0;
-  batch_encoder_fall_back(&maker->quick[side], encoder, record, out);
-  if (UNLIKELY(encoder->trouble)) cell_trouble_note(maker->task, encoder, maker->chunk, record);
-  return out;
+static void end_row(struct row_encoder *self, struct batch *batch, size_t start, size_t keys_size) {
+  row_require_size(self->rows.size, self->chunk->name);
+  describe_row(self->rows.bytes, start, self->rows.size, keys_size, self->job->plan->rows.layout,
+               &batch->entries[batch->count++]);
 }
 
-/* Adds to a row that has its keys. */
-static void finish_record(struct row_encoder *maker, enum side side, struct batch *batch, size_t start,
-                          struct span record, uint64_t sequence) {
-  const struct task *const task = maker->task;
-  const enum row_layout layout = task->layout;
-  struct buffer *const rows = &maker->rows;
-  size_t key_end = rows->size - start;
-  const bool line_is_key =
-      layout == LAYOUT_KEYS_REVERSED || (layout == LAYOUT_COMPARED && task->orderings[side].compares_lines);
-  if (line_is_key) encoder_add_line(&maker->encoders[side], record, (struct encoded){rows, &maker->ties});
-  if (has_sequence(layout)) {
-    key_end = row_end_key(layout, rows, start, sequence, buffer_span(&maker->ties));
-    if (layout == LAYOUT_COMPARED) buffer_append_byte(rows, line_is_key ? TIE_END_WITH_LINE : TIE_END);
-    if (task->operation == OPERATION_JOIN) buffer_append_byte(rows, side == RIGHT ? TAG_RIGHT : TAG_IN_ORDER);
-  }
-  if (!line_is_key) buffer_append_quickly(rows, record);
-  end_row(maker, batch, start, key_end);
+static struct encoded output_of(struct row_encoder *self) { return (struct encoded){&self->rows, &self->ties}; }
+
+/* The slow way to a record's keys. */
+static void add_keys(struct row_encoder *self, enum side side, struct span record) {
+  struct encoder *const encoder = &self->encoders[side];
+  self->ties.size = 0;
+  batch_encoder_fall_back(&self->batch_encoders[side], encoder, record, output_of(self));
+  if (UNLIKELY(encoder->unread.count > 0)) parse_errors_note_keys(self->job, encoder, self->chunk, record);
 }
 
-/* What the loop below keeps in registers. */
-struct quick_rows {
-  uint8_t *base;
-  size_t size;
-  struct batch_entry *entry;
-  uint64_t cutoff; /* the first bytes of the last row that is needed */
-};
-
-/* Completes a row whose keys end at `at`, and returns the row's end. */
-static ALWAYS_INLINE uint8_t *finish_quickly(enum row_layout layout, const struct task *task, enum side side,
-                                             const uint8_t *start, uint8_t *at, struct span record, uint64_t sequence,
-                                             size_t *key_end) {
-  *key_end = (size_t)(at - start);
-  if (layout == LAYOUT_KEYS_REVERSED) {
-    uint8_t *const end = encode_text_without(at, record, task_format(task, LEFT)->terminator);
-    encoding_invert(at, end);
-    return end;
-  }
-  const bool line_is_tie = layout == LAYOUT_COMPARED && task->orderings[LEFT].compares_lines;
-  if (has_sequence(layout)) {
-    at = row_pad_key(at, key_end, sequence);
-    if (line_is_tie) return ties_write_line(at, record, task->orderings[LEFT].reverses_lines);
-    if (layout == LAYOUT_COMPARED) *at++ = TIE_END;
-    *at = side == RIGHT ? TAG_RIGHT : TAG_IN_ORDER;
-    at += task->operation == OPERATION_JOIN;
-  }
-  bytes_copy(at, record.bytes, record.size);
-  return at + record.size;
-}
-
-/* Adds records from `first` on for as long as they suit the quick keys. Returns the first that does not. */
-static ALWAYS_INLINE size_t add_quickly(struct row_encoder *maker, enum row_layout layout, enum side side,
-                                        const struct record_vector *group, size_t first, struct batch *batch) {
-  enum { MOST_OVERHEAD = 48 };
-  const struct batch_encoder quick = maker->quick[side];
+/* Adds records from `first` on for as long as they suit the batch encoder. Returns the first that does not. All that
+ * the loop needs is copied, so that it stays in registers. */
+static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layout layout, enum side side,
+                                        const struct record_vector *vector, size_t first, struct batch *batch) {
+  const struct batch_encoder keys = self->batch_encoders[side];
+  const struct row_format *const format = &self->job->plan->rows;
   const size_t preamble = batch_preamble_size(batch);
-  const size_t text_size = (size_t)(span_end(group->records[group->count - 1]) - group->records[first].bytes);
-  (void)buffer_reserve(&maker->rows, batch_encoder_bound(&quick, text_size) + text_size +
-                                         RECORD_VECTOR_LENGTH * (quick.fixed_bytes + MOST_OVERHEAD));
-  struct quick_rows rows = {maker->rows.bytes, maker->rows.size, batch->entries + batch->count, batch->cutoff};
+  const size_t text_size = (size_t)(span_end(vector->records[vector->count - 1]) - vector->records[first].bytes);
+  (void)buffer_reserve(&self->rows, batch_encoder_bound(&keys, text_size) + text_size +
+                                        RECORD_VECTOR_LENGTH * (keys.fixed_bytes + preamble + ROW_TAIL_OVERHEAD));
+  uint8_t *const base = self->rows.bytes;
+  const uint64_t cutoff = batch->cutoff;
+  size_t size = self->rows.size;
+  struct batch_entry *entry = batch->entries + batch->count;
   size_t i = first;
-  for (; i < group->count; i++) {
-    const struct span record = group->records[i];
-    const size_t start = rows.size + preamble;
-    uint8_t *const keys_end = batch_encoder_write(&quick, i, record.bytes, rows.base + start);
+  for (; i < vector->count; i++) {
+    const struct span record = vector->records[i];
+    const size_t start = size + preamble;
+    uint8_t *const keys_end = batch_encoder_write(&keys, i, record.bytes, base + start);
     if (UNLIKELY(!keys_end)) break;
-    if (rows.cutoff != UINT64_MAX &&
-        bytes_load_leading(rows.base + start, size_min((size_t)(keys_end - rows.base) - start, 7)) > rows.cutoff)
-      continue;
-    if (preamble > sizeof(struct row_preamble)) bytes_store_little(rows.base + rows.size, group->copies[i]);
-    size_t key_end;
-    rows.size = (size_t)(finish_quickly(layout, maker->task, side, rows.base + start, keys_end, record,
-                                        group->sequences[i], &key_end) -
-                         rows.base);
-    describe_row(rows.base, start, rows.size, key_end, layout, rows.entry++);
+    const size_t keys_size = (size_t)(keys_end - base) - start;
+    if (cutoff != UINT64_MAX && bytes_load_leading(base + start, size_min(keys_size, 7)) > cutoff) continue;
+    if (preamble > sizeof(struct row_preamble)) bytes_store_little(base + size, vector->copies[i]);
+    const struct row_tail tail = {.sequence = vector->sequences[i], .tag = tag_of(side), .body = record};
+    size = (size_t)(row_write_tail(layout, format, keys_end, keys_size, tail) - base);
+    describe_row(base, start, size, keys_size, layout, entry++);
   }
-  maker->rows.size = rows.size;
-  batch->count = (size_t)(rows.entry - batch->entries);
-  row_require_size(maker->rows.size, maker->chunk);
+  self->rows.size = size;
+  batch->count = (size_t)(entry - batch->entries);
+  row_require_size(size, self->chunk->name);
   return i;
 }
 
-static size_t add_suited(struct row_encoder *maker, enum side side, const struct record_vector *group, size_t first,
+static size_t add_suited(struct row_encoder *self, enum side side, const struct record_vector *vector, size_t first,
                          struct batch *batch) {
-  switch (maker->task->layout) {
+  switch (self->job->plan->rows.layout) {
   case LAYOUT_LINE:
-  case LAYOUT_KEYS_LINE: return add_quickly(maker, LAYOUT_KEYS_LINE, side, group, first, batch);
-  case LAYOUT_KEYS_REVERSED: return add_quickly(maker, LAYOUT_KEYS_REVERSED, side, group, first, batch);
-  case LAYOUT_SEQUENCED: return add_quickly(maker, LAYOUT_SEQUENCED, side, group, first, batch);
+  case LAYOUT_KEYS_LINE: return add_quickly(self, LAYOUT_KEYS_LINE, side, vector, first, batch);
+  case LAYOUT_KEYS_REVERSED: return add_quickly(self, LAYOUT_KEYS_REVERSED, side, vector, first, batch);
+  case LAYOUT_SEQUENCED: return add_quickly(self, LAYOUT_SEQUENCED, side, vector, first, batch);
   case LAYOUT_COMPARED: break;
   }
-  return add_quickly(maker, LAYOUT_COMPARED, side, group, first, batch);
+  return add_quickly(self, LAYOUT_COMPARED, side, vector, first, batch);
 }
 
-static void add_record(struct row_encoder *maker, enum side side, const struct record_vector *group, size_t index,
+static void add_record(struct row_encoder *self, enum side side, const struct record_vector *vector, size_t index,
                        struct batch *batch) {
-  const struct span record = group->records[index];
-  struct batch_encoder *const quick = &maker->quick[side];
-  const size_t start = begin_row(&maker->rows, batch, batch->has_copies ? group->copies[index] : 1);
-  const uint8_t *const keys_end =
-      quick->unsuited >> index & 1
-          ? NULL
-          : batch_encoder_write(quick, index, record.bytes,
-                             buffer_reserve(&maker->rows, batch_encoder_bound(quick, record.size)));
-  maker->ties.size = 0;
+  const struct span record = vector->records[index];
+  const struct batch_encoder *const keys = &self->batch_encoders[side];
+  const size_t start = begin_row(self, batch, batch->has_copies ? vector->copies[index] : 1);
+  const uint8_t *keys_end = NULL;
+  if (!(keys->unsuited >> index & 1))
+    keys_end = batch_encoder_write(keys, index, record.bytes,
+                                   buffer_reserve(&self->rows, batch_encoder_bound(keys, record.size)));
+  self->ties.size = 0;
   if (keys_end)
-    buffer_end_at(&maker->rows, keys_end);
+    buffer_end_at(&self->rows, keys_end);
   else
-    (void)add_keys(maker, side, record);
-  finish_record(maker, side, batch, start, record, group->sequences[index]);
+    add_keys(self, side, record);
+  if (self->job->plan->rows.line_is_tie) encoder_add_line_weights(&self->encoders[side], record, output_of(self));
+  const struct row_tail tail = {.sequence = vector->sequences[index], .tag = tag_of(side), .body = record};
+  end_row(self, batch, start, append_tail(self, start, tail));
 }
 
-static bool is_in_part(struct row_encoder *maker, struct span record) {
-  if (!maker->part) return true;
-  sort_key_encode(&maker->key, &maker->encoders[LEFT], record, WHOLE_ORDER);
-  maker->encoders[LEFT].troubled_cells = 0;
-  maker->encoders[LEFT].trouble = CELL_VALUE;
-  return range_partition_has_started(maker->part, &maker->key) && !range_partition_has_ended(maker->part, &maker->key);
+static bool is_in_part(struct row_encoder *self, struct span record) {
+  if (!self->part) return true;
+  sort_key_encode(&self->key, &self->encoders[LEFT], record, WHOLE_ORDER);
+  self->encoders[LEFT].unread = (struct unread_cells){0};
+  return range_partition_has_started(self->part, &self->key) && !range_partition_has_ended(self->part, &self->key);
 }
 
-/* A row with the record's aggregates and, where distinct values are counted, one for each of those. */
-static void add_aggregated(struct row_encoder *maker, struct batch *batch, struct span record, uint64_t sequence) {
-  struct task *const task = maker->task;
-  struct fields *const fields = &maker->encoders[LEFT].fields;
-  struct buffer *const rows = &maker->rows;
-  size_t start = begin_row(rows, batch, 1);
-  const struct encoded out = add_keys(maker, LEFT, record);
-  const size_t keys_start = start;
-  const size_t keys_size = rows->size - start;
-  const size_t ties_size = maker->ties.size;
-  for (size_t part = 0; part <= task->aggregate_count; part++) {
-    if (part > 0 && !aggregate_has_part(task, part, fields)) continue;
-    if (part > 0) {
-      start = begin_row(rows, batch, 1);
-      uint8_t *const copy = buffer_reserve(rows, keys_size);
-      memcpy(copy, rows->bytes + keys_start, keys_size);
-      rows->size += keys_size;
-      maker->ties.size = ties_size;
-    }
-    if (task->counts_distinct) aggregate_add_part_key(task, part, fields, out);
-    const size_t key_end = row_end_key(task->layout, rows, start, sequence, buffer_span(&maker->ties));
-    if (task->layout == LAYOUT_COMPARED) buffer_append_byte(rows, TIE_END);
-    if (part == 0) aggregate_append_state(task, &maker->encoders[LEFT], maker->chunk, record, sequence, rows);
-    if (task->counts_distinct)
-      buffer_append32(rows, (uint32_t)(ties_size ? key_end + ROW_SEQUENCE_SIZE + ties_size + TIE_HEADER_SIZE : keys_size));
-    end_row(maker, batch, start, key_end);
-  }
+static void end_part(struct row_encoder *self, struct batch *batch, size_t start, size_t part, struct span value,
+                     struct row_tail tail) {
+  const size_t position = row_add_part_key(output_of(self), start, part, value);
+  const size_t keys_size = append_tail(self, start, tail);
+  row_end_part(&self->rows, position);
+  end_row(self, batch, start, keys_size);
 }
 
-void row_encoder_add(struct row_encoder *maker, const struct record_vector *group, struct batch *batch) {
-  const struct task *const task = maker->task;
-  if (task->aggregate_count > 0) {
-    for (size_t i = 0; i < group->count; i++)
-      if (is_in_part(maker, group->records[i])) add_aggregated(maker, batch, group->records[i], group->sequences[i]);
+/* Adds a row with the record's aggregates, and a part for each value that is needed in order. */
+static void add_aggregated(struct row_encoder *self, struct batch *batch, struct span record, uint64_t sequence) {
+  const struct plan *const plan = self->job->plan;
+  const size_t start = begin_row(self, batch, 1);
+  add_keys(self, LEFT, record);
+  self->state.size = 0;
+  parse_errors_append_state(self->job, &self->encoders[LEFT], self->chunk, record, sequence, &self->state);
+  const struct row_tail tail = {.sequence = sequence, .body = buffer_span(&self->state)};
+  if (!plan->rows.has_parts) {
+    end_row(self, batch, start, append_tail(self, start, tail));
     return;
   }
-  const enum side side = inputs_side(&task->inputs, maker->chunk->file);
-  const struct ordering *const ordering = &task->orderings[side];
-  const bool weighs_lines = task->layout == LAYOUT_COMPARED && ordering->compares_lines && !ordering->ties_are_rare;
-  batch_encoder_prepare(&maker->quick[side], group->records, group->count, group->floor);
+  const size_t keys_size = self->rows.size - start;
+  const size_t ties_size = self->ties.size;
+  const struct span nothing = span_first(record, 0);
+  end_part(self, batch, start, 0, nothing, tail);
+  for (size_t i = 0; i < plan->aggregation.count; i++) {
+    const struct aggregate *const aggregate = &plan->aggregation.aggregates[i];
+    if (!aggregate->function->needs_ordered_values) continue;
+    const struct span value = fields_value(&self->encoders[LEFT].fields, aggregate->field);
+    if (value.size == 0) continue;
+    const size_t part_start = begin_row(self, batch, 1);
+    uint8_t *const copy = buffer_reserve(&self->rows, keys_size);
+    buffer_end_at(&self->rows, mempcpy(copy, self->rows.bytes + start, keys_size));
+    self->ties.size = ties_size;
+    end_part(self, batch, part_start, i + 1, value, (struct row_tail){.sequence = sequence, .body = nothing});
+  }
+}
+
+void row_encoder_add(struct row_encoder *self, const struct record_vector *vector, struct batch *batch) {
+  const struct plan *const plan = self->job->plan;
+  if (plan->rows.aggregation) {
+    for (size_t i = 0; i < vector->count; i++)
+      if (is_in_part(self, vector->records[i])) add_aggregated(self, batch, vector->records[i], vector->sequences[i]);
+    return;
+  }
+  const enum side side = inputs_side(self->job->inputs, self->chunk->file);
+  struct batch_encoder *const keys = &self->batch_encoders[side];
+  const bool weighs_lines = plan->rows.line_is_tie && !plan->orderings[side].ties_are_rare;
+  batch_encoder_prepare(keys, vector->records, vector->count, vector->floor);
   if (batch->cutoff != UINT64_MAX &&
-      batch_encoder_above(&maker->quick[side], group->count, batch->cutoff) == field_columns_first(group->count))
+      batch_encoder_above(keys, vector->count, batch->cutoff) == field_columns_first(vector->count))
     return;
-  for (size_t i = 0; i < group->count; i++) {
-    if (!weighs_lines && !(maker->quick[side].unsuited >> i & 1)) i = add_suited(maker, side, group, i, batch);
-    if (i < group->count) add_record(maker, side, group, i, batch);
+  for (size_t i = 0; i < vector->count; i++) {
+    if (!weighs_lines && !(keys->unsuited >> i & 1)) i = add_suited(self, side, vector, i, batch);
+    if (i < vector->count) add_record(self, side, vector, i, batch);
   }
 }

@@ -17,18 +17,18 @@ struct segments {
   struct sort_key reached; /* of the last record of the last chunk that might have been cut */
 };
 
-static void report_disorder(struct task *task, const struct chunk *chunk, struct span record) {
-  finding_offer(&task->fault, chunk, record.bytes,
+static void report_disorder(struct job *job, const struct chunk *chunk, struct span record) {
+  finding_offer(&job->fault, chunk, record.bytes,
                 "the input is not in the order that --presorted=%zu claims: '%s' belongs before the record above it",
-                task->spec->presorted_keys, report_excerpt(record).text);
-  finding_fail_if_found(&task->fault);
+                job->plan->spec->presorted_keys, report_excerpt(record).text);
+  finding_fail_if_found(&job->fault);
 }
 
-struct segments *segments_create(struct task *task, struct chunk_reader *input, size_t segment_batch_size) {
+struct segments *segments_create(struct job *job, struct chunk_reader *input, size_t segment_batch_size) {
   struct segments *const segments = memory_allocate(sizeof *segments);
-  *segments = (struct segments){.check = {.task = task,
-                                          .key_count = task->spec->presorted_keys,
-                                          .is_per_file = task->spec->mode == MODE_MERGE && task->inputs.count > 1,
+  *segments = (struct segments){.check = {.job = job,
+                                          .key_count = job->plan->spec->presorted_keys,
+                                          .is_per_file = job->plan->spec->mode == MODE_MERGE && job->inputs->count > 1,
                                           .report = report_disorder,
                                           .turns = TICKET_LOCK_INITIALIZER},
                                 .input = input,
@@ -50,7 +50,7 @@ static bool may_hold_boundary(struct segments *segments, struct encoder *encoder
   struct sort_key key = {0};
   sort_key_encode(&key, encoder, span_after(text, scanner_whole_size(&chunk->dialect, text, 0)),
                   segments->check.key_count);
-  encoder->trouble = CELL_VALUE;
+  encoder->unread = (struct unread_cells){0};
   const bool differs = !segments->reached.bytes.bytes || sort_key_compare(&key, &segments->reached) != 0;
   sort_key_swap(&key, &segments->reached);
   sort_key_release(&key);
@@ -91,10 +91,11 @@ bool segments_next(struct segments *segments, struct chunk *chunk, size_t size) 
     return is_checked;
   }
   struct encoder encoder;
-  task_init_encoder(segments->check.task, LEFT, &encoder);
+  plan_init_encoder(segments->check.job->plan, LEFT, &encoder);
   segments->size += chunk->text.size;
   /* Nobody may read on past a chunk in which the stretch ends, so that one is checked under the lock. */
-  const bool may_cut = !segments->check.is_per_file && (segments->size >= segments->segment_batch_size || chunk->stalled) &&
+  const bool may_cut = !segments->check.is_per_file &&
+                       (segments->size >= segments->segment_batch_size || chunk->stalled) &&
                        may_hold_boundary(segments, &encoder, chunk);
   if (!may_cut) monitor_leave(&segments->monitor);
   const uint8_t *const boundary = order_check_chunk(&segments->check, &encoder, chunk).last_rise;

@@ -6,9 +6,9 @@
 #ifndef OVCSORT_SCAN_SEGMENTS_H
 #define OVCSORT_SCAN_SEGMENTS_H
 
-#include "plan/plan.h"
+#include "plan/job.h"
 
-struct segments *segments_create(struct task *task, struct chunk_reader *input, size_t segment_batch_size);
+struct segments *segments_create(struct job *job, struct chunk_reader *input, size_t segment_batch_size);
 void segments_destroy(struct segments *segments);
 
 /* Like chunk_reader_next, but it ends with the stretch. Input that breaks the claim is an error. */

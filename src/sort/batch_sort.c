@@ -39,7 +39,7 @@ static ALWAYS_INLINE void resolve_equal(struct batch_sorter *sorter, struct batc
   if (sorter->order->kind == ROW_WHOLE)
     batch_entry_combine(entries, count);
   else
-    batch_resolve_ties(sorter, entries, count);
+    batch_resolve_ties(&sorter->batch, sorter->order, entries, count);
 }
 
 static ALWAYS_INLINE void sort_pair(struct batch_sorter *sorter, struct batch_entry *pair, size_t depth) {
@@ -134,7 +134,8 @@ static ALWAYS_INLINE size_t digit_of(const struct digit *digit, uint64_t word) {
 }
 
 /* One counting pass. `varying` has the bits in which the words differ. Its tables stay off a small sort's stack. */
-NEVER_INLINE static void split_bucket(struct batch_sorter *sorter, const struct batch_bucket *bucket, uint64_t varying) {
+NEVER_INLINE static void split_bucket(struct batch_sorter *sorter, const struct batch_bucket *bucket,
+                                      uint64_t varying) {
   struct batch_entry *const entries = sorter->batch.entries + bucket->first;
   struct batch_entry *const scratch = sorter->scratch;
   const size_t count = bucket->count;

@@ -2,9 +2,10 @@
 #ifndef OVCSORT_SORT_BATCH_TIES_H
 #define OVCSORT_SORT_BATCH_TIES_H
 
-#include "sort/batch_sort.h"
+#include "sort/batch.h"
 
-/* The entries, which are part of the sorter's batch, come in input order. */
-void batch_resolve_ties(const struct batch_sorter *sorter, struct batch_entry *entries, size_t count);
+/* The entries, which are part of the batch, come in input order. */
+void batch_resolve_ties(const struct batch *batch, const struct row_order *order, struct batch_entry *entries,
+                        size_t count);
 
 #endif

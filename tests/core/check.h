@@ -2,7 +2,7 @@
 #ifndef OVCSORT_TESTS_CHECK_H
 #define OVCSORT_TESTS_CHECK_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 
 #define CHECK(condition) check_that((condition), #condition, __FILE__, __LINE__)
 void check_that(bool holds, const char *text, const char *file, int line);

@@ -26,7 +26,9 @@ static void check_cells(struct fields *fields, struct span record) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   struct buffer text = target_copy(data, size);
-  struct fields fields = {.dialect = {.separator = ',', .terminator = '\n', .csv = true}, .wanted = ALL_FIELDS};
+  struct fields fields = {
+      .dialect = {.separator = ',', .terminator = '\n', .format = &csv_format, .quote = '"', .trims_cr = true},
+      .wanted = ALL_FIELDS};
   struct scanner scanner;
   scanner_start(&scanner, &fields.dialect, buffer_span(&text));
   for (struct span record; scanner_next_line(&scanner, &record);) {

@@ -3,8 +3,8 @@
 #include "target.h"
 
 static void apply(const struct key *key, struct span record, int separator) {
-  struct fields fields = {.dialect = {.separator = separator, .terminator = '\n'},
-                          .wanted = key_fields_needed(key, false)};
+  struct fields fields = {.dialect = {.separator = separator, .terminator = '\n', .format = &text_format},
+                          .wanted = key_fields_needed(key)};
   fields_split(&fields, record);
   const struct span text = key_locate(key, &fields);
   assert(text.bytes >= record.bytes && span_end(text) <= span_end(record));

@@ -35,9 +35,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   struct key keys[] = {{.first_field = 2, .last_field = 3},
                        {.first_field = 0, .last_field = size % 2 ? KEY_TO_END : 0}};
   const struct ordering ordering = {.keys = keys, .key_count = 1 + size / 2 % 2};
-  const struct dialect formats[] = {{.separator = SEPARATOR_BLANKS, .terminator = '\n'},
-                                          {.separator = ',', .terminator = '\n'},
-                                          {.separator = ',', .terminator = '\n', .csv = true}};
+  const struct dialect formats[] = {
+      {.separator = SEPARATOR_BLANKS, .terminator = '\n', .format = &text_format},
+      {.separator = ',', .terminator = '\n', .format = &text_format},
+      {.separator = ',', .terminator = '\n', .format = &csv_format, .quote = '"', .trims_cr = true}};
   for (size_t i = 0; i < COUNT_OF(formats); i++) {
     struct key_columns columns = key_columns_make(&ordering, &formats[i]);
     check_blocks(&columns, SECTION_ROWS, buffer_span(&bytes));

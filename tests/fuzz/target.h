@@ -2,7 +2,7 @@
 #ifndef OVCSORT_TESTS_FUZZ_TARGET_H
 #define OVCSORT_TESTS_FUZZ_TARGET_H
 
-#include "base/memory.h"
+#include "base/buffer.h"
 
 #include <assert.h>
 

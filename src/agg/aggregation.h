@@ -1,0 +1,47 @@
+/* All the aggregates of a job together, and the state of a group, which is the body of the group's row.
+ *
+ * That state is a list of items (see item.h): the group's key fields, ready to be written, and then the state of each
+ * aggregate. */
+#ifndef OVCSORT_AGG_AGGREGATION_H
+#define OVCSORT_AGG_AGGREGATION_H
+
+#include "agg/function.h"
+#include "format/columns.h"
+#include "key/encoder.h"
+
+/* A row tells them apart by one byte. */
+enum { MOST_AGGREGATES = 250 };
+
+struct aggregation {
+  struct aggregate *aggregates;
+  size_t count;
+};
+
+bool aggregation_needs_ordered_values(const struct aggregation *aggregation);
+
+/* How many fields a record must be split into. */
+size_t aggregation_fields_needed(const struct aggregation *aggregation);
+
+/* A value that an aggregate could not read. */
+struct aggregate_failure {
+  const struct aggregate *aggregate; /* NULL if there is none */
+  enum cell_result result;
+};
+
+/* Appends the state of the one record that the encoder has split, and returns its first failure. */
+struct aggregate_failure aggregation_append_state(const struct aggregation *aggregation, struct encoder *encoder,
+                                                  uint64_t sequence, struct buffer *out);
+
+/* Combines the state of later records into the one that starts at `at`. */
+void aggregation_combine(const struct aggregation *aggregation, struct buffer *states, size_t at, struct span later);
+
+/* Appends the fields of a finished group to a new record (see compose.h). `distinct_values` has an element for each
+ * aggregate. */
+void aggregation_compose(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
+                         struct span state, uint64_t records, const uint64_t *distinct_values);
+
+/* Likewise for the aggregates' names, such as amount_sum. `columns` are those of the input. */
+void aggregation_compose_names(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
+                               const struct columns *columns);
+
+#endif

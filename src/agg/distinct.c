@@ -1,0 +1,12 @@
+/* distinct: how many different values the group has. The sort combines equal ones, and the rest are counted. */
+#include "agg/function.h"
+#include "format/compose.h"
+
+static void finalize(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
+                     const struct aggregate_result *result) {
+  (void)aggregate;
+  compose_count(out, dialect, result->distinct_values);
+}
+
+const struct aggregate_function distinct_function = {
+    .name = "distinct", .needs_ordered_values = true, .finalize = finalize};

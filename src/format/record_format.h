@@ -1,0 +1,88 @@
+/* The table of record formats. An entry holds all that differs between plain text, CSV and the like; code outside this
+ * folder goes by an entry's properties and functions, and never asks which entry it is. */
+#ifndef OVCSORT_FORMAT_RECORD_FORMAT_H
+#define OVCSORT_FORMAT_RECORD_FORMAT_H
+
+#include "base/buffer.h"
+#include "format/dialect.h"
+
+struct columns;
+struct fields;
+struct header;
+struct header_request;
+struct record_source;
+
+enum { FIELD_COLUMN_LENGTH = 32 };
+
+/* A position in each record of a vector of records. */
+typedef uint32_t field_column[FIELD_COLUMN_LENGTH];
+
+/* A bit for each of the first `count` records of a vector. */
+static inline uint32_t field_columns_first(size_t count) { return (uint32_t)((UINT64_C(1) << count) - 1); }
+
+/* Fills `wanted` columns with where each field ends, and one more with where the record's content does. A field that a
+ * record lacks ends there too. Returns a bit for each record whose fields must be split one by one instead, as where
+ * there are quotes. The records have padding; elements past their `count` may be overwritten. */
+typedef uint32_t field_columns_routine(const struct dialect *dialect, const struct span *records, size_t count,
+                                       size_t wanted, field_column *columns);
+
+/* The most that write_counted adds to a record, besides a separator for each missing field. */
+enum { RECORD_COUNT_ROOM = 32 };
+
+struct record_format {
+  const char *name;   /* for messages */
+  const char *option; /* that asks for it; NULL for the default */
+  uint8_t id;         /* in .ovc files */
+
+  /* Its fields are cells of a table, not ranges of a line. A key is then the value of one cell, empty cells go last,
+   * numbers are read as spreadsheets write them, and equal keys keep their input order. */
+  bool has_cells;
+
+  /* Some bytes are no valid record. */
+  bool can_fail;
+
+  /* The defaults of its dialects. */
+  uint8_t quote;
+  bool trims_cr;
+
+  /* Reads what stands above the records into an empty header, and completes the source's dialect. */
+  void (*read_header)(struct header *header, struct record_source *source, const struct header_request *request);
+
+  /* Lists where records end, as the vector routine `find` does. A record starts at `from`. */
+  size_t (*find_records)(const struct dialect *dialect, struct span text, size_t from, uint32_t *ends, size_t enough);
+
+  /* The field that a name means, or COLUMN_UNKNOWN or COLUMN_AMBIGUOUS. */
+  size_t (*find_field)(const struct columns *columns, struct span name);
+
+  /* These find the fields of one record, and of a vector of records. */
+  void (*split)(struct fields *fields, struct span record);
+  field_columns_routine *split_vector;
+
+  /* Appends any text as one field of a new record. */
+  void (*append_value)(struct buffer *record, const struct dialect *dialect, struct span value);
+
+  /* Writes a record together with the size of its group, with padding, and returns the end. `fields` is working
+   * memory, and `width` the number of fields that the input's records should have. */
+  uint8_t *(*write_counted)(uint8_t *out, struct fields *fields, size_t width, struct span record, uint64_t count);
+
+  /* Optional: adds the name of that count to a header that has names. */
+  void (*name_count)(struct header *header);
+};
+
+extern const struct record_format text_format;
+extern const struct record_format csv_format;
+
+/* Returns NULL if no format has this id. */
+const struct record_format *record_format_by_id(uint64_t id);
+
+/* Gives the dialect this format, and the format's defaults. */
+static inline void dialect_set_format(struct dialect *dialect, const struct record_format *format) {
+  dialect->format = format;
+  dialect->quote = format->quote;
+  dialect->trims_cr = format->trims_cr;
+}
+
+/* Plain lines with the same terminator, whatever quotes they hold. */
+struct dialect dialect_of_lines(uint8_t terminator);
+
+#endif

@@ -1,0 +1,43 @@
+#include "key/key_spelling.h"
+
+#include "key/key_type.h"
+
+/* By bit. */
+static const char modifier_letters[] = "bbdifr";
+
+unsigned key_flag_of_letter(int letter) {
+  if (letter == 'b') return KEY_BLANKS;
+  const char *const found = memchr(modifier_letters, letter, strlen(modifier_letters));
+  if (found) return 1U << (found - modifier_letters);
+  for (size_t i = 0; letter && key_type_at(i); i++)
+    if (key_type_at(i)->letter == letter) return key_type_at(i)->flag;
+  return 0;
+}
+
+unsigned key_flag_of_name(struct span name) {
+  for (size_t i = 0; key_type_at(i); i++)
+    if (key_type_at(i)->name && span_equal(name, span_of_string(key_type_at(i)->name))) return key_type_at(i)->flag;
+  return 0;
+}
+
+void key_spell_flags(struct buffer *out, unsigned flags) {
+  for (size_t i = 0; modifier_letters[i]; i++)
+    if (flags & ~(unsigned)KEY_BLANKS & 1U << i) buffer_append_byte(out, (uint8_t)modifier_letters[i]);
+  for (size_t i = 0; key_type_at(i); i++) {
+    const struct key_type *const type = key_type_at(i);
+    if (!(flags & type->flag)) continue;
+    if (type->letter)
+      buffer_append_byte(out, (uint8_t)type->letter);
+    else
+      buffer_print(out, ":%s", type->name);
+  }
+}
+
+void key_spell(struct buffer *out, const struct key *key) {
+  buffer_print(out, "-k%zu", key->first_field + 1);
+  if (key->skipped) buffer_print(out, ".%zu", key->skipped + 1);
+  if (key->flags & KEY_SKIP_START_BLANKS) buffer_append_byte(out, 'b');
+  if (key->last_field != KEY_TO_END) buffer_print(out, ",%zu", key->last_field + 1);
+  if (key->taken) buffer_print(out, ".%zu%s", key->taken, key->flags & KEY_SKIP_END_BLANKS ? "b" : "");
+  key_spell_flags(out, key->flags);
+}

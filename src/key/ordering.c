@@ -1,0 +1,64 @@
+#include "key/ordering.h"
+
+#include "format/compose.h"
+
+bool ordering_has_collated_keys(const struct ordering *ordering) {
+  for (size_t i = 0; ordering->environment.locale->collation && i < ordering->key_count; i++)
+    if (!ordering->keys[i].type) return true;
+  return false;
+}
+
+bool ordering_has_flag(const struct ordering *ordering, unsigned flags) {
+  for (size_t i = 0; i < ordering->key_count; i++)
+    if (ordering->keys[i].flags & flags) return true;
+  return false;
+}
+
+bool ordering_has_trait(const struct ordering *ordering, unsigned traits) {
+  for (size_t i = 0; i < ordering->key_count; i++)
+    if (key_type_has(ordering->keys[i].type, traits)) return true;
+  return false;
+}
+
+bool ordering_can_fail(const struct ordering *ordering) {
+  for (size_t i = 0; i < ordering->key_count; i++)
+    if (key_can_fail(&ordering->keys[i])) return true;
+  return false;
+}
+
+size_t ordering_fields_needed(const struct ordering *ordering) {
+  size_t needed = 0;
+  for (size_t i = 0; i < ordering->key_count; i++) needed = size_max(needed, key_fields_needed(&ordering->keys[i]));
+  return needed;
+}
+
+void ordering_compose_keys(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
+                           struct fields *fields) {
+  for (size_t i = 0; i < ordering->key_count; i++) {
+    const struct key *const key = &ordering->keys[i];
+    if (key_is_one_field(key))
+      compose_field(out, dialect, fields, key->first_field);
+    else
+      compose_value(out, dialect, key_text(key, fields));
+  }
+}
+
+static bool is_key_field(const struct ordering *ordering, size_t field) {
+  for (size_t i = 0; i < ordering->key_count; i++) {
+    const struct key *const key = &ordering->keys[i];
+    const bool starts_by = field > key->first_field || (field == key->first_field && key->skipped == 0);
+    if (starts_by && (field < key->last_field || (field == key->last_field && key->taken == 0))) return true;
+  }
+  return false;
+}
+
+void ordering_compose_others(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
+                             struct fields *fields, size_t width) {
+  for (size_t field = 0; field < width; field++) {
+    if (is_key_field(ordering, field)) continue;
+    if (fields)
+      compose_field(out, dialect, fields, field);
+    else
+      compose_empty(out, dialect);
+  }
+}

@@ -1,0 +1,57 @@
+/* --agg: the key fields of each group, and then a field for each aggregate. */
+#include "format/compose.h"
+#include "op/emit.h"
+#include "op/groups.h"
+
+struct aggregating {
+  struct groups groups;
+  struct buffer line;
+};
+
+static bool is_asked_for(const struct job_spec *spec) { return spec->aggregation.count > 0; }
+
+static struct operator_needs needs(const struct job_spec *spec) {
+  struct operator_needs result = groups_needs(spec, true);
+  result.keys.default_key = DEFAULT_KEY_NONE;
+  result.keys.composes = result.rows.aggregates = true;
+  return result;
+}
+
+static void name_columns(const struct plan *plan, struct header *header) {
+  if (!header->has_names) return;
+  struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
+  struct buffer names = {0};
+  fields_split(&fields, header_names_row(header));
+  ordering_compose_keys(&plan->orderings[LEFT], &names, &header->dialect, &fields);
+  aggregation_compose_names(&plan->aggregation, &names, &header->dialect, &plan->models[LEFT].columns);
+  header_replace_names(header, compose_finish(&names, &header->dialect));
+  buffer_release(&names);
+  fields_release(&fields);
+}
+
+static void release(void *state) {
+  struct aggregating *const aggregating = state;
+  groups_release(&aggregating->groups);
+  buffer_release(&aggregating->line);
+}
+
+static void write_group(void *context, const struct plan *plan, const struct group *group, struct lane *output) {
+  struct buffer *const line = context;
+  const struct dialect *const dialect = plan_dialect(plan, LEFT);
+  line->size = 0;
+  aggregation_compose(&plan->aggregation, line, dialect, group->body, group->records, group->distinct_values);
+  emit_record(output, compose_finish(line, dialect), dialect->terminator);
+}
+
+static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                        struct lane *output) {
+  struct aggregating *const aggregating = state;
+  return groups_consume(&aggregating->groups, context->plan, rows, ends_group, write_group, &aggregating->line, output);
+}
+
+const struct operator_type aggregate_operator = {.is_asked_for = is_asked_for,
+                                                 .needs = needs,
+                                                 .name_columns = name_columns,
+                                                 .state_size = sizeof(struct aggregating),
+                                                 .release = release,
+                                                 .consume = consume};

@@ -1,0 +1,30 @@
+#include "op/consumer.h"
+
+#include <stdlib.h>
+
+static void *create_state(const struct consumer *consumer) {
+  void *const state = memory_allocate_private(size_max(consumer->type->state_size, 1));
+  if (consumer->type->init) consumer->type->init(state, &consumer->context);
+  return state;
+}
+
+static void destroy_state(const struct consumer *consumer, void *state) {
+  if (consumer->type->release) consumer->type->release(state);
+  free(state);
+}
+
+void consumer_take_range(void *context, const struct key_range *range, struct merge *rows, struct lane *output) {
+  struct consumer *const consumer = context;
+  void *const state =
+      range->starts_within_group ? group_handoff_take(&consumer->handoff, range) : create_state(consumer);
+  consumer->context.counters->records_out +=
+      consumer->type->consume(state, &consumer->context, rows, !range->ends_within_group, output);
+  if (range->ends_within_group)
+    group_handoff_pass(&consumer->handoff, range, state);
+  else
+    destroy_state(consumer, state);
+}
+
+void consumer_release(struct consumer *consumer) {
+  for (void *state; (state = group_handoff_take_leftover(&consumer->handoff));) destroy_state(consumer, state);
+}

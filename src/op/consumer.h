@@ -1,0 +1,20 @@
+/* Runs an operator as the engine's consumer of sorted rows. */
+#ifndef OVCSORT_OP_CONSUMER_H
+#define OVCSORT_OP_CONSUMER_H
+
+#include "op/group_handoff.h"
+#include "op/operator.h"
+
+/* Set `type` and `context`, and `handoff` to GROUP_HANDOFF_INITIALIZER. */
+struct consumer {
+  const struct operator_type *type;
+  struct operator_context context;
+  struct group_handoff handoff;
+};
+
+/* The `consume` of a struct row_consumer whose context is a struct consumer. */
+void consumer_take_range(void *context, const struct key_range *range, struct merge *rows, struct lane *output);
+
+void consumer_release(struct consumer *consumer);
+
+#endif

@@ -1,0 +1,40 @@
+/* Gathers rows into groups, for the operators that write one record for each.
+ *
+ * After a sort, the engine has combined each group into one row already. After a merge, and where an aggregation has
+ * parts, a group takes several rows. */
+#ifndef OVCSORT_OP_GROUPS_H
+#define OVCSORT_OP_GROUPS_H
+
+#include "op/operator.h"
+
+struct group {
+  struct span body; /* of its first row, with padding; if that is a state, the others' are combined into it */
+  uint64_t records;
+  const uint64_t *distinct_values; /* for each aggregate */
+};
+
+/* Writes the one record of a group. */
+typedef void group_writer(void *context, const struct plan *plan, const struct group *group, struct lane *output);
+
+/* The group that is being gathered. All zero at first. */
+struct groups {
+  bool is_open;
+  bool goes_on; /* the next row has the same keys */
+  enum row_tag last_tag;
+  uint64_t records;
+  struct buffer body;
+  struct buffer scratch;
+  uint64_t distinct_values[MOST_AGGREGATES];
+};
+
+/* What such operators need. Those that `measure` groups are deferred in a slice that is written as a .ovc file, since
+ * only the merge of all slices sees whole groups. */
+struct operator_needs groups_needs(const struct job_spec *spec, bool measure);
+
+/* Consumes a key range as an operator does, and writes those groups that the job's filter lets through. */
+uint64_t groups_consume(struct groups *groups, const struct plan *plan, struct merge *rows, bool ends_group,
+                        group_writer *write, void *context, struct lane *output);
+
+void groups_release(struct groups *groups);
+
+#endif

@@ -1,0 +1,30 @@
+#include "op/operator.h"
+
+/* The first that is asked for does the job. The last is asked for by every job. */
+#define OPERATORS(X)                                                                                                   \
+  X(join_operator)                                                                                                     \
+  X(aggregate_operator)                                                                                                \
+  X(count_operator)                                                                                                    \
+  X(unique_operator)                                                                                                   \
+  X(emit_operator)
+
+#define DECLARE(type) extern const struct operator_type type;
+#define LIST(type) &(type),
+OPERATORS(DECLARE)
+static const struct operator_type *const operators[] = {OPERATORS(LIST)};
+
+static const struct operator_type *asked_for(const struct job_spec *spec) {
+  size_t number = 0;
+  while (number + 1 < COUNT_OF(operators) && !operators[number]->is_asked_for(spec)) number++;
+  return operators[number];
+}
+
+const struct operator_type *operator_choose(const struct job_spec *spec) {
+  return asked_for(spec)->needs(spec).is_deferred ? &emit_operator : asked_for(spec);
+}
+
+struct operator_needs operator_needs(const struct job_spec *spec) {
+  struct operator_needs needs = asked_for(spec)->needs(spec);
+  if (needs.is_deferred) needs.rows = (struct row_needs){0};
+  return needs;
+}

@@ -1,0 +1,25 @@
+/* -u, --repeated and --singletons: the first record of each group. */
+#include "op/emit.h"
+#include "op/groups.h"
+
+static bool is_asked_for(const struct job_spec *spec) { return spec->unique || spec->group_filter != GROUPS_ALL; }
+static struct operator_needs needs(const struct job_spec *spec) { return groups_needs(spec, false); }
+static void release(void *state) { groups_release(state); }
+
+static void write_group(void *context, const struct plan *plan, const struct group *group, struct lane *output) {
+  (void)context;
+  emit_record(output, group->body, plan->rows.terminator);
+}
+
+static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                        struct lane *output) {
+  const struct plan *const plan = context->plan;
+  if (!plan->merges && plan->spec->group_filter == GROUPS_ALL) return emit_rows(plan, rows, output);
+  return groups_consume(state, plan, rows, ends_group, write_group, NULL, output);
+}
+
+const struct operator_type unique_operator = {.is_asked_for = is_asked_for,
+                                              .needs = needs,
+                                              .state_size = sizeof(struct groups),
+                                              .release = release,
+                                              .consume = consume};

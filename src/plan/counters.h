@@ -1,0 +1,17 @@
+/* What a job has done so far. Any thread may add to these, or watch them. All zero at the start. */
+#ifndef OVCSORT_PLAN_COUNTERS_H
+#define OVCSORT_PLAN_COUNTERS_H
+
+#include "os/work_timer.h"
+
+struct counters {
+  atomic_uint_least64_t records_in; /* headers are not counted */
+  atomic_uint_least64_t records_out;
+  atomic_uint_least64_t bytes_in;
+  atomic_uint_least64_t bytes_out;
+  atomic_uint_least64_t spooled_bytes; /* written to temp files outside the engine */
+  struct work_timer reading;           /* the part of it that threads do in turns */
+  struct work_timer writing;
+};
+
+#endif

@@ -1,0 +1,24 @@
+/* A running job: its plan, and all that changes while its inputs are scanned. All threads share one. */
+#ifndef OVCSORT_PLAN_JOB_H
+#define OVCSORT_PLAN_JOB_H
+
+#include "format/chunk_reader.h"
+#include "plan/counters.h"
+#include "plan/plan.h"
+
+struct job {
+  const struct plan *plan;
+  struct inputs *inputs;
+  struct counters *counters;
+  struct finding fault;       /* the first error in the input */
+  struct finding unread_cell; /* the first cell that is no value of its key's type */
+  atomic_uint_least64_t unread_cells;
+};
+
+void job_init(struct job *job, const struct plan *plan, struct inputs *inputs, struct counters *counters);
+void job_release(struct job *job);
+
+/* For a reader of some of the inputs, one after the other. */
+struct chunk_reader_setup job_reader_setup(struct job *job, size_t first_file, size_t count);
+
+#endif

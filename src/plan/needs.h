@@ -1,0 +1,39 @@
+/* What a job's operator needs of the plan. This is all that planning and scanning know of operators. */
+#ifndef OVCSORT_PLAN_NEEDS_H
+#define OVCSORT_PLAN_NEEDS_H
+
+#include <stdbool.h>
+
+/* The key when the user gives none. */
+enum default_key { DEFAULT_KEY_RECORD, DEFAULT_KEY_FIRST_FIELD, DEFAULT_KEY_NONE };
+
+/* How the keys are to be bound. */
+struct key_needs {
+  enum default_key default_key;
+  bool has_two_sides; /* the two inputs each have a dialect, a header and keys of their own */
+  bool groups;        /* records with equal keys belong together, so no last resort may part them */
+  bool composes;      /* the output is made of key fields and others, rather than of whole records */
+};
+
+/* Which rows must reach the operator. */
+struct row_needs {
+  bool one_per_group; /* the engine may combine a group's rows into the first */
+  bool aggregates;    /* a row's body is the state of the job's aggregates, and not the record */
+  bool whole_groups;  /* it looks at a group's rows together, so key ranges should end between groups */
+  bool strict_order;  /* a record that is out of order in the input of a merge is an error */
+  bool each_written;  /* every row that reaches it is one record of the result, so those past a limit can be dropped */
+  bool spools;        /* it holds a group's records, in memory and then in a temp file */
+};
+
+struct operator_needs {
+  struct key_needs keys;
+  struct row_needs rows;
+  bool is_deferred; /* the records are only sorted, and a later merge applies the operator and the limit */
+};
+
+/* Whether the output is the input in another order. */
+static inline bool needs_every_record(const struct operator_needs *needs) {
+  return !needs->rows.one_per_group && !needs->rows.whole_groups;
+}
+
+#endif

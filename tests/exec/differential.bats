@@ -1,0 +1,93 @@
+#!/usr/bin/env bats
+# Random options and awkward lines, against GNU sort, in the C locale.
+load ../helpers
+
+@test "small inputs sort as GNU sort does" { model gnu small 400; }
+@test "spilling sorts on 1 to 5 threads give GNU's output" { model gnu large 40; }
+@test "-m gives GNU's output, on inputs out of order too" { model gnu merge 40; }
+@test "-c and -C give GNU's status and line" { model gnu check 40; }
+
+@test "threads: -m and -c take long runs of copies, and lines of megabytes, as GNU sort does" {
+  { data few 1; data vast 5; } >in
+  for locale in $(locales); do
+    LC_ALL=$locale
+    sort in | split -n r/3 - part-
+    { cat part-aa && head -n 5000 part-ab; } >late
+    like_gnu -m part-a? late
+    like_gnu -mu part-a? late
+    like_gnu -ms -k1,1 part-a?
+    like_gnu -m --batch-size=2 part-a?
+    cmp <(ovcsort -m --count part-a?) <(sort -m part-a? | uniq -c)
+    like_gnu -c part-aa
+    like_gnu -cu part-aa
+    cmp <(ovcsort -c late 2>&1 | cut -d: -f2-) <(sort -c late 2>&1 | cut -d: -f2-)
+  done
+}
+
+@test "-m does not store a long line again for each line that comes late after it" {
+  { printf 'z%0300000d\n' 0 && seq 2000 | cut -c1-2; } >late
+  seq 9 >early
+  for locale in $(locales); do
+    LC_ALL=$locale
+    measured -m --batch-size=2 --compress-temp=none late late early
+    cmp out <(sort -m late late early)
+    (($(figure temp_bytes_written) > 0 && $(figure temp_bytes_written) < 10 * $(wc -c <late)))
+    like_gnu -mu late early
+    cmp <(ovcsort -m --count late early) <(sort -m late early | uniq -c)
+    cmp <(ovcsort -m --limit=100 late early) <(sort -m late early | head -n 100)
+  done
+}
+
+@test "threads: -m keeps every line, and its number, where rows suddenly outgrow their text" {
+  for group in {10..39}; do
+    yes "${group}a" | head -n 3000
+    seq -f "${group}b%03g" 500
+  done >bursts
+  tac bursts >reversed
+  seq 10 40 >few
+  for locale in $(locales); do
+    LC_ALL=$locale
+    like_gnu -m -S 256K bursts few bursts
+    like_gnu -ms -S 256K -k1.1,1.3 bursts few
+    like_gnu -m -S 256K few reversed bursts
+    for line in {3100..3400..50}; do
+      sed "${line}s/.*/0/" bursts >broken
+      refuses "broken: line $line: *out of order" -m -S 256K --join=inner -k1,1 few broken
+    done
+  done
+}
+
+@test "-m takes fewer files at once if their lines are long" {
+  data long 2 | sort | split -n r/100 - long.
+  data urls 2 | sort | split -n r/100 - short.
+  measured -m -S 4M --parallel=1 short.*
+  (($(figure merge_passes) == 1))
+  measured -m -S 4M --parallel=1 long.*
+  (($(figure merge_passes) == 2))
+  cmp out <(sort -m long.*)
+  cmp <(ovcsort -m -S 4M <(cat long.aa) long.*b) <(sort -m long.aa long.*b)
+}
+
+@test "threads: -m passes the last input's tail on as it is, but only once the others are through" {
+  data urls 3 >in
+  : >empty
+  for locale in $(locales); do
+    LC_ALL=$locale
+    sort in >sorted
+    head -n 10 sorted >low
+    tail -n 9000 sorted | head -n 1 >high
+    cat sorted in >late
+    sed p sorted >twice
+    like_gnu -m in
+    like_gnu -m -S 1M empty low late
+    like_gnu -m -S 1M late high low
+    like_gnu -m -S 1M --batch-size=2 high late low low
+    like_gnu -ms -S 1M -k1.1,1.5 late low
+    like_gnu -ms -S 1M -k1.1,1.5 low late
+    like_gnu -mu -S 1M low twice
+    cmp <(ovcsort -m -S 1M --limit=50000 low late) <(sort -m low late | head -n 50000)
+  done
+}
+
+@test "--debug underlines and warns where GNU sort does" { model gnu debug 100; }
+@test "the portable vector routines give the same output" { OVCSORT_VECTOR=portable model gnu large 8; }

@@ -1,0 +1,105 @@
+#!/usr/bin/env bats
+# .ovc files, slices and parts.
+load ../helpers
+
+@test "threads: sorted files give back their records, whole and in parts" {
+  model operators sorted_files 30
+  LC_ALL=en_US.UTF-8 model operators sorted_files 10
+}
+
+@test "files of format version 1 open" {
+  count=0
+  for file in "$TESTS"/fixtures/v1-*.ovc; do
+    locale=C
+    [[ $file != *-en_US* ]] || locale=en_US.UTF-8
+    LC_ALL=$locale ovcsort -m "$file" | cmp - "${file%.ovc}.txt"
+    cat <(LC_ALL=$locale ovcsort -m --part=1/2 "$file") <(LC_ALL=$locale ovcsort -m --part=2/2 "$file") | cmp - "${file%.ovc}.txt"
+    count=$((count + 1))
+  done
+  ((count == 6))
+}
+
+@test "a file carries its keys, format and header, on a pipe too" {
+  printf 'k;v\r\nb;1,5\r\na;10\r\nc;1,5\r\n' | ovcsort --csv -k v:n -o a.ovc
+  gives '' 'k;v;count\r\nb;1,5;4\r\na;10;2\r\n' -m --count a.ovc <(cat a.ovc)
+  gives '' 'v;k_last\r\n1,5;c\r\n' --agg=last:k --limit=1 a.ovc
+  gives '' 'k;v\r\nc;1,5\r\nb;1,5\r\na;10\r\n' -k k:r a.ovc
+  gives 'k;v\r\nd;2\r\n' 'k;v\r\nb;1,5\r\nc;1,5\r\nd;2\r\na;10\r\n' -m a.ovc -
+  ovcsort -c a.ovc
+  run -1 ovcsort -C -u a.ovc
+}
+
+@test "--output-format overrides the name" {
+  seq 3 | ovcsort --output-format=text -o a.ovc
+  cmp a.ovc <(seq 3)
+}
+
+@test "threads: the file does not depend on memory or threads" {
+  data bed 6 >in
+  for format in ovc ovc-columns; do
+    cmp <(ovcsort -k1,1 --output-format=$format -S 1 --parallel=1 in) <(ovcsort -k1,1 --output-format=$format --parallel=4 in)
+  done
+}
+
+@test "key columns make many keys smaller than zstd does" {
+  data deep 10 >in
+  mapfile -t keys < <(seq 20 | sed 's/.*/-k&,&n/')
+  ovcsort -t '\t' "${keys[@]}" --output-format=ovc-columns -o out in
+  (($(wc -c <out) < $(ovcsort -m out | zstd -3 | wc -c)))
+  refuses 'needs keys that are whole fields' -k1.2,1.3 --output-format=ovc-columns in
+}
+
+@test "merging different orders is an error that shows both" {
+  seq 3 | ovcsort -k1,1n -o a.ovc
+  seq 3 | ovcsort -k1,1r -o b.ovc
+  refuses "'a.ovc' is sorted by -k1,1n *'b.ovc' is sorted by -k1,1r" -m a.ovc b.ovc
+  refuses 'the merge is by -k2 *' -m -k2 a.ovc
+  gives '' '1\n1\n2\n2\n3\n3\n' a.ovc b.ovc
+}
+
+@test "a reader with another collation says so, and can still get the records" {
+  printf 'B\na\n' | LC_ALL=en_US.UTF-8 ovcsort -o a.ovc
+  refuses 'collation en_US.utf8, but this one has collation C' -m a.ovc
+  gives '' 'B\na\n' a.ovc
+}
+
+@test "any damaged byte and any cut is an error that names the file and an offset" {
+  needs_plain_build
+  seq 40 | ovcsort -k1,1 -o good.ovc
+  "$PYTHON" -B - <<'END'
+import os, subprocess
+good = open("good.ovc", "rb").read()
+flipped = [good[:at] + bytes([good[at] ^ 1 << at % 8]) + good[at + 1:] for at in range(len(good))]
+for bad in [*flipped, *(good[:size] for size in range(4, len(good))), good + good]:
+    open("bad.ovc", "wb").write(bad)
+    result = subprocess.run([os.environ["OVCSORT"], "-m", "bad.ovc"], capture_output=True, check=False)
+    assert result.returncode == 2 and b"bad.ovc: offset " in result.stderr, (bad, result)
+END
+}
+
+@test "a file of a later format version is refused as such" {
+  refuses 'format version 2' <(printf '\x89OVC\0\xff\r\n\2\0\0\0\xfd\xff\xff\xff')
+}
+
+@test "slices hold every record once" {
+  printf 'c\nb' >a
+  touch empty
+  data urls 0.01 >b
+  printf 'x%.0s' $(seq 9000) >c
+  for count in 1 2 7 40; do
+    for i in $(seq $count); do ovcsort "--slice=$i/$count" a empty a b c; done | sort | cmp - <(sort a a b c)
+  done
+  refuses 'needs regular files' --slice=1/2 <(seq 3)
+  refuses 'I from 1 to N' --slice=0/2 a
+}
+
+@test "parts are about equal, and each reads only its own blocks" {
+  data urls 16 >in
+  for i in 1 2 3; do ovcsort "--slice=$i/3" -o "$i.ovc" in; done
+  for i in 1 2 3 4; do
+    measured -m "--part=$i/4" ./?.ovc
+    (($(figure bytes_out) > 3800000 && $(figure bytes_out) < 4200000 && $(figure bytes_in) < 6000000))
+    cat out
+  done | cmp - <(sort in)
+  refuses 'needs the names of sorted files' -m --part=1/2 in
+}

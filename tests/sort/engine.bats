@@ -1,0 +1,184 @@
+#!/usr/bin/env bats
+# Runs, merges, temp files and threads.
+load ../helpers
+
+@test "input that fits in memory needs no temp folder" {
+  data urls 20 >in
+  measured -S 64M -T /nonexistent in
+  cmp out <(sort in)
+  [[ $(figure temp_bytes_written) == 0 && $(figure initial_runs) == 0 ]]
+  [[ $(figure records_in) == "$(wc -l <in)" && $(figure records_out) == "$(wc -l <in)" && $(figure bytes_in) == "$(wc -c <in)" ]]
+}
+
+@test "threads: as many as asked for are used, on a pipe too" {
+  data urls 4 | measured --parallel=5
+  [[ $(figure threads) == 5 ]]
+  data urls 4 | taskset -c 0 "$OVCSORT" --stats=json >out 2>stats
+  [[ $(figure threads) == 1 ]]
+}
+
+@test "threads: nearly sorted input gives at most a run for each" {
+  data logs 40 >in
+  for threads in 1 3; do
+    measured -S 6M --parallel=$threads in
+    (($(figure initial_runs) >= 1 && $(figure initial_runs) <= threads))
+  done
+  cmp out <(sort in)
+}
+
+@test "a run of random input averages 1.4 times the memory" {
+  needs_plain_build
+  data random 700 | ovcsort --stats=json -S 32M --parallel=1 >/dev/null 2>stats
+  (($(figure initial_runs) * 32 * 1048576 * 14 / 10 <= 700000000))
+}
+
+@test "threads: a tiny -S forces many runs and passes" {
+  data random 8 >in
+  measured -S 1 --batch-size=3 --parallel=2 in
+  cmp out <(sort in)
+  (($(figure initial_runs) > 20 && $(figure merge_passes) > 2))
+}
+
+@test "runs are prefix-truncated" {
+  data random 2 | sed "s/^/$(printf '%0200d' 0)/" >in
+  measured -S 1M --compress-temp=none in
+  (($(figure temp_bytes_written) > 1000000 && $(figure temp_bytes_written) < $(wc -c <in) / 2))
+}
+
+@test "threads: -u writes no duplicate to a run" {
+  data random 0.3 >once
+  for _ in $(seq 40); do cat once; done >in
+  measured -u -S 1 --parallel=2 --compress-temp=none in
+  cmp out <(sort -u in)
+  (($(figure initial_runs) > 2))
+  (($(figure temp_bytes_written) <= 2 * $(figure initial_runs) * $(wc -c <out)))
+}
+
+@test "zstd makes runs smaller, and is chosen for a temp folder in memory" {
+  data urls 8 >in
+  measured -S 1M --compress-temp=none in
+  plain=$(figure temp_bytes_written)
+  measured -S 1M --compress-temp=zstd:3 in
+  cmp out <(sort in)
+  (($(figure temp_bytes_written) < plain * 4 / 5))
+  [[ $(stat -f -c %T /dev/shm) == tmpfs ]] || return 0
+  measured -S 1M -T /dev/shm in
+  (($(figure temp_bytes_written) < plain * 4 / 5))
+}
+
+@test "temp files have no name and mode 0600, so SIGKILL leaves none" {
+  mkdir other
+  mkfifo pipe
+  "$OVCSORT" -S 1 -T "$TMPDIR" -T other <pipe >/dev/null &
+  exec 5>pipe
+  data random 5 >&5
+  for folder in "$TMPDIR" "$PWD/other"; do
+    [[ $(find "/proc/$!/fd" -lname "$folder/*" -exec stat -L -c '%a %h' {} + | sort -u) == '600 0' ]]
+  done
+  kill -KILL $!
+  exec 5>&-
+  no_temp_file
+}
+
+@test "threads: 64 of them give the same output" {
+  data bed 12 >in
+  sort -s -k1,1 -k5,5n in >expected
+  for memory in 1M 200M; do cmp expected <(ovcsort --parallel=64 -S $memory -s -k1,1 -k5,5n in); done
+}
+
+@test "threads: repeated records are counted alike however they mix with others" {
+  { data words 6; data random 12; data words 3; data urls 3; } >in
+  for options in '' -r -u '-u -k1.2,1.4' '-k1.3 -f'; do
+    # shellcheck disable=SC2086 # They are several words.
+    cmp <(ovcsort --parallel=2 -S 130M $options in) <(sort $options in)
+  done
+}
+
+@test "threads: where memory is ample, they pass short records to each other" {
+  { data words 3; data random 2; data words 1; } >in
+  cmp <(ovcsort --parallel=3 -S 600M --count in) <(sort in | uniq -c)
+  cmp <(ovcsort --parallel=3 -S 600M -r in) <(sort -r in)
+  cmp <(ovcsort --parallel=3 -S 600M -u -k1.2,1.4 in) <(sort -u -k1.2,1.4 in)
+}
+
+@test "a line far larger than -S sorts" {
+  { data urls 1; head -c 30000000 /dev/zero | tr '\0' h; echo; data urls 1; } >in
+  cmp <(ovcsort -S 1 in) <(sort in)
+  cmp <(ovcsort -S 1 -k1,1r -s <in) <(sort -k1,1r -s in)
+}
+
+@test "lines of mixed sizes that overflow the pool are all kept" {
+  awk 'BEGIN { srand(1); for (i = 0; i < 3000; i++) printf "%d %*s\n", rand() * 1000, rand() < 0.02 ? 8000 : 300, "x" }' >in
+  cmp <(ovcsort -S 300K --parallel=1 -k2 -k1 -k2 in) <(sort -k2 -k1 -k2 in)
+}
+
+@test "threads: lines longer than a chunk's headroom, and than the chunk, sort where memory is ample" {
+  { data urls 3; data vast 12; data urls 3; } >in
+  cmp <(ovcsort -S 1G --parallel=2 in) <(sort in)
+  cmp <(ovcsort -S 1G --parallel=3 -k1.5 <(cat in)) <(sort -k1.5 in)
+  cut -c1 in | sort | paste -d' ' - in >segments
+  cmp <(ovcsort -S 1G --parallel=2 --presorted=1 -k1,1 -k2 segments) <(sort -k1,1 -k2 segments)
+}
+
+@test "input that starts with long lines spills, from a file and from a pipe" {
+  { printf '%0300000d\n' 0 && data vast 17; } >in
+  sort in >expected
+  measured -S 8M --parallel=2 in
+  cmp out expected
+  (($(figure initial_runs) > 1))
+  cmp <(ovcsort -S 8M --parallel=2 <(cat in)) expected
+}
+
+@test "threads: long lines get as many as have room for them" {
+  { printf '%02000000d\n' 0 && data vast 17; } >in
+  sort in >expected
+  measured -S 64M --parallel=16 in
+  cmp out expected
+  (($(figure threads) == 2))
+  measured -S 256M --parallel=16 <(cat in)
+  cmp out expected
+  (($(figure threads) > 2 && $(figure threads) < 16))
+  measured -S 64M --parallel=16 <(data urls 1)
+  (($(figure threads) == 16))
+}
+
+@test "lines that share 100 kB sort" {
+  seq 600 | rev | awk '{ printf "%100000s%s\n", "", $0 }' >in
+  cmp <(ovcsort -S 8M in) <(sort in)
+}
+
+@test "a record over 1 GiB is refused" {
+  needs_plain_build
+  refuses 'longer than the limit of 1 GiB' /dev/zero
+}
+
+@test "a file's reported size is not trusted" {
+  cmp <(ovcsort /proc/filesystems) <(sort /proc/filesystems)
+}
+
+@test "threads: a large sort in memory is merged by key ranges" {
+  for input in random:120 rising:40; do
+    data "${input%:*}" "${input#*:}" >in
+    sort in >expected
+    for threads in 2 5; do cmp expected <(ovcsort -S 600M --parallel=$threads in); done
+  done
+}
+
+@test "threads: temp space is given back while the merge goes on" {
+  head -c 8192 /dev/zero >probe
+  fallocate --punch-hole --length 4096 probe || skip "this file system cannot free part of a file"
+  held() { find "/proc/$1/fd" -lname "$TMPDIR/*" -exec stat -L -c %b {} + | awk '{ sum += $1 } END { print int(sum / 2000) }'; }
+  for megabytes in 50 100; do
+    data random $megabytes >in
+    mkfifo pipe
+    "$OVCSORT" -S 24M --parallel=2 --compress-temp=none in >pipe &
+    exec 5<pipe
+    head -c $((megabytes * 9 / 10))000000 <&5 >out
+    for _ in $(seq 600); do (($(held $!) < megabytes / 2)) && break || sleep 0.1; done
+    (($(held $!) < megabytes / 2))
+    cat <&5 >>out
+    wait $!
+    cmp out <(sort in)
+    rm pipe
+  done
+}
