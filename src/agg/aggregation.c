@@ -53,6 +53,7 @@ void aggregation_combine(const struct aggregation *aggregation, struct buffer *s
     const struct span other = item_take(&later);
     size_t size = bytes_load32(states->bytes + at);
     at += ITEM_HEADER_SIZE;
+    INVARIANT(at + size <= states->size);
     if (size > 0 && other.size > 0) {
       size = aggregation->aggregates[i].function->combine(states, at, size, other);
     } else if (other.size > 0) {

@@ -2,6 +2,7 @@
 #ifndef OVCSORT_BASE_COMPILER_H
 #define OVCSORT_BASE_COMPILER_H
 
+#include <assert.h>
 #include <stddef.h>
 
 #define ALWAYS_INLINE inline __attribute__((always_inline))
@@ -15,6 +16,9 @@
 #ifndef OVCSORT_CHECKED
 #define OVCSORT_CHECKED 0
 #endif
+
+/* States what must hold if the code is right. Only a checked build tests it. */
+#define INVARIANT(condition) assert(!OVCSORT_CHECKED || (condition))
 
 #define KIB ((size_t)1 << 10)
 #define MIB ((size_t)1 << 20)

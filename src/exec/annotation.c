@@ -46,7 +46,7 @@ static struct span used_part(struct encoder *encoder, const struct key *key) {
   }
   struct span text = key_locate(key, &encoder->fields);
   if (!key->type || !key->type->used_size) return text;
-  /* GNU sort puts the mark for a key that ends before it starts after any blanks there. */
+  /* For a key that ends before it starts, GNU sort points to the place after any blanks there. */
   const struct key up_to_end = {
       .last_field = key->last_field, .taken = key->taken, .flags = key->flags & KEY_SKIP_END_BLANKS};
   if (span_end(key_locate(&up_to_end, &encoder->fields)) < text.bytes)

@@ -7,13 +7,14 @@
 #include "plan/record_length.h"
 #include "scan/input_scan.h"
 
-/* Below this, threads, huge pages and a look at the machine's limits cost more than they save. Plain lines are the
- * least work. */
+/* For inputs below these sizes, threads, huge pages and a look at the machine's limits cost more than they save. Plain
+ * lines take the least work, and so have the higher limit. */
 #define SMALL_INPUT (192 * KIB)
 #define SMALL_PLAIN_INPUT (512 * KIB)
 #define SMALL_INPUT_MEMORY (32 * MIB)
 
-/* Below this, comparing with strcoll is quicker than learning the weights. A size of zero may be untrue. */
+/* For inputs below this size, comparing with strcoll is quicker than learning the weights. A reported size of zero may
+ * be untrue, as in /proc. */
 #define TINY_INPUT (2 * KIB)
 
 /* A merge gains nothing from more than this for each thread, and for each input: some bytes, or some rows. */
@@ -21,7 +22,7 @@
 #define MERGE_MEMORY_PER_INPUT (96 * KIB)
 enum { MERGE_ROWS_PER_INPUT = 12 };
 
-/* Longer stretches spread the cost of starting a sort; shorter ones stream sooner. */
+/* Longer segment batches spread the cost of starting a sort; shorter ones stream sooner. */
 #define SEGMENT_BATCH_PER_THREAD (8 * MIB)
 
 /* Where memory is ample and the input may have many long records, some that has been freed is kept for the next. */
@@ -29,20 +30,20 @@ enum { MERGE_ROWS_PER_INPUT = 12 };
 #define LEAST_INPUT_WITH_IDLE (16 * MIB)
 #define MOST_IDLE_MEMORY (256 * MIB)
 
-/* Where the input starts with such records, it is kept however little memory there is, since paging their buffers in
- * anew takes several times as long as sorting them. No more is ever idle than they have needed. */
+/* If the input starts with long records, this much freed memory is kept however low the limit is, since paging their
+ * buffers in anew takes several times as long as sorting them. No more is ever idle than they have needed. */
 #define IDLE_MEMORY_FOR_LONG_RECORDS (64 * MIB)
 
 /* Outside its share, a thread holds a long row as it is read, merged and written. Half of the memory may go to that. */
 enum { LONG_ROWS_PER_THREAD = 4, LEAST_THREADS_FOR_LONG_ROWS = 2 };
 
-/* A table of repeated records that is smaller holds no more than a batch does. */
+/* A smaller pre-aggregation table would hold no more records than a batch does, and so gain nothing. */
 #define LEAST_PREAGG_MEMORY (4 * MIB)
 
 /* Each run that is merged through a compressing program is a process. */
 enum { MOST_PROGRAMS = 32 };
 
-/* The size of all input if that is below `limit`; else any that is not. */
+/* Returns the total input size if it is under `limit`; otherwise some value of at least `limit`. */
 static size_t measure_below(const struct plan *plan, struct inputs *inputs, size_t limit) {
   for (size_t file = 0; file < inputs->count; file++)
     if (inputs->files[file].metadata) return limit;
@@ -57,7 +58,8 @@ static size_t choose_memory(const struct plan *plan, bool small_input) {
   return asked ? size_min(asked, resources_memory_ceiling()) : resources_default_memory();
 }
 
-/* A thread may need a temp file, another for a join's group, and pipes to a program. A merge's inputs take the rest. */
+/* Limits the threads and the fan-in to the free descriptors. A thread may need a temp file, another for a spooled
+ * group, and pipes to a compressing program. A merge's inputs take the rest. */
 static void fit_descriptors(const struct plan *plan, const struct inputs *inputs, struct budget_request *request) {
   const bool filters = request->temp->program != NULL;
   const size_t per_thread = (filters ? FILTER_DESCRIPTORS + 1U : 1U) + plan->needs.rows.spools;
@@ -95,7 +97,8 @@ static size_t fit_long_records(const struct plan *plan, struct inputs *inputs, s
   return size_max(usual, IDLE_MEMORY_FOR_LONG_RECORDS);
 }
 
-/* Filling the table is serial, and pays only for texts that repeat. So it has room for a small part of the input. */
+/* Collation ranks are added under a lock, and pay only for texts that repeat. So they get room for a small part of the
+ * input. */
 static size_t choose_rank_memory(size_t memory, uint64_t input_size) {
   const size_t useful = input_size == 0 || input_size / 16 > COLLATION_RANKS_MOST_MEMORY ? COLLATION_RANKS_MOST_MEMORY
                                                                                          : (size_t)(input_size / 16);

@@ -1,4 +1,4 @@
-/* Shares a plan's memory, threads and descriptors between the engine and what works around it. */
+/* Divides a job's memory, threads and descriptors between the engine and what works around it. */
 #ifndef OVCSORT_EXEC_MEMORY_PLAN_H
 #define OVCSORT_EXEC_MEMORY_PLAN_H
 
@@ -12,7 +12,7 @@ struct memory_plan {
   size_t idle_memory;        /* that may be kept after it has been freed */
   size_t preagg_memory;      /* for each thread */
   size_t group_memory;       /* for each thread of a join */
-  size_t packing_threads;    /* for a sorted file */
+  size_t packing_threads;    /* for a .ovc file */
   size_t segment_batch_size; /* for --presorted */
 };
 

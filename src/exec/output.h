@@ -1,7 +1,7 @@
 /* The way from the consumers' records to the output file:
  *
  *     records -> limit -> annotations -> header on top -> UTF-16 -> file
- *                      -> sorted file ------------------------------> file
+ *                      -> .ovc file ------------------------------> file
  *
  * Nothing reaches the file before the first record or the end, so a job that fails before then leaves it as it was. */
 #ifndef OVCSORT_EXEC_OUTPUT_H

@@ -4,8 +4,8 @@
 #include "format/scanner.h"
 #include "os/fd.h"
 
-/* Room in front of a stretch for the unfinished record before it. A longer one costs a copy of the stretch, so later
- * stretches give up to half of their bytes for more. */
+/* Room in front of an extent for the unfinished record before it. A longer record costs a copy of the extent; after
+ * that, reads give up to half of their bytes for more room. */
 #define USUAL_HEADROOM (16 * KIB)
 
 enum { LINE_END_ROOM = 2 };
@@ -27,7 +27,7 @@ static bool have_source(struct chunk_reader *reader) {
   return reader->source.bytes != NULL;
 }
 
-/* Reads the next stretch into chunk->text and waits for its turn. Returns false, without a turn, if there is none. */
+/* Reads the next extent into chunk->text and waits for its turn. Returns false, without a turn, if there is none. */
 static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t size, bool *ends_file) {
   const size_t usual_headroom = size_min(size / 8, USUAL_HEADROOM);
   const size_t more_headroom = size_min(size_excess(2 * chunk->longest_carry, usual_headroom), size / 2);
@@ -154,6 +154,7 @@ bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t 
     const uint64_t start = work_timer_start(reader->setup.timer);
     *reader->setup.bytes_read += chunk->text.size;
     finish_records(reader, chunk, ends_file);
+    INVARIANT(chunk->text.size == 0 || span_end(chunk->text)[-1] == chunk->dialect.terminator);
     chunk->number = reader->chunks;
     reader->chunks += chunk->text.size > 0;
     reader->position += chunk->text.size;

@@ -1,8 +1,9 @@
 /* Reads a sequence of sources in chunks, for any number of threads.
  *
- * A thread claims the next stretch of a file and reads it while others read theirs; a pipe is read by one at a time.
- * Then, in turn, each puts the unfinished record of the stretch before in front of its own, and leaves its own
- * unfinished record for the next. */
+ * A thread claims the next extent of a file and reads it while others read theirs; a pipe is read by one thread at a
+ * time. An extent mostly ends within a record. So the threads then take turns, in the order of their extents: each puts
+ * the unfinished record of the extent before in front of its own text, and leaves its own unfinished record for the
+ * next. */
 #ifndef OVCSORT_FORMAT_CHUNK_READER_H
 #define OVCSORT_FORMAT_CHUNK_READER_H
 

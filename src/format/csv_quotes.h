@@ -20,7 +20,7 @@ struct quote_search {
 /* Shows the search the text that precedes all that it has seen. */
 void quote_search_feed(struct quote_search *search, const struct dialect *dialect, struct span text);
 
-/* The answer, given that the search is settled or that what it has seen starts a record. */
+/* The answer, given that the search is resolved or that what it has seen starts a record. */
 static inline bool quote_search_inside(const struct quote_search *search) {
   return search->inside != (search->run % 2 == 1);
 }

@@ -165,6 +165,7 @@ static void submit_buffer(struct lane_state *state, bool ends_piece) {
 
 void lane_begin(struct lane *lane, uint64_t piece) {
   struct lane_state *const state = (void *)lane;
+  INVARIANT(piece >= state->piece);
   state->piece = piece;
   take_buffer(state, 0);
 }

@@ -5,7 +5,7 @@
 #include "io/sink.h"
 #include "io/source.h"
 
-/* The values are stored in sorted files. */
+/* The values are stored in .ovc files. */
 enum text_encoding { ENCODING_BYTES = 0, ENCODING_UTF16_LITTLE = 1, ENCODING_UTF16_BIG = 2 };
 
 /* If the source starts with a UTF-16 byte order mark, makes it yield UTF-8. */

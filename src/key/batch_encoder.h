@@ -112,7 +112,7 @@ static ALWAYS_INLINE uint8_t *batch_encoder_write_text(const struct step *step, 
   return end;
 }
 
-/* The second pass, for one record of the group. Returns the end of its keys, or NULL if it does not suit. */
+/* The second pass, for one record of the vector. Returns the end of its keys, or NULL if it does not suit. */
 static ALWAYS_INLINE uint8_t *batch_encoder_write(const struct batch_encoder *batch, size_t index,
                                                   const uint8_t *record, uint8_t *at) {
   if (UNLIKELY(batch->unsuited >> index & 1)) return NULL;

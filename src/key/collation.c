@@ -7,7 +7,7 @@
 #include <langinfo.h>
 #include <stdlib.h>
 
-/* Weights are cut here. Longer keys would settle more ties, at a cost in memory beyond the record's own. */
+/* Weights are cut here. Longer keys would resolve more ties, at a cost in memory beyond the record's own. */
 #define MOST_WEIGHTS (4 * MIB)
 
 enum {
@@ -116,7 +116,7 @@ static ALWAYS_INLINE const struct known_element *recall(struct collator *collato
 }
 
 /* Appends the weights of the UTF-8 characters that the text starts with, for as long as each is known to be an element,
- * or up to a stretch of ASCII, and returns their size. A malformed one is not known under the size that its first byte
+ * or up to four bytes of ASCII, and returns their size. A malformed one is not known under the size that its first byte
  * gives. */
 static NEVER_INLINE size_t append_known(const struct known_element *table, struct span text, struct buffer *key) {
   enum { MOST_BYTES = 64 };
@@ -229,7 +229,7 @@ static void learn_ascii(struct collation *collation, struct buffer *scratch) {
 /* Do the weights of some mixed texts come out as the C library's own, and in strcoll's order? */
 static bool passes_self_check(const struct collation *collation) {
   static const char texts[][BYTES_PADDING + 32] = {"-a b", "ab",  "A-c 10",         "Chaa, ll/dzs.9",
-                                                 "ch",   "h_z", "b\xc3\xa9t\xe9", "Z"};
+                                                   "ch",   "h_z", "b\xc3\xa9t\xe9", "Z"};
   struct collator collator = {.collation = collation};
   struct buffer keys[2] = {{0}};
   struct buffer expected = {0};

@@ -1,9 +1,16 @@
-/* The locale's order of text.
+/* The locale's order of text, as normalized keys.
  *
- * That order is strcoll's, and whole strxfrm keys can contradict it. Their first level (the base letters) does not.
- * So a text's key is its first-level weights, and strcoll settles the ties. strxfrm is slow, and is asked only once
- * for each collating element; a text's weights are those of its elements, end to end. Where the elements cannot be
- * told, or a self-check fails, keys are empty and strcoll does everything. */
+ * The order is defined by strcoll, which compares in levels: first the base letters, then accents, then case, then
+ * punctuation. Calling it for every comparison is what makes GNU sort slow in a locale. strxfrm should turn a text into
+ * bytes with the same order, but its keys are several times as long as the text, it is slow, and in glibc its later
+ * levels can contradict strcoll. Its first level does not.
+ *
+ * So a text's key is its first-level weights alone, and strcoll resolves the ties, which are rare except among equal
+ * texts (see ties.h). A text's weights are those of its collating elements, end to end, so strxfrm is asked only once
+ * for each element, and ASCII is translated by a table, in vectors.
+ *
+ * Where the C library does not tell what the elements are, or where a self-check fails, keys are empty and strcoll does
+ * everything. That is slow, but gives the same order. */
 #ifndef OVCSORT_KEY_COLLATION_H
 #define OVCSORT_KEY_COLLATION_H
 

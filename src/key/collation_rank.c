@@ -10,7 +10,7 @@
 enum step { BEFORE = 1, HERE, AFTER };
 
 enum {
-  LONGEST_RANK = 16,  /* the tree is not balanced, and each step costs a strcoll and a byte of key */
+  LONGEST_RANK = 16,   /* the tree is not balanced, and each step costs a strcoll and a byte of key */
   BYTES_PER_SLOT = 24, /* a node takes at least twice this, so the slots never fill */
 };
 
@@ -62,7 +62,8 @@ static struct span text_of(const struct node *node) {
   return (struct span){node->bytes + node->weights_size, node->text_size};
 }
 
-static node_link *find_root(const struct collation_ranks *ranks, struct span weights, uint32_t hash, struct node **root) {
+static node_link *find_root(const struct collation_ranks *ranks, struct span weights, uint32_t hash,
+                            struct node **root) {
   for (size_t slot = hash;; slot++) {
     node_link *const link = &ranks->roots[slot & ranks->slot_mask];
     const uint32_t found = *link;
@@ -91,7 +92,7 @@ static uint32_t make_node(struct collation_ranks *ranks, struct span weights, st
   return place;
 }
 
-/* Walks the tree of these weights, and adds the text if `may_add`. Returns whether the label is the text's own. */
+/* Walks the tree of these weights, and adds the text if `may_add`. Returns whether the rank is the text's own. */
 static bool walk(struct collation_ranks *ranks, struct span weights, uint32_t hash, struct span text, bool may_add,
                  uint8_t *rank, size_t *size) {
   struct node *root;
@@ -118,7 +119,7 @@ static bool walk(struct collation_ranks *ranks, struct span weights, uint32_t ha
 }
 
 bool collation_ranks_append(struct collation_ranks *ranks, struct span text, struct buffer *key, size_t weights_start,
-                   struct buffer *scratch) {
+                            struct buffer *scratch) {
   uint8_t *const rank = buffer_reserve(key, LONGEST_RANK);
   const struct span weights = span_after(buffer_span(key), weights_start);
   const bool was_full = ranks->is_full;

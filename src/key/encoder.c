@@ -99,6 +99,7 @@ static void add_fallible(struct encoder *encoder, const struct key *key, size_t 
   size_t start;
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
   const enum cell_result result = append_typed(encoder, key, text, bytes);
+  INVARIANT(result == CELL_VALUE ? bytes->bytes[start] < CELL_TAG_TEXT : bytes->size == start);
   if (result != CELL_VALUE) buffer_append_byte(bytes, result == CELL_EMPTY ? CELL_TAG_EMPTY : CELL_TAG_OTHER);
   if (result > CELL_EMPTY) {
     note_unread(&encoder->unread, key, field, result);

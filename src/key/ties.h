@@ -1,7 +1,7 @@
 /* What a key's bytes leave undecided in a locale: the text that strcoll must see, and all the keys after it.
  *
- * It is a list of segments, each a kind, a size, that many bytes and a NUL; and then a mark. Records whose key bytes
- * are equal have lists of the same shape, up to the first segment in which they differ. */
+ * It is a list of segments, each a kind, a size, that many bytes and a NUL; and then an end tag. Records whose key
+ * bytes are equal have lists of the same kinds of segments, up to the first segment in which they differ. */
 #ifndef OVCSORT_KEY_TIES_H
 #define OVCSORT_KEY_TIES_H
 
@@ -35,7 +35,7 @@ static inline void ties_append_text(struct buffer *ties, struct span text, bool 
   ties_end_segment(ties, start);
 }
 
-/* Writes a whole list, with its mark, that is just a record. Returns the end. */
+/* Writes a whole list, with its end tag, that is just a record. Returns the end. */
 static ALWAYS_INLINE uint8_t *ties_write_line(uint8_t *at, struct span record, bool reversed) {
   *at = reversed ? TIE_COLLATED_REVERSED : TIE_COLLATED;
   bytes_store32(at + 1, (uint32_t)record.size);
@@ -58,7 +58,7 @@ static inline struct span ties_body(struct span text) {
   return *at == TIE_END ? span_between(at + 1, span_end(text)) : segment;
 }
 
-/* Orders two lists with their marks. It ignores `context`, and suits a row order. */
+/* Orders two lists with their end tags. It ignores `context`, and suits a row order. */
 int ties_compare(const void *context, struct span a, struct span b);
 
 #endif

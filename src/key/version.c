@@ -1,5 +1,5 @@
-/* A name is a sequence of stretches of non-digits, each followed by a number (zero if it is missing), and then END.
- * A tilde sorts before the end of a stretch, letters after it, and all other bytes after those. */
+/* A name is a sequence of parts without digits, each followed by a number (zero if it is missing), and then END.
+ * A tilde sorts before the end of a part, letters after it, and all other bytes after those. */
 #include "key/version.h"
 
 #include "key/digits.h"
@@ -84,7 +84,7 @@ static uint8_t *encode_parts(uint8_t *out, struct span text) {
 }
 
 /* A name is its stem, and then the rest. Equal stems differ at most in how their numbers are spelled. That matters only
- * for a last number of zero, which may be missing, so that the stretch before it runs on into the suffix: there the
+ * for a last number of zero, which may be missing, so that the part before it runs on into the suffix: there the
  * rest resumes before the zeros. */
 static NEVER_INLINE uint8_t *encode_long_name(uint8_t *out, struct span text) {
   const size_t stem = stem_size(text);

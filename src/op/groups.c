@@ -49,6 +49,7 @@ static void take_part(struct gathering *self, const struct row *row, struct span
   uint64_t *const distinct_values = self->groups->distinct_values;
   const size_t part = row_part((struct span){row->bytes, row->size});
   if (part > 0) {
+    INVARIANT(self->groups->is_open && part <= self->plan->aggregation.count);
     distinct_values[part - 1]++;
     return;
   }

@@ -63,6 +63,7 @@ static void close_segment(const struct temp_file *file, const struct temp_segmen
 }
 
 static void drop_references(const struct temp_file *file, struct temp_segment *segment, uint64_t count) {
+  INVARIANT(segment->references >= count);
   if (atomic_fetch_sub(&segment->references, count) == count) close_segment(file, segment);
 }
 

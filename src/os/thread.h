@@ -23,7 +23,8 @@ static inline void monitor_wait(struct monitor *monitor) { pthread_cond_wait(&mo
 void monitor_wait_at_most(struct monitor *monitor, double seconds);
 static inline void monitor_notify(struct monitor *monitor) { pthread_cond_broadcast(&monitor->changed); }
 
-/* Wakes one thread that waits in a monitor, where monitor_notify would wake dozens that have nothing to do. */
+/* A further condition variable in a monitor. It wakes one thread, where monitor_notify would wake dozens with nothing
+ * to do. */
 struct condition {
   pthread_cond_t signalled;
 };
@@ -47,7 +48,7 @@ struct ticket_lock {
 void ticket_lock_enter(struct ticket_lock *ticket_lock, uint64_t ticket);
 void ticket_lock_leave(struct ticket_lock *ticket_lock);
 
-/* Threads that run one function. All zero is an empty team. */
+/* Threads that run one function. All zero is an empty thread group. */
 struct thread_group {
   struct thread_group_member *members;
   size_t size; /* how many really started */

@@ -44,6 +44,7 @@ static ALWAYS_INLINE ovc_t ovc_of_rest(struct span rest, size_t offset) {
 }
 
 static ALWAYS_INLINE ovc_t ovc_make(const uint8_t *key, size_t key_size, size_t offset) {
+  INVARIANT(offset * OVC_CHUNK <= key_size);
   if (LIKELY(offset < OVC_OFFSET_LIMIT))
     return ovc_of_rest(span_after((struct span){key, key_size}, offset * OVC_CHUNK), offset);
   return key_size == offset * OVC_CHUNK ? OVC_DUPLICATE : OVC_SATURATED;

@@ -91,7 +91,8 @@ static ALWAYS_INLINE size_t resolve_from(struct loser_tree *tree, size_t node, s
   return winner;
 }
 
-/* The true offsets do what the codes could not, so that even very long prefixes are compared only once. */
+/* Both codes are saturated, so the true offsets are compared instead. Even very long prefixes are thus compared only
+ * once. */
 NEVER_INLINE static size_t resolve_saturated(struct loser_tree *tree, size_t node, size_t leaf) {
   const size_t offset = tree->long_offsets[leaf];
   const size_t other_offset = tree->long_offsets[tree->losers[node]];
@@ -105,8 +106,8 @@ NEVER_INLINE static size_t resolve_any(struct loser_tree *tree, size_t node, siz
   return resolve_from(tree, node, leaf, (ovc_offset(code) + 1) * OVC_CHUNK);
 }
 
-/* The merge waits for this. Nearly always the keys differ within one window, before either ends, and far from where
- * offsets saturate; which spares the loop and the checks of resolve_any. */
+/* This is on the merge's critical path. Nearly always the keys differ within one window, before either ends, and far
+ * from where offsets saturate. That case is handled here, without the loop and the checks of resolve_any. */
 size_t loser_tree_resolve_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code) {
   if (UNLIKELY(code <= ovc_greatest_at(OVC_OFFSET_LIMIT - 1 - BYTES_WINDOW / OVC_CHUNK)))
     return resolve_any(tree, node, leaf, code);

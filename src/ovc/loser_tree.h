@@ -1,9 +1,19 @@
-/* A tree of losers over offset-value codes.
+/* A tree of losers over offset-value codes: the priority queue of every merge.
  *
- * Each node keeps the leaf that lost the match there, and its code relative to the leaf that beat it. All nodes on
- * the winner's path are therefore coded relative to the winner, and its successor, coded likewise, climbs that path
- * by comparing integers. Keys are read only where two codes are equal, and never before the offset; so leaves can
- * point straight into prefix-truncated runs. Of equal rows, the one in the lower leaf wins.
+ * A tree of losers (Knuth, The Art of Computer Programming, volume 3, section 5.4.1) is a tournament among k sorted
+ * inputs, its leaves. Each inner node remembers who lost the match there. When the winner is replaced by the next row
+ * of its input, that row replays only the matches on its own path to the root: log k comparisons, and no more, where a
+ * heap takes up to twice as many.
+ *
+ * That fixed path is what makes offset-value codes (code.h) work, as Do and Graefe show in "Robust and Efficient
+ * Sorting with Offset-Value Coding". Each node keeps its loser's code relative to the row that beat it. Everything on
+ * the winner's path lost to the winner, and so is coded relative to it; and so is the winner's successor, by its run's
+ * prefix truncation. The successor therefore climbs by comparing integers. Keys are read only where two codes are
+ * equal, and never before the offset, so no byte of a shared prefix is compared twice and leaves can point straight
+ * into prefix-truncated runs. The winner's code also comes out for free, and tells the consumer where duplicates and
+ * groups end.
+ *
+ * Of equal rows, the one in the lower leaf wins.
  *
  * Call order: loser_tree_reset, loser_tree_set_leaf for each leaf, loser_tree_build; then for each winner, put its
  * successor in its row and call loser_tree_replace_winner. */
@@ -22,7 +32,7 @@ struct loser_tree {
   const struct row *rows; /* by leaf: the caller's */
   uint32_t *long_offsets; /* by leaf: the true offset, while its code is OVC_SATURATED */
   const struct row_order *order;
-  size_t width;    /* the leaves rounded up to a power of two: every climb is as long, so its end is predicted */
+  size_t width;    /* leaves, rounded up to a power of two, so that all climbs are equally long */
   uint64_t spread; /* width / leaves, times 2^32: spreading the unused places evenly keeps the tree balanced */
   size_t capacity;
   uint64_t row_comparisons; /* counted in checked builds */
@@ -46,7 +56,7 @@ static inline size_t loser_tree_place(const struct loser_tree *tree, size_t leaf
   return tree->width + (size_t)(leaf * tree->spread >> 32);
 }
 
-/* The code for a spent leaf. No two are equal, so fences never need a tie settled. */
+/* The code for a spent leaf. No two are equal, so fences never need a tie resolved. */
 static inline ovc_t loser_tree_fence(const struct loser_tree *tree, size_t leaf) {
   return OVC_FENCE | loser_tree_place(tree, leaf);
 }
@@ -61,7 +71,8 @@ static inline size_t loser_tree_winner_offset(const struct loser_tree *tree) {
 /* `leaf` and the leaf at `node` both have `code`. Leaves the loser at the node, recoded, and returns the winner. */
 size_t loser_tree_resolve_tie(struct loser_tree *tree, size_t node, size_t leaf, ovc_t code);
 
-/* Until another leaf wins, the winner's successors then need one comparison and no climb. */
+/* Finds the runner-up. For as long as the same leaf keeps winning, its rows are then compared with that alone, and do
+ * not climb the tree. */
 void loser_tree_find_rival(struct loser_tree *tree);
 
 struct contender {
@@ -112,11 +123,12 @@ static ALWAYS_INLINE void loser_tree_play(struct loser_tree *tree, ovc_t *codes,
  * about that many rows before it wins. */
 enum { LOSER_TREE_WIDE = 256, LOSER_TREE_FINALISTS = 16 };
 
-/* A leaf that keeps winning is read too fast for its next row alone to be fetched. */
+/* How many bytes ahead to prefetch in a leaf that keeps winning. It is read too fast for one row ahead to be enough. */
 enum { LOSER_TREE_STREAK_AHEAD = 1024 };
 
 /* loser_tree_replace_winner for a caller that has tree->winner in a register, as `leaf`. */
 static ALWAYS_INLINE void loser_tree_climb(struct loser_tree *tree, size_t leaf, ovc_t code) {
+  INVARIANT(leaf == tree->winner);
   if (UNLIKELY(tree->rival != 0)) {
     if (code < tree->rival) {
       tree->winner_code = code;

@@ -1,4 +1,4 @@
-/* Rows: the byte strings that the engine sorts, and the rules by which it orders and folds them.
+/* Rows: the byte strings that the engine sorts, and the rules by which it orders and combines them.
  * The engine gives them no other meaning; the front end makes them from records and turns them back. */
 #ifndef OVCSORT_OVC_ROW_H
 #define OVCSORT_OVC_ROW_H
@@ -15,9 +15,9 @@ enum { ROW_SEQUENCE_SIZE = OVC_CHUNK };
 #define ROW_SIZE_LIMIT ((size_t)UINT32_MAX - 64 * MIB)
 
 enum row_kind {
-  /* The whole row is the key. The mark is the front end's to use, and the same in equal rows. */
+  /* The whole row is the key. key_end is the front end's to use, and the same in equal rows. */
   ROW_WHOLE,
-  /* [group key][sequence number][payload]. The mark is the group key's size, a whole number of chunks, and no group
+  /* [group key][sequence number][payload]. key_end is the group key's size, a whole number of chunks, and no group
    * key begins with another. The whole row serves as key: no comparison gets past the sequence number. */
   ROW_SEQUENCED,
   /* The same parts, but only the group key is coded. Where it ties, compare_payloads decides, and then the sequence
@@ -27,7 +27,7 @@ enum row_kind {
 
 struct row {
   const uint8_t *bytes; /* only those from chunk `omitted` on may be read */
-  uint64_t copies;      /* how many rows were folded into this one, itself included */
+  uint64_t copies;      /* how many rows were combined into this one, itself included */
   uint32_t size;
   uint32_t key_size; /* the part that codes cover */
   uint32_t key_end;
@@ -38,7 +38,7 @@ struct row_order {
   enum row_kind kind;
 
   /* Equal rows of ROW_WHOLE always become one row with more copies. If this is set, so do the rows of a group in
-   * the other layouts (equal group keys, and equal under compare_payloads); the first of them stays. */
+   * the other kinds (equal group keys, and equal under compare_payloads); the first of them stays. */
   bool combines_groups;
 
   /* The consumer writes a row once, whatever its copies. */
@@ -52,7 +52,8 @@ struct row_order {
 
   int (*compare_payloads)(const void *context, struct span a, struct span b);
 
-  /* Optional, with combines_groups: folds a later row's payload into the one that ends `row`, from `payload_start` on.
+  /* Optional, with combines_groups: combines a later row's payload into the one that ends `row`, from `payload_start`
+   * on.
    */
   void (*combine_payloads)(const void *context, struct buffer *row, size_t payload_start, struct span later);
 

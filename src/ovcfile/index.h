@@ -1,4 +1,4 @@
-/* The index of a sorted file: records at about even distances, and the blocks that they are in.
+/* The index of a .ovc file: records at about even distances, and the blocks that they are in.
  * It is thinned as the file grows, so it stays small. */
 #ifndef OVCSORT_OVCFILE_INDEX_H
 #define OVCSORT_OVCFILE_INDEX_H

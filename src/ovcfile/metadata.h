@@ -1,11 +1,11 @@
-/* What a sorted file says about itself: its record format, its header and its order. */
+/* What a .ovc file says about itself: its record format, its header and its order. */
 #ifndef OVCSORT_OVCFILE_METADATA_H
 #define OVCSORT_OVCFILE_METADATA_H
 
 #include "format/header.h"
 #include "key/ordering.h"
 
-/* The notation that was settled for a column. */
+/* The notation that was resolved for a column. */
 struct column_notation {
   size_t field;
   struct notation notation;
@@ -13,7 +13,7 @@ struct column_notation {
 
 struct metadata {
   struct header header;
-  struct ordering ordering; /* without `locale` and `labels` */
+  struct ordering ordering; /* without `locale` and `ranks` */
   bool is_unique;           /* no two records have equal keys */
   const char *locale_rules; /* see metadata_locale_rules */
   struct column_notation *notations;

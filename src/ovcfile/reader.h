@@ -1,4 +1,4 @@
-/* Reads a sorted file as a source of text. Damage is reported and fatal. */
+/* Reads a .ovc file as a source of text. Damage is reported and fatal. */
 #ifndef OVCSORT_OVCFILE_READER_H
 #define OVCSORT_OVCFILE_READER_H
 
@@ -9,7 +9,7 @@
 /* What an open one takes, roughly. */
 #define OVCFILE_READER_MEMORY MIB
 
-/* If the source is a sorted file, makes it yield that file's records; else returns NULL. Closing the source frees
+/* If the source is a .ovc file, makes it yield that file's records; else returns NULL. Closing the source frees
  * the reader. The description is the caller's to destroy. */
 struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metadata **metadata);
 

@@ -1,4 +1,4 @@
-/* The frame of a sorted file: a signature, then checked and compressed sections. See ovcsort-format(5). */
+/* The frame of a .ovc file: a signature, then checked and compressed sections. See ovcsort-format(5). */
 #ifndef OVCSORT_OVCFILE_SECTION_H
 #define OVCSORT_OVCFILE_SECTION_H
 
@@ -36,7 +36,7 @@ struct section_writer {
 void section_write_signature(struct section_writer *writer);
 void section_write(struct section_writer *writer, enum section_kind kind, struct span stored, size_t size);
 
-/* Whether the source, which is at its start, is a sorted file, be it a damaged one. */
+/* Whether the source, which is at its start, is a .ovc file, be it a damaged one. */
 bool section_has_signature(struct source *source);
 
 /* Set `source`; the rest starts as zero. Damage is reported and fatal. */

@@ -90,7 +90,7 @@ static void add_default_keys(const struct plan *plan, struct key_list *list) {
   key_list_add(list, key);
 }
 
-/* The first sorted file on this side, unless the command line gives an order. */
+/* The first .ovc file on this side, unless the command line gives an order. */
 static const struct metadata *order_to_adopt(const struct plan *plan, const struct inputs *inputs, enum side side) {
   const struct metadata *found = NULL;
   for (size_t file = inputs->count; file-- > 0;)

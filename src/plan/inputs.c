@@ -79,7 +79,7 @@ void inputs_protect_from(struct inputs *inputs, struct output_file *output) {
   }
 }
 
-/* A sorted file's own format and header hold, but the options may add to them. */
+/* A .ovc file's own format and header hold, but the options may add to them. */
 static struct header stored_header(const struct job_spec *spec, struct input_file *file,
                                    struct header_request request) {
   struct header header = header_copy(&file->metadata->header);
@@ -183,7 +183,7 @@ static void set_model(struct inputs *inputs, size_t number) {
   model->columns = header_columns(&model->header);
 }
 
-/* Text that is given along with a sorted file is taken to be in that file's format. Without a header, what the first
+/* Text that is given along with a .ovc file is taken to be in that file's format. Without a header, what the first
  * records suggest of the separator must hold for all inputs. */
 static void follow_model(struct model *model, bool is_stored) {
   struct header_request *const request = &model->request;

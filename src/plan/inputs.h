@@ -26,7 +26,7 @@ struct input_file {
   struct header header;
   bool is_empty;
 
-  struct metadata *metadata; /* of a sorted file that has been opened */
+  struct metadata *metadata; /* of a .ovc file that has been opened */
 };
 
 /* What the first input that is not empty sets for the others on its side. */

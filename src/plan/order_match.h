@@ -1,14 +1,14 @@
-/* Compares the orders of sorted files with the order of a plan. */
+/* Compares the orders of .ovc files with the order of a plan. */
 #ifndef OVCSORT_PLAN_ORDER_MATCH_H
 #define OVCSORT_PLAN_ORDER_MATCH_H
 
 #include "plan/plan.h"
 
-/* Whether the inputs can be merged: because -m says so, or because they are all sorted files in the plan's order.
- * With -m, a sorted file in another order is an error; so is, with -c too, one sorted under other locale rules. */
+/* Whether the inputs can be merged: because -m says so, or because they are all .ovc files in the plan's order.
+ * With -m, a .ovc file in another order is an error; so is, with -c too, one sorted under other locale rules. */
 bool order_match_allows_merge(const struct plan *plan, const struct inputs *inputs);
 
-/* Fails unless the sorted file is in the plan's order. Returns whether its offsets hold for the plan's keys. */
+/* Fails unless the .ovc file is in the plan's order. Returns whether its offsets hold for the plan's keys. */
 bool order_match_require(const struct plan *plan, const struct inputs *inputs, size_t number);
 
 #endif

@@ -24,6 +24,7 @@ void row_lower_to_group_start(uint8_t *bytes, size_t size) { bytes[part_position
 
 void row_combine_states(const void *context, struct buffer *row, size_t payload_start, struct span later) {
   const struct row_format *const format = context;
+  INVARIANT(format->aggregation && !format->has_tag);
   if (format->has_parts && row_part(buffer_span(row)) > 0) return;
   if (format->layout == LAYOUT_COMPARED) {
     payload_start = (size_t)(ties_body(span_after(buffer_span(row), payload_start)).bytes - row->bytes);

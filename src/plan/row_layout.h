@@ -86,6 +86,8 @@ static inline size_t row_size_with(const struct row_format *format, size_t keys_
 /* Writes the tail at `at`, after `keys_size` bytes of keys, with padding. Returns the row's end. */
 static ALWAYS_INLINE uint8_t *row_write_tail(enum row_layout layout, const struct row_format *format, uint8_t *at,
                                              size_t keys_size, struct row_tail tail) {
+  INVARIANT(layout == format->layout || format->layout == LAYOUT_LINE);
+  INVARIANT(tail.ties.size == 0 || layout == LAYOUT_COMPARED);
   if (layout == LAYOUT_KEYS_REVERSED) {
     uint8_t *const end = encode_text_without(at, tail.body, format->terminator);
     encoding_invert(at, end);

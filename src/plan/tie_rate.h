@@ -1,5 +1,6 @@
-/* In a locale, the last resort needs either collation weights for every record, which double its row, or a strcoll
- * for every tie. The first records tell which is cheaper. The order is the same either way. */
+/* In a locale, the last resort needs either collation weights for every record, which double the size of its row, or a
+ * call of strcoll for every tie. A sample of the first records tells which is cheaper. The order is the same either
+ * way. */
 #ifndef OVCSORT_PLAN_TIE_RATE_H
 #define OVCSORT_PLAN_TIE_RATE_H
 

@@ -20,7 +20,7 @@ struct block {
   uint8_t rows[];
 };
 
-/* A short header's fields, from the lowest bit up. No copies means that the word is one of the two marks. */
+/* A short header's fields, from the lowest bit up. No copies means that the word is BLOCK_END or BLOCK_LONG_HEADER. */
 enum { BLOCK_COPIES_BITS = 7, BLOCK_OMITTED_BITS = 7, BLOCK_STORED_BITS = 10, BLOCK_KEY_END_BITS = 8 };
 enum {
   BLOCK_OMITTED_SHIFT = BLOCK_COPIES_BITS,
@@ -43,8 +43,7 @@ static inline bool block_header_is_short(uint32_t header) { return block_field(h
 static inline const uint8_t *block_after_row(const struct row *row) { return row->bytes + row->size; }
 
 /* The omitted bytes lie somewhere earlier in the block, so row->bytes never points outside it. */
-static ALWAYS_INLINE void block_read_short(const uint8_t *at, uint32_t header, enum row_kind kind,
-                                           struct row *row) {
+static ALWAYS_INLINE void block_read_short(const uint8_t *at, uint32_t header, enum row_kind kind, struct row *row) {
   const uint32_t omitted = block_field(header, BLOCK_OMITTED_SHIFT, BLOCK_OMITTED_BITS);
   const uint32_t size = omitted * OVC_CHUNK + block_field(header, BLOCK_STORED_SHIFT, BLOCK_STORED_BITS);
   const uint32_t key_end = header >> BLOCK_KEY_END_SHIFT;
@@ -60,7 +59,7 @@ static ALWAYS_INLINE void block_read_short(const uint8_t *at, uint32_t header, e
 static ALWAYS_INLINE ovc_t block_short_code(const uint8_t *at, uint32_t header, enum row_kind kind) {
   const size_t omitted = block_field(header, BLOCK_OMITTED_SHIFT, BLOCK_OMITTED_BITS);
   const size_t stored_key = kind == ROW_COMPARED ? (header >> BLOCK_KEY_END_SHIFT) - omitted * OVC_CHUNK
-                                                   : block_field(header, BLOCK_STORED_SHIFT, BLOCK_STORED_BITS);
+                                                 : block_field(header, BLOCK_STORED_SHIFT, BLOCK_STORED_BITS);
   return ovc_of_rest((struct span){at + BLOCK_SHORT_HEADER_SIZE, stored_key}, omitted);
 }
 

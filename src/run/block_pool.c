@@ -118,6 +118,7 @@ struct run block_pool_take_run(struct block_pool *pool, struct block_writer *wri
 
 void block_pool_release(struct block_pool *pool, struct block *block) {
   if (is_in_arena(pool, block)) {
+    INVARIANT(is_taken(pool, page_of(pool, block)));
     free_pages(pool, page_of(pool, block), block->pages);
   } else {
     pool->heap_bytes -= block->pages * pool->page_size;

@@ -39,6 +39,7 @@ struct block_writer block_writer_with_new_block(struct block_writer writer, size
 /* Moves past a row that stores this many bytes after its header, which ends at `body`. */
 static ALWAYS_INLINE void block_writer_pass(struct block_writer *writer, const struct row *row, uint8_t *body,
                                             size_t stored) {
+  INVARIANT(row->copies > 0 && body + stored <= (uint8_t *)writer->block + writer->block->size);
   __builtin_prefetch(writer->at + 8 * (size_t)CACHE_LINE, 1);
   writer->room -= body + stored - writer->at;
   writer->at = body + stored;

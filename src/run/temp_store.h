@@ -1,6 +1,6 @@
 /* The temp files of one sort, and the decision whether to compress what goes into them.
  *
- * A run is one stretch of one file. There are only as many files as runs being written at once (or as folders), so
+ * A run is one extent of one file. There are only as many files as runs being written at once (or as folders), so
  * the number of runs does not bear on the descriptors needed. Files are created when first needed. */
 #ifndef OVCSORT_RUN_TEMP_STORE_H
 #define OVCSORT_RUN_TEMP_STORE_H

@@ -1,7 +1,7 @@
 /* Sends each short record to the thread that its hash names, so that only one thread counts and sorts it.
  *
  * Nobody waits: what a thread cannot take, because it is closed or has fallen behind, is counted by the sender. The
- * merge folds such copies as it does any others, so the output does not depend on who counted what.
+ * merge combines such copies as it does any others, so the output does not depend on who counted what.
  *
  * Call order, for each thread: exchange_join; any number of times exchange_open, then exchange_send and
  * exchange_receive at will, then exchange_close. */

@@ -1,7 +1,8 @@
-/* Counts the commonest short records in a table that fits the level 2 cache, at a fraction of the cost of a lookup.
+/* Counts the commonest short records in a direct-mapped cache that fits the level 2 cache, at a fraction of the cost of
+ * a lookup in the table.
  *
- * A record has one place there, and whether it is found decides no branch. It gets that place only after it has been
- * reported as missed, so its first copy is never among those counted here. */
+ * A record can be in only one place there, and no branch depends on whether it is. It gets that place only after it has
+ * been reported as a miss, so its first copy, with its sequence number, always reaches the table. */
 #ifndef OVCSORT_SCAN_HOT_RECORDS_H
 #define OVCSORT_SCAN_HOT_RECORDS_H
 

@@ -141,7 +141,8 @@ static size_t add_rows(struct reader *reader, struct batch *batch, bool from_pre
   return taken;
 }
 
-/* A chunk that just overflows a batch leaves a tiny second one, and each costs a leaf in the final tree. */
+/* Adjusts how much is read at a time, so that a chunk makes just one batch. A chunk that overflows leaves a tiny second
+ * batch, and each batch costs a leaf in the final tree. */
 static void fit_chunk_size(struct reader *reader, const struct batch *batch, size_t text_size) {
   const struct budget *const budget = reader->budget;
   if (text_size < budget->input_bytes / 64) return;

@@ -8,7 +8,7 @@
 #include "scan/segments.h"
 #include "sort/sorter.h"
 
-/* What is only counted or dropped is not sorted, and is best read in pieces that stay in cache. */
+/* Chunks of which most records are only counted or dropped are read in this size, so that they stay in cache. */
 #define INPUT_SCAN_CACHED_CHUNK (256 * KIB)
 
 struct input_scan {

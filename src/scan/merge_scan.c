@@ -13,7 +13,7 @@
  * prove to grow more, as in a locale. */
 enum { ROW_GROWTH = 3, MOST_ROW_GROWTH = 24 };
 
-/* Far below the limit on a row's size. */
+/* A list of records that are out of order is ended at this size, far below the limit on the size of a row. */
 #define LONGEST_LIST (64 * MIB)
 
 /* The working memory of one loading thread. */
@@ -54,7 +54,7 @@ struct file_stream {
   bool has_started; /* its rows have reached the part */
   bool has_ended;
   struct sort_key greatest;     /* of its records so far */
-  struct sort_key out_of_order; /* of the record before, if that was late */
+  struct sort_key out_of_order; /* of the record before, if that was out of order */
   size_t *key_ends;             /* in `greatest`; NULL unless the file's stored offsets hold */
   size_t complete_keys;         /* those of them that left no ties */
   enum row_tag last_tag;
@@ -108,7 +108,7 @@ static void flush_list(struct file_stream *stream, struct loader *loader) {
   loader->out_of_order_list.size = 0;
 }
 
-/* How much of late records is worth another copy of their key. */
+/* A list of records that are out of order gets a row, with another copy of their key, only once it has this size. */
 static size_t list_worth(const struct file_stream *stream) {
   return size_min(stream->greatest.bytes.size + stream->greatest.ties.size, LONGEST_LIST);
 }
@@ -119,7 +119,7 @@ static void add_to_list(struct file_stream *stream, struct loader *loader, struc
     flush_list(stream, loader);
 }
 
-/* A sorted file says how many keys a record has in common with the one before. Those are not encoded or compared
+/* A .ovc file says how many keys a record has in common with the one before. Those are not encoded or compared
  * again. Returns how many bytes of the key are thus known to be shared. */
 static size_t encode_by_offset(struct file_stream *stream, struct encoder *encoder, struct span record,
                                struct sort_key *key) {
@@ -224,7 +224,7 @@ static size_t load_chunk(struct file_stream *stream, struct loader *loader) {
   return scanner.start;
 }
 
-/* Whatever their keys, the records go out as they come, and so they are added as late ones. */
+/* Whatever their keys, the records go out as they come, and so they are added as if they were out of order. */
 static size_t load_tail(struct file_stream *stream, struct loader *loader) {
   struct scanner scanner;
   scanner_start(&scanner, &loader->chunk->dialect, loader->chunk->text);
@@ -238,7 +238,8 @@ static size_t load_tail(struct file_stream *stream, struct loader *loader) {
   return scanner.start;
 }
 
-/* A leftover takes memory, and makes a frame that is mostly empty. */
+/* Adjusts how much text is read for a frame, so that its rows just fit. Records that are left over take memory, and
+ * make a frame that is mostly empty. */
 static void fit_text_size(struct loader *loader, size_t frame_size, size_t taken) {
   const size_t fitting = (frame_size - frame_size / 4) * taken / loader->frame->size;
   loader->text_size = size_clamp(size_min(fitting, loader->text_size + loader->text_size / 8),

@@ -18,12 +18,12 @@ enum {
   HOT_PERIOD = 1 << 22,
 };
 
-/* Long records are judged sooner, since each is hashed and copied in vain. */
+/* The hit rate is also judged once the table holds this much, since long records cost more to hash and copy. */
 #define FIRST_VERDICT_BYTES (2 * MIB)
 
 enum { LONGEST_PAUSE = 256 }; /* chunks */
 
-/* Less is better spent on the table alone. */
+/* With less memory than this there are no hot records and no exchange, and the table gets it all. */
 #define LEAST_MEMORY_TO_DIVERT (12 * MIB)
 
 /* The slots end where the arena starts, this far into a huge page. So a table that stays small touches only that. */
@@ -86,12 +86,11 @@ bool preagg_wants_chunk(struct preagg *preagg) {
   return false;
 }
 
-static size_t records_counted(const struct preagg *preagg) {
-  return preagg->table.lookups + preagg->progress.hot_hits;
-}
+static size_t records_counted(const struct preagg *preagg) { return preagg->table.lookups + preagg->progress.hot_hits; }
 
-/* Among n records of d equally likely values, about n * n / 2d are repeats. So even few early hits promise well, if
- * that many values would fit. Later on the hits must speak for themselves. */
+/* Whether counting is worth going on with. Among n records of d equally likely values, about n * n / 2d are repeats. So
+ * a few early hits give an estimate of d, and are enough if that many values would fit. Later, half of all lookups must
+ * hit. */
 static bool pays(const struct preagg *preagg, bool is_full) {
   const struct preagg_table *const table = &preagg->table;
   const double counted = (double)records_counted(preagg);
@@ -109,7 +108,7 @@ static bool give_up(struct preagg *preagg, bool has_paid) {
   return false;
 }
 
-/* No count may overflow either. */
+/* Whether the table has room for these records, and no 32-bit count can overflow. */
 static bool has_room(const struct preagg *preagg, size_t records, size_t text_size) {
   return preagg_table_has_room(&preagg->table, records + preagg->reserve, text_size) &&
          records_counted(preagg) < UINT32_MAX - records - preagg->reserve;
@@ -127,8 +126,9 @@ static void begin_period(struct preagg *preagg) {
   progress->period_sifted = progress->period_hits = 0;
 }
 
-/* Lets the hot records and the exchange take what they can. Returns how many are left, at the front. Where the first
- * catch little, the second would cost more in traffic between the cores than it saves. */
+/* Lets the hot records and the exchange take what they can. Returns how many records are left, at the front. If the hot
+ * records' hit rate is under 25%, the exchange is skipped too: moving that many records between cores costs more than
+ * it saves. */
 static size_t divert(struct preagg *preagg, struct short_record *records, size_t count, uint16_t *numbers) {
   struct progress *const progress = &preagg->progress;
   if (progress->records >= progress->period_end) begin_period(preagg);

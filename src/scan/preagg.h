@@ -1,9 +1,16 @@
-/* Counts identical records, so that each is encoded and sorted once.
+/* Pre-aggregation: counts identical records in a hash table, so that each is encoded and sorted only once.
  *
- *     records -> [hot records] -> [exchange between threads] -> table
+ *     records -> [hot records] -> [exchange between threads] -> table -> sort
  *
- * The batch sort folds duplicates too, but only within a batch, and only after sorting them. Counting pays where a few
- * values make up much of the input. This module watches its own hits, and asks to be passed by where they are rare. */
+ * The sort combines duplicates by itself, in every batch and every merge, within bounded memory. But it does so only
+ * after it has made and sorted a row for each. Where a few values make up much of the input, as with words or addresses
+ * in a log, a hash lookup is several times cheaper. So a table stands in front of the sort, and is emptied into it
+ * whenever it is full. It need not be complete or exact about which records it catches, since the sort combines
+ * whatever is left. This is early aggregation, as in Do, Graefe and Naughton, "Efficient sorting, duplicate removal,
+ * grouping, and aggregation".
+ *
+ * Where records seldom repeat, the table would be pure overhead. So this module watches its hit rate, and asks to be
+ * bypassed for a while when that is low. */
 #ifndef OVCSORT_SCAN_PREAGG_H
 #define OVCSORT_SCAN_PREAGG_H
 
@@ -26,7 +33,7 @@ bool preagg_count(struct preagg *preagg, struct scanner *scanner, uint64_t seque
  * it. */
 const struct preagg_entry *preagg_take(struct preagg *preagg);
 
-/* Where the memory of the records starts. */
+/* The start of the memory that holds the records. All from here up to them is readable. */
 const uint8_t *preagg_floor(const struct preagg *preagg);
 
 #endif

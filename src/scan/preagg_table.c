@@ -54,7 +54,8 @@ static ALWAYS_INLINE struct short_record *short_record_of(struct preagg_entry *e
 static uint32_t long_hash(struct span record) { return (uint32_t)checksum_of(record, 0); }
 
 static uint32_t hash_of_entry(struct preagg_entry *entry) {
-  return entry->size > SHORT_RECORD_LIMIT ? long_hash(preagg_entry_record(entry)) : short_record_hash(short_record_of(entry));
+  return entry->size > SHORT_RECORD_LIMIT ? long_hash(preagg_entry_record(entry))
+                                          : short_record_hash(short_record_of(entry));
 }
 
 static NEVER_INLINE void grow(struct preagg_table *table) {
@@ -103,7 +104,8 @@ static ALWAYS_INLINE bool holds(struct preagg_entry *entry, struct lookup lookup
   if (!is_long(lookup))
     return entry->size <= SHORT_RECORD_LIMIT && short_record_equal(short_record_of(entry), lookup.record);
   const struct span text = text_of(lookup);
-  return entry->size == text.size && bytes_mismatch(preagg_entry_record(entry).bytes, text.bytes, 0, text.size) == text.size;
+  return entry->size == text.size &&
+         bytes_mismatch(preagg_entry_record(entry).bytes, text.bytes, 0, text.size) == text.size;
 }
 
 static ALWAYS_INLINE void fill_entry(struct preagg_entry *entry, struct lookup lookup, uint32_t copies) {
@@ -130,6 +132,7 @@ static ALWAYS_INLINE void count_record(struct preagg_table *table, struct lookup
   table->slots[slot] = tag_of(hash) | (uint32_t)(table->used / UNIT);
   struct preagg_entry *const entry = entry_at(table->arena, table->slots[slot]);
   fill_entry(entry, lookup, copies);
+  INVARIANT(table->used + entry_size(entry->size) <= table->arena_size && 2 * table->records < table->slot_count);
   table->used += entry_size(entry->size);
   table->records++;
 }
@@ -145,7 +148,7 @@ static ALWAYS_INLINE uint32_t likely_slot(const uint32_t *slots, size_t mask, ui
 /* Long records are listed first, so that a mixture of sizes mispredicts no branch. Past their end, the hashes repeat.
  */
 static ALWAYS_INLINE void hash_vector(const struct short_record *records, size_t count,
-                                     const struct record_origins *origins, uint32_t *hashes) {
+                                      const struct record_origins *origins, uint32_t *hashes) {
   uint16_t long_ones[PREAGG_VECTOR_LENGTH];
   size_t long_count = 0;
   for (size_t i = 0; i < count; i++) {
@@ -168,7 +171,7 @@ static ALWAYS_INLINE uint32_t fetch_entry(const struct preagg_table *table, uint
 /* Three stages follow each other through the records, so that slots and entries have been fetched by the time they are
  * read. */
 static ALWAYS_INLINE void count_vector(struct preagg_table *table, const struct short_record *records, size_t count,
-                                      const struct record_origins *origins, const uint32_t *copies) {
+                                       const struct record_origins *origins, const uint32_t *copies) {
   uint32_t hashes[PREAGG_VECTOR_LENGTH + LOOKAHEAD];
   uint32_t guesses[PREAGG_VECTOR_LENGTH + AHEAD];
   const struct preagg_table fixed = *table; /* what stays as it is, in registers */

@@ -1,4 +1,4 @@
-/* A hash table of records and how often each has come, in one stretch of memory. */
+/* A hash table of records and how often each has come, in one mapping. */
 #ifndef OVCSORT_SCAN_PREAGG_TABLE_H
 #define OVCSORT_SCAN_PREAGG_TABLE_H
 

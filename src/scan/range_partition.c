@@ -47,7 +47,8 @@ static struct index read_index(struct job *job, size_t number) {
   return index;
 }
 
-/* Which entry stands for a stretch differs from file to file, so that few samples of many files still spread. */
+/* Takes one sample for every `step` entries of the index. Which of them is taken differs from file to file, so that a
+ * few samples from each of many files still spread evenly. */
 static void take_samples(struct samples *samples, const struct index *index, struct encoder *encoder, size_t most,
                          size_t file) {
   const size_t step = index->count / most + 1;

@@ -1,4 +1,4 @@
-/* --part: one of N key ranges of sorted files.
+/* --part: one of N key ranges of .ovc files.
  *
  * The bounds are quantiles of the records in the files' indexes, so every process derives the same ones. They are
  * keys, so records with equal keys are all in one part. */

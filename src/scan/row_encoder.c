@@ -54,6 +54,7 @@ static size_t append_tail(struct row_encoder *self, size_t start, struct row_tai
 }
 
 static void end_row(struct row_encoder *self, struct batch *batch, size_t start, size_t keys_size) {
+  INVARIANT(batch->count < batch->capacity);
   row_require_size(self->rows.size, self->chunk->name);
   describe_row(self->rows.bytes, start, self->rows.size, keys_size, self->job->plan->rows.layout,
                &batch->entries[batch->count++]);
@@ -96,6 +97,7 @@ static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layou
     size = (size_t)(row_write_tail(layout, format, keys_end, keys_size, tail) - base);
     describe_row(base, start, size, keys_size, layout, entry++);
   }
+  INVARIANT(size <= self->rows.capacity && entry <= batch->entries + batch->capacity);
   self->rows.size = size;
   batch->count = (size_t)(entry - batch->entries);
   row_require_size(size, self->chunk->name);

@@ -11,9 +11,9 @@ struct segments {
   struct chunk_reader *input;
   size_t segment_batch_size;
   struct monitor monitor; /* guards the rest */
-  size_t size;            /* of the stretch so far */
+  size_t size;            /* of the segment batch so far */
   bool is_cut;
-  struct chunk remainder;  /* of the chunk that was cut: the start of the next stretch */
+  struct chunk remainder;  /* of the chunk that was cut: the start of the next segment batch */
   struct sort_key reached; /* of the last record of the last chunk that might have been cut */
 };
 
@@ -93,7 +93,7 @@ bool segments_next(struct segments *segments, struct chunk *chunk, size_t size) 
   struct encoder encoder;
   plan_init_encoder(segments->check.job->plan, LEFT, &encoder);
   segments->size += chunk->text.size;
-  /* Nobody may read on past a chunk in which the stretch ends, so that one is checked under the lock. */
+  /* Nobody may read on past a chunk in which the segment batch ends, so that one is checked under the lock. */
   const bool may_cut = !segments->check.is_per_file &&
                        (segments->size >= segments->segment_batch_size || chunk->stalled) &&
                        may_hold_boundary(segments, &encoder, chunk);

@@ -1,6 +1,6 @@
 /* A most-significant-digit sort of 16-byte entries, so that the rows themselves are touched only to fetch more key.
  *
- * A large group is split by one counting pass over the first bits in which its words differ; a small one is ranked
+ * A large bucket is split by one counting pass over the first bits in which its words differ; a small one is ranked
  * without branches. Entries whose words tie go on with new words, after skipping whatever they all share. */
 #include "sort/batch_sort.h"
 
@@ -19,7 +19,7 @@ enum {
 };
 
 size_t batch_sorter_memory_size(size_t capacity) {
-  /* Groups on the stack are disjoint and have two entries or more; ranking may write one more past them. */
+  /* Buckets on the stack are disjoint and have two entries or more; ranking may write one more past them. */
   const size_t most_buckets = capacity / 2 + 2;
   return 2 * capacity * sizeof(struct batch_entry) + most_buckets * sizeof(struct batch_bucket);
 }
@@ -55,7 +55,7 @@ static ALWAYS_INLINE void sort_pair(struct batch_sorter *sorter, struct batch_en
   if (order == 0) resolve_equal(sorter, pair, 2);
 }
 
-/* A large batch's rows are not all in cache, and a small group has too few of them for their misses to overlap. */
+/* A large batch's rows are not all in cache, and a small bucket has too few of them for their misses to overlap. */
 static void push_small_bucket(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
   for (size_t i = first; i < first + count; i++) {
     const uint8_t *const key = sorter->batch.base + sorter->batch.entries[i].offset + depth;

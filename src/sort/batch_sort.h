@@ -1,4 +1,4 @@
-/* The stable in-cache sort of a batch. It also marks the rows that fold (see BATCH_COMBINED). */
+/* The stable in-cache sort of a batch. It also marks the rows that combine (see BATCH_COMBINED). */
 #ifndef OVCSORT_SORT_BATCH_SORT_H
 #define OVCSORT_SORT_BATCH_SORT_H
 
@@ -10,7 +10,7 @@ struct batch_bucket {
   uint32_t first;
   uint32_t count;
   uint32_t depth;
-  uint32_t loaded; /* whether their words are already made; only for a group too large to rank */
+  uint32_t loaded; /* whether their words are already made; only for a bucket too large to rank */
 };
 
 struct batch_sorter {

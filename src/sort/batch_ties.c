@@ -10,8 +10,8 @@ static int compare_entries(const struct batch *batch, const struct row_order *or
   return order->compare_payloads(order->context, payload_of(batch, a), payload_of(batch, b));
 }
 
-/* Merges two sorted stretches in place, stably. The sorter's scratch holds groups that wait to be ranked, so this
- * uses the entries' own words, which have served their purpose, as its second array. */
+/* Merges two adjacent sorted sequences of entries, stably. The entries' words have served their purpose, and are used
+ * as the temporary array. */
 static void merge_entries(const struct batch *batch, const struct row_order *order, struct batch_entry *entries,
                           size_t middle, size_t count) {
   if (compare_entries(batch, order, &entries[middle - 1], &entries[middle]) <= 0) return;
@@ -34,8 +34,8 @@ static void sort_by_payload(const struct batch *batch, const struct row_order *o
       merge_entries(batch, order, entries + first, width, size_min(2 * width, count - first));
 }
 
-/* Identical payloads side by side fold even where groups do not: the sequence numbers of other batches lie outside
- * this one's, so no row can ever come between them. */
+/* Adjacent rows with identical payloads are combined even if groups are not. The sequence numbers of other batches lie
+ * outside this batch's, so no row can ever come between the two. */
 static bool combines_with(const struct batch *batch, const struct row_order *order, const struct batch_entry *a,
                           const struct batch_entry *b) {
   return span_equal(payload_of(batch, a), payload_of(batch, b)) ||

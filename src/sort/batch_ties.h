@@ -1,4 +1,4 @@
-/* The end of the batch sort for rows with sequence numbers: orders and folds those whose group keys are equal. */
+/* The end of the batch sort for rows with sequence numbers: orders and combines those whose group keys are equal. */
 #ifndef OVCSORT_SORT_BATCH_TIES_H
 #define OVCSORT_SORT_BATCH_TIES_H
 

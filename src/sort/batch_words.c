@@ -1,6 +1,6 @@
 #include "sort/batch_words.h"
 
-/* A larger group is not surveyed if a sample of its keys differ at once. */
+/* A larger bucket is not surveyed if a sample of its keys differ at once. */
 enum { LARGE_BUCKET = 64, SAMPLE = 4 };
 
 /* A packed word is `start` plus each of these bytes times its weight, modulo 2^64. */

@@ -1,6 +1,6 @@
-/* The words by which the batch sort orders a group of entries whose keys share their first `depth` bytes.
+/* The words by which the batch sort orders a bucket of entries whose keys share their first `depth` bytes.
  *
- * A plain word holds the next 7 bytes and how many of them are real. Where a large group has bytes that never vary,
+ * A plain word holds the next 7 bytes and how many of them are real. Where a large bucket has bytes that never vary,
  * like the colons of a time, its words are packed instead: each numbers the next 7 bytes that do vary, in a system
  * with as many digits for a byte as its range needs. Then one counting pass does the work of two or three. */
 #ifndef OVCSORT_SORT_BATCH_WORDS_H
@@ -23,7 +23,7 @@ static ALWAYS_INLINE uint64_t batch_word_at(const uint8_t *base, const struct ba
 
 static inline bool batch_word_ends_key(uint64_t word) { return (word & 0xff) < BATCH_WORD_BYTES; }
 
-/* What a group's keys hold in the BYTES_WINDOW bytes from some depth on. */
+/* What a bucket's keys hold in the BYTES_WINDOW bytes from some depth on. */
 struct batch_survey {
   bytes_vector least[2];
   bytes_vector most[2];
@@ -68,7 +68,7 @@ struct batch_words {
   uint64_t varying; /* includes the bits in which the words differ; 0 if all are equal */
 };
 
-/* Gives words to a group of more than a few entries. */
+/* Gives words to a bucket of more than a few entries. */
 struct batch_words batch_words_load(const uint8_t *base, struct batch_entry *entries, size_t count, size_t depth);
 
 #endif

@@ -2,17 +2,18 @@
 
 #include "sort/batch_sort.h"
 
-/* The least that a thread works with, and how many threads may have it although the budget has not: the process is
- * allowed a few megabytes beyond the budget, and each thread's stacks and tables take some of those too. */
+/* A thread needs at least LEAST_SHARE. The process may exceed -S by a few megabytes, which lets THREADS_ALWAYS_ALLOWED
+ * threads run under any budget. Each further thread needs MEMORY_PER_EXTRA_THREAD, and is charged THREAD_OVERHEAD for
+ * its stacks and tables. */
 #define LEAST_SHARE (128 * KIB)
 #define MEMORY_PER_EXTRA_THREAD (2 * MIB)
 #define THREAD_OVERHEAD (256 * KIB)
 enum { THREADS_ALWAYS_ALLOWED = 6 };
 
-/* What the sort takes of those megabytes for itself, since it makes runs longer. */
+/* How much of those few megabytes is added to the budget, since more memory makes runs longer. */
 #define ALLOWANCE_USED (2560 * KIB)
 
-/* Input that is worth another thread. */
+/* One more thread is used for each this much input. */
 #define INPUT_PER_THREAD (256 * KIB)
 
 /* With more batches, threads reuse their buffers and end together. But each adds to the planning of the merge, which
@@ -30,9 +31,9 @@ enum { PAGES_PER_BATCH = 128, PAGES_PER_BATCH_IF_AMPLE = 32 };
 /* What an input buffer holds besides the bytes read. */
 #define INPUT_MARGIN (20 * KIB)
 
-/* A batch sorts fastest if it fits the level 2 cache. But each is a leaf of the final tree, which past some hundreds
- * of leaves misses the cache itself; so a large input gets larger batches, where memory is ample. Past LARGE_INPUT a
- * batch has more pages than the processor remembers, which is worse than twice the leaves. */
+/* Bytes of input for one batch. A batch sorts fastest if it fits the level 2 cache. But each batch is a leaf of the
+ * final tree, which misses the cache itself once it has some hundreds of leaves; so a large input gets larger batches
+ * if memory is ample. Past LARGE_INPUT a batch no longer fits the TLB, which costs more than twice the leaves would. */
 #define USUAL_INPUT MIB
 #define LARGE_INPUT (4 * MIB)
 #define LARGEST_INPUT (8 * MIB)
@@ -45,8 +46,8 @@ enum { BATCHES_PER_SHARE = 32 };
  * the width is known. */
 enum { FRAMES_PER_BUDGET = 512, LEAST_FRAMES_FOR_INPUTS = 128, FRAMES_PER_INPUT = 4 };
 
-/* A frame that a row overflows takes memory twice. Besides its frames, an input holds a key and an unfinished record.
- */
+/* A frame is sized for this many rows of an input, since a row that overflows it takes memory twice. Besides its
+ * frames, an input holds two rows' worth: a key and an unfinished record. */
 enum { INPUT_ROWS_PER_FRAME = 4, ROWS_HELD_BY_INPUT = 2 };
 
 /* Leaves that the final tree can have before cache misses cost more than merging some of them early. */
@@ -55,8 +56,8 @@ enum { MOST_MINI_RUNS = 1536 };
 /* Larger writes cost fewer calls and wake-ups; smaller ones are still in cache when they are copied. */
 #define LARGEST_WRITE (512 * KIB)
 
-/* A buffer that waits for its turn has left the cache anyway, and the kernel takes a larger one in larger pages. Twice
- * this would compete for huge pages. */
+/* The write size when threads take turns to write. A buffer that waits has left the cache anyway, and the kernel
+ * handles larger writes with larger pages. Twice this size would compete for huge pages. */
 #define LARGEST_WRITE_IN_TURNS MIB
 
 /* Below this a buffer is written sooner than a thread could be woken for it. */
@@ -69,7 +70,7 @@ enum { BLOCKS_PER_RUN_AND_RANGE = 3 };
 /* More ranges keep the threads evenly busy. Where seeks would outweigh the merging, they get fewer. */
 enum { USUAL_RANGES_PER_THREAD = 8, LEAST_RANGES_PER_THREAD = 2 };
 
-/* Output that is worth another merging thread. */
+/* One more merging thread is used for each this much output. */
 #define WEIGHT_PER_THREAD (128 * KIB)
 
 /* What a merging thread keeps for each run: its leaf, its nodes and its part of the range. */
@@ -112,11 +113,11 @@ static struct run_writer_layout lay_out_spills(const struct budget *budget, size
       size_clamp(power_of_two_at_most(size_min(wanted, budget->memory / budget->threads / 64)), 4 * KIB, LARGEST_WRITE);
   const size_t write_size = size_clamp(power_of_two_at_most(budget->input_bytes / 2), frame_size, LARGEST_WRITE);
   return (struct run_writer_layout){.buffers = {.lanes = 1,
-                                               .buffers_per_lane = 2,
-                                               .buffer_size = write_size,
-                                               .asynchronous = write_size >= LEAST_ASYNCHRONOUS_WRITE},
-                                   .frame_size = frame_size,
-                                   .block_size = size_clamp(frame_size / 16, 2 * KIB, 16 * KIB)};
+                                                .buffers_per_lane = 2,
+                                                .buffer_size = write_size,
+                                                .asynchronous = write_size >= LEAST_ASYNCHRONOUS_WRITE},
+                                    .frame_size = frame_size,
+                                    .block_size = size_clamp(frame_size / 16, 2 * KIB, 16 * KIB)};
 }
 
 struct budget budget_make(const struct budget_request *request) {
@@ -148,7 +149,7 @@ struct budget budget_make(const struct budget_request *request) {
   const size_t workspace =
       (budget.front_end_bytes ? budget.front_end_bytes + HUGE_PAGE : budget.input_bytes + budget.row_bytes) +
       batch_sorter_memory_size(budget.batch_rows) + 2 * budget.spill.buffers.buffer_size + budget.codec_bytes;
-  /* The merge takes over the workspace, and needs more than that only where memory is large. */
+  /* The final merge reuses the workspace. Where memory is large it gets a sixteenth of the share, which is more. */
   budget.pool_bytes = size_max(size_excess(share, size_max(workspace, share / 16)), share / 4);
   return budget;
 }
@@ -183,7 +184,7 @@ static size_t choose_range(const struct merge_size *size, size_t threads, size_t
 }
 
 static struct ordered_writer_layout lay_out_output(const struct budget *budget, const struct merge_size *size,
-                                                size_t threads, size_t range) {
+                                                   size_t threads, size_t range) {
   /* With nothing to read, one thread's write overlaps the others' merging, and an I/O thread would only take a core
    * from them in the middle of a range. */
   const bool take_turns = threads > 1 && size->streams == 0;
@@ -195,10 +196,10 @@ static struct ordered_writer_layout lay_out_output(const struct budget *budget, 
   if (budget->front_end_bytes && write_size >= HUGE_PAGE / 32)
     buffers = size_max(buffers, HUGE_PAGE / threads / write_size);
   return (struct ordered_writer_layout){.lanes = threads,
-                                       .buffers_per_lane = buffers,
-                                       .buffer_size = write_size,
-                                       .asynchronous = !take_turns && !budget->small_input &&
-                                                       write_size >= LEAST_ASYNCHRONOUS_WRITE};
+                                        .buffers_per_lane = buffers,
+                                        .buffer_size = write_size,
+                                        .asynchronous = !take_turns && !budget->small_input &&
+                                                        write_size >= LEAST_ASYNCHRONOUS_WRITE};
 }
 
 struct merge_layout budget_merge(const struct budget *budget, const struct merge_size *size) {
@@ -215,11 +216,11 @@ struct merge_layout budget_merge(const struct budget *budget, const struct merge
   const size_t range = size_max(choose_range(size, threads, share / (size->streams ? 4 : 2), seek_weight),
                                 2 * (size->streams ? budget->spill.block_size : budget->page_size));
   return (struct merge_layout){.output = lay_out_output(budget, size, threads, range),
-                              .frame_limit =
-                                  2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
-                              .frame_size = budget->spill.frame_size,
-                              .frame_allowance = size->frame_size,
-                              .range_weight = range,
-                              .last_range_weight = size_clamp(seek_weight / 2, range / 6, range),
-                              .known_weight = size->streams ? 0 : size->weight};
+                               .frame_limit =
+                                   2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
+                               .frame_size = budget->spill.frame_size,
+                               .frame_allowance = size->frame_size,
+                               .range_weight = range,
+                               .last_range_weight = size_clamp(seek_weight / 2, range / 6, range),
+                               .known_weight = size->streams ? 0 : size->weight};
 }

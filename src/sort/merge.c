@@ -1,6 +1,5 @@
 #include "sort/merge.h"
 
-#include <assert.h>
 #include <stdlib.h>
 
 /* Makes the storage fit a row. Rows with short headers always fit. */
@@ -45,7 +44,7 @@ static void add_leaf(struct merge *merge, const struct row *head, struct merge_c
 
 /* The bound takes part like a row. In the lowest leaf it wins ties, and when it wins, the merge is over. */
 void merge_stop_at(struct merge *merge, const struct row *high) {
-  assert(merge->count == 0);
+  INVARIANT(merge->count == 0);
   merge->stop_leaf = 0;
   add_leaf(merge, high, (struct merge_cursor){0});
 }
@@ -120,14 +119,16 @@ ovc_t merge_advance_slowly(struct merge *merge, size_t leaf) {
   } else {
     if (!enter_next_block(merge, &merge->cursors[leaf], head)) return loser_tree_fence(&merge->tree, leaf);
     shared = shared_with_row(merge, head);
-    /* Once a block is too seldom to cost anything, and often enough for runs that hardly overlap. */
+    /* Find the runner-up only at block boundaries. That is cheap, and still lets a run that keeps winning bypass the
+     *     tree. */
     loser_tree_find_rival(&merge->tree);
   }
   fit_row(merge, head->size);
   return loser_tree_code(&merge->tree, leaf, shared);
 }
 
-/* For the two codes that do not say it all: a saturated one, and an equal key with a payload still to compare. */
+/* Decides for the two codes that leave it open: a saturated one, and an equal key whose payload is yet to be compared.
+ */
 bool merge_winner_joins_group(const struct merge *merge) {
   const struct row_order *const order = &merge->order;
   if (order->kind == ROW_SEQUENCED) return loser_tree_winner_offset(&merge->tree) >= merge->row.key_end / OVC_CHUNK;
@@ -137,9 +138,10 @@ bool merge_winner_joins_group(const struct merge *merge) {
 
 void merge_combine_winner(struct merge *merge) {
   struct row *const row = &merge->row;
+  INVARIANT(row->key_end == merge->heads[merge->tree.winner].key_end && row->key_end % OVC_CHUNK == 0);
   merge->storage.size = row->size;
   merge->order.combine_payloads(merge->order.context, &merge->storage, (size_t)row->key_end + ROW_SEQUENCE_SIZE,
-                       row_payload(&merge->heads[merge->tree.winner]));
+                                row_payload(&merge->heads[merge->tree.winner]));
   row->bytes = merge->storage.bytes;
   row->size = (uint32_t)merge->storage.size;
   row->key_size = row_key_size(merge->order.kind, row->size, row->key_end);
@@ -148,15 +150,15 @@ void merge_combine_winner(struct merge *merge) {
 static void check_winner(const struct merge *merge) {
   const struct row *const head = &merge->heads[merge->tree.winner];
   const size_t shared = shared_with_row(merge, head);
-  assert((size_t)head->omitted * OVC_CHUNK <= merge->row.key_size);
-  assert(!is_below_row(merge, head, shared));
-  /* After a fold the tree's base is the folded row, which differs from merge->row in its sequence number. */
+  INVARIANT((size_t)head->omitted * OVC_CHUNK <= merge->row.key_size);
+  INVARIANT(!is_below_row(merge, head, shared));
+  /* After a combine the tree's base is the combined row, which differs from merge->row in its sequence number. */
   if (merge->order.kind == ROW_SEQUENCED && merge->order.combines_groups && shared >= head->key_end) {
-    assert(loser_tree_winner_offset(&merge->tree) >= head->key_end / OVC_CHUNK);
+    INVARIANT(loser_tree_winner_offset(&merge->tree) >= head->key_end / OVC_CHUNK);
     return;
   }
-  assert(merge->tree.winner_code == ovc_after(head->bytes, head->key_size, shared));
-  assert(loser_tree_winner_offset(&merge->tree) == shared / OVC_CHUNK);
+  INVARIANT(merge->tree.winner_code == ovc_after(head->bytes, head->key_size, shared));
+  INVARIANT(loser_tree_winner_offset(&merge->tree) == shared / OVC_CHUNK);
 }
 
 void merge_check_winner(const struct merge *merge) {

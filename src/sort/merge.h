@@ -1,8 +1,16 @@
-/* The one k-way merge, which serves replacement selection, the merges between and the final one.
+/* The one k-way merge. It serves replacement selection, the merge passes and the final merge.
  *
- * It reads chains of blocks, takes each row's code from its stored prefix length, folds what the order says to fold,
- * and yields whole rows with their offsets. Only the row yielded last is ever rebuilt in full: a run's next row
- * needs no more than its own stored bytes, since what it omits it shares with that row.
+ * Runs are stored with prefix truncation (block.h), and a row's stored prefix length is the offset of its offset-value
+ * code. So the merge gets its codes from the runs without comparing anything, the tree of losers (loser_tree.h) orders
+ * them, and the winner's code is again the prefix length with which to store it in the next run. The work of comparing
+ * is thus kept from pass to pass instead of being done again.
+ *
+ * The codes also serve the operators, as in Graefe and Do, "Offset-value coding in database query processing". A code
+ * of zero means a duplicate, and an offset that reaches past the keys means the same group. Rows that the order says to
+ * combine are combined here, in every merge, so a run never holds a group twice.
+ *
+ * Only the row yielded last is ever rebuilt in full. A run's next row needs no more than its own stored bytes, since
+ * what it omits it shares with that row.
  *
  * Call order: merge_init; merge_restart, optionally merge_stop_at, merge_add for each run, merge_start; merge_next
  * until false. Between two rows, more runs may be added and merge_start called again. */
@@ -59,8 +67,8 @@ void merge_combine_winner(struct merge *merge);
 void merge_check_winner(const struct merge *merge);
 
 /* `head` is the winner, in `leaf`, and the next row of its block is `at`. */
-static ALWAYS_INLINE void merge_replace_winner(struct merge *merge, enum row_kind kind, size_t leaf,
-                                               struct row *head, const uint8_t *at) {
+static ALWAYS_INLINE void merge_replace_winner(struct merge *merge, enum row_kind kind, size_t leaf, struct row *head,
+                                               const uint8_t *at) {
   const uint32_t header = bytes_load32(at);
   ovc_t code;
   if (LIKELY(block_header_is_short(header))) {
@@ -89,7 +97,7 @@ static ALWAYS_INLINE bool merge_winner_combines(const struct merge *merge, enum 
   return merge->order.combines_groups && merge_group_continues(merge);
 }
 
-/* merge_next for a caller that knows the layout, and has no use for merge->offset. */
+/* merge_next for a caller that knows the kind of rows, and has no use for merge->offset. */
 static ALWAYS_INLINE bool merge_next_in(struct merge *merge, enum row_kind kind) {
   struct loser_tree *const tree = &merge->tree;
   size_t leaf = tree->winner;

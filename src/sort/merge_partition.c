@@ -59,23 +59,23 @@ static void set_next(const struct merge_partition *partition, size_t run, struct
 }
 
 struct merge_partition *merge_partition_create(const struct row_order *order, const struct run *runs, size_t count,
-                                     const struct merge_layout *layout, const atomic_bool *stop,
-                                     struct work_timer *timer) {
+                                               const struct merge_layout *layout, const atomic_bool *stop,
+                                               struct work_timer *timer) {
   const size_t lanes = layout->output.lanes;
   const struct read_ahead_layout reading = {layout->frame_limit, layout->frame_size, layout->frame_allowance,
-                                           layout->output.asynchronous ? lanes : 0, lanes};
+                                            layout->output.asynchronous ? lanes : 0, lanes};
   struct merge_partition *const partition = memory_allocate(sizeof *partition);
   *partition = (struct merge_partition){.monitor = MONITOR_INITIALIZER,
-                              .order = order,
-                              .layout = *layout,
-                              .stop = stop,
-                              .timer = timer,
-                              .ahead = read_ahead_create(order, runs, count, reading),
-                              .sources = memory_allocate_zeroed(count, sizeof *partition->sources),
-                              .source_count = count,
-                              .next_rows = memory_allocate_zeroed(count, sizeof *partition->next_rows),
-                              .ranges = memory_allocate_zeroed(lanes, sizeof *partition->ranges),
-                              .uncut = lanes == 1};
+                                        .order = order,
+                                        .layout = *layout,
+                                        .stop = stop,
+                                        .timer = timer,
+                                        .ahead = read_ahead_create(order, runs, count, reading),
+                                        .sources = memory_allocate_zeroed(count, sizeof *partition->sources),
+                                        .source_count = count,
+                                        .next_rows = memory_allocate_zeroed(count, sizeof *partition->next_rows),
+                                        .ranges = memory_allocate_zeroed(lanes, sizeof *partition->ranges),
+                                        .uncut = lanes == 1};
   for (size_t lane = 0; lane < lanes; lane++)
     partition->ranges[lane] = (struct range){.parts = memory_resize(NULL, count, sizeof(struct range_part))};
   loser_tree_reset(&partition->upcoming, order, partition->next_rows, count);
@@ -145,8 +145,9 @@ static bool take_block(struct merge_partition *partition, bool may_give_up) {
   return true;
 }
 
-/* Moves plan->reached, which is a row, to the start of that row's group, unless the group began in `last_taken` or
- * before. A run that folds holds a group only once, so there the boundary never moves back past another block. */
+/* Moves the bound partition->reached, which is a row, back to the start of that row's group, and notes whether the
+ * group began in `last_taken` or before. A run that combines groups holds each only once, so there the bound never
+ * moves back past a block. */
 static void align_to_group(struct merge_partition *partition, const struct row *last_taken) {
   const struct row_order *const order = partition->order;
   struct row_copy *const reached = &partition->reached;
@@ -156,8 +157,8 @@ static void align_to_group(struct merge_partition *partition, const struct row *
   partition->within_group = order->keeps_groups && row_compare(order, last_taken, &reached->row) > 0;
 }
 
-/* Sets plan->reached to the shortest prefix of `next` that is above `last_taken`, if that parts the two rows' groups.
- * It bounds a range as well as the whole row does, and a bound is copied several times. */
+/* Sets partition->reached to the shortest prefix of `next` that is above `last_taken`, if that parts the two rows'
+ * groups. It bounds a range as well as the whole row does, and a bound is copied several times. */
 static bool reach_prefix(struct merge_partition *partition, const struct row *last_taken, const struct row *next) {
   const struct row_order *const order = partition->order;
   if (!last_taken->bytes || order->kind == ROW_COMPARED || order->lower_to_group_start) return false;
@@ -172,11 +173,14 @@ static bool reach_prefix(struct merge_partition *partition, const struct row *la
 static uint64_t weight_to_take(const struct merge_partition *partition) {
   const uint64_t usual = partition->layout.range_weight;
   if (partition->layout.known_weight == 0) return usual;
-  const uint64_t fair = (partition->layout.known_weight - partition->weight_taken) / (2 * partition->layout.output.lanes);
-  return fair >= usual ? usual : fair > partition->layout.last_range_weight ? fair : partition->layout.last_range_weight;
+  const uint64_t fair =
+      (partition->layout.known_weight - partition->weight_taken) / (2 * partition->layout.output.lanes);
+  return fair >= usual                                ? usual
+         : fair > partition->layout.last_range_weight ? fair
+                                                      : partition->layout.last_range_weight;
 }
 
-/* Takes a range's blocks and moves plan->reached to its end. To end between groups it may take twice as many. */
+/* Takes a range's blocks and moves partition->reached to its end. To end between groups it may take twice as many. */
 static void take_blocks(struct merge_partition *partition) {
   const uint64_t wanted = weight_to_take(partition);
   struct row last_taken = {0};
@@ -189,9 +193,10 @@ static void take_blocks(struct merge_partition *partition) {
       row_copy_assign(&partition->reached, next);
       if (next) align_to_group(partition, &last_taken);
       if (!next || !partition->within_group) return;
-      /* Where runs fold, the rows that would fold must still be in one range. */
+      /* Where runs combine, the rows that would combine must still be in one range. */
       row_copy_assign(&partition->reached, next);
-      if (partition->order->combines_groups) memset(partition->reached.storage.bytes + partition->reached.row.key_end, 0, ROW_SEQUENCE_SIZE);
+      if (partition->order->combines_groups)
+        memset(partition->reached.storage.bytes + partition->reached.row.key_end, 0, ROW_SEQUENCE_SIZE);
       if (out_of_memory || weight >= 2 * wanted) return;
     }
     const struct row first_row = *next;
@@ -237,7 +242,8 @@ static void start_merge(const struct range *range, struct merge *merge) {
   merge_start(merge);
 }
 
-bool merge_partition_next(struct merge_partition *partition, size_t lane, struct merge *merge, struct key_range *range) {
+bool merge_partition_next(struct merge_partition *partition, size_t lane, struct merge *merge,
+                          struct key_range *range) {
   read_ahead_finish_range(partition->ahead, lane);
   monitor_enter(&partition->monitor);
   const bool found = !partition->done && !(partition->stop && *partition->stop);

@@ -2,7 +2,7 @@
  *
  * The blocks of all runs are visited in the order of their first rows. A range takes blocks until it has enough, and
  * ends at the first row of the next one, or at a prefix of that. So ranges are even whatever the keys are, runs on disk
- * need no index, and a block that straddles a boundary is read once and shared. Rows that fold are always in one
+ * need no index, and a block that straddles a boundary is read once and shared. Rows that combine are always in one
  * range. */
 #ifndef OVCSORT_SORT_MERGE_PARTITION_H
 #define OVCSORT_SORT_MERGE_PARTITION_H
@@ -22,8 +22,8 @@ struct key_range {
 /* Takes over the runs' streams, and uses up the runs in memory. Once `*stop` is set, no more ranges are handed
  * out; it may be NULL. The timer gets the work that one thread at a time can do. */
 struct merge_partition *merge_partition_create(const struct row_order *order, const struct run *runs, size_t count,
-                                     const struct merge_layout *layout, const atomic_bool *stop,
-                                     struct work_timer *timer);
+                                               const struct merge_layout *layout, const atomic_bool *stop,
+                                               struct work_timer *timer);
 void merge_partition_destroy(struct merge_partition *plan);
 
 /* Declares the lane's last range finished and starts `merge` on the next that no lane has had. Returns false if none

@@ -1,4 +1,4 @@
-/* Writes a sorted batch as a run: prefix-truncated, and with the rows that fold as one. */
+/* Writes a sorted batch as a run: prefix-truncated, and with the rows that combine as one. */
 #ifndef OVCSORT_SORT_MINI_RUN_H
 #define OVCSORT_SORT_MINI_RUN_H
 

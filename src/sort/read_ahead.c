@@ -38,8 +38,8 @@ struct read_ahead {
   size_t frames_made;
   size_t frames_in_use;
   uint64_t *lane_ranges;
-  const struct feed *awaited; /* by the planner */
-  struct condition for_planner;    /* the monitor's own signal is for the I/O threads */
+  const struct feed *awaited;   /* by the planner */
+  struct condition for_planner; /* the monitor's own signal is for the I/O threads */
   struct thread_group io_threads;
   bool closing;
 };
@@ -81,6 +81,7 @@ static size_t excess_of(const struct read_ahead *ahead, const struct frame *fram
 }
 
 static void recycle(struct read_ahead *ahead, struct frame *frame) {
+  INVARIANT(ahead->frames_in_use > excess_of(ahead, frame));
   ahead->frames_in_use -= 1 + excess_of(ahead, frame);
   const bool home_will_do = frame->home && ahead->layout.frame_allowance <= ahead->layout.frame_size;
   if (frame->is_in_heap && (home_will_do || excess_of(ahead, frame) > 0)) {

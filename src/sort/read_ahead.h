@@ -1,8 +1,8 @@
-/* Reading ahead by forecasting.
+/* Reads the runs of a merge ahead, by forecasting (Knuth, volume 3, section 5.4.6).
  *
  * Frames belong to no run. A free one is filled for the run whose last block in memory starts with the least row,
- * because that run will be the first to need more. I/O threads do that while the merge goes on; where there are
- * none, or they lag, the thread that needs a frame loads it itself.
+ * because that run will be the first to need more. I/O threads do that while the merge goes on; where there are none,
+ * or they lag, the thread that needs a frame loads it itself.
  *
  * One thread at a time plans key ranges and calls read_ahead_take and read_ahead_retire; any may call
  * read_ahead_finish_range. */

@@ -5,7 +5,8 @@
 
 #include <stdlib.h>
 
-/* Every batch rebuilds the tree. Writing at least this much a leaf before the next one keeps that cost small. */
+/* Every batch rebuilds the tree. Writing at least this many bytes for each leaf between two batches keeps that cost
+ * small. */
 enum { BYTES_WRITTEN_PER_LEAF = 256 };
 
 void selection_init(struct selection *selection, const struct row_order *order, const struct budget *budget,
@@ -105,6 +106,7 @@ static void limit_mini_runs(struct selection *selection) {
 }
 
 static void begin_run(struct selection *selection) {
+  INVARIANT(!selection->writer && selection->waiting.count > 0);
   merge_waiting(selection, 0);
   struct run_writer_layout layout = selection->budget->spill;
   if (!selection->write_buffers)
@@ -148,7 +150,7 @@ static size_t room_for_batch(const struct selection *selection, const struct bat
   return rows + rows / 8 + 2 * selection->pool.page_size;
 }
 
-/* Would merging the mini-runs shrink them? Duplicates within batches promise more between them. */
+/* Whether merging the mini-runs is likely to shrink them. Duplicates within batches suggest more between batches. */
 static bool expects_duplicates(const struct selection *selection) {
   const struct row_order *const order = &selection->merge.order;
   if (selection->runs_formed > 0) return false;
@@ -175,11 +177,11 @@ static void make_room(struct selection *selection, const struct batch *batch) {
   spill(selection, room);
 }
 
-/* How many of the batch's entries come too late for the current run. */
+/* How many of the batch's entries sort before the last row written, and so must wait for the next run. */
 static size_t count_for_next_run(struct selection *selection, const struct batch *batch) {
   if (!selection->writer) return batch->count;
   struct merge *const merge = &selection->merge;
-  /* The last row's group is closed, or the run would hold it twice. */
+  /* Further rows of the last row's group must go to the next run, or this run would hold the group twice. */
   if (merge->order.kind != ROW_WHOLE && merge->order.combines_groups)
     memset(merge->storage.bytes + merge->row.key_end, 0xff, ROW_SEQUENCE_SIZE);
   size_t low = 0;
@@ -214,6 +216,7 @@ static bool holds_surplus(const struct selection *selection, const struct batch 
 }
 
 void selection_add(struct selection *selection, const struct batch *batch) {
+  INVARIANT(batch->count <= batch->capacity);
   make_room(selection, batch);
   const size_t next_run_count = count_for_next_run(selection, batch);
   run_list_add(&selection->waiting, write_mini_run(selection, batch, 0, next_run_count));

@@ -1,9 +1,20 @@
-/* Batched replacement selection: one thread's way from sorted batches to runs.
+/* Batched replacement selection: one thread's way from sorted batches to runs on disk.
  *
- * Each batch becomes a prefix-truncated mini-run in the thread's pool. Once the pool is full, a merge of the
- * mini-runs writes a run to a temp file, just fast enough to make room for the next batch. That batch is cut at the
- * last row written: the upper part joins the merge, and the lower waits for the next run. So random input gives runs
- * of about twice the pool, and nearly sorted input a single one.
+ * Replacement selection (Knuth, volume 3, section 5.4.1) keeps memory full of rows in a priority queue, writes the
+ * least one that can still extend the current run, and reads a new row in its place. On random input its runs are about
+ * twice as long as memory, which halves their number; nearly sorted input gives a single run.
+ *
+ * In its classic form every row is a leaf of the tree, and then most levels of the tree miss the cache. So this is the
+ * batched form of Larson, "External Sorting: Run Formation Revisited" (2003). A batch is sorted within the cache and
+ * stored in the thread's pool as a prefix-truncated mini-run, and the tree has a leaf for each mini-run. In a
+ * prototype, a leaf for each row was 0.7 to 1.6 times as fast as GNU sort, and batches were 3.6 to 10.8 times.
+ *
+ * Once the pool is full, a merge of the mini-runs writes a run to a temp file, just fast enough to make room for the
+ * next batch. That batch is cut at the last row written: the upper part joins the merge, and the lower waits for the
+ * next run. If the input ends before the pool is full, nothing is written, and the final merge reads the mini-runs.
+ *
+ * Under a limit (top-N), the mini-runs are from time to time merged and cut to the limit, and later rows past that
+ * cut-off are dropped before they are sorted.
  *
  * Call order: init; add for each batch; finish if any thread spilled; then take the lists; destroy. */
 #ifndef OVCSORT_SORT_REPLACEMENT_SELECTION_H
@@ -28,7 +39,7 @@ struct selection {
   uint64_t rows_held;     /* under a limit: at least the rows in the pool */
 
   uint64_t rows_added;
-  uint64_t rows_kept; /* after folding within batches */
+  uint64_t rows_kept; /* after combining within batches */
 };
 
 void selection_init(struct selection *selection, const struct row_order *order, const struct budget *budget,

@@ -31,7 +31,7 @@ struct sort_job {
 /* Nothing reaches the consumer until the source has ended. */
 void sorter_sort(const struct sort_job *job, const struct row_source *source, const struct row_consumer *consumer);
 
-/* Merges runs that are sorted already. They are streams, and their order must not fold. */
+/* Merges runs that are sorted already. They are streams, and their order must not combine. */
 void sorter_merge(const struct sort_job *job, struct run_list *runs, const struct row_consumer *consumer);
 
 #endif
