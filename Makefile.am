@@ -36,20 +36,25 @@ format_sources = \
   src/format/compose.c src/format/compose.h src/format/csv.c src/format/csv_quotes.c src/format/csv_quotes.h \
   src/format/csv_sniffer.c src/format/csv_sniffer.h src/format/dialect.h src/format/field_columns.c \
   src/format/field_columns.h src/format/field_columns_x86.c src/format/fields.c src/format/fields.h \
-  src/format/finding.c src/format/finding.h src/format/header.c src/format/header.h src/format/record_format.c \
-  src/format/record_format.h src/format/record_source.h src/format/sample.c src/format/sample.h src/format/scanner.c \
-  src/format/scanner.h src/format/slice.c src/format/slice.h src/format/text.c
+  src/format/finding.c src/format/finding.h src/format/footer.c src/format/footer.h src/format/header.c \
+  src/format/header.h src/format/header_finder.c src/format/header_finder.h src/format/lookahead.c \
+  src/format/lookahead.h src/format/missing.c src/format/missing.h src/format/mixed_line_ends.c \
+  src/format/mixed_line_ends.h src/format/quoting_evidence.c src/format/quoting_evidence.h src/format/record_check.c \
+  src/format/record_check.h src/format/record_format.c src/format/record_format.h src/format/record_source.h \
+  src/format/sample.c src/format/sample.h src/format/scanner.c src/format/scanner.h src/format/slice.c \
+  src/format/slice.h src/format/text.c
 key_sources = \
-  src/key/batch_encoder.c src/key/batch_encoder.h src/key/cell_number.c src/key/cell_number.h src/key/cell_text.c \
-  src/key/cell_text.h src/key/collation.c src/key/collation.h src/key/collation_elements.c \
-  src/key/collation_elements.h src/key/collation_rank.c src/key/collation_rank.h src/key/date.c src/key/date.h \
-  src/key/date_type.c src/key/digits.h src/key/encoder.c src/key/encoder.h src/key/encoding.h \
-  src/key/general_number.c src/key/general_number.h src/key/human_number.c src/key/key.h src/key/key_locale.c \
-  src/key/key_locale.h src/key/key_spelling.c src/key/key_spelling.h src/key/key_type.c src/key/key_type.h \
-  src/key/magnitude.c src/key/magnitude.h src/key/month.c src/key/notation.h src/key/number.c src/key/number.h \
-  src/key/number_keys.c src/key/number_keys.h src/key/number_keys_x86.c src/key/number_type.c src/key/ordering.c \
-  src/key/ordering.h src/key/random_order.c src/key/salt.c src/key/salt.h src/key/sort_key.h src/key/ties.c \
-  src/key/ties.h src/key/version.c src/key/version.h
+  src/key/batch_encoder.c src/key/batch_encoder.h src/key/calendar.c src/key/calendar.h src/key/cell_number.c \
+  src/key/cell_number.h src/key/cell_text.c src/key/cell_text.h src/key/collation.c src/key/collation.h \
+  src/key/collation_elements.c src/key/collation_elements.h src/key/collation_rank.c src/key/collation_rank.h \
+  src/key/date.c src/key/date.h src/key/date_format.c src/key/date_format.h src/key/date_type.c \
+  src/key/decimal_mark.c src/key/decimal_mark.h src/key/digits.h src/key/encoder.c src/key/encoder.h \
+  src/key/encoding.h src/key/general_number.c src/key/general_number.h src/key/human_number.c src/key/key.h \
+  src/key/key_locale.c src/key/key_locale.h src/key/key_spelling.c src/key/key_spelling.h src/key/key_type.c \
+  src/key/key_type.h src/key/magnitude.c src/key/magnitude.h src/key/month.c src/key/notation.h src/key/number.c \
+  src/key/number.h src/key/number_keys.c src/key/number_keys.h src/key/number_keys_x86.c src/key/number_type.c \
+  src/key/ordering.c src/key/ordering.h src/key/random_order.c src/key/salt.c src/key/salt.h src/key/sort_key.h \
+  src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h
 ovcfile_sources = \
   src/ovcfile/blocks.c src/ovcfile/blocks.h src/ovcfile/index.c src/ovcfile/index.h src/ovcfile/key_columns.c \
   src/ovcfile/key_columns.h src/ovcfile/metadata.c src/ovcfile/metadata.h src/ovcfile/reader.c src/ovcfile/reader.h \
@@ -59,10 +64,10 @@ agg_sources = \
   src/agg/function.c src/agg/function.h src/agg/item.h src/agg/pick.c src/agg/sum.c
 plan_sources = \
   src/plan/bind.c src/plan/bind.h src/plan/counters.h src/plan/infer_formats.c src/plan/infer_formats.h \
-  src/plan/inputs.c src/plan/inputs.h src/plan/job.c src/plan/job.h src/plan/job_spec.h src/plan/needs.h \
-  src/plan/order_match.c src/plan/order_match.h src/plan/plan.h src/plan/planner.c src/plan/planner.h \
-  src/plan/record_length.c src/plan/record_length.h src/plan/row_layout.c src/plan/row_layout.h src/plan/tie_rate.c \
-  src/plan/tie_rate.h
+  src/plan/inputs.c src/plan/inputs.h src/plan/job.c src/plan/job.h src/plan/job_spec.h src/plan/likely_mistakes.c \
+  src/plan/likely_mistakes.h src/plan/needs.h src/plan/order_match.c src/plan/order_match.h src/plan/plan.h \
+  src/plan/planner.c src/plan/planner.h src/plan/record_length.c src/plan/record_length.h src/plan/row_layout.c \
+  src/plan/row_layout.h src/plan/tie_rate.c src/plan/tie_rate.h
 scan_sources = \
   src/scan/exchange.c src/scan/exchange.h src/scan/hot_records.c src/scan/hot_records.h src/scan/input_scan.c \
   src/scan/input_scan.h src/scan/merge_scan.c src/scan/merge_scan.h src/scan/merge_tail.c src/scan/merge_tail.h \
@@ -120,8 +125,9 @@ ovcsort_checked_CPPFLAGS = $(checked_cppflags)
 ovcsort_checked_LDADD = libchecked.a
 
 core_test_sources = \
-  tests/base/vectors.c tests/core/check.h tests/core/main.c tests/key/cells.c tests/key/keys.c tests/op/operators.c \
-  tests/os/resources.c tests/ovc/codes.c tests/scan/preagg.c tests/sort/batches.c
+  tests/base/vectors.c tests/cli/abbreviations.c tests/core/check.h tests/core/main.c tests/key/cells.c \
+  tests/key/keys.c tests/op/operators.c tests/os/resources.c tests/ovc/codes.c tests/scan/preagg.c \
+  tests/sort/batches.c
 core_tests_SOURCES = $(core_test_sources)
 core_tests_CPPFLAGS = $(checked_cppflags)
 core_tests_LDADD = libchecked.a -lm
@@ -151,17 +157,18 @@ bench_sum_SOURCES = scripts/bench-sum.c $(base_sources) $(os_sources)
 
 test_files = \
   tests/cli/options.bats tests/exec/differential.bats tests/faults/inject.c tests/faults/sweep.py \
-  tests/fixtures/v1-columns.ovc tests/fixtures/v1-columns.txt tests/fixtures/v1-csv.ovc tests/fixtures/v1-csv.txt \
-  tests/fixtures/v1-en_US.ovc tests/fixtures/v1-en_US.txt tests/fixtures/v1-lines.ovc tests/fixtures/v1-lines.txt \
-  tests/fixtures/v1-utf16.ovc tests/fixtures/v1-utf16.txt tests/fixtures/v1-zero.ovc tests/fixtures/v1-zero.txt \
-  tests/format/csv.bats tests/fuzz/csv.c tests/fuzz/date.c tests/fuzz/key_syntax.c tests/fuzz/number.c \
-  tests/fuzz/seeds/date tests/fuzz/seeds/description tests/fuzz/seeds/key tests/fuzz/seeds/name \
-  tests/fuzz/seeds/number tests/fuzz/seeds/rows tests/fuzz/seeds/table tests/fuzz/seeds/week \
-  tests/fuzz/sorted_file.c tests/fuzz/target.h tests/helpers.bash tests/key/keys.bats tests/key/locales.bats \
-  tests/leaks.txt tests/models/gnu.py tests/models/harness.py tests/models/operators.py tests/models/tables.py \
-  tests/op/operators.bats tests/os/faults.bats tests/os/hosts.bats tests/ovcfile/sorted_files.bats \
-  tests/project.bats tests/run tests/scripts/slurm_driver.bats tests/sort/engine.bats tests/suites/memcheck.bats \
-  tests/suites/slurm.bats
+  tests/fixtures/outdated-v1.ovc tests/fixtures/v1-columns.ovc tests/fixtures/v1-columns.txt \
+  tests/fixtures/v1-csv.ovc tests/fixtures/v1-csv.txt tests/fixtures/v1-en_US.ovc tests/fixtures/v1-en_US.txt \
+  tests/fixtures/v1-lines.ovc tests/fixtures/v1-lines.txt tests/fixtures/v1-utf16.ovc tests/fixtures/v1-utf16.txt \
+  tests/fixtures/v1-zero.ovc tests/fixtures/v1-zero.txt tests/format/csv.bats tests/format/headers.bats \
+  tests/fuzz/csv.c tests/fuzz/date.c tests/fuzz/key_syntax.c tests/fuzz/number.c tests/fuzz/seeds/date \
+  tests/fuzz/seeds/description tests/fuzz/seeds/key tests/fuzz/seeds/name tests/fuzz/seeds/number \
+  tests/fuzz/seeds/rows tests/fuzz/seeds/table tests/fuzz/seeds/week tests/fuzz/sorted_file.c tests/fuzz/target.h \
+  tests/helpers.bash tests/key/cell_values.bats tests/key/keys.bats tests/key/locales.bats tests/leaks.txt \
+  tests/models/dialects.py tests/models/gnu.py tests/models/harness.py tests/models/operators.py \
+  tests/models/tables.py tests/op/operators.bats tests/os/faults.bats tests/os/hosts.bats \
+  tests/ovcfile/sorted_files.bats tests/project.bats tests/run tests/scripts/slurm_driver.bats \
+  tests/sort/engine.bats tests/suites/memcheck.bats tests/suites/slurm.bats
 EXTRA_DIST = $(test_files) scripts/bench scripts/bench-duckdb.mjs scripts/build scripts/completion.bash \
   scripts/completion.zsh scripts/install-packages scripts/test scripts/try
 CLEANFILES = $(EXTRA_PROGRAMS) inject.so ovcsort-emulated

@@ -16,14 +16,16 @@ _ovcsort() {
     --output-format) words='text ovc ovc-columns' ;;
     --sort) words='general-numeric human-numeric month numeric random version' ;;
     --stats) words='text json' ;;
+    --quote) words='none' ;;
+    --nulls) words='first last' ;;
     '')
       [[ $current != -* ]] || words='--agg= --batch-size= --buffer-size= --check --comments --compress-program=
-        --compress-temp= --count --csv --date-format= --debug --decimal-mark= --dictionary-order --field-separator=
-        --files0-from= --general-numeric-sort --header --help --human-numeric-sort --ignore-case
-        --ignore-leading-blanks --ignore-nonprinting --join --key= --limit= --merge --month-sort --no-header
-        --numeric-sort --output= --output-format= --parallel= --part= --presorted= --progress --random-sort
-        --random-source= --repeated --reverse --right-key= --singletons --slice= --sort= --stable --stats
-        --temporary-directory= --tsv --unique --version --version-sort --zero-terminated'
+        --compress-temp= --count --csv --date-format= --debug --decimal-mark= --dictionary-order --escape=
+        --field-separator= --files0-from= --footer --general-numeric-sort --header --help --human-numeric-sort
+        --ignore-case --ignore-leading-blanks --ignore-nonprinting --join --key= --limit= --merge --month-sort
+        --no-header --null= --nulls= --numeric-sort --output-format= --output= --parallel= --part= --presorted=
+        --progress --quote= --random-sort --random-source= --repeated --reverse --right-key= --singletons --slice=
+        --sort= --stable --stats --temporary-directory= --tsv --unique --version --version-sort --zero-terminated'
       ;;
   esac
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")

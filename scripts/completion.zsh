@@ -22,12 +22,12 @@ _arguments -s -S \
   {-z,--zero-terminated}'[records end with NUL, not with a newline]' \
   --files0-from='[read the inputs names, each ended by NUL]:file:_files' \
   --header=-'[keep the first N lines (1) on top]::n: ' \
-  --comments=-'[keep leading lines with PREFIX (#) on top]::prefix: ' \
+  '*'--comments=-'[keep leading lines with PREFIX (#) on top]::prefix: ' \
   --csv'[read CSV with a header; find the separator]' \
   --tsv'[the same with tabs]' \
   --no-header'[the first record is data]' \
   --decimal-mark='[point or comma]:mark:(. ,)' \
-  --date-format='[read dates as strptime(3) does]:format: ' \
+  '*'--date-format='[read dates as strptime(3) does]:format: ' \
   {-m,--merge}'[merge inputs that are sorted already]' \
   -c'[report the first record that is out of order]' \
   -C'[the same, by the exit status alone]' \
@@ -52,6 +52,11 @@ _arguments -s -S \
   --stats=-'[report figures on stderr, as text or json]::format:(text json)' \
   --progress'[report progress on stderr]' \
   --debug'[underline the keys, and warn of mistakes]' \
+  --quote='[the quote character, or none]:char:(none)' \
+  --escape='[the escape character, or none]:char:(none)' \
+  --footer=-'[keep the last N records (1) at the bottom]::n: ' \
+  '*'--null='[take such cells for empty]:text: ' \
+  --nulls='[put empty keys first or last]:where:(first last)' \
   --help'[show this]' \
   --version'[show the version]' \
   '*:file:_files'

@@ -24,6 +24,18 @@ gives() {
   diff /dev/null errors
 }
 
+# warns PATTERN INPUT OUTPUT ARGUMENT...: the same, but with one warning, which matches the glob.
+warns() {
+  printf '%b' "$2" | ovcsort "${@:4}" >actual 2>errors || { cat errors && false; }
+  diff -a <(printf '%b' "$3") actual
+  stderr=$(<errors)
+  says "warning: *$1"
+  [[ $stderr != *$'\n'* ]]
+}
+
+# rejects PATTERN INPUT ARGUMENT...: `refuses`, for a text on standard input.
+rejects() { refuses "$1" "${@:3}" < <(printf '%b' "$2"); }
+
 # refuses PATTERN ARGUMENT...: status 2, and a message that matches the glob.
 refuses() {
   run -2 --separate-stderr ovcsort "${@:2}"
@@ -54,5 +66,6 @@ measured() { ovcsort --stats=json "$@" >out 2>stats; }
 # The locales in which to compare with GNU sort. A build with musl has no collation rules.
 locales() { if [[ -n ${C_LOCALE_ONLY-} ]]; then echo C C.UTF-8; else echo C en_US.UTF-8; fi; }
 
+needs_locales() { [[ -z ${C_LOCALE_ONLY-} ]] || skip "the C library has no locales"; }
 needs_plain_build() { [[ -z ${SLOWDOWN-} ]] || skip "not with a sanitizer or an emulator"; }
 no_temp_file() { [[ -z $(ls -A "$TMPDIR") ]]; }

@@ -2,6 +2,7 @@
 
 #include "agg/item.h"
 #include "format/compose.h"
+#include "key/decimal_mark.h"
 
 bool aggregation_needs_ordered_values(const struct aggregation *aggregation) {
   for (size_t i = 0; i < aggregation->count; i++)
@@ -16,34 +17,55 @@ size_t aggregation_fields_needed(const struct aggregation *aggregation) {
   return needed;
 }
 
-static enum cell_result read_value(const struct aggregate *aggregate, struct encoder *encoder,
-                                   struct cell_number *number) {
-  const struct span text = fields_value(&encoder->fields, aggregate->field);
-  if (!aggregate->function->reads_numbers) return text.size > 0 ? CELL_VALUE : CELL_EMPTY;
-  if (!encoder->fields.dialect.format->has_cells)
-    return cell_number_read_plain(text, aggregate->notation.decimal_mark, number);
-  return cell_number_read(cell_narrow(text, &encoder->context.scratch[1]), &aggregate->notation, number);
+static enum cell_result read_number(const struct aggregate *aggregate, struct encoder *encoder, struct span text,
+                                    struct cell_number *number) {
+  const enum cell_result result =
+      encoder->fields.dialect.format->has_cells
+          ? cell_number_read(cell_narrow(text, &encoder->context.scratch[1]), &aggregate->notation, number)
+          : cell_number_read_plain(text, aggregate->notation.decimal_mark, number);
+  if (result == CELL_VALUE && number->is_infinite && !aggregate->function->takes_infinities) return CELL_OTHER;
+  return result == CELL_OTHER && cell_is_missing_marker(cell_trim(text)) ? CELL_MISSING : result;
 }
 
-struct aggregate_failure aggregation_append_state(const struct aggregation *aggregation, struct encoder *encoder,
-                                                  uint64_t sequence, struct buffer *out) {
+/* Several aggregates may read the same cell. */
+static bool is_noted(const struct encoder *encoder, size_t field, enum cell_result result) {
+  for (size_t i = 0; i < encoder->odd_count; i++)
+    if (!encoder->odd_cells[i].key && encoder->odd_cells[i].field == field && encoder->odd_cells[i].result == result)
+      return true;
+  return false;
+}
+
+bool aggregate_read(const struct aggregate *aggregate, struct encoder *encoder, struct aggregate_input *input) {
+  const size_t field = aggregate->field;
+  *input = (struct aggregate_input){.fields = &encoder->fields,
+                                    .field = field,
+                                    .text = fields_value(&encoder->fields, field),
+                                    .scratch = &encoder->context.scratch[0]};
+  if (input->text.size == 0 || null_texts_match(&encoder->ordering->environment.nulls, input->text)) return false;
+  if (!aggregate->function->reads_numbers) return true;
+  const enum cell_result result = read_number(aggregate, encoder, input->text, &input->number);
+  if (result != CELL_VALUE && result != CELL_EMPTY && !is_noted(encoder, field, result))
+    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, NULL, &number_notation, &aggregate->notation});
+  return cell_result_has_key(result);
+}
+
+void aggregation_append_state(const struct aggregation *aggregation, struct encoder *encoder, uint64_t sequence,
+                              struct buffer *out) {
   struct fields *const fields = &encoder->fields;
   size_t start = item_begin(out);
   ordering_compose_keys(encoder->ordering, out, &fields->dialect, fields);
   item_end(out, start);
-  struct aggregate_failure failure = {0};
   for (size_t i = 0; i < aggregation->count; i++) {
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
     start = item_begin(out);
-    if (aggregate->field == NO_FIELD || aggregate->function->needs_ordered_values) continue;
-    struct aggregate_input input = {
-        .fields = fields, .field = aggregate->field, .sequence = sequence, .scratch = &encoder->context.scratch[0]};
-    const enum cell_result result = read_value(aggregate, encoder, &input.number);
-    if (result == CELL_VALUE) aggregate->function->init(out, &input);
-    if (result > CELL_EMPTY && !failure.aggregate) failure = (struct aggregate_failure){aggregate, result};
+    struct aggregate_input input;
+    if (aggregate->field == NO_FIELD || aggregate->function->needs_ordered_values ||
+        !aggregate_read(aggregate, encoder, &input))
+      continue;
+    input.sequence = sequence;
+    aggregate->function->init(out, &input);
     item_end(out, start);
   }
-  return failure;
 }
 
 void aggregation_combine(const struct aggregation *aggregation, struct buffer *states, size_t at, struct span later) {

@@ -22,15 +22,13 @@ bool aggregation_needs_ordered_values(const struct aggregation *aggregation);
 /* How many fields a record must be split into. */
 size_t aggregation_fields_needed(const struct aggregation *aggregation);
 
-/* A value that an aggregate could not read. */
-struct aggregate_failure {
-  const struct aggregate *aggregate; /* NULL if there is none */
-  enum cell_result result;
-};
+/* Reads an aggregate's value from the record that the encoder has split, and notes it there if it is an odd cell.
+ * Returns false if there is no value. */
+bool aggregate_read(const struct aggregate *aggregate, struct encoder *encoder, struct aggregate_input *input);
 
-/* Appends the state of the one record that the encoder has split, and returns its first failure. */
-struct aggregate_failure aggregation_append_state(const struct aggregation *aggregation, struct encoder *encoder,
-                                                  uint64_t sequence, struct buffer *out);
+/* Appends the state of that one record. */
+void aggregation_append_state(const struct aggregation *aggregation, struct encoder *encoder, uint64_t sequence,
+                              struct buffer *out);
 
 /* Combines the state of later records into the one that starts at `at`. */
 void aggregation_combine(const struct aggregation *aggregation, struct buffer *states, size_t at, struct span later);

@@ -148,9 +148,17 @@ void decimal_print(struct buffer *out, struct span number, uint8_t decimal_mark)
   mp_clear(&value);
 }
 
+/* A count has at most 20 digits, so with this many more decimals than the sum, a mean has a digit to round by. */
+enum { EXTRA_DECIMALS = 20 + MEAN_DIGITS + 1 };
+
+/* A mean keeps the decimals of its sum, but not so many that a single tiny term would make it unreadable. */
+static size_t digits_to_drop(size_t digits, size_t scale) {
+  enum { MOST_MEAN_DIGITS = 38 };
+  return size_max(size_min(size_excess(digits, MEAN_DIGITS), EXTRA_DECIMALS),
+                  size_min(size_excess(digits, MOST_MEAN_DIGITS), scale));
+}
+
 void decimal_print_mean(struct buffer *out, struct span sum, uint64_t count, uint8_t decimal_mark) {
-  /* A count has at most 20 digits, so with this many more decimals the quotient has a digit to round by. */
-  enum { EXTRA_DECIMALS = 20 + MEAN_DIGITS + 1 };
   const size_t least_scale = bytes_load32(sum.bytes);
   size_t scale = least_scale + EXTRA_DECIMALS;
   mp_int value;
@@ -160,7 +168,7 @@ void decimal_print_mean(struct buffer *out, struct span sum, uint64_t count, uin
   must(mp_div(&value, &divisor, &value, NULL));
   const size_t start = out->size;
   buffer_append_byte(out, '0'); /* for a carry */
-  const size_t dropped = size_min(size_excess(append_digits(out, &value), MEAN_DIGITS), EXTRA_DECIMALS);
+  const size_t dropped = digits_to_drop(append_digits(out, &value), scale);
   out->size -= dropped;
   scale -= dropped;
   if (dropped > 0 && out->bytes[out->size] >= '5')

@@ -12,7 +12,8 @@ size_t decimal_add(struct buffer *row, size_t at, size_t size, struct span term)
 /* Appends the number as text. */
 void decimal_print(struct buffer *out, struct span number, uint8_t decimal_mark);
 
-/* The same for a quotient, rounded to 14 digits but to no fewer decimals than the sum has, without trailing zeros. */
+/* The same for a quotient, without trailing zeros. It has 14 digits or, up to 38 digits, as many decimals as the sum.
+ */
 void decimal_print_mean(struct buffer *out, struct span sum, uint64_t count, uint8_t decimal_mark);
 
 #endif

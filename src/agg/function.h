@@ -23,6 +23,7 @@ struct aggregate {
 struct aggregate_input {
   struct fields *fields; /* of its record */
   size_t field;
+  struct span text;
   struct cell_number number; /* if the function reads numbers */
   uint64_t sequence;         /* rises with the record's place in the input, unless states are combined in that order */
   struct buffer *scratch;
@@ -39,6 +40,7 @@ struct aggregate_function {
   const char *name;
   bool may_omit_field;
   bool reads_numbers;
+  bool takes_infinities;
 
   /* Each value is then sorted as a row of its own, and there is no state, `init` or `combine`. */
   bool needs_ordered_values;

@@ -58,10 +58,18 @@ static void finalize(struct buffer *out, const struct dialect *dialect, const st
   buffer_append(out, rest);
 }
 
-const struct aggregate_function min_function = {
-    .name = "min", .reads_numbers = true, .init = init_by_value, .combine = keep_least, .finalize = finalize};
-const struct aggregate_function max_function = {
-    .name = "max", .reads_numbers = true, .init = init_by_value, .combine = keep_greatest, .finalize = finalize};
+const struct aggregate_function min_function = {.name = "min",
+                                                .reads_numbers = true,
+                                                .takes_infinities = true,
+                                                .init = init_by_value,
+                                                .combine = keep_least,
+                                                .finalize = finalize};
+const struct aggregate_function max_function = {.name = "max",
+                                                .reads_numbers = true,
+                                                .takes_infinities = true,
+                                                .init = init_by_value,
+                                                .combine = keep_greatest,
+                                                .finalize = finalize};
 const struct aggregate_function first_function = {
     .name = "first", .init = init_by_place, .combine = keep_least, .finalize = finalize};
 const struct aggregate_function last_function = {

@@ -72,6 +72,17 @@ static inline int span_compare(struct span a, struct span b) {
 
 static inline bool byte_is_digit(uint8_t byte) { return (uint8_t)(byte - '0') <= 9; }
 
+static inline uint8_t byte_to_lower(uint8_t byte) { return byte >= 'A' && byte <= 'Z' ? byte | 0x20 : byte; }
+static inline bool byte_is_letter(uint8_t byte) { return (uint8_t)((byte | 0x20) - 'a') < 26; }
+
+/* Whether the text is the word, apart from the case of ASCII letters. Unlike strcasecmp, it is the same in every
+ * locale. */
+static inline bool span_equal_in_any_case(struct span text, const char *word) {
+  for (size_t at = 0; at < text.size; at++)
+    if (!word[at] || byte_to_lower(text.bytes[at]) != byte_to_lower((uint8_t)word[at])) return false;
+  return !word[text.size];
+}
+
 static inline uint32_t bytes_load32(const uint8_t *bytes) {
   uint32_t value;
   memcpy(&value, bytes, sizeof value);

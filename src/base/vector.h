@@ -18,6 +18,13 @@ struct translation {
 /* On x86, each level includes those before it. */
 enum vector_level { VECTOR_BASELINE, VECTOR_AVX2, VECTOR_AVX512 };
 
+/* The bytes that divide CSV. A quote of 0 means that there is no quoting. */
+struct csv_bytes {
+  uint8_t terminator;
+  uint8_t separator;
+  uint8_t quote;
+};
+
 struct vector_routines {
   const char *name;
   enum vector_level level; /* so that routines outside this table follow the same choice */
@@ -30,8 +37,11 @@ struct vector_routines {
   size_t (*find)(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough);
 
   /* The same for the terminators that are outside CSV quotes. A record starts at `from`. */
-  size_t (*find_unquoted)(struct span text, size_t from, uint8_t terminator, uint8_t separator, uint32_t *positions,
-                          size_t enough);
+  size_t (*find_unquoted)(struct span text, size_t from, struct csv_bytes csv, uint32_t *positions, size_t enough);
+
+  /* Whether all records of a text of whole ones are plainly valid: none has more than `most_separators` outside quotes,
+   * and every closing quote is followed by a quote, a separator, a CR or a terminator. */
+  bool (*is_plain_csv)(struct span text, struct csv_bytes csv, size_t most_separators);
 
   /* Looks the text's bytes up in a table of 128, and writes those results that are not zero, with padding. It stops at
    * a byte that is NUL or not ASCII. */

@@ -60,30 +60,79 @@ static ALWAYS_INLINE uint64_t vector_running_parity(uint64_t bits) {
   return bits;
 }
 
-/* Each quote toggles the state, provided that it opens only at the start of a cell or right after closing. Any other
- * is data: the first such one is struck out and the block is judged again. */
+/* What carries over from one block of CSV to the next. */
+struct csv_state {
+  uint64_t was_inside; /* all bits or none */
+  uint64_t may_open;   /* 1 if a quote may open at the block's first byte */
+};
+
+#define CSV_AT_RECORD_START ((struct csv_state){.may_open = 1})
+
+/* Returns the bytes of a block that are inside quotes. `breaks` are its separators and terminators. Each quote toggles
+ * the state, provided that it opens only at the start of a cell or right after closing. Any other is data: the first
+ * such one is struck out of `quotes`, and the block is judged again. */
+static ALWAYS_INLINE uint64_t vector_inside_quotes(struct csv_state *state, uint64_t breaks, uint64_t *quotes) {
+  uint64_t inside;
+  for (uint64_t strays;; *quotes ^= strays & -strays) {
+    inside = vector_running_parity(*quotes) ^ state->was_inside;
+    strays = *quotes & inside & ~((breaks | *quotes) << 1 | state->may_open);
+    if (LIKELY(!strays)) break;
+  }
+  *state = (struct csv_state){-(inside >> 63), (breaks | *quotes) >> 63};
+  return inside;
+}
+
 static ALWAYS_INLINE size_t vector_find_unquoted_with(vector_matcher *match, struct span text, size_t from,
-                                                      uint8_t terminator, uint8_t separator, uint32_t *positions,
-                                                      size_t enough) {
+                                                      struct csv_bytes csv, uint32_t *positions, size_t enough) {
   size_t count = 0;
-  uint64_t was_inside = 0; /* all bits or none */
-  uint64_t may_open = 1;   /* at the block's first byte */
+  struct csv_state state = CSV_AT_RECORD_START;
   for (size_t at = from; at < text.size && count < enough; at += VECTOR_BLOCK) {
     __builtin_prefetch(text.bytes + at + VECTOR_FETCH_AHEAD);
-    const uint64_t ends = vector_within(text, at, match(text.bytes + at, terminator));
-    const uint64_t breaks = ends | match(text.bytes + at, separator);
-    uint64_t quotes = vector_within(text, at, match(text.bytes + at, '"'));
-    uint64_t inside;
-    for (uint64_t strays;; quotes ^= strays & -strays) {
-      inside = vector_running_parity(quotes) ^ was_inside;
-      strays = quotes & inside & ~((breaks | quotes) << 1 | may_open);
-      if (LIKELY(!strays)) break;
-    }
-    was_inside = -(inside >> 63);
-    may_open = (breaks | quotes) >> 63;
+    const uint64_t ends = vector_within(text, at, match(text.bytes + at, csv.terminator));
+    uint64_t quotes = vector_within(text, at, match(text.bytes + at, csv.quote));
+    const uint64_t inside = vector_inside_quotes(&state, ends | match(text.bytes + at, csv.separator), &quotes);
     count += vector_list_block(ends & ~inside, at, positions + count);
   }
   return count;
+}
+
+/* Takes the separators before the first of the ends, if there is one, and returns whether their record has too many. */
+static ALWAYS_INLINE bool vector_end_record(uint64_t *ends, uint64_t *separators, size_t *count, size_t most) {
+  const uint64_t own = *ends ^ (*ends - 1);
+  *count += (size_t)__builtin_popcountll(*separators & own);
+  const bool is_wide = *count > most;
+  *count &= -(size_t)(*ends == 0);
+  *separators &= ~own;
+  *ends &= ~own;
+  return is_wide;
+}
+
+static ALWAYS_INLINE bool vector_is_plain_csv_with(vector_matcher *match, struct span text, struct csv_bytes csv,
+                                                   size_t most_separators) {
+  struct csv_state state = CSV_AT_RECORD_START;
+  const uint64_t has_quotes = csv.quote ? UINT64_MAX : 0;
+  uint64_t closed_before = 0;
+  size_t count = 0;
+  for (size_t at = 0; at < text.size; at += VECTOR_BLOCK) {
+    __builtin_prefetch(text.bytes + at + VECTOR_FETCH_AHEAD);
+    uint64_t ends = vector_within(text, at, match(text.bytes + at, csv.terminator));
+    uint64_t separators = vector_within(text, at, match(text.bytes + at, csv.separator));
+    uint64_t quotes = vector_within(text, at, match(text.bytes + at, csv.quote)) & has_quotes;
+    const uint64_t inside = vector_inside_quotes(&state, ends | separators, &quotes);
+    const uint64_t closing = quotes & ~inside;
+    const uint64_t unexplained = (closing << 1 | closed_before) & ~(ends | separators | quotes);
+    if (unexplained && unexplained & ~match(text.bytes + at, '\r')) return false;
+    closed_before = closing >> 63;
+    ends &= ~inside;
+    separators &= ~inside;
+    /* Most blocks end at most two records, which then cost no branch. */
+    bool is_wide = vector_end_record(&ends, &separators, &count, most_separators);
+    do is_wide |= vector_end_record(&ends, &separators, &count, most_separators);
+    while (ends);
+    count += (size_t)__builtin_popcountll(separators);
+    if (UNLIKELY(is_wide)) return false;
+  }
+  return true;
 }
 
 /* For the versions that have no way to do better. */

@@ -8,9 +8,13 @@ static ALWAYS_INLINE uint64_t match_neon(const uint8_t *block, uint8_t byte) {
 
 static size_t count_neon(struct span text, uint8_t byte) { return vector_count_with(match_neon, text, byte); }
 
-static size_t find_unquoted_neon(struct span text, size_t from, uint8_t terminator, uint8_t separator,
-                                 uint32_t *positions, size_t enough) {
-  return vector_find_unquoted_with(match_neon, text, from, terminator, separator, positions, enough);
+static bool is_plain_csv_neon(struct span text, struct csv_bytes csv, size_t most_separators) {
+  return vector_is_plain_csv_with(match_neon, text, csv, most_separators);
+}
+
+static size_t find_unquoted_neon(struct span text, size_t from, struct csv_bytes csv, uint32_t *positions,
+                                 size_t enough) {
+  return vector_find_unquoted_with(match_neon, text, from, csv, positions, enough);
 }
 
 static size_t find_neon(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough) {
@@ -35,8 +39,15 @@ static void rank_neon(const uint64_t *words, size_t count, uint8_t *ranks) {
 }
 
 const struct vector_routines *vector_native_version(size_t number) {
-  static const struct vector_routines neon = {
-      "neon", VECTOR_BASELINE, count_neon, find_neon, find_unquoted_neon, vector_translate_portable, rank_neon, 24};
+  static const struct vector_routines neon = {"neon",
+                                              VECTOR_BASELINE,
+                                              count_neon,
+                                              find_neon,
+                                              find_unquoted_neon,
+                                              is_plain_csv_neon,
+                                              vector_translate_portable,
+                                              rank_neon,
+                                              24};
   return number == 0 ? &neon : NULL;
 }
 #endif

@@ -52,6 +52,13 @@ uint8_t argument_separator(const char *text) {
   return (uint8_t)*text;
 }
 
+uint8_t argument_character(const char *option, const char *text) {
+  if (strcmp(text, "none") == 0) return 0;
+  if (strlen(text) != 1 || *text == '\n' || *text == '\r')
+    report_failure("%s needs one byte that is no line end, or none, not '%s'", option, text);
+  return (uint8_t)*text;
+}
+
 struct share argument_share(const char *option, const char *text) {
   struct share share = {0};
   const char *rest = text;
@@ -106,6 +113,18 @@ static const struct aggregate_function *parse_function(struct span word) {
   return aggregate_function_at(chosen);
 }
 
+static bool starts_function_name(struct span word) {
+  for (size_t i = 0; aggregate_function_at(i); i++)
+    if (span_starts_with(span_of_string(aggregate_function_at(i)->name), word)) return true;
+  return false;
+}
+
+static struct span parse_name(struct span field) {
+  const bool is_quoted =
+      field.size > 2 && (field.bytes[0] == '"' || field.bytes[0] == '\'') && span_end(field)[-1] == field.bytes[0];
+  return is_quoted ? (struct span){field.bytes + 1, field.size - 2} : span_after(field, field.bytes[0] == '=');
+}
+
 static struct aggregate parse_aggregate(struct span item) {
   const struct span word = span_first(item, span_find(item, ':'));
   struct aggregate aggregate = {.function = parse_function(word), .field = NO_FIELD};
@@ -117,7 +136,7 @@ static struct aggregate parse_aggregate(struct span item) {
   size_t number = 0;
   if (!byte_is_digit(field.bytes[0]) || !argument_take_number(&rest, &number) ||
       (const uint8_t *)rest != span_end(field))
-    aggregate.name = span_after(field, field.bytes[0] == '=');
+    aggregate.name = parse_name(field);
   else if (number == 0)
     report_failure("--agg counts fields from 1, so '%s' is none", report_excerpt(item).text);
   else
@@ -125,14 +144,25 @@ static struct aggregate parse_aggregate(struct span item) {
   return aggregate;
 }
 
+/* The size of the aggregate that the text starts with. It ends at a comma, unless that is within a quoted name. */
+static size_t item_size(const char *text) {
+  const size_t start = strcspn(text, ":,");
+  if (text[start] != ':' || (text[start + 1] != '"' && text[start + 1] != '\'')) return strcspn(text, ",");
+  for (const char *quote = text + start + 1; (quote = strchr(quote + 1, text[start + 1]));)
+    if (!quote[1] || quote[1] == ',' || quote[1] == ':') return (size_t)(quote - text) + strcspn(quote, ",");
+  return strcspn(text, ",");
+}
+
 void argument_aggregates(const char *text, struct job_spec *spec) {
-  if (!spec->aggregation.aggregates)
-    spec->aggregation.aggregates = memory_resize(NULL, MOST_AGGREGATES, sizeof *spec->aggregation.aggregates);
-  for (const char *item = text;; item += strcspn(item, ",") + 1) {
-    if (spec->aggregation.count == MOST_AGGREGATES)
-      report_failure("--agg takes at most %d aggregates", MOST_AGGREGATES);
-    spec->aggregation.aggregates[spec->aggregation.count++] =
-        parse_aggregate(span_first(span_of_string(item), strcspn(item, ",")));
-    if (!strchr(item, ',')) return;
+  struct aggregation *const list = &spec->aggregation;
+  if (!list->aggregates) list->aggregates = memory_resize(NULL, MOST_AGGREGATES, sizeof *list->aggregates);
+  for (const char *item = text;; item += item_size(item) + 1) {
+    if (list->count == MOST_AGGREGATES) report_failure("--agg takes at most %d aggregates", MOST_AGGREGATES);
+    const struct span word = span_first(span_of_string(item), strcspn(item, ":,"));
+    if (item > text && list->aggregates[list->count - 1].name.bytes && !starts_function_name(word))
+      report_failure("--agg has no function '%s' (a name with a comma needs quotes, as in --agg='sum:\"Price, net\"')",
+                     report_excerpt(word).text);
+    list->aggregates[list->count++] = parse_aggregate(span_first(span_of_string(item), item_size(item)));
+    if (!item[item_size(item)]) return;
   }
 }

@@ -11,6 +11,9 @@ bool argument_take_number(const char **text, size_t *number);
 size_t argument_number(const char *option, const char *text, size_t least);
 size_t argument_memory_size(const char *text);
 uint8_t argument_separator(const char *text);
+
+/* One byte, or "none" for 0. */
+uint8_t argument_character(const char *option, const char *text);
 struct share argument_share(const char *option, const char *text);
 void argument_compression(const char *text, struct temp_options *temp);
 

@@ -30,6 +30,9 @@ static void refuse_operands(const struct job_spec *spec) {
   if (job_spec_check(spec) && spec->input_count > 1)
     report_failure("'%s' is one operand too many: a check takes one file", spec->inputs[1]);
   if (!spec->join && spec->right_keys.count > 0) report_failure("--right-key needs --join");
+  for (size_t i = 0; spec->join && spec->input_count == 3 && i < COUNT_OF(join_kind_names) - 1; i++)
+    if (strcmp(spec->inputs[0], join_kind_names[i]) == 0)
+      report_failure("--join needs two inputs, and takes its kind only after '=': write --join=%s", join_kind_names[i]);
   if (spec->join && spec->input_count != 2)
     report_failure("--join needs two inputs, LEFT and RIGHT, and has %zu", spec->input_count);
   if (spec->join && strcmp(spec->inputs[0], "-") == 0 && strcmp(spec->inputs[1], "-") == 0)
@@ -37,8 +40,9 @@ static void refuse_operands(const struct job_spec *spec) {
   if (spec->part.count > 0 && spec->mode != MODE_MERGE) report_failure("--part needs -m, and sorted files to merge");
   const int separator = spec->dialect.separator;
   if (spec->dialect.format->has_cells &&
-      (separator == '"' || separator == '\n' || separator == '\r' || separator == spec->dialect.terminator))
-    report_failure("a quote or a line end cannot be the separator of CSV");
+      ((separator && (separator == spec->dialect.quoting.quote || separator == spec->dialect.quoting.escape)) ||
+       separator == '\n' || separator == '\r' || separator == spec->dialect.terminator))
+    report_failure("a quote, an escape or a line end cannot be the separator of CSV");
 }
 
 void conflicts_refuse(const struct job_spec *spec) {
@@ -69,6 +73,8 @@ void conflicts_refuse(const struct job_spec *spec) {
   refuse(join, presorted, "for inputs that are in order of the keys, use -m");
   refuse(join, slice, "a slice of one side would miss its partners in the other");
   refuse(slice, given(spec->mode == MODE_MERGE, "-m"), "a merge is divided with --part");
+  refuse(given(spec->footer_records > 0, "--footer"), either(stored, either(slice, part)),
+         "a footer has no place in sorted files or slices (take it off with head -n -1)");
   refuse(part, presorted, "sorted files are in order of all their keys");
   refuse(stored, operator_needs(spec).is_deferred ? NULL : rewrites,
          "its records would not be those that the keys describe (write text)");

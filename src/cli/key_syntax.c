@@ -63,9 +63,7 @@ static const char *parse_positions(const char *text, struct key *key) {
     take_letters(&text, KEY_SKIP_END_BLANKS, &key->flags);
   }
   if (*text == ':' && key->last_field == KEY_TO_END) key->last_field = key->first_field;
-  return !*text || (*text == ':' && parse_flags(text + 1, &key->flags))
-             ? NULL
-             : "it has a character that is no flag (the flags are bdfgiMhnRrV)";
+  return !*text || (*text == ':' && parse_flags(text + 1, &key->flags)) ? NULL : key_describe_flags();
 }
 
 const char *key_syntax_parse(const char *text, bool expects_names, struct key *key) {

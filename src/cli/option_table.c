@@ -5,7 +5,8 @@
 
 #include <stdio.h>
 
-enum origin { GNU, OWN };
+/* In order of age. An abbreviation that was unique among older options is never made ambiguous by newer ones. */
+enum origin { GNU, OWN, OWN_1_1 };
 
 struct option_entry {
   int id;
@@ -37,17 +38,22 @@ static const struct option_entry entries[] = {
   {OPTION_SORT, GNU, "sort", "=TYPE", "numeric, month, version and so on"},
   {'r', GNU, "reverse", "", "descending order"},
   {'s', GNU, "stable", "", "keep equal keys in input order"},
+  {OPTION_NULL, OWN_1_1, "null", "=TEXT", "take such cells for empty; may be repeated"},
+  {OPTION_NULLS, OWN_1_1, "nulls", "=WHERE", "put empty keys first or last"},
   HEADING("Input and output"),
   {'o', GNU, "output", "=FILE", "write here; it may be an input too"},
   {OPTION_OUTPUT_FORMAT, OWN, "output-format", "=FORMAT", "text, ovc or ovc-columns"},
   {'z', GNU, "zero-terminated", "", "records end with NUL, not with a newline"},
   {OPTION_FILES0_FROM, GNU, "files0-from", "=FILE", "read the inputs' names, each ended by NUL"},
   {OPTION_HEADER, OWN, "header", "[=N]", "keep the first N lines (1) on top"},
+  {OPTION_FOOTER, OWN_1_1, "footer", "[=N]", "keep the last N records (1) at the bottom"},
   {OPTION_COMMENTS, OWN, "comments", "[=PREFIX]", "keep leading lines with PREFIX (#) on top"},
   HEADING("CSV"),
   {OPTION_CSV, OWN, "csv", "", "read CSV with a header; find the separator"},
   {OPTION_TSV, OWN, "tsv", "", "read CSV whose separator is a tab"},
   {OPTION_NO_HEADER, OWN, "no-header", "", "the first record is data"},
+  {OPTION_QUOTE, OWN_1_1, "quote", "=CHAR", "the quote character, or none"},
+  {OPTION_ESCAPE, OWN_1_1, "escape", "=CHAR", "the escape character, such as \\, or none"},
   {OPTION_DECIMAL_MARK, OWN, "decimal-mark", "=MARK", "numbers have '.' or ','"},
   {OPTION_DATE_FORMAT, OWN, "date-format", "=FORMAT", "read dates as strptime(3) does"},
   HEADING("Instead of a plain sort"),
@@ -82,17 +88,18 @@ static const struct option_entry entries[] = {
 };
 /* clang-format on */
 
-enum { ENTRY_COUNT = COUNT_OF(entries), MOST_ABBREVIATIONS = 32, LONGEST_NAME = 16 };
+enum { ENTRY_COUNT = COUNT_OF(entries), MOST_ABBREVIATIONS = 64, LONGEST_NAME = 16 };
 
 struct option_storage {
   struct option options[ENTRY_COUNT + MOST_ABBREVIATIONS + 1]; /* first, so that the two convert */
   char names[MOST_ABBREVIATIONS][LONGEST_NAME];
 };
 
+/* Counts the options that are no newer than `origin`. */
 static size_t count_starting_with(enum origin origin, const char *start, size_t size) {
   size_t count = 0;
   for (size_t i = 0; i < ENTRY_COUNT; i++)
-    count += entries[i].origin == origin && entries[i].name && entries[i].name[0] == start[0] &&
+    count += entries[i].origin <= origin && entries[i].name && entries[i].name[0] == start[0] &&
              strncmp(entries[i].name, start, size) == 0;
   return count;
 }
@@ -110,9 +117,8 @@ struct option *option_table_make(void) {
                                                       : no_argument,
                             NULL, entry->id};
     *next++ = option;
-    for (size_t size = 1; entry->origin == GNU && entry->name[size] && count_starting_with(OWN, entry->name, size) > 0;
-         size++) {
-      if (count_starting_with(GNU, entry->name, size) > 1 || abbreviations == MOST_ABBREVIATIONS ||
+    for (size_t size = 1; entry->name[size] && count_starting_with(OWN_1_1, entry->name, size) > 1; size++) {
+      if (count_starting_with(entry->origin, entry->name, size) > 1 || abbreviations == MOST_ABBREVIATIONS ||
           size >= LONGEST_NAME)
         continue;
       option.name = memcpy(storage->names[abbreviations++], entry->name, size);

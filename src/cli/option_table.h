@@ -18,17 +18,22 @@ enum option_id {
   OPTION_DATE_FORMAT,
   OPTION_DEBUG,
   OPTION_DECIMAL_MARK,
+  OPTION_ESCAPE,
   OPTION_FILES0_FROM,
+  OPTION_FOOTER,
   OPTION_HEADER,
   OPTION_HELP,
   OPTION_JOIN,
   OPTION_LIMIT,
   OPTION_NO_HEADER,
+  OPTION_NULL,
+  OPTION_NULLS,
   OPTION_OUTPUT_FORMAT,
   OPTION_PARALLEL,
   OPTION_PART,
   OPTION_PRESORTED,
   OPTION_PROGRESS,
+  OPTION_QUOTE,
   OPTION_RANDOM_SOURCE,
   OPTION_REPEATED,
   OPTION_RIGHT_KEY,
@@ -43,7 +48,8 @@ enum option_id {
 /* Operands come back in their places, and errors are left to the caller. */
 #define SHORT_OPTIONS "-:bcCdfghik:mMno:rRsS:t:T:uVy:z"
 
-/* The long options. Each abbreviation that GNU sort accepts keeps its meaning. Free it with one call of free. */
+/* The long options. Each abbreviation that GNU sort or an earlier release accepts keeps its meaning. Free it with one
+ * call of free. */
 struct option *option_table_make(void);
 
 /* Reports what getopt_long has refused: `result` is what it returned, and `argument` the word that it read last. */

@@ -7,6 +7,7 @@
 #include "cli/name_list.h"
 #include "cli/option_table.h"
 #include "io/output_file.h"
+#include "key/date_format.h"
 #include "key/key_spelling.h"
 #include "key/key_type.h"
 #include "os/resources.h"
@@ -14,6 +15,8 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+enum { NOT_GIVEN = -1 };
 
 /* What matters only until the command line has been read. */
 struct parser {
@@ -27,6 +30,8 @@ struct parser {
   bool has_header_option;
   bool has_output_format;
   const char *name_list;
+  int quote; /* these two are NOT_GIVEN, 0 for none, or a byte */
+  int escape;
 };
 
 static void set_once(const char **setting, const char *option) {
@@ -114,23 +119,31 @@ static void take_format_option(struct parser *parser, int id) {
     if (parser->has_header_option && (rows == 0) != (spec->header_rows == 0))
       report_failure("--header and --no-header conflict: give one of them");
     spec->header_rows = rows;
+    spec->header_rows_are_given = id == OPTION_HEADER && optarg;
     parser->has_header_option = true;
     break;
   }
+  case OPTION_FOOTER: spec->footer_records = optarg ? argument_number("--footer", optarg, 0) : 1; break;
   case OPTION_COMMENTS:
-    spec->comment_prefix = optarg ? optarg : "#";
-    if (!*spec->comment_prefix) report_failure("--comments needs a prefix that is not empty");
+    if (optarg && !*optarg) report_failure("--comments needs a prefix that is not empty");
+    text_list_add(&spec->comment_prefixes, optarg ? optarg : "#");
     break;
+  case OPTION_QUOTE: parser->quote = argument_character("--quote", optarg); break;
+  case OPTION_ESCAPE: parser->escape = argument_character("--escape", optarg); break;
+  case OPTION_NULL: text_list_add(&spec->null_texts, optarg); break;
+  case OPTION_NULLS: spec->null_order = word("--nulls", WORDS("first", "last")) ? NULLS_LAST : NULLS_FIRST; break;
   case OPTION_TSV:
     set_separator(spec, '\t');
     dialect_set_format(&spec->dialect, &csv_format);
     break;
   case OPTION_CSV: dialect_set_format(&spec->dialect, &csv_format); break;
-  case OPTION_DECIMAL_MARK: spec->notation.decimal_mark = word("--decimal-mark", WORDS(".", ",")) ? ',' : '.'; break;
+  case OPTION_DECIMAL_MARK: spec->decimal_mark = word("--decimal-mark", WORDS(".", ",")) ? ',' : '.'; break;
   case OPTION_DATE_FORMAT:
     if (!strchr(optarg, '%'))
       report_failure("--date-format needs a format for strptime, such as '%%d/%%m/%%Y', not '%s'", optarg);
-    spec->notation.date_format = optarg;
+    if (date_format_check(optarg))
+      report_failure("--date-format='%s' cannot be used: %s", optarg, date_format_check(optarg));
+    text_list_add(&spec->date_formats, optarg);
     break;
   default: break;
   }
@@ -152,9 +165,7 @@ static void take_operation_option(struct parser *parser, int id) {
   case OPTION_AGG: argument_aggregates(optarg, spec); break;
   case OPTION_LIMIT: spec->limit = size_min(argument_number("--limit", optarg, 0), SIZE_MAX - 1); break;
   case OPTION_PRESORTED: spec->presorted_keys = argument_number("--presorted", optarg, 1); break;
-  case OPTION_JOIN:
-    spec->join = (enum join_kind)(JOIN_INNER + word("--join", WORDS("inner", "left", "right", "full", "semi", "anti")));
-    break;
+  case OPTION_JOIN: spec->join = (enum join_kind)(JOIN_INNER + word("--join", join_kind_names)); break;
   case OPTION_SLICE: spec->slice = argument_share("--slice", optarg); break;
   case OPTION_PART: spec->part = argument_share("--part", optarg); break;
   default: break;
@@ -251,6 +262,22 @@ static bool posix_allows_old_keys(void) {
   return !text || !argument_take_number(&text, &edition) || *text || edition < 200112 || edition >= 200809;
 }
 
+/* What the user has said about quoting is not detected. */
+static void apply_quoting(const struct parser *parser) {
+  struct dialect *const dialect = &parser->spec->dialect;
+  if (parser->quote == NOT_GIVEN && parser->escape == NOT_GIVEN) return;
+  if (dialect->format != &csv_format) report_failure("--quote and --escape need --csv or --tsv");
+  if (parser->quote != NOT_GIVEN) {
+    dialect->quoting.quote = (uint8_t)parser->quote;
+    dialect->open_questions &= parser->quote ? ~(unsigned)ASK_QUOTE : 0;
+  }
+  if (parser->escape != NOT_GIVEN) {
+    /* A quote that escapes itself is a doubled one. */
+    dialect->quoting.escape = parser->escape == dialect->quoting.quote ? 0 : (uint8_t)parser->escape;
+    dialect->open_questions &= ~(unsigned)ASK_ESCAPE;
+  }
+}
+
 static void apply_defaults(const struct parser *parser) {
   struct job_spec *const spec = parser->spec;
   if (parser->merges && spec->mode == MODE_SORT) spec->mode = MODE_MERGE;
@@ -277,10 +304,13 @@ void options_parse(struct options *options, int argc, char **argv) {
                           .spec = spec,
                           .argc = argc,
                           .argv = argv,
+                          .quote = NOT_GIVEN,
+                          .escape = NOT_GIVEN,
                           .is_strict = getenv("POSIXLY_CORRECT") != NULL,
                           .allows_old_keys = posix_allows_old_keys()};
   read_words(&parser);
   apply_defaults(&parser);
+  apply_quoting(&parser);
   parse_keys(&spec->keys, spec->header_rows > 0);
   parse_keys(&spec->right_keys, spec->header_rows > 0);
   conflicts_refuse(spec);
@@ -291,6 +321,9 @@ void options_release(struct options *options) {
   free(options->spec.keys.keys);
   free(options->spec.right_keys.keys);
   free(options->spec.aggregation.aggregates);
+  free(options->spec.comment_prefixes.texts);
+  free(options->spec.date_formats.texts);
+  free(options->spec.null_texts.texts);
   free(options->temp_folders);
   buffer_release(&options->listed_names);
 }

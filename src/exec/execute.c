@@ -50,7 +50,8 @@ static void merge_inputs(struct job *job, struct range_partition *part, const st
 static void require_every_record(const struct job *job) {
   const uint64_t in = job->counters->records_in;
   const uint64_t out = job->counters->records_out;
-  if (needs_every_record(&job->plan->needs) && job->plan->spec->limit == NO_LIMIT && in != out)
+  const bool drops_other_parts = job->plan->spec->part.count > 0 && !job->plan->merges;
+  if (needs_every_record(&job->plan->needs) && job->plan->spec->limit == NO_LIMIT && !drops_other_parts && in != out)
     report_failure("internal error: %" PRIu64 " records were read but %" PRIu64 " written (do not use the output)", in,
                    out);
 }
@@ -73,6 +74,8 @@ static void produce_output(struct job *job, const struct memory_plan *memory, st
   if (part) range_partition_destroy(part);
   consumer_release(&consumer);
   require_every_record(job);
+  for (size_t file_number = 0; file_number < job->inputs->count; file_number++)
+    output_write_footer(&output, buffer_span(&job->footers[file_number]));
   output_finish(&output);
 }
 

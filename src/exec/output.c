@@ -2,6 +2,8 @@
 
 #include "base/report.h"
 #include "exec/annotation.h"
+#include "format/footer.h"
+#include "format/quoting_evidence.h"
 #include "format/scanner.h"
 #include "op/operator.h"
 #include "ovcfile/key_columns.h"
@@ -46,9 +48,17 @@ static void write_text(struct output *output, struct span text) {
 
 static void start_stored(struct output *output) {
   const struct plan *const plan = output->plan;
+  /* What the file says of its quoting must hold for all its records. */
+  struct dialect *const dialect = &output->header.dialect;
+  if (dialect->shared) dialect->quoting = quoting_close(dialect->shared);
+  dialect->shared = NULL;
   char *const rules = metadata_locale_rules(&plan->orderings[LEFT]);
-  const struct metadata metadata = {output->header, plan->orderings[LEFT], plan->needs.rows.one_per_group,
-                                    rules,          plan->notations,       plan->notation_count};
+  const struct metadata metadata = {.header = output->header,
+                                    .ordering = plan->orderings[LEFT],
+                                    .is_unique = plan->needs.rows.one_per_group,
+                                    .locale_rules = rules,
+                                    .notations = plan->notations,
+                                    .notation_count = plan->notation_count};
   output->stored =
       ovcfile_writer_create(&metadata, plan->spec->output_format == OUTPUT_COLUMNS ? SECTION_COLUMNS : SECTION_ROWS,
                             output->packing_threads, (struct sink){write_to_file, output});
@@ -98,6 +108,14 @@ static void write_records(void *context, struct span text) {
 
 struct sink output_sink(struct output *output) {
   return (struct sink){write_records, output};
+}
+
+void output_write_footer(struct output *output, struct span footer) {
+  const struct dialect *const dialect = &output->header.dialect;
+  if (output->plan->needs.keys.groups) footer.size = footer_start(dialect, footer, 0, dialect->skips_blank_lines);
+  if (footer.size == 0) return;
+  start(output);
+  write_text(output, footer);
 }
 
 void output_finish(struct output *output) {

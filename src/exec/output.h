@@ -30,6 +30,9 @@ void output_init(struct output *output, const struct plan *plan, struct counters
 
 /* Takes whole records, with padding. */
 struct sink output_sink(struct output *output);
+
+/* Call after the last record. */
+void output_write_footer(struct output *output, struct span footer);
 void output_finish(struct output *output);
 
 #endif

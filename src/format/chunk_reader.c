@@ -1,6 +1,8 @@
 #include "format/chunk_reader.h"
 
-#include "format/csv_quotes.h"
+#include "base/report.h"
+#include "format/footer.h"
+#include "format/quoting_evidence.h"
 #include "format/scanner.h"
 #include "os/fd.h"
 
@@ -9,6 +11,17 @@
 #define USUAL_HEADROOM (16 * KIB)
 
 enum { LINE_END_ROOM = 2 };
+
+/* About this much of an input's end is looked at for a total. */
+#define LAST_RECORDS_SIZE (4 * KIB)
+
+/* What a thread knows of the extent that it has read. */
+struct extent {
+  struct record_source source;
+  uint64_t end_offset; /* in a seekable source */
+  bool ends_file;
+  bool holds_claims; /* no other thread has read on */
+};
 
 void chunk_reader_init(struct chunk_reader *reader, const struct chunk_reader_setup *setup) {
   *reader = (struct chunk_reader){
@@ -19,6 +32,7 @@ void chunk_reader_release(struct chunk_reader *reader) {
   if (reader->source.bytes) source_close(reader->source.bytes);
   reader->source.bytes = NULL;
   buffer_release(&reader->unfinished);
+  buffer_release(&reader->last_records.storage);
 }
 
 static bool have_source(struct chunk_reader *reader) {
@@ -28,7 +42,7 @@ static bool have_source(struct chunk_reader *reader) {
 }
 
 /* Reads the next extent into chunk->text and waits for its turn. Returns false, without a turn, if there is none. */
-static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t size, bool *ends_file) {
+static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t size, struct extent *extent) {
   const size_t usual_headroom = size_min(size / 8, USUAL_HEADROOM);
   const size_t more_headroom = size_min(size_excess(2 * chunk->longest_carry, usual_headroom), size / 2);
   const size_t headroom = usual_headroom + more_headroom;
@@ -42,6 +56,7 @@ static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t s
     return false;
   }
   struct source *const source = reader->source.bytes;
+  const struct record_source own_source = reader->source;
   const uint64_t ticket = reader->tickets++;
   chunk->file = reader->setup.first_file + reader->files_opened - 1;
   chunk->name = source->name;
@@ -58,15 +73,20 @@ static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t s
     chunk->text = (struct span){bytes, source_read(source, bytes, size)};
     work_timer_stop(reader->setup.timer, start);
   }
-  *ends_file = !claimed && source->ended;
+  *extent = (struct extent){.source = own_source, .end_offset = offset + chunk->text.size, .holds_claims = !claimed};
+  extent->ends_file = !claimed && source->ended;
   chunk->stalled = !claimed && !source->ended && chunk->text.size < size;
   ticket_lock_enter(&reader->turns, ticket);
-  if (*ends_file) {
+  if (extent->ends_file) {
     source_close(source); /* Those who claimed parts of it have all had their turns. */
-    reader->source.bytes = NULL;
+    reader->source.bytes = extent->source.bytes = NULL;
   }
-  if (!claimed) monitor_leave(&reader->claims);
   return true;
+}
+
+static void release_claims(struct chunk_reader *reader, struct extent *extent) {
+  if (extent->holds_claims) monitor_leave(&reader->claims);
+  extent->holds_claims = false;
 }
 
 /* Puts the unfinished record in front of the chunk's text. Returns true if both are now in input->unfinished. */
@@ -96,9 +116,10 @@ static void end_last_record(struct chunk *chunk) {
 
 /* Refuses an unfinished record, at the file's end or at the size limit, if it is too long or has an open quote. */
 static bool refuse(struct chunk_reader *reader, const struct chunk *chunk, struct span record) {
-  const uint8_t *const quote = chunk->dialect.quote ? csv_open_quote(&chunk->dialect, record) : NULL;
+  const uint8_t *const quote = csv_open_quote(&chunk->dialect, record);
   if (quote)
-    finding_offer(reader->setup.fault, chunk, quote, "a quote opens here and is never closed%s",
+    finding_offer(reader->setup.fault, chunk, quote,
+                  "a quote opens here and is never closed%s (if quotes are plain data in this file, give --quote=none)",
                   record.size > RECORD_SIZE_LIMIT ? " within 1 GiB" : "");
   else if (record.size > RECORD_SIZE_LIMIT)
     finding_offer(reader->setup.fault, chunk, record.bytes,
@@ -110,8 +131,8 @@ static bool refuse(struct chunk_reader *reader, const struct chunk *chunk, struc
 static size_t whole_size(struct chunk_reader *reader, const struct chunk *chunk, size_t carried, bool ends_file) {
   const struct span text = chunk->text;
   /* Quotes are judged from the record's start, so a long record is searched only each time it has doubled. */
-  if (chunk->dialect.quote && carried > MIB && text.size < 2 * reader->searched && text.size <= RECORD_SIZE_LIMIT &&
-      !ends_file)
+  if (!quoting_is_none(dialect_quoting(&chunk->dialect)) && carried > MIB && text.size < 2 * reader->searched &&
+      text.size <= RECORD_SIZE_LIMIT && !ends_file)
     return 0;
   if (text.size > RECORD_SIZE_LIMIT &&
       scanner_whole_size(&chunk->dialect, span_first(text, RECORD_SIZE_LIMIT + 1), reader->searched) == 0) {
@@ -123,45 +144,117 @@ static size_t whole_size(struct chunk_reader *reader, const struct chunk *chunk,
   return whole;
 }
 
+/* This may look ahead in the source, which in a pipe no other thread must have read on from. */
+static void resolve_quoting(struct chunk_reader *reader, const struct chunk *chunk, const struct extent *extent,
+                            size_t carried) {
+  const struct dialect *const dialect = &chunk->dialect;
+  if (!dialect->shared) return;
+  if (extent->source.is_stored) {
+    if (!quoting_accept(dialect, dialect->quoting, chunk->text))
+      finding_offer(
+          reader->setup.fault, chunk, chunk->text.bytes,
+          "this file and another input are quoted in different ways (sort them with the same --quote and --escape)");
+    return;
+  }
+  /* A long record is not searched again and again. */
+  unsigned question;
+  const struct span fresh = span_after(chunk->text, size_excess(carried, USUAL_HEADROOM));
+  if (!quoting_find_trigger(csv_syntax_of(dialect), dialect->shared->open_questions, fresh, &question)) return;
+  quoting_resolve(dialect,
+                  &(struct quoting_witness){chunk->name, chunk->text, extent->source.bytes, extent->end_offset,
+                                            extent->source.width},
+                  true);
+  reader->searched = 0;
+}
+
+/* Returns how much of a text of whole records is certain to be no footer. */
+static size_t size_before_footer(const struct chunk_reader *reader, const struct extent *extent, struct span text) {
+  const struct footer_handling *const footer = &reader->setup.footer;
+  const struct dialect *const dialect = &extent->source.dialect;
+  const bool holds_empty_rows =
+      footer->holds_empty_rows && dialect->skips_blank_lines && !extent->source.is_stored && !extent->source.is_cut;
+  return footer_start(dialect, text, footer->records, holds_empty_rows);
+}
+
+static void look_for_total(struct chunk_reader *reader, const struct chunk *chunk, const struct extent *extent) {
+  struct chunk *const last = &reader->last_records;
+  if (!reader->setup.footer.totals || extent->source.is_stored || extent->source.is_cut) return;
+  if (chunk->text.size > 0) {
+    const struct span earlier = span_first(chunk->text, size_excess(chunk->text.size, LAST_RECORDS_SIZE));
+    const size_t start = scanner_whole_size(&chunk->dialect, earlier, 0);
+    const bool is_long = chunk->text.size - start > 4 * LAST_RECORDS_SIZE;
+    if (last->text.size == 0 || start > 0 || last->text.size > LAST_RECORDS_SIZE * 4) {
+      chunk_keep_rest(last, chunk, is_long ? chunk->text.size : start);
+    } else {
+      buffer_append(&last->storage, chunk->text);
+      last->text = buffer_span(&last->storage);
+    }
+  }
+  if (!extent->ends_file) return;
+  const struct span total = footer_find_total(&last->dialect, last->text);
+  if (total.bytes) {
+    reader->setup.footer.totals->count++;
+    finding_offer(&reader->setup.footer.totals->first, last, total.bytes, "'%s'",
+                  report_excerpt(span_trim_cr(total)).text);
+  }
+  last->text.size = 0;
+}
+
 /* Cuts the chunk's text down to whole records, perhaps none. */
-static void finish_records(struct chunk_reader *reader, struct chunk *chunk, bool ends_file) {
+static void finish_records(struct chunk_reader *reader, struct chunk *chunk, struct extent *extent) {
+  const bool ends_file = extent->ends_file;
   if (chunk->file != reader->file) reader->line = chunk->line;
   reader->file = chunk->file;
   chunk->line = reader->line;
   chunk->position = reader->position;
+  if (!chunk->dialect.shared) release_claims(reader, extent);
   const size_t carried = reader->unfinished.size;
   const bool is_gathered = join_unfinished(reader, chunk);
+  resolve_quoting(reader, chunk, extent, carried);
+  release_claims(reader, extent);
   const size_t whole = whole_size(reader, chunk, carried, ends_file);
-  const struct span rest = span_after(chunk->text, whole);
-  if (whole == 0 && !ends_file && is_gathered) {
+  size_t taken = ends_file ? whole : size_before_footer(reader, extent, span_first(chunk->text, whole));
+  if (taken < whole || ends_file) reader->searched = 0;
+  const struct span rest = span_after(chunk->text, taken);
+  if (taken == 0 && !ends_file && is_gathered) {
     chunk->text.size = 0;
     return;
   }
   if (is_gathered && chunk->storage.is_borrowed) buffer_release(&chunk->storage);
   if (is_gathered) buffer_swap(&chunk->storage, &reader->unfinished);
   buffer_reset(&reader->unfinished, USUAL_HEADROOM);
-  if (ends_file) reader->searched = 0;
-  if (ends_file && rest.size > 0 && !refuse(reader, chunk, rest)) {
-    end_last_record(chunk);
-    return;
+  if (!ends_file) {
+    buffer_append(&reader->unfinished, rest);
+  } else {
+    if (rest.size > 0 && !refuse(reader, chunk, rest))
+      end_last_record(chunk);
+    else
+      chunk->text.size = whole;
+    taken = size_before_footer(reader, extent, chunk->text);
+    if (reader->setup.footer.footers)
+      buffer_append(&reader->setup.footer.footers[chunk->file], span_after(chunk->text, taken));
   }
-  if (!ends_file) buffer_append(&reader->unfinished, rest);
-  chunk->text.size = whole;
+  chunk->text.size = taken;
 }
 
 bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t size) {
-  for (bool ends_file; read_next(reader, chunk, size, &ends_file);) {
-    const uint64_t start = work_timer_start(reader->setup.timer);
-    *reader->setup.bytes_read += chunk->text.size;
-    finish_records(reader, chunk, ends_file);
+  const struct chunk_reader_setup *const setup = &reader->setup;
+  for (struct extent extent; read_next(reader, chunk, size, &extent);) {
+    const uint64_t start = work_timer_start(setup->timer);
+    *setup->bytes_read += chunk->text.size;
+    finish_records(reader, chunk, &extent);
     INVARIANT(chunk->text.size == 0 || span_end(chunk->text)[-1] == chunk->dialect.terminator);
+    look_for_total(reader, chunk, &extent);
     chunk->number = reader->chunks;
     reader->chunks += chunk->text.size > 0;
     reader->position += chunk->text.size;
     reader->line = chunk_line_of(chunk, span_end(chunk->text));
-    work_timer_stop(reader->setup.timer, start);
+    work_timer_stop(setup->timer, start);
     ticket_lock_leave(&reader->turns);
-    if (chunk->text.size > 0) return true;
+    if (chunk->text.size == 0) continue;
+    const struct record_check check = {setup->widths[chunk->file > 0], setup->fault, setup->wide_rows};
+    if (!extent.source.is_stored) chunk->dialect.format->check_records(chunk, &check);
+    return true;
   }
   return false;
 }

@@ -7,9 +7,17 @@
 #ifndef OVCSORT_FORMAT_CHUNK_READER_H
 #define OVCSORT_FORMAT_CHUNK_READER_H
 
-#include "format/finding.h"
+#include "format/record_check.h"
 #include "format/record_source.h"
 #include "os/work_timer.h"
+
+/* What is done with the last records of each input. All zero is nothing. */
+struct footer_handling {
+  size_t records;         /* this many are held back */
+  bool holds_empty_rows;  /* and so are the rows after them that hold nothing but separators */
+  struct buffer *footers; /* if not NULL, what is held back goes to the element for its input */
+  struct doubt *totals;   /* if not NULL, a last record that is evidently a total is noted here */
+};
 
 struct chunk_reader_setup {
   /* Returns the source at its first record, with its dialect. A source that is not open is passed over. */
@@ -19,6 +27,9 @@ struct chunk_reader_setup {
   size_t file_count;
   bool counts_lines;
   struct finding *fault; /* for records that cannot be read. Once it has anything, the input ends */
+  struct doubt *wide_rows;
+  size_t widths[2]; /* the most fields that a record should have, in input 0 and in the others; or 0 */
+  struct footer_handling footer;
   atomic_uint_least64_t *bytes_read;
   struct work_timer *timer; /* for what threads do in turns */
 };
@@ -36,6 +47,7 @@ struct chunk_reader {
   uint64_t line;
   uint64_t chunks;
   uint64_t position;
+  struct chunk last_records; /* of the input so far, if totals are looked for */
 };
 
 void chunk_reader_init(struct chunk_reader *reader, const struct chunk_reader_setup *setup);

@@ -15,14 +15,15 @@ static const char *const code_pages[] = {"CP1252",     "CP1250",      "CP1251", 
 
 #define LONGEST_LIST (3 * KIB)
 
-struct columns columns_of(const struct dialect *dialect, struct span record) {
+struct columns columns_of(const struct dialect *dialect, struct span record, bool omits_row_names) {
   struct fields fields = {.dialect = *dialect, .wanted = ALL_FIELDS};
   /* A CR is no part of a name, even in plain text. */
   fields_split(&fields, dialect->trims_cr ? record : span_trim_cr(record));
-  struct columns columns = {.ends = memory_resize(NULL, fields.count, sizeof *columns.ends), .count = fields.count};
+  struct columns columns = {.ends = memory_allocate_zeroed(fields.count + 1, sizeof *columns.ends),
+                            .count = fields.count + omits_row_names};
   for (size_t i = 0; i < fields.count; i++) {
     buffer_append(&columns.names, fields_value(&fields, i));
-    columns.ends[i] = columns.names.size;
+    columns.ends[i + omits_row_names] = columns.names.size;
   }
   fields_release(&fields);
   return columns;

@@ -5,8 +5,12 @@ void compose_value(struct buffer *out, const struct dialect *dialect, struct spa
   dialect->format->append_value(out, dialect, value);
 }
 
+static bool is_spelled_alike(const struct dialect *a, const struct dialect *b) {
+  return a->separator == b->separator && quoting_equal(dialect_quoting(a), dialect_quoting(b));
+}
+
 void compose_field(struct buffer *out, const struct dialect *dialect, struct fields *fields, size_t field) {
-  if (dialect->quote && fields->dialect.separator != dialect->separator) {
+  if (dialect->format->has_cells && !is_spelled_alike(dialect, &fields->dialect)) {
     compose_value(out, dialect, fields_value(fields, field));
     return;
   }
@@ -26,9 +30,12 @@ size_t compose_begin_number(struct buffer *out, const struct dialect *dialect) {
 
 /* A decimal comma may be the separator too. */
 void compose_end_number(struct buffer *out, const struct dialect *dialect, size_t start) {
-  if (!dialect->quote || !memchr(out->bytes + start, dialect->separator, out->size - start)) return;
-  buffer_splice(out, start, 0, (struct span){&dialect->quote, 1});
-  buffer_append_byte(out, dialect->quote);
+  if (!dialect->format->has_cells || !memchr(out->bytes + start, dialect->separator, out->size - start)) return;
+  struct buffer number = {0};
+  buffer_assign(&number, span_after(buffer_span(out), start));
+  out->size = start;
+  dialect->format->append_value(out, dialect, buffer_span(&number));
+  buffer_release(&number);
 }
 
 struct span compose_finish(struct buffer *out, const struct dialect *dialect) {

@@ -3,6 +3,8 @@
 #include "format/field_columns.h"
 #include "format/fields.h"
 #include "format/header.h"
+#include "format/quoting_evidence.h"
+#include "format/record_check.h"
 
 #include <strings.h>
 
@@ -11,7 +13,7 @@
 static int take_separator_line(struct header *header, struct record_source *source) {
   static const char label[] = "sep=";
   const struct span start = source_peek(source->bytes, sizeof label);
-  const size_t quotes = csv_is_quoted(start);
+  const size_t quotes = start.size > 0 && start.bytes[0] == '"';
   if (start.size < sizeof label || strncasecmp((const char *)start.bytes + quotes, label, strlen(label)) != 0)
     return SEPARATOR_BLANKS;
   const struct span line = header_peek_line(source);
@@ -22,27 +24,42 @@ static int take_separator_line(struct header *header, struct record_source *sour
 }
 
 static void read_header(struct header *header, struct record_source *source, const struct header_request *request) {
-  struct sniff_request sniffing = request->sniffing;
-  sniffing.detects_separator = source->dialect.separator == SEPARATOR_BLANKS;
   header->encoding = utf16_detect(source->bytes);
   header_take_byte_order_mark(header, source);
   sniff_line_end(source);
   const int named = take_separator_line(header, source);
-  if (named != SEPARATOR_BLANKS && named != '"' && sniffing.detects_separator) {
-    source->dialect.separator = named;
-    sniffing.detects_separator = false;
-  }
-  header_take_comments(header, source, request->comment_prefix);
-  header_take_rows(header, source, sniff_header(source, &sniffing), sniffing.header_rows > 0);
+  struct dialect *const dialect = &source->dialect;
+  if (named != '"' && dialect->separator == SEPARATOR_BLANKS) dialect->separator = named;
+  const struct span comment = header_take_comments(header, source, request);
+  const struct header_place place = sniff_dialect(source, comment, &request->wishes);
+  header_take_rows(header, source, place, comment, request->wishes.rows > 0);
+  /* The names have been read in one way, so the questions that they raise are answered. */
+  for (unsigned question;
+       quoting_find_trigger(csv_syntax_of(dialect), dialect->open_questions, header_names_row(header), &question);)
+    dialect->open_questions &= ~question;
 }
 
 static size_t find_records(const struct dialect *dialect, struct span text, size_t from, uint32_t *ends,
                            size_t enough) {
-  return vector_select()->find_unquoted(text, from, dialect->terminator, (uint8_t)dialect->separator, ends, enough);
+  const struct csv_syntax syntax = csv_syntax_of(dialect);
+  if (quoting_is_none(syntax.quoting)) return vector_select()->find(text, from, syntax.terminator, ends, enough);
+  if (quoting_is_simple(syntax.quoting))
+    return vector_select()->find_unquoted(
+        text, from, (struct csv_bytes){syntax.terminator, syntax.separator, syntax.quoting.quote}, ends, enough);
+  size_t count = 0;
+  for (; count < enough && from < text.size; from++) {
+    from += csv_read_record(syntax, span_after(text, from)).size;
+    if (from < text.size) ends[count++] = (uint32_t)from;
+  }
+  return count;
 }
 
 static void append_value(struct buffer *record, const struct dialect *dialect, struct span value) {
-  csv_append_value(record, value, record_joiner(dialect));
+  csv_append_value(record, csv_syntax_of(dialect), value);
+}
+
+static struct span decode(struct fields *fields, size_t field) {
+  return csv_value(csv_syntax_of(&fields->dialect), fields_raw(fields, field), &fields->decoded);
 }
 
 /* Writes the record with one more cell. A short record is filled up first, so that the cell is in its column. The
@@ -68,7 +85,8 @@ static void name_count(struct header *header) {
   struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
   struct buffer row = {0};
   uint8_t *const out = buffer_reserve(&row, names.size + header->width + RECORD_COUNT_ROOM);
-  buffer_end_at(&row, write_with_cell(out, &fields, header->width, names, span_of_string("count")));
+  buffer_end_at(&row,
+                write_with_cell(out, &fields, header->width - header->omits_row_names, names, span_of_string("count")));
   header_replace_names(header, buffer_span(&row));
   buffer_release(&row);
   fields_release(&fields);
@@ -79,13 +97,16 @@ const struct record_format csv_format = {.name = "CSV",
                                          .id = 1,
                                          .has_cells = true,
                                          .can_fail = true,
-                                         .quote = '"',
+                                         .quoting.quote = '"',
+                                         .open_questions = ASK_QUOTE | ASK_ESCAPE | ASK_SPACES,
                                          .trims_cr = true,
                                          .read_header = read_header,
                                          .find_records = find_records,
+                                         .check_records = record_check_delimited,
                                          .find_field = columns_find,
                                          .split = fields_split_delimited,
                                          .split_vector = field_columns_delimited,
+                                         .decode = decode,
                                          .append_value = append_value,
                                          .write_counted = write_counted,
                                          .name_count = name_count};

@@ -1,16 +1,63 @@
-/* CSV quoting, as RFC 4180 has it and as spreadsheets read what departs from it: a quote opens only at the start of
- * a cell, and whatever follows a closing quote is data up to the next separator. */
+/* CSV quoting, as RFC 4180 has it and as spreadsheets read what departs from it: a quote opens only at the start of a
+ * cell, and whatever follows a closing quote is data up to the next separator. */
 #ifndef OVCSORT_FORMAT_CSV_QUOTES_H
 #define OVCSORT_FORMAT_CSV_QUOTES_H
 
 #include "base/buffer.h"
 #include "format/dialect.h"
 
-/* Finds out whether a position is inside quotes by reading backward, mostly no further than the last quoted cell.
+/* All that decides where cells and records end. */
+struct csv_syntax {
+  struct quoting quoting;
+  uint8_t separator;
+  uint8_t terminator;
+};
+
+static inline struct csv_syntax csv_syntax_of(const struct dialect *dialect) {
+  return (struct csv_syntax){dialect_quoting(dialect), (uint8_t)dialect->separator, dialect->terminator};
+}
+
+struct csv_cell {
+  size_t size;
+  const uint8_t *opening; /* its opening quote, or NULL */
+  bool is_open;           /* that quote is never closed */
+  bool is_sloppy;         /* data follows its closing quote */
+  bool spans_lines;
+  bool has_doubled_quote;
+  bool has_stray_quote; /* it is not quoted, but has a quote in it */
+};
+
+/* The cell that the text starts with. It ends at a separator, at a terminator, or with the text. */
+struct csv_cell csv_read_cell(struct csv_syntax syntax, struct span text);
+
+struct csv_record {
+  size_t size; /* without its terminator; the text's size if it has none */
+  size_t cells;
+  const uint8_t *open_quote;   /* that is never closed, or NULL */
+  const uint8_t *broken_quote; /* the first that opens a cell which spans lines and is sloppy, or NULL */
+  size_t clean_cells;          /* that are quoted and close properly */
+  size_t sloppy_cells;         /* within one line */
+  size_t stray_cells;
+  bool spans_lines;
+  bool has_doubled_quote;
+};
+
+/* The record that the text starts with. */
+struct csv_record csv_read_record(struct csv_syntax syntax, struct span text);
+
+/* The value of a cell: a part of the cell or, if that cannot be, the new contents of `scratch`. */
+struct span csv_value(struct csv_syntax syntax, struct span cell, struct buffer *scratch);
+
+/* Appends a value as a cell, quoted if it has to be. A syntax without quotes gets those of RFC 4180 for what it cannot
+ * express. */
+void csv_append_value(struct buffer *record, struct csv_syntax syntax, struct span value);
+
+/* Finds out whether a position is inside quotes by reading backward, mostly no further than the last quoted cell. The
+ * quoting must be simple.
  *
- * An even run of quotes changes nothing. An odd one toggles the state if it follows a separator or a line end.
- * Any other odd one leaves the state outside, since it either closes a cell or is data: there the search ends.
- * All zero is a search that has seen nothing. */
+ * An even run of quotes changes nothing. An odd one toggles the state if it follows a separator or a line end. Any
+ * other odd one leaves the state outside, since it either closes a cell or is data: there the search ends. All zero is
+ * a search that has seen nothing. */
 struct quote_search {
   size_t run; /* quotes at the front of what has been seen */
   bool inside;
@@ -18,7 +65,7 @@ struct quote_search {
 };
 
 /* Shows the search the text that precedes all that it has seen. */
-void quote_search_feed(struct quote_search *search, const struct dialect *dialect, struct span text);
+void quote_search_feed(struct quote_search *search, struct csv_syntax syntax, struct span text);
 
 /* The answer, given that the search is resolved or that what it has seen starts a record. */
 static inline bool quote_search_inside(const struct quote_search *search) {
@@ -27,16 +74,5 @@ static inline bool quote_search_inside(const struct quote_search *search) {
 
 /* The quote that is still open at the end of a text that starts with a record, or NULL. */
 const uint8_t *csv_open_quote(const struct dialect *dialect, struct span text);
-
-static inline bool csv_is_quoted(struct span cell) { return cell.size > 0 && cell.bytes[0] == '"'; }
-
-/* The size of the cell that the text starts with. */
-size_t csv_cell_size(struct span text, uint8_t separator);
-
-/* The value of a quoted cell: a part of the cell or, if that cannot be, the new contents of `scratch`. */
-struct span csv_unquote(struct span cell, struct buffer *scratch);
-
-/* Appends a value as a cell, quoted if it has to be. */
-void csv_append_value(struct buffer *record, struct span value, uint8_t separator);
 
 #endif

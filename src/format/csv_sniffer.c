@@ -1,13 +1,14 @@
 #include "format/csv_sniffer.h"
 
 #include "base/report.h"
-#include "format/columns.h"
+#include "base/vector.h"
 #include "format/fields.h"
+#include "format/mixed_line_ends.h"
+#include "format/quoting_evidence.h"
 #include "format/sample.h"
-#include "format/scanner.h"
 
-/* Rows on which the separator is judged, and the most bytes of them that are looked at. */
-enum { JUDGED_ROWS = 60 };
+/* Lines on which the dialect is judged, and the most bytes of them that are looked at. */
+enum { JUDGED_LINES = 4 * HEADER_SAMPLE_ROWS };
 #define JUDGED_BYTES MIB
 
 /* Of two that fit equally well the earlier wins: a comma is more often data than the others are. */
@@ -38,7 +39,7 @@ static bool may_separate(const struct dialect *dialect, uint8_t byte) {
   return byte == dialect->separator || memchr(separators, byte, sizeof separators);
 }
 
-void sniff_line_end(struct record_source *source) {
+static void sniff_first_line_end(struct record_source *source) {
   struct dialect *const dialect = &source->dialect;
   refuse_other_kinds(source, source_peek(source->bytes, 5));
   if (dialect->terminator == '\0') return;
@@ -51,107 +52,106 @@ void sniff_line_end(struct record_source *source) {
     if (!inside && byte == '\n') return;
     if (!inside && byte == '\r') {
       const struct span rest = span_after(source_peek(source->bytes, at + 2), at);
-      /* CR CR LF is what a CRLF file becomes when it is written as text on Windows once more. */
       dialect->crlf = span_starts_with(rest, span_of_string("\r\n")) ||
                       span_starts_with(span_after(source_peek(source->bytes, at + 3), at), span_of_string("\r\r\n"));
       if (!dialect->crlf) dialect->terminator = '\r';
       return;
     }
-    const bool toggles = byte == '"' && (inside || may_open);
+    const bool toggles = byte && byte == dialect->quoting.quote && (inside || may_open);
     inside ^= toggles;
     may_open = toggles || may_separate(dialect, byte);
   }
 }
 
-/* How well one separator explains the first rows. */
+void sniff_line_end(struct record_source *source) {
+  sniff_first_line_end(source);
+  mixed_line_ends_detect(source, separators, sizeof separators);
+}
+
+/* A dialect, and how well it explains the first rows. */
 struct fit {
+  struct dialect dialect;
   struct header_place header;
-  bool has_names;
-  size_t columns;
-  size_t rows;
-  size_t agreeing_rows; /* with as many cells as there are columns */
 };
 
-static bool has_names(const struct dialect *dialect, struct span record, const struct sniff_request *request) {
-  struct columns columns = columns_of(dialect, record);
-  size_t found = 0;
-  while (found < request->name_count && columns_find(&columns, request->names[found]) != COLUMN_UNKNOWN) found++;
-  columns_release(&columns);
-  return found == request->name_count;
+/* The commonest width among the lines that all readings divide alike; else that of the first record. */
+static size_t likely_width(const struct dialect *dialect, struct span lines) {
+  const struct csv_syntax syntax = csv_syntax_of(dialect);
+  size_t widths[JUDGED_LINES];
+  size_t count = 0;
+  size_t most = 0;
+  size_t likely = csv_read_record(syntax, lines).cells;
+  for (struct span rest = lines; rest.size > 0 && count < JUDGED_LINES;) {
+    const struct csv_record record = csv_read_record(syntax, rest);
+    const bool is_plain = record.clean_cells + record.sloppy_cells + record.stray_cells == 0 && !record.spans_lines &&
+                          !record.open_quote && record.size > 1;
+    if (is_plain) widths[count++] = record.cells;
+    size_t alike = 0;
+    for (size_t i = 0; is_plain && i < count; i++) alike += widths[i] == record.cells;
+    if (alike > most || (alike == most && is_plain && record.cells > likely)) likely = record.cells;
+    most = size_max(most, alike);
+    rest = span_after(rest, size_min(record.size + 1, rest.size));
+  }
+  return likely;
 }
 
-static struct fit find_header(const struct dialect *dialect, struct span sample, const struct sniff_request *request) {
-  struct scanner scanner;
-  scanner_start(&scanner, dialect, sample);
-  struct fit fit = {0};
-  const size_t searched =
-      dialect->format->has_cells ? size_max(request->header_rows, HEADER_SEARCH_ROWS) : request->header_rows;
-  size_t top = 0; /* blank rows above a CSV header */
-  struct span record;
-  for (size_t row = 0; row < top + searched && !fit.has_names && scanner_next_line(&scanner, &record); row++) {
-    if (dialect->format->has_cells && row == top && record_content(dialect, record).size == 0) {
-      top++;
-      continue;
-    }
-    fit.has_names = has_names(dialect, record, request);
-    if (row > top && !fit.has_names) continue;
-    fit.header = (struct header_place){row, request->header_rows ? size_max(row + 1, top + request->header_rows) : 0};
-    fit.columns = fields_count(dialect, record);
-  }
-  if (fit.columns == 0) fit.header.rows = request->header_rows ? top : 0;
-  return fit;
+/* Whether the sample has a space after some separator. If not, spaces before quotes are not looked for later. */
+static bool has_spaced_cells(const struct dialect *dialect, struct span lines) {
+  return memmem(lines.bytes, lines.size, (uint8_t[]){(uint8_t)dialect->separator, ' '}, 2) != NULL;
 }
 
-static struct fit judge(const struct dialect *dialect, struct span sample, const struct sniff_request *request) {
-  struct fit fit = find_header(dialect, sample, request);
-  /* A first row whose quote never closes is a fault to be reported, not a sign of a file with one column. */
-  if (fit.columns == 0 && csv_open_quote(dialect, sample))
-    return (struct fit){.has_names = request->name_count == 0, .columns = 2, .rows = 1};
-  struct scanner scanner;
-  scanner_start(&scanner, dialect, sample);
-  struct span record;
-  for (size_t row = 0; row < JUDGED_ROWS && scanner_next_line(&scanner, &record); row++) {
-    if (row < fit.header.names_row || record_content(dialect, record).size == 0) continue;
-    fit.rows++;
-    fit.agreeing_rows += fields_count(dialect, record) == fit.columns;
-  }
-  return fit;
+static struct fit try_separator(struct dialect dialect, struct span lines, bool is_all, struct span comment,
+                                const struct header_wishes *wishes) {
+  if (dialect.separator == ' ' || !has_spaced_cells(&dialect, lines)) dialect.open_questions &= ~(unsigned)ASK_SPACES;
+  /* A first row whose quote never closes is a fault to be reported, not a sign of another dialect. */
+  if (csv_read_record(csv_syntax_of(&dialect), lines).open_quote && (dialect.separator != '\t' || wishes->rows > 0))
+    return (struct fit){dialect, {.has_names = wishes->name_count == 0, .width = 2, .judged_rows = 1}};
+  const struct quoting judged = quoting_judge_sample(csv_syntax_of(&dialect), dialect.open_questions, lines, is_all,
+                                                     likely_width(&dialect, lines));
+  dialect.open_questions &= ~quoting_questions_between(dialect.quoting, judged);
+  dialect.quoting = judged;
+  return (struct fit){dialect, header_find(&dialect, lines, comment, wishes)};
 }
 
 /* Where no separator splits the header, the best one is one that does not split the records either. */
-static bool fits_better(const struct fit *a, const struct fit *b, uint8_t separator_a) {
+static bool fits_better(const struct header_place *a, const struct header_place *b, uint8_t separator_a) {
   if (a->has_names != b->has_names) return a->has_names;
-  if ((a->columns > 1) != (b->columns > 1)) return a->columns > 1;
-  const size_t share_a = a->agreeing_rows * b->rows;
-  const size_t share_b = b->agreeing_rows * a->rows;
+  if ((a->width > 1) != (b->width > 1)) return a->width > 1;
+  const size_t share_a = a->agreeing_rows * b->judged_rows;
+  const size_t share_b = b->agreeing_rows * a->judged_rows;
   if (share_a != share_b) return share_a > share_b;
-  if (a->columns <= 1) return separator_a == ',';
+  if (a->width <= 1) return separator_a == ',';
+  if (a->omits_row_names != b->omits_row_names) return b->omits_row_names;
   /* With a semicolon between them, n numbers with decimal commas look like n + 1 cells. */
-  return a->columns > b->columns + (separator_a == ',');
+  return a->width > b->width + (separator_a == ',');
 }
 
-struct header_place sniff_header(struct record_source *source, const struct sniff_request *request) {
+struct header_place sniff_dialect(struct record_source *source, struct span comment,
+                                  const struct header_wishes *wishes) {
   struct dialect *const dialect = &source->dialect;
-  if (request->detects_separator) {
+  /* Under a wrong dialect a quote may seem never to close, so the sample is cut by lines and not by rows. */
+  struct dialect plain = dialect_of_lines(dialect->terminator);
+  plain.crlf = dialect->crlf;
+  const struct span all_lines = sample_records(source, &plain, JUDGED_LINES + wishes->rows);
+  const struct span lines = span_first(all_lines, size_max(JUDGED_BYTES, span_find(all_lines, plain.terminator) + 1));
+  const bool is_all = source->bytes->drained && lines.size >= source_peek(source->bytes, 0).size &&
+                      vector_select()->count(lines, plain.terminator) < JUDGED_LINES + wishes->rows;
+  const bool is_given = dialect->separator != SEPARATOR_BLANKS;
+  struct fit best = {0};
+  for (size_t i = 0; i < (is_given ? 1 : sizeof separators); i++) {
     struct dialect trial = *dialect;
-    struct fit best = {0};
-    for (size_t i = 0; i < sizeof separators; i++) {
-      /* Under a wrong separator a quote may seem never to close, so the sample is cut by lines and not by rows. */
-      const struct dialect plain = dialect_of_lines(trial.terminator);
-      const struct span lines = sample_records(source, &plain, (size_t)4 * JUDGED_ROWS);
-      trial.separator = separators[i];
-      const struct fit fit =
-          judge(&trial, span_first(lines, size_max(JUDGED_BYTES, span_find(lines, trial.terminator) + 1)), request);
-      if (i > 0 && !fits_better(&fit, &best, separators[i])) continue;
-      best = fit;
-      dialect->separator = separators[i];
-    }
+    if (!is_given) trial.separator = separators[i];
+    const struct fit fit = try_separator(trial, lines, is_all, comment, wishes);
+    if (i == 0 || fits_better(&fit.header, &best.header, separators[i])) best = fit;
   }
-  const size_t rows =
-      dialect->format->has_cells ? size_max(request->header_rows, HEADER_SEARCH_ROWS) : request->header_rows;
+  *dialect = best.dialect;
+  /* The header may lie beyond those lines, as under blank ones or with line ends in its cells. */
   struct dialect counted = *dialect;
-  counted.skips_blank_lines = dialect->format->has_cells;
-  const struct fit fit = find_header(dialect, sample_records(source, &counted, rows), request);
-  dialect->skips_blank_lines = dialect->format->has_cells && fit.columns > 1;
-  return fit.header;
+  counted.skips_blank_lines = true;
+  const size_t rows = size_max(wishes->rows, HEADER_SEARCH_ROWS);
+  const bool has_enough = best.header.judged_rows > rows;
+  const struct header_place place =
+      has_enough ? best.header : header_find(dialect, sample_records(source, &counted, rows), comment, wishes);
+  dialect->skips_blank_lines = place.width > 1;
+  return place;
 }

@@ -3,7 +3,14 @@
 #define OVCSORT_FORMAT_FIELD_COLUMNS_H
 
 #include "base/vector.h"
-#include "format/record_format.h"
+#include "format/fields.h"
+
+/* What the loops need of a dialect. They take it as a constant where they can, and so get a copy for each case. */
+struct field_syntax {
+  int separator;
+  int quote; /* or NO_QUOTE */
+  bool trims_cr;
+};
 
 /* The split_vector of formats whose fields end at a separator. */
 field_columns_routine field_columns_delimited;

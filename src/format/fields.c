@@ -4,7 +4,7 @@
 
 void fields_release(struct fields *fields) {
   free(fields->ends);
-  buffer_release(&fields->unquoted);
+  buffer_release(&fields->decoded);
   *fields = (struct fields){0};
 }
 
@@ -13,26 +13,35 @@ static ALWAYS_INLINE void make_room(struct fields *fields, size_t count) {
     fields->ends = memory_grow(fields->ends, &fields->capacity, count, sizeof *fields->ends);
 }
 
-static size_t split_quoted(struct fields *fields) {
+static size_t split_quoted(struct fields *fields, struct csv_syntax syntax) {
   size_t count = 0;
   for (size_t at = 0; count < fields->wanted && at <= fields->record.size; at++) {
     make_room(fields, count + 1);
-    at += csv_cell_size(span_after(fields->record, at), (uint8_t)fields->dialect.separator);
+    at += csv_read_cell(syntax, span_after(fields->record, at)).size;
     fields->ends[count++] = (uint32_t)at;
   }
   return count;
 }
 
 void fields_split_delimited(struct fields *fields, struct span record) {
-  const struct dialect dialect = fields->dialect;
+  const struct csv_syntax syntax = csv_syntax_of(&fields->dialect);
+  const int separator = fields->dialect.separator;
+  const int quote = syntax.quoting.quote ? syntax.quoting.quote : NO_QUOTE;
   const size_t wanted = fields->wanted;
-  fields->record = record = record_content(&dialect, record);
+  fields->record = record = record_content(&fields->dialect, record);
   struct field_search search = FIELD_SEARCH_START;
-  for (bool goes_on = true; goes_on && search.count < wanted;) {
+  for (bool goes_on = quoting_is_simple(syntax.quoting); goes_on && search.count < wanted;) {
     make_room(fields, search.count + BYTES_WINDOW);
-    goes_on = fields_search(&search, &dialect, record, wanted, fields->ends, 1);
+    goes_on = fields_search(&search, separator, quote, record, wanted, fields->ends, 1);
   }
-  fields->count = search.quotes ? split_quoted(fields) : search.count;
+  fields->needs_decoding = search.quotes || !quoting_is_simple(syntax.quoting);
+  fields->count = fields->needs_decoding ? split_quoted(fields, syntax) : search.count;
+}
+
+size_t fields_quoted_size(const struct dialect *dialect, struct span text) {
+  const struct csv_syntax syntax = csv_syntax_of(dialect);
+  const bool is_quoted = syntax.quoting.quote && text.size > 0 && text.bytes[0] == syntax.quoting.quote;
+  return is_quoted || !quoting_is_simple(syntax.quoting) ? csv_read_cell(syntax, text).size : 0;
 }
 
 size_t fields_count(const struct dialect *dialect, struct span record) {

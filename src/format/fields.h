@@ -15,7 +15,8 @@ struct fields {
   size_t count;
   uint32_t *ends;
   size_t capacity;
-  struct buffer unquoted;
+  bool needs_decoding; /* some field's value may differ from its bytes */
+  struct buffer decoded;
 };
 
 void fields_release(struct fields *fields);
@@ -29,6 +30,8 @@ static ALWAYS_INLINE uint32_t fields_match(int separator, const uint8_t *window,
   return ends;
 }
 
+enum { NO_QUOTE = -1 };
+
 struct field_search {
   size_t at;
   size_t count;
@@ -40,18 +43,18 @@ struct field_search {
 
 /* Notes the fields that end in the next window, up to `wanted` in all, in every `stride`th element of `ends`. Returns
  * false after the record's last. */
-static ALWAYS_INLINE bool fields_search(struct field_search *search, const struct dialect *dialect, struct span record,
+static ALWAYS_INLINE bool fields_search(struct field_search *search, int separator, int quote, struct span record,
                                         size_t wanted, uint32_t *ends, size_t stride) {
   const size_t at = search->at;
   /* The record's end is marked like a separator, and nothing after it is. */
   const uint64_t end_bit = UINT64_C(1) << size_min(record.size - at, BYTES_WINDOW);
   uint32_t bits =
-      (uint32_t)((fields_match(dialect->separator, record.bytes + at, &search->after_blank) & (end_bit - 1)) | end_bit);
+      (uint32_t)((fields_match(separator, record.bytes + at, &search->after_blank) & (end_bit - 1)) | end_bit);
   for (; bits && search->count < wanted; bits &= bits - 1)
     ends[stride * search->count++] = (uint32_t)at + (uint32_t)__builtin_ctz(bits);
-  if (dialect->quote)
+  if (quote != NO_QUOTE)
     search->quotes |=
-        bytes_match(record.bytes + at, '"') &
+        bytes_match(record.bytes + at, (uint8_t)quote) &
         (uint32_t)((search->count < wanted ? end_bit : UINT64_C(1) << (ends[stride * (wanted - 1)] - at)) - 1);
   search->at += BYTES_WINDOW;
   return search->at <= record.size;
@@ -88,16 +91,13 @@ static ALWAYS_INLINE struct span fields_cell(const struct fields *fields, size_t
   return fields->dialect.separator == SEPARATOR_BLANKS ? span_skip_blanks(raw) : raw;
 }
 
-/* The same without CSV quoting. It has padding, and is valid until the next call. */
+/* The same without quoting. It has padding, and is valid until the next call. */
 static ALWAYS_INLINE struct span fields_value(struct fields *fields, size_t field) {
-  const struct span cell = fields_cell(fields, field);
-  return fields->dialect.quote && csv_is_quoted(cell) ? csv_unquote(cell, &fields->unquoted) : cell;
+  return fields->needs_decoding ? fields->dialect.format->decode(fields, field) : fields_cell(fields, field);
 }
 
-/* The size of the quoted field that the text starts with; 0 if it starts with none. */
-static inline size_t fields_quoted_size(const struct dialect *dialect, struct span text) {
-  return dialect->quote && csv_is_quoted(text) ? csv_cell_size(text, (uint8_t)dialect->separator) : 0;
-}
+/* The size of the field that the text starts with, if quotes or escapes bear on that; else 0. */
+size_t fields_quoted_size(const struct dialect *dialect, struct span text);
 
 /* The number of fields in a record of any format. */
 size_t fields_count(const struct dialect *dialect, struct span record);

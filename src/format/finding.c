@@ -33,8 +33,8 @@ void finding_offer(struct finding *finding, const struct chunk *chunk, const uin
     finding->message = chunk->line
                            ? memory_format("%s: line %" PRIu64 ": %s", chunk->name, chunk_line_of(chunk, at), text)
                            : memory_format("%s: %s", chunk->name, text);
-    finding->file = chunk->file;
     finding->position = chunk_position_of(chunk, at);
+    finding->file = chunk->file;
     finding->found = true;
   }
   monitor_leave(&finding->monitor);

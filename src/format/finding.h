@@ -25,6 +25,14 @@ bool finding_would_keep(struct finding *finding, const struct chunk *chunk, cons
 PRINTF_LIKE(4)
 void finding_offer(struct finding *finding, const struct chunk *chunk, const uint8_t *at, const char *format, ...);
 
+/* A kind of doubt about the input. It gets one warning, however often it comes up. */
+struct doubt {
+  struct finding first;
+  atomic_uint_least64_t count;
+};
+
+#define DOUBT_INITIALIZER ((struct doubt){.first = FINDING_INITIALIZER})
+
 /* If anything was found, ends the program with it as an error. */
 void finding_fail_if_found(struct finding *finding);
 void finding_release(struct finding *finding);

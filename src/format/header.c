@@ -24,11 +24,26 @@ struct span header_peek_line(struct record_source *source) {
   return line;
 }
 
-void header_take_comments(struct header *header, struct record_source *source, const char *prefix) {
+/* The size of the comment prefix that the source goes on with, or 0. */
+static size_t find_prefix(struct record_source *source, const struct header_request *request) {
+  for (size_t i = 0; i < request->comment_prefix_count; i++) {
+    const struct span prefix = span_of_string(request->comment_prefixes[i]);
+    if (span_starts_with(source_peek(source->bytes, prefix.size), prefix)) return prefix.size;
+  }
+  return 0;
+}
+
+struct span header_take_comments(struct header *header, struct record_source *source,
+                                 const struct header_request *request) {
   header->comments_start = header->text.size;
-  while (prefix && span_starts_with(source_peek(source->bytes, strlen(prefix)), span_of_string(prefix)))
+  size_t last = 0;
+  for (size_t prefix; (prefix = find_prefix(source, request)) > 0;) {
+    last = header->text.size + prefix;
     header_take(header, source, header_peek_line(source));
+  }
   header->comments_end = header->text.size;
+  if (last == 0 || last >= header->text.size) return (struct span){0};
+  return span_after(span_first(buffer_span(&header->text), header->text.size - 1), last);
 }
 
 static void take_rows(struct header *header, struct record_source *source, struct header_place place) {
@@ -43,7 +58,6 @@ static void take_rows(struct header *header, struct record_source *source, struc
     header->has_names = true;
     header->names_start = header->text.size + (size_t)(record.bytes - sample.bytes);
     header->names_end = header->names_start + record.size;
-    header->width = fields_count(&rows, record);
   }
   header_take(header, source, sample);
 }
@@ -52,25 +66,34 @@ static void take_rows(struct header *header, struct record_source *source, struc
 static void refuse_unread_header(const struct header *header, struct record_source *source) {
   if (header->has_names || source_peek(source->bytes, 1).size == 0) return;
   const struct span rest = span_first(source_peek(source->bytes, SAMPLE_SIZE_LIMIT), SAMPLE_SIZE_LIMIT);
-  const uint8_t *const quote = source->dialect.quote ? csv_open_quote(&source->dialect, rest) : NULL;
+  const uint8_t *const quote = csv_open_quote(&source->dialect, rest);
   if (!quote) report_failure("%s: the header is longer than 64 MiB", source->bytes->name);
-  report_failure("%s: line %zu: a quote opens here and is never closed", source->bytes->name,
-                 (size_t)source->line +
-                     vector_select()->count(span_between(rest.bytes, quote), source->dialect.terminator));
+  report_failure(
+      "%s: line %zu: a quote opens here and is never closed (if quotes are plain data in this file, give --quote=none)",
+      source->bytes->name,
+      (size_t)source->line + vector_select()->count(span_between(rest.bytes, quote), source->dialect.terminator));
 }
 
 void header_take_rows(struct header *header, struct record_source *source, struct header_place place,
-                      bool needs_names) {
+                      struct span comment, bool needs_names) {
+  if (place.is_comment) {
+    header->has_names = true;
+    header->names_start = (size_t)(comment.bytes - header->text.bytes);
+    header->names_end = header->names_start + comment.size;
+  }
   if (place.rows > 0) take_rows(header, source, place);
+  header->omits_row_names = place.omits_row_names;
+  header->record_width = place.record_width;
+  if (header->has_names) header->width = place.width;
   if (needs_names) refuse_unread_header(header, source);
 }
 
 struct header header_read(struct record_source *source, const struct header_request *request) {
   struct header header = {0};
+  (void)buffer_reserve(&header.text, 0);
   source->dialect = request->dialect;
   source->dialect.format->read_header(&header, source, request);
   header.dialect = source->dialect;
-  (void)buffer_reserve(&header.text, 0);
   return header;
 }
 
@@ -78,8 +101,16 @@ struct span header_names_row(const struct header *header) {
   return span_after(span_first(buffer_span(&header->text), header->names_end), header->names_start);
 }
 
+void header_split_names(const struct header *header, struct fields *fields, struct buffer *scratch) {
+  scratch->size = 0;
+  if (header->omits_row_names) buffer_append_byte(scratch, record_joiner(&header->dialect));
+  buffer_append(scratch, header_names_row(header));
+  fields_split(fields, buffer_span(scratch));
+}
+
 struct columns header_columns(const struct header *header) {
-  return header->has_names ? columns_of(&header->dialect, header_names_row(header)) : (struct columns){0};
+  return header->has_names ? columns_of(&header->dialect, header_names_row(header), header->omits_row_names)
+                           : (struct columns){0};
 }
 
 void header_replace_names(struct header *header, struct span record) {
@@ -117,11 +148,15 @@ void header_add_comments(struct header *header, const struct header *other) {
   const struct span last = span_between(before_last ? before_last + 1 : own.bytes, span_end(own));
   const struct span others = comments_of(other);
   const bool shares_last = others.size >= last.size && span_equal(span_after(others, others.size - last.size), last);
-  const size_t place = header->comments_end - (shares_last ? last.size : 0);
+  const size_t place =
+      header->comments_end -
+      (shares_last || (header->has_names && header->names_start < header->comments_end) ? last.size : 0);
   buffer_splice(&header->text, place, 0, buffer_span(&added));
   header->comments_end += added.size;
-  header->names_start += added.size;
-  header->names_end += added.size;
+  if (header->names_start >= place) {
+    header->names_start += added.size;
+    header->names_end += added.size;
+  }
   buffer_release(&added);
 }
 

@@ -5,14 +5,17 @@
 #define OVCSORT_FORMAT_HEADER_H
 
 #include "format/columns.h"
-#include "format/csv_sniffer.h"
+#include "format/fields.h"
+#include "format/header_finder.h"
 #include "format/record_format.h"
+#include "format/record_source.h"
 #include "io/utf16.h"
 
 struct header_request {
   struct dialect dialect;
-  struct sniff_request sniffing;
-  const char *comment_prefix; /* NULL for none */
+  struct header_wishes wishes;
+  const char *const *comment_prefixes;
+  size_t comment_prefix_count;
 };
 
 /* All zero is an empty one. */
@@ -23,13 +26,15 @@ struct header {
   size_t names_start; /* of the header row that holds the names */
   size_t names_end;   /* before its terminator */
   bool has_names;
-  size_t width; /* the number of fields in that row or, without one, in the first record; 0 if not looked at */
+  bool omits_row_names; /* the records have a first field that the row does not name */
+  size_t record_width;  /* `width`, or one more if all records end with a separator */
+  size_t width;         /* the number of fields in that row or, without one, in the first record; 0 if not looked at */
   struct dialect dialect;
   enum text_encoding encoding;
 };
 
 static inline bool header_is_wanted(const struct header_request *request) {
-  return request->dialect.format->has_cells || request->sniffing.header_rows > 0 || request->comment_prefix;
+  return request->dialect.format->has_cells || request->wishes.rows > 0 || request->comment_prefix_count > 0;
 }
 
 /* Reads the header, leaving the source at its first record and with its format set. */
@@ -38,13 +43,20 @@ struct header header_read(struct record_source *source, const struct header_requ
 /* The steps of which a record format makes its read_header. Each moves what it takes from the source to the header. */
 void header_take(struct header *header, struct record_source *source, struct span text);
 void header_take_byte_order_mark(struct header *header, struct record_source *source);
-void header_take_comments(struct header *header, struct record_source *source, const char *prefix);
-void header_take_rows(struct header *header, struct record_source *source, struct header_place place, bool needs_names);
+/* Returns the last comment without its prefix and terminator, or a span without bytes. */
+struct span header_take_comments(struct header *header, struct record_source *source,
+                                 const struct header_request *request);
+void header_take_rows(struct header *header, struct record_source *source, struct header_place place,
+                      struct span comment, bool needs_names);
 
 /* The source's next line with its terminator, whatever quotes it holds. */
 struct span header_peek_line(struct record_source *source);
 
 struct span header_names_row(const struct header *header);
+
+/* Splits the row of names so that its fields match those of the records. `scratch` must outlast their use. */
+void header_split_names(const struct header *header, struct fields *fields, struct buffer *scratch);
+
 struct columns header_columns(const struct header *header);
 
 /* Puts another record in place of the row of names, or at the end if there is none. */

@@ -6,10 +6,12 @@
 #include "base/buffer.h"
 #include "format/dialect.h"
 
+struct chunk;
 struct columns;
 struct fields;
 struct header;
 struct header_request;
+struct record_check;
 struct record_source;
 
 enum { FIELD_COLUMN_LENGTH = 32 };
@@ -42,7 +44,8 @@ struct record_format {
   bool can_fail;
 
   /* The defaults of its dialects. */
-  uint8_t quote;
+  struct quoting quoting;
+  unsigned open_questions;
   bool trims_cr;
 
   /* Reads what stands above the records into an empty header, and completes the source's dialect. */
@@ -51,12 +54,18 @@ struct record_format {
   /* Lists where records end, as the vector routine `find` does. A record starts at `from`. */
   size_t (*find_records)(const struct dialect *dialect, struct span text, size_t from, uint32_t *ends, size_t enough);
 
+  /* Looks for invalid and doubtful records in a chunk. */
+  void (*check_records)(const struct chunk *chunk, const struct record_check *check);
+
   /* The field that a name means, or COLUMN_UNKNOWN or COLUMN_AMBIGUOUS. */
   size_t (*find_field)(const struct columns *columns, struct span name);
 
   /* These find the fields of one record, and of a vector of records. */
   void (*split)(struct fields *fields, struct span record);
   field_columns_routine *split_vector;
+
+  /* The value of a field in a record for which `split` has set needs_decoding. It has padding. */
+  struct span (*decode)(struct fields *fields, size_t field);
 
   /* Appends any text as one field of a new record. */
   void (*append_value)(struct buffer *record, const struct dialect *dialect, struct span value);
@@ -78,7 +87,8 @@ const struct record_format *record_format_by_id(uint64_t id);
 /* Gives the dialect this format, and the format's defaults. */
 static inline void dialect_set_format(struct dialect *dialect, const struct record_format *format) {
   dialect->format = format;
-  dialect->quote = format->quote;
+  dialect->quoting = format->quoting;
+  dialect->open_questions = format->open_questions;
   dialect->trims_cr = format->trims_cr;
 }
 

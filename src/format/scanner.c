@@ -19,9 +19,9 @@ size_t scanner_whole_size(const struct dialect *dialect, struct span text, size_
   const uint8_t *const last = memrchr(text.bytes + searched, dialect->terminator, text.size - searched);
   if (!last) return 0;
   const struct span before = span_between(text.bytes, last);
-  if (!dialect->quote || !csv_open_quote(dialect, before)) return before.size + 1;
+  if (quoting_is_simple(dialect_quoting(dialect)) && !csv_open_quote(dialect, before)) return before.size + 1;
   struct scanner scanner;
-  scanner_start(&scanner, dialect, before);
+  scanner_start(&scanner, dialect, span_between(text.bytes, last + 1));
   while (scanner_refill(&scanner)) scanner.start = scanner.ends[scanner.count - 1] + (size_t)1;
   return scanner.start;
 }

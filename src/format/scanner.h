@@ -37,7 +37,7 @@ static inline bool scanner_skips(const struct scanner *scanner, struct span reco
 
 static ALWAYS_INLINE bool scanner_next(struct scanner *scanner, struct span *record) {
   while (scanner_next_line(scanner, record))
-    if (LIKELY(record->size > 1) || !scanner_skips(scanner, *record)) return true;
+    if (LIKELY(record->size > 2) || !scanner_skips(scanner, *record)) return true;
   return false;
 }
 

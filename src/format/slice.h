@@ -5,7 +5,8 @@
 
 #include "format/record_source.h"
 
-/* Limits a seekable source, which is at its first record, to the records that start at a byte in [start, end). */
-void slice_source(struct record_source *source, uint64_t start, uint64_t end);
+/* Limits a seekable source, which is at its first record, to the records that start at a byte in [start, end). It can
+ * leave out the empty rows at the end of a table. */
+void slice_source(struct record_source *source, uint64_t start, uint64_t end, bool drops_empty_rows);
 
 #endif

@@ -1,8 +1,9 @@
 /* Plain text, as GNU sort reads it: a record is a line, and fields end at a separator or at blanks. */
-#include "format/csv_sniffer.h"
 #include "format/field_columns.h"
 #include "format/fields.h"
 #include "format/header.h"
+#include "format/record_check.h"
+#include "format/sample.h"
 
 /* uniq -c pads its counts to this width. */
 enum { COUNT_WIDTH = 7 };
@@ -10,9 +11,12 @@ enum { COUNT_WIDTH = 7 };
 static void read_header(struct header *header, struct record_source *source, const struct header_request *request) {
   if (!header_is_wanted(request)) return;
   header_take_byte_order_mark(header, source);
-  header_take_comments(header, source, request->comment_prefix);
-  if (request->sniffing.header_rows > 0)
-    header_take_rows(header, source, sniff_header(source, &request->sniffing), true);
+  const struct span comment = header_take_comments(header, source, request);
+  const struct header_wishes *const wishes = &request->wishes;
+  if (wishes->rows == 0 && wishes->name_count == 0) return;
+  const struct span sample =
+      sample_records(source, &source->dialect, size_max(wishes->rows, 1) + (comment.bytes != NULL));
+  header_take_rows(header, source, header_find(&source->dialect, sample, comment, wishes), comment, wishes->rows > 0);
 }
 
 static size_t find_records(const struct dialect *dialect, struct span text, size_t from, uint32_t *ends,
@@ -40,6 +44,7 @@ const struct record_format text_format = {.name = "plain text",
                                           .id = 0,
                                           .read_header = read_header,
                                           .find_records = find_records,
+                                          .check_records = record_check_delimited,
                                           .find_field = columns_find,
                                           .split = fields_split_delimited,
                                           .split_vector = field_columns_delimited,

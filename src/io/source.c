@@ -13,6 +13,10 @@
 
 #define LEAST_PEEK (2 * KIB)
 
+/* source_look keeps this much of a pipe in memory, and reads it in steps of this size. */
+#define MOST_LOOK_IN_MEMORY (2 * MIB)
+#define LOOK_STEP (64 * KIB)
+
 /* A prompt source that has had no more bytes for this long passes on those it has. */
 enum { PATIENCE_MILLISECONDS = 50 };
 
@@ -54,6 +58,7 @@ void source_close(struct source *source) {
     source_report_failure(source->name, errno);
   }
   buffer_release(&source->ahead);
+  temp_file_close(&source->held);
   free(source);
 }
 
@@ -72,7 +77,7 @@ static size_t fetch(struct source *source, uint8_t *bytes, size_t size) {
                                          : fd_read(source->descriptor, bytes, size);
   if (count < 0) source_report_failure(source->name, errno);
   source->offset += (uint64_t)count;
-  source->exhausted = source->seekable ? (size_t)count < size : count == 0;
+  source->drained = source->seekable ? (size_t)count < size : count == 0;
   return (size_t)count;
 }
 
@@ -80,20 +85,37 @@ static struct span at_hand(const struct source *source) {
   return span_after(buffer_span(&source->ahead), source->ahead_used);
 }
 
+static uint64_t held_size(const struct source *source) { return source->held.size - source->held_used; }
+
+/* Whether nothing is left but what is at hand. */
+static bool is_exhausted(const struct source *source) { return source->drained && held_size(source) == 0; }
+
+/* Appends about `wanted` bytes from the descriptor or the decoder. */
+static void pull(struct source *source, struct buffer *to, size_t wanted) {
+  if (source->decoder) {
+    source->drained = !source->decoder->decode(source->decoder, to);
+    return;
+  }
+  const size_t count = fetch(source, buffer_reserve(to, wanted), wanted);
+  to->size += count;
+}
+
 struct span source_peek(struct source *source, size_t size) {
   struct buffer *const ahead = &source->ahead;
   (void)buffer_reserve(ahead, 0);
-  while (at_hand(source).size < size && !source->exhausted) {
+  while (at_hand(source).size < size && !is_exhausted(source)) {
     buffer_drop_front(ahead, source->ahead_used);
     source->ahead_used = 0;
-    if (source->decoder) {
-      source->exhausted = !source->decoder->decode(source->decoder, ahead);
-    } else {
-      /* In steps, so that a size which the input only claims to have takes no memory. */
-      const size_t wanted = size_clamp(size - ahead->size, LEAST_PEEK, size_max(ahead->size, MIB));
-      const size_t count = fetch(source, buffer_reserve(ahead, wanted), wanted);
-      ahead->size += count;
+    /* In steps, so that a size which the input only claims to have takes no memory. */
+    const size_t wanted = size_clamp(size - ahead->size, LEAST_PEEK, size_max(ahead->size, MIB));
+    if (held_size(source) == 0) {
+      pull(source, ahead, wanted);
+      continue;
     }
+    const size_t count = (size_t)size_min(size_max(wanted, LOOK_STEP), held_size(source));
+    temp_file_read(&source->held, buffer_reserve(ahead, count), count, source->held_used);
+    ahead->size += count;
+    source->held_used += count;
   }
   return at_hand(source);
 }
@@ -102,19 +124,43 @@ void source_skip(struct source *source, size_t size) { source->ahead_used += siz
 
 static bool would_wait(const struct source *source) {
   struct pollfd request = {.fd = source->descriptor, .events = POLLIN};
-  return source->prompt && !source->seekable && poll(&request, 1, PATIENCE_MILLISECONDS) == 0;
+  return source->prompt && !source->seekable && !source->decoder && poll(&request, 1, PATIENCE_MILLISECONDS) == 0;
+}
+
+size_t source_look(struct source *source, uint64_t position, uint8_t *bytes, size_t size, bool may_pause) {
+  if (source->seekable) return source_read_at(source, bytes, size, position);
+  struct buffer pulled = {0};
+  while (source_peek(source, 0).size + held_size(source) < position + size && !source->drained &&
+         !(may_pause && would_wait(source))) {
+    if (held_size(source) == 0 && at_hand(source).size < MOST_LOOK_IN_MEMORY) {
+      pull(source, &source->ahead, LOOK_STEP);
+      continue;
+    }
+    pulled.size = 0;
+    pull(source, &pulled, LOOK_STEP);
+    if (!source->held.folder) temp_file_open(&source->held, source->temp_folder);
+    temp_file_append(&source->held, buffer_span(&pulled));
+  }
+  buffer_release(&pulled);
+  const struct span near = at_hand(source);
+  const struct span first = span_first(span_after(near, size_min(position, near.size)), size);
+  memcpy(bytes, first.bytes, first.size);
+  const uint64_t skipped = size_excess(position, near.size);
+  const size_t more = size_min(size - first.size, size_excess(held_size(source), skipped));
+  temp_file_read(&source->held, bytes + first.size, more, source->held_used + skipped);
+  return first.size + more;
 }
 
 size_t source_read(struct source *source, uint8_t *bytes, size_t size) {
   size_t done = 0;
   while (done < size) {
-    const struct span text = span_first(source->decoder ? source_peek(source, 1) : source_peek(source, 0), size - done);
+    const struct span text = span_first(source_peek(source, source->decoder || held_size(source) > 0), size - done);
     if (text.size > 0) {
       memcpy(bytes + done, text.bytes, text.size);
       source_skip(source, text.size);
       done += text.size;
-    } else if (source->exhausted || (done > 0 && would_wait(source))) {
-      source->ended = source->exhausted;
+    } else if (is_exhausted(source) || (done > 0 && would_wait(source))) {
+      source->ended = is_exhausted(source);
       break;
     } else {
       done += fetch(source, bytes + done, size - done);
@@ -130,7 +176,7 @@ uint64_t source_position(const struct source *source) {
 void source_seek(struct source *source, uint64_t offset, uint64_t end) {
   source->offset = offset;
   source->end = end;
-  source->exhausted = source->ended = false;
+  source->drained = source->ended = false;
   source->ahead_used = 0;
   buffer_release(&source->ahead);
 }
@@ -145,6 +191,6 @@ bool source_claim(struct source *source, size_t size, uint64_t *offset) {
 struct source *source_decode(struct source *source, struct source_decoder *decoder) {
   struct source *const raw = memory_allocate(sizeof *raw);
   *raw = *source;
-  *source = (struct source){.name = raw->name, .descriptor = -1, .decoder = decoder};
+  *source = (struct source){.name = raw->name, .descriptor = -1, .decoder = decoder, .temp_folder = raw->temp_folder};
   return raw;
 }

@@ -4,6 +4,7 @@
 #define OVCSORT_IO_SOURCE_H
 
 #include "base/buffer.h"
+#include "os/temp_file.h"
 
 struct source_decoder {
   /* Appends at least one byte, or returns false at the end. */
@@ -19,13 +20,16 @@ struct source {
   int descriptor;
   bool is_regular;
   bool seekable;   /* a regular file that reports a size, which is read by position */
-  bool exhausted;  /* nothing is left but what is in `ahead` */
+  bool drained;    /* the descriptor or the decoder has no more */
   uint64_t offset; /* of the next byte to fetch */
   uint64_t size;   /* as reported, which is only a hint */
   uint64_t end;    /* where to stop even if there is more */
   struct buffer ahead;
   size_t ahead_used;
   struct source_decoder *decoder;
+  const char *temp_folder; /* for source_look */
+  struct temp_file held;   /* what source_look has read beyond `ahead` */
+  uint64_t held_used;
 };
 
 /* "-" is standard input. */
@@ -37,6 +41,11 @@ struct span source_peek(struct source *source, size_t size);
 
 /* Passes over bytes that source_peek has shown. */
 void source_skip(struct source *source, size_t size);
+
+/* Reads bytes that lie any distance ahead, and leaves them unread. Returns fewer than `size` at the end of the input,
+ * or where a prompt source pauses and `may_pause`. The position is the file offset in a seekable source, and else
+ * counts from the first unread byte. What is far ahead in a pipe is held in a temp file. */
+size_t source_look(struct source *source, uint64_t position, uint8_t *bytes, size_t size, bool may_pause);
 
 size_t source_read(struct source *source, uint8_t *bytes, size_t size);
 

@@ -8,6 +8,7 @@ enum { MOST_FIELDS = 256, MOST_STEPS = 256, MOST_COLLATED_STEPS = 4 };
 /* Returns false if the key can have no step. */
 static bool choose_step_kind(const struct encoder *encoder, const struct key *key, enum step_kind *kind) {
   if (key->skipped > 0 || key->taken > 0) return false;
+  if (!key->is_cell && encoder->ordering->environment.null_order != NULLS_DEFAULT) return false;
   const struct key_type *const type = key->type;
   if (!type && encoder->collator.collation) {
     *kind = STEP_COLLATED;
@@ -103,11 +104,30 @@ static uint32_t encode_words(const struct batch_encoder *batch, const struct spa
   return unsuited;
 }
 
+/* Returns a bit for each record with a key that is declared null, or is empty where the steps would put that last. */
+static uint32_t find_nulls(const struct batch_encoder *batch, const struct key_environment *environment,
+                           const struct span *records, size_t count) {
+  uint32_t nulls = 0;
+  for (const struct step *step = batch->steps; step < batch->steps + batch->count; step++) {
+    for (size_t i = 0; i < count; i++) {
+      const struct span text = batch_encoder_text(batch, step, i, records[i].bytes);
+      const bool is_null =
+          text.size == 0 ? environment->null_order == NULLS_FIRST : null_texts_match(&environment->nulls, text);
+      nulls |= (uint32_t)is_null << i;
+    }
+  }
+  return nulls;
+}
+
 void batch_encoder_prepare(struct batch_encoder *batch, const struct span *records, size_t count,
                            const uint8_t *floor) {
   if (batch->count == 0) return;
   batch->unsuited =
       batch->dialect.format->split_vector(&batch->dialect, records, count, batch->wanted, batch->bounds + 1);
+  if (UNLIKELY(batch->unsuited == field_columns_first(count))) return;
+  const struct key_environment *const environment = batch->steps->context->environment;
+  if (UNLIKELY(environment->nulls.count > 0 || environment->null_order == NULLS_FIRST))
+    batch->unsuited |= find_nulls(batch, environment, records, count);
   if (batch->has_words) batch->unsuited |= encode_words(batch, records, count, floor);
 }
 

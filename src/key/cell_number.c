@@ -1,7 +1,6 @@
 #include "key/cell_number.h"
 
 #include "key/number.h"
-#include "key/number_keys.h"
 
 #include <stdlib.h>
 
@@ -131,10 +130,10 @@ static void take_affixes(struct span *text, bool before, struct affixes *affixes
       affixes->closed = true;
     else if (!affixes->has_unit && take_byte(text, '%'))
       affixes->has_unit = affixes->is_percent = true;
-    else if (!affixes->has_unit && take_currency(text))
-      affixes->has_unit = true;
-    else
+    else if (affixes->has_unit || !take_currency(text))
       return;
+    else
+      affixes->has_unit = true;
   }
 }
 
@@ -149,8 +148,28 @@ static bool parse(struct span text, uint8_t decimal_mark, struct cell_number *nu
   return text.size == 0 && affixes.opened == affixes.closed;
 }
 
+static bool parse_infinity(struct span text, struct cell_number *number) {
+  text = cell_trim(text);
+  *number = (struct cell_number){.is_infinite = true};
+  number->negative = !take_byte(&text, '+') && cell_take_any(&text, minus_signs, COUNT_OF(minus_signs));
+  return span_equal_in_any_case(text, "inf") || span_equal_in_any_case(text, "infinity") ||
+         span_equal(text, span_of_string("∞"));
+}
+
+/* Whether it is like 1,250, which with the other mark would be a thousandth of that. Dollars and pounds have points. */
+static bool has_lone_group_mark(struct span text, const struct cell_number *number, uint8_t decimal_mark) {
+  const struct span integer = number->integer;
+  if (number->fraction.size > 0 || integer.size < 5 || integer.size > 7) return false;
+  const bool is_english =
+      decimal_mark == '.' && (memchr(text.bytes, '$', text.size) || memchr(text.bytes, 0xa3, text.size));
+  return integer.bytes[integer.size - 4] == (decimal_mark == '.' ? ',' : '.') && !is_english;
+}
+
 enum cell_result cell_number_read(struct span text, const struct notation *notation, struct cell_number *number) {
-  if (parse(text, notation->decimal_mark, number)) return CELL_VALUE;
+  if (parse(text, notation->decimal_mark, number))
+    return notation->is_guessed && has_lone_group_mark(text, number, notation->decimal_mark) ? CELL_GUESSED
+                                                                                             : CELL_VALUE;
+  if (parse_infinity(text, number)) return CELL_VALUE;
   if (cell_trim(text).size == 0) return CELL_EMPTY;
   return !notation->mark_is_given && cell_number_evidence(text) ? CELL_CONTRADICTS : CELL_OTHER;
 }
@@ -171,6 +190,10 @@ uint8_t cell_number_evidence(struct span text) {
 }
 
 void cell_number_append_key(struct buffer *key, const struct cell_number *number, struct buffer *scratch) {
+  if (number->is_infinite) {
+    buffer_append_byte(key, (uint8_t)(number->negative ? ~NUMBER_INFINITY : NUMBER_INFINITY));
+    return;
+  }
   struct span integer = number->integer;
   struct span fraction = number->fraction;
   if (number->exponent != 0) {
@@ -189,58 +212,3 @@ void cell_number_append_key(struct buffer *key, const struct cell_number *number
   buffer_end_at(key, encode_number_parts(buffer_reserve(key, encoding_bound(integer.size + fraction.size)),
                                          number->negative, integer, fraction));
 }
-
-static bool preset_mark(struct notation *notation, const struct notation_options *options) {
-  if (options->decimal_mark)
-    *notation = (struct notation){.decimal_mark = options->decimal_mark, .mark_is_given = true};
-  return true;
-}
-
-static bool has_mark(const struct notation *notation) { return notation->decimal_mark != 0; }
-static void observe_mark(struct notation *notation, struct span cell) {
-  notation->decimal_mark = cell_number_evidence(cell);
-}
-
-/* Spreadsheets separate cells by semicolons where the comma is taken by numbers. */
-static void assume_mark(struct notation *notation, const struct dialect *dialect) {
-  notation->decimal_mark = dialect->separator == ';' && dialect->skips_blank_lines ? ',' : '.';
-}
-
-static const char *explain_mark(const struct notation *notation, enum cell_result result) {
-  (void)result;
-  return notation->decimal_mark == '.'
-             ? "has a decimal comma, but the column was taken to have points (give --decimal-mark)"
-             : "has a decimal point, but the column was taken to have commas (give --decimal-mark)";
-}
-
-const struct notation_rules number_notation = {.noun = "a number",
-                                               .preset = preset_mark,
-                                               .is_own = has_mark,
-                                               .is_known = has_mark,
-                                               .observe = observe_mark,
-                                               .assume = assume_mark,
-                                               .explain = explain_mark};
-
-static enum cell_result append(struct buffer *out, struct span text, const struct key *key,
-                               struct key_context *context) {
-  const uint8_t *const end =
-      encode_decimal_text(buffer_reserve(out, encoding_bound(text.size)), text, key->notation.decimal_mark);
-  if (end) {
-    buffer_end_at(out, end);
-    return CELL_VALUE;
-  }
-  struct cell_number number;
-  const enum cell_result result = cell_number_read(cell_narrow(text, &context->scratch[1]), &key->notation, &number);
-  if (result == CELL_VALUE) cell_number_append_key(out, &number, &context->scratch[0]);
-  return result;
-}
-
-static uint32_t encode_vector(const struct text_vector *texts, const struct key *key, const struct key_context *context,
-                              uint64_t *words) {
-  (void)context;
-  return number_keys_encode(texts, key->notation.decimal_mark, key_inversion(key), (uint64_t)CELL_TAG_EMPTY << 56 | 1,
-                            words);
-}
-
-const struct key_type cell_number_type = {
-    .traits = TRAIT_SKIPS_BLANKS, .notation = &number_notation, .append = append, .encode_vector = encode_vector};

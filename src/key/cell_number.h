@@ -11,6 +11,7 @@ struct cell_number {
   struct span fraction;
   int32_t exponent;
   bool negative;
+  bool is_infinite;
 };
 
 /* Takes no exponent beyond this, so that keys and sums stay of a size that can be written out. */
@@ -26,8 +27,5 @@ uint8_t cell_number_evidence(struct span text);
 
 /* Appends the same kind of key as -n has. */
 void cell_number_append_key(struct buffer *key, const struct cell_number *number, struct buffer *scratch);
-
-/* Infers the decimal mark. */
-extern const struct notation_rules number_notation;
 
 #endif

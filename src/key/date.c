@@ -2,16 +2,10 @@
  * What the numbers mean then follows from their lengths and from where the name stood. */
 #include "key/date.h"
 
+#include "key/cell_text.h"
 #include "key/digits.h"
 
-#include <langinfo.h>
-#include <strings.h>
-#include <time.h>
-
-enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR, NANOSECOND_DIGITS = 9, MOST_NUMBERS = 3 };
-
-/* Two-digit years from this one on are in the 1900s, as for strptime. */
-enum { CENTURY_PIVOT = 69 };
+enum { MOST_NUMBERS = 3 };
 
 struct number {
   int value;
@@ -22,7 +16,11 @@ struct pieces {
   struct number numbers[MOST_NUMBERS];
   size_t count;
   int month; /* from a name, or 0 */
+  int quarter;
   bool has_week;
+  bool is_year_first; /* by a sign such as 年 */
+  bool has_dash;
+  bool follows_dash; /* the number read last follows a dash or an apostrophe */
   bool has_time;
   bool has_offset;
   int hour;
@@ -42,11 +40,12 @@ static struct number take_number(struct span *text, size_t most) {
   return number;
 }
 
-/* Takes two more digits of a time, after a colon if `extended`. Returns 0 if there are none. */
-static int take_sixtieths(struct span *text, bool extended) {
-  if ((extended && peek(*text, 0) != ':') || !has_digit_at(*text, extended) || !has_digit_at(*text, extended + 1U))
+/* Takes two more digits of a time, after `separator` unless that is 0. Returns 0 if there are none. */
+static int take_sixtieths(struct span *text, int separator) {
+  const size_t skipped = separator != 0;
+  if ((separator && peek(*text, 0) != separator) || !has_digit_at(*text, skipped) || !has_digit_at(*text, skipped + 1))
     return 0;
-  *text = span_after(*text, extended);
+  *text = span_after(*text, skipped);
   return take_number(text, 2).value;
 }
 
@@ -54,9 +53,10 @@ static bool take_time(struct span *text, struct pieces *pieces) {
   if (pieces->has_time) return false;
   pieces->has_time = true;
   pieces->hour = take_number(text, 2).value;
-  const bool extended = peek(*text, 0) == ':';
-  const int minutes = take_sixtieths(text, extended);
-  const int seconds = take_sixtieths(text, extended);
+  const int next = peek(*text, 0);
+  const int separator = next == ':' || next == '.' ? next : 0;
+  const int minutes = take_sixtieths(text, separator);
+  const int seconds = take_sixtieths(text, separator);
   pieces->seconds += minutes * MINUTE + seconds;
   if ((peek(*text, 0) == '.' || peek(*text, 0) == ',') && has_digit_at(*text, 1)) {
     *text = span_after(*text, 1);
@@ -72,45 +72,19 @@ static bool take_offset(struct span *text, struct pieces *pieces) {
   const int sign = text->bytes[0] == '-' ? -1 : 1;
   *text = span_after(*text, 1);
   const int hours = take_number(text, digits_leading(*text).size == 3 ? 1 : 2).value;
-  const int minutes = take_sixtieths(text, peek(*text, 0) == ':');
-  pieces->seconds -= sign * (hours * HOUR + minutes * MINUTE);
+  const int separator = peek(*text, 0) == ':' ? ':' : 0;
+  const int minutes = take_sixtieths(text, separator);
+  pieces->seconds -= sign * (hours * HOUR + minutes * MINUTE + take_sixtieths(text, separator));
   pieces->has_offset = true;
   return hours < 24 && minutes < 60 && !has_digit_at(*text, 0);
 }
 
-/* Whether the word is the name or, if it has at least `least` bytes, its start. */
-static bool abbreviates(struct span word, const char *name, size_t least) {
-  return word.size >= size_min(least, strlen(name)) && word.size <= strlen(name) &&
-         strncasecmp((const char *)word.bytes, name, word.size) == 0;
-}
-
-static bool is_word(struct span word, const char *name) { return abbreviates(word, name, SIZE_MAX); }
-
-/* The place, from 1, of the word among English names or else among the locale's; 0 if it is not there. */
-static int find_name(struct span word, const char *const *english, int count, nl_item first, nl_item first_short) {
-  for (int i = 0; i < count; i++)
-    if (abbreviates(word, english[i], 3)) return i + 1;
-  for (int i = 0; i < count; i++)
-    if (is_word(word, nl_langinfo(first + i)) ||
-        abbreviates(word, nl_langinfo(first_short + i), strcspn(nl_langinfo(first_short + i), ".")))
-      return i + 1;
-  return 0;
-}
-
 static bool read_zone_name(struct span word, struct pieces *pieces) {
-  static const struct {
-    const char *name;
-    int hours;
-  } zones[] = {{"Z", 0},    {"UT", 0},   {"UTC", 0},  {"GMT", 0},  {"EST", -5}, {"EDT", -4},
-               {"CST", -6}, {"CDT", -5}, {"MST", -7}, {"MDT", -6}, {"PST", -8}, {"PDT", -7},
-               {"BST", 1},  {"CET", 1},  {"CEST", 2}, {"EET", 2},  {"EEST", 3}, {"JST", 9}};
-  for (size_t i = 0; i < COUNT_OF(zones); i++) {
-    if (!is_word(word, zones[i].name)) continue;
-    if (!pieces->has_offset) pieces->seconds -= zones[i].hours * HOUR;
-    pieces->has_offset |= zones[i].hours != 0;
-    return true;
-  }
-  return false;
+  int offset;
+  if (!calendar_find_zone(word, &offset)) return false;
+  if (!pieces->has_offset) pieces->seconds -= offset;
+  pieces->has_offset |= offset != 0;
+  return true;
 }
 
 static bool read_half_day(bool afternoon, struct pieces *pieces) {
@@ -123,91 +97,104 @@ static bool read_half_day(bool afternoon, struct pieces *pieces) {
   return true;
 }
 
+/* Takes "a.m." or "p.m.". */
+static bool take_dotted_half_day(struct span *text, struct pieces *pieces) {
+  const bool afternoon = byte_to_lower(text->bytes[0]) == 'p';
+  if (!span_equal_in_any_case(span_first(*text, 3), afternoon ? "p.m" : "a.m") || !read_half_day(afternoon, pieces))
+    return false;
+  *text = span_after(*text, 3);
+  return true;
+}
+
+/* Takes the Chinese, Japanese or Korean word for year, month or day, which follows its number. */
+static bool take_unit_sign(struct span *text, struct pieces *pieces) {
+  static const char *const signs[MOST_NUMBERS][2] = {{"年", "년"}, {"月", "월"}, {"日", "일"}};
+  if (pieces->count == 0 || (pieces->count > 1 && !pieces->is_year_first)) return false;
+  if (!cell_take_any(text, signs[pieces->count - 1], 2)) return false;
+  pieces->is_year_first = true;
+  return true;
+}
+
 static bool take_word(struct span *text, struct pieces *pieces) {
-  static const char *const months[] = {"january", "february", "march",     "april",   "may",      "june",
-                                       "july",    "august",   "september", "october", "november", "december"};
-  static const char *const days[] = {"sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday"};
-  static const char *const fillers[] = {"st", "nd", "rd", "th", "of", "at", "de"};
+  static const char *const fillers[] = {"st", "nd", "rd", "th", "of", "at", "de", "г"};
+  if (take_dotted_half_day(text, pieces) || take_unit_sign(text, pieces)) return true;
   size_t size = 0;
   while (is_letter(peek(*text, size))) size++;
   const struct span word = span_first(*text, size);
   *text = span_after(*text, size);
-  if (is_word(word, "T") && has_digit_at(*text, 0)) return take_time(text, pieces);
-  if (is_word(word, "W") && pieces->count == 1) return pieces->has_week = true;
-  if (is_word(word, "AM") || is_word(word, "PM")) return read_half_day(is_word(word, "PM"), pieces);
+  if (span_equal_in_any_case(word, "T") && has_digit_at(*text, 0)) return take_time(text, pieces);
+  if (span_equal_in_any_case(word, "W") && pieces->count == 1) return pieces->has_week = true;
+  if (span_equal_in_any_case(word, "Q") && !pieces->quarter) return (pieces->quarter = take_number(text, 1).value) > 0;
+  const bool is_afternoon = span_equal_in_any_case(word, "PM");
+  if (is_afternoon || span_equal_in_any_case(word, "AM")) return read_half_day(is_afternoon, pieces);
   if (pieces->has_time && read_zone_name(word, pieces)) return true;
-  if (!pieces->month && (pieces->month = find_name(word, months, (int)COUNT_OF(months), MON_1, ABMON_1))) return true;
+  if (!pieces->month && (pieces->month = calendar_find_month(word))) return true;
   for (size_t i = 0; i < COUNT_OF(fillers); i++)
-    if (is_word(word, fillers[i])) return true;
-  return find_name(word, days, (int)COUNT_OF(days), DAY_1, ABDAY_1) != 0;
+    if (span_equal_in_any_case(word, fillers[i])) return true;
+  /* After an offset, which says it all, the zone may have any name. */
+  return calendar_find_weekday(word) != 0 || pieces->has_offset;
 }
 
 static bool take_numeric(struct span *text, struct pieces *pieces) {
   const size_t digits = digits_leading(*text).size;
-  if ((digits <= 2 && peek(*text, digits) == ':') ||
-      (digits <= 2 && pieces->count + (pieces->month != 0) == MOST_NUMBERS))
+  if (digits <= 2 && (peek(*text, digits) == ':' || pieces->count + (pieces->month != 0) == MOST_NUMBERS))
     return take_time(text, pieces);
-  if (pieces->count == MOST_NUMBERS || digits > 8) return false;
+  const bool has_time = pieces->count == 0 && (digits == 12 || digits == 14);
+  if (pieces->count == MOST_NUMBERS || (digits > 8 && !has_time)) return false;
   if (pieces->count == 0 && digits >= 7) { /* ISO 8601's basic format */
     pieces->numbers[pieces->count++] = take_number(text, 4);
-    if (digits == 8) pieces->numbers[pieces->count++] = take_number(text, 2);
+    if (digits >= 8) pieces->numbers[pieces->count++] = take_number(text, 2);
   } else if (pieces->has_week && pieces->count == 1 && digits == 3) {
     pieces->numbers[pieces->count++] = take_number(text, 2);
   }
-  pieces->numbers[pieces->count++] = take_number(text, 8);
-  return true;
+  pieces->numbers[pieces->count++] = take_number(text, has_time ? 2 : 8);
+  return !has_time || take_time(text, pieces);
+}
+
+static bool starts_offset(struct span text, const struct pieces *pieces) {
+  const uint8_t byte = text.bytes[0];
+  return (byte == '+' || byte == '-') && pieces->has_time && !pieces->has_offset && has_digit_at(text, 1) &&
+         (byte == '+' || pieces->count != 1 || pieces->month);
 }
 
 static bool take_apart(struct span text, struct pieces *pieces) {
   *pieces = (struct pieces){0};
-  for (bool valid = true; text.size > 0;) {
+  for (bool valid = true, follows_dash = false; text.size > 0;) {
     const uint8_t byte = text.bytes[0];
-    const size_t space = text.size - cell_trim(text).size;
-    if (byte_is_digit(byte))
+    if (byte_is_digit(byte)) {
+      pieces->follows_dash = follows_dash;
+      pieces->has_dash |= follows_dash && !pieces->has_time;
       valid = take_numeric(&text, pieces);
-    else if ((byte == '+' || byte == '-') && pieces->has_time && !pieces->has_offset && has_digit_at(text, 1) &&
-             (byte == '+' || pieces->count != 1 || pieces->month))
+    } else if (starts_offset(text, pieces)) {
       valid = take_offset(&text, pieces);
-    else if (space > 0 || (byte != '\0' && strchr("-/.,:()'", byte)))
-      text = span_after(text, size_max(space, 1));
-    else
+    } else if (byte == '[' && pieces->has_offset && span_end(text)[-1] == ']') {
+      text.size = 0; /* the zone's name, as Java writes it */
+    } else if (byte != '\0' && strchr("-/.,:()[]'", byte)) {
+      text = span_after(text, 1);
+    } else if (!cell_take_space(&text)) {
       valid = is_letter(byte) && take_word(&text, pieces);
+    }
     if (!valid) return false;
+    follows_dash = byte == '-' || byte == '\'';
   }
   return true;
 }
 
-static bool is_leap(int year) { return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0); }
-
-/* Days since 1970 began. The year is not negative; the calendar repeats after 400 years. */
-static int64_t day_number(int year, int month, int day) {
-  static const int days_before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334};
-  enum { DAYS_TO_1970 = 719162 + 146097 };
-  const int64_t past = year + 399;
-  return 365 * past + past / 4 - past / 100 + past / 400 + days_before[month - 1] + (month > 2 && is_leap(year)) + day -
-         1 - DAYS_TO_1970;
-}
-
 static bool find_day(struct number year, int month, int day, int64_t *days) {
-  static const int lengths[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-  if (year.digits == 2) year.value += year.value < CENTURY_PIVOT ? 2000 : 1900;
-  if ((year.digits != 2 && year.digits != 4) || month < 1 || month > 12 || day < 1 ||
-      day > lengths[month - 1] + (month == 2 && is_leap(year.value)))
-    return false;
-  *days = day_number(year.value, month, day);
+  if (year.digits == 2) year.value = calendar_full_year(year.value);
+  if ((year.digits != 2 && year.digits != 4) || !calendar_has_day(year.value, month, day)) return false;
+  *days = calendar_day_number(year.value, month, day);
   return true;
 }
 
-/* Week 1 is the one with January 4th in it. 1970 began on a Thursday. */
-static bool find_day_of_week(int year, int week, int weekday, int64_t *days) {
-  const int64_t fourth = day_number(year, 1, 4);
-  *days = fourth - ((fourth + 3) % 7 + 7) % 7 + 7 * (int64_t)(week - 1) + weekday - 1;
-  return week >= 1 && week <= 53 && weekday >= 1 && weekday <= 7;
-}
-
+/* One number beside a month's name is a year if it is long or is written as in Jul-75. With a time, as in a log, it is
+ * a day. */
 static bool find_named_day(const struct pieces *pieces, int64_t *days) {
   const struct number *const numbers = pieces->numbers;
-  if (pieces->count == 1) return numbers[0].digits == 4 && find_day(numbers[0], pieces->month, 1, days);
+  if (pieces->count == 1 && numbers[0].digits <= 2 && pieces->has_time)
+    return find_day((struct number){DEFAULT_YEAR, 4}, pieces->month, numbers[0].value, days);
+  if (pieces->count == 1)
+    return (numbers[0].digits == 4 || pieces->follows_dash) && find_day(numbers[0], pieces->month, 1, days);
   const bool year_first = numbers[0].digits == 4;
   return pieces->count == 2 && find_day(numbers[!year_first], pieces->month, numbers[year_first].value, days);
 }
@@ -215,28 +202,39 @@ static bool find_named_day(const struct pieces *pieces, int64_t *days) {
 static bool find_year_first_day(const struct pieces *pieces, int64_t *days) {
   const struct number *const numbers = pieces->numbers;
   const int last = pieces->count == 3 ? numbers[2].value : 1;
-  if (pieces->has_week) return pieces->count > 1 && find_day_of_week(numbers[0].value, numbers[1].value, last, days);
+  if (pieces->has_week) {
+    *days = calendar_iso_week(numbers[0].value, numbers[1].value) + last - 1;
+    return pieces->count > 1 && numbers[1].value >= 1 && numbers[1].value <= 53 && last >= 1 && last <= 7;
+  }
   if (pieces->count == 2 && numbers[1].digits == 3) {
-    *days = day_number(numbers[0].value, 1, numbers[1].value);
-    return numbers[1].value >= 1 && numbers[1].value <= 365 + is_leap(numbers[0].value);
+    *days = calendar_day_number(numbers[0].value, 1, numbers[1].value);
+    return numbers[1].value >= 1 && numbers[1].value <= 365 + calendar_is_leap(numbers[0].value);
   }
   return find_day(numbers[0], pieces->count > 1 ? numbers[1].value : 1, last, days);
 }
 
+static bool order_matters(const struct pieces *pieces) {
+  return pieces->count == 3 && pieces->numbers[0].digits != 4 && !pieces->month && !pieces->is_year_first;
+}
+
+static bool find_any_day(const struct pieces *pieces, enum day_order order, int64_t *days) {
+  const struct number *const numbers = pieces->numbers;
+  if (pieces->quarter)
+    return pieces->count == 1 && !pieces->month && find_day(numbers[0], 3 * pieces->quarter - 2, 1, days);
+  if (pieces->month) return find_named_day(pieces, days);
+  if (pieces->count == 0) return pieces->has_time && find_day((struct number){DEFAULT_YEAR, 4}, 1, 1, days);
+  if (numbers[0].digits == 4 || pieces->is_year_first) return find_year_first_day(pieces, days);
+  if (pieces->count == 2) return numbers[1].digits == 4 && find_day(numbers[1], numbers[0].value, 1, days);
+  if (pieces->count < 3) return false;
+  if (order == YEAR_FIRST)
+    return numbers[2].digits <= 2 && find_day(numbers[0], numbers[1].value, numbers[2].value, days);
+  return find_day(numbers[2], numbers[order == DAY_FIRST].value, numbers[order != DAY_FIRST].value, days);
+}
+
 /* Returns false if the pieces make no date in this order. */
 static bool assemble(const struct pieces *pieces, enum day_order order, struct instant *instant) {
-  const struct number *const numbers = pieces->numbers;
-  const bool day_first = order == DAY_FIRST;
   int64_t days = 0;
-  bool valid = false;
-  if (pieces->month)
-    valid = find_named_day(pieces, &days);
-  else if (numbers[0].digits == 4)
-    valid = find_year_first_day(pieces, &days);
-  else if (pieces->count == 2)
-    valid = numbers[1].digits == 4 && find_day(numbers[1], numbers[0].value, 1, &days);
-  else if (pieces->count == 3)
-    valid = find_day(numbers[2], numbers[day_first].value, numbers[!day_first].value, &days);
+  const bool valid = find_any_day(pieces, order, &days);
   *instant = (struct instant){days * DAY + (int64_t)pieces->hour * HOUR + pieces->seconds, pieces->nanoseconds};
   return valid;
 }
@@ -246,10 +244,10 @@ enum cell_result date_read(struct span text, enum day_order order, struct instan
   if (text.size == 0) return CELL_EMPTY;
   struct pieces pieces;
   if (!take_apart(text, &pieces)) return CELL_OTHER;
-  const bool valid = assemble(&pieces, order == MONTH_FIRST ? MONTH_FIRST : DAY_FIRST, instant);
-  if (valid && order != DAY_ORDER_UNKNOWN) return CELL_VALUE;
+  const bool valid = assemble(&pieces, order == DAY_ORDER_UNKNOWN ? DAY_FIRST : order, instant);
+  if (valid && (order != DAY_ORDER_UNKNOWN || !order_matters(&pieces))) return CELL_VALUE;
   struct instant other;
-  if (!assemble(&pieces, order == MONTH_FIRST ? DAY_FIRST : MONTH_FIRST, &other))
+  if (!assemble(&pieces, order == MONTH_FIRST || order == YEAR_FIRST ? DAY_FIRST : MONTH_FIRST, &other))
     return valid ? CELL_VALUE : CELL_OTHER;
   if (order != DAY_ORDER_UNKNOWN) return CELL_CONTRADICTS;
   if (valid && other.seconds != instant->seconds) return CELL_AMBIGUOUS;
@@ -257,24 +255,13 @@ enum cell_result date_read(struct span text, enum day_order order, struct instan
   return CELL_VALUE;
 }
 
-enum day_order date_evidence(struct span text) {
+struct date_evidence date_evidence(struct span text) {
+  struct pieces pieces;
+  struct date_evidence evidence = {0};
+  if (!take_apart(cell_trim(text), &pieces)) return evidence;
   struct instant instant;
-  if (date_read(text, DAY_FIRST, &instant) == CELL_CONTRADICTS) return MONTH_FIRST;
-  return date_read(text, MONTH_FIRST, &instant) == CELL_CONTRADICTS ? DAY_FIRST : DAY_ORDER_UNKNOWN;
-}
-
-enum cell_result date_read_formatted(struct span text, const char *format, struct buffer *scratch,
-                                     struct instant *instant) {
-  text = cell_trim(text);
-  if (text.size == 0) return CELL_EMPTY;
-  buffer_assign(scratch, text);
-  const char *const string = buffer_string(scratch);
-  struct tm time = {.tm_year = 100, .tm_mday = 1}; /* A leap year, for formats without one. */
-  int64_t days;
-  if (strptime(string, format, &time) != string + text.size || time.tm_year < -1900 || time.tm_year > 9999 - 1900 ||
-      !find_day((struct number){time.tm_year + 1900, 4}, time.tm_mon + 1, time.tm_mday, &days))
-    return CELL_OTHER;
-  *instant = (struct instant){.seconds = days * DAY + (int64_t)time.tm_hour * HOUR + (int64_t)time.tm_min * MINUTE +
-                                         time.tm_sec - time.tm_gmtoff};
-  return CELL_VALUE;
+  for (enum day_order order = DAY_FIRST; order <= YEAR_FIRST; order++)
+    evidence.orders |= (unsigned)assemble(&pieces, order, &instant) << order;
+  return (struct date_evidence){evidence.orders != 0, order_matters(&pieces) ? evidence.orders : 0, pieces.has_dash,
+                                pieces.numbers[0].value, pieces.numbers[2].value};
 }

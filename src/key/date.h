@@ -1,23 +1,22 @@
-/* Dates and times as people write them: ISO 8601, with month names, or as numbers with the day or the month first.
- * A time without a zone counts as UTC. */
+/* Dates and times as people write them: ISO 8601, with month names, or as numbers with the day, the month or the year
+ * first. A time without a zone counts as UTC. */
 #ifndef OVCSORT_KEY_DATE_H
 #define OVCSORT_KEY_DATE_H
 
-#include "key/cell_text.h"
+#include "key/calendar.h"
 #include "key/notation.h"
-
-struct instant {
-  int64_t seconds;
-  uint32_t nanoseconds;
-};
 
 enum cell_result date_read(struct span text, enum day_order order, struct instant *instant);
 
-/* The whole text must match the strptime format. */
-enum cell_result date_read_formatted(struct span text, const char *format, struct buffer *scratch,
-                                     struct instant *instant);
+/* What a text says about the order of day, month and year. */
+struct date_evidence {
+  bool is_date;
+  unsigned orders; /* bit 1 << order for each in which it is a date; 0 if no order matters to it */
+  bool has_dashes;
+  int first; /* of its three numbers */
+  int last;
+};
 
-/* The one order in which the text is a date, or DAY_ORDER_UNKNOWN if that does not tell. */
-enum day_order date_evidence(struct span text);
+struct date_evidence date_evidence(struct span text);
 
 #endif

@@ -3,6 +3,8 @@
 #include "key/cell_text.h"
 #include "key/collation_rank.h"
 
+#include <stdlib.h>
+
 void encoder_init(struct encoder *encoder, const struct ordering *ordering, const struct dialect *dialect,
                   size_t fields_wanted) {
   *encoder = (struct encoder){
@@ -16,7 +18,9 @@ void encoder_release(struct encoder *encoder) {
   fields_release(&encoder->fields);
   collator_release(&encoder->collator);
   buffer_release(&encoder->filtered);
+  buffer_release(&encoder->folded);
   key_context_release(&encoder->context);
+  free(encoder->odd_cells);
 }
 
 /* The key's text without the bytes that it ignores, and with its case folded. Valid until the next call. */
@@ -34,6 +38,7 @@ static struct span filter(struct encoder *encoder, const struct key *key, struct
     text = span_between(start, out);
   }
   if (!(key->flags & KEY_FOLD)) return text;
+  if (key->is_cell && locale->has_wide_characters) return key_locale_fold(text, &encoder->folded);
   for (size_t at = 0; at < text.size; at++) start[at] = locale->upper[text.bytes[at]];
   return (struct span){start, text.size};
 }
@@ -87,58 +92,84 @@ static ALWAYS_INLINE void add_value(struct encoder *encoder, const struct key *k
   encoded_end_bytes(out, bytes, start, reversed);
 }
 
-static void note_unread(struct unread_cells *unread, const struct key *key, size_t field, enum cell_result result) {
-  unread->count++;
-  if (result > unread->worst) *unread = (struct unread_cells){unread->count, result, key, field};
+void encoder_note_odd_cell(struct encoder *encoder, struct odd_cell cell) {
+  encoder->odd_cells = memory_grow(encoder->odd_cells, &encoder->odd_capacity, encoder->odd_count + 1, sizeof cell);
+  encoder->odd_cells[encoder->odd_count++] = cell;
 }
 
-/* A key that can fail. In either direction the values come first, then the other texts by their bytes, and then the
- * empty ones. */
+static ALWAYS_INLINE bool has_nulls_first(const struct encoder *encoder) {
+  return encoder->ordering->environment.null_order == NULLS_FIRST;
+}
+
+static ALWAYS_INLINE enum cell_tag empty_tag(const struct encoder *encoder) {
+  return has_nulls_first(encoder) ? CELL_TAG_EMPTY_FIRST : CELL_TAG_EMPTY;
+}
+
+static ALWAYS_INLINE struct span unless_null(const struct encoder *encoder, struct span text) {
+  return null_texts_match(&encoder->ordering->environment.nulls, text) ? span_first(text, 0) : text;
+}
+
+/* A key that can fail. In either direction the values come before the other texts, which are ordered by their bytes. */
 static void add_fallible(struct encoder *encoder, const struct key *key, size_t field, struct span text,
                          struct encoded out) {
   size_t start;
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
   const enum cell_result result = append_typed(encoder, key, text, bytes);
-  INVARIANT(result == CELL_VALUE ? bytes->bytes[start] < CELL_TAG_TEXT : bytes->size == start);
-  if (result != CELL_VALUE) buffer_append_byte(bytes, result == CELL_EMPTY ? CELL_TAG_EMPTY : CELL_TAG_OTHER);
-  if (result > CELL_EMPTY) {
-    note_unread(&encoder->unread, key, field, result);
-    buffer_end_at(bytes, encode_text(buffer_reserve(bytes, encoding_bound(text.size)), text));
-  }
-  encoded_end_bytes(out, bytes, start, result == CELL_VALUE && key->flags & KEY_REVERSE);
+  const bool has_key = cell_result_has_key(result);
+  INVARIANT(has_key ? bytes->bytes[start] > CELL_TAG_EMPTY_FIRST && bytes->bytes[start] < CELL_TAG_TEXT
+                    : bytes->size == start);
+  if (!has_key) buffer_append_byte(bytes, (uint8_t)(result == CELL_EMPTY ? empty_tag(encoder) : CELL_TAG_OTHER));
+  if (result > CELL_EMPTY) buffer_end_at(bytes, encode_text(buffer_reserve(bytes, encoding_bound(text.size)), text));
+  if (result != CELL_VALUE && result != CELL_EMPTY)
+    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, key, key->type->notation, &key->notation});
+  encoded_end_bytes(out, bytes, start, has_key && key->flags & KEY_REVERSE);
+}
+
+static ALWAYS_INLINE void add_tagged(struct encoder *encoder, const struct key *key, struct span text, bool is_empty,
+                                     struct encoded out) {
+  add_tag(out, is_empty ? empty_tag(encoder) : CELL_TAG_TEXT);
+  if (!is_empty) add_value(encoder, key, text, out);
 }
 
 static ALWAYS_INLINE void add_cell(struct encoder *encoder, const struct key *key, size_t field, struct encoded out) {
-  const struct span text = key_locate_in_cell(key, &encoder->fields, field);
-  if (key_can_fail(key)) {
+  struct span text = key_locate_in_cell(key, &encoder->fields, field);
+  const struct null_texts *const nulls = &encoder->ordering->environment.nulls;
+  if (UNLIKELY(nulls->count > 0) && null_texts_match(nulls, fields_value(&encoder->fields, field))) text.size = 0;
+  if (key_can_fail(key))
     add_fallible(encoder, key, field, text, out);
-    return;
-  }
-  add_tag(out, text.size > 0 ? CELL_TAG_TEXT : CELL_TAG_EMPTY);
-  if (text.size > 0) add_value(encoder, key, text, out);
+  else
+    add_tagged(encoder, key, text, text.size == 0, out);
 }
 
 /* Empty cells at the end of a record count as missing, and so are left out. */
 static NEVER_INLINE void add_remaining_cells(struct encoder *encoder, const struct key *key, struct encoded out) {
   size_t end = encoder->fields.count;
   for (; end > key->first_field; end--) {
-    const struct span text = key_locate_in_cell(key, &encoder->fields, end - 1);
+    const struct span text = unless_null(encoder, key_locate_in_cell(key, &encoder->fields, end - 1));
     if ((key_can_fail(key) ? cell_trim(text) : text).size > 0) break;
   }
   for (size_t field = key->first_field; field < end; field++) add_cell(encoder, key, field, out);
-  add_tag(out, CELL_TAG_NO_MORE_CELLS);
+  add_tag(out, has_nulls_first(encoder) ? CELL_TAG_NO_MORE_CELLS_FIRST : CELL_TAG_NO_MORE_CELLS);
+}
+
+static ALWAYS_INLINE void add_range(struct encoder *encoder, const struct key *key, struct encoded out) {
+  const struct span text = unless_null(encoder, key_locate(key, &encoder->fields));
+  if (UNLIKELY(key_can_fail(key)))
+    add_fallible(encoder, key, key->first_field, text, out);
+  else if (UNLIKELY(encoder->ordering->environment.null_order != NULLS_DEFAULT))
+    add_tagged(encoder, key, text, span_skip_blanks(text).size == 0, out);
+  else
+    add_value(encoder, key, text, out);
 }
 
 void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out) {
   const struct key *const key = &encoder->ordering->keys[number];
-  if (key->is_cell && key->last_field == KEY_TO_END)
+  if (!key->is_cell)
+    add_range(encoder, key, out);
+  else if (key->last_field == KEY_TO_END)
     add_remaining_cells(encoder, key, out);
-  else if (key->is_cell)
-    add_cell(encoder, key, key->first_field, out);
-  else if (UNLIKELY(key_can_fail(key)))
-    add_fallible(encoder, key, key->first_field, key_locate(key, &encoder->fields), out);
   else
-    add_value(encoder, key, key_locate(key, &encoder->fields), out);
+    add_cell(encoder, key, key->first_field, out);
 }
 
 void encoder_add_line_weights(struct encoder *encoder, struct span record, struct encoded out) {

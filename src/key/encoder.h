@@ -30,12 +30,13 @@ static ALWAYS_INLINE void encoded_end_bytes(struct encoded out, struct buffer *b
   if (UNLIKELY(bytes == out.ties)) ties_end_segment(bytes, start);
 }
 
-/* Cells that are neither values nor empty. All zero is none. */
-struct unread_cells {
-  size_t count;
-  enum cell_result worst;
-  const struct key *key; /* of the first cell that is that bad */
+/* A cell that was neither a plain value nor empty. */
+struct odd_cell {
+  enum cell_result result;
   size_t field;
+  const struct key *key; /* NULL for the value of an aggregate */
+  const struct notation_rules *rules;
+  const struct notation *notation;
 };
 
 /* One thread's working memory. */
@@ -44,14 +45,19 @@ struct encoder {
   struct fields fields; /* of the record at hand */
   struct collator collator;
   struct buffer filtered;
+  struct buffer folded;
   struct key_context context;
-  struct unread_cells unread; /* since the caller last cleared this */
+  struct odd_cell *odd_cells; /* since the caller last set their count to 0 */
+  size_t odd_count;
+  size_t odd_capacity;
 };
 
 /* Records are split into at least `fields_wanted` fields, and as many as the keys need. */
 void encoder_init(struct encoder *encoder, const struct ordering *ordering, const struct dialect *dialect,
                   size_t fields_wanted);
 void encoder_release(struct encoder *encoder);
+
+void encoder_note_odd_cell(struct encoder *encoder, struct odd_cell cell);
 
 /* Makes a record, which has padding, the one at hand. */
 static inline void encoder_split(struct encoder *encoder, struct span record) {

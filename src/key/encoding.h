@@ -9,8 +9,15 @@
 #include "base/bytes.h"
 
 /* What the key of a cell starts with, whatever its direction. The values of a type that can fail need no tag: their
- * first bytes are lower than these. */
-enum cell_tag { CELL_TAG_TEXT = 0xf8, CELL_TAG_OTHER, CELL_TAG_EMPTY, CELL_TAG_NO_MORE_CELLS };
+ * first bytes lie between CELL_TAG_EMPTY_FIRST and CELL_TAG_TEXT. */
+enum cell_tag {
+  CELL_TAG_NO_MORE_CELLS_FIRST,
+  CELL_TAG_EMPTY_FIRST,
+  CELL_TAG_TEXT = 0xf8,
+  CELL_TAG_OTHER,
+  CELL_TAG_EMPTY,
+  CELL_TAG_NO_MORE_CELLS
+};
 
 /* No encoding of a text of this size is longer, except for collation weights. */
 static inline size_t encoding_bound(size_t size) { return 3 * size + 48; }

@@ -1,7 +1,10 @@
 #include "key/general_number.h"
 
 #include "format/dialect.h"
+#include "key/cell_number.h"
+#include "key/decimal_mark.h"
 #include "key/digits.h"
+#include "key/encoding.h"
 #include "key/key_type.h"
 #include "key/magnitude.h"
 
@@ -118,9 +121,50 @@ static size_t used_size(struct span text, struct key_context *context) {
   return parse_slowly(text, &context->scratch[0], &value);
 }
 
+/* Spells the number in a way that strtold reads in every locale: digits and an exponent. */
+static struct span spell_plainly(const struct cell_number *number, struct buffer *text) {
+  text->size = 0;
+  buffer_append_byte(text, number->negative ? '-' : '+');
+  if (number->is_infinite) {
+    buffer_append(text, span_of_string("inf"));
+    return buffer_span(text);
+  }
+  for (size_t at = 0; at < number->integer.size; at++)
+    if (byte_is_digit(number->integer.bytes[at])) buffer_append_byte(text, number->integer.bytes[at]);
+  buffer_append(text, number->fraction);
+  const int64_t exponent = number->exponent - (int64_t)number->fraction.size;
+  buffer_append(text, span_of_string(exponent < 0 ? "e-" : "e+"));
+  (void)buffer_append_number(text, (uint64_t)llabs(exponent));
+  return buffer_span(text);
+}
+
+/* A cell is read as for n. One that cannot be is left to strtold, and so goes first if it is no number at all. */
+static enum cell_result append_cell(struct buffer *out, struct span text, const struct key *key,
+                                    struct key_context *context) {
+  struct cell_number number;
+  enum cell_result result = cell_number_read(cell_narrow(text, &context->scratch[0]), &key->notation, &number);
+  if (result == CELL_EMPTY || result == CELL_CONTRADICTS) return result;
+  if (result == CELL_OTHER) {
+    long double value;
+    const bool is_whole = parse_slowly(text, &context->scratch[0], &value) == text.size && !isnan(value);
+    result = is_whole ? CELL_VALUE : CELL_LENIENT;
+  } else {
+    text = spell_plainly(&number, &context->scratch[1]);
+  }
+  buffer_append_byte(out, INT8_MAX); /* The classes alone would be among the cell tags. */
+  buffer_end_at(out, encode(buffer_reserve(out, encoding_bound(0)), text, context));
+  return result;
+}
+
+static const struct key_type cell_type = {.traits = TRAIT_SKIPS_BLANKS | TRAIT_DECIMAL_POINT | TRAIT_REVISED |
+                                                    TRAIT_NEEDS_VERSION_2,
+                                          .notation = &number_notation,
+                                          .append = append_cell};
+
 const struct key_type general_number_type = {.letter = 'g',
                                              .sort_word = "general-numeric",
                                              .flag = 1 << 7,
                                              .traits = TRAIT_SKIPS_BLANKS | TRAIT_DECIMAL_POINT | TRAIT_PLUS_SIGN,
+                                             .for_cells = &cell_type,
                                              .encode = encode,
                                              .used_size = used_size};

@@ -4,8 +4,11 @@
 
 #include <ctype.h>
 #include <langinfo.h>
+#include <limits.h>
 #include <locale.h>
 #include <stdlib.h>
+#include <wchar.h>
+#include <wctype.h>
 
 static int compare_months(const void *a, const void *b) {
   return strcmp(((const struct month_name *)a)->name, ((const struct month_name *)b)->name);
@@ -24,6 +27,7 @@ void key_locale_read_months(struct key_locale *locale) {
 }
 
 void key_locale_read_characters(struct key_locale *locale) {
+  locale->has_wide_characters = MB_CUR_MAX > 1;
   for (int byte = 0; byte < 256; byte++) {
     locale->upper[byte] = (uint8_t)toupper(byte);
     locale->is_printable[byte] = isprint(byte);
@@ -41,6 +45,29 @@ void key_locale_init(struct key_locale *locale) {
   const char *const name = setlocale(LC_COLLATE, NULL);
   locale->is_c = !name || strcmp(name, "C") == 0 || strcmp(name, "POSIX") == 0;
   locale->collation = locale->is_c ? NULL : collation_create();
+}
+
+struct span key_locale_fold(struct span text, struct buffer *folded) {
+  folded->size = 0;
+  (void)buffer_reserve(folded, text.size);
+  while (text.size > 0) {
+    /* In Turkish, the upper case of i is not ASCII. */
+    const uint8_t byte = text.bytes[0];
+    if (byte < 0x80 && byte != 'i') {
+      buffer_append_byte(folded, byte_is_letter(byte) ? byte & 0xdf : byte);
+      text = span_after(text, 1);
+      continue;
+    }
+    mbstate_t state = {0};
+    wchar_t character;
+    const size_t size = mbrtowc(&character, (const char *)text.bytes, text.size, &state);
+    char *const out = (char *)buffer_reserve(folded, MB_LEN_MAX);
+    const size_t written = size <= text.size ? wcrtomb(out, (wchar_t)towupper((wint_t)character), &state) : SIZE_MAX;
+    if (written == SIZE_MAX) *out = (char)byte;
+    folded->size += written == SIZE_MAX ? 1 : written;
+    text = span_after(text, written == SIZE_MAX ? 1 : size);
+  }
+  return buffer_span(folded);
 }
 
 void key_locale_release(struct key_locale *locale) { free(locale->collation); }

@@ -15,7 +15,8 @@ struct key_locale {
   uint8_t upper[256];
   bool is_printable[256];
   bool is_dictionary[256];
-  bool is_c; /* as to collation */
+  bool has_wide_characters; /* of several bytes */
+  bool is_c;                /* as to collation */
   uint8_t decimal_point;
   bool point_is_one_byte;           /* if not, -n takes '.' for it */
   int thousands_separator;          /* NO_SEPARATOR if there is none, or it takes several bytes */
@@ -28,6 +29,9 @@ void key_locale_init(struct key_locale *locale);
 /* These are read only for keys that need them, since that would slow every start. Months need the characters. */
 void key_locale_read_characters(struct key_locale *locale);
 void key_locale_read_months(struct key_locale *locale);
+
+/* Puts all letters in upper case, whatever their size. Returns the new contents of `folded`. */
+struct span key_locale_fold(struct span text, struct buffer *folded);
 
 void key_locale_release(struct key_locale *locale);
 

@@ -20,6 +20,18 @@ unsigned key_flag_of_name(struct span name) {
   return 0;
 }
 
+const char *key_describe_flags(void) {
+  static struct buffer text;
+  buffer_assign(&text, span_of_string("the flags are the letters "));
+  buffer_append(&text, span_of_string(modifier_letters + 1));
+  for (size_t i = 0; key_type_at(i); i++)
+    if (key_type_at(i)->letter) buffer_append_byte(&text, (uint8_t)key_type_at(i)->letter);
+  buffer_print(&text, " and, after a colon");
+  for (size_t i = 0; key_type_at(i); i++)
+    if (key_type_at(i)->name) buffer_print(&text, ", %s", key_type_at(i)->name);
+  return buffer_string(&text);
+}
+
 void key_spell_flags(struct buffer *out, unsigned flags) {
   for (size_t i = 0; modifier_letters[i]; i++)
     if (flags & ~(unsigned)KEY_BLANKS & 1U << i) buffer_append_byte(out, (uint8_t)modifier_letters[i]);

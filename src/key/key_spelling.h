@@ -15,6 +15,9 @@ static inline unsigned key_flags_with(const struct key *key, unsigned global_fla
   return key->flags ? key->flags : global_flags;
 }
 
+/* A sentence that lists all flags, for a message. */
+const char *key_describe_flags(void);
+
 /* Appends the flags other than b, such as "nr" or "r:date". */
 void key_spell_flags(struct buffer *out, unsigned flags);
 

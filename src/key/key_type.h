@@ -5,6 +5,7 @@
 #ifndef OVCSORT_KEY_KEY_TYPE_H
 #define OVCSORT_KEY_KEY_TYPE_H
 
+#include "format/missing.h"
 #include "key/key.h"
 #include "key/key_locale.h"
 
@@ -17,7 +18,10 @@ enum key_trait {
   TRAIT_DECIMAL_POINT = 1 << 4,
   TRAIT_THOUSANDS = 1 << 5,
   TRAIT_MONTHS = 1 << 6,
-  TRAIT_PLUS_SIGN = 1 << 7 /* a plus sign may be part of a value */
+  TRAIT_PLUS_SIGN = 1 << 7, /* a plus sign may be part of a value */
+  /* Release 1.0 read some of its values otherwise, so the .ovc files that it wrote may not be in order. */
+  TRAIT_REVISED = 1 << 8,
+  TRAIT_NEEDS_VERSION_2 = 1 << 9 /* of the .ovc format */
 };
 
 enum { KEY_SALT_SIZE = 16 };
@@ -28,11 +32,15 @@ struct key_salt {
   bool is_chosen; /* by the user, who could then make hashes collide */
 };
 
+/* Where empty keys go. By default, empty cells go last, and empty text where its type puts it. Stored in .ovc files. */
+enum null_order { NULLS_DEFAULT = 0, NULLS_FIRST = 1, NULLS_LAST = 2 };
+
 /* What the keys of one ordering share. */
 struct key_environment {
   const struct key_locale *locale;
   struct key_salt salt;
-  const char *date_format; /* for strptime, or NULL */
+  struct null_texts nulls;
+  enum null_order null_order;
 };
 
 /* One thread's working memory for the functions of key types. */
@@ -73,8 +81,8 @@ struct key_type {
   const struct notation_rules *notation;
 
   /* Exactly one of these two makes the ascending key of a text. `encode` writes no more than encoding_bound allows, and
-   * returns the end. `append` has no such bound, and appends nothing unless it returns CELL_VALUE. If the type can
-   * fail, a value's first byte is below CELL_TAG_TEXT, inverted or not. */
+   * returns the end. `append` has no such bound, and appends only if cell_result_has_key. If the type can fail, a key's
+   * first byte lies between the cell tags (see encoding.h), inverted or not. */
   uint8_t *(*encode)(uint8_t *out, struct span text, struct key_context *context);
   enum cell_result (*append)(struct buffer *out, struct span text, const struct key *key, struct key_context *context);
 
@@ -101,6 +109,10 @@ void key_bind(struct key *key, bool is_cell);
 
 static inline bool key_type_has(const struct key_type *type, unsigned traits) { return type && type->traits & traits; }
 static inline bool key_can_fail(const struct key *key) { return key->type && key->type->notation; }
+
+static inline bool key_takes_format(const struct key *key) {
+  return key_can_fail(key) && key->type->notation->has_format;
+}
 
 void key_context_release(struct key_context *context);
 

@@ -8,46 +8,59 @@
 /* What reading a cell as a value gave. */
 enum cell_result {
   CELL_VALUE,
+  CELL_GUESSED,     /* a value, but another one in a notation that nothing has ruled out */
+  CELL_LENIENT,     /* no proper value, but the type has a key for it all the same */
   CELL_EMPTY,       /* or all spaces */
+  CELL_MISSING,     /* a marker such as NA */
   CELL_OTHER,       /* no value in any notation */
   CELL_CONTRADICTS, /* a value, but only in a notation other than the column's */
   CELL_AMBIGUOUS    /* two values, and the column's notation does not say which */
 };
 
+static inline bool cell_result_has_key(enum cell_result result) { return result < CELL_EMPTY; }
+
 /* The values are stored in .ovc files. */
-enum day_order { DAY_ORDER_UNKNOWN = 0, DAY_FIRST = 1, MONTH_FIRST = 2 };
+enum day_order { DAY_ORDER_UNKNOWN = 0, DAY_FIRST = 1, MONTH_FIRST = 2, YEAR_FIRST = 3 };
 
 struct notation {
   uint8_t decimal_mark; /* 0 until it is known */
   bool mark_is_given;   /* by the user, so that no cell can contradict it */
   enum day_order day_order;
+  const char *date_format; /* as the user gave it, or NULL */
+  bool is_guessed;
 };
 
-/* What the user has said about notations. */
-struct notation_options {
-  uint8_t decimal_mark;    /* or 0 */
-  const char *date_format; /* or NULL */
+/* What the cells of one column have shown so far. All zero at first. */
+struct notation_evidence {
+  unsigned ruled_out; /* a bit for each notation, as its rules number them */
+  bool has_values;
+  bool has_ambiguous;
+  bool has_dashes;
+  int least[2]; /* of the first and the last number in a date */
+  int most[2];
+};
+
+/* What is known from outside the column. */
+struct notation_hints {
+  const struct dialect *dialect;
+  uint8_t decimal_mark; /* that the other numeric columns agree on, or 0 */
 };
 
 /* How the notation of one kind of value is inferred. */
 struct notation_rules {
-  const char *noun; /* as in "is not a number" */
+  const char *noun;   /* as in "is not a number" */
+  const char *advice; /* for cells that are none */
+  bool has_decimal_mark;
+  bool has_format; /* --date-format can describe it */
 
-  /* Applies the options. Returns false if they leave no place for a notation. */
-  bool (*preset)(struct notation *notation, const struct notation_options *options);
+  /* Returns true once no more cells need be seen. */
+  bool (*observe)(struct notation_evidence *evidence, struct span cell);
 
-  /* Whether a notation from a .ovc file is one for this kind of value. */
-  bool (*is_own)(const struct notation *notation);
+  /* Sets the notation. Returns true if that is in doubt, so that it is worth seeing the rest of the input. */
+  bool (*conclude)(struct notation *notation, const struct notation_evidence *evidence,
+                   const struct notation_hints *hints);
 
-  bool (*is_known)(const struct notation *notation);
-
-  /* Makes an unknown notation known if the cell can be read in only one way. */
-  void (*observe)(struct notation *notation, struct span cell);
-
-  /* Optional: chooses a notation when no cell has told. */
-  void (*assume)(struct notation *notation, const struct dialect *dialect);
-
-  /* Ends the sentence about a cell that is CELL_CONTRADICTS or CELL_AMBIGUOUS. */
+  /* Ends the sentence about a cell that is CELL_GUESSED, CELL_CONTRADICTS or CELL_AMBIGUOUS. */
   const char *(*explain)(const struct notation *notation, enum cell_result result);
 };
 

@@ -13,6 +13,7 @@
 
 enum {
   NUMBER_ZERO = 0x80,
+  NUMBER_INFINITY = 0xf7,  /* a whole key, above that of every finite number */
   NUMBER_SHORT_DIGITS = 15 /* twice such an integer takes no more than 52 bits */
 };
 

@@ -1,8 +1,8 @@
-/* -n: decimal numbers of any length. A text that starts with none counts as zero. */
+/* -n: decimal numbers of any length. A text that starts with none counts as zero, unless it is a cell. */
+#include "key/cell_number.h"
+#include "key/decimal_mark.h"
 #include "key/number.h"
 #include "key/number_keys.h"
-
-extern const struct key_type cell_number_type;
 
 static uint8_t *encode(uint8_t *out, struct span text, struct key_context *context) {
   return encode_number(out, text, context->environment->locale);
@@ -19,11 +19,37 @@ static size_t used_size(struct span text, struct key_context *context) {
   return extent.has_digit ? extent.size : 0;
 }
 
+static enum cell_result append_cell(struct buffer *out, struct span text, const struct key *key,
+                                    struct key_context *context) {
+  const uint8_t *const end =
+      encode_decimal_text(buffer_reserve(out, encoding_bound(text.size)), text, key->notation.decimal_mark);
+  if (end) {
+    buffer_end_at(out, end);
+    return CELL_VALUE;
+  }
+  struct cell_number number;
+  const enum cell_result result = cell_number_read(cell_narrow(text, &context->scratch[1]), &key->notation, &number);
+  if (cell_result_has_key(result)) cell_number_append_key(out, &number, &context->scratch[0]);
+  return result;
+}
+
+static uint32_t encode_cells(const struct text_vector *texts, const struct key *key, const struct key_context *context,
+                             uint64_t *words) {
+  (void)context;
+  return number_keys_encode(texts, key->notation.decimal_mark, key_inversion(key), (uint64_t)CELL_TAG_EMPTY << 56 | 1,
+                            words);
+}
+
+static const struct key_type cell_type = {.traits = TRAIT_SKIPS_BLANKS | TRAIT_REVISED,
+                                          .notation = &number_notation,
+                                          .append = append_cell,
+                                          .encode_vector = encode_cells};
+
 const struct key_type number_type = {.letter = 'n',
                                      .sort_word = "numeric",
                                      .flag = 1 << 6,
                                      .traits = TRAIT_SKIPS_BLANKS | TRAIT_DECIMAL_POINT | TRAIT_THOUSANDS,
-                                     .for_cells = &cell_number_type,
+                                     .for_cells = &cell_type,
                                      .encode = encode,
                                      .encode_vector = encode_vector,
                                      .used_size = used_size};

@@ -21,11 +21,13 @@ static void name_columns(const struct plan *plan, struct header *header) {
   if (!header->has_names) return;
   struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
   struct buffer names = {0};
-  fields_split(&fields, header_names_row(header));
+  struct buffer row = {0};
+  header_split_names(header, &fields, &row);
   ordering_compose_keys(&plan->orderings[LEFT], &names, &header->dialect, &fields);
   aggregation_compose_names(&plan->aggregation, &names, &header->dialect, &plan->models[LEFT].columns);
   header_replace_names(header, compose_finish(&names, &header->dialect));
   buffer_release(&names);
+  buffer_release(&row);
   fields_release(&fields);
 }
 

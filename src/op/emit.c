@@ -74,7 +74,7 @@ static bool is_asked_for(const struct job_spec *spec) {
 
 static struct operator_needs needs(const struct job_spec *spec) {
   (void)spec;
-  return (struct operator_needs){.rows.each_written = true};
+  return (struct operator_needs){.rows.each_written = true, .writes_footer = true};
 }
 
 static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,

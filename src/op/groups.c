@@ -4,6 +4,7 @@ struct operator_needs groups_needs(const struct job_spec *spec, bool measure) {
   const bool filters = spec->group_filter != GROUPS_ALL;
   return (struct operator_needs){.keys.groups = true,
                                  .rows = {.one_per_group = true, .each_written = !filters},
+                                 .writes_footer = !measure,
                                  .is_deferred = (measure || filters) && spec->slice.count > 0 &&
                                                 spec->output_format != OUTPUT_TEXT};
 }

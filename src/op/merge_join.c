@@ -21,10 +21,9 @@ static bool keeps_right(enum join_kind kind) { return kind == JOIN_RIGHT || kind
 static bool is_asked_for(const struct job_spec *spec) { return spec->join != JOIN_NONE; }
 
 static struct operator_needs needs(const struct job_spec *spec) {
-  (void)spec;
   return (struct operator_needs){
       .keys = {.default_key = DEFAULT_KEY_FIRST_FIELD, .has_two_sides = true, .groups = true, .composes = true},
-      .rows = {.whole_groups = true, .strict_order = true, .spools = true}};
+      .rows = {.whole_groups = true, .strict_order = true, .cuts_records = writes_pairs(spec->join), .spools = true}};
 }
 
 /* These append a side's key fields and its other fields. If `fields` is NULL, the others are empty. */
@@ -145,8 +144,9 @@ static void name_columns(const struct plan *plan, struct header *header) {
   if (!writes_pairs(plan->spec->join) || !(header->has_names || right->has_names)) return;
   struct fields fields[SIDES] = {{.dialect = header->dialect, .wanted = ALL_FIELDS},
                                  {.dialect = right->dialect, .wanted = ALL_FIELDS}};
-  fields_split(&fields[LEFT], header_names_row(header));
-  fields_split(&fields[RIGHT], header_names_row(right));
+  struct buffer rows[SIDES] = {{0}};
+  header_split_names(header, &fields[LEFT], &rows[LEFT]);
+  header_split_names(right, &fields[RIGHT], &rows[RIGHT]);
   const enum side named = header->has_names ? LEFT : RIGHT;
   struct buffer names = {0};
   compose_keys(&names, plan, named, &fields[named]);
@@ -154,7 +154,10 @@ static void name_columns(const struct plan *plan, struct header *header) {
   compose_others(&names, plan, RIGHT, &fields[RIGHT]);
   header_replace_names(header, compose_finish(&names, plan_dialect(plan, LEFT)));
   buffer_release(&names);
-  for (size_t side = 0; side < SIDES; side++) fields_release(&fields[side]);
+  for (size_t side = 0; side < SIDES; side++) {
+    fields_release(&fields[side]);
+    buffer_release(&rows[side]);
+  }
 }
 
 const struct operator_type join_operator = {.is_asked_for = is_asked_for,

@@ -10,9 +10,18 @@
 /* A description that was read, and the strings that it points to. */
 struct read_metadata {
   struct metadata metadata; /* first, so that the two convert */
-  char *date_format;
-  char *locale_rules;
+  char **strings;
+  size_t string_count;
+  size_t string_capacity;
+  const char **null_texts;
 };
+
+/* What version 2 adds. Each is written only if it is not the default. */
+enum property { PROPERTY_QUOTING = 1, PROPERTY_ROW_NAMES = 2, PROPERTY_NULLS = 3, PROPERTY_DATE_FORMATS = 4 };
+
+/* A notation for this field, which no record can have, says that the keys were read as they are now. Release 1.0 passes
+ * over it. */
+#define CURRENT_READING_FIELD UINT32_MAX
 
 static void write_header(const struct header *header, struct buffer *out) {
   const struct dialect *const dialect = &header->dialect;
@@ -42,8 +51,6 @@ static void read_header(struct varint_reader *in, struct header *header) {
   header->has_names = varint_get(in, 1);
   header->names_end = varint_get_size(in, header->text.size);
   header->names_start = varint_get_size(in, header->names_end);
-  in->failed |= dialect->quote && (dialect->separator == SEPARATOR_BLANKS || dialect->separator == dialect->quote);
-  if (header->has_names && !in->failed) header->width = fields_count(dialect, header_names_row(header));
 }
 
 static void write_notation(const struct notation *notation, struct buffer *out) {
@@ -55,7 +62,14 @@ static void write_notation(const struct notation *notation, struct buffer *out) 
 static void read_notation(struct varint_reader *in, struct notation *notation) {
   notation->decimal_mark = (uint8_t)varint_get(in, UINT8_MAX);
   notation->mark_is_given = varint_get(in, 1);
-  notation->day_order = (enum day_order)varint_get(in, MONTH_FIRST);
+  notation->day_order = (enum day_order)varint_get(in, YEAR_FIRST);
+}
+
+/* The format of the first key that has one, or "". Version 1 has only one for all keys. */
+static const char *common_date_format(const struct ordering *ordering) {
+  for (size_t i = 0; i < ordering->key_count; i++)
+    if (ordering->keys[i].notation.date_format) return ordering->keys[i].notation.date_format;
+  return "";
 }
 
 static void write_ordering(const struct ordering *ordering, struct buffer *out) {
@@ -68,15 +82,20 @@ static void write_ordering(const struct ordering *ordering, struct buffer *out) 
   }
   varint_put(out, ordering->compares_lines);
   varint_put(out, ordering->reverses_lines);
-  varint_put_text(out, span_of_string(ordering->environment.date_format ? ordering->environment.date_format : ""));
+  varint_put_text(out, span_of_string(common_date_format(ordering)));
   varint_put(out, ordering->environment.salt.is_chosen);
   buffer_append(out, (struct span){ordering->environment.salt.bytes, KEY_SALT_SIZE});
 }
 
-static char *read_string(struct varint_reader *in) {
+static const char *read_string(struct varint_reader *in, struct read_metadata *read) {
   struct buffer string = {0};
   buffer_append(&string, varint_get_text(in));
-  return buffer_take_string(&string);
+  read->strings = memory_grow(read->strings, &read->string_capacity, read->string_count + 1, sizeof *read->strings);
+  return read->strings[read->string_count++] = buffer_take_string(&string);
+}
+
+static void set_date_format(struct key *key, const char *format) {
+  key->notation.date_format = key_takes_format(key) && *format ? format : NULL;
 }
 
 static void read_ordering(struct varint_reader *in, struct read_metadata *read) {
@@ -95,42 +114,141 @@ static void read_ordering(struct varint_reader *in, struct read_metadata *read) 
   }
   ordering->compares_lines = varint_get(in, 1);
   ordering->reverses_lines = varint_get(in, 1);
-  read->date_format = read_string(in);
-  ordering->environment.date_format = *read->date_format ? read->date_format : NULL;
+  const char *const date_format = read_string(in, read);
+  for (size_t i = 0; i < ordering->key_count; i++) set_date_format(&ordering->keys[i], date_format);
   ordering->environment.salt.is_chosen = varint_get(in, 1);
   const struct span salt = varint_get_bytes(in, KEY_SALT_SIZE);
   memcpy(ordering->environment.salt.bytes, salt.bytes, salt.size);
 }
 
-void metadata_write(const struct metadata *metadata, struct buffer *out) {
-  write_header(&metadata->header, out);
-  write_ordering(&metadata->ordering, out);
-  varint_put(out, metadata->is_unique);
-  varint_put_text(out, span_of_string(metadata->locale_rules));
-  varint_put(out, metadata->notation_count);
-  for (size_t i = 0; i < metadata->notation_count; i++) {
-    varint_put(out, metadata->notations[i].field);
-    write_notation(&metadata->notations[i].notation, out);
+static bool has_revised_keys(const struct ordering *ordering) {
+  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
+    if (key_type_has(key->type, TRAIT_REVISED) || (key->is_cell && key->flags & KEY_FOLD)) return true;
+  return false;
+}
+
+static bool has_several_date_formats(const struct ordering *ordering) {
+  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
+    const char *const format = key->notation.date_format ? key->notation.date_format : "";
+    if (key_takes_format(key) && (strcmp(format, common_date_format(ordering)) != 0 || strstr(format, "%f")))
+      return true;
+  }
+  return false;
+}
+
+static void write_properties(const struct metadata *metadata, struct buffer *out) {
+  const struct dialect *const dialect = &metadata->header.dialect;
+  const struct ordering *const ordering = &metadata->ordering;
+  const struct key_environment *const environment = &ordering->environment;
+  const struct quoting quoting = dialect->quoting;
+  if (!quoting_equal(quoting, dialect->format->quoting)) {
+    const uint64_t numbers[] = {PROPERTY_QUOTING, quoting.quote, quoting.escape, quoting.skips_spaces, quoting.is_late};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) varint_put(out, numbers[i]);
+  }
+  if (metadata->header.omits_row_names) varint_put(out, PROPERTY_ROW_NAMES);
+  if (environment->nulls.count > 0 || environment->null_order != NULLS_DEFAULT) {
+    varint_put(out, PROPERTY_NULLS);
+    varint_put(out, environment->null_order);
+    varint_put(out, environment->nulls.count);
+    for (size_t i = 0; i < environment->nulls.count; i++)
+      varint_put_text(out, span_of_string(environment->nulls.texts[i]));
+  }
+  if (has_several_date_formats(ordering)) {
+    varint_put(out, PROPERTY_DATE_FORMATS);
+    for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
+      varint_put_text(out, span_of_string(key->notation.date_format ? key->notation.date_format : ""));
   }
 }
 
-struct metadata *metadata_read(struct span bytes) {
+static void read_nulls(struct varint_reader *in, struct read_metadata *read) {
+  struct key_environment *const environment = &read->metadata.ordering.environment;
+  environment->null_order = (enum null_order)varint_get(in, NULLS_LAST);
+  const size_t count = varint_get_size(in, in->rest.size);
+  read->null_texts = memory_resize(read->null_texts, count, sizeof *read->null_texts);
+  for (size_t i = 0; i < count; i++) read->null_texts[i] = read_string(in, read);
+  environment->nulls = (struct null_texts){read->null_texts, count};
+}
+
+static void read_property(struct varint_reader *in, struct read_metadata *read) {
+  struct header *const header = &read->metadata.header;
+  const struct ordering *const ordering = &read->metadata.ordering;
+  switch (varint_get(in, UINT8_MAX)) {
+  case PROPERTY_QUOTING:
+    header->dialect.quoting.quote = (uint8_t)varint_get(in, UINT8_MAX);
+    header->dialect.quoting.escape = (uint8_t)varint_get(in, UINT8_MAX);
+    header->dialect.quoting.skips_spaces = varint_get(in, 1);
+    header->dialect.quoting.is_late = varint_get(in, 1);
+    in->failed |= !header->dialect.open_questions;
+    header->dialect.open_questions = 0;
+    break;
+  case PROPERTY_ROW_NAMES: header->omits_row_names = true; break;
+  case PROPERTY_NULLS: read_nulls(in, read); break;
+  case PROPERTY_DATE_FORMATS:
+    for (size_t i = 0; i < ordering->key_count; i++) set_date_format(&ordering->keys[i], read_string(in, read));
+    break;
+  default: in->failed = true;
+  }
+}
+
+uint32_t metadata_write(const struct metadata *metadata, struct buffer *out) {
+  const struct ordering *const ordering = &metadata->ordering;
+  write_header(&metadata->header, out);
+  write_ordering(ordering, out);
+  varint_put(out, metadata->is_unique);
+  varint_put_text(out, span_of_string(metadata->locale_rules));
+  varint_put(out, metadata->notation_count + has_revised_keys(ordering));
+  bool fits_version_1 = !ordering_has_trait(ordering, TRAIT_NEEDS_VERSION_2);
+  for (size_t i = 0; i < metadata->notation_count; i++) {
+    varint_put(out, metadata->notations[i].field);
+    write_notation(&metadata->notations[i].notation, out);
+    fits_version_1 &= metadata->notations[i].notation.day_order != YEAR_FIRST;
+  }
+  if (has_revised_keys(ordering)) {
+    varint_put(out, CURRENT_READING_FIELD);
+    write_notation(&(struct notation){0}, out);
+  }
+  const size_t version_1_size = out->size;
+  write_properties(metadata, out);
+  return fits_version_1 && out->size == version_1_size ? 1 : 2;
+}
+
+static void read_notations(struct varint_reader *in, struct metadata *metadata) {
+  metadata->notation_count = varint_get_size(in, in->rest.size / 4);
+  metadata->notations = memory_allocate_zeroed(metadata->notation_count, sizeof *metadata->notations);
+  metadata->is_outdated = has_revised_keys(&metadata->ordering);
+  for (size_t i = 0; i < metadata->notation_count; i++) {
+    metadata->notations[i].field = varint_get_size(in, SIZE_MAX);
+    read_notation(in, &metadata->notations[i].notation);
+    metadata->is_outdated &= metadata->notations[i].field != CURRENT_READING_FIELD;
+  }
+}
+
+static bool is_valid(const struct dialect *dialect) {
+  const struct quoting quoting = dialect->quoting;
+  return quoting_is_none(quoting) ||
+         (dialect->separator != SEPARATOR_BLANKS &&
+          (!quoting.quote || (dialect->separator != quoting.quote && quoting.quote != quoting.escape)));
+}
+
+struct metadata *metadata_read(struct span bytes, uint32_t version) {
   struct varint_reader in = {.rest = bytes};
   struct read_metadata *const read = memory_allocate_zeroed(1, sizeof *read);
   struct metadata *const metadata = &read->metadata;
-  read_header(&in, &metadata->header);
+  struct header *const header = &metadata->header;
+  read_header(&in, header);
   if (!in.failed) read_ordering(&in, read);
   metadata->is_unique = varint_get(&in, 1);
-  metadata->locale_rules = read->locale_rules = read_string(&in);
-  metadata->notation_count = varint_get_size(&in, in.rest.size / 4);
-  metadata->notations = memory_allocate_zeroed(metadata->notation_count, sizeof *metadata->notations);
-  for (size_t i = 0; i < metadata->notation_count; i++) {
-    metadata->notations[i].field = varint_get_size(&in, SIZE_MAX);
-    read_notation(&in, &metadata->notations[i].notation);
+  metadata->locale_rules = read_string(&in, read);
+  read_notations(&in, metadata);
+  while (version >= 2 && in.rest.size > 0 && !in.failed) read_property(&in, read);
+  if (!varint_is_finished(&in) || !is_valid(&header->dialect)) {
+    metadata_destroy(metadata);
+    return NULL;
   }
-  if (varint_is_finished(&in)) return metadata;
-  metadata_destroy(metadata);
-  return NULL;
+  if (header->has_names)
+    header->width = fields_count(&header->dialect, header_names_row(header)) + header->omits_row_names;
+  header->record_width = header->width;
+  return metadata;
 }
 
 void metadata_destroy(struct metadata *metadata) {
@@ -138,8 +256,9 @@ void metadata_destroy(struct metadata *metadata) {
   header_release(&metadata->header);
   free(metadata->ordering.keys);
   free(metadata->notations);
-  free(read->date_format);
-  free(read->locale_rules);
+  for (size_t i = 0; i < read->string_count; i++) free(read->strings[i]);
+  free(read->strings);
+  free(read->null_texts);
   free(read);
 }
 

@@ -18,12 +18,14 @@ struct metadata {
   const char *locale_rules; /* see metadata_locale_rules */
   struct column_notation *notations;
   size_t notation_count;
+  bool is_outdated; /* once read: it was ordered by a reading of its keys that has been corrected since */
 };
 
-void metadata_write(const struct metadata *metadata, struct buffer *out);
+/* Returns the lowest format version that can express it. */
+uint32_t metadata_write(const struct metadata *metadata, struct buffer *out);
 
 /* Returns NULL if the bytes are no description. */
-struct metadata *metadata_read(struct span bytes);
+struct metadata *metadata_read(struct span bytes, uint32_t version);
 
 /* Only for one that was read. */
 void metadata_destroy(struct metadata *metadata);

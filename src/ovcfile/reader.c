@@ -75,8 +75,9 @@ struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metad
   *reader = (struct ovcfile_reader){.decoder = {decode, close_reader}, .last_block = UINT64_MAX};
   struct section_reader *const sections = &reader->sections;
   sections->source = source_decode(source, &reader->decoder);
-  section_read_signature(sections);
-  *metadata = section_read(sections) == SECTION_DESCRIPTION ? metadata_read(buffer_span(&sections->body)) : NULL;
+  const uint32_t version = section_read_signature(sections);
+  *metadata =
+      section_read(sections) == SECTION_DESCRIPTION ? metadata_read(buffer_span(&sections->body), version) : NULL;
   if (!*metadata) section_report_damage(sections, "its description is invalid");
   reader->columns = key_columns_make(&(*metadata)->ordering, &(*metadata)->header.dialect);
   return reader;

@@ -28,10 +28,10 @@ static void write_bytes(struct section_writer *writer, struct span bytes) {
   writer->offset += bytes.size;
 }
 
-void section_write_signature(struct section_writer *writer) {
+void section_write_signature(struct section_writer *writer, uint32_t version) {
   uint8_t signature[SIGNATURE_SIZE];
   memcpy(signature, magic, MAGIC_SIZE);
-  bytes_store_little(signature + MAGIC_SIZE, pair(OVCFILE_LATEST_VERSION, ~(uint32_t)OVCFILE_LATEST_VERSION));
+  bytes_store_little(signature + MAGIC_SIZE, pair(version, ~version));
   write_bytes(writer, (struct span){signature, sizeof signature});
 }
 
@@ -79,7 +79,7 @@ static struct span take(struct section_reader *reader, size_t size) {
   return bytes;
 }
 
-void section_read_signature(struct section_reader *reader) {
+uint32_t section_read_signature(struct section_reader *reader) {
   const struct span signature = take(reader, SIGNATURE_SIZE);
   const uint64_t word = bytes_load_little(signature.bytes + MAGIC_SIZE);
   const uint32_t version = (uint32_t)word;
@@ -90,6 +90,7 @@ void section_read_signature(struct section_reader *reader) {
     report_failure("%s: the sorted file has format version %" PRIu32
                    ", which is newer than this release: it reads versions up to %d (use a newer one)",
                    reader->source->name, version, OVCFILE_LATEST_VERSION);
+  return version;
 }
 
 enum section_kind section_read(struct section_reader *reader) {

@@ -8,7 +8,7 @@
 
 /* A release reads every version from the first to its latest. Whatever an older release would not understand, be it a
  * key type or a record format, needs a new version; so within a known version, an unknown value is damage. */
-enum { OVCFILE_FIRST_VERSION = 1, OVCFILE_LATEST_VERSION = 1 };
+enum { OVCFILE_FIRST_VERSION = 1, OVCFILE_LATEST_VERSION = 2 };
 
 enum section_kind {
   SECTION_DESCRIPTION = 1,
@@ -33,7 +33,7 @@ struct section_writer {
   uint64_t offset;
 };
 
-void section_write_signature(struct section_writer *writer);
+void section_write_signature(struct section_writer *writer, uint32_t version);
 void section_write(struct section_writer *writer, enum section_kind kind, struct span stored, size_t size);
 
 /* Whether the source, which is at its start, is a .ovc file, be it a damaged one. */
@@ -48,7 +48,8 @@ struct section_reader {
   struct buffer body;
 };
 
-void section_read_signature(struct section_reader *reader);
+/* Returns the format version. */
+uint32_t section_read_signature(struct section_reader *reader);
 
 /* Reads the next section into reader->body. */
 enum section_kind section_read(struct section_reader *reader);

@@ -42,21 +42,20 @@ static void write_body(struct ovcfile_writer *writer, enum section_kind kind, st
   buffer_release(body);
 }
 
-struct ovcfile_writer *ovcfile_writer_create(const struct metadata *metadata, enum section_kind kind,
-                                           size_t threads, struct sink sink) {
+struct ovcfile_writer *ovcfile_writer_create(const struct metadata *metadata, enum section_kind kind, size_t threads,
+                                             struct sink sink) {
   struct ovcfile_writer *const writer = memory_allocate(sizeof *writer);
   const size_t block_count = threads > 1 ? threads * BLOCKS_PER_THREAD : 1;
   *writer = (struct ovcfile_writer){.sections = {.sink = sink},
-                                   .kind = kind,
-                                   .columns = key_columns_make(&metadata->ordering, &metadata->header.dialect),
-                                   .packers = memory_allocate_zeroed(threads, sizeof *writer->packers),
-                                   .threads = threads,
-                                   .blocks = memory_allocate_zeroed(block_count, sizeof *writer->blocks),
-                                   .block_count = block_count};
+                                    .kind = kind,
+                                    .columns = key_columns_make(&metadata->ordering, &metadata->header.dialect),
+                                    .packers = memory_allocate_zeroed(threads, sizeof *writer->packers),
+                                    .threads = threads,
+                                    .blocks = memory_allocate_zeroed(block_count, sizeof *writer->blocks),
+                                    .block_count = block_count};
   for (size_t i = 0; i < threads; i++) writer->packers[i].encoder = block_encoder_create(&writer->columns);
   struct buffer body = {0};
-  metadata_write(metadata, &body);
-  section_write_signature(&writer->sections);
+  section_write_signature(&writer->sections, metadata_write(metadata, &body));
   write_body(writer, SECTION_DESCRIPTION, &body);
   return writer;
 }

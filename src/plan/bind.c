@@ -11,20 +11,33 @@ bool bind_order_is_given(const struct job_spec *spec, enum side side) {
   return spec->keys.count > 0 || spec->global_flags != 0 || (side == RIGHT && spec->right_keys.count > 0);
 }
 
+static const char *advise_on_name(const struct columns *columns, struct span name) {
+  const size_t colon = span_find(name, ':');
+  if (colon < name.size && columns_find(columns, span_first(name, colon)) < columns->count) return key_describe_flags();
+  const size_t comma = span_find(name, ',');
+  if (comma < name.size && columns_find(columns, span_first(name, comma)) < columns->count)
+    return "for several keys, give -k once for each";
+  return "if the header is further down, on line N, give --header=N";
+}
+
 static size_t find_column(const struct plan *plan, enum side side, struct span name) {
   const struct model *const model = &plan->models[side];
   const char *const file = model->name;
-  if (!model->header.has_names && model->request.sniffing.header_rows > 0)
-    return 0; /* Then it has no records either. */
+  if (!model->header.has_names && model->request.wishes.rows > 0) return 0; /* Then it has no records either. */
   if (!model->header.has_names)
     report_failure("'%s' is no field number, and columns have names only with a header (see --header and --csv)",
                    report_excerpt(name).text);
-  const size_t column = columns_find(&model->columns, name);
+  size_t column = columns_find(&model->columns, name);
+  /* Names in a comment are kept without its prefix. */
+  const struct text_list *const prefixes = &plan->spec->comment_prefixes;
+  for (size_t i = 0; column == COLUMN_UNKNOWN && i < prefixes->count; i++)
+    if (span_starts_with(name, span_of_string(prefixes->texts[i])))
+      column = columns_find(&model->columns, span_after(name, strlen(prefixes->texts[i])));
   if (column < model->columns.count) return column;
-  report_failure("%s: %s column is named '%s'; the columns are %s%s", file,
-                 column == COLUMN_AMBIGUOUS ? "more than one" : "no", report_excerpt(name).text,
-                 columns_describe(&model->columns),
-                 column == COLUMN_AMBIGUOUS ? " (the name is ambiguous: give a number)" : "");
+  const bool is_ambiguous = column == COLUMN_AMBIGUOUS;
+  report_failure("%s: %s column is named '%s'; the columns are %s (%s)", file, is_ambiguous ? "more than one" : "no",
+                 report_excerpt(name).text, columns_describe(&model->columns),
+                 is_ambiguous ? "the name is ambiguous: give a number" : advise_on_name(&model->columns, name));
 }
 
 /* A header may itself end in what looks like flags, as "ratio:n" does. */
@@ -66,9 +79,9 @@ static void add_given_key(const struct plan *plan, enum side side, struct key ke
   }
   key.flags |= plan->spec->global_flags & KEY_REVERSE; /* With no last resort, -r could have no other meaning. */
   if (model->header.has_names && key.first_field >= model->columns.count)
-    report_failure(
-        "%s: the key '%s' is past the last column; the columns are %s (for a name made of digits, write =%s)",
-        model->name, key.label, columns_describe(&model->columns), key.label);
+    report_failure("%s: the key '%s' is past the last column; the columns are %s (for a name made of digits, write "
+                   "=%s; if the header is on line N, give --header=N)",
+                   model->name, key.label, columns_describe(&model->columns), key.label);
   add_cell_keys(list, key, model->header.has_names ? model->columns.count : MOST_COLUMNS_IN_RANGE);
 }
 
@@ -80,7 +93,8 @@ static void add_default_keys(const struct plan *plan, struct key_list *list) {
   case DEFAULT_KEY_NONE: return;
   case DEFAULT_KEY_FIRST_FIELD: key.last_field = 0; break;
   case DEFAULT_KEY_RECORD:
-    if (!has_cells && !(key.flags & ~(unsigned)KEY_REVERSE)) return; /* The last resort is the whole order. */
+    if (!has_cells && !(key.flags & ~(unsigned)KEY_REVERSE) && !plan->spec->null_order && !plan->spec->null_texts.count)
+      return; /* The last resort is the whole order. */
     key_bind(&key, has_cells);
     /* Each column has a notation of its own, and so needs a key of its own. */
     for (; has_cells && key_can_fail(&key) && key.first_field < header->width; key.first_field++)
@@ -143,7 +157,11 @@ static void bind_side(struct plan *plan, const struct inputs *inputs, enum side 
   ordering->environment.locale = &plan->locale;
   if (composes || (list.count > 0 && (spec->stable || plan->needs.keys.groups))) ordering->compares_lines = false;
   ordering->reverses_lines &= ordering->compares_lines;
-  if (spec->notation.date_format) ordering->environment.date_format = spec->notation.date_format;
+  if (spec->null_texts.count > 0)
+    ordering->environment.nulls = (struct null_texts){spec->null_texts.texts, spec->null_texts.count};
+  if (spec->null_order != NULLS_DEFAULT)
+    ordering->environment.null_order =
+        spec->null_order == NULLS_LAST && dialect->format->has_cells ? NULLS_DEFAULT : spec->null_order;
 }
 
 /* Sorted files that were shuffled keep their order, unless the user asks for another. */
@@ -189,12 +207,38 @@ static void bind_aggregates(struct plan *plan) {
   }
 }
 
+static size_t count_format_keys(const struct ordering *ordering) {
+  size_t count = 0;
+  for (size_t i = 0; i < ordering->key_count; i++) count += key_takes_format(&ordering->keys[i]);
+  return count;
+}
+
+/* One format serves all date keys. Several pair off with them in order: with those of each side, or with the left's and
+ * then the right's. */
+static void bind_date_formats(struct plan *plan) {
+  const struct text_list *const formats = &plan->spec->date_formats;
+  const size_t keys = count_format_keys(&plan->orderings[LEFT]);
+  const bool pairs_off = formats->count == keys || formats->count == keys * plan->side_count;
+  if (formats->count > 1 && keys > 1 && !pairs_off)
+    report_failure("--date-format is given %zu times for %zu date keys (give it once, or once for each)",
+                   formats->count, keys);
+  size_t next = 0;
+  for (size_t side = 0; formats->count > 0 && side < plan->side_count; side++) {
+    const struct ordering *const ordering = &plan->orderings[side];
+    for (struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
+      if (key_takes_format(key))
+        key->notation =
+            (struct notation){.date_format = formats->texts[pairs_off ? next++ % formats->count : formats->count - 1]};
+  }
+}
+
 void bind_keys(struct plan *plan, const struct inputs *inputs) {
   bind_aggregates(plan);
   for (size_t side = 0; side < plan->side_count; side++) {
     bind_side(plan, inputs, (enum side)side);
   }
   if (plan->needs.keys.has_two_sides) check_sides_agree(plan);
+  bind_date_formats(plan);
   if (ordering_has_trait(&plan->orderings[LEFT], TRAIT_USES_SALT))
     plan->orderings[LEFT].environment.salt = plan->orderings[RIGHT].environment.salt = choose_salt(plan, inputs);
   if (plan->spec->presorted_keys > plan->orderings[LEFT].key_count)

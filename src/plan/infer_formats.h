@@ -1,5 +1,6 @@
-/* Infers how columns write numbers and dates: from the options, else as a .ovc file has it, else from the first records
- * that tell, else from the dialect. None of that depends on memory or threads. */
+/* Infers how columns write numbers and dates. The options have the first say, then a .ovc file, then the column's first
+ * records, then the other numeric columns, and last the dialect. If that leaves a doubt, the rest of the input is
+ * looked through. None of it depends on memory or threads. */
 #ifndef OVCSORT_PLAN_INFER_FORMATS_H
 #define OVCSORT_PLAN_INFER_FORMATS_H
 

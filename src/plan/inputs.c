@@ -1,6 +1,7 @@
 #include "plan/inputs.h"
 
 #include "base/report.h"
+#include "format/quoting_evidence.h"
 #include "format/sample.h"
 #include "format/scanner.h"
 #include "format/slice.h"
@@ -30,7 +31,8 @@ void inputs_init(struct inputs *inputs, const struct job_spec *spec, const struc
   *inputs = (struct inputs){.spec = spec,
                             .side_count = needs->has_two_sides ? SIDES : 1,
                             .count = spec->input_count,
-                            .sizes_are_known = true};
+                            .sizes_are_known = true,
+                            .drops_empty_rows = needs->groups};
   inputs->files = memory_allocate_zeroed(inputs->count, sizeof *inputs->files);
   bool has_standard_input = false;
   for (size_t i = 0; i < inputs->count; i++) {
@@ -87,7 +89,7 @@ static struct header stored_header(const struct job_spec *spec, struct input_fil
   file->source.dialect = header.dialect;
   if (header.text.size > 0 || header.dialect.format->has_cells) return header;
   /* Comments alone are not looked for: the slice of a file without any must not lose records that begin like one. */
-  if (!request.dialect.format->has_cells && request.sniffing.header_rows == 0) return header;
+  if (!request.dialect.format->has_cells && request.wishes.rows == 0) return header;
   request.dialect.terminator = header.dialect.terminator;
   if (!request.dialect.format->has_cells) request.dialect.separator = header.dialect.separator;
   header_release(&header);
@@ -99,6 +101,8 @@ struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   if (file->source.bytes) return file;
   const struct header_request *const request = &inputs->models[inputs_side(inputs, number)].request;
   file->source = (struct record_source){.bytes = source_open(file->is_spent ? "/dev/null" : file->name), .line = 1};
+  file->source.bytes->prompt = inputs->spec->presorted_keys > 0 || job_spec_check(inputs->spec);
+  file->source.bytes->temp_folder = inputs->spec->temp.folders[0];
   if (inputs->output) output_file_protect_input(inputs->output, file->source.bytes->descriptor, file->name);
   file->is_regular &= file->is_spent || file->source.bytes->is_regular; /* Its name may mean a pipe by now. */
   file->is_empty = source_peek(file->source.bytes, 1).size == 0;
@@ -109,6 +113,7 @@ struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   else if (metadata)
     file->metadata = metadata;
   file->header = metadata ? stored_header(inputs->spec, file, *request) : header_read(&file->source, request);
+  file->source.is_stored = metadata && file->header.dialect.format == file->metadata->header.dialect.format;
   return file;
 }
 
@@ -135,14 +140,31 @@ static const char *terminator_name(uint8_t terminator) {
   return terminator == '\n' ? "LF" : terminator == '\r' ? "CR" : "NUL";
 }
 
+/* The questions about quoting that the file's own first lines, or its metadata, have answered. */
+static unsigned answered_questions(const struct model *model, const struct dialect *own) {
+  const unsigned by_default = quoting_questions_between(own->format->quoting, own->quoting);
+  const unsigned closed = model->request.dialect.open_questions & ~own->open_questions;
+  return by_default | (closed & ~(unsigned)ASK_SPACES);
+}
+
+static void share_quoting(struct inputs *inputs, struct model *model, struct input_file *file) {
+  if (!model->header.dialect.shared) return;
+  const struct dialect *const own = &file->header.dialect;
+  if (!quoting_adopt(&model->quoting, own->quoting, answered_questions(model, own), inputs->is_surveyed))
+    report_failure(
+        "'%s' is quoted in another way than the inputs before it (save them alike, or give --quote and --escape)",
+        file->name);
+  file->source.dialect.shared = &model->quoting;
+}
+
 /* Records go out as they came, so those of all inputs must be readable in one way. */
 static void check_against_model(struct inputs *inputs, size_t number) {
   struct input_file *const file = &inputs->files[number];
-  const struct model *const model = &inputs->models[inputs_side(inputs, number)];
+  struct model *const model = &inputs->models[inputs_side(inputs, number)];
   const char *const model_name = model->name;
   const struct dialect *const own = &file->header.dialect;
   const struct dialect *const models = &model->header.dialect;
-  if (file->is_empty || number == model->file) return;
+  if (file->is_empty) return;
   if (own->format != models->format)
     report_failure("'%s' and '%s' do not go together: only one of them is %s", model_name, file->name,
                    (own->format->option ? own : models)->format->name);
@@ -153,25 +175,30 @@ static void check_against_model(struct inputs *inputs, size_t number) {
       file->header.has_names)
     report_failure("the headers differ: '%s' is separated by '%c', but '%s' by '%c' (save them alike)", model_name,
                    models->separator, file->name, own->separator);
-  if (file->header.has_names && model->header.has_names &&
-      (own->format->has_cells || model->request.sniffing.name_count > 0))
+  if (number != model->file && file->header.has_names && model->header.has_names &&
+      (own->format->has_cells || model->request.wishes.name_count > 0))
     check_headers(model, model_name, file);
+  share_quoting(inputs, model, file);
+  file->source.width = model->header.record_width;
   file->source.dialect.skips_blank_lines = models->skips_blank_lines;
   file->source.dialect.separator = models->separator;
 }
 
 static void add_name(struct model *model, struct span name) {
-  if (name.bytes) model->names[model->request.sniffing.name_count++] = name;
+  if (name.bytes) model->names[model->request.wishes.name_count++] = name;
 }
 
 static void make_request(const struct job_spec *spec, enum side side, struct model *model) {
   const struct key_list *const keys = side == RIGHT && spec->right_keys.count > 0 ? &spec->right_keys : &spec->keys;
   model->names = memory_resize(NULL, keys->count + spec->aggregation.count, sizeof *model->names);
-  model->request = (struct header_request){.dialect = spec->dialect,
-                                           .sniffing = {.header_rows = spec->header_rows, .names = model->names},
-                                           .comment_prefix = spec->comment_prefix};
-  for (size_t i = 0; i < keys->count && spec->header_rows > 0; i++) add_name(model, keys->keys[i].name);
-  for (size_t i = 0; i < spec->aggregation.count && spec->header_rows > 0; i++)
+  model->request = (struct header_request){
+      .dialect = spec->dialect,
+      .wishes = {.rows = spec->header_rows, .rows_are_given = spec->header_rows_are_given, .names = model->names},
+      .comment_prefixes = spec->comment_prefixes.texts,
+      .comment_prefix_count = spec->comment_prefixes.count};
+  const bool may_have_names = spec->header_rows > 0 || spec->comment_prefixes.count > 0;
+  for (size_t i = 0; i < keys->count && may_have_names; i++) add_name(model, keys->keys[i].name);
+  for (size_t i = 0; i < spec->aggregation.count && may_have_names; i++)
     add_name(model, spec->aggregation.aggregates[i].name);
 }
 
@@ -181,6 +208,11 @@ static void set_model(struct inputs *inputs, size_t number) {
   model->name = inputs->files[number].name;
   model->header = header_copy(&inputs_look(inputs, number)->header);
   model->columns = header_columns(&model->header);
+  struct dialect *const dialect = &model->header.dialect;
+  if (!dialect->format->open_questions) return;
+  model->quoting = (struct shared_quoting){.open_questions = dialect->open_questions, .monitor = MONITOR_INITIALIZER};
+  model->quoting.current = dialect->quoting;
+  dialect->shared = &model->quoting;
 }
 
 /* Text that is given along with a .ovc file is taken to be in that file's format. Without a header, what the first
@@ -190,10 +222,11 @@ static void follow_model(struct model *model, bool is_stored) {
   const struct header *const header = &model->header;
   if (is_stored && !header_is_wanted(request)) {
     request->dialect = header->dialect;
+    request->dialect.shared = NULL;
     request->dialect.terminator = header->dialect.terminator == '\r' ? '\n' : header->dialect.terminator;
-    request->sniffing.header_rows = header->has_names;
+    request->wishes.rows = header->has_names;
   }
-  if (request->dialect.format->has_cells && request->sniffing.header_rows == 0)
+  if (request->dialect.format->has_cells && request->wishes.rows == 0)
     request->dialect.separator = header->dialect.separator;
 }
 
@@ -201,7 +234,7 @@ static void follow_model(struct model *model, bool is_stored) {
 static void survey_others(struct inputs *inputs) {
   struct model *const model = &inputs->models[LEFT];
   const struct job_spec *const spec = inputs->spec;
-  const bool needs_all = spec->comment_prefix || inputs->files[model->file].metadata;
+  const bool needs_all = spec->comment_prefixes.count > 0 || inputs->files[model->file].metadata;
   if (!needs_all && spec->mode != MODE_MERGE && !header_is_wanted(&model->request)) return;
   for (size_t number = model->file + 1; number < inputs->count; number++) {
     if (!needs_all && !inputs->files[number].is_regular) continue;
@@ -220,7 +253,8 @@ static void measure_width(struct inputs *inputs, enum side side) {
   struct scanner scanner;
   struct span record;
   scanner_start(&scanner, &source->dialect, sample_records(source, &source->dialect, 1));
-  if (scanner_next(&scanner, &record)) model->header.width = fields_count(&source->dialect, record);
+  if (scanner_next(&scanner, &record))
+    model->header.record_width = model->header.width = fields_count(&source->dialect, record);
 }
 
 void inputs_survey(struct inputs *inputs) {
@@ -244,6 +278,22 @@ void inputs_survey(struct inputs *inputs) {
   if (inputs->models[LEFT].header.dialect.format->has_cells) measure_width(inputs, LEFT);
 }
 
+void inputs_resolve_quoting(struct inputs *inputs) {
+  for (size_t number = 0; number < inputs->count; number++) {
+    const struct shared_quoting *const shared = inputs->models[inputs_side(inputs, number)].header.dialect.shared;
+    if (!shared || !shared->open_questions || !inputs->files[number].is_regular) continue;
+    struct input_file *const file = inputs_look(inputs, number);
+    struct source *const bytes = file->source.bytes;
+    check_against_model(inputs, number);
+    if (!file->is_empty && !file->source.is_stored && (bytes->seekable || !is_standard_input(file))) {
+      const uint64_t position = source_position(bytes);
+      quoting_resolve_all(&file->source.dialect, bytes, file->source.width);
+      if (bytes->seekable) source_seek(bytes, position, UINT64_MAX);
+    }
+    inputs_put_down(inputs, number);
+  }
+}
+
 /* Returns false if nothing of the file is in the slice. */
 static bool cut_slice(const struct inputs *inputs, struct input_file *file) {
   const struct share *const slice = &inputs->spec->slice;
@@ -253,7 +303,8 @@ static bool cut_slice(const struct inputs *inputs, struct input_file *file) {
   /* A file that is decoded cannot be entered in the middle, and goes whole to the slice in which it starts. */
   if (!file->source.bytes->seekable) return start <= file->start && file->start < end;
   if (end <= file->start) return false;
-  slice_source(&file->source, start > file->start ? start - file->start : 0, end - file->start);
+  slice_source(&file->source, start > file->start ? start - file->start : 0, end - file->start,
+               inputs->drops_empty_rows && file->source.dialect.skips_blank_lines);
   return true;
 }
 
@@ -264,7 +315,6 @@ struct record_source inputs_open(void *context, size_t number) {
   struct record_source source = {0};
   if (!file->is_empty && (inputs->spec->slice.count == 0 || cut_slice(inputs, file))) {
     source = file->source;
-    source.bytes->prompt = inputs->spec->presorted_keys > 0 || job_spec_check(inputs->spec);
     file->source.bytes = NULL;
   }
   close_file(file);

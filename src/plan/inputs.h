@@ -37,6 +37,7 @@ struct model {
   struct span *names;
   struct header header;
   struct columns columns;
+  struct shared_quoting quoting; /* if the header's dialect points to it */
 };
 
 struct inputs {
@@ -46,6 +47,8 @@ struct inputs {
   size_t side_count;
   uint64_t total_size;
   bool sizes_are_known;
+  bool drops_empty_rows; /* at the end of a table */
+  bool is_surveyed;
   struct model models[SIDES];
   struct output_file *output; /* is shown each input that is opened; or NULL */
 };
@@ -63,6 +66,10 @@ void inputs_survey(struct inputs *inputs);
 static inline enum side inputs_side(const struct inputs *inputs, size_t file) {
   return inputs->side_count > 1 && file == 0 ? RIGHT : LEFT;
 }
+
+/* Reads the regular files for as long as it takes to know their quoting. That is needed in advance where several
+ * processes must agree on it, or where it is written to a .ovc file before the last record has been read. */
+void inputs_resolve_quoting(struct inputs *inputs);
 
 /* Opens a file in order to look at it. inputs_put_down closes it again, if it can be opened a second time. */
 struct input_file *inputs_look(struct inputs *inputs, size_t number);

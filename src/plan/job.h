@@ -6,13 +6,23 @@
 #include "plan/counters.h"
 #include "plan/plan.h"
 
+enum doubt_kind {
+  DOUBT_WIDE_ROW,
+  DOUBT_TOTAL_ROW,
+  DOUBT_GUESSED_CELL,
+  DOUBT_LENIENT_CELL,
+  DOUBT_MISSING_CELL,
+  DOUBT_UNREAD_CELL,
+  DOUBT_KINDS
+};
+
 struct job {
   const struct plan *plan;
   struct inputs *inputs;
   struct counters *counters;
-  struct finding fault;       /* the first error in the input */
-  struct finding unread_cell; /* the first cell that is no value of its key's type */
-  atomic_uint_least64_t unread_cells;
+  struct finding fault; /* the first error in the input */
+  struct doubt doubts[DOUBT_KINDS];
+  struct buffer *footers; /* by input */
 };
 
 void job_init(struct job *job, const struct plan *plan, struct inputs *inputs, struct counters *counters);

@@ -10,6 +10,7 @@
 enum mode { MODE_SORT, MODE_MERGE, MODE_CHECK, MODE_CHECK_QUIETLY };
 enum group_filter { GROUPS_ALL, GROUPS_REPEATED, GROUPS_SINGLE };
 enum join_kind { JOIN_NONE, JOIN_INNER, JOIN_LEFT, JOIN_RIGHT, JOIN_FULL, JOIN_SEMI, JOIN_ANTI };
+static const char *const join_kind_names[] = {"inner", "left", "right", "full", "semi", "anti", NULL};
 enum output_format { OUTPUT_TEXT, OUTPUT_ROWS, OUTPUT_COLUMNS };
 enum statistics_format { STATISTICS_NONE, STATISTICS_TEXT, STATISTICS_JSON };
 
@@ -22,6 +23,17 @@ struct key_list {
 static inline void key_list_add(struct key_list *list, struct key key) {
   list->keys = memory_grow(list->keys, &list->capacity, list->count + 1, sizeof *list->keys);
   list->keys[list->count++] = key;
+}
+
+struct text_list {
+  const char **texts;
+  size_t count;
+  size_t capacity;
+};
+
+static inline void text_list_add(struct text_list *list, const char *text) {
+  list->texts = memory_grow(list->texts, &list->capacity, list->count + 1, sizeof *list->texts);
+  list->texts[list->count++] = text;
 }
 
 /* The I-th of N, counted from 1. Both are 0 for the whole. */
@@ -44,8 +56,13 @@ struct job_spec {
 
   struct dialect dialect; /* if fields are cells, SEPARATOR_BLANKS means that the separator is to be detected */
   size_t header_rows;
-  const char *comment_prefix;
-  struct notation_options notation;
+  bool header_rows_are_given;
+  size_t footer_records;
+  struct text_list comment_prefixes;
+  uint8_t decimal_mark; /* 0 to infer it */
+  struct text_list date_formats;
+  struct text_list null_texts;
+  enum null_order null_order;
 
   struct key_list keys;
   struct key_list right_keys;

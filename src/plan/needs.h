@@ -22,13 +22,15 @@ struct row_needs {
   bool whole_groups;  /* it looks at a group's rows together, so key ranges should end between groups */
   bool strict_order;  /* a record that is out of order in the input of a merge is an error */
   bool each_written;  /* every row that reaches it is one record of the result, so those past a limit can be dropped */
+  bool cuts_records;  /* it leaves out the fields that a record has beyond its side's width */
   bool spools;        /* it holds a group's records, in memory and then in a temp file */
 };
 
 struct operator_needs {
   struct key_needs keys;
   struct row_needs rows;
-  bool is_deferred; /* the records are only sorted, and a later merge applies the operator and the limit */
+  bool writes_footer; /* its records are like those of the input, so a footer fits below them */
+  bool is_deferred;   /* the records are only sorted, and a later merge applies the operator and the limit */
 };
 
 /* Whether the output is the input in another order. */

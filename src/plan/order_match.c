@@ -17,14 +17,18 @@ static char *describe_order(const struct ordering *ordering, const struct dialec
     const struct key *const key = &ordering->keys[i];
     key_spell(&out, key);
     if (key->notation.decimal_mark) buffer_print(&out, " (decimal mark '%c')", key->notation.decimal_mark);
-    if (key->notation.day_order)
-      buffer_print(&out, " (%s first)", key->notation.day_order == DAY_FIRST ? "day" : "month");
+    static const char *const firsts[] = {[DAY_FIRST] = "day", [MONTH_FIRST] = "month", [YEAR_FIRST] = "year"};
+    if (key->notation.day_order) buffer_print(&out, " (%s first)", firsts[key->notation.day_order]);
+    if (key->notation.date_format) buffer_print(&out, " --date-format='%s'", key->notation.date_format);
     if (key_type_has(key->type, TRAIT_USES_SALT))
       buffer_print(&out, " (shuffle %02x%02x)", ordering->environment.salt.bytes[0],
                    ordering->environment.salt.bytes[1]);
     buffer_append_byte(&out, ' ');
   }
-  if (ordering->environment.date_format) buffer_print(&out, "--date-format='%s' ", ordering->environment.date_format);
+  const struct key_environment *const environment = &ordering->environment;
+  for (size_t i = 0; i < environment->nulls.count; i++) buffer_print(&out, "--null='%s' ", environment->nulls.texts[i]);
+  if (environment->null_order)
+    buffer_print(&out, "--nulls=%s ", environment->null_order == NULLS_FIRST ? "first" : "last");
   if (ordering->compares_lines)
     buffer_print(&out, "%swhole lines%s", ordering->key_count ? "then " : "",
                  ordering->reverses_lines ? " reversed (-r)" : "");
@@ -38,12 +42,24 @@ static unsigned effective_flags(const struct key *key) {
   return key->taken ? key->flags : key->flags & ~(unsigned)KEY_SKIP_END_BLANKS;
 }
 
+static bool nulls_agree(const struct key_environment *a, const struct key_environment *b) {
+  bool agree = a->null_order == b->null_order && a->nulls.count == b->nulls.count;
+  for (size_t i = 0; agree && i < a->nulls.count; i++)
+    agree = null_texts_match(&b->nulls, span_of_string(a->nulls.texts[i]));
+  return agree;
+}
+
+/* What a file has not had to decide agrees with anything. */
+static bool notations_agree(const struct notation *stored, const struct notation *wanted) {
+  return (!stored->day_order || !wanted->day_order || stored->day_order == wanted->day_order) &&
+         (!stored->decimal_mark || stored->decimal_mark == wanted->decimal_mark) &&
+         strcmp(stored->date_format ? stored->date_format : "", wanted->date_format ? wanted->date_format : "") == 0;
+}
+
 static enum agreement compare_keys(const struct key *a, const struct key *b) {
-  const bool days_agree =
-      !a->notation.day_order || !b->notation.day_order || a->notation.day_order == b->notation.day_order;
   if (a->first_field != b->first_field || a->skipped != b->skipped || a->last_field != b->last_field ||
       a->taken != b->taken || (a->flags ^ b->flags) & ~(unsigned)KEY_BLANKS ||
-      a->notation.decimal_mark != b->notation.decimal_mark || !days_agree)
+      !notations_agree(&a->notation, &b->notation))
     return DIFFERENT;
   return effective_flags(a) == effective_flags(b) ? SAME : SAME_BUT_FOR_BLANKS;
 }
@@ -64,8 +80,7 @@ static enum agreement compare_orders(const struct plan *plan, const struct input
   const struct dialect *const dialect = plan_dialect(plan, side);
   if (a->key_count != b->key_count || stored->header.dialect.format != dialect->format ||
       (a->key_count > 0 && stored->header.dialect.separator != dialect->separator) || !ties_agree(plan, b, stored) ||
-      strcmp(a->environment.date_format ? a->environment.date_format : "",
-             b->environment.date_format ? b->environment.date_format : "") != 0 ||
+      !nulls_agree(&a->environment, &b->environment) ||
       (ordering_has_trait(a, TRAIT_USES_SALT) &&
        memcmp(a->environment.salt.bytes, b->environment.salt.bytes, KEY_SALT_SIZE) != 0))
     return DIFFERENT;
@@ -133,4 +148,10 @@ bool order_match_allows_merge(const struct plan *plan, const struct inputs *inpu
     all_in_order = all_in_order && is_in_order(plan, inputs, file);
   }
   return spec->mode == MODE_MERGE || all_in_order;
+}
+
+bool order_match_has_outdated(const struct inputs *inputs) {
+  for (size_t file = 0; file < inputs->count; file++)
+    if (inputs->files[file].metadata && inputs->files[file].metadata->is_outdated) return true;
+  return false;
 }

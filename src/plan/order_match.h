@@ -8,6 +8,10 @@
  * With -m, a .ovc file in another order is an error; so is, with -c too, one sorted under other locale rules. */
 bool order_match_allows_merge(const struct plan *plan, const struct inputs *inputs);
 
+/* Whether an input was ordered by a reading that has been corrected since. It must then be sorted anew, even with -m.
+ */
+bool order_match_has_outdated(const struct inputs *inputs);
+
 /* Fails unless the .ovc file is in the plan's order. Returns whether its offsets hold for the plan's keys. */
 bool order_match_require(const struct plan *plan, const struct inputs *inputs, size_t number);
 

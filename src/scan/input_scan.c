@@ -98,7 +98,7 @@ static void vector_from_chunk(struct reader *reader, struct record_vector *vecto
     for (size_t i = 0; i < taken; start = ends[i++] + (size_t)1) {
       vector->records[count] = (struct span){text + start, ends[i] - start};
       vector->sequences[count] = sequence + start;
-      count += LIKELY(ends[i] - start > 1) || !scanner_skips(scanner, vector->records[count]);
+      count += LIKELY(ends[i] - start > 2) || !scanner_skips(scanner, vector->records[count]);
     }
     scanner->start = start;
     scanner->next += taken;
@@ -133,8 +133,8 @@ static size_t add_rows(struct reader *reader, struct batch *batch, bool from_pre
     struct record_vector vector;
     (from_preagg ? vector_from_preagg : vector_from_chunk)(reader, &vector, room);
     if (vector.count == 0) break;
-    row_encoder_add(&reader->encoder, &vector, batch);
     taken += vector.count;
+    row_encoder_add(&reader->encoder, &vector, batch);
   }
   batch->base = rows->bytes;
   batch->bytes = rows->size - batch->count * batch_preamble_size(batch);

@@ -14,7 +14,7 @@
 struct input_scan {
   struct job *job;
   struct chunk_reader *input;
-  const struct range_partition *part; /* if not NULL, an aggregation takes only its records */
+  const struct range_partition *part; /* if not NULL, only its records are taken */
   size_t preagg_memory;               /* for each thread; 0 if identical records are not to be counted */
   struct exchange *exchange;          /* if not NULL, the threads share that counting through it */
   struct segments *segments;          /* if not NULL, chunks come through it */

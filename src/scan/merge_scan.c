@@ -164,9 +164,9 @@ static size_t take_key(struct file_stream *stream, struct loader *loader, struct
     shared = encode_by_offset(stream, encoder, record, &loader->key);
   else
     sort_key_encode(&loader->key, encoder, record, WHOLE_ORDER);
-  stream->last_had_unread_cells = encoder->unread.worst != CELL_VALUE;
+  stream->last_had_unread_cells = encoder->odd_count > 0;
   if (UNLIKELY(stream->last_had_unread_cells)) {
-    parse_errors_note_keys(stream->scan->job, encoder, loader->chunk, record);
+    parse_errors_note(stream->scan->job, encoder, loader->chunk, record);
     finding_fail_if_found(&stream->scan->job->fault);
   }
   int order = 1;
@@ -186,7 +186,8 @@ static size_t take_key(struct file_stream *stream, struct loader *loader, struct
 static struct span make_state(struct job *job, struct loader *loader, struct encoder *encoder, struct span record) {
   loader->state.size = 0;
   encoder_split(encoder, record);
-  parse_errors_append_state(job, encoder, loader->chunk, record, 0, &loader->state);
+  aggregation_append_state(&job->plan->aggregation, encoder, 0, &loader->state);
+  parse_errors_note(job, encoder, loader->chunk, record);
   return buffer_span(&loader->state);
 }
 

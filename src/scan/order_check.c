@@ -38,10 +38,10 @@ static struct span inspect_lines(const struct order_check *check, struct scanner
 static bool encode(const struct order_check *check, struct encoder *encoder, const struct chunk *chunk,
                    struct span record, struct sort_key *key) {
   sort_key_encode(key, encoder, record, check->key_count);
-  if (LIKELY(!encoder->unread.worst)) return true;
-  const bool is_fault = encoder->unread.worst != CELL_OTHER;
-  if (is_fault) parse_errors_note_keys(check->job, encoder, chunk, record);
-  encoder->unread = (struct unread_cells){0};
+  if (LIKELY(encoder->odd_count == 0)) return true;
+  const bool is_fault = parse_errors_has_fault(check->job, encoder, chunk);
+  if (is_fault) parse_errors_note(check->job, encoder, chunk, record);
+  encoder->odd_count = 0;
   return !is_fault;
 }
 
@@ -81,6 +81,9 @@ struct chunk_summary order_check_chunk(struct order_check *check, struct encoder
     check->has_last = true;
     check->last_file = chunk->file;
   }
+  /* Records after a quote that does not close properly are no records. */
+  if (found.disorder.bytes && !finding_would_keep(&check->job->fault, chunk, found.disorder.bytes))
+    finding_fail_if_found(&check->job->fault);
   if (found.disorder.bytes) check->report(check->job, chunk, found.disorder);
   if (found.has_fault) finding_fail_if_found(&check->job->fault);
   ticket_lock_leave(&check->turns);

@@ -4,51 +4,78 @@
 
 #include <inttypes.h>
 
-struct bad_cell {
-  const struct chunk *chunk;
-  struct span record;
-  size_t field;
-  struct span text;
-  enum cell_result result;
-  const struct notation_rules *rules;
-  const struct notation *notation;
-};
-
-static void offer(const struct job *job, struct finding *finding, const struct bad_cell *cell) {
-  if (!finding_would_keep(finding, cell->chunk, cell->record.bytes)) return;
-  const struct span name =
-      columns_name(&job->plan->models[inputs_side(job->inputs, cell->chunk->file)].columns, cell->field);
-  const bool is_no_value = cell->result == CELL_OTHER;
-  finding_offer(finding, cell->chunk, cell->record.bytes, "'%s' in field %zu%s%s%s %s%s",
-                report_excerpt(cell->text).text, cell->field + 1, name.size ? " ('" : "", report_excerpt(name).text,
-                name.size ? "')" : "", is_no_value ? "is not " : "",
-                is_no_value ? cell->rules->noun : cell->rules->explain(cell->notation, cell->result));
+/* A .ovc file opens whole, even if a cell has no certain value under today's reading. */
+static bool is_fault(const struct job *job, const struct odd_cell *cell, const struct chunk *chunk) {
+  if (!cell->key) return cell->result >= CELL_OTHER;
+  const struct metadata *const metadata = job->inputs->files[chunk->file].metadata;
+  return cell->result > CELL_OTHER && !(metadata && metadata->is_outdated);
 }
 
-void parse_errors_note_keys(struct job *job, struct encoder *encoder, const struct chunk *chunk, struct span record) {
-  const struct unread_cells unread = encoder->unread;
-  const struct key *const key = unread.key;
-  const struct span text =
-      key->is_cell ? key_locate_in_cell(key, &encoder->fields, unread.field) : key_locate(key, &encoder->fields);
-  const struct bad_cell cell = {chunk, record, unread.field, text, unread.worst, key->type->notation, &key->notation};
-  if (unread.worst == CELL_OTHER) job->unread_cells += unread.count;
-  offer(job, unread.worst == CELL_OTHER ? &job->unread_cell : &job->fault, &cell);
-  encoder->unread = (struct unread_cells){0};
+bool parse_errors_has_fault(const struct job *job, const struct encoder *encoder, const struct chunk *chunk) {
+  for (size_t i = 0; i < encoder->odd_count; i++)
+    if (is_fault(job, &encoder->odd_cells[i], chunk)) return true;
+  return false;
 }
 
-void parse_errors_append_state(struct job *job, struct encoder *encoder, const struct chunk *chunk, struct span record,
-                               uint64_t sequence, struct buffer *out) {
-  const struct aggregate_failure failure = aggregation_append_state(&job->plan->aggregation, encoder, sequence, out);
-  if (LIKELY(!failure.aggregate)) return;
-  const size_t field = failure.aggregate->field;
-  offer(job, &job->fault,
-        &(struct bad_cell){chunk, record, field, fields_value(&encoder->fields, field), failure.result,
-                           &number_notation, &failure.aggregate->notation});
+static enum doubt_kind doubt_for(enum cell_result result) {
+  switch (result) {
+  case CELL_GUESSED: return DOUBT_GUESSED_CELL;
+  case CELL_LENIENT: return DOUBT_LENIENT_CELL;
+  case CELL_MISSING: return DOUBT_MISSING_CELL;
+  default: return DOUBT_UNREAD_CELL;
+  }
+}
+
+static struct span text_of(struct fields *fields, const struct odd_cell *cell) {
+  if (!cell->key) return fields_value(fields, cell->field);
+  return cell->key->is_cell ? key_locate_in_cell(cell->key, fields, cell->field) : key_locate(cell->key, fields);
+}
+
+static void offer(const struct job *job, struct finding *finding, struct fields *fields, const struct odd_cell *cell,
+                  const struct chunk *chunk, struct span record) {
+  if (!finding_would_keep(finding, chunk, record.bytes)) return;
+  const struct span name = columns_name(&job->plan->models[inputs_side(job->inputs, chunk->file)].columns, cell->field);
+  struct buffer problem = {0};
+  if (cell->result == CELL_GUESSED || cell->result > CELL_OTHER)
+    buffer_print(&problem, "%s", cell->rules->explain(cell->notation, cell->result));
+  else
+    buffer_print(&problem, "is not %s (%s)", cell->rules->noun, cell->rules->advice);
+  finding_offer(finding, chunk, record.bytes, "'%s' in field %zu%s%s%s %s", report_excerpt(text_of(fields, cell)).text,
+                cell->field + 1, name.size ? " ('" : "", report_excerpt(name).text, name.size ? "')" : "",
+                buffer_string(&problem));
+  buffer_release(&problem);
+}
+
+void parse_errors_note_cells(struct job *job, struct encoder *encoder, const struct chunk *chunk, struct span record) {
+  for (const struct odd_cell *cell = encoder->odd_cells; cell < encoder->odd_cells + encoder->odd_count; cell++) {
+    struct doubt *const doubt = is_fault(job, cell, chunk) ? NULL : &job->doubts[doubt_for(cell->result)];
+    if (doubt) doubt->count++;
+    offer(job, doubt ? &doubt->first : &job->fault, &encoder->fields, cell, chunk, record);
+  }
+  encoder->odd_count = 0;
 }
 
 void parse_errors_warn(const struct job *job) {
-  const uint64_t count = job->unread_cells;
-  if (count > 0)
-    report_warning("warning: %" PRIu64 " %s could not be read and went last; the first is at %s", count,
-                   count == 1 ? "cell" : "cells", job->unread_cell.message);
+  static const struct {
+    const char *one;
+    const char *many;
+    const char *advice;
+  } wordings[DOUBT_KINDS] = {
+      [DOUBT_WIDE_ROW] = {"row is wider than the header or the first row",
+                          "rows are wider than the header or the first row",
+                          " (is a separator not quoted? see -t, --quote and --header)"},
+      [DOUBT_TOTAL_ROW] = {"total row seems to have been aggregated as data",
+                           "total rows seem to have been aggregated as data", " (--footer leaves it out)"},
+      [DOUBT_GUESSED_CELL] = {"cell can be read in two ways", "cells can be read in two ways", ""},
+      [DOUBT_LENIENT_CELL] = {"cell is no proper value, and was placed as in plain text",
+                              "cells are no proper values, and were placed as in plain text", ""},
+      [DOUBT_MISSING_CELL] = {"missing value was skipped", "missing values were skipped", ""},
+      [DOUBT_UNREAD_CELL] = {"cell could not be read and went last", "cells could not be read and went last", ""}};
+  for (size_t kind = 0; kind < DOUBT_KINDS; kind++) {
+    const uint64_t count = job->doubts[kind].count;
+    if (count > 0)
+      report_warning("warning: %" PRIu64 " %s; the first is at %s%s", count,
+                     count == 1 ? wordings[kind].one : wordings[kind].many, job->doubts[kind].first.message,
+                     wordings[kind].advice);
+  }
 }

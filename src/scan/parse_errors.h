@@ -1,19 +1,22 @@
-/* What the user is told of cells that cannot be read as values. */
+/* What the user is told of records and cells that are not as they should be. */
 #ifndef OVCSORT_SCAN_PARSE_ERRORS_H
 #define OVCSORT_SCAN_PARSE_ERRORS_H
 
 #include "plan/job.h"
 
-/* Call when the encoder has unread cells in a record of the chunk. Counts them or makes one the job's fault, and clears
- * them. */
-void parse_errors_note_keys(struct job *job, struct encoder *encoder, const struct chunk *chunk, struct span record);
+/* Takes the encoder's odd cells, which are in a record of the chunk that it has split, as doubts or as the job's fault.
+ */
+void parse_errors_note_cells(struct job *job, struct encoder *encoder, const struct chunk *chunk, struct span record);
 
-/* Appends the aggregation's state for a record of the chunk, which the encoder has split. A value that cannot be read
- * becomes the job's fault. */
-void parse_errors_append_state(struct job *job, struct encoder *encoder, const struct chunk *chunk, struct span record,
-                               uint64_t sequence, struct buffer *out);
+static inline void parse_errors_note(struct job *job, struct encoder *encoder, const struct chunk *chunk,
+                                     struct span record) {
+  if (UNLIKELY(encoder->odd_count > 0)) parse_errors_note_cells(job, encoder, chunk, record);
+}
 
-/* Gives one warning for all unread cells, if there were any. */
+/* Whether one of the encoder's odd cells is an error. */
+bool parse_errors_has_fault(const struct job *job, const struct encoder *encoder, const struct chunk *chunk);
+
+/* Gives one warning for each kind of doubt that has come up. */
 void parse_errors_warn(const struct job *job);
 
 #endif

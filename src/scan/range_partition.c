@@ -39,6 +39,7 @@ struct range_partition {
 };
 
 static struct index read_index(struct job *job, size_t number) {
+  inputs_put_down(job->inputs, number); /* Planning may have read into it. */
   const struct input_file *const file = inputs_look(job->inputs, number);
   if (!file->reader || !ovcfile_reader_can_seek(file->reader) || strcmp(file->name, "-") == 0)
     report_failure("--part needs the names of sorted files, and '%s' is none (write one with -o NAME.ovc)", file->name);
@@ -59,6 +60,7 @@ static void take_samples(struct samples *samples, const struct index *index, str
     *sample = (struct sample){.weight = end - index->entries[i].position};
     const size_t chosen = size_min(i + file * 37 % step, index->count - 1);
     sort_key_encode(&sample->key, encoder, buffer_span(&index->entries[chosen].record), WHOLE_ORDER);
+    encoder->odd_count = 0;
     samples->weight += sample->weight;
   }
 }
@@ -93,6 +95,7 @@ static struct block_span find_blocks(const struct range_partition *part, const s
   struct sort_key key = {0};
   for (size_t i = 0; i < index->count && blocks.last == UINT64_MAX; i++) {
     sort_key_encode(&key, encoder, buffer_span(&index->entries[i].record), WHOLE_ORDER);
+    encoder->odd_count = 0;
     if (!has_reached(&part->low, &key)) blocks.first = index->entries[i].block;
     if (has_reached(&part->high, &key)) blocks.last = index->entries[i].block;
   }
@@ -128,7 +131,9 @@ struct range_partition *range_partition_create(struct job *job) {
   part->blocks = memory_resize(NULL, job->inputs->count, sizeof *part->blocks);
   for (size_t file = 0; file < job->inputs->count; file++) {
     struct index index = read_index(job, file);
-    part->blocks[file] = find_blocks(part, &index, &encoders[inputs_side(job->inputs, file)]);
+    part->blocks[file] = job->inputs->files[file].metadata->is_outdated
+                             ? (struct block_span){0, UINT64_MAX}
+                             : find_blocks(part, &index, &encoders[inputs_side(job->inputs, file)]);
     index_release(&index);
   }
   for (size_t side = 0; side < SIDES; side++) encoder_release(&encoders[side]);

@@ -67,7 +67,7 @@ static void add_keys(struct row_encoder *self, enum side side, struct span recor
   struct encoder *const encoder = &self->encoders[side];
   self->ties.size = 0;
   batch_encoder_fall_back(&self->batch_encoders[side], encoder, record, output_of(self));
-  if (UNLIKELY(encoder->unread.count > 0)) parse_errors_note_keys(self->job, encoder, self->chunk, record);
+  parse_errors_note(self->job, encoder, self->chunk, record);
 }
 
 /* Adds records from `first` on for as long as they suit the batch encoder. Returns the first that does not. All that
@@ -135,11 +135,19 @@ static void add_record(struct row_encoder *self, enum side side, const struct re
   end_row(self, batch, start, append_tail(self, start, tail));
 }
 
-static bool is_in_part(struct row_encoder *self, struct span record) {
-  if (!self->part) return true;
-  sort_key_encode(&self->key, &self->encoders[LEFT], record, WHOLE_ORDER);
-  self->encoders[LEFT].unread = (struct unread_cells){0};
-  return range_partition_has_started(self->part, &self->key) && !range_partition_has_ended(self->part, &self->key);
+/* Leaves out the records that are not in the key range of --part. */
+static void keep_part(struct row_encoder *self, struct record_vector *vector) {
+  struct encoder *const encoder = &self->encoders[inputs_side(self->job->inputs, self->chunk->file)];
+  const size_t count = vector->count;
+  vector->count = 0;
+  for (size_t i = 0; i < count; i++) {
+    sort_key_encode(&self->key, encoder, vector->records[i], WHOLE_ORDER);
+    encoder->odd_count = 0;
+    if (!range_partition_has_started(self->part, &self->key) || range_partition_has_ended(self->part, &self->key))
+      continue;
+    vector->records[vector->count] = vector->records[i];
+    vector->sequences[vector->count++] = vector->sequences[i];
+  }
 }
 
 static void end_part(struct row_encoder *self, struct batch *batch, size_t start, size_t part, struct span value,
@@ -156,7 +164,8 @@ static void add_aggregated(struct row_encoder *self, struct batch *batch, struct
   const size_t start = begin_row(self, batch, 1);
   add_keys(self, LEFT, record);
   self->state.size = 0;
-  parse_errors_append_state(self->job, &self->encoders[LEFT], self->chunk, record, sequence, &self->state);
+  aggregation_append_state(&plan->aggregation, &self->encoders[LEFT], sequence, &self->state);
+  parse_errors_note(self->job, &self->encoders[LEFT], self->chunk, record);
   const struct row_tail tail = {.sequence = sequence, .body = buffer_span(&self->state)};
   if (!plan->rows.has_parts) {
     end_row(self, batch, start, append_tail(self, start, tail));
@@ -169,21 +178,21 @@ static void add_aggregated(struct row_encoder *self, struct batch *batch, struct
   for (size_t i = 0; i < plan->aggregation.count; i++) {
     const struct aggregate *const aggregate = &plan->aggregation.aggregates[i];
     if (!aggregate->function->needs_ordered_values) continue;
-    const struct span value = fields_value(&self->encoders[LEFT].fields, aggregate->field);
-    if (value.size == 0) continue;
+    struct aggregate_input input;
+    if (!aggregate_read(aggregate, &self->encoders[LEFT], &input)) continue;
     const size_t part_start = begin_row(self, batch, 1);
     uint8_t *const copy = buffer_reserve(&self->rows, keys_size);
     buffer_end_at(&self->rows, mempcpy(copy, self->rows.bytes + start, keys_size));
     self->ties.size = ties_size;
-    end_part(self, batch, part_start, i + 1, value, (struct row_tail){.sequence = sequence, .body = nothing});
+    end_part(self, batch, part_start, i + 1, input.text, (struct row_tail){.sequence = sequence, .body = nothing});
   }
 }
 
-void row_encoder_add(struct row_encoder *self, const struct record_vector *vector, struct batch *batch) {
+void row_encoder_add(struct row_encoder *self, struct record_vector *vector, struct batch *batch) {
   const struct plan *const plan = self->job->plan;
+  if (self->part) keep_part(self, vector);
   if (plan->rows.aggregation) {
-    for (size_t i = 0; i < vector->count; i++)
-      if (is_in_part(self, vector->records[i])) add_aggregated(self, batch, vector->records[i], vector->sequences[i]);
+    for (size_t i = 0; i < vector->count; i++) add_aggregated(self, batch, vector->records[i], vector->sequences[i]);
     return;
   }
   const enum side side = inputs_side(self->job->inputs, self->chunk->file);

@@ -17,7 +17,7 @@ struct record_vector {
 
 struct row_encoder {
   struct job *job;
-  const struct range_partition *part; /* if not NULL, an aggregation takes only its records */
+  const struct range_partition *part; /* if not NULL, only its records are taken */
   const struct chunk *chunk;          /* that is being read */
   struct encoder encoders[SIDES];
   struct batch_encoder batch_encoders[SIDES];
@@ -35,6 +35,6 @@ void row_encoder_release(struct row_encoder *self);
 size_t row_encoder_room(const struct row_encoder *self, const struct batch *batch);
 
 /* The rows go to the end of self->rows, which is the batch's base. */
-void row_encoder_add(struct row_encoder *self, const struct record_vector *vector, struct batch *batch);
+void row_encoder_add(struct row_encoder *self, struct record_vector *vector, struct batch *batch);
 
 #endif

@@ -50,7 +50,7 @@ static bool may_hold_boundary(struct segments *segments, struct encoder *encoder
   struct sort_key key = {0};
   sort_key_encode(&key, encoder, span_after(text, scanner_whole_size(&chunk->dialect, text, 0)),
                   segments->check.key_count);
-  encoder->unread = (struct unread_cells){0};
+  encoder->odd_count = 0;
   const bool differs = !segments->reached.bytes.bytes || sort_key_compare(&key, &segments->reached) != 0;
   sort_key_swap(&key, &segments->reached);
   sort_key_release(&key);

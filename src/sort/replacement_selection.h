@@ -5,7 +5,7 @@
  * twice as long as memory, which halves their number; nearly sorted input gives a single run.
  *
  * In its classic form every row is a leaf of the tree, and then most levels of the tree miss the cache. So this is the
- * batched form of Larson, "External Sorting: Run Formation Revisited" (2003). A batch is sorted within the cache and
+ * batched form of Larson (2003). A batch is sorted within the cache and
  * stored in the thread's pool as a prefix-truncated mini-run, and the tree has a leaf for each mini-run. In a
  * prototype, a leaf for each row was 0.7 to 1.6 times as fast as GNU sort, and batches were 3.6 to 10.8 times.
  *

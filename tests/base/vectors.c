@@ -37,8 +37,27 @@ static void check_finding(const struct vector_routines *version, struct span tex
   CHECK(version->find(text, 0, '\n', found, LONGEST_TEXT) == count &&
         memcmp(found, expected, count * sizeof *found) == 0);
   count = find_slowly(text, true, expected, &inside);
-  CHECK(version->find_unquoted(text, 0, '\n', ',', found, LONGEST_TEXT) == count &&
+  CHECK(version->find_unquoted(text, 0, (struct csv_bytes){'\n', ',', '"'}, found, LONGEST_TEXT) == count &&
         memcmp(found, expected, count * sizeof *found) == 0);
+}
+
+/* No version may call a text plain that has a wide or a sloppy record. Returns whether it was called plain. */
+static bool check_plainness(const struct vector_routines *version, struct span text) {
+  const struct csv_syntax syntax = {{.quote = '"'}, ',', '\n'};
+  const struct csv_bytes bytes = {'\n', ',', '"'};
+  uint32_t ends[LONGEST_TEXT];
+  bool inside;
+  const size_t count = find_slowly(text, true, ends, &inside);
+  text.size = count ? ends[count - 1] + 1 : 0;
+  const size_t most_separators = check_below(6);
+  const bool is_plain = version->is_plain_csv(text, bytes, most_separators);
+  CHECK(is_plain == vector_version(0)->is_plain_csv(text, bytes, most_separators));
+  while (is_plain && text.size > 0) {
+    const struct csv_record record = csv_read_record(syntax, text);
+    CHECK(record.cells <= most_separators + 1 && record.sloppy_cells == 0 && !record.broken_quote);
+    text = span_after(text, record.size + 1);
+  }
+  return is_plain && count > 0;
 }
 
 static void check_translating(const struct vector_routines *version, struct buffer *text) {
@@ -72,7 +91,10 @@ static void check_ranking(const struct vector_routines *version) {
 void test_vector_versions_agree(void) {
   struct buffer text = {0};
   for (size_t number = 0; vector_version(number); number++) {
+    size_t plain_texts = 0;
     for (size_t round = 0; round < 3000; round++) {
+      check_fill(&text, check_below(LONGEST_TEXT / 2), span_of_string(round % 2 ? "aaaaaaaa,,\n\n\"" : ",,\n\n\n\"a"));
+      plain_texts += check_plainness(vector_version(number), buffer_span(&text));
       check_fill(&text, check_below(LONGEST_TEXT), csv_bytes);
       check_finding(vector_version(number), buffer_span(&text));
       check_translating(vector_version(number), &text);
@@ -80,6 +102,7 @@ void test_vector_versions_agree(void) {
       check_finding(vector_version(number), buffer_span(&text));
       check_ranking(vector_version(number));
     }
+    CHECK(plain_texts > 100);
   }
   buffer_release(&text);
 }
@@ -234,7 +257,7 @@ static void check_field_columns(field_columns_routine *routine, const struct dia
       const bool ends = dialect->separator == SEPARATOR_BLANKS
                             ? at > 0 && byte_is_blank(record.bytes[at]) && !byte_is_blank(record.bytes[at - 1])
                             : record.bytes[at] == dialect->separator;
-      has_quote |= dialect->quote && record.bytes[at] == '"';
+      has_quote |= dialect->quoting.quote && record.bytes[at] == '"';
       if (ends) CHECK(columns[field++][i] == at);
     }
     for (; field <= wanted; field++) CHECK(columns[field][i] == record.size);
@@ -243,10 +266,11 @@ static void check_field_columns(field_columns_routine *routine, const struct dia
 }
 
 void test_field_columns_agree(void) {
-  static const struct dialect formats[] = {{.separator = SEPARATOR_BLANKS},
-                                           {.separator = 0xa0},
-                                           {.separator = 0},
-                                           {.separator = ',', .format = &csv_format, .quote = '"', .trims_cr = true}};
+  static const struct dialect formats[] = {
+      {.separator = SEPARATOR_BLANKS},
+      {.separator = 0xa0},
+      {.separator = 0},
+      {.separator = ',', .format = &csv_format, .quoting.quote = '"', .trims_cr = true}};
   static const uint8_t alphabet[] = " \t\n,,,\xa0\xa0\x89\0\0\r\"0123456789:*)abcdefghijklmnopqrstuvwxyz";
   struct buffer text = {0};
   for (size_t round = 0; round < 4000; round++) {
@@ -285,7 +309,7 @@ void test_decimal_words_agree(void) {
 /* With the end of a buffer at every byte. */
 void test_csv_boundaries_are_found_from_either_end(void) {
   const struct dialect dialect = {
-      .separator = ',', .terminator = '\n', .format = &csv_format, .quote = '"', .trims_cr = true};
+      .separator = ',', .terminator = '\n', .format = &csv_format, .quoting.quote = '"', .trims_cr = true};
   struct buffer text = {0};
   for (size_t round = 0; round < 500; round++) {
     check_fill(&text, 150, csv_bytes);
@@ -298,8 +322,8 @@ void test_csv_boundaries_are_found_from_either_end(void) {
       CHECK((csv_open_quote(&dialect, start) != NULL) == inside);
       struct quote_search search = {0};
       const size_t cut = check_below(size + 1);
-      quote_search_feed(&search, &dialect, span_after(start, cut));
-      quote_search_feed(&search, &dialect, span_first(start, cut));
+      quote_search_feed(&search, csv_syntax_of(&dialect), span_after(start, cut));
+      quote_search_feed(&search, csv_syntax_of(&dialect), span_first(start, cut));
       CHECK(quote_search_inside(&search) == inside);
     }
   }

@@ -146,3 +146,14 @@ sample() { printf 'b 10 x\na 9 y\nc 1 z\na 9 y\n' >in; }
   shown=$(script -qec '(cat in; sleep 0.5) | "$OVCSORT" --progress -o out' /dev/null)
   [[ $shown == *'reading: '*$'\e[K\r'*'done: '* && $(wc -l <<<"$shown") == 1 ]]
 }
+
+@test "messages name the way out" {
+  printf 'id,status,1d,"Price, net"\n1,b,9,2\n2,a,8,3\n' >in
+  refuses '--join=anti' --join anti in in
+  refuses '-k once for each' --csv -k id,status in
+  refuses 'date' --csv -k id:x in
+  refuses '"Price, net"' --csv '--agg=sum:Price, net' in
+  gives '' '"Price, net_sum"\n5\n' --csv '--agg=sum:"Price, net"' in
+  warns '-k =1d' '' "$(<in)\n" --csv -k 1d in
+  warns '--order-by' 'b\na\n' '      2 b\n' --count -rn
+}

@@ -1,29 +1,15 @@
 #!/usr/bin/env bats
-# Headers, comments and CSV.
-# shellcheck disable=SC2016,SC2154 # Dollar signs are currency; Bats' run sets stderr.
+# CSV: its records, dialects and encodings.
+# shellcheck disable=SC2154 # Bats' run sets stderr.
 load ../helpers
 
 @test "threads: generated tables sort as Python's csv module reads them" { model tables generated 25; }
 
+@test "threads: tables in random dialects are read back" { model dialects round_trip 60; }
+
 @test "a real table with quoted newlines does too" {
   [[ -f /usr/share/ieee-data/oui.csv ]] || skip "ieee-data is not installed"
   model tables real 2
-}
-
-@test "--header keeps lines on top, and writes them once" {
-  printf 'z\ny\nd\na\n' >a
-  printf 'z\ny\nc\n' >b
-  gives '' 'z\ny\na\nc\nd\n' --header=2 /dev/null a b
-  gives 'n:v\nb:1\na:2\n' 'n:v\na:2\nb:1\n' --header -t: -k v:nr
-  gives 'only' 'only\n' --header=3
-}
-
-@test "--comments keeps leading comments on top, from every input" {
-  gives '#z\n#y\nb\n#late\na\n' '#z\n#y\n#late\na\nb\n' --comments
-  gives '//z\nname\nb\na\n' '//z\nname\na\nb\n' --comments=// --header
-  printf '##one\n#CHROM\nb\n' >a
-  printf '##two\n#CHROM\na\n' >b
-  gives '' '##one\n##two\n#CHROM\na\nb\n' --comments a b
 }
 
 @test "records stay whole, and keys are the unquoted values" {
@@ -31,28 +17,11 @@ load ../helpers
   gives 'k\n"b"\na\n"a""b"\n' 'k\na\n"a""b"\n"b"\n' --csv
 }
 
-@test "a header and no rows give the header" {
-  gives 'k,v\n' 'k,v\n' --csv -k v
-  gives '' '' --csv -k v
-}
-
 @test "line ends are kept, and a last record gets the file's" {
   gives 'k,v\r\nb,1\r\na,2' 'k,v\r\na,2\r\nb,1\r\n' --csv -k k
   gives 'k,v\rb,1\ra,2' 'k,v\ra,2\rb,1\r' --csv -k k
   { echo id,v && seq 60000 | rev | sed 's/$/,x/'; } | sed 's/$/\r/' >in
   cmp <(ovcsort --csv -k id -S 1 in) <(head -1 in && tail -n +2 in | sort -s -t, -k1,1)
-}
-
-@test "a name matches exactly, else apart from case and spaces" {
-  gives 'a,A\n1,2\n2,1\n' 'a,A\n2,1\n1,2\n' --csv -k A
-  gives 'x, Größe \n1,2\n2,1\n' 'x, Größe \n2,1\n1,2\n' --csv -k GRÖßE
-  gives '2020,1\n2,1\n1,2\n' '2020,1\n1,2\n2,1\n' --csv -k =2020
-  gives 'a:n,2nd\n1,2\n2,1\n' 'a:n,2nd\n2,1\n1,2\n' --csv -k =2nd -k a:n
-  printf 'Id,ID,city\n' >in
-  refuses "no column is named 'town'; the columns are 'Id', 'ID', 'city'" --csv -k town in
-  refuses "more than one column is named 'id'; the columns are" --csv -k id in
-  refuses 'past the last column*write =2020' --csv -k 2020 in
-  refuses 'names only with a header' -k city in
 }
 
 @test "a position is that column alone, the sort is stable, and without -k all columns count" {
@@ -86,14 +55,6 @@ load ../helpers
   [[ ${lines[*]} == 'k 1 1 1 1 x x x x x x' ]]
 }
 
-@test "inputs whose headers differ are an error that shows the difference" {
-  printf 'k,v\n' >a
-  printf '\xef\xbb\xbf"k",v\r\n1,2\r\n' >same
-  printf 'k,w\n' >b
-  gives '' 'k,v\n1,2\r\n' --csv a same
-  refuses "differ in column 2: 'a' has 'v', but 'b' has 'w'" --csv a b
-}
-
 @test "the separator is detected" {
   for separator in ',' ';' '\t' '|'; do
     gives "k${separator}v\n\"a,;|\"${separator}2\nb${separator}1\n" "k${separator}v\nb${separator}1\n\"a,;|\"${separator}2\n" --csv -k 2
@@ -115,43 +76,61 @@ load ../helpers
   refuses 'zip archive or a workbook' --csv <(printf 'PK\3\4..')
 }
 
-@test "title rows stay on top" {
-  gives 'Sales, by city\n\ncity;v\nb;1\na;2\n' 'Sales, by city\n\ncity;v\na;2\nb;1\n' --csv -k city
-}
-
-@test "numbers are read as spreadsheets write them" {
-  gives 'k,v\na,"$1,200.50"\nb,(7)\nc, +3 \nd,50%\ne,1e2\n' 'k,v\nb,(7)\nd,50%\nc, +3 \ne,1e2\na,"$1,200.50"\n' --csv -k v:n
-  gives 'v\n１２．５\n－３\n7\n' 'v\n－３\n7\n１２．５\n' --csv -k v:n
-  gives 'k;v\na;1.200\nb;7\n' 'k;v\nb;7\na;1.200\n' --csv -k v:n
-  gives 'k;v\na;1.200\nb;7.5\n' 'k;v\na;1.200\nb;7.5\n' --csv -k v:n
-  gives 'k;v\nb;7\na;1.200\n' 'k;v\na;1.200\nb;7\n' --csv -k v:n --decimal-mark=.
-}
-
-@test "cells that are no number go last, with one warning" {
-  run -0 --separate-stderr ovcsort --csv -k v:nr <(printf 'k,v\na,1\nb,n/a\nc,\nd,2\ne,?\n')
-  [[ $output == $'k,v\nd,2\na,1\ne,?\nb,n/a\nc,' && $stderr != *$'\n'* ]]
-  says "2 cells * line 3: 'n/a' in field 2 ('v')"
-}
-
-@test "dates sort by their instants" {
-  gives 'when\n2024-03-05T10:00+02:00\n2024-03-05T09:00Z\n4 Mar 2024\n' 'when\n2024-03-05T09:00Z\n2024-03-05T10:00+02:00\n4 Mar 2024\n' --csv -k when:date,r
-  gives 'when\n02/01/2024\n01/02/2024\n01/13/2024\n' 'when\n01/02/2024\n01/13/2024\n02/01/2024\n' --csv -k when:date
-  gives 'when\n01/02/2024\n02/01/2024\n' 'when\n02/01/2024\n01/02/2024\n' --csv -k when:date --date-format=%d/%m/%Y
-  refuses 'line 2: *01/02/2024*--date-format' --csv -k when:date <(printf 'when\n01/02/2024\n')
-}
-
-@test "threads: the first cell that contradicts the first 1,000 records is named, whatever -S is" {
-  { echo 'n,when' && yes '1.5,25/01/2024' | head -50000 && yes '"1,5",01/25/2024' | head -50000; } >in
-  for resources in -S1 --parallel=4; do
-    refuses "in: line 50002: '1,5'*--decimal-mark" --csv -k n:n $resources in
-    refuses "in: line 50002: '01/25/2024'*--date-format" --csv -k when:date $resources in
-  done
-}
-
 @test "an unclosed quote is an error that names the line where it opened" {
   { printf 'k,v\n"a\nb",1\nc,"open\n' && seq 400000; } >in
   echo old >out
   refuses 'in: line 4: a quote opens here and is never closed' --csv -S 1 -o out in
   refuses 'line 1: a quote opens' --csv <(printf 'k,"v\n1,2\n')
   [[ $(<out) == old ]]
+}
+
+@test "quotes are data where only that gives rows of even width" {
+  gives 'id\tt\ty\n3\t"Open\t1975\n1\tMid\t1979\n4\t12" disc\t1988\n2\tEnd\t1985\n' 'count\n4\n' --tsv --agg=count
+  gives 'a\tb\ty\n"Cup\t"Cup\t5\nx\tx\t7\n' 'y_sum\n12\n' --tsv --agg=sum:y
+}
+
+@test "threads: the evidence of a quoting may come anywhere, on a pipe too" {
+  { printf 'id\tt\ty\n' && seq 100000 | sed 's/$/\tplain\t1/'; } >start
+  { cat start && printf '3\t"Open\t1\n1\tMid\t1\n4\t12" disc\t1\n' && tail -n +2 start; } >stray
+  { cat start && printf '3\t"two\nlines\t"\t1\n1\t"a ""b"""\t1\n4\tx\t1\n' && tail -n +2 start; } >quoted
+  for file in stray quoted; do
+    for resources in -S1 --parallel=4; do
+      gives '' 'count\ty_sum\n200003\t200003\n' --tsv --agg=count,sum:y $resources $file
+      gives '' 'count\ty_sum\n200003\t200003\n' --tsv --agg=count,sum:y $resources <(cat $file)
+    done
+  done
+}
+
+@test "a quoted cell that spans lines and does not close cleanly is an error" {
+  rejects 'line 2*--quote=none' 'a,b,c\n1,"cut off\n2,"x",7\n3,"y",9\n' --csv --agg=count
+  gives 'a,b,c\n1,"cut off\n2,"x",7\n3,"y",9\n' 'count\n3\n' --csv --agg=count --quote=none
+}
+
+@test "backslash escapes are recognized, and a backslash in RFC 4180 stays data" {
+  gives 'id,t,n\n3,"size 5\\"",1\n2,"plain",20\n1,"x",300\n' 'count,n_sum\n3,321\n' --csv --agg=count,sum:n
+  gives 'id,t,n\n3,"C:\\\\dir\\",1\n2,"plain",20\n' 'count,n_sum\n2,21\n' --csv --agg=count,sum:n
+}
+
+@test "a quote may open after spaces" {
+  [[ $(printf 'No, Item, Cost, Tax\n1, "Rope, 8 m", 6.50, 0.50\n2, "Nails", 2.00, 0.25\n' |
+    ovcsort --csv --agg=sum:Tax | tail -1) == 0.75 ]]
+}
+
+@test "--quote and --escape name the bytes" {
+  gives "k,v\n'z,a',1\nb,2\n" "k,v\n'z,a',1\nb,2\n" --csv --quote="'" -k v:n
+  gives 'k,v\nz^,a,2\nb,1\n' 'k,v\nb,1\nz^,a,2\n' --csv --escape=^ -k v:n
+  refuses '--quote' --csv --quote=ab
+  refuses '--quote' --quote=none
+}
+
+@test "rows wider than the header draw one warning, in joins too" {
+  warns 'line 3' 'id,amount\n1,5\n2,1,250.00\n3,7\n4,0,0\n' 'amount_sum\n13\n' --csv --agg=sum:amount
+  printf 'k1 x\nk2 y\n' >right
+  warns 'line 2' 'k1 short\nk2 a longer text\n' 'k1 short x\nk2 a y\n' --join - right
+}
+
+@test "CR CR LF is a line end, and line ends may be mixed" {
+  gives 'name,n\r\r\nb,10\r\r\na,2\r\r\n' 'name,n\r\r\na,2\r\r\nb,10\r\r\n' --csv -k n:n
+  gives 'name,n\r\nb,10\na,2\r\n' 'name,n\r\na,2\r\nb,10\n' --csv -k n:n
+  gives 'name,n\nb,10\ra,2\rc,1\n' 'count,n_sum\n3,13\n' --csv --agg=count,sum:n
 }

@@ -1,13 +1,13 @@
 /* No number's key outgrows its bound; and a cell's key is that of the plain number which its value prints as. */
 #include "key/number.h"
 #include "agg/decimal.h"
-#include "key/general_number.h"
-#include "key/version.h"
+#include "key/key_type.h"
 #include "target.h"
 
 static void check_cell(struct span text, uint8_t mark, const struct key_locale *locale) {
   struct cell_number number;
-  if (cell_number_read(text, &(struct notation){.decimal_mark = mark}, &number) != CELL_VALUE) return;
+  if (cell_number_read(text, &(struct notation){.decimal_mark = mark}, &number) != CELL_VALUE || number.is_infinite)
+    return;
   enum { KEY, SCRATCH, VALUE, PRINTED, PLAIN_KEY, BUFFERS };
   struct buffer buffers[BUFFERS] = {{0}};
   cell_number_append_key(&buffers[KEY], &number, &buffers[SCRATCH]);
@@ -26,9 +26,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   struct buffer scratch = {0};
   const struct span text = buffer_span(&copy);
   uint8_t *const out = buffer_reserve(&key, encoding_bound(size));
-  const uint8_t *const ends[] = {encode_number(out, text, &locale), encode_human_number(out, text, &locale),
-                                 encode_version(out, text), encode_general_number(out, text, &locale, &scratch)};
-  for (size_t i = 0; i < COUNT_OF(ends); i++) assert(ends[i] > out && ends[i] <= out + encoding_bound(size));
+  const struct key_environment environment = {.locale = &locale};
+  struct key_context context = {.environment = &environment};
+  for (size_t i = 0; key_type_at(i); i++) {
+    const struct key_type *const type = key_type_at(i);
+    const uint8_t *const end = type->encode ? type->encode(out, text, &context) : NULL;
+    assert(!end || (end > out && end <= out + encoding_bound(size)));
+    const struct key cell_key = {.type = type->for_cells, .notation.decimal_mark = '.'};
+    scratch.size = 0;
+    if (type->for_cells && cell_result_has_key(type->for_cells->append(&scratch, text, &cell_key, &context)))
+      assert(scratch.size > 0);
+  }
+  key_context_release(&context);
   check_cell(text, '.', &locale);
   check_cell(text, ',', &locale);
   buffer_release(&copy);

@@ -22,7 +22,7 @@ static void check_blocks(const struct key_columns *columns, enum section_kind ki
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   struct buffer bytes = target_copy(data, size);
-  struct metadata *const metadata = metadata_read(buffer_span(&bytes));
+  struct metadata *const metadata = metadata_read(buffer_span(&bytes), 1 + size % 2);
   if (metadata) {
     struct key_columns columns = key_columns_make(&metadata->ordering, &metadata->header.dialect);
     key_columns_release(&columns);
@@ -38,7 +38,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   const struct dialect formats[] = {
       {.separator = SEPARATOR_BLANKS, .terminator = '\n', .format = &text_format},
       {.separator = ',', .terminator = '\n', .format = &text_format},
-      {.separator = ',', .terminator = '\n', .format = &csv_format, .quote = '"', .trims_cr = true}};
+      {.separator = ',', .terminator = '\n', .format = &csv_format, .quoting.quote = '"', .trims_cr = true}};
   for (size_t i = 0; i < COUNT_OF(formats); i++) {
     struct key_columns columns = key_columns_make(&ordering, &formats[i]);
     check_blocks(&columns, SECTION_ROWS, buffer_span(&bytes));

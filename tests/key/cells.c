@@ -1,6 +1,7 @@
 /* Numbers and dates as spreadsheets write them. */
 #include "../core/check.h"
 #include "agg/decimal.h"
+#include "key/cell_number.h"
 #include "key/date.h"
 
 #include <stdio.h>
@@ -94,7 +95,7 @@ void test_dates_have_their_values(void) {
                                         "Tue, 05 Mar 2024 09:30:00 EST",
                                         "5/3/2024 14:30"};
   static const char *const others[] = {
-      "soon", "2024-02-30", "2023-02-29", "2024-13-01", "31/31/2024", "2024-03-05T25:00", "12", "14:30", "March"};
+      "soon", "2024-02-30", "2023-02-29", "2024-13-01", "31/31/2024", "2024-03-05T25:00", "12", "25:30", "March"};
   for (size_t i = 0; i < COUNT_OF(days); i++) CHECK(date_reads_as(days[i], DAY_FIRST, CELL_VALUE, day));
   for (size_t i = 0; i < COUNT_OF(moments); i++) CHECK(date_reads_as(moments[i], DAY_FIRST, CELL_VALUE, moment));
   for (size_t i = 0; i < COUNT_OF(others); i++) CHECK(date_reads_as(others[i], DAY_FIRST, CELL_OTHER, 0));

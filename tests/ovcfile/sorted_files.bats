@@ -19,6 +19,24 @@ load ../helpers
   ((count == 6))
 }
 
+@test "a version 1 file whose keys are read otherwise now opens whole, in today's order" {
+  local file=$TESTS/fixtures/outdated-v1.ovc expected='s\n20 KB\n900 MB\n1.5 GB\n'
+  gives '' "$expected" -m "$file"
+  gives '' "$expected" "$file"
+  gives '' 's,count\n20 KB,2\n900 MB,2\n1.5 GB,2\n' -m --count "$file" "$file"
+  cat <(ovcsort -m --part=1/2 "$file") <(ovcsort -m --part=2/2 "$file") | diff - <(printf '%b' "$expected")
+}
+
+@test "a file carries its dialect and nulls, and is version 1 if that can express it" {
+  printf 'id\tt\n3\t"Open\n1\tMid\n4\t12" disc\n' | ovcsort --tsv -k id -o a.ovc
+  gives '' 'id\tcount\n1\t1\n3\t1\n4\t1\n' --agg=count a.ovc
+  gives '' 'id\tt\n3\t"Open\n4\t12" disc\n1\tMid\n' -k t a.ovc
+  printf 'k\n2\nNA\n1\n' | ovcsort --csv -k k:n --null=NA --nulls=first -o b.ovc
+  gives '' 'k\nNA\nNA\n1\n1\n2\n2\n' -m b.ovc b.ovc
+  printf 'k,v\nb,1\n' | ovcsort --csv -k k -o c.ovc
+  [[ $(od -An -tu1 -j8 -N1 a.ovc) -eq 2 && $(od -An -tu1 -j8 -N1 c.ovc) -eq 1 ]]
+}
+
 @test "a file carries its keys, format and header, on a pipe too" {
   printf 'k;v\r\nb;1,5\r\na;10\r\nc;1,5\r\n' | ovcsort --csv -k v:n -o a.ovc
   gives '' 'k;v;count\r\nb;1,5;4\r\na;10;2\r\n' -m --count a.ovc <(cat a.ovc)
@@ -78,7 +96,7 @@ END
 }
 
 @test "a file of a later format version is refused as such" {
-  refuses 'format version 2' <(printf '\x89OVC\0\xff\r\n\2\0\0\0\xfd\xff\xff\xff')
+  refuses 'format version 3' <(printf '\x89OVC\0\xff\r\n\3\0\0\0\xfc\xff\xff\xff')
 }
 
 @test "slices hold every record once" {
