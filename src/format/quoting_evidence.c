@@ -53,6 +53,7 @@ struct reading {
   size_t suspicious; /* quotes that no program which quotes would have written */
   size_t sloppy;
   size_t clean;
+  size_t stray;
   bool has_doubled_quote;
   bool spans_lines;
   bool is_unfinished; /* the window ends within quotes */
@@ -86,6 +87,7 @@ static void tally_record(struct reading *reading, const struct csv_record *recor
       record->sloppy_cells + record->stray_cells + (record->broken_quote ? 2 : record->open_quote != NULL);
   reading->sloppy += record->sloppy_cells;
   reading->clean += record->clean_cells;
+  reading->stray += record->stray_cells;
   reading->has_doubled_quote |= record->has_doubled_quote;
   reading->spans_lines |= record->spans_lines;
 }
@@ -154,7 +156,7 @@ static bool is_confirmed(const struct readings *readings, unsigned question, uin
     if (is_rival && differences & question && other->faults + other->sloppy > current->faults + current->sloppy)
       return true;
   }
-  if (question != ASK_QUOTE) return false;
+  if (question != ASK_QUOTE) return question == ASK_SPACES && current->clean > 0 && current->stray == 0;
   return current->has_doubled_quote || current->clean >= (separator == '\t' ? CONVINCING_CELLS : 1);
 }
 
@@ -188,6 +190,12 @@ static unsigned answer(struct shared_quoting *shared, unsigned question, struct 
   return shared->open_questions &= ~(question | quoting_questions_between(before, chosen));
 }
 
+/* Whether a quote after this start of a record shows that cells are not set off by spaces: it follows a separator
+ * directly. */
+static bool rules_out_spaces(const struct dialect *dialect, struct span before) {
+  return before.size > 0 && span_end(before)[-1] == dialect->separator && *span_end(before) != BACKSLASH;
+}
+
 void quoting_resolve(const struct dialect *dialect, const struct quoting_witness *witness, bool is_late) {
   struct shared_quoting *const shared = dialect->shared;
   unsigned question;
@@ -199,7 +207,9 @@ void quoting_resolve(const struct dialect *dialect, const struct quoting_witness
     if (!trigger) break;
     struct quoting_witness rest = *witness;
     rest.text = span_after(rest.text, scanner_whole_size(dialect, span_between(rest.text.bytes, trigger), 0));
-    open = answer(shared, question, look_for_evidence(syntax, open, question, &rest), is_late);
+    const struct quoting chosen = look_for_evidence(syntax, open, question, &rest);
+    if (rules_out_spaces(dialect, span_between(rest.text.bytes, trigger))) question |= ASK_SPACES;
+    open = answer(shared, question, chosen, is_late);
   }
   monitor_leave(&shared->monitor);
 }
