@@ -14,11 +14,13 @@ base_sources = \
   src/base/vector_kernel.h src/base/vector_neon.c src/base/vector_portable.c src/base/vector_x86.c
 os_sources = \
   src/os/fd.c src/os/fd.h src/os/filter.c src/os/filter.h src/os/resources.c src/os/resources.h src/os/signals.c \
-  src/os/signals.h src/os/temp_file.c src/os/temp_file.h src/os/thread.c src/os/thread.h src/os/work_timer.h
+  src/os/signals.h src/os/temp_file.c src/os/temp_file.h src/os/thread.c src/os/thread.h src/os/work_queue.c \
+  src/os/work_queue.h src/os/work_timer.h
 io_sources = \
-  src/io/charset.c src/io/charset.h src/io/codec.c src/io/codec.h src/io/ordered_writer.c src/io/ordered_writer.h \
-  src/io/output_file.c src/io/output_file.h src/io/sink.h src/io/source.c src/io/source.h src/io/utf16.c \
-  src/io/utf16.h
+  src/io/bzip2.c src/io/charset.c src/io/charset.h src/io/codec.c src/io/codec.h src/io/compression.c \
+  src/io/compression.h src/io/compressor.c src/io/compressor.h src/io/decompressor.c src/io/decompressor.h \
+  src/io/gzip.c src/io/ordered_writer.c src/io/ordered_writer.h src/io/output_file.c src/io/output_file.h \
+  src/io/sink.h src/io/source.c src/io/source.h src/io/utf16.c src/io/utf16.h src/io/xz.c src/io/zstandard.c
 ovc_sources = \
   src/ovc/code.h src/ovc/loser_tree.c src/ovc/loser_tree.h src/ovc/row.c src/ovc/row.h
 run_sources = \
@@ -66,8 +68,9 @@ plan_sources = \
   src/plan/bind.c src/plan/bind.h src/plan/counters.h src/plan/infer_formats.c src/plan/infer_formats.h \
   src/plan/inputs.c src/plan/inputs.h src/plan/job.c src/plan/job.h src/plan/job_spec.h src/plan/likely_mistakes.c \
   src/plan/likely_mistakes.h src/plan/needs.h src/plan/order_match.c src/plan/order_match.h src/plan/plan.h \
-  src/plan/planner.c src/plan/planner.h src/plan/record_length.c src/plan/record_length.h src/plan/row_layout.c \
-  src/plan/row_layout.h src/plan/tie_rate.c src/plan/tie_rate.h
+  src/plan/plan_compression.c src/plan/plan_compression.h src/plan/planner.c src/plan/planner.h \
+  src/plan/record_length.c src/plan/record_length.h src/plan/row_layout.c src/plan/row_layout.h src/plan/tie_rate.c \
+  src/plan/tie_rate.h
 scan_sources = \
   src/scan/exchange.c src/scan/exchange.h src/scan/hot_records.c src/scan/hot_records.h src/scan/input_scan.c \
   src/scan/input_scan.h src/scan/merge_scan.c src/scan/merge_scan.h src/scan/merge_tail.c src/scan/merge_tail.h \
@@ -164,8 +167,8 @@ test_files = \
   tests/fuzz/csv.c tests/fuzz/date.c tests/fuzz/key_syntax.c tests/fuzz/number.c tests/fuzz/seeds/date \
   tests/fuzz/seeds/description tests/fuzz/seeds/key tests/fuzz/seeds/name tests/fuzz/seeds/number \
   tests/fuzz/seeds/rows tests/fuzz/seeds/table tests/fuzz/seeds/week tests/fuzz/sorted_file.c tests/fuzz/target.h \
-  tests/helpers.bash tests/key/cell_values.bats tests/key/keys.bats tests/key/locales.bats tests/leaks.txt \
-  tests/models/dialects.py tests/models/gnu.py tests/models/harness.py tests/models/operators.py \
+  tests/helpers.bash tests/io/compression.bats tests/key/cell_values.bats tests/key/keys.bats tests/key/locales.bats \
+  tests/leaks.txt tests/models/dialects.py tests/models/gnu.py tests/models/harness.py tests/models/operators.py \
   tests/models/tables.py tests/op/operators.bats tests/os/faults.bats tests/os/hosts.bats \
   tests/ovcfile/sorted_files.bats tests/project.bats tests/run tests/scripts/slurm_driver.bats \
   tests/sort/engine.bats tests/suites/memcheck.bats tests/suites/slurm.bats

@@ -18,14 +18,17 @@ _ovcsort() {
     --stats) words='text json' ;;
     --quote) words='none' ;;
     --nulls) words='first last' ;;
+    --compress-output) words='gzip zstd xz bzip2' ;;
+    --decompress) words='auto none' ;;
     '')
-      [[ $current != -* ]] || words='--agg= --batch-size= --buffer-size= --check --comments --compress-program=
-        --compress-temp= --count --csv --date-format= --debug --decimal-mark= --dictionary-order --escape=
-        --field-separator= --files0-from= --footer --general-numeric-sort --header --help --human-numeric-sort
-        --ignore-case --ignore-leading-blanks --ignore-nonprinting --join --key= --limit= --merge --month-sort
-        --no-header --null= --nulls= --numeric-sort --output-format= --output= --parallel= --part= --presorted=
-        --progress --quote= --random-sort --random-source= --repeated --reverse --right-key= --singletons --slice=
-        --sort= --stable --stats --temporary-directory= --tsv --unique --version --version-sort --zero-terminated'
+      [[ $current != -* ]] || words='--agg= --batch-size= --buffer-size= --check --comments --compress-output
+        --compress-program= --compress-temp= --count --csv --date-format= --debug --decimal-mark= --decompress=
+        --dictionary-order --escape= --field-separator= --files0-from= --footer --general-numeric-sort --header
+        --help --human-numeric-sort --ignore-case --ignore-leading-blanks --ignore-nonprinting --join --key=
+        --limit= --merge --month-sort --no-header --null= --nulls= --numeric-sort --output-format= --output=
+        --parallel= --part= --presorted= --progress --quote= --random-sort --random-source= --repeated --reverse
+        --right-key= --singletons --slice= --sort= --stable --stats --temporary-directory= --tsv --unique --version
+        --version-sort --zero-terminated'
       ;;
   esac
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")

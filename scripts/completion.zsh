@@ -57,6 +57,8 @@ _arguments -s -S \
   --footer=-'[keep the last N records (1) at the bottom]::n: ' \
   '*'--null='[take such cells for empty]:text: ' \
   --nulls='[put empty keys first or last]:where:(first last)' \
+  --compress-output=-'[compress the output]::format:(gzip zstd xz bzip2)' \
+  --decompress='[whether compressed inputs are decoded]:when:(auto none)' \
   --help'[show this]' \
   --version'[show the version]' \
   '*:file:_files'

@@ -103,6 +103,23 @@ void argument_compression(const char *text, struct temp_options *temp) {
   temp->level = negative ? -(int)level : (int)level;
 }
 
+struct compression_choice argument_output_compression(const char *text) {
+  enum { MOST_FORMATS = 8 };
+  const char *names[MOST_FORMATS + 1] = {0};
+  for (size_t i = 0; i < MOST_FORMATS && compression_format_at(i); i++) names[i] = compression_format_at(i)->name;
+  const struct span word = span_first(span_of_string(text), strcspn(text, ":"));
+  const struct compression_format *const format =
+      compression_format_at(argument_word("--compress-output", word, names));
+  if (!text[word.size]) return (struct compression_choice){format, format->default_level};
+  const char *rest = text + word.size + 1;
+  size_t level = 0;
+  if (!argument_take_number(&rest, &level) || *rest || level < (size_t)format->lowest_level ||
+      level > (size_t)format->highest_level)
+    report_failure("--compress-output=%s takes a level from %d to %d, not '%s'", format->name, format->lowest_level,
+                   format->highest_level, text + word.size + 1);
+  return (struct compression_choice){format, (int)level};
+}
+
 static const struct aggregate_function *parse_function(struct span word) {
   size_t count = 0;
   while (aggregate_function_at(count)) count++;

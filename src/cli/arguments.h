@@ -17,7 +17,10 @@ uint8_t argument_character(const char *option, const char *text);
 struct share argument_share(const char *option, const char *text);
 void argument_compression(const char *text, struct temp_options *temp);
 
-/* Appends to job spec->aggregation.aggregates. */
+/* FORMAT[:LEVEL]. */
+struct compression_choice argument_output_compression(const char *text);
+
+/* Appends to spec->aggregation.aggregates. */
 void argument_aggregates(const char *text, struct job_spec *spec);
 
 /* The place of the word in a list that ends with NULL. Any start that only one word has will do. */

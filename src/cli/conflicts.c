@@ -65,6 +65,8 @@ void conflicts_refuse(const struct job_spec *spec) {
   refuse(check, either(either(output, stored), either(debug, either(rewrites, selects))), "a check writes no records");
   refuse(check, either(presorted, either(slice, part)), "a check is of one whole input, on all its keys");
   refuse(debug, either(output, stored), "annotations are for reading, not for keeping");
+  refuse(given(spec->compression.format, "--compress-output"), stored, "that is compressed already");
+  refuse(given(spec->compression.format, "--compress-output"), check, "a check writes no records");
   refuse(debug, rewrites, "keys can be shown only in records as they came");
   refuse(count, agg, "add count to the aggregates instead");
   refuse(given(spec->unique, "-u"), agg, "an aggregation writes each key once anyway, and takes in all its records");

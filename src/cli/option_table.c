@@ -43,6 +43,8 @@ static const struct option_entry entries[] = {
   HEADING("Input and output"),
   {'o', GNU, "output", "=FILE", "write here; it may be an input too"},
   {OPTION_OUTPUT_FORMAT, OWN, "output-format", "=FORMAT", "text, ovc or ovc-columns"},
+  {OPTION_COMPRESS_OUTPUT, OWN_1_1, "compress-output", "[=HOW]", "gzip, zstd, xz or bzip2; or as -o ends"},
+  {OPTION_DECOMPRESS, OWN_1_1, "decompress", "=WHEN", "auto, or none to take inputs as they are"},
   {'z', GNU, "zero-terminated", "", "records end with NUL, not with a newline"},
   {OPTION_FILES0_FROM, GNU, "files0-from", "=FILE", "read the inputs' names, each ended by NUL"},
   {OPTION_HEADER, OWN, "header", "[=N]", "keep the first N lines (1) on top"},

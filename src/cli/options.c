@@ -29,6 +29,7 @@ struct parser {
   bool merges;
   bool has_header_option;
   bool has_output_format;
+  bool compresses_output;
   const char *name_list;
   int quote; /* these two are NOT_GIVEN, 0 for none, or a byte */
   int escape;
@@ -111,6 +112,11 @@ static void take_format_option(struct parser *parser, int id) {
     spec->output_format = (enum output_format)word("--output-format", WORDS("text", "ovc", "ovc-columns"));
     parser->has_output_format = true;
     break;
+  case OPTION_COMPRESS_OUTPUT:
+    parser->compresses_output = true;
+    spec->compression = optarg ? argument_output_compression(optarg) : (struct compression_choice){0};
+    break;
+  case OPTION_DECOMPRESS: spec->keeps_input_compressed = word("--decompress", WORDS("auto", "none")); break;
   case OPTION_HEADER:
   case OPTION_NO_HEADER: {
     const size_t rows = id == OPTION_NO_HEADER ? 0
@@ -278,6 +284,19 @@ static void apply_quoting(const struct parser *parser) {
   }
 }
 
+static void apply_compression(const struct parser *parser) {
+  struct job_spec *const spec = parser->spec;
+  if (!parser->compresses_output) return;
+  if (!spec->compression.format) {
+    const struct compression_format *const format = compression_of_name(spec->output);
+    if (!format)
+      report_failure(
+          "--compress-output needs a format, such as =gzip, unless -o names a file that ends in .gz, .bgz or .zst");
+    spec->compression = (struct compression_choice){format, format->default_level};
+  }
+  compression_require(spec->compression.format, "--compress-output");
+}
+
 static void apply_defaults(const struct parser *parser) {
   struct job_spec *const spec = parser->spec;
   if (parser->merges && spec->mode == MODE_SORT) spec->mode = MODE_MERGE;
@@ -311,6 +330,7 @@ void options_parse(struct options *options, int argc, char **argv) {
   read_words(&parser);
   apply_defaults(&parser);
   apply_quoting(&parser);
+  apply_compression(&parser);
   parse_keys(&spec->keys, spec->header_rows > 0);
   parse_keys(&spec->right_keys, spec->header_rows > 0);
   conflicts_refuse(spec);

@@ -17,24 +17,19 @@
 
 static void sort_inputs(struct job *job, struct range_partition *part, const struct sort_job *sort,
                         const struct row_consumer *consumer, const struct memory_plan *memory) {
-  struct chunk_reader reader;
-  struct chunk_reader_setup setup = job_reader_setup(job, 0, job->inputs->count);
-  if (part) {
-    setup.open = range_partition_open;
-    setup.context = part;
-  }
-  chunk_reader_init(&reader, &setup);
-  struct input_scan scan = {.job = job, .input = &reader, .part = part, .preagg_memory = memory->preagg_memory};
+  struct input_scan scan = {.job = job, .part = part, .preagg_memory = memory->preagg_memory};
+  input_scan_open(&scan, memory->readers);
   /* Rows with sequence numbers must be made in their order, which an exchange does not keep. */
   if (memory->preagg_memory > 0 && sort->order->kind == ROW_WHOLE)
     scan.exchange = exchange_create(sort->budget->threads);
-  if (job->plan->spec->presorted_keys > 0) scan.segments = segments_create(job, &reader, memory->segment_batch_size);
+  if (job->plan->spec->presorted_keys > 0)
+    scan.segments = segments_create(job, scan.inputs, memory->segment_batch_size);
   const struct row_source source = input_scan_source(&scan);
   do sorter_sort(sort, &source, consumer);
   while (scan.segments && !*consumer->satisfied && segments_resume(scan.segments));
   if (scan.segments) segments_destroy(scan.segments);
   if (scan.exchange) exchange_destroy(scan.exchange);
-  chunk_reader_release(&reader);
+  input_scan_close(&scan);
 }
 
 static void merge_inputs(struct job *job, struct range_partition *part, const struct sort_job *sort,
@@ -106,6 +101,7 @@ void execute(const struct job_spec *spec, struct stats *stats) {
   if (!memory.budget.small_input) memory_configure();
   text_memory_keep_idle(memory.idle_memory);
   planner_tune(&plan, &inputs, &memory.tuning);
+  inputs.decompressor_limits = memory.decompressor_limits;
 
   struct job job;
   job_init(&job, &plan, &inputs, &stats->counters);

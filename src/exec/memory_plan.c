@@ -1,5 +1,6 @@
 #include "exec/memory_plan.h"
 
+#include "io/compressor.h"
 #include "key/collation_rank.h"
 #include "os/filter.h"
 #include "os/resources.h"
@@ -40,6 +41,11 @@ enum { LONG_ROWS_PER_THREAD = 4, LEAST_THREADS_FOR_LONG_ROWS = 2 };
 /* A smaller pre-aggregation table would hold no more records than a batch does, and so gain nothing. */
 #define LEAST_PREAGG_MEMORY (4 * MIB)
 
+/* Text that is decoded ahead should be a few chunks. A thread that decodes needs a few slots and a decoder. */
+#define MOST_DECODED_AHEAD (16 * MIB)
+#define DECODING_THREAD_MEMORY (512 * KIB)
+#define USUAL_DECODER_MEMORY (4 * MIB)
+
 /* Each run that is merged through a compressing program is a process. */
 enum { MOST_PROGRAMS = 32 };
 
@@ -47,7 +53,8 @@ enum { MOST_PROGRAMS = 32 };
 static size_t measure_below(const struct plan *plan, struct inputs *inputs, size_t limit) {
   for (size_t file = 0; file < inputs->count; file++)
     if (inputs->files[file].metadata) return limit;
-  if (inputs->sizes_are_known) return inputs->total_size < limit ? (size_t)inputs->total_size : limit;
+  if (inputs->sizes_are_known && !inputs_have_compression(inputs))
+    return inputs->total_size < limit ? (size_t)inputs->total_size : limit;
   if (inputs->count > 1 || !job_spec_await_all_input(plan->spec)) return limit;
   return source_peek(inputs_look(inputs, 0)->source.bytes, limit).size;
 }
@@ -115,6 +122,47 @@ static void fit_merge(const struct inputs *inputs, struct budget_request *reques
   request->memory = size_min(request->memory, request->threads * MERGE_MEMORY_PER_THREAD + inputs->count * per_input);
 }
 
+/* Returns the memory of one input's decoder, judging all by the first. */
+static size_t decoder_memory(struct inputs *inputs) {
+  const struct input_file *const model = inputs_look_at_model(inputs, LEFT);
+  return model->decompressor ? decompressor_memory(model->decompressor) : USUAL_DECODER_MEMORY;
+}
+
+/* A compressed file is decoded by one thread, so several are read at once. */
+static void fit_decompressors(const struct plan *plan, struct inputs *inputs, struct budget_request *request,
+                              struct memory_plan *division) {
+  division->readers = 1;
+  if (request->small_input || !inputs_have_compression(inputs)) return;
+  const size_t each = decoder_memory(inputs);
+  const size_t affordable = request->memory / 2 / each;
+  if (plan->merges) {
+    if (inputs->count > affordable) request->fan_in_limit = size_min(request->fan_in_limit, size_max(affordable, 2));
+    (void)set_aside(request, size_min(inputs->count, request->fan_in_limit) * each);
+    return;
+  }
+  if (inputs->sizes_are_known && plan->spec->presorted_keys == 0)
+    division->readers =
+        size_clamp(size_min(size_min(inputs->count, request->threads), affordable / 2), 1, INPUT_SCAN_MOST_READERS);
+  const size_t ahead = size_clamp(request->memory / 16 / division->readers, KIB, MOST_DECODED_AHEAD);
+  /* A thread that waits for a pipe could not be stopped early. */
+  const bool may_use_threads =
+      request->threads > 1 && (inputs->sizes_are_known || job_spec_await_all_input(plan->spec));
+  const size_t threads =
+      size_clamp(size_min(request->threads / division->readers, ahead / DECODING_THREAD_MEMORY), 1, request->threads);
+  division->decompressor_limits = (struct decompressor_limits){may_use_threads ? threads : 0, ahead};
+  /* A window that is larger than the limit breaks it anyway, and must not starve the sort as well. */
+  (void)set_aside(request, size_min(division->readers * (each + ahead), request->memory - request->memory / 8));
+}
+
+static void fit_packing(const struct plan *plan, struct budget_request *request, struct memory_plan *division) {
+  const size_t each =
+      plan->compression.format ? compressor_thread_memory(plan->compression) : OVCFILE_WRITER_THREAD_MEMORY;
+  division->packing_threads =
+      size_clamp(division->memory / (plan->compression.format ? 3 : 8) / each, 1, request->threads);
+  if (plan->compression.format || plan->spec->output_format != OUTPUT_TEXT)
+    (void)set_aside(request, size_min(division->packing_threads * each, division->memory / 3));
+}
+
 /* Identical records must come out side by side, and none may need its own line number for a message. */
 static bool may_preaggregate(const struct plan *plan) {
   const bool combines = plan->row_order.kind == ROW_WHOLE || plan->row_order.combines_groups;
@@ -151,11 +199,9 @@ struct memory_plan memory_plan_make(const struct plan *plan, struct inputs *inpu
                                  .idle_memory = idle_memory,
                                  .tuning.samples_ties = !small_input,
                                  .tuning.learns_weights = ordering_collates(&plan->orderings[LEFT]) &&
-                                                          (small_size >= TINY_INPUT || small_size == 0),
-                                 .packing_threads =
-                                     size_clamp(memory / 8 / OVCFILE_WRITER_THREAD_MEMORY, 1, request.threads)};
-  if (spec->output_format != OUTPUT_TEXT)
-    (void)set_aside(&request, size_min(division.packing_threads * OVCFILE_WRITER_THREAD_MEMORY, memory / 4));
+                                                          (small_size >= TINY_INPUT || small_size == 0)};
+  fit_packing(plan, &request, &division);
+  fit_decompressors(plan, inputs, &request, &division);
   if (division.tuning.learns_weights && ordering_has_collated_keys(&plan->orderings[LEFT]))
     division.tuning.rank_memory = set_aside(&request, choose_rank_memory(memory, request.input_size));
   if (plan->needs.rows.spools) division.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;

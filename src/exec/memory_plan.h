@@ -8,11 +8,13 @@
 struct memory_plan {
   struct budget budget;
   struct plan_tuning tuning;
-  size_t memory;             /* for the whole process */
-  size_t idle_memory;        /* that may be kept after it has been freed */
-  size_t preagg_memory;      /* for each thread */
-  size_t group_memory;       /* for each thread of a join */
-  size_t packing_threads;    /* for a .ovc file */
+  size_t memory;          /* for the whole process */
+  size_t idle_memory;     /* that may be kept after it has been freed */
+  size_t preagg_memory;   /* for each thread */
+  size_t group_memory;    /* for each thread of a join */
+  size_t packing_threads; /* for a .ovc file, or a compressed one */
+  size_t readers;         /* of the inputs, each with its own share of them */
+  struct decompressor_limits decompressor_limits;
   size_t segment_batch_size; /* for --presorted */
 };
 

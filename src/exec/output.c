@@ -5,6 +5,7 @@
 #include "format/footer.h"
 #include "format/quoting_evidence.h"
 #include "format/scanner.h"
+#include "io/compressor.h"
 #include "op/operator.h"
 #include "ovcfile/key_columns.h"
 
@@ -39,11 +40,19 @@ static void write_to_file(void *context, struct span text) {
   output->counters->bytes_out += text.size;
 }
 
+static void write_encoded(void *context, struct span text) {
+  const struct output *const output = context;
+  if (output->compressor)
+    compressor_write(output->compressor, text);
+  else
+    write_to_file(context, text);
+}
+
 static void write_text(struct output *output, struct span text) {
   if (output->utf16)
     utf16_writer_write(output->utf16, text);
   else if (text.size > 0)
-    write_to_file(output, text);
+    write_encoded(output, text);
 }
 
 static void start_stored(struct output *output) {
@@ -73,8 +82,11 @@ static void start(struct output *output) {
     start_stored(output);
     return;
   }
+  if (output->plan->compression.format)
+    output->compressor =
+        compressor_create(output->plan->compression, output->packing_threads, (struct sink){write_to_file, output});
   if (output->header.encoding != ENCODING_BYTES)
-    output->utf16 = utf16_writer_create(output->header.encoding, (struct sink){write_to_file, output});
+    output->utf16 = utf16_writer_create(output->header.encoding, (struct sink){write_encoded, output});
   if (spec->part.number <= 1) write_text(output, buffer_span(&output->header.text));
 }
 
@@ -123,5 +135,6 @@ void output_finish(struct output *output) {
   if (output->satisfied) output->counters->records_out = output->plan->spec->limit;
   if (output->stored) ovcfile_writer_finish(output->stored);
   if (output->utf16) utf16_writer_destroy(output->utf16);
+  if (output->compressor) compressor_finish(output->compressor);
   header_release(&output->header);
 }

@@ -1,7 +1,7 @@
 /* The way from the consumers' records to the output file:
  *
- *     records -> limit -> annotations -> header on top -> UTF-16 -> file
- *                      -> .ovc file ------------------------------> file
+ *     records -> limit -> annotations -> header on top -> UTF-16 -> compression -> file
+ *                      -> .ovc file ---------------------------------------------> file
  *
  * Nothing reaches the file before the first record or the end, so a job that fails before then leaves it as it was. */
 #ifndef OVCSORT_EXEC_OUTPUT_H
@@ -22,6 +22,7 @@ struct output {
   bool has_started;
   struct ovcfile_writer *stored;
   struct utf16_writer *utf16;
+  struct compressor *compressor;
 };
 
 /* Fails if the plan's records cannot be written in the format that is asked for. */

@@ -24,8 +24,11 @@ struct extent {
 };
 
 void chunk_reader_init(struct chunk_reader *reader, const struct chunk_reader_setup *setup) {
-  *reader = (struct chunk_reader){
-      .setup = *setup, .claims = MONITOR_INITIALIZER, .turns = TICKET_LOCK_INITIALIZER, .file = SIZE_MAX};
+  *reader = (struct chunk_reader){.setup = *setup,
+                                  .claims = MONITOR_INITIALIZER,
+                                  .turns = TICKET_LOCK_INITIALIZER,
+                                  .file = SIZE_MAX,
+                                  .position = setup->first_position};
 }
 
 void chunk_reader_release(struct chunk_reader *reader) {

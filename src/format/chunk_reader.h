@@ -25,6 +25,7 @@ struct chunk_reader_setup {
   void *context;
   size_t first_file;
   size_t file_count;
+  uint64_t first_position; /* of its first chunk */
   bool counts_lines;
   struct finding *fault; /* for records that cannot be read. Once it has anything, the input ends */
   struct doubt *wide_rows;

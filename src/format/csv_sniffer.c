@@ -20,11 +20,6 @@ static void refuse_other_kinds(const struct record_source *source, struct span s
     const char *description;
   } kinds[] = {{"PK\x03\x04", "a zip archive or a workbook (export the sheet as CSV)"},
                {"\xd0\xcf\x11\xe0", "an Excel workbook (export the sheet as CSV)"},
-               {"\x1f\x8b", "compressed with gzip (pipe it through zcat)"},
-               {"\x28\xb5\x2f\xfd", "compressed with zstd (pipe it through zstdcat)"},
-               {"\xfd"
-                "7zXZ",
-                "compressed with xz (pipe it through xzcat)"},
                {"%PDF-", "a PDF document"}};
   for (size_t i = 0; i < COUNT_OF(kinds); i++)
     if (span_starts_with(start, span_of_string(kinds[i].magic)))

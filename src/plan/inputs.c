@@ -27,6 +27,19 @@ static void examine(struct input_file *file) {
   file->size = file->is_regular && !file->is_spent ? (uint64_t)status.st_size : 0;
 }
 
+static void sniff_compression(struct input_file *file) {
+  if (file->size == 0 || is_standard_input(file)) return;
+  struct source *const source = source_open(file->name);
+  file->compression = source->seekable ? compression_of_source(source) : NULL;
+  source_close(source);
+}
+
+bool inputs_have_compression(const struct inputs *inputs) {
+  for (size_t i = 0; i < inputs->count; i++)
+    if (inputs->files[i].compression) return true;
+  return false;
+}
+
 void inputs_init(struct inputs *inputs, const struct job_spec *spec, const struct key_needs *needs) {
   *inputs = (struct inputs){.spec = spec,
                             .side_count = needs->has_two_sides ? SIDES : 1,
@@ -41,6 +54,7 @@ void inputs_init(struct inputs *inputs, const struct job_spec *spec, const struc
     file->is_spent = is_standard_input(file) && has_standard_input;
     has_standard_input |= is_standard_input(file);
     examine(file);
+    if (i > 0 && !spec->keeps_input_compressed) sniff_compression(file); /* The first is opened in any case. */
     if (spec->slice.count > 0 && !file->is_regular)
       report_failure("--slice needs regular files, and '%s' is none", file->name);
     file->start = inputs->total_size;
@@ -105,6 +119,11 @@ struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   file->source.bytes->temp_folder = inputs->spec->temp.folders[0];
   if (inputs->output) output_file_protect_input(inputs->output, file->source.bytes->descriptor, file->name);
   file->is_regular &= file->is_spent || file->source.bytes->is_regular; /* Its name may mean a pipe by now. */
+  const struct compression_format *const compression =
+      inputs->spec->keeps_input_compressed ? NULL : compression_of_source(file->source.bytes);
+  file->compression = compression;
+  file->decompressor =
+      compression ? decompressor_attach(file->source.bytes, compression, &inputs->decompressor_limits) : NULL;
   file->is_empty = source_peek(file->source.bytes, 1).size == 0;
   struct metadata *metadata = NULL;
   file->reader = ovcfile_reader_attach(file->source.bytes, &metadata);

@@ -5,6 +5,7 @@
 #ifndef OVCSORT_PLAN_INPUTS_H
 #define OVCSORT_PLAN_INPUTS_H
 
+#include "io/decompressor.h"
 #include "io/output_file.h"
 #include "ovcfile/reader.h"
 #include "plan/job_spec.h"
@@ -18,11 +19,13 @@ struct input_file {
   uint64_t size;  /* as reported */
   uint64_t start; /* the sizes of the files before it */
   bool is_regular;
-  bool is_spent; /* it has nothing left, and must not be opened again */
+  const struct compression_format *compression; /* NULL for none, and for a pipe that has not been opened */
+  bool is_spent;                                /* it has nothing left, and must not be opened again */
 
   /* While it is open and nobody reads it yet: */
   struct record_source source;
-  struct ovcfile_reader *reader; /* NULL for text */
+  struct ovcfile_reader *reader;     /* NULL for text */
+  struct decompressor *decompressor; /* or NULL */
   struct header header;
   bool is_empty;
 
@@ -49,16 +52,20 @@ struct inputs {
   bool sizes_are_known;
   bool drops_empty_rows; /* at the end of a table */
   bool is_surveyed;
+  struct decompressor_limits decompressor_limits;
   struct model models[SIDES];
   struct output_file *output; /* is shown each input that is opened; or NULL */
 };
 
-/* Fails at once if a file cannot be read. Opens nothing. */
+/* Fails at once if a file cannot be read. Leaves nothing open. */
 void inputs_init(struct inputs *inputs, const struct job_spec *spec, const struct key_needs *needs);
 void inputs_release(struct inputs *inputs);
 
 /* Has the output staged if it is one of the inputs, now or whenever one of them is opened later. */
 void inputs_protect_from(struct inputs *inputs, struct output_file *output);
+
+/* Whether any input that has been looked at is compressed. Regular files all have been. */
+bool inputs_have_compression(const struct inputs *inputs);
 
 /* Reads as much as it takes to fill in the models. */
 void inputs_survey(struct inputs *inputs);

@@ -3,6 +3,7 @@
 #define OVCSORT_PLAN_JOB_SPEC_H
 
 #include "agg/aggregation.h"
+#include "io/compression.h"
 #include "run/temp_store.h"
 
 #define NO_LIMIT UINT64_MAX
@@ -53,6 +54,8 @@ struct job_spec {
   size_t input_count;
   const char *output; /* NULL for standard output */
   enum output_format output_format;
+  bool keeps_input_compressed;           /* --decompress=none */
+  struct compression_choice compression; /* of the output, if the user asked for it */
 
   struct dialect dialect; /* if fields are cells, SEPARATOR_BLANKS means that the separator is to be detected */
   size_t header_rows;

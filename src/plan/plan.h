@@ -26,9 +26,10 @@ struct plan {
   struct column_notation *notations;
   size_t notation_count;
 
-  bool merges;             /* the inputs are in order already */
-  bool can_fail;           /* a record may prove unreadable, as a record, a key or a value */
-  uint64_t expected_bytes; /* of input text; 0 if unknown */
+  bool merges;                           /* the inputs are in order already */
+  bool can_fail;                         /* a record may prove unreadable, as a record, a key or a value */
+  uint64_t expected_bytes;               /* of input text; 0 if unknown */
+  struct compression_choice compression; /* of the output */
   struct row_format rows;
   struct row_order row_order;
 };

@@ -5,6 +5,7 @@
 #include "plan/infer_formats.h"
 #include "plan/likely_mistakes.h"
 #include "plan/order_match.h"
+#include "plan/plan_compression.h"
 #include "plan/tie_rate.h"
 
 #include <stdlib.h>
@@ -67,8 +68,8 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
   /* Even with -m, the values of an aggregate and the later keys of presorted inputs may have yet to be put in order. */
   plan->merges = spec->presorted_keys == 0 && order_match_allows_merge(plan, inputs) &&
                  !order_match_has_outdated(inputs) && !aggregation_needs_ordered_values(&plan->aggregation);
-  if (inputs->sizes_are_known && !inputs->files[plan->models[LEFT].file].metadata)
-    plan->expected_bytes = inputs->total_size / size_max(spec->slice.count, 1);
+  plan->expected_bytes = plan_text_size(inputs) / size_max(spec->slice.count, 1);
+  plan->compression = plan_output_compression(inputs);
   const bool stores_early = spec->output_format != OUTPUT_TEXT && (plan->merges || spec->presorted_keys > 0);
   if (stores_early || spec->slice.count > 0) inputs_resolve_quoting(inputs);
   likely_mistakes_warn(plan, inputs);

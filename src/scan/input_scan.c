@@ -7,7 +7,9 @@
 
 /* One thread's state. */
 struct reader {
-  struct input_scan scan;
+  struct input_scan *scan;
+  size_t input;        /* the chunk reader that it takes from */
+  size_t inputs_ended; /* as far as it has seen */
   const struct budget *budget;
   struct chunk chunk;
   struct scanner scanner;
@@ -16,7 +18,6 @@ struct reader {
   struct preagg *preagg; /* or NULL */
   bool counts_chunk;
   bool empties_preagg;
-  bool has_ended;
 };
 
 /* Rows are added until they take this much, less a sixteenth. Plain lines need it only if they have been counted. */
@@ -26,18 +27,20 @@ static size_t rows_capacity(const struct budget *budget) {
 
 static void *open_reader(void *context, const struct budget *budget, uint8_t *workspace) {
   struct reader *const reader = memory_allocate_private(sizeof *reader);
-  reader->scan = *(const struct input_scan *)context;
+  reader->scan = context;
+  reader->input = reader->scan->threads_started++ % reader->scan->input_count;
   reader->budget = budget;
   reader->chunk_size = budget->input_bytes;
-  if (reader->scan.preagg_memory > 0) reader->preagg = preagg_create(reader->scan.preagg_memory, reader->scan.exchange);
-  row_encoder_init(&reader->encoder, reader->scan.job, reader->scan.part, &reader->chunk);
+  if (reader->scan->preagg_memory > 0)
+    reader->preagg = preagg_create(reader->scan->preagg_memory, reader->scan->exchange);
+  row_encoder_init(&reader->encoder, reader->scan->job, reader->scan->part, &reader->chunk);
   if (workspace) {
     const size_t rows_size = size_round_up(rows_capacity(budget) + BYTES_PADDING, CACHE_LINE);
     reader->encoder.rows = buffer_borrow(workspace, rows_size);
     reader->chunk.storage = buffer_borrow(workspace + rows_size, budget->front_end_bytes - rows_size);
     reader->chunk.usual_size = budget->input_bytes;
   }
-  scanner_start(&reader->scanner, plan_dialect(reader->scan.job->plan, LEFT), span_of_string(""));
+  scanner_start(&reader->scanner, plan_dialect(reader->scan->job->plan, LEFT), span_of_string(""));
   return reader;
 }
 
@@ -50,14 +53,15 @@ static void close_reader(void *context) {
 }
 
 static bool next_chunk(struct reader *reader) {
-  const struct input_scan *const scan = &reader->scan;
+  const struct input_scan *const scan = reader->scan;
   reader->counts_chunk = reader->preagg && preagg_wants_chunk(reader->preagg);
-  const size_t size = size_min(
-      reader->chunk_size, reader->counts_chunk
-                              ? INPUT_SCAN_CACHED_CHUNK
-                              : budget_input_bytes_after(reader->budget, scan->segments ? 0 : reader->chunk.position));
+  const size_t size =
+      size_min(reader->chunk_size,
+               reader->counts_chunk
+                   ? INPUT_SCAN_CACHED_CHUNK
+                   : budget_input_bytes_after(reader->budget, scan->segments ? 0 : scan->job->counters->bytes_in));
   if (!(scan->segments ? segments_next(scan->segments, &reader->chunk, size)
-                       : chunk_reader_next(scan->input, &reader->chunk, size)))
+                       : chunk_reader_next(&scan->inputs[reader->input], &reader->chunk, size)))
     return false;
   scanner_start(&reader->scanner, &reader->chunk.dialect, reader->chunk.text);
   return true;
@@ -157,7 +161,7 @@ static void fit_chunk_size(struct reader *reader, const struct batch *batch, siz
 
 /* Returns false once the chunk has no more records. The batch may stay empty. */
 static bool take_from_chunk(struct reader *reader, struct batch *batch) {
-  struct job *const job = reader->scan.job;
+  struct job *const job = reader->scan->job;
   const size_t start = reader->scanner.start;
   size_t taken = 0;
   if (reader->counts_chunk) {
@@ -176,10 +180,12 @@ static bool fill_batch(void *context, struct batch *batch) {
   while (batch->count == 0) {
     if (reader->empties_preagg) {
       (void)add_rows(reader, batch, true);
-    } else if (reader->has_ended) {
+    } else if (reader->inputs_ended == reader->scan->input_count) {
       return false;
     } else if (!take_from_chunk(reader, batch) && !next_chunk(reader)) {
-      reader->has_ended = true;
+      /* Sequence numbers may now fall, so what has been counted goes first. */
+      reader->inputs_ended++;
+      reader->input = (reader->input + 1) % reader->scan->input_count;
       reader->empties_preagg = reader->preagg != NULL;
     }
   }
@@ -187,6 +193,27 @@ static bool fill_batch(void *context, struct batch *batch) {
 }
 
 static void finish_reading(void *context) { finding_fail_if_found(&((struct input_scan *)context)->job->fault); }
+
+void input_scan_open(struct input_scan *scan, size_t readers) {
+  const size_t files = scan->job->inputs->count;
+  scan->inputs = memory_resize(NULL, readers, sizeof *scan->inputs);
+  scan->input_count = readers;
+  for (size_t i = 0; i < readers; i++) {
+    const size_t first = files * i / readers;
+    struct chunk_reader_setup setup = job_reader_setup(scan->job, first, files * (i + 1) / readers - first);
+    setup.first_position = (UINT64_C(1) << 8 * ROW_SEQUENCE_SIZE) / readers * i;
+    if (scan->part) {
+      setup.open = range_partition_open;
+      setup.context = scan->part;
+    }
+    chunk_reader_init(&scan->inputs[i], &setup);
+  }
+}
+
+void input_scan_close(struct input_scan *scan) {
+  for (size_t i = 0; i < scan->input_count; i++) chunk_reader_release(&scan->inputs[i]);
+  free(scan->inputs);
+}
 
 struct row_source input_scan_source(struct input_scan *scan) {
   return (struct row_source){open_reader,    fill_batch, close_reader,

@@ -62,3 +62,12 @@ stand_in_for_slurm() {
   run -2 "${driver[@]}" --tasks=2 -sQ -- in
   run -1 grep sbatch calls
 }
+
+@test "compressed inputs are sorted, and the output is compressed as ovcsort would do it" {
+  stand_in_for_slurm
+  gzip -k in
+  "${driver[@]}" --tasks=2 -o out.zst -- -n in.gz in
+  zstd -dc out.zst | cmp - <(sort -n in in)
+  "${driver[@]}" --tasks=2 -- --compress-output=gzip:1 --l=3 -rn in
+  [[ $(gzip -dc <out | xargs) == '50 49 48' ]]
+}
