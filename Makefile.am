@@ -37,9 +37,10 @@ format_sources = \
   src/format/chunk.h src/format/chunk_reader.c src/format/chunk_reader.h src/format/columns.c src/format/columns.h \
   src/format/compose.c src/format/compose.h src/format/csv.c src/format/csv_quotes.c src/format/csv_quotes.h \
   src/format/csv_sniffer.c src/format/csv_sniffer.h src/format/dialect.h src/format/field_columns.c \
-  src/format/field_columns.h src/format/field_columns_x86.c src/format/fields.c src/format/fields.h \
-  src/format/finding.c src/format/finding.h src/format/footer.c src/format/footer.h src/format/header.c \
-  src/format/header.h src/format/header_finder.c src/format/header_finder.h src/format/lookahead.c \
+  src/format/field_columns.h src/format/field_columns_x86.c src/format/field_paths.c src/format/field_paths.h \
+  src/format/fields.c src/format/fields.h src/format/finding.c src/format/finding.h src/format/footer.c \
+  src/format/footer.h src/format/header.c src/format/header.h src/format/header_finder.c src/format/header_finder.h \
+  src/format/json_scanner.c src/format/json_scanner.h src/format/jsonl.c src/format/lookahead.c \
   src/format/lookahead.h src/format/missing.c src/format/missing.h src/format/mixed_line_ends.c \
   src/format/mixed_line_ends.h src/format/quoting_evidence.c src/format/quoting_evidence.h src/format/record_check.c \
   src/format/record_check.h src/format/record_format.c src/format/record_format.h src/format/record_source.h \
@@ -51,9 +52,10 @@ key_sources = \
   src/key/collation_elements.c src/key/collation_elements.h src/key/collation_rank.c src/key/collation_rank.h \
   src/key/date.c src/key/date.h src/key/date_format.c src/key/date_format.h src/key/date_type.c \
   src/key/decimal_mark.c src/key/decimal_mark.h src/key/digits.h src/key/encoder.c src/key/encoder.h \
-  src/key/encoding.h src/key/general_number.c src/key/general_number.h src/key/human_number.c src/key/key.h \
-  src/key/key_locale.c src/key/key_locale.h src/key/key_spelling.c src/key/key_spelling.h src/key/key_type.c \
-  src/key/key_type.h src/key/magnitude.c src/key/magnitude.h src/key/month.c src/key/notation.h src/key/number.c \
+  src/key/encoding.h src/key/general_number.c src/key/general_number.h src/key/human_number.c src/key/ip_type.c \
+  src/key/key.h src/key/key_locale.c src/key/key_locale.h src/key/key_spelling.c src/key/key_spelling.h \
+  src/key/key_type.c src/key/key_type.h src/key/length_type.c src/key/levels.c src/key/levels.h \
+  src/key/levels_type.c src/key/magnitude.c src/key/magnitude.h src/key/month.c src/key/notation.h src/key/number.c \
   src/key/number.h src/key/number_keys.c src/key/number_keys.h src/key/number_keys_x86.c src/key/number_type.c \
   src/key/ordering.c src/key/ordering.h src/key/random_order.c src/key/salt.c src/key/salt.h src/key/sort_key.h \
   src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h
@@ -164,12 +166,13 @@ test_files = \
   tests/fixtures/v1-csv.ovc tests/fixtures/v1-csv.txt tests/fixtures/v1-en_US.ovc tests/fixtures/v1-en_US.txt \
   tests/fixtures/v1-lines.ovc tests/fixtures/v1-lines.txt tests/fixtures/v1-utf16.ovc tests/fixtures/v1-utf16.txt \
   tests/fixtures/v1-zero.ovc tests/fixtures/v1-zero.txt tests/format/csv.bats tests/format/headers.bats \
-  tests/fuzz/csv.c tests/fuzz/date.c tests/fuzz/key_syntax.c tests/fuzz/number.c tests/fuzz/seeds/date \
-  tests/fuzz/seeds/description tests/fuzz/seeds/key tests/fuzz/seeds/name tests/fuzz/seeds/number \
-  tests/fuzz/seeds/rows tests/fuzz/seeds/table tests/fuzz/seeds/week tests/fuzz/sorted_file.c tests/fuzz/target.h \
-  tests/helpers.bash tests/io/compression.bats tests/key/cell_values.bats tests/key/keys.bats tests/key/locales.bats \
-  tests/leaks.txt tests/models/dialects.py tests/models/gnu.py tests/models/harness.py tests/models/operators.py \
-  tests/models/tables.py tests/op/operators.bats tests/os/faults.bats tests/os/hosts.bats \
+  tests/format/jsonl.bats tests/fuzz/csv.c tests/fuzz/date.c tests/fuzz/json.c tests/fuzz/key_syntax.c \
+  tests/fuzz/number.c tests/fuzz/seeds/date tests/fuzz/seeds/description tests/fuzz/seeds/json tests/fuzz/seeds/key \
+  tests/fuzz/seeds/name tests/fuzz/seeds/number tests/fuzz/seeds/rows tests/fuzz/seeds/table tests/fuzz/seeds/week \
+  tests/fuzz/sorted_file.c tests/fuzz/target.h tests/helpers.bash tests/io/compression.bats \
+  tests/key/cell_values.bats tests/key/keys.bats tests/key/locales.bats tests/key/named_types.bats tests/leaks.txt \
+  tests/models/dialects.py tests/models/gnu.py tests/models/harness.py tests/models/json_lines.py \
+  tests/models/operators.py tests/models/tables.py tests/op/operators.bats tests/os/faults.bats tests/os/hosts.bats \
   tests/ovcfile/sorted_files.bats tests/project.bats tests/run tests/scripts/slurm_driver.bats \
   tests/sort/engine.bats tests/suites/memcheck.bats tests/suites/slurm.bats
 EXTRA_DIST = $(test_files) scripts/bench scripts/bench-duckdb.mjs scripts/build scripts/completion.bash \

@@ -24,11 +24,11 @@ _ovcsort() {
       [[ $current != -* ]] || words='--agg= --batch-size= --buffer-size= --check --comments --compress-output
         --compress-program= --compress-temp= --count --csv --date-format= --debug --decimal-mark= --decompress=
         --dictionary-order --escape= --field-separator= --files0-from= --footer --general-numeric-sort --header
-        --help --human-numeric-sort --ignore-case --ignore-leading-blanks --ignore-nonprinting --join --key=
-        --limit= --merge --month-sort --no-header --null= --nulls= --numeric-sort --output-format= --output=
-        --parallel= --part= --presorted= --progress --quote= --random-sort --random-source= --repeated --reverse
-        --right-key= --singletons --slice= --sort= --stable --stats --temporary-directory= --tsv --unique --version
-        --version-sort --zero-terminated'
+        --help --human-numeric-sort --ignore-case --ignore-leading-blanks --ignore-nonprinting --join --jsonl --key=
+        --levels= --limit= --merge --month-sort --no-header --null= --nulls= --numeric-sort --output-format=
+        --output= --parallel= --part= --presorted= --progress --quote= --random-sort --random-source= --repeated
+        --reverse --right-key= --singletons --slice= --sort= --stable --stats --temporary-directory= --tsv --unique
+        --version --version-sort --zero-terminated'
       ;;
   esac
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")

@@ -59,6 +59,8 @@ _arguments -s -S \
   --nulls='[put empty keys first or last]:where:(first last)' \
   --compress-output=-'[compress the output]::format:(gzip zstd xz bzip2)' \
   --decompress='[whether compressed inputs are decoded]:when:(auto none)' \
+  --jsonl'[read JSON Lines; keys are paths]' \
+  '*'--levels='[the order of a key with the flag levels]:file:_files' \
   --help'[show this]' \
   --version'[show the version]' \
   '*:file:_files'

@@ -14,8 +14,9 @@
 /* One function applied to one field. */
 struct aggregate {
   const struct aggregate_function *function;
-  size_t field;     /* from 0, or NO_FIELD */
-  struct span name; /* of a column that is yet to be looked up; else without bytes */
+  size_t field;         /* from 0, or NO_FIELD */
+  struct span name;     /* of a column that is yet to be looked up; else without bytes */
+  struct span spelling; /* of the field or the name */
   struct notation notation;
 };
 

@@ -154,10 +154,9 @@ static struct aggregate parse_aggregate(struct span item) {
   if (!byte_is_digit(field.bytes[0]) || !argument_take_number(&rest, &number) ||
       (const uint8_t *)rest != span_end(field))
     aggregate.name = parse_name(field);
-  else if (number == 0)
-    report_failure("--agg counts fields from 1, so '%s' is none", report_excerpt(item).text);
   else
     aggregate.field = number - 1;
+  aggregate.spelling = aggregate.name.bytes ? aggregate.name : field;
   return aggregate;
 }
 

@@ -38,6 +38,11 @@ static void refuse_operands(const struct job_spec *spec) {
   if (spec->join && strcmp(spec->inputs[0], "-") == 0 && strcmp(spec->inputs[1], "-") == 0)
     report_failure("only one side of a join can be standard input");
   if (spec->part.count > 0 && spec->mode != MODE_MERGE) report_failure("--part needs -m, and sorted files to merge");
+  for (size_t i = 0; i < spec->aggregation.count && !spec->dialect.format->has_paths; i++) {
+    const struct aggregate *const aggregate = &spec->aggregation.aggregates[i];
+    if (aggregate->spelling.bytes && !aggregate->name.bytes && aggregate->field == NO_FIELD)
+      report_failure("--agg counts fields from 1, so '%s:0' is none", aggregate->function->name);
+  }
   const int separator = spec->dialect.separator;
   if (spec->dialect.format->has_cells &&
       ((separator && (separator == spec->dialect.quoting.quote || separator == spec->dialect.quoting.escape)) ||
@@ -61,7 +66,12 @@ void conflicts_refuse(const struct job_spec *spec) {
   const char *const rewrites = either(count, either(agg, join));
   const char *const selects = either(filter, given(spec->limit != NO_LIMIT, "--limit"));
 
+  const char *const paths = given(spec->dialect.format->has_paths, spec->dialect.format->option);
   refuse_keys(spec);
+  refuse(paths,
+         either(given(spec->dialect.separator != SEPARATOR_BLANKS, "-t"), given(spec->header_rows > 0, "--header")),
+         "each record names its own fields");
+  refuse(paths, given(spec->decimal_mark == ',', "--decimal-mark=,"), "its numbers have a point");
   refuse(check, either(either(output, stored), either(debug, either(rewrites, selects))), "a check writes no records");
   refuse(check, either(presorted, either(slice, part)), "a check is of one whole input, on all its keys");
   refuse(debug, either(output, stored), "annotations are for reading, not for keeping");

@@ -66,6 +66,12 @@ static const char *parse_positions(const char *text, struct key *key) {
   return !*text || (*text == ':' && parse_flags(text + 1, &key->flags)) ? NULL : key_describe_flags();
 }
 
+void key_syntax_parse_name(const char *text, struct key *key) {
+  *key = (struct key){.label = text, .name = span_of_string(text + (*text == '='))};
+  const char *const colon = strrchr(text, ':');
+  if (colon && parse_flags(colon + 1, &key->flags)) key->name = span_between(key->name.bytes, (const uint8_t *)colon);
+}
+
 const char *key_syntax_parse(const char *text, bool expects_names, struct key *key) {
   *key = (struct key){.last_field = KEY_TO_END, .label = text};
   const char *const problem = parse_positions(text, key);
@@ -75,9 +81,7 @@ const char *key_syntax_parse(const char *text, bool expects_names, struct key *k
   const bool is_position =
       starts_with_number && (!expects_names || !*after_number || strspn(text, "0123456789.,") == strlen(text));
   if (!problem || is_position || !*text) return problem;
-  *key = (struct key){.label = text, .name = span_of_string(text + (*text == '='))};
-  const char *const colon = strrchr(text, ':');
-  if (colon && parse_flags(colon + 1, &key->flags)) key->name = span_between(key->name.bytes, (const uint8_t *)colon);
+  key_syntax_parse_name(text, key);
   return NULL;
 }
 

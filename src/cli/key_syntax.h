@@ -8,6 +8,9 @@
  * name only if `expects_names`. The key points into the text. */
 const char *key_syntax_parse(const char *text, bool expects_names, struct key *key);
 
+/* The same for a key that can only be NAME[:FLAGS]. */
+void key_syntax_parse_name(const char *text, struct key *key);
+
 /* `start` follows the plus sign. Returns false if it is no key. */
 bool key_syntax_parse_old_start(const char *start, struct key *key);
 

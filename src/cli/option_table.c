@@ -40,6 +40,7 @@ static const struct option_entry entries[] = {
   {'s', GNU, "stable", "", "keep equal keys in input order"},
   {OPTION_NULL, OWN_1_1, "null", "=TEXT", "take such cells for empty; may be repeated"},
   {OPTION_NULLS, OWN_1_1, "nulls", "=WHERE", "put empty keys first or last"},
+  {OPTION_LEVELS, OWN_1_1, "levels", "=FILE", "the order of a key such as -k1,1:levels"},
   HEADING("Input and output"),
   {'o', GNU, "output", "=FILE", "write here; it may be an input too"},
   {OPTION_OUTPUT_FORMAT, OWN, "output-format", "=FORMAT", "text, ovc or ovc-columns"},
@@ -50,9 +51,10 @@ static const struct option_entry entries[] = {
   {OPTION_HEADER, OWN, "header", "[=N]", "keep the first N lines (1) on top"},
   {OPTION_FOOTER, OWN_1_1, "footer", "[=N]", "keep the last N records (1) at the bottom"},
   {OPTION_COMMENTS, OWN, "comments", "[=PREFIX]", "keep leading lines with PREFIX (#) on top"},
-  HEADING("CSV"),
+  HEADING("CSV and JSON Lines"),
   {OPTION_CSV, OWN, "csv", "", "read CSV with a header; find the separator"},
   {OPTION_TSV, OWN, "tsv", "", "read CSV whose separator is a tab"},
+  {OPTION_JSONL, OWN_1_1, "jsonl", "", "read JSON Lines; keys are paths, as user.id"},
   {OPTION_NO_HEADER, OWN, "no-header", "", "the first record is data"},
   {OPTION_QUOTE, OWN_1_1, "quote", "=CHAR", "the quote character, or none"},
   {OPTION_ESCAPE, OWN_1_1, "escape", "=CHAR", "the escape character, such as \\, or none"},
@@ -150,7 +152,7 @@ void option_table_report(int result, const char *argument) {
 void option_table_print_help(void) {
   enum { HELP_COLUMN = 33 };
   printf("Usage: %s [OPTION]... [FILE]...\n"
-         "Sorts the lines or CSV records of the FILEs, or of standard input (also -).\n",
+         "Sorts the lines or records of the FILEs, or of standard input (also -).\n",
          report_program_name());
   for (const struct option_entry *entry = entries; entry < entries + ENTRY_COUNT; entry++) {
     if (entry->id == 0) {
@@ -163,7 +165,8 @@ void option_table_print_help(void) {
   }
   printf("\nKEY is FIELD[.BYTE][FLAGS][,FIELD[.BYTE][FLAGS]], counted from 1; without an end\n"
          "it runs to the end of the line. FLAGS are letters of bdfgiMhnRrV, as above. With\n"
-         "a header, KEY may be NAME[:FLAGS], and FLAGS may be date, as in -k when:date,r.\n"
+         "a header, KEY may be NAME[:FLAGS]. After a colon, FLAGS may also be date, ip,\n"
+         "length or levels, as in -k when:date,r.\n"
          "\nThe locale sets the order of text; LC_ALL=C gives the order of the bytes.\n"
          "Exit status: 0 on success, 1 if -c or -C finds disorder, 2 on an error.\n"
          "The manual: man ovcsort\n");

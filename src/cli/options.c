@@ -47,6 +47,12 @@ static void set_separator(struct job_spec *spec, uint8_t separator) {
   spec->dialect.separator = separator;
 }
 
+static void set_format(struct job_spec *spec, const struct record_format *format) {
+  if (spec->dialect.format->option && spec->dialect.format != format)
+    report_failure("%s and %s conflict: give one of them", spec->dialect.format->option, format->option);
+  dialect_set_format(&spec->dialect, format);
+}
+
 static void set_check(struct job_spec *spec, enum mode mode) {
   if (job_spec_check(spec) && spec->mode != mode) report_failure("the options -c and -C conflict: give one of them");
   spec->mode = mode;
@@ -140,9 +146,11 @@ static void take_format_option(struct parser *parser, int id) {
   case OPTION_NULLS: spec->null_order = word("--nulls", WORDS("first", "last")) ? NULLS_LAST : NULLS_FIRST; break;
   case OPTION_TSV:
     set_separator(spec, '\t');
-    dialect_set_format(&spec->dialect, &csv_format);
+    set_format(spec, &csv_format);
     break;
-  case OPTION_CSV: dialect_set_format(&spec->dialect, &csv_format); break;
+  case OPTION_CSV: set_format(spec, &csv_format); break;
+  case OPTION_JSONL: set_format(spec, &jsonl_format); break;
+  case OPTION_LEVELS: text_list_add(&spec->level_files, optarg); break;
   case OPTION_DECIMAL_MARK: spec->decimal_mark = word("--decimal-mark", WORDS(".", ",")) ? ',' : '.'; break;
   case OPTION_DATE_FORMAT:
     if (!strchr(optarg, '%'))
@@ -253,10 +261,15 @@ static void read_words(struct parser *parser) {
 }
 
 /* Whether a key may be a name depends on options that may come after it. */
-static void parse_keys(struct key_list *list, bool expects_names) {
+static void parse_keys(const struct job_spec *spec, struct key_list *list) {
   for (size_t i = 0; i < list->count; i++) {
     struct key *const key = &list->keys[i];
-    const char *const problem = key->is_obsolete ? NULL : key_syntax_parse(key->label, expects_names, key);
+    if (key->is_obsolete) continue;
+    if (spec->dialect.format->has_paths && *key->label) {
+      key_syntax_parse_name(key->label, key);
+      continue;
+    }
+    const char *const problem = key_syntax_parse(key->label, spec->header_rows > 0, key);
     if (problem) report_failure("the key '%s' is invalid: %s", key->label, problem);
   }
 }
@@ -300,7 +313,8 @@ static void apply_compression(const struct parser *parser) {
 static void apply_defaults(const struct parser *parser) {
   struct job_spec *const spec = parser->spec;
   if (parser->merges && spec->mode == MODE_SORT) spec->mode = MODE_MERGE;
-  if (!parser->has_header_option) spec->header_rows = spec->dialect.format->has_cells;
+  if (!parser->has_header_option)
+    spec->header_rows = spec->dialect.format->has_cells && !spec->dialect.format->has_paths;
   const char *const suffix = spec->output ? strrchr(spec->output, '.') : NULL;
   if (!parser->has_output_format && suffix && strcmp(suffix, ".ovc") == 0) spec->output_format = OUTPUT_ROWS;
   const char *const folder = getenv("TMPDIR");
@@ -331,8 +345,8 @@ void options_parse(struct options *options, int argc, char **argv) {
   apply_defaults(&parser);
   apply_quoting(&parser);
   apply_compression(&parser);
-  parse_keys(&spec->keys, spec->header_rows > 0);
-  parse_keys(&spec->right_keys, spec->header_rows > 0);
+  parse_keys(spec, &spec->keys);
+  parse_keys(spec, &spec->right_keys);
   conflicts_refuse(spec);
 }
 
@@ -344,6 +358,7 @@ void options_release(struct options *options) {
   free(options->spec.comment_prefixes.texts);
   free(options->spec.date_formats.texts);
   free(options->spec.null_texts.texts);
+  free(options->spec.level_files.texts);
   free(options->temp_folders);
   buffer_release(&options->listed_names);
 }

@@ -112,6 +112,7 @@ void execute(const struct job_spec *spec, struct stats *stats) {
     order_check_input(&job, memory.budget.threads, size_min(memory.budget.input_bytes, LARGEST_CHECKED_CHUNK));
   }
   parse_errors_warn(&job);
+  if (operator_choose(spec)->warn) operator_choose(spec)->warn(&stats->counters);
   job_release(&job);
   planner_release(&plan);
   inputs_release(&inputs);

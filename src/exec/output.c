@@ -14,8 +14,8 @@
 static void require_key_columns(const struct plan *plan) {
   struct key_columns columns = key_columns_make(&plan->orderings[LEFT], plan_dialect(plan, LEFT));
   if (columns.count == 0)
-    report_failure(
-        "--output-format=ovc-columns needs keys that are whole fields, such as -k1,1 (or use --output-format=ovc)");
+    report_failure("--output-format=ovc-columns needs keys that are whole fields of text or CSV, such as -k1,1 (or use "
+                   "--output-format=ovc)");
   key_columns_release(&columns);
 }
 

@@ -256,7 +256,8 @@ bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t 
     ticket_lock_leave(&reader->turns);
     if (chunk->text.size == 0) continue;
     const struct record_check check = {setup->widths[chunk->file > 0], setup->fault, setup->wide_rows};
-    if (!extent.source.is_stored) chunk->dialect.format->check_records(chunk, &check);
+    if (!extent.source.is_stored && chunk->dialect.format->check_records)
+      chunk->dialect.format->check_records(chunk, &check);
     return true;
   }
   return false;

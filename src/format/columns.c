@@ -29,6 +29,12 @@ struct columns columns_of(const struct dialect *dialect, struct span record, boo
   return columns;
 }
 
+void columns_add(struct columns *columns, struct span name) {
+  buffer_append(&columns->names, name);
+  columns->ends = memory_resize(columns->ends, columns->count + 1, sizeof *columns->ends);
+  columns->ends[columns->count++] = columns->names.size;
+}
+
 void columns_release(struct columns *columns) {
   buffer_release(&columns->names);
   free(columns->ends);

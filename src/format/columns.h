@@ -17,6 +17,7 @@ struct columns {
 
 /* With `omits_row_names`, a column without a name comes before those of the record. */
 struct columns columns_of(const struct dialect *dialect, struct span record, bool omits_row_names);
+void columns_add(struct columns *columns, struct span name);
 void columns_release(struct columns *columns);
 struct span columns_name(const struct columns *columns, size_t column);
 

@@ -58,8 +58,8 @@ static void append_value(struct buffer *record, const struct dialect *dialect, s
   csv_append_value(record, csv_syntax_of(dialect), value);
 }
 
-static struct span decode(struct fields *fields, size_t field) {
-  return csv_value(csv_syntax_of(&fields->dialect), fields_raw(fields, field), &fields->decoded);
+static struct span decode(const struct dialect *dialect, struct span field, struct buffer *scratch) {
+  return csv_value(csv_syntax_of(dialect), field, scratch);
 }
 
 /* Writes the record with one more cell. A short record is filled up first, so that the cell is in its column. The
@@ -103,7 +103,6 @@ const struct record_format csv_format = {.name = "CSV",
                                          .read_header = read_header,
                                          .find_records = find_records,
                                          .check_records = record_check_delimited,
-                                         .find_field = columns_find,
                                          .split = fields_split_delimited,
                                          .split_vector = field_columns_delimited,
                                          .decode = decode,

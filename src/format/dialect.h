@@ -52,6 +52,7 @@ struct dialect {
   struct quoting quoting;
   unsigned open_questions;       /* about that */
   struct shared_quoting *shared; /* if not NULL, this holds in place of those two */
+  struct field_paths *paths;     /* if the format has such */
   bool trims_cr;                 /* a CR at the end of a record belongs to the line end, and not to the last field */
   bool crlf;                     /* a record that has no line end, or is newly made, gets CRLF */
   bool skips_blank_lines;        /* they are no records */

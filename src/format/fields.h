@@ -14,7 +14,9 @@ struct fields {
   struct span record;
   size_t count;
   uint32_t *ends;
+  uint32_t *starts; /* within that array; NULL if each field follows the one before */
   size_t capacity;
+  const char *fault;   /* why the record is invalid, if splitting has found that */
   bool needs_decoding; /* some field's value may differ from its bytes */
   struct buffer decoded;
 };
@@ -69,6 +71,7 @@ static inline void fields_split(struct fields *fields, struct span record) {
 
 /* A field that the record does not have starts and ends at the record's end. */
 static ALWAYS_INLINE size_t fields_start(const struct fields *fields, size_t field) {
+  if (UNLIKELY(fields->starts != NULL)) return field < fields->count ? fields->starts[field] : fields->record.size;
   if (field == 0) return 0;
   if (field > fields->count) return fields->record.size;
   return size_min((size_t)fields->ends[field - 1] + (fields->dialect.separator != SEPARATOR_BLANKS),
@@ -93,7 +96,14 @@ static ALWAYS_INLINE struct span fields_cell(const struct fields *fields, size_t
 
 /* The same without quoting. It has padding, and is valid until the next call. */
 static ALWAYS_INLINE struct span fields_value(struct fields *fields, size_t field) {
-  return fields->needs_decoding ? fields->dialect.format->decode(fields, field) : fields_cell(fields, field);
+  return fields->needs_decoding
+             ? fields->dialect.format->decode(&fields->dialect, fields_raw(fields, field), &fields->decoded)
+             : fields_cell(fields, field);
+}
+
+/* VALUE_NONE if the format does not say. */
+static ALWAYS_INLINE enum value_kind fields_kind(const struct fields *fields, size_t field) {
+  return fields->dialect.format->kind_of ? fields->dialect.format->kind_of(fields_raw(fields, field)) : VALUE_NONE;
 }
 
 /* The size of the field that the text starts with, if quotes or escapes bear on that; else 0. */

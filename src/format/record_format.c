@@ -3,6 +3,7 @@
 static const struct record_format *const formats[] = {
     &text_format,
     &csv_format,
+    &jsonl_format,
 };
 
 const struct record_format *record_format_by_id(uint64_t id) {

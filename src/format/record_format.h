@@ -7,7 +7,6 @@
 #include "format/dialect.h"
 
 struct chunk;
-struct columns;
 struct fields;
 struct header;
 struct header_request;
@@ -24,12 +23,25 @@ static inline uint32_t field_columns_first(size_t count) { return (uint32_t)((UI
 
 /* Fills `wanted` columns with where each field ends, and one more with where the record's content does. A field that a
  * record lacks ends there too. Returns a bit for each record whose fields must be split one by one instead, as where
- * there are quotes. The records have padding; elements past their `count` may be overwritten. */
+ * there are quotes. With paths, `wanted` further columns get where the fields start, and all are narrowed to their
+ * values. The records have padding; elements past their `count` may be overwritten. */
 typedef uint32_t field_columns_routine(const struct dialect *dialect, const struct span *records, size_t count,
                                        size_t wanted, field_column *columns);
 
 /* The most that write_counted adds to a record, besides a separator for each missing field. */
-enum { RECORD_COUNT_ROOM = 32 };
+enum { RECORD_COUNT_ROOM = 48 };
+
+/* What a field holds, in formats that say so. This is also their order. */
+enum value_kind { VALUE_NONE, VALUE_FALSE, VALUE_TRUE, VALUE_NUMBER, VALUE_STRING, VALUE_COMPOUND };
+
+/* Two records that a join has paired. */
+struct record_union {
+  struct span left;
+  const struct fields *right;
+  const size_t *key_fields; /* of the right one, which are left out */
+  size_t key_count;
+  const char *prefix; /* for those of its names that the left one has too; or NULL */
+};
 
 struct record_format {
   const char *name;   /* for messages */
@@ -39,6 +51,9 @@ struct record_format {
   /* Its fields are cells of a table, not ranges of a line. A key is then the value of one cell, empty cells go last,
    * numbers are read as spreadsheets write them, and equal keys keep their input order. */
   bool has_cells;
+
+  /* Its records name their own fields, and have no header. The fields are then those at the dialect's paths. */
+  bool has_paths;
 
   /* Some bytes are no valid record. */
   bool can_fail;
@@ -54,18 +69,18 @@ struct record_format {
   /* Lists where records end, as the vector routine `find` does. A record starts at `from`. */
   size_t (*find_records)(const struct dialect *dialect, struct span text, size_t from, uint32_t *ends, size_t enough);
 
-  /* Looks for invalid and doubtful records in a chunk. */
+  /* Looks for invalid and doubtful records in a chunk. NULL if `split` finds them. */
   void (*check_records)(const struct chunk *chunk, const struct record_check *check);
-
-  /* The field that a name means, or COLUMN_UNKNOWN or COLUMN_AMBIGUOUS. */
-  size_t (*find_field)(const struct columns *columns, struct span name);
 
   /* These find the fields of one record, and of a vector of records. */
   void (*split)(struct fields *fields, struct span record);
   field_columns_routine *split_vector;
 
   /* The value of a field in a record for which `split` has set needs_decoding. It has padding. */
-  struct span (*decode)(struct fields *fields, size_t field);
+  struct span (*decode)(const struct dialect *dialect, struct span field, struct buffer *scratch);
+
+  /* Optional: what a field holds, given as it stands in the record. */
+  enum value_kind (*kind_of)(struct span field);
 
   /* Appends any text as one field of a new record. */
   void (*append_value)(struct buffer *record, const struct dialect *dialect, struct span value);
@@ -76,10 +91,18 @@ struct record_format {
 
   /* Optional: adds the name of that count to a header that has names. */
   void (*name_count)(struct header *header);
+
+  /* With paths: turns a list of fields (see compose.h) into a list of one, a record that has them under a list of
+   * names. */
+  void (*name_fields)(struct buffer *record, const struct dialect *dialect, struct span names);
+
+  /* With paths: appends one record with the fields of both. Returns true if it has a name twice. */
+  bool (*unite)(struct buffer *out, const struct record_union *pair);
 };
 
 extern const struct record_format text_format;
 extern const struct record_format csv_format;
+extern const struct record_format jsonl_format;
 
 /* Returns NULL if no format has this id. */
 const struct record_format *record_format_by_id(uint64_t id);

@@ -10,6 +10,7 @@ static bool choose_step_kind(const struct encoder *encoder, const struct key *ke
   if (key->skipped > 0 || key->taken > 0) return false;
   if (!key->is_cell && encoder->ordering->environment.null_order != NULLS_DEFAULT) return false;
   const struct key_type *const type = key->type;
+  if (!type && encoder->fields.dialect.format->kind_of) return false;
   if (!type && encoder->collator.collation) {
     *kind = STEP_COLLATED;
     return true;
@@ -44,6 +45,10 @@ static bool plan_step(struct batch_encoder *batch, struct encoder *encoder, cons
                         .inversion = key_inversion(key),
                         .key = key,
                         .context = &encoder->context};
+  if (batch->dialect.format->has_paths) {
+    step->before = (uint32_t)(batch->wanted + 2 + key->first_field);
+    step->skipped = 0;
+  }
   if (!choose_step_kind(encoder, key, &step->kind)) return false;
   add_to_bound(batch, step->kind);
   return true;
@@ -66,7 +71,7 @@ void batch_encoder_init(struct batch_encoder *batch, struct encoder *encoder) {
   for (size_t i = 0; i < batch->count; i++)
     if (batch->steps[i].kind == STEP_COLLATED)
       batch->steps[i].remembered = memory_allocate_zeroed((size_t)1 << REMEMBERED_BITS, sizeof(struct remembered_key));
-  batch->bounds = memory_allocate_private((batch->wanted + 2) * sizeof *batch->bounds);
+  batch->bounds = memory_allocate_private((2 * batch->wanted + 2) * sizeof *batch->bounds);
   batch->words = memory_allocate_private(RECORD_VECTOR_LENGTH * (batch->count + 1) * sizeof *batch->words);
 }
 
@@ -91,7 +96,8 @@ static uint32_t encode_words(const struct batch_encoder *batch, const struct spa
   }
   for (size_t i = count; i < RECORD_VECTOR_LENGTH; i++) {
     starts[i] = floor + TEXT_VECTOR_LOOKBACK;
-    for (size_t field = 1; field <= batch->wanted + 1; field++) batch->bounds[field][i] = 0;
+    for (size_t field = 1; field <= (batch->dialect.paths ? 2 : 1) * batch->wanted + 1; field++)
+      batch->bounds[field][i] = 0;
   }
   for (size_t i = 0; i < batch->count; i++) {
     const struct step *const step = &batch->steps[i];

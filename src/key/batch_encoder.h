@@ -49,9 +49,10 @@ struct batch_encoder {
   size_t fixed_bytes; /* the steps write at most this, and the record's size for each text step */
 
   /* By record of the vector: */
-  field_column *bounds; /* zero, where each wanted field ends, and the record's size */
-  uint64_t *words;      /* a vector for each step: the key in the top bytes, and its size in the lowest */
-  uint32_t unsuited;    /* a bit each */
+  field_column
+      *bounds;       /* zero, where each wanted field ends, the record's size, and with paths where each field starts */
+  uint64_t *words;   /* a vector for each step: the key in the top bytes, and its size in the lowest */
+  uint32_t unsuited; /* a bit each */
 };
 
 /* It works for the same ordering as the encoder, and shares its working memory. */

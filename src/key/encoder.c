@@ -1,7 +1,9 @@
 #include "key/encoder.h"
 
+#include "key/cell_number.h"
 #include "key/cell_text.h"
 #include "key/collation_rank.h"
+#include "key/decimal_mark.h"
 
 #include <stdlib.h>
 
@@ -131,14 +133,39 @@ static ALWAYS_INLINE void add_tagged(struct encoder *encoder, const struct key *
   if (!is_empty) add_value(encoder, key, text, out);
 }
 
-static ALWAYS_INLINE void add_cell(struct encoder *encoder, const struct key *key, size_t field, struct encoded out) {
-  struct span text = key_locate_in_cell(key, &encoder->fields, field);
-  const struct null_texts *const nulls = &encoder->ordering->environment.nulls;
-  if (UNLIKELY(nulls->count > 0) && null_texts_match(nulls, fields_value(&encoder->fields, field))) text.size = 0;
+/* A key without a type, in a format whose values say what they are. The kind comes first. */
+static void add_by_kind(struct encoder *encoder, const struct key *key, size_t field, enum value_kind kind,
+                        struct span text, struct encoded out) {
+  enum { FIRST_KIND_TAG = 0x40 };
+  struct cell_number number;
+  if (kind == VALUE_NUMBER && cell_number_read_plain(text, '.', &number) != CELL_VALUE) {
+    encoder_note_odd_cell(encoder, (struct odd_cell){CELL_OTHER, field, key, &number_notation, &key->notation});
+    kind = VALUE_COMPOUND;
+  }
+  size_t start;
+  struct buffer *const bytes = encoded_begin_bytes(out, &start);
+  buffer_append_byte(bytes, (uint8_t)(FIRST_KIND_TAG + kind));
+  if (kind == VALUE_NUMBER) cell_number_append_key(bytes, &number, &encoder->context.scratch[0]);
+  encoded_end_bytes(out, bytes, start, key->flags & KEY_REVERSE);
+  if (kind >= VALUE_STRING) add_value(encoder, key, text, out);
+}
+
+void encoder_add_cell(struct encoder *encoder, const struct key *key, struct key_cell cell, struct encoded out) {
   if (key_can_fail(key))
-    add_fallible(encoder, key, field, text, out);
+    add_fallible(encoder, key, cell.field, cell.text, out);
+  else if (cell.kind != VALUE_NONE && !key->type)
+    add_by_kind(encoder, key, cell.field, cell.kind, cell.text, out);
   else
-    add_tagged(encoder, key, text, text.size == 0, out);
+    add_tagged(encoder, key, cell.text, cell.text.size == 0, out);
+}
+
+static ALWAYS_INLINE void add_cell(struct encoder *encoder, const struct key *key, size_t field, struct encoded out) {
+  struct fields *const fields = &encoder->fields;
+  struct key_cell cell = {key_locate_in_cell(key, fields, field), field, fields_kind(fields, field)};
+  const struct null_texts *const nulls = &encoder->ordering->environment.nulls;
+  if (UNLIKELY(nulls->count > 0) && null_texts_match(nulls, fields_value(fields, field)))
+    cell = (struct key_cell){span_first(cell.text, 0), field, VALUE_NONE};
+  encoder_add_cell(encoder, key, cell, out);
 }
 
 /* Empty cells at the end of a record count as missing, and so are left out. */

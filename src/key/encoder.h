@@ -62,10 +62,21 @@ void encoder_note_odd_cell(struct encoder *encoder, struct odd_cell cell);
 /* Makes a record, which has padding, the one at hand. */
 static inline void encoder_split(struct encoder *encoder, struct span record) {
   fields_split(&encoder->fields, record);
+  if (UNLIKELY(encoder->fields.fault != NULL))
+    encoder_note_odd_cell(encoder, (struct odd_cell){.result = CELL_IN_INVALID_RECORD});
 }
 
 /* Appends one key of the record at hand. */
 void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out);
+
+struct key_cell {
+  struct span text;     /* has padding */
+  size_t field;         /* for messages */
+  enum value_kind kind; /* VALUE_NONE if the format does not say */
+};
+
+/* Appends any key, which need not be one of the ordering's, for the value of a cell. */
+void encoder_add_cell(struct encoder *encoder, const struct key *key, struct key_cell cell, struct encoded out);
 
 /* Appends the whole record as the last resort. */
 void encoder_add_line(struct encoder *encoder, struct span record, struct encoded out);

@@ -8,7 +8,10 @@
   X(month_type)                                                                                                        \
   X(random_type)                                                                                                       \
   X(version_type)                                                                                                      \
-  X(date_type)
+  X(date_type)                                                                                                         \
+  X(levels_type)                                                                                                       \
+  X(ip_type)                                                                                                           \
+  X(length_type)
 
 #define DECLARE(type) extern const struct key_type type;
 #define LIST(type) &(type),

@@ -21,7 +21,8 @@ enum key_trait {
   TRAIT_PLUS_SIGN = 1 << 7, /* a plus sign may be part of a value */
   /* Release 1.0 read some of its values otherwise, so the .ovc files that it wrote may not be in order. */
   TRAIT_REVISED = 1 << 8,
-  TRAIT_NEEDS_VERSION_2 = 1 << 9 /* of the .ovc format */
+  TRAIT_CHARACTERS = 1 << 9,      /* it takes from the locale how many bytes a character has */
+  TRAIT_NEEDS_VERSION_2 = 1 << 10 /* of the .ovc format */
 };
 
 enum { KEY_SALT_SIZE = 16 };
@@ -112,6 +113,10 @@ static inline bool key_can_fail(const struct key *key) { return key->type && key
 
 static inline bool key_takes_format(const struct key *key) {
   return key_can_fail(key) && key->type->notation->has_format;
+}
+
+static inline bool key_takes_levels(const struct key *key) {
+  return key_can_fail(key) && key->type->notation->has_levels;
 }
 
 void key_context_release(struct key_context *context);

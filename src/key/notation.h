@@ -14,7 +14,8 @@ enum cell_result {
   CELL_MISSING,     /* a marker such as NA */
   CELL_OTHER,       /* no value in any notation */
   CELL_CONTRADICTS, /* a value, but only in a notation other than the column's */
-  CELL_AMBIGUOUS    /* two values, and the column's notation does not say which */
+  CELL_AMBIGUOUS,   /* two values, and the column's notation does not say which */
+  CELL_IN_INVALID_RECORD
 };
 
 static inline bool cell_result_has_key(enum cell_result result) { return result < CELL_EMPTY; }
@@ -26,7 +27,8 @@ struct notation {
   uint8_t decimal_mark; /* 0 until it is known */
   bool mark_is_given;   /* by the user, so that no cell can contradict it */
   enum day_order day_order;
-  const char *date_format; /* as the user gave it, or NULL */
+  const char *date_format;     /* as the user gave it, or NULL */
+  const struct levels *levels; /* likewise */
   bool is_guessed;
 };
 
@@ -52,8 +54,9 @@ struct notation_rules {
   const char *advice; /* for cells that are none */
   bool has_decimal_mark;
   bool has_format; /* --date-format can describe it */
+  bool has_levels; /* --levels must list its values */
 
-  /* Returns true once no more cells need be seen. */
+  /* Returns true once no more cells need be seen. NULL, like the next two, if there is nothing to infer. */
   bool (*observe)(struct notation_evidence *evidence, struct span cell);
 
   /* Sets the notation. Returns true if that is in doubt, so that it is worth seeing the rest of the input. */

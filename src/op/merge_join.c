@@ -1,14 +1,20 @@
 /* The merge join. Both sides are sorted as one stream, in which a group's right records come first. They are kept,
  * and each left record is paired with them as it goes by. The codes say where a group ends, so no key is read. */
 #include "format/compose.h"
+
+#include "base/report.h"
 #include "op/emit.h"
 #include "op/spool.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
 
 struct join {
   const struct plan *plan;
   const struct operator_context *context;
   struct fields fields[SIDES];
   struct spool right; /* of each record: the size of its key fields in 32 bits, those, and its other fields */
+  size_t *right_key_fields;
   bool has_right;
   bool has_left;
   struct buffer line;
@@ -44,6 +50,9 @@ static void init(void *state, const struct operator_context *context) {
   join->right = (struct spool){.folder = plan->spec->temp.folders[0], .memory = context->group_memory};
   for (size_t side = 0; side < SIDES; side++)
     join->fields[side] = (struct fields){.dialect = *plan_dialect(plan, (enum side)side), .wanted = ALL_FIELDS};
+  const struct ordering *const right = &plan->orderings[RIGHT];
+  join->right_key_fields = memory_resize(NULL, right->key_count, sizeof *join->right_key_fields);
+  for (size_t i = 0; i < right->key_count; i++) join->right_key_fields[i] = right->keys[i].first_field;
 }
 
 static void release(void *state) {
@@ -51,6 +60,7 @@ static void release(void *state) {
   for (size_t side = 0; side < SIDES; side++) fields_release(&join->fields[side]);
   spool_release(&join->right);
   buffer_release(&join->line);
+  free(join->right_key_fields);
 }
 
 static void write_line(struct join *join, struct span line, struct lane *output) {
@@ -67,6 +77,10 @@ static void take_right(struct join *join, struct span record) {
   const enum join_kind kind = join->plan->spec->join;
   join->has_right = true;
   if (!writes_pairs(kind)) return;
+  if (join->fields[RIGHT].dialect.paths) {
+    spool_add(&join->right, record);
+    return;
+  }
   struct buffer *const item = &join->line;
   item->size = 0;
   buffer_append32(item, 0);
@@ -75,6 +89,22 @@ static void take_right(struct join *join, struct span record) {
   bytes_store32(item->bytes, (uint32_t)(item->size - sizeof(uint32_t)));
   compose_others(item, join->plan, RIGHT, &join->fields[RIGHT]);
   spool_add(&join->right, buffer_span(item));
+}
+
+/* For records that name their own fields. The spool then holds whole records. */
+static void write_unions(struct join *join, struct span record, struct lane *output) {
+  const struct dialect *const dialect = &join->fields[LEFT].dialect;
+  const struct record_union pair = {record, &join->fields[RIGHT], join->right_key_fields,
+                                    join->plan->orderings[RIGHT].key_count, join->plan->spec->right_prefix};
+  if (!join->has_right) write_line(join, record, output);
+  spool_rewind(&join->right);
+  for (struct span right; !*join->context->satisfied && spool_next(&join->right, &right);) {
+    join->line.size = 0;
+    fields_split(&join->fields[RIGHT], right);
+    compose_empty(&join->line, dialect);
+    if (dialect->format->unite(&join->line, &pair)) join->context->counters->repeated_names++;
+    write_line(join, compose_finish(&join->line, dialect), output);
+  }
 }
 
 static void take_left(struct join *join, struct span record, struct lane *output) {
@@ -86,6 +116,10 @@ static void take_left(struct join *join, struct span record, struct lane *output
     return;
   }
   if (!join->has_right && kind != JOIN_LEFT && kind != JOIN_FULL) return;
+  if (join->fields[LEFT].dialect.paths) {
+    write_unions(join, record, output);
+    return;
+  }
   struct buffer *const line = &join->line;
   line->size = 0;
   fields_split(&join->fields[LEFT], record);
@@ -108,6 +142,10 @@ static void end_group(struct join *join, struct lane *output) {
   struct buffer *const line = &join->line;
   spool_rewind(&join->right);
   for (struct span item; !join->has_left && keeps_right(join->plan->spec->join) && spool_next(&join->right, &item);) {
+    if (join->fields[RIGHT].dialect.paths) {
+      write_line(join, item, output);
+      continue;
+    }
     line->size = 0;
     buffer_append_quickly(line, right_keys(item));
     compose_others(line, join->plan, LEFT, NULL);
@@ -160,10 +198,19 @@ static void name_columns(const struct plan *plan, struct header *header) {
   }
 }
 
+static void warn(const struct counters *counters) {
+  if (counters->repeated_names > 0)
+    report_warning(
+        "warning: %" PRIu64
+        " joined records have a name twice, and most readers keep only the right's value (give --right-prefix)",
+        (uint64_t)counters->repeated_names);
+}
+
 const struct operator_type join_operator = {.is_asked_for = is_asked_for,
                                             .needs = needs,
                                             .name_columns = name_columns,
                                             .state_size = sizeof(struct join),
                                             .init = init,
                                             .release = release,
-                                            .consume = consume};
+                                            .consume = consume,
+                                            .warn = warn};

@@ -36,6 +36,9 @@ struct operator_type {
    * `ends_group`, the next call with this state goes on with the same group. */
   uint64_t (*consume)(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
                       struct lane *output);
+
+  /* Optional: gives the warnings that the counters call for, at the end of the job. */
+  void (*warn)(const struct counters *counters);
 };
 
 /* The operator that does a job, and what it needs. */

@@ -1,9 +1,12 @@
 #include "ovcfile/metadata.h"
 
 #include "base/checksum.h"
+#include "format/field_paths.h"
+#include "key/levels.h"
 #include "ovcfile/varint.h"
 
 #include <inttypes.h>
+#include <langinfo.h>
 #include <locale.h>
 #include <stdlib.h>
 
@@ -14,10 +17,18 @@ struct read_metadata {
   size_t string_count;
   size_t string_capacity;
   const char **null_texts;
+  struct levels *levels; /* by key; or NULL */
 };
 
 /* What version 2 adds. Each is written only if it is not the default. */
-enum property { PROPERTY_QUOTING = 1, PROPERTY_ROW_NAMES = 2, PROPERTY_NULLS = 3, PROPERTY_DATE_FORMATS = 4 };
+enum property {
+  PROPERTY_QUOTING = 1,
+  PROPERTY_ROW_NAMES = 2,
+  PROPERTY_NULLS = 3,
+  PROPERTY_DATE_FORMATS = 4,
+  PROPERTY_PATHS = 5,
+  PROPERTY_LEVELS = 6
+};
 
 /* A notation for this field, which no record can have, says that the keys were read as they are now. Release 1.0 passes
  * over it. */
@@ -136,6 +147,12 @@ static bool has_several_date_formats(const struct ordering *ordering) {
   return false;
 }
 
+static void write_paths(const struct columns *names, struct buffer *out) {
+  varint_put(out, PROPERTY_PATHS);
+  varint_put(out, names->count);
+  for (size_t i = 0; i < names->count; i++) varint_put_text(out, columns_name(names, i));
+}
+
 static void write_properties(const struct metadata *metadata, struct buffer *out) {
   const struct dialect *const dialect = &metadata->header.dialect;
   const struct ordering *const ordering = &metadata->ordering;
@@ -158,6 +175,13 @@ static void write_properties(const struct metadata *metadata, struct buffer *out
     for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
       varint_put_text(out, span_of_string(key->notation.date_format ? key->notation.date_format : ""));
   }
+  if (dialect->paths) write_paths(&dialect->paths->names, out);
+  for (size_t i = 0; i < ordering->key_count; i++) {
+    if (!ordering->keys[i].notation.levels) continue;
+    varint_put(out, PROPERTY_LEVELS);
+    varint_put(out, i);
+    varint_put_text(out, buffer_span(&ordering->keys[i].notation.levels->list));
+  }
 }
 
 static void read_nulls(struct varint_reader *in, struct read_metadata *read) {
@@ -167,6 +191,25 @@ static void read_nulls(struct varint_reader *in, struct read_metadata *read) {
   read->null_texts = memory_resize(read->null_texts, count, sizeof *read->null_texts);
   for (size_t i = 0; i < count; i++) read->null_texts[i] = read_string(in, read);
   environment->nulls = (struct null_texts){read->null_texts, count};
+}
+
+static void read_paths(struct varint_reader *in, struct dialect *dialect) {
+  in->failed |= !dialect->format->has_paths || dialect->paths;
+  if (in->failed) return;
+  dialect->paths = field_paths_create();
+  const size_t count = varint_get_size(in, in->rest.size);
+  for (size_t i = 0; i < count && !in->failed; i++)
+    in->failed |= field_paths_add(dialect->paths, varint_get_text(in)) != i;
+}
+
+static void read_levels(struct varint_reader *in, struct read_metadata *read) {
+  const struct ordering *const ordering = &read->metadata.ordering;
+  const size_t number = varint_get_size(in, SIZE_MAX);
+  in->failed |= number >= ordering->key_count || ordering->keys[number].notation.levels;
+  if (in->failed) return;
+  if (!read->levels) read->levels = memory_allocate_zeroed(ordering->key_count, sizeof *read->levels);
+  levels_init(&read->levels[number], varint_get_text(in));
+  ordering->keys[number].notation.levels = &read->levels[number];
 }
 
 static void read_property(struct varint_reader *in, struct read_metadata *read) {
@@ -186,6 +229,8 @@ static void read_property(struct varint_reader *in, struct read_metadata *read) 
   case PROPERTY_DATE_FORMATS:
     for (size_t i = 0; i < ordering->key_count; i++) set_date_format(&ordering->keys[i], read_string(in, read));
     break;
+  case PROPERTY_PATHS: read_paths(in, &header->dialect); break;
+  case PROPERTY_LEVELS: read_levels(in, read); break;
   default: in->failed = true;
   }
 }
@@ -223,8 +268,11 @@ static void read_notations(struct varint_reader *in, struct metadata *metadata) 
   }
 }
 
-static bool is_valid(const struct dialect *dialect) {
+static bool is_valid(const struct header *header) {
+  const struct dialect *const dialect = &header->dialect;
   const struct quoting quoting = dialect->quoting;
+  if (dialect->format->has_paths)
+    return dialect->paths && dialect->separator == dialect->terminator && !header->has_names;
   return quoting_is_none(quoting) ||
          (dialect->separator != SEPARATOR_BLANKS &&
           (!quoting.quote || (dialect->separator != quoting.quote && quoting.quote != quoting.escape)));
@@ -241,7 +289,7 @@ struct metadata *metadata_read(struct span bytes, uint32_t version) {
   metadata->locale_rules = read_string(&in, read);
   read_notations(&in, metadata);
   while (version >= 2 && in.rest.size > 0 && !in.failed) read_property(&in, read);
-  if (!varint_is_finished(&in) || !is_valid(&header->dialect)) {
+  if (!varint_is_finished(&in) || !is_valid(header)) {
     metadata_destroy(metadata);
     return NULL;
   }
@@ -254,6 +302,9 @@ struct metadata *metadata_read(struct span bytes, uint32_t version) {
 void metadata_destroy(struct metadata *metadata) {
   struct read_metadata *const read = (void *)metadata;
   header_release(&metadata->header);
+  if (metadata->header.dialect.paths) field_paths_destroy(metadata->header.dialect.paths);
+  for (size_t i = 0; read->levels && i < metadata->ordering.key_count; i++) levels_release(&read->levels[i]);
+  free(read->levels);
   free(metadata->ordering.keys);
   free(metadata->notations);
   for (size_t i = 0; i < read->string_count; i++) free(read->strings[i]);
@@ -307,6 +358,8 @@ char *metadata_locale_rules(const struct ordering *ordering) {
   }
   if (ordering_has_flag(ordering, KEY_FILTERS))
     buffer_print(&rules, "%scharacters %08" PRIx32, comma(&rules), character_checksum(locale));
+  if (ordering_has_trait(ordering, TRAIT_CHARACTERS))
+    buffer_print(&rules, "%scharacters of %s", comma(&rules), MB_CUR_MAX > 1 ? nl_langinfo(CODESET) : "one byte");
   if (ordering_has_trait(ordering, TRAIT_MONTHS))
     buffer_print(&rules, "%smonths %08" PRIx32, comma(&rules), month_checksum(locale));
   return buffer_take_string(&rules);

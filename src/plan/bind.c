@@ -23,6 +23,7 @@ static const char *advise_on_name(const struct columns *columns, struct span nam
 static size_t find_column(const struct plan *plan, enum side side, struct span name) {
   const struct model *const model = &plan->models[side];
   const char *const file = model->name;
+  if (model->paths) return field_paths_add(model->paths, name);
   if (!model->header.has_names && model->request.wishes.rows > 0) return 0; /* Then it has no records either. */
   if (!model->header.has_names)
     report_failure("'%s' is no field number, and columns have names only with a header (see --header and --csv)",
@@ -71,6 +72,9 @@ static void add_cell_keys(struct key_list *list, struct key key, size_t width) {
 static void add_given_key(const struct plan *plan, enum side side, struct key key, unsigned inherited,
                           struct key_list *list) {
   const struct model *const model = &plan->models[side];
+  if (model->paths && !key.name.bytes)
+    report_failure("the key '%s' is a position, but keys of %s are paths (give %s)", key.label,
+                   model->header.dialect.format->name, model->header.dialect.format->option);
   if (key.name.bytes) look_up_key(plan, side, &key);
   key.flags = key_flags_with(&key, inherited);
   if (!model->header.dialect.format->has_cells) {
@@ -89,6 +93,9 @@ static void add_default_keys(const struct plan *plan, struct key_list *list) {
   const struct header *const header = &plan->models[LEFT].header;
   const bool has_cells = header->dialect.format->has_cells;
   struct key key = {.last_field = KEY_TO_END, .flags = plan->spec->global_flags};
+  if (header->dialect.paths && plan->needs.keys.default_key == DEFAULT_KEY_FIRST_FIELD)
+    report_failure("a join of %s needs a key, as in -k id", header->dialect.format->name);
+  if (header->dialect.paths) key.last_field = 0;
   switch (plan->needs.keys.default_key) {
   case DEFAULT_KEY_NONE: return;
   case DEFAULT_KEY_FIRST_FIELD: key.last_field = 0; break;
@@ -123,10 +130,16 @@ static const struct metadata *order_to_adopt(const struct plan *plan, const stru
 static void add_right_keys(const struct plan *plan, struct key_list *list) {
   const struct job_spec *const spec = plan->spec;
   const struct ordering *const left = &plan->orderings[LEFT];
-  const struct key_list *const given = spec->right_keys.count > 0 ? &spec->right_keys : &spec->keys;
+  const struct key_list *const given = job_spec_keys(spec, true);
   for (size_t i = 0; i < given->count; i++)
     add_given_key(plan, RIGHT, given->keys[i], list->count < left->key_count ? left->keys[list->count].flags : 0, list);
-  for (size_t i = 0; given->count == 0 && i < left->key_count; i++) key_list_add(list, left->keys[i]);
+  for (size_t i = 0; given->count == 0 && i < left->key_count; i++) {
+    struct key key = left->keys[i];
+    if (plan->models[LEFT].paths && plan->models[RIGHT].paths)
+      key.first_field = key.last_field =
+          find_column(plan, RIGHT, columns_name(model_columns(&plan->models[LEFT]), key.first_field));
+    key_list_add(list, key);
+  }
 }
 
 static void bind_side(struct plan *plan, const struct inputs *inputs, enum side side) {
@@ -200,6 +213,7 @@ static void bind_aggregates(struct plan *plan) {
   for (size_t i = 0; i < plan->aggregation.count; i++) {
     struct aggregate *const aggregate = &plan->aggregation.aggregates[i];
     *aggregate = plan->spec->aggregation.aggregates[i];
+    if (plan->models[LEFT].paths) aggregate->name = aggregate->spelling;
     if (aggregate->name.bytes) aggregate->field = find_column(plan, LEFT, aggregate->name);
     if (plan_dialect(plan, LEFT)->format->has_cells && columns->count > 0 && aggregate->field != NO_FIELD &&
         aggregate->field >= columns->count)
@@ -232,6 +246,27 @@ static void bind_date_formats(struct plan *plan) {
   }
 }
 
+/* One file serves all keys that take levels, or they pair off in order, on each side. Without any, the keys have those
+ * of a .ovc file. */
+static void bind_levels(struct plan *plan) {
+  const struct text_list *const files = &plan->spec->level_files;
+  plan->levels = memory_allocate_zeroed(files->count, sizeof *plan->levels);
+  for (size_t i = 0; i < files->count; i++) levels_read_file(&plan->levels[i], files->texts[i]);
+  for (size_t side = 0; side < plan->side_count; side++) {
+    const struct ordering *const ordering = &plan->orderings[side];
+    size_t count = 0;
+    for (struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
+      if (!key_takes_levels(key)) continue;
+      if (files->count > 0) key->notation.levels = &plan->levels[count % files->count];
+      if (!key->notation.levels) report_failure("a key with the flag 'levels' needs --levels=FILE");
+      count++;
+    }
+    if (files->count > 0 && (files->count > 1 ? count != files->count : count == 0))
+      report_failure("--levels is given %zu times for %zu keys such as -k1,1:levels (give it once, or once for each)",
+                     files->count, count);
+  }
+}
+
 void bind_keys(struct plan *plan, const struct inputs *inputs) {
   bind_aggregates(plan);
   for (size_t side = 0; side < plan->side_count; side++) {
@@ -239,6 +274,7 @@ void bind_keys(struct plan *plan, const struct inputs *inputs) {
   }
   if (plan->needs.keys.has_two_sides) check_sides_agree(plan);
   bind_date_formats(plan);
+  bind_levels(plan);
   if (ordering_has_trait(&plan->orderings[LEFT], TRAIT_USES_SALT))
     plan->orderings[LEFT].environment.salt = plan->orderings[RIGHT].environment.salt = choose_salt(plan, inputs);
   if (plan->spec->presorted_keys > plan->orderings[LEFT].key_count)

@@ -47,8 +47,8 @@ static bool has_open_questions(const struct inquiry *inquiry) {
 static void ask(const struct plan *plan, struct inquiry *inquiry, struct key place, const struct notation_rules *rules,
                 struct notation *answer) {
   if (answer->date_format) return;
-  if (rules->has_decimal_mark && plan->spec->decimal_mark)
-    *answer = (struct notation){.decimal_mark = plan->spec->decimal_mark, .mark_is_given = true};
+  const uint8_t mark = plan->models[LEFT].paths ? '.' : plan->spec->decimal_mark;
+  if (rules->has_decimal_mark && mark) *answer = (struct notation){.decimal_mark = mark, .mark_is_given = true};
   const bool is_given = answer->decimal_mark || answer->day_order;
   inquiry->questions[inquiry->count++] =
       (struct question){.place = place, .rules = rules, .answer = answer, .is_given = is_given, .is_open = !is_given};

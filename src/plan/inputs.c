@@ -78,6 +78,7 @@ void inputs_release(struct inputs *inputs) {
     header_release(&inputs->models[side].header);
     columns_release(&inputs->models[side].columns);
     free(inputs->models[side].names);
+    if (inputs->models[side].paths) field_paths_destroy(inputs->models[side].paths);
   }
   free(inputs->files);
 }
@@ -132,6 +133,7 @@ struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   else if (metadata)
     file->metadata = metadata;
   file->header = metadata ? stored_header(inputs->spec, file, *request) : header_read(&file->source, request);
+  file->source.dialect.paths = inputs->models[inputs_side(inputs, number)].paths;
   file->source.is_stored = metadata && file->header.dialect.format == file->metadata->header.dialect.format;
   return file;
 }
@@ -208,7 +210,7 @@ static void add_name(struct model *model, struct span name) {
 }
 
 static void make_request(const struct job_spec *spec, enum side side, struct model *model) {
-  const struct key_list *const keys = side == RIGHT && spec->right_keys.count > 0 ? &spec->right_keys : &spec->keys;
+  const struct key_list *const keys = job_spec_keys(spec, side == RIGHT);
   model->names = memory_resize(NULL, keys->count + spec->aggregation.count, sizeof *model->names);
   model->request = (struct header_request){
       .dialect = spec->dialect,
@@ -221,6 +223,14 @@ static void make_request(const struct job_spec *spec, enum side side, struct mod
     add_name(model, spec->aggregation.aggregates[i].name);
 }
 
+/* Those of a .ovc file come first, since its keys go by their numbers. Binding adds the others. */
+static void set_paths(struct model *model, struct input_file *file) {
+  const struct field_paths *const stored = file->metadata ? file->metadata->header.dialect.paths : NULL;
+  model->paths = file->source.dialect.paths = model->header.dialect.paths = field_paths_create();
+  for (size_t i = 0; stored && i < stored->names.count; i++)
+    (void)field_paths_add(model->paths, columns_name(&stored->names, i));
+}
+
 static void set_model(struct inputs *inputs, size_t number) {
   struct model *const model = &inputs->models[inputs_side(inputs, number)];
   model->file = number;
@@ -228,6 +238,7 @@ static void set_model(struct inputs *inputs, size_t number) {
   model->header = header_copy(&inputs_look(inputs, number)->header);
   model->columns = header_columns(&model->header);
   struct dialect *const dialect = &model->header.dialect;
+  if (dialect->format->has_paths) set_paths(model, &inputs->files[number]);
   if (!dialect->format->open_questions) return;
   model->quoting = (struct shared_quoting){.open_questions = dialect->open_questions, .monitor = MONITOR_INITIALIZER};
   model->quoting.current = dialect->quoting;
@@ -267,7 +278,7 @@ static void survey_others(struct inputs *inputs) {
 /* Without a header, the first record says how many fields there are. */
 static void measure_width(struct inputs *inputs, enum side side) {
   struct model *const model = &inputs->models[side];
-  if (model->header.has_names) return;
+  if (model->header.has_names || model->paths) return;
   struct record_source *const source = &inputs_look_at_model(inputs, side)->source;
   struct scanner scanner;
   struct span record;

@@ -5,6 +5,7 @@
 #ifndef OVCSORT_PLAN_INPUTS_H
 #define OVCSORT_PLAN_INPUTS_H
 
+#include "format/field_paths.h"
 #include "io/decompressor.h"
 #include "io/output_file.h"
 #include "ovcfile/reader.h"
@@ -40,8 +41,14 @@ struct model {
   struct span *names;
   struct header header;
   struct columns columns;
+  struct field_paths *paths;     /* if the format has such */
   struct shared_quoting quoting; /* if the header's dialect points to it */
 };
+
+/* The names of its fields. */
+static inline const struct columns *model_columns(const struct model *model) {
+  return model->paths ? &model->paths->names : &model->columns;
+}
 
 struct inputs {
   const struct job_spec *spec;

@@ -30,11 +30,13 @@ static struct footer_handling footer_handling(struct job *job) {
   const struct job_spec *const spec = plan->spec;
   /* In a plain sort, empty rows go last anyway. */
   const bool would_go_first = spec->null_order == NULLS_FIRST && spec->output_format == OUTPUT_TEXT;
-  return (struct footer_handling){
-      .records = spec->footer_records,
-      .holds_empty_rows = plan->needs.keys.groups || spec->footer_records > 0 || would_go_first,
-      .footers = plan->needs.writes_footer ? job->footers : NULL,
-      .totals = plan->aggregation.count > 0 && spec->footer_records == 0 ? &job->doubts[DOUBT_TOTAL_ROW] : NULL};
+  const bool may_have_total =
+      plan->aggregation.count > 0 && spec->footer_records == 0 && !plan_dialect(plan, LEFT)->paths;
+  return (struct footer_handling){.records = spec->footer_records,
+                                  .holds_empty_rows =
+                                      plan->needs.keys.groups || spec->footer_records > 0 || would_go_first,
+                                  .footers = plan->needs.writes_footer ? job->footers : NULL,
+                                  .totals = may_have_total ? &job->doubts[DOUBT_TOTAL_ROW] : NULL};
 }
 
 struct chunk_reader_setup job_reader_setup(struct job *job, size_t first_file, size_t count) {

@@ -64,6 +64,7 @@ struct job_spec {
   struct text_list comment_prefixes;
   uint8_t decimal_mark; /* 0 to infer it */
   struct text_list date_formats;
+  struct text_list level_files;
   struct text_list null_texts;
   enum null_order null_order;
 
@@ -80,6 +81,7 @@ struct job_spec {
   uint64_t limit;
   size_t presorted_keys;
   enum join_kind join;
+  const char *right_prefix;
   struct share slice;
   struct share part;
 
@@ -92,6 +94,11 @@ struct job_spec {
   bool shows_progress;
   enum statistics_format statistics;
 };
+
+/* The keys that are given for one side. */
+static inline const struct key_list *job_spec_keys(const struct job_spec *spec, bool is_right) {
+  return is_right && spec->right_keys.count > 0 ? &spec->right_keys : &spec->keys;
+}
 
 static inline bool job_spec_check(const struct job_spec *spec) {
   return spec->mode == MODE_CHECK || spec->mode == MODE_CHECK_QUIETLY;

@@ -53,7 +53,8 @@ static void warn_of_names_like_positions(const struct plan *plan) {
 /* In "sort | uniq -c | sort -rn", the flags belong to the second sort. Here they would read the records as numbers. */
 static void warn_of_flags_for_counts(const struct plan *plan, struct inputs *inputs) {
   const struct job_spec *const spec = plan->spec;
-  if (!spec->counts || spec->keys.count > 0 || !key_type_has(key_type_of(spec->global_flags), TRAIT_DECIMAL_POINT))
+  if (!spec->counts || plan->models[LEFT].paths || spec->keys.count > 0 ||
+      !key_type_has(key_type_of(spec->global_flags), TRAIT_DECIMAL_POINT))
     return;
   struct scanner scanner;
   scan_records_at_hand(&scanner, inputs, LEFT);

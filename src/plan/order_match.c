@@ -1,5 +1,6 @@
 #include "plan/order_match.h"
 
+#include "base/checksum.h"
 #include "base/report.h"
 #include "key/key_spelling.h"
 #include "plan/bind.h"
@@ -11,11 +12,19 @@ enum agreement { DIFFERENT, SAME_BUT_FOR_BLANKS, SAME };
 static char *describe_order(const struct ordering *ordering, const struct dialect *dialect) {
   struct buffer out = {0};
   if (dialect->format->option) buffer_print(&out, "%s ", dialect->format->option);
-  if (dialect->separator != SEPARATOR_BLANKS && ordering->key_count > 0)
+  if (dialect->separator != SEPARATOR_BLANKS && ordering->key_count > 0 && !dialect->paths)
     buffer_print(&out, "-t '%s' ", report_excerpt((struct span){(uint8_t[]){(uint8_t)dialect->separator}, 1}).text);
   for (size_t i = 0; i < ordering->key_count; i++) {
     const struct key *const key = &ordering->keys[i];
-    key_spell(&out, key);
+    if (dialect->paths) {
+      buffer_print(&out, "-k %s%s", report_excerpt(columns_name(&dialect->paths->names, key->first_field)).text,
+                   key->flags ? ":" : "");
+      key_spell_flags(&out, key->flags);
+    } else {
+      key_spell(&out, key);
+    }
+    if (key->notation.levels)
+      buffer_print(&out, " (levels %08x)", (unsigned)checksum_of(buffer_span(&key->notation.levels->list), 0));
     if (key->notation.decimal_mark) buffer_print(&out, " (decimal mark '%c')", key->notation.decimal_mark);
     static const char *const firsts[] = {[DAY_FIRST] = "day", [MONTH_FIRST] = "month", [YEAR_FIRST] = "year"};
     if (key->notation.day_order) buffer_print(&out, " (%s first)", firsts[key->notation.day_order]);
@@ -53,6 +62,7 @@ static bool nulls_agree(const struct key_environment *a, const struct key_enviro
 static bool notations_agree(const struct notation *stored, const struct notation *wanted) {
   return (!stored->day_order || !wanted->day_order || stored->day_order == wanted->day_order) &&
          (!stored->decimal_mark || stored->decimal_mark == wanted->decimal_mark) &&
+         levels_equal(stored->levels, wanted->levels) &&
          strcmp(stored->date_format ? stored->date_format : "", wanted->date_format ? wanted->date_format : "") == 0;
 }
 
@@ -86,6 +96,9 @@ static enum agreement compare_orders(const struct plan *plan, const struct input
     return DIFFERENT;
   enum agreement least = SAME;
   for (size_t i = 0; i < a->key_count; i++) {
+    if (dialect->paths && !span_equal(columns_name(&stored->header.dialect.paths->names, a->keys[i].first_field),
+                                      columns_name(&dialect->paths->names, b->keys[i].first_field)))
+      return DIFFERENT;
     const enum agreement agreement = compare_keys(&a->keys[i], &b->keys[i]);
     least = agreement < least ? agreement : least;
   }

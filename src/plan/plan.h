@@ -11,6 +11,7 @@
 #ifndef OVCSORT_PLAN_PLAN_H
 #define OVCSORT_PLAN_PLAN_H
 
+#include "key/levels.h"
 #include "plan/inputs.h"
 #include "plan/row_layout.h"
 
@@ -23,6 +24,7 @@ struct plan {
   const struct model *models; /* by side: the header and dialect of its inputs */
   struct ordering orderings[SIDES];
   struct aggregation aggregation; /* with its columns looked up; empty unless the rows hold aggregates */
+  struct levels *levels;          /* one for each file of them */
   struct column_notation *notations;
   size_t notation_count;
 

@@ -91,4 +91,6 @@ void planner_release(struct plan *plan) {
   key_locale_release(&plan->locale);
   free(plan->aggregation.aggregates);
   free(plan->notations);
+  for (size_t i = 0; i < plan->spec->level_files.count; i++) levels_release(&plan->levels[i]);
+  free(plan->levels);
 }

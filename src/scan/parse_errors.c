@@ -1,6 +1,7 @@
 #include "scan/parse_errors.h"
 
 #include "base/report.h"
+#include "format/field_paths.h"
 
 #include <inttypes.h>
 
@@ -34,15 +35,25 @@ static struct span text_of(struct fields *fields, const struct odd_cell *cell) {
 static void offer(const struct job *job, struct finding *finding, struct fields *fields, const struct odd_cell *cell,
                   const struct chunk *chunk, struct span record) {
   if (!finding_would_keep(finding, chunk, record.bytes)) return;
-  const struct span name = columns_name(&job->plan->models[inputs_side(job->inputs, chunk->file)].columns, cell->field);
+  if (cell->result == CELL_IN_INVALID_RECORD) {
+    finding_offer(finding, chunk, record.bytes, "'%s' is not valid as %s: %s", report_excerpt(fields->record).text,
+                  fields->dialect.format->name, fields->fault);
+    return;
+  }
+  const struct span name =
+      columns_name(model_columns(&job->plan->models[inputs_side(job->inputs, chunk->file)]), cell->field);
   struct buffer problem = {0};
   if (cell->result == CELL_GUESSED || cell->result > CELL_OTHER)
     buffer_print(&problem, "%s", cell->rules->explain(cell->notation, cell->result));
   else
     buffer_print(&problem, "is not %s (%s)", cell->rules->noun, cell->rules->advice);
-  finding_offer(finding, chunk, record.bytes, "'%s' in field %zu%s%s%s %s", report_excerpt(text_of(fields, cell)).text,
-                cell->field + 1, name.size ? " ('" : "", report_excerpt(name).text, name.size ? "')" : "",
-                buffer_string(&problem));
+  if (fields->dialect.paths)
+    finding_offer(finding, chunk, record.bytes, "'%s' at '%s' %s", report_excerpt(text_of(fields, cell)).text,
+                  report_excerpt(name).text, buffer_string(&problem));
+  else
+    finding_offer(finding, chunk, record.bytes, "'%s' in field %zu%s%s%s %s",
+                  report_excerpt(text_of(fields, cell)).text, cell->field + 1, name.size ? " ('" : "",
+                  report_excerpt(name).text, name.size ? "')" : "", buffer_string(&problem));
   buffer_release(&problem);
 }
 
@@ -55,7 +66,23 @@ void parse_errors_note_cells(struct job *job, struct encoder *encoder, const str
   encoder->odd_count = 0;
 }
 
+/* A misspelled path would else pass for a field that is always absent. */
+static void warn_of_unused_paths(const struct job *job) {
+  const struct job_spec *const spec = job->plan->spec;
+  if (job->counters->records_in == 0 || spec->slice.count > 0 || spec->part.count > 0) return;
+  for (size_t side = 0; side < job->plan->side_count; side++) {
+    struct field_paths *const paths = plan_dialect(job->plan, (enum side)side)->paths;
+    if (!paths || !paths->root.is_found) continue;
+    for (size_t field = 0; field < paths->names.count; field++)
+      if (!field_paths_is_found(paths, field))
+        report_warning(
+            "warning: %s: no record has a value at '%s' (a dot parts the steps of a path; within a name, write \\.)",
+            job->plan->models[side].name, report_excerpt(columns_name(&paths->names, field)).text);
+  }
+}
+
 void parse_errors_warn(const struct job *job) {
+  warn_of_unused_paths(job);
   static const struct {
     const char *one;
     const char *many;

@@ -1,0 +1,193 @@
+/* JSON Lines: each line is one JSON value, and its fields are the values at the dialect's paths. No value holds the
+ * terminator, so that serves as the separator in lists of fields (see compose.h). */
+#include "base/report.h"
+
+#include "base/vector.h"
+#include "format/header.h"
+#include "format/json_scanner.h"
+
+static void read_header(struct header *header, struct record_source *source, const struct header_request *request) {
+  struct dialect *const dialect = &source->dialect;
+  header->encoding = utf16_detect(source->bytes);
+  header_take_byte_order_mark(header, source);
+  dialect->separator = dialect->terminator;
+  dialect->skips_blank_lines = true;
+  struct span start = source_peek(source->bytes, 1);
+  for (size_t wanted = 1;
+       start.size >= wanted && start.size < MIB && span_find(start, dialect->terminator) == start.size;) {
+    wanted = start.size + 1;
+    start = source_peek(source->bytes, wanted);
+  }
+  const size_t line_size = span_find(start, dialect->terminator);
+  dialect->crlf = line_size > 0 && line_size < start.size && start.bytes[line_size - 1] == '\r';
+  (void)header_take_comments(header, source, request);
+}
+
+static size_t find_records(const struct dialect *dialect, struct span text, size_t from, uint32_t *ends,
+                           size_t enough) {
+  return vector_select()->find(text, from, dialect->terminator, ends, enough);
+}
+
+static void split(struct fields *fields, struct span record) {
+  struct field_paths *const paths = fields->dialect.paths;
+  fields->record = record_content(&fields->dialect, record);
+  fields->count = paths->names.count;
+  fields->ends = memory_grow(fields->ends, &fields->capacity, 2 * fields->count, sizeof *fields->ends);
+  fields->starts = fields->ends + fields->count;
+  fields->needs_decoding = true;
+  fields->fault =
+      json_scan(fields->record, paths, (struct json_places){fields->starts, fields->ends, 1, fields->count});
+}
+
+/* Narrows a field to its value. Returns false if that would have to be decoded. */
+static bool narrow_to_value(const uint8_t *record, uint32_t *start, uint32_t *end) {
+  if (*start == *end) return true;
+  if (record[*start] == 'n') *end = *start;
+  if (record[*start] != '"') return true;
+  ++*start;
+  --*end;
+  return !memchr(record + *start, '\\', *end - *start);
+}
+
+static uint32_t split_vector(const struct dialect *dialect, const struct span *records, size_t count, size_t wanted,
+                             field_column *columns) {
+  field_column *const starts = columns + wanted + 1;
+  uint32_t unsuited = 0;
+  for (size_t i = 0; i < count; i++) {
+    const struct span record = record_content(dialect, records[i]);
+    bool suits =
+        !json_scan(record, dialect->paths,
+                   (struct json_places){(uint32_t *)starts + i, (uint32_t *)columns + i, FIELD_COLUMN_LENGTH, wanted});
+    for (size_t field = 1; field < wanted; field++)
+      suits &= narrow_to_value(record.bytes, &starts[field][i], &columns[field][i]);
+    /* The whole value is seldom wanted, and mostly an object. */
+    if (wanted > 0 && record.bytes[starts[0][i]] != '{')
+      suits &= narrow_to_value(record.bytes, &starts[0][i], &columns[0][i]);
+    columns[wanted][i] = (uint32_t)record.size;
+    unsuited |= (uint32_t)!suits << i;
+  }
+  return unsuited;
+}
+
+static enum value_kind kind_of(struct span field) {
+  switch (field.size > 0 ? field.bytes[0] : 'n') {
+  case 'n': return VALUE_NONE;
+  case 'f': return VALUE_FALSE;
+  case 't': return VALUE_TRUE;
+  case '"': return VALUE_STRING;
+  case '[':
+  case '{': return VALUE_COMPOUND;
+  default: return VALUE_NUMBER;
+  }
+}
+
+static struct span decode(const struct dialect *dialect, struct span field, struct buffer *scratch) {
+  (void)dialect;
+  if (kind_of(field) == VALUE_STRING) return json_string_value(field, scratch);
+  return kind_of(field) == VALUE_NONE ? span_first(field, 0) : field;
+}
+
+static void append_value(struct buffer *record, const struct dialect *dialect, struct span value) {
+  (void)dialect;
+  json_append_string(record, value);
+}
+
+static bool is_object(struct span value) { return value.size > 0 && value.bytes[0] == '{'; }
+
+/* An object without its closing brace. */
+static struct span opened(struct span object) { return json_trim(span_first(object, object.size - 1)); }
+
+static uint8_t *write_text(uint8_t *out, const char *text) { return mempcpy(out, text, strlen(text)); }
+
+/* A value that is no object is put into one. */
+static uint8_t *write_counted(uint8_t *out, struct fields *fields, size_t width, struct span record, uint64_t count) {
+  (void)fields;
+  (void)width;
+  const struct span value = json_trim(record);
+  const struct span kept = is_object(value) ? span_between(record.bytes, span_end(opened(value))) : value;
+  if (!is_object(value)) out = write_text(out, "{\"value\":");
+  out = mempcpy(out, kept.bytes, kept.size);
+  if (!is_object(value) || opened(value).size > 1) *out++ = ',';
+  out = number_write(write_text(out, "\"count\":"), count, number_digit_count(count));
+  *out++ = '}';
+  return mempcpy(out, span_end(value), (size_t)(span_end(record) - span_end(value)));
+}
+
+static void name_fields(struct buffer *record, const struct dialect *dialect, struct span names) {
+  const size_t size = record->size;
+  /* Nothing moves while the fields are copied to behind themselves: each gains at most a null and some marks. */
+  (void)buffer_reserve(record, 6 * (size + names.size));
+  for (struct span rest = {record->bytes, size}; rest.size > 0;) {
+    const struct span name = span_first(span_after(names, 1), span_find(span_after(names, 1), dialect->terminator));
+    const struct span value = span_first(span_after(rest, 1), span_find(span_after(rest, 1), dialect->terminator));
+    buffer_append_byte(record, rest.size == size ? '{' : ',');
+    buffer_append(record, name);
+    buffer_append_byte(record, ':');
+    buffer_append(record, value.size > 0 ? value : span_of_string("null"));
+    names = span_after(names, 1 + name.size);
+    rest = span_after(rest, 1 + value.size);
+  }
+  buffer_append_byte(record, '}');
+  buffer_drop_front(record, size - 1);
+}
+
+/* Returns the value of the object's member of this name, or a span without bytes. */
+static struct span find_member(struct span object, struct span name, struct buffer scratch[2]) {
+  const struct span wanted = json_string_value(name, &scratch[0]);
+  struct span rest = span_after(object, 1);
+  struct span found = {0};
+  for (struct json_member member; json_take_member(&rest, &member);)
+    if (span_equal(json_string_value(member.name, &scratch[1]), wanted)) found = member.value;
+  return found;
+}
+
+static bool is_key(const struct record_union *pair, struct span value) {
+  for (size_t i = 0; i < pair->key_count; i++)
+    if (fields_raw(pair->right, pair->key_fields[i]).bytes == value.bytes) return true;
+  return false;
+}
+
+static struct span require_object(struct span record) {
+  if (!is_object(json_trim(record)))
+    report_failure("a join adds members to objects, and '%s' is none", report_excerpt(record).text);
+  return json_trim(record);
+}
+
+static bool unite(struct buffer *out, const struct record_union *pair) {
+  const struct span left = require_object(pair->left);
+  struct span rest = span_after(require_object(pair->right->record), 1);
+  struct buffer scratch[2] = {{0}};
+  bool repeats_name = false;
+  buffer_append(out, opened(left));
+  for (struct json_member member; json_take_member(&rest, &member);) {
+    if (is_key(pair, member.value)) continue;
+    const struct span own = find_member(left, member.name, scratch);
+    if (own.bytes && !pair->prefix && span_equal(own, member.value)) continue;
+    if (out->bytes[out->size - 1] != '{') buffer_append_byte(out, ',');
+    json_append_string(out, span_of_string(own.bytes && pair->prefix ? pair->prefix : ""));
+    out->size--; /* The name goes on from there. */
+    buffer_append(out, span_between(member.name.bytes + 1, span_end(member.value)));
+    repeats_name |= own.bytes && !pair->prefix;
+  }
+  buffer_append_byte(out, '}');
+  for (size_t i = 0; i < COUNT_OF(scratch); i++) buffer_release(&scratch[i]);
+  return repeats_name;
+}
+
+const struct record_format jsonl_format = {.name = "JSON Lines",
+                                           .option = "--jsonl",
+                                           .id = 2,
+                                           .has_cells = true,
+                                           .has_paths = true,
+                                           .can_fail = true,
+                                           .trims_cr = true,
+                                           .read_header = read_header,
+                                           .find_records = find_records,
+                                           .split = split,
+                                           .split_vector = split_vector,
+                                           .kind_of = kind_of,
+                                           .decode = decode,
+                                           .append_value = append_value,
+                                           .write_counted = write_counted,
+                                           .name_fields = name_fields,
+                                           .unite = unite};
