@@ -64,34 +64,39 @@ ovcfile_sources = \
   src/ovcfile/key_columns.h src/ovcfile/metadata.c src/ovcfile/metadata.h src/ovcfile/reader.c src/ovcfile/reader.h \
   src/ovcfile/section.c src/ovcfile/section.h src/ovcfile/varint.h src/ovcfile/writer.c src/ovcfile/writer.h
 agg_sources = \
-  src/agg/aggregation.c src/agg/aggregation.h src/agg/count.c src/agg/decimal.c src/agg/decimal.h src/agg/distinct.c \
-  src/agg/function.c src/agg/function.h src/agg/item.h src/agg/pick.c src/agg/sum.c
+  src/agg/aggregation.c src/agg/aggregation.h src/agg/count.c src/agg/count.h src/agg/decimal.c src/agg/decimal.h \
+  src/agg/distinct.c src/agg/function.c src/agg/function.h src/agg/item.h src/agg/pick.c src/agg/quantile.c \
+  src/agg/short_decimal.c src/agg/short_decimal.h src/agg/sum.c
 plan_sources = \
-  src/plan/bind.c src/plan/bind.h src/plan/counters.h src/plan/infer_formats.c src/plan/infer_formats.h \
-  src/plan/inputs.c src/plan/inputs.h src/plan/job.c src/plan/job.h src/plan/job_spec.h src/plan/likely_mistakes.c \
+  src/plan/bind.c src/plan/bind.h src/plan/bind_notations.c src/plan/bind_notations.h src/plan/bind_results.c \
+  src/plan/bind_results.h src/plan/counters.h src/plan/infer_formats.c src/plan/infer_formats.h src/plan/inputs.c \
+  src/plan/inputs.h src/plan/job.c src/plan/job.h src/plan/job_spec.h src/plan/likely_mistakes.c \
   src/plan/likely_mistakes.h src/plan/needs.h src/plan/order_match.c src/plan/order_match.h src/plan/plan.h \
   src/plan/plan_compression.c src/plan/plan_compression.h src/plan/planner.c src/plan/planner.h \
-  src/plan/record_length.c src/plan/record_length.h src/plan/row_layout.c src/plan/row_layout.h src/plan/tie_rate.c \
-  src/plan/tie_rate.h
+  src/plan/record_length.c src/plan/record_length.h src/plan/result_order.h src/plan/row_layout.c \
+  src/plan/row_layout.h src/plan/tie_rate.c src/plan/tie_rate.h
 scan_sources = \
-  src/scan/exchange.c src/scan/exchange.h src/scan/hot_records.c src/scan/hot_records.h src/scan/input_scan.c \
-  src/scan/input_scan.h src/scan/merge_scan.c src/scan/merge_scan.h src/scan/merge_tail.c src/scan/merge_tail.h \
-  src/scan/order_check.c src/scan/order_check.h src/scan/parse_errors.c src/scan/parse_errors.h src/scan/preagg.c \
-  src/scan/preagg.h src/scan/preagg_table.c src/scan/preagg_table.h src/scan/range_partition.c \
-  src/scan/range_partition.h src/scan/row_encoder.c src/scan/row_encoder.h src/scan/segments.c src/scan/segments.h \
-  src/scan/short_record.c src/scan/short_record.h
+  src/scan/exchange.c src/scan/exchange.h src/scan/group_table.c src/scan/group_table.h src/scan/group_vector.c \
+  src/scan/group_vector.h src/scan/grouping.c src/scan/grouping.h src/scan/hot_records.c src/scan/hot_records.h \
+  src/scan/input_scan.c src/scan/input_scan.h src/scan/merge_scan.c src/scan/merge_scan.h src/scan/merge_tail.c \
+  src/scan/merge_tail.h src/scan/order_check.c src/scan/order_check.h src/scan/parse_errors.c \
+  src/scan/parse_errors.h src/scan/preagg.c src/scan/preagg.h src/scan/preagg_table.c src/scan/preagg_table.h \
+  src/scan/range_partition.c src/scan/range_partition.h src/scan/row_encoder.c src/scan/row_encoder.h \
+  src/scan/segments.c src/scan/segments.h src/scan/short_record.c src/scan/short_record.h
 op_sources = \
-  src/op/aggregate.c src/op/consumer.c src/op/consumer.h src/op/count.c src/op/emit.c src/op/emit.h \
-  src/op/group_handoff.c src/op/group_handoff.h src/op/groups.c src/op/groups.h src/op/merge_join.c \
-  src/op/operator.c src/op/operator.h src/op/spool.c src/op/spool.h src/op/unique.c
+  src/op/aggregate.c src/op/all_repeated.c src/op/consumer.c src/op/consumer.h src/op/count.c src/op/emit.c \
+  src/op/emit.h src/op/group_handoff.c src/op/group_handoff.h src/op/groups.c src/op/groups.h src/op/join_columns.c \
+  src/op/join_columns.h src/op/merge_join.c src/op/operator.c src/op/operator.h src/op/per_group.c src/op/plain.c \
+  src/op/result_rows.c src/op/result_rows.h src/op/result_scan.c src/op/result_scan.h src/op/results.h src/op/set.c \
+  src/op/spool.c src/op/spool.h src/op/unique.c
 exec_sources = \
   src/exec/annotation.c src/exec/annotation.h src/exec/execute.c src/exec/execute.h src/exec/memory_plan.c \
   src/exec/memory_plan.h src/exec/output.c src/exec/output.h src/exec/stats.h
 cli_sources = \
-  src/cli/arguments.c src/cli/arguments.h src/cli/conflicts.c src/cli/conflicts.h src/cli/debug_warnings.c \
-  src/cli/debug_warnings.h src/cli/key_syntax.c src/cli/key_syntax.h src/cli/name_list.c src/cli/name_list.h \
-  src/cli/option_table.c src/cli/option_table.h src/cli/options.c src/cli/options.h src/cli/progress.c \
-  src/cli/progress.h src/cli/statistics.c src/cli/statistics.h
+  src/cli/aggregate_syntax.c src/cli/aggregate_syntax.h src/cli/arguments.c src/cli/arguments.h src/cli/conflicts.c \
+  src/cli/conflicts.h src/cli/debug_warnings.c src/cli/debug_warnings.h src/cli/key_syntax.c src/cli/key_syntax.h \
+  src/cli/name_list.c src/cli/name_list.h src/cli/option_table.c src/cli/option_table.h src/cli/options.c \
+  src/cli/options.h src/cli/progress.c src/cli/progress.h src/cli/statistics.c src/cli/statistics.h
 library_sources = $(base_sources) $(os_sources) $(io_sources) $(ovc_sources) $(run_sources) $(sort_sources) $(format_sources) \
   $(key_sources) $(ovcfile_sources) $(agg_sources) $(plan_sources) $(scan_sources) $(op_sources) $(exec_sources) $(cli_sources)
 
@@ -172,7 +177,8 @@ test_files = \
   tests/fuzz/sorted_file.c tests/fuzz/target.h tests/helpers.bash tests/io/compression.bats \
   tests/key/cell_values.bats tests/key/keys.bats tests/key/locales.bats tests/key/named_types.bats tests/leaks.txt \
   tests/models/dialects.py tests/models/gnu.py tests/models/harness.py tests/models/json_lines.py \
-  tests/models/operators.py tests/models/tables.py tests/op/operators.bats tests/os/faults.bats tests/os/hosts.bats \
+  tests/models/operators.py tests/models/tables.py tests/models/whole_jobs.py tests/op/whole_jobs.bats \
+  tests/op/operators.bats tests/os/faults.bats tests/os/hosts.bats \
   tests/ovcfile/sorted_files.bats tests/project.bats tests/run tests/scripts/slurm_driver.bats \
   tests/sort/engine.bats tests/suites/memcheck.bats tests/suites/slurm.bats
 EXTRA_DIST = $(test_files) scripts/bench scripts/bench-duckdb.mjs scripts/build scripts/completion.bash \

@@ -8,7 +8,9 @@ _ovcsort() {
     option=${COMP_WORDS[COMP_CWORD - 2]}
   fi
   case $option in
-    --agg) words='count sum: min: max: mean: first: last: distinct:' ;;
+    --agg) words='count sum: min: max: mean: first: last: distinct: median: p95:' ;;
+    --set) words='intersect except xor' ;;
+    --empty-keys) words='match apart' ;;
     --check) words='diagnose-first quiet silent' ;;
     --compress-temp) words='auto none zstd' ;;
     --decimal-mark) words='. ,' ;;
@@ -21,14 +23,15 @@ _ovcsort() {
     --compress-output) words='gzip zstd xz bzip2' ;;
     --decompress) words='auto none' ;;
     '')
-      [[ $current != -* ]] || words='--agg= --batch-size= --buffer-size= --check --comments --compress-output
-        --compress-program= --compress-temp= --count --csv --date-format= --debug --decimal-mark= --decompress=
-        --dictionary-order --escape= --field-separator= --files0-from= --footer --general-numeric-sort --header
-        --help --human-numeric-sort --ignore-case --ignore-leading-blanks --ignore-nonprinting --join --jsonl --key=
-        --levels= --limit= --merge --month-sort --no-header --null= --nulls= --numeric-sort --output-format=
-        --output= --parallel= --part= --presorted= --progress --quote= --random-sort --random-source= --repeated
-        --reverse --right-key= --singletons --slice= --sort= --stable --stats --temporary-directory= --tsv --unique
-        --version --version-sort --zero-terminated'
+      [[ $current != -* ]] || words='--agg= --all-repeated --batch-size= --buffer-size= --check --comments
+        --compress-output --compress-program= --compress-temp= --count --csv --date-format= --debug --decimal-mark=
+        --decompress= --dictionary-order --empty-keys= --escape= --field-separator= --files0-from= --footer
+        --general-numeric-sort --group-keys= --header --help --human-numeric-sort --ignore-case
+        --ignore-leading-blanks --ignore-nonprinting --input-order --join --jsonl --key= --levels= --limit= --merge
+        --month-sort --no-header --null= --nulls= --numeric-sort --order-by= --output-format= --output= --parallel=
+        --part= --per-group= --presorted= --progress --quote= --random-sort --random-source= --repeated --reverse
+        --right-key= --right-prefix= --set= --singletons --slice= --sort= --stable --stats --temporary-directory=
+        --tsv --unique --version --version-sort --zero-terminated'
       ;;
   esac
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")

@@ -36,7 +36,15 @@ _arguments -s -S \
   --count'[the same, with the number of records]' \
   --repeated'[only keys that occur more than once]' \
   --singletons'[only keys that occur once]' \
-  '*'--agg='[count sum min max mean first last distinct]:op:(count sum\: min\: max\: mean\: first\: last\: distinct\:)' \
+  --all-repeated'[all records of keys that occur more than once]' \
+  --per-group='[the first N records of each first key]:n: ' \
+  --group-keys='[for that, a group is the first K keys]:k: ' \
+  --set='[compare the keys of the inputs]:op:(intersect except xor)' \
+  '*'--order-by='[order the result by a column]:key: ' \
+  --input-order'[write groups in order of first appearance]' \
+  --right-prefix='[for names that both sides of a join have]:text: ' \
+  --empty-keys='[whether they are partners in a join]:how:(match apart)' \
+  '*'--agg='[aggregate each group]:op:(count sum\: min\: max\: mean\: first\: last\: distinct\: median\: p95\:)' \
   --limit='[write only the first N records]:n: ' \
   --presorted='[the input is in order of the first N keys]:n: ' \
   --join=-'[inner, left, right, full, semi or anti]::kind:(inner left right full semi anti)' \

@@ -52,12 +52,12 @@ long_options() { grep -oE -- '--[a-z][a-z0-9-]+' | sort -u; }
 named_outside() { (cd "$TESTS/../src" && grep -lE "$1" ./*/*.[ch] | grep -vE "$2"); }
 
 @test "entries of the tables are named only where they are defined and listed" {
-  run -1 named_outside '\b(csv|text)_format\b|\bcsv_[a-z_]+\(' '^\./(format|cli)/'
+  run -1 named_outside '\b(csv|text|jsonl)_format\b|\b(csv|json)_[a-z_]+\(' '^\./(format|cli)/'
   for entry in $(cd "$TESTS/../src" && sed -n 's/^ *X(\([a-z_]*\)).*/\1/p' key/key_type.c agg/function.c op/operator.c); do
     run -0 named_outside "\\b$entry\\b" '/(key_type|function|operator)\.c$'
     ((${#lines[@]} == 1)) || { echo "$entry: $output" && false; }
   done
-  [[ $entry == emit_operator ]]
+  [[ $entry == plain_operator ]]
 }
 
 @test "configure refuses xxHash before 0.8" {

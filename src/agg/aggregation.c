@@ -4,16 +4,28 @@
 #include "format/compose.h"
 #include "key/decimal_mark.h"
 
-bool aggregation_needs_ordered_values(const struct aggregation *aggregation) {
-  for (size_t i = 0; i < aggregation->count; i++)
-    if (aggregation->aggregates[i].function->needs_ordered_values) return true;
-  return false;
+void aggregation_assign_parts(struct aggregation *aggregation) {
+  for (struct aggregate *own = aggregation->aggregates; own < aggregation->aggregates + aggregation->count; own++) {
+    if (!own->function->needs_ordered_values) continue;
+    for (const struct aggregate *other = aggregation->aggregates; other < own; other++)
+      if (other->part > 0 && aggregate_field(other) == aggregate_field(own) &&
+          aggregate_reads_numbers(other) == aggregate_reads_numbers(own))
+        own->part = other->part;
+    if (own->part == 0) own->part = ++aggregation->part_count;
+  }
+}
+
+const struct aggregate *aggregation_owner(const struct aggregation *aggregation, size_t part) {
+  const struct aggregate *owner = aggregation->aggregates;
+  while (owner->part != part) owner++;
+  return owner;
 }
 
 size_t aggregation_fields_needed(const struct aggregation *aggregation) {
   size_t needed = 0;
   for (size_t i = 0; i < aggregation->count; i++)
-    if (aggregation->aggregates[i].field != NO_FIELD) needed = size_max(needed, aggregation->aggregates[i].field + 1);
+    if (aggregate_field(&aggregation->aggregates[i]) != NO_FIELD)
+      needed = size_max(needed, aggregate_field(&aggregation->aggregates[i]) + 1);
   return needed;
 }
 
@@ -21,8 +33,8 @@ static enum cell_result read_number(const struct aggregate *aggregate, struct en
                                     struct cell_number *number) {
   const enum cell_result result =
       encoder->fields.dialect.format->has_cells
-          ? cell_number_read(cell_narrow(text, &encoder->context.scratch[1]), &aggregate->notation, number)
-          : cell_number_read_plain(text, aggregate->notation.decimal_mark, number);
+          ? cell_number_read(cell_narrow(text, &encoder->context.scratch[1]), &aggregate->key.notation, number)
+          : cell_number_read_plain(text, aggregate->key.notation.decimal_mark, number);
   if (result == CELL_VALUE && number->is_infinite && !aggregate->function->takes_infinities) return CELL_OTHER;
   return result == CELL_OTHER && cell_is_missing_marker(cell_trim(text)) ? CELL_MISSING : result;
 }
@@ -35,17 +47,43 @@ static bool is_noted(const struct encoder *encoder, size_t field, enum cell_resu
   return false;
 }
 
+static void note(struct encoder *encoder, const struct aggregate *aggregate, const struct notation_rules *rules,
+                 enum cell_result result) {
+  const size_t field = aggregate_field(aggregate);
+  if (result != CELL_VALUE && result != CELL_EMPTY && !is_noted(encoder, field, result))
+    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, NULL, rules, &aggregate->key.notation});
+}
+
+/* A text that is not of the type would go last in a sort. Here it is a missing value or an error, as for numbers. */
+static bool read_typed(struct encoder *encoder, struct aggregate_input *input) {
+  const struct aggregate *const aggregate = input->aggregate;
+  const size_t field = aggregate_field(aggregate);
+  const size_t odd_count = encoder->odd_count;
+  encoder->value_key.size = encoder->value_ties.size = 0;
+  encoder_add_cell(encoder, &aggregate->key, (struct key_cell){input->text, field, VALUE_NONE},
+                   (struct encoded){&encoder->value_key, &encoder->value_ties});
+  if (encoder->value_ties.size > 0) buffer_append_byte(&encoder->value_ties, TIE_END);
+  input->key = buffer_span(&encoder->value_key);
+  input->ties = buffer_span(&encoder->value_ties);
+  if (encoder->odd_count == odd_count) return cell_trim(input->text).size > 0;
+  enum cell_result result = encoder->odd_cells[odd_count].result;
+  encoder->odd_count = odd_count;
+  if (result == CELL_LENIENT) result = CELL_OTHER;
+  if (result == CELL_OTHER && cell_is_missing_marker(cell_trim(input->text))) result = CELL_MISSING;
+  note(encoder, aggregate, aggregate->key.type->notation, result);
+  return cell_result_has_key(result);
+}
+
 bool aggregate_read(const struct aggregate *aggregate, struct encoder *encoder, struct aggregate_input *input) {
-  const size_t field = aggregate->field;
-  *input = (struct aggregate_input){.fields = &encoder->fields,
-                                    .field = field,
-                                    .text = fields_value(&encoder->fields, field),
+  *input = (struct aggregate_input){.aggregate = aggregate,
+                                    .fields = &encoder->fields,
+                                    .text = fields_value(&encoder->fields, aggregate_field(aggregate)),
                                     .scratch = &encoder->context.scratch[0]};
   if (input->text.size == 0 || null_texts_match(&encoder->ordering->environment.nulls, input->text)) return false;
+  if (aggregate_has_type(aggregate)) return read_typed(encoder, input);
   if (!aggregate->function->reads_numbers) return true;
   const enum cell_result result = read_number(aggregate, encoder, input->text, &input->number);
-  if (result != CELL_VALUE && result != CELL_EMPTY && !is_noted(encoder, field, result))
-    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, NULL, &number_notation, &aggregate->notation});
+  note(encoder, aggregate, &number_notation, result);
   return cell_result_has_key(result);
 }
 
@@ -59,7 +97,7 @@ void aggregation_append_state(const struct aggregation *aggregation, struct enco
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
     start = item_begin(out);
     struct aggregate_input input;
-    if (aggregate->field == NO_FIELD || aggregate->function->needs_ordered_values ||
+    if (aggregate_field(aggregate) == NO_FIELD || !aggregate->function->init ||
         !aggregate_read(aggregate, encoder, &input))
       continue;
     input.sequence = sequence;
@@ -87,14 +125,39 @@ void aggregation_combine(const struct aggregation *aggregation, struct buffer *s
   }
 }
 
-void aggregation_compose(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
-                         struct span state, uint64_t records, const uint64_t *distinct_values) {
-  buffer_append(out, item_take(&state));
+static struct span state_of(struct span states, size_t number) {
+  for (size_t skipped = 0; skipped <= number; skipped++) (void)item_take(&states);
+  return item_take(&states);
+}
+
+void aggregation_take_value(const struct aggregation *aggregation, struct ordered_values *progress, struct span state,
+                            size_t part, struct span value, uint64_t copies) {
   for (size_t i = 0; i < aggregation->count; i++) {
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
-    const struct aggregate_result result = {item_take(&state), records, distinct_values[i]};
+    if (aggregate->part != part) continue;
+    progress[i].distinct++;
+    progress[i].seen += copies;
+    if (aggregate->function->take_value && progress[i].seen > progress[i].wanted)
+      aggregate->function->take_value(aggregate, state_of(state, i), &progress[i], value);
+  }
+}
+
+void aggregation_compose(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
+                         struct span state, uint64_t records, const struct ordered_values *progress) {
+  buffer_append_quickly(out, item_take(&state));
+  for (size_t i = 0; i < aggregation->count; i++) {
+    const struct aggregate *const aggregate = &aggregation->aggregates[i];
+    const struct aggregate_result result = {item_take(&state), records, aggregate->part > 0 ? &progress[i] : NULL};
     aggregate->function->finalize(out, dialect, aggregate, &result);
   }
+}
+
+void aggregate_append_name(const struct aggregate *aggregate, struct buffer *out, struct span field_name) {
+  if (aggregate_field(aggregate) != NO_FIELD) {
+    buffer_append(out, span_trim(field_name));
+    buffer_append_byte(out, '_');
+  }
+  buffer_append(out, aggregate->label);
 }
 
 void aggregation_compose_names(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
@@ -103,11 +166,7 @@ void aggregation_compose_names(const struct aggregation *aggregation, struct buf
   for (size_t i = 0; i < aggregation->count; i++) {
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
     name.size = 0;
-    if (aggregate->field != NO_FIELD) {
-      buffer_append(&name, span_trim(columns_name(columns, aggregate->field)));
-      buffer_append_byte(&name, '_');
-    }
-    buffer_append(&name, span_of_string(aggregate->function->name));
+    aggregate_append_name(aggregate, &name, columns_name(columns, aggregate_field(aggregate)));
     compose_value(out, dialect, buffer_span(&name));
   }
   buffer_release(&name);

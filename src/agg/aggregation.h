@@ -15,9 +15,14 @@ enum { MOST_AGGREGATES = 250 };
 struct aggregation {
   struct aggregate *aggregates;
   size_t count;
+  size_t part_count; /* see struct aggregate */
 };
 
-bool aggregation_needs_ordered_values(const struct aggregation *aggregation);
+/* Gives each aggregate that needs its values in order a part. Call once the fields are known. */
+void aggregation_assign_parts(struct aggregation *aggregation);
+
+/* The first aggregate with this part. */
+const struct aggregate *aggregation_owner(const struct aggregation *aggregation, size_t part);
 
 /* How many fields a record must be split into. */
 size_t aggregation_fields_needed(const struct aggregation *aggregation);
@@ -33,12 +38,18 @@ void aggregation_append_state(const struct aggregation *aggregation, struct enco
 /* Combines the state of later records into the one that starts at `at`. */
 void aggregation_combine(const struct aggregation *aggregation, struct buffer *states, size_t at, struct span later);
 
-/* Appends the fields of a finished group to a new record (see compose.h). `distinct_values` has an element for each
- * aggregate. */
-void aggregation_compose(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
-                         struct span state, uint64_t records, const uint64_t *distinct_values);
+/* Takes the next value of a part, of a group with this state. `progress` has an element for each aggregate. */
+void aggregation_take_value(const struct aggregation *aggregation, struct ordered_values *progress, struct span state,
+                            size_t part, struct span value, uint64_t copies);
 
-/* Likewise for the aggregates' names, such as amount_sum. `columns` are those of the input. */
+/* Appends the fields of a finished group to a new record (see compose.h). */
+void aggregation_compose(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
+                         struct span state, uint64_t records, const struct ordered_values *progress);
+
+/* Appends the name of an aggregate's result, such as amount_sum, given that of its field. */
+void aggregate_append_name(const struct aggregate *aggregate, struct buffer *out, struct span field_name);
+
+/* Appends those names as the fields of a new record. `columns` are those of the input. */
 void aggregation_compose_names(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
                                const struct columns *columns);
 

@@ -55,10 +55,20 @@ static void push_large_digits(mp_int *value, struct span digits) {
   }
 }
 
-static int64_t push_small_digits(int64_t value, struct span digits) {
-  for (size_t at = 0; at < digits.size; at++)
-    if (byte_is_digit(digits.bytes[at])) value = 10 * value + (digits.bytes[at] - '0');
-  return value;
+void decimal_append_scaled(struct buffer *out, wide_integer digits, size_t scale) {
+  if (LIKELY(digits == (int64_t)digits)) {
+    store_small(buffer_reserve(out, SMALL_SIZE), scale, (int64_t)digits);
+    out->size += SMALL_SIZE;
+    return;
+  }
+  mp_int value;
+  mp_int low;
+  must(mp_init_i64(&value, (int64_t)(digits >> 32 >> 32)));
+  must(mp_init_u64(&low, (uint64_t)digits));
+  must(mp_mul_2d(&value, 64, &value));
+  must(mp_add(&value, &low, &value));
+  mp_clear(&low);
+  append_large(out, &value, scale);
 }
 
 void decimal_append(struct buffer *out, const struct cell_number *number) {
@@ -66,10 +76,9 @@ void decimal_append(struct buffer *out, const struct cell_number *number) {
   const size_t scale = decimals > 0 ? (size_t)decimals : 0;
   const size_t zeros = decimals < 0 ? (size_t)-decimals : 0;
   if (number->integer.size + number->fraction.size + zeros <= SMALL_DIGITS) {
-    const int64_t value = push_small_digits(push_small_digits(0, number->integer), number->fraction) *
-                          (int64_t)digits_power_of_ten(zeros);
-    store_small(buffer_reserve(out, SMALL_SIZE), scale, number->negative ? -value : value);
-    out->size += SMALL_SIZE;
+    const int64_t value =
+        (int64_t)(digits_push(digits_push(0, number->integer), number->fraction) * digits_power_of_ten(zeros));
+    decimal_append_scaled(out, number->negative ? -value : value, scale);
     return;
   }
   mp_int value;
@@ -148,6 +157,31 @@ void decimal_print(struct buffer *out, struct span number, uint8_t decimal_mark)
   mp_clear(&value);
 }
 
+/* Like `punctuate`, but without the zeros at the end of the decimals. */
+static void punctuate_briefly(struct buffer *out, size_t count, size_t scale, bool negative, uint8_t decimal_mark) {
+  if (count == 1 && out->bytes[out->size - 1] == '0') scale = 0;
+  for (; scale > 0 && out->bytes[out->size - 1] == '0'; scale--, count--) out->size--;
+  punctuate(out, count, scale, negative, decimal_mark);
+}
+
+void decimal_print_between(struct buffer *out, struct span low, struct span high, struct short_decimal share,
+                           uint8_t decimal_mark) {
+  const size_t scale = size_max(bytes_load32(low.bytes), bytes_load32(high.bytes));
+  mp_int start;
+  mp_int step;
+  mp_int factor;
+  load_large(&start, low, scale);
+  load_large(&step, high, scale);
+  must(mp_init_i64(&factor, share.digits));
+  must(mp_sub(&step, &start, &step));
+  must(mp_mul(&step, &factor, &step));
+  shift_left(&start, share.places);
+  must(mp_add(&start, &step, &start));
+  const size_t count = append_digits(out, &start);
+  punctuate_briefly(out, count, scale + share.places, mp_isneg(&start), decimal_mark);
+  mp_clear_multi(&start, &step, &factor, NULL);
+}
+
 /* A count has at most 20 digits, so with this many more decimals than the sum, a mean has a digit to round by. */
 enum { EXTRA_DECIMALS = 20 + MEAN_DIGITS + 1 };
 
@@ -174,9 +208,7 @@ void decimal_print_mean(struct buffer *out, struct span sum, uint64_t count, uin
   if (dropped > 0 && out->bytes[out->size] >= '5')
     for (size_t at = out->size - 1; ++out->bytes[at] > '9'; at--) out->bytes[at] = '0';
   if (out->bytes[start] == '0') buffer_splice(out, start, 1, span_of_string(""));
-  if (mp_iszero(&value)) scale = 0;
-  for (; scale > 0 && out->bytes[out->size - 1] == '0'; scale--) out->size--;
-  punctuate(out, out->size - start, scale, mp_isneg(&value), decimal_mark);
+  punctuate_briefly(out, out->size - start, scale, mp_isneg(&value), decimal_mark);
   mp_clear(&value);
   mp_clear(&divisor);
 }

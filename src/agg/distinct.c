@@ -5,7 +5,7 @@
 static void finalize(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
                      const struct aggregate_result *result) {
   (void)aggregate;
-  compose_count(out, dialect, result->distinct_values);
+  compose_count(out, dialect, result->values->distinct);
 }
 
 const struct aggregate_function distinct_function = {

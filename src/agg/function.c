@@ -8,7 +8,9 @@
   X(mean_function)                                                                                                     \
   X(first_function)                                                                                                    \
   X(last_function)                                                                                                     \
-  X(distinct_function)
+  X(distinct_function)                                                                                                 \
+  X(median_function)                                                                                                   \
+  X(percentile_function)
 
 #define DECLARE(function) extern const struct aggregate_function function;
 #define LIST(function) &(function),

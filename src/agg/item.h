@@ -16,6 +16,11 @@ static inline void item_end(struct buffer *out, size_t start) {
   bytes_store32(out->bytes + start - ITEM_HEADER_SIZE, (uint32_t)(out->size - start));
 }
 
+static inline void item_append(struct buffer *out, struct span item) {
+  buffer_append32(out, (uint32_t)item.size);
+  if (item.size > 0) buffer_append(out, item);
+}
+
 /* Removes the first item from a list. */
 static inline struct span item_take(struct span *items) {
   const struct span item = {items->bytes + ITEM_HEADER_SIZE, bytes_load32(items->bytes)};

@@ -68,6 +68,14 @@ struct share argument_share(const char *option, const char *text) {
   return share;
 }
 
+void argument_refuse_word(const char *option, struct span text, const char *const *words) {
+  struct buffer list = {0};
+  for (size_t i = 0; words[i]; i++) buffer_print(&list, "%s%s", i == 0 ? "" : words[i + 1] ? ", " : " or ", words[i]);
+  report_warning("%s takes %s, not '%s'", option, buffer_string(&list), report_excerpt(text).text);
+  /* For these two, GNU sort has the status that otherwise means disorder. */
+  _Exit(strcmp(option, "--sort") == 0 || strcmp(option, "--check") == 0 ? STATUS_DISORDER : STATUS_FAILURE);
+}
+
 size_t argument_word(const char *option, struct span text, const char *const *words) {
   size_t found = 0;
   size_t matches = 0;
@@ -78,11 +86,7 @@ size_t argument_word(const char *option, struct span text, const char *const *wo
     matches++;
   }
   if (matches == 1) return found;
-  struct buffer list = {0};
-  for (size_t i = 0; words[i]; i++) buffer_print(&list, "%s%s", i == 0 ? "" : words[i + 1] ? ", " : " or ", words[i]);
-  report_warning("%s takes %s, not '%s'", option, buffer_string(&list), report_excerpt(text).text);
-  /* For these two, GNU sort has the status that otherwise means disorder. */
-  _Exit(strcmp(option, "--sort") == 0 || strcmp(option, "--check") == 0 ? STATUS_DISORDER : STATUS_FAILURE);
+  argument_refuse_word(option, text, words);
 }
 
 void argument_compression(const char *text, struct temp_options *temp) {
@@ -118,67 +122,4 @@ struct compression_choice argument_output_compression(const char *text) {
     report_failure("--compress-output=%s takes a level from %d to %d, not '%s'", format->name, format->lowest_level,
                    format->highest_level, text + word.size + 1);
   return (struct compression_choice){format, (int)level};
-}
-
-static const struct aggregate_function *parse_function(struct span word) {
-  size_t count = 0;
-  while (aggregate_function_at(count)) count++;
-  const char **const names = memory_allocate_zeroed(count + 1, sizeof *names);
-  for (size_t i = 0; i < count; i++) names[i] = aggregate_function_at(i)->name;
-  const size_t chosen = argument_word("--agg", word, names);
-  free(names);
-  return aggregate_function_at(chosen);
-}
-
-static bool starts_function_name(struct span word) {
-  for (size_t i = 0; aggregate_function_at(i); i++)
-    if (span_starts_with(span_of_string(aggregate_function_at(i)->name), word)) return true;
-  return false;
-}
-
-static struct span parse_name(struct span field) {
-  const bool is_quoted =
-      field.size > 2 && (field.bytes[0] == '"' || field.bytes[0] == '\'') && span_end(field)[-1] == field.bytes[0];
-  return is_quoted ? (struct span){field.bytes + 1, field.size - 2} : span_after(field, field.bytes[0] == '=');
-}
-
-static struct aggregate parse_aggregate(struct span item) {
-  const struct span word = span_first(item, span_find(item, ':'));
-  struct aggregate aggregate = {.function = parse_function(word), .field = NO_FIELD};
-  if (word.size == item.size && aggregate.function->may_omit_field) return aggregate;
-  if (word.size + 1 >= item.size)
-    report_failure("--agg=%s needs a field, as in %s:2", aggregate.function->name, aggregate.function->name);
-  const struct span field = span_after(item, word.size + 1);
-  const char *rest = (const char *)field.bytes;
-  size_t number = 0;
-  if (!byte_is_digit(field.bytes[0]) || !argument_take_number(&rest, &number) ||
-      (const uint8_t *)rest != span_end(field))
-    aggregate.name = parse_name(field);
-  else
-    aggregate.field = number - 1;
-  aggregate.spelling = aggregate.name.bytes ? aggregate.name : field;
-  return aggregate;
-}
-
-/* The size of the aggregate that the text starts with. It ends at a comma, unless that is within a quoted name. */
-static size_t item_size(const char *text) {
-  const size_t start = strcspn(text, ":,");
-  if (text[start] != ':' || (text[start + 1] != '"' && text[start + 1] != '\'')) return strcspn(text, ",");
-  for (const char *quote = text + start + 1; (quote = strchr(quote + 1, text[start + 1]));)
-    if (!quote[1] || quote[1] == ',' || quote[1] == ':') return (size_t)(quote - text) + strcspn(quote, ",");
-  return strcspn(text, ",");
-}
-
-void argument_aggregates(const char *text, struct job_spec *spec) {
-  struct aggregation *const list = &spec->aggregation;
-  if (!list->aggregates) list->aggregates = memory_resize(NULL, MOST_AGGREGATES, sizeof *list->aggregates);
-  for (const char *item = text;; item += item_size(item) + 1) {
-    if (list->count == MOST_AGGREGATES) report_failure("--agg takes at most %d aggregates", MOST_AGGREGATES);
-    const struct span word = span_first(span_of_string(item), strcspn(item, ":,"));
-    if (item > text && list->aggregates[list->count - 1].name.bytes && !starts_function_name(word))
-      report_failure("--agg has no function '%s' (a name with a comma needs quotes, as in --agg='sum:\"Price, net\"')",
-                     report_excerpt(word).text);
-    list->aggregates[list->count++] = parse_aggregate(span_first(span_of_string(item), item_size(item)));
-    if (!item[item_size(item)]) return;
-  }
 }

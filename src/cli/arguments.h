@@ -20,10 +20,8 @@ void argument_compression(const char *text, struct temp_options *temp);
 /* FORMAT[:LEVEL]. */
 struct compression_choice argument_output_compression(const char *text);
 
-/* Appends to spec->aggregation.aggregates. */
-void argument_aggregates(const char *text, struct job_spec *spec);
-
 /* The place of the word in a list that ends with NULL. Any start that only one word has will do. */
 size_t argument_word(const char *option, struct span text, const char *const *words);
+_Noreturn void argument_refuse_word(const char *option, struct span text, const char *const *words);
 
 #endif

@@ -13,6 +13,10 @@ static void refuse(const char *a, const char *b, const char *reason) {
 static const char *given(bool is_given, const char *name) { return is_given ? name : NULL; }
 static const char *either(const char *a, const char *b) { return a ? a : b; }
 
+static void require(const char *option, bool is_met, const char *needed) {
+  if (option && !is_met) report_failure("%s needs %s", option, needed);
+}
+
 static void refuse_flags(unsigned flags) {
   if (!key_syntax_flags_conflict(flags)) return;
   struct buffer letters = {0};
@@ -24,12 +28,20 @@ static void refuse_keys(const struct job_spec *spec) {
   if (spec->keys.count == 0) refuse_flags(spec->global_flags);
   for (size_t i = 0; i < spec->keys.count; i++) refuse_flags(key_flags_with(&spec->keys.keys[i], spec->global_flags));
   for (size_t i = 0; i < spec->right_keys.count; i++) refuse_flags(spec->right_keys.keys[i].flags);
+  for (const struct key *key = spec->order_keys.keys; key < spec->order_keys.keys + spec->order_keys.count; key++) {
+    refuse_flags(key->flags);
+    if (key->skipped > 0 || key->taken > 0 || key->last_field < key->first_field)
+      report_failure("--order-by takes whole columns, and '%s' is none", key->label);
+  }
 }
 
 static void refuse_operands(const struct job_spec *spec) {
   if (job_spec_check(spec) && spec->input_count > 1)
     report_failure("'%s' is one operand too many: a check takes one file", spec->inputs[1]);
-  if (!spec->join && spec->right_keys.count > 0) report_failure("--right-key needs --join");
+  if (spec->set && spec->input_count < 2) report_failure("--set needs two inputs or more");
+  size_t standard_inputs = 0;
+  for (size_t i = 0; spec->set && i < spec->input_count; i++) standard_inputs += strcmp(spec->inputs[i], "-") == 0;
+  if (standard_inputs > 1) report_failure("only one input of --set can be standard input");
   for (size_t i = 0; spec->join && spec->input_count == 3 && i < COUNT_OF(join_kind_names) - 1; i++)
     if (strcmp(spec->inputs[0], join_kind_names[i]) == 0)
       report_failure("--join needs two inputs, and takes its kind only after '=': write --join=%s", join_kind_names[i]);
@@ -40,8 +52,8 @@ static void refuse_operands(const struct job_spec *spec) {
   if (spec->part.count > 0 && spec->mode != MODE_MERGE) report_failure("--part needs -m, and sorted files to merge");
   for (size_t i = 0; i < spec->aggregation.count && !spec->dialect.format->has_paths; i++) {
     const struct aggregate *const aggregate = &spec->aggregation.aggregates[i];
-    if (aggregate->spelling.bytes && !aggregate->name.bytes && aggregate->field == NO_FIELD)
-      report_failure("--agg counts fields from 1, so '%s:0' is none", aggregate->function->name);
+    if (aggregate->spelling.bytes && !aggregate->name.bytes && aggregate_field(aggregate) == NO_FIELD)
+      report_failure("--agg counts fields from 1, so '%s:0' is none", report_excerpt(aggregate->label).text);
   }
   const int separator = spec->dialect.separator;
   if (spec->dialect.format->has_cells &&
@@ -64,7 +76,16 @@ void conflicts_refuse(const struct job_spec *spec) {
   const char *const part = given(spec->part.count > 0, "--part");
   const char *const debug = given(spec->debug, "--debug");
   const char *const rewrites = either(count, either(agg, join));
-  const char *const selects = either(filter, given(spec->limit != NO_LIMIT, "--limit"));
+  const char *const unique = given(spec->unique, "-u");
+  const char *const set = given(spec->set != SET_NONE, "--set");
+  const char *const per_group = given(spec->per_group > 0, "--per-group");
+  const char *const all_repeated = given(spec->all_repeated, "--all-repeated");
+  const char *const order_by = given(spec->order_keys.count > 0, "--order-by");
+  const char *const input_order = given(spec->input_order, "--input-order");
+  const char *const picks = either(per_group, all_repeated);
+  const char *const groups = either(either(count, agg), either(filter, unique));
+  const char *const selects =
+      either(either(filter, either(picks, set)), either(input_order, given(spec->limit != NO_LIMIT, "--limit")));
 
   const char *const paths = given(spec->dialect.format->has_paths, spec->dialect.format->option);
   refuse_keys(spec);
@@ -79,9 +100,8 @@ void conflicts_refuse(const struct job_spec *spec) {
   refuse(given(spec->compression.format, "--compress-output"), check, "a check writes no records");
   refuse(debug, rewrites, "keys can be shown only in records as they came");
   refuse(count, agg, "add count to the aggregates instead");
-  refuse(given(spec->unique, "-u"), agg, "an aggregation writes each key once anyway, and takes in all its records");
-  refuse(join, either(either(count, agg), either(filter, given(spec->unique, "-u"))),
-         "pipe the join into a second ovcsort");
+  refuse(unique, agg, "an aggregation writes each key once anyway, and takes in all its records");
+  refuse(join, either(groups, either(picks, set)), "pipe the join into a second ovcsort");
   refuse(join, presorted, "for inputs that are in order of the keys, use -m");
   refuse(join, slice, "a slice of one side would miss its partners in the other");
   refuse(slice, given(spec->mode == MODE_MERGE, "-m"), "a merge is divided with --part");
@@ -90,5 +110,19 @@ void conflicts_refuse(const struct job_spec *spec) {
   refuse(part, presorted, "sorted files are in order of all their keys");
   refuse(stored, operator_needs(spec).is_deferred ? NULL : rewrites,
          "its records would not be those that the keys describe (write text)");
+  refuse(per_group, all_repeated, "pipe the one into a second ovcsort with the other");
+  refuse(picks, either(groups, set), "the one writes several records of a group, and the other one at most");
+  refuse(set, either(either(count, agg), filter), "a set has each key once (pipe it into a second ovcsort)");
+  refuse(set, presorted, "for inputs that are in order of the keys, use -m");
+  refuse(set, slice, "a slice would not see which inputs have its keys");
+  refuse(either(order_by, input_order), either(slice, part),
+         "the result of a share cannot be put in the order of the whole");
+  refuse(either(order_by, input_order), stored, "the records would not be in order of the keys (write text)");
+  require(order_by, rewrites, "--count, --agg or --join (other records are ordered by -k)");
+  require(input_order, groups || set, "-u, --count, --repeated, --singletons, --agg or --set");
+  require(given(spec->group_keys > 0, "--group-keys"), per_group, "--per-group");
+  require(given(spec->right_keys.count > 0, "--right-key"), join, "--join");
+  require(given(spec->right_prefix, "--right-prefix"), join, "--join");
+  require(given(spec->empty_keys, "--empty-keys"), join, "--join");
   refuse_operands(spec);
 }

@@ -22,8 +22,7 @@ static void take_letters(const char **text, unsigned blanks, unsigned *flags) {
   for (; key_flag_of_letter(**text); ++*text) *flags |= key_flag_of_letter(**text) & (blanks | ~(unsigned)KEY_BLANKS);
 }
 
-/* What follows a colon: groups of letters and the names of types, with commas between. */
-static bool parse_flags(const char *text, unsigned *flags) {
+bool key_syntax_parse_flags(const char *text, unsigned *flags) {
   unsigned found = 0;
   do {
     const char *const start = text;
@@ -63,13 +62,14 @@ static const char *parse_positions(const char *text, struct key *key) {
     take_letters(&text, KEY_SKIP_END_BLANKS, &key->flags);
   }
   if (*text == ':' && key->last_field == KEY_TO_END) key->last_field = key->first_field;
-  return !*text || (*text == ':' && parse_flags(text + 1, &key->flags)) ? NULL : key_describe_flags();
+  return !*text || (*text == ':' && key_syntax_parse_flags(text + 1, &key->flags)) ? NULL : key_describe_flags();
 }
 
 void key_syntax_parse_name(const char *text, struct key *key) {
   *key = (struct key){.label = text, .name = span_of_string(text + (*text == '='))};
   const char *const colon = strrchr(text, ':');
-  if (colon && parse_flags(colon + 1, &key->flags)) key->name = span_between(key->name.bytes, (const uint8_t *)colon);
+  if (colon && key_syntax_parse_flags(colon + 1, &key->flags))
+    key->name = span_between(key->name.bytes, (const uint8_t *)colon);
 }
 
 const char *key_syntax_parse(const char *text, bool expects_names, struct key *key) {

@@ -69,11 +69,19 @@ static const struct option_entry entries[] = {
   {OPTION_COUNT, OWN, "count", "", "write each key's first record and its count"},
   {OPTION_REPEATED, OWN, "repeated", "", "only keys that occur more than once"},
   {OPTION_SINGLETONS, OWN, "singletons", "", "only keys that occur once"},
-  {OPTION_AGG, OWN, "agg", "=OP[:FIELD],...", "count sum min max mean first last distinct"},
+  {OPTION_ALL_REPEATED, OWN_1_1, "all-repeated", "", "all records of keys that occur more than once"},
+  {OPTION_PER_GROUP, OWN_1_1, "per-group", "=N", "the first N records of each first key"},
+  {OPTION_GROUP_KEYS, OWN_1_1, "group-keys", "=K", "for that, a group is the first K keys"},
+  {OPTION_SET, OWN_1_1, "set", "=OP", "intersect, except or xor the inputs' keys"},
+  {OPTION_AGG, OWN, "agg", "=OP[:FIELD],...", "count sum min max mean median p95 and more"},
+  {OPTION_ORDER_BY, OWN_1_1, "order-by", "=KEY", "order the result by a column, as count:r"},
+  {OPTION_INPUT_ORDER, OWN_1_1, "input-order", "", "write groups in order of first appearance"},
   {OPTION_LIMIT, OWN, "limit", "=N", "write only the first N records"},
   {OPTION_PRESORTED, OWN, "presorted", "=N", "the input is in order of the first N keys"},
   {OPTION_JOIN, OWN, "join", "[=KIND]", "inner, left, right, full, semi or anti"},
   {OPTION_RIGHT_KEY, OWN, "right-key", "=KEY", "a key of the join's second input"},
+  {OPTION_RIGHT_PREFIX, OWN_1_1, "right-prefix", "=TEXT", "for its names that the first input has too"},
+  {OPTION_EMPTY_KEYS, OWN_1_1, "empty-keys", "=HOW", "in a join they match, or stay apart"},
   {OPTION_SLICE, OWN, "slice", "=I/N", "read only the I-th of N parts of the input"},
   {OPTION_PART, OWN, "part", "=I/N", "with -m: the I-th of N ranges of .ovc files"},
   HEADING("Resources"),
@@ -92,7 +100,7 @@ static const struct option_entry entries[] = {
 };
 /* clang-format on */
 
-enum { ENTRY_COUNT = COUNT_OF(entries), MOST_ABBREVIATIONS = 64, LONGEST_NAME = 16 };
+enum { ENTRY_COUNT = COUNT_OF(entries), MOST_ABBREVIATIONS = 96, LONGEST_NAME = 16 };
 
 struct option_storage {
   struct option options[ENTRY_COUNT + MOST_ABBREVIATIONS + 1]; /* first, so that the two convert */

@@ -1,6 +1,7 @@
 #include "cli/options.h"
 
 #include "base/report.h"
+#include "cli/aggregate_syntax.h"
 #include "cli/arguments.h"
 #include "cli/conflicts.h"
 #include "cli/key_syntax.h"
@@ -62,6 +63,11 @@ static void set_group_filter(struct job_spec *spec, enum group_filter filter) {
   if (spec->group_filter != GROUPS_ALL && spec->group_filter != filter)
     report_failure("--repeated and --singletons conflict: no key is both");
   spec->group_filter = filter;
+}
+
+static void set_set_operation(struct job_spec *spec, enum set_operation operation) {
+  if (spec->set != SET_NONE && spec->set != operation) report_failure("two different operations are given for --set");
+  spec->set = operation;
 }
 
 static size_t word(const char *option, const char *const *words) {
@@ -176,7 +182,19 @@ static void take_operation_option(struct parser *parser, int id) {
   case OPTION_COUNT: spec->counts = true; break;
   case OPTION_REPEATED: set_group_filter(spec, GROUPS_REPEATED); break;
   case OPTION_SINGLETONS: set_group_filter(spec, GROUPS_SINGLE); break;
-  case OPTION_AGG: argument_aggregates(optarg, spec); break;
+  case OPTION_ALL_REPEATED: spec->all_repeated = true; break;
+  case OPTION_PER_GROUP: spec->per_group = argument_number("--per-group", optarg, 1); break;
+  case OPTION_GROUP_KEYS: spec->group_keys = argument_number("--group-keys", optarg, 1); break;
+  case OPTION_SET:
+    set_set_operation(spec, (enum set_operation)(SET_INTERSECT + word("--set", WORDS("intersect", "except", "xor"))));
+    break;
+  case OPTION_AGG: aggregate_syntax_parse(optarg, &spec->aggregation); break;
+  case OPTION_ORDER_BY: key_list_add(&spec->order_keys, (struct key){.label = optarg}); break;
+  case OPTION_INPUT_ORDER: spec->input_order = true; break;
+  case OPTION_EMPTY_KEYS:
+    spec->empty_keys = (enum empty_keys)(EMPTY_KEYS_MATCH + word("--empty-keys", WORDS("match", "apart")));
+    break;
+  case OPTION_RIGHT_PREFIX: set_once(&spec->right_prefix, "--right-prefix"); break;
   case OPTION_LIMIT: spec->limit = size_min(argument_number("--limit", optarg, 0), SIZE_MAX - 1); break;
   case OPTION_PRESORTED: spec->presorted_keys = argument_number("--presorted", optarg, 1); break;
   case OPTION_JOIN: spec->join = (enum join_kind)(JOIN_INNER + word("--join", join_kind_names)); break;
@@ -261,7 +279,7 @@ static void read_words(struct parser *parser) {
 }
 
 /* Whether a key may be a name depends on options that may come after it. */
-static void parse_keys(const struct job_spec *spec, struct key_list *list) {
+static void parse_keys(const struct job_spec *spec, struct key_list *list, bool expects_names) {
   for (size_t i = 0; i < list->count; i++) {
     struct key *const key = &list->keys[i];
     if (key->is_obsolete) continue;
@@ -269,7 +287,7 @@ static void parse_keys(const struct job_spec *spec, struct key_list *list) {
       key_syntax_parse_name(key->label, key);
       continue;
     }
-    const char *const problem = key_syntax_parse(key->label, spec->header_rows > 0, key);
+    const char *const problem = key_syntax_parse(key->label, expects_names, key);
     if (problem) report_failure("the key '%s' is invalid: %s", key->label, problem);
   }
 }
@@ -345,8 +363,9 @@ void options_parse(struct options *options, int argc, char **argv) {
   apply_defaults(&parser);
   apply_quoting(&parser);
   apply_compression(&parser);
-  parse_keys(spec, &spec->keys);
-  parse_keys(spec, &spec->right_keys);
+  parse_keys(spec, &spec->keys, spec->header_rows > 0);
+  parse_keys(spec, &spec->right_keys, spec->header_rows > 0);
+  parse_keys(spec, &spec->order_keys, true);
   conflicts_refuse(spec);
 }
 
@@ -354,6 +373,7 @@ void options_release(struct options *options) {
   free(options->spec.inputs);
   free(options->spec.keys.keys);
   free(options->spec.right_keys.keys);
+  free(options->spec.order_keys.keys);
   free(options->spec.aggregation.aggregates);
   free(options->spec.comment_prefixes.texts);
   free(options->spec.date_formats.texts);

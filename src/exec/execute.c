@@ -5,6 +5,7 @@
 #include "exec/memory_plan.h"
 #include "exec/output.h"
 #include "op/consumer.h"
+#include "op/result_scan.h"
 #include "scan/input_scan.h"
 #include "scan/merge_scan.h"
 #include "scan/order_check.h"
@@ -17,7 +18,8 @@
 
 static void sort_inputs(struct job *job, struct range_partition *part, const struct sort_job *sort,
                         const struct row_consumer *consumer, const struct memory_plan *memory) {
-  struct input_scan scan = {.job = job, .part = part, .preagg_memory = memory->preagg_memory};
+  struct input_scan scan = {
+      .job = job, .part = part, .preagg_memory = memory->preagg_memory, .grouping_memory = memory->grouping_memory};
   input_scan_open(&scan, memory->readers);
   /* Rows with sequence numbers must be made in their order, which an exchange does not keep. */
   if (memory->preagg_memory > 0 && sort->order->kind == ROW_WHOLE)
@@ -51,15 +53,14 @@ static void require_every_record(const struct job *job) {
                    out);
 }
 
-static void produce_output(struct job *job, const struct memory_plan *memory, struct output_file *file,
-                           struct sort_statistics *statistics) {
+/* The first stage: from the inputs through the operator into the sink. */
+static void apply_operator(struct job *job, const struct memory_plan *memory, struct sink sink,
+                           const atomic_bool *satisfied, struct sort_statistics *statistics) {
   const struct plan *const plan = job->plan;
-  struct output output;
-  output_init(&output, plan, job->counters, file, memory->packing_threads);
   struct consumer consumer = {.type = operator_choose(plan->spec),
-                              .context = {plan, job->counters, memory->group_memory, &output.satisfied},
+                              .context = {plan, job->counters, memory->group_memory, satisfied},
                               .handoff = GROUP_HANDOFF_INITIALIZER};
-  const struct row_consumer rows = {consumer_take_range, &consumer, output_sink(&output), &output.satisfied};
+  const struct row_consumer rows = {consumer_take_range, &consumer, sink, satisfied};
   const struct sort_job sort = {&plan->row_order, &memory->budget, &plan->spec->temp, statistics};
   struct range_partition *const part = plan->spec->part.count > 0 ? range_partition_create(job) : NULL;
   if (plan->merges)
@@ -69,6 +70,41 @@ static void produce_output(struct job *job, const struct memory_plan *memory, st
   if (part) range_partition_destroy(part);
   consumer_release(&consumer);
   require_every_record(job);
+}
+
+static void write_results(void *context, const struct key_range *range, struct merge *rows, struct lane *output) {
+  (void)range;
+  ((struct counters *)context)->records_out += emit_rows(rows->order.context, rows, output);
+}
+
+/* Both stages: the operator's results are sorted once more on their way to the output. */
+static void apply_operator_and_reorder(struct job *job, const struct memory_plan *memory, struct output *output,
+                                       struct sort_statistics *statistics) {
+  const struct plan *const plan = job->plan;
+  struct result_scan results;
+  result_scan_init(&results, plan->spec->temp.folders[0], memory->result_memory);
+  apply_operator(job, memory, result_scan_sink(&results), &output->satisfied, statistics);
+  job->counters->spooled_bytes += results.spool.file.size;
+  job->counters->records_out = 0;
+
+  const struct row_format format = result_rows_format(plan);
+  const struct row_order order = result_rows_order(plan, &format);
+  const struct row_source source = result_scan_source(&results);
+  const struct budget budget = memory_plan_second_budget(memory, results.size);
+  sorter_sort(&(struct sort_job){&order, &budget, &plan->spec->temp, statistics}, &source,
+              &(struct row_consumer){write_results, job->counters, output_sink(output), &output->satisfied});
+  result_scan_release(&results);
+  result_rows_warn(plan, job->counters);
+}
+
+static void produce_output(struct job *job, const struct memory_plan *memory, struct output_file *file,
+                           struct sort_statistics *statistics) {
+  struct output output;
+  output_init(&output, job->plan, job->counters, file, memory->packing_threads);
+  if (job_spec_reorders(job->plan->spec))
+    apply_operator_and_reorder(job, memory, &output, statistics);
+  else
+    apply_operator(job, memory, output_sink(&output), &output.satisfied, statistics);
   for (size_t file_number = 0; file_number < job->inputs->count; file_number++)
     output_write_footer(&output, buffer_span(&job->footers[file_number]));
   output_finish(&output);

@@ -6,6 +6,7 @@
 #include "os/resources.h"
 #include "ovcfile/writer.h"
 #include "plan/record_length.h"
+#include "scan/group_table.h"
 #include "scan/input_scan.h"
 
 /* For inputs below these sizes, threads, huge pages and a look at the machine's limits cost more than they save. Plain
@@ -41,6 +42,12 @@ enum { LONG_ROWS_PER_THREAD = 4, LEAST_THREADS_FOR_LONG_ROWS = 2 };
 /* A smaller pre-aggregation table would hold no more records than a batch does, and so gain nothing. */
 #define LEAST_PREAGG_MEMORY (4 * MIB)
 
+/* A few dozen groups. */
+#define LEAST_GROUPING_MEMORY (16 * KIB)
+
+/* Under a limit most results are dropped, and those that are not can as well wait in a temp file. */
+#define MOST_RESULT_MEMORY_UNDER_LIMIT (16 * MIB)
+
 /* Text that is decoded ahead should be a few chunks. A thread that decodes needs a few slots and a decoder. */
 #define MOST_DECODED_AHEAD (16 * MIB)
 #define DECODING_THREAD_MEMORY (512 * KIB)
@@ -69,7 +76,8 @@ static size_t choose_memory(const struct plan *plan, bool small_input) {
  * group, and pipes to a compressing program. A merge's inputs take the rest. */
 static void fit_descriptors(const struct plan *plan, const struct inputs *inputs, struct budget_request *request) {
   const bool filters = request->temp->program != NULL;
-  const size_t per_thread = (filters ? FILTER_DESCRIPTORS + 1U : 1U) + plan->needs.rows.spools;
+  const size_t per_thread =
+      (filters ? FILTER_DESCRIPTORS + 1U : 1U) + (plan->needs.rows.spools || job_spec_reorders(plan->spec));
   const size_t per_input = filters ? 2 : 1;
   const size_t wanted = plan->merges ? inputs->count : filters ? MOST_PROGRAMS : 1;
   const size_t least = (plan->merges || filters ? 2 : 1) * per_input;
@@ -169,6 +177,47 @@ static bool may_preaggregate(const struct plan *plan) {
   return combines && !plan->merges && !plan->row_order.limit && plan->spec->presorted_keys == 0 && !plan->can_fail;
 }
 
+/* An aggregation always has a group table, since that is also the quickest way to read its values. */
+static bool gathers_groups(const struct plan *plan, const struct budget_request *request) {
+  if (!plan->row_order.combines_groups) return false;
+  const struct ordering *const ordering = &plan->orderings[LEFT];
+  return plan->rows.aggregation || (!ordering->compares_lines && !plan->row_order.limit && !request->small_input);
+}
+
+static void fit_tables(const struct plan *plan, struct budget_request *request, struct memory_plan *division) {
+  if (gathers_groups(plan, request)) {
+    division->grouping_memory =
+        size_clamp(division->memory / 8 / request->threads, LEAST_GROUPING_MEMORY, GROUP_TABLE_MOST_MEMORY);
+    (void)set_aside(request, size_min(request->threads * division->grouping_memory, division->memory / 8));
+    return;
+  }
+  const size_t each = size_min(division->memory / 16 / request->threads, PREAGG_TABLE_MOST_MEMORY);
+  if ((request->input_size > 0 && request->input_size <= LEAST_PREAGG_MEMORY) || !may_preaggregate(plan) ||
+      each < LEAST_PREAGG_MEMORY)
+    return;
+  division->preagg_memory = each;
+  (void)set_aside(request, request->threads * each);
+}
+
+/* The two stages take turns with the engine's memory. What waits between them is held apart. */
+static void fit_second_stage(const struct plan *plan, struct budget_request *request, struct memory_plan *division) {
+  const size_t most = plan->spec->limit == NO_LIMIT ? SIZE_MAX : MOST_RESULT_MEMORY_UNDER_LIMIT;
+  division->result_memory = set_aside(request, size_min(request->memory / 4, most));
+  division->second_request = (struct budget_request){.memory = request->memory,
+                                                     .threads = request->threads,
+                                                     .fan_in_limit = request->fan_in_limit,
+                                                     .rows_per_record = 1,
+                                                     .temp = request->temp};
+}
+
+struct budget memory_plan_second_budget(const struct memory_plan *division, uint64_t size) {
+  struct budget_request request = division->second_request;
+  request.input_size = size + 1;
+  request.small_input = size < SMALL_PLAIN_INPUT;
+  if (request.small_input) request.memory = size_min(request.memory, SMALL_INPUT_MEMORY);
+  return budget_make(&request);
+}
+
 struct memory_plan memory_plan_make(const struct plan *plan, struct inputs *inputs) {
   /* No machine has this many cores, and arithmetic on the count cannot overflow. */
   enum { MOST_THREADS = 4096 };
@@ -198,20 +247,17 @@ struct memory_plan memory_plan_make(const struct plan *plan, struct inputs *inpu
   struct memory_plan division = {.memory = memory,
                                  .idle_memory = idle_memory,
                                  .tuning.samples_ties = !small_input,
-                                 .tuning.learns_weights = ordering_collates(&plan->orderings[LEFT]) &&
+                                 .tuning.learns_weights = (ordering_collates(&plan->orderings[LEFT]) ||
+                                                           ordering_collates(&plan->result_order.ordering)) &&
                                                           (small_size >= TINY_INPUT || small_size == 0)};
   fit_packing(plan, &request, &division);
   fit_decompressors(plan, inputs, &request, &division);
   if (division.tuning.learns_weights && ordering_has_collated_keys(&plan->orderings[LEFT]))
     division.tuning.rank_memory = set_aside(&request, choose_rank_memory(memory, request.input_size));
+  if (job_spec_reorders(spec)) fit_second_stage(plan, &request, &division);
   if (plan->needs.rows.spools) division.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
   if (plan->merges) fit_merge(inputs, &request);
-  const size_t preagg_memory = size_min(memory / 16 / request.threads, PREAGG_TABLE_MOST_MEMORY);
-  if ((request.input_size == 0 || request.input_size > LEAST_PREAGG_MEMORY) && may_preaggregate(plan) &&
-      preagg_memory >= LEAST_PREAGG_MEMORY) {
-    division.preagg_memory = preagg_memory;
-    (void)set_aside(&request, request.threads * preagg_memory);
-  }
+  fit_tables(plan, &request, &division);
   division.budget = budget_make(&request);
   division.segment_batch_size =
       size_min(division.budget.memory / 8, division.budget.threads * SEGMENT_BATCH_PER_THREAD);

@@ -11,6 +11,9 @@ struct memory_plan {
   size_t memory;          /* for the whole process */
   size_t idle_memory;     /* that may be kept after it has been freed */
   size_t preagg_memory;   /* for each thread */
+  size_t grouping_memory; /* likewise */
+  size_t result_memory;   /* for the rows that wait for the second stage */
+  struct budget_request second_request;
   size_t group_memory;    /* for each thread of a join */
   size_t packing_threads; /* for a .ovc file, or a compressed one */
   size_t readers;         /* of the inputs, each with its own share of them */
@@ -19,5 +22,8 @@ struct memory_plan {
 };
 
 struct memory_plan memory_plan_make(const struct plan *plan, struct inputs *inputs);
+
+/* For the second stage, whose rows have this size in all. */
+struct budget memory_plan_second_budget(const struct memory_plan *division, uint64_t size);
 
 #endif

@@ -18,6 +18,23 @@ void compose_field(struct buffer *out, const struct dialect *dialect, struct fie
   buffer_append_quickly(out, fields_cell(fields, field));
 }
 
+void compose_fields(struct buffer *out, const struct dialect *dialect, struct fields *fields, size_t first,
+                    size_t end) {
+  const bool are_one_span = fields && first < end && end <= fields->count && !fields->starts &&
+                            dialect->separator != SEPARATOR_BLANKS && is_spelled_alike(dialect, &fields->dialect);
+  if (are_one_span) {
+    compose_empty(out, dialect);
+    buffer_append_quickly(out, span_between(fields_raw(fields, first).bytes, span_end(fields_raw(fields, end - 1))));
+    return;
+  }
+  for (size_t field = first; field < end; field++) {
+    if (fields)
+      compose_field(out, dialect, fields, field);
+    else
+      compose_empty(out, dialect);
+  }
+}
+
 void compose_count(struct buffer *out, const struct dialect *dialect, uint64_t count) {
   compose_empty(out, dialect);
   (void)buffer_append_number(out, count);

@@ -13,6 +13,9 @@ void compose_value(struct buffer *out, const struct dialect *dialect, struct spa
 /* A field of a record that has been split, spelled as it is there if the dialects allow. */
 void compose_field(struct buffer *out, const struct dialect *dialect, struct fields *fields, size_t field);
 
+/* The same for those from `first` to before `end`. If `fields` is NULL, they are empty. */
+void compose_fields(struct buffer *out, const struct dialect *dialect, struct fields *fields, size_t first, size_t end);
+
 void compose_count(struct buffer *out, const struct dialect *dialect, uint64_t count);
 
 static inline void compose_empty(struct buffer *out, const struct dialect *dialect) {

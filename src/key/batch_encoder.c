@@ -57,9 +57,10 @@ static bool plan_step(struct batch_encoder *batch, struct encoder *encoder, cons
 void batch_encoder_init(struct batch_encoder *batch, struct encoder *encoder) {
   const struct ordering *const ordering = encoder->ordering;
   *batch = (struct batch_encoder){.dialect = encoder->fields.dialect,
-                                  .wanted = ordering_fields_needed(ordering),
+                                  .wanted = encoder->fields.wanted,
                                   .unsuited = ordering->key_count > 0 ? UINT32_MAX : 0};
   if (batch->wanted > MOST_FIELDS || ordering->key_count > MOST_STEPS) return;
+  batch->bounds = memory_allocate_private((2 * batch->wanted + 2) * sizeof *batch->bounds);
   batch->steps = memory_allocate_zeroed(ordering->key_count, sizeof *batch->steps);
   size_t collated = 0;
   for (size_t i = 0; i < ordering->key_count; i++) {
@@ -71,7 +72,6 @@ void batch_encoder_init(struct batch_encoder *batch, struct encoder *encoder) {
   for (size_t i = 0; i < batch->count; i++)
     if (batch->steps[i].kind == STEP_COLLATED)
       batch->steps[i].remembered = memory_allocate_zeroed((size_t)1 << REMEMBERED_BITS, sizeof(struct remembered_key));
-  batch->bounds = memory_allocate_private((2 * batch->wanted + 2) * sizeof *batch->bounds);
   batch->words = memory_allocate_private(RECORD_VECTOR_LENGTH * (batch->count + 1) * sizeof *batch->words);
 }
 
@@ -125,11 +125,15 @@ static uint32_t find_nulls(const struct batch_encoder *batch, const struct key_e
   return nulls;
 }
 
-void batch_encoder_prepare(struct batch_encoder *batch, const struct span *records, size_t count,
-                           const uint8_t *floor) {
+uint32_t batch_encoder_split(struct batch_encoder *batch, const struct span *records, size_t count) {
+  if (!batch->bounds) return field_columns_first(count);
+  return batch->dialect.format->split_vector(&batch->dialect, records, count, batch->wanted, batch->bounds + 1);
+}
+
+void batch_encoder_read(struct batch_encoder *batch, const struct span *records, size_t count, const uint8_t *floor,
+                        uint32_t unsplit) {
   if (batch->count == 0) return;
-  batch->unsuited =
-      batch->dialect.format->split_vector(&batch->dialect, records, count, batch->wanted, batch->bounds + 1);
+  batch->unsuited = unsplit;
   if (UNLIKELY(batch->unsuited == field_columns_first(count))) return;
   const struct key_environment *const environment = batch->steps->context->environment;
   if (UNLIKELY(environment->nulls.count > 0 || environment->null_order == NULLS_FIRST))
@@ -159,14 +163,17 @@ static void remember(const struct step *step, const struct fields *fields, const
   slot->size = (uint8_t)encoded.size;
 }
 
+void batch_encoder_fall_back_key(struct batch_encoder *batch, struct encoder *encoder, size_t number,
+                                 struct encoded out) {
+  const size_t start = out.bytes->size;
+  encoder_add_key(encoder, number, out);
+  if (number < batch->count && batch->steps[number].kind == STEP_COLLATED && out.ties->size == 0)
+    remember(&batch->steps[number], &encoder->fields, &encoder->ordering->keys[number],
+             span_after(buffer_span(out.bytes), start));
+}
+
 void batch_encoder_fall_back(struct batch_encoder *batch, struct encoder *encoder, struct span record,
                              struct encoded out) {
   encoder_split(encoder, record);
-  for (size_t i = 0; i < encoder->ordering->key_count; i++) {
-    const size_t start = out.bytes->size;
-    encoder_add_key(encoder, i, out);
-    if (i < batch->count && batch->steps[i].kind == STEP_COLLATED && out.ties->size == 0)
-      remember(&batch->steps[i], &encoder->fields, &encoder->ordering->keys[i],
-               span_after(buffer_span(out.bytes), start));
-  }
+  for (size_t i = 0; i < encoder->ordering->key_count; i++) batch_encoder_fall_back_key(batch, encoder, i, out);
 }

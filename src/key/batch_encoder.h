@@ -59,8 +59,18 @@ struct batch_encoder {
 void batch_encoder_init(struct batch_encoder *batch, struct encoder *encoder);
 void batch_encoder_release(struct batch_encoder *batch);
 
-/* The first pass. The records have padding, and all from `floor` up to them is readable. */
-void batch_encoder_prepare(struct batch_encoder *batch, const struct span *records, size_t count, const uint8_t *floor);
+/* The first pass has two halves. This one fills the bounds, and returns a bit for each record for which it cannot. The
+ * records have padding. */
+uint32_t batch_encoder_split(struct batch_encoder *batch, const struct span *records, size_t count);
+
+/* This one takes those bits. All from `floor` up to the records is readable. */
+void batch_encoder_read(struct batch_encoder *batch, const struct span *records, size_t count, const uint8_t *floor,
+                        uint32_t unsplit);
+
+static inline void batch_encoder_prepare(struct batch_encoder *batch, const struct span *records, size_t count,
+                                         const uint8_t *floor) {
+  if (batch->count > 0) batch_encoder_read(batch, records, count, floor, batch_encoder_split(batch, records, count));
+}
 
 /* After the first pass: a bit for records whose keys' first 7 bytes, as a word, are already known to exceed `cutoff`.
  */
@@ -69,6 +79,10 @@ uint32_t batch_encoder_above(const struct batch_encoder *batch, size_t count, ui
 /* Appends the keys of a record with the encoder, and learns from them. */
 void batch_encoder_fall_back(struct batch_encoder *batch, struct encoder *encoder, struct span record,
                              struct encoded out);
+
+/* The same for one key of the record that the encoder has split. */
+void batch_encoder_fall_back_key(struct batch_encoder *batch, struct encoder *encoder, size_t number,
+                                 struct encoded out);
 
 static ALWAYS_INLINE size_t batch_encoder_bound(const struct batch_encoder *batch, size_t record_size) {
   return batch->fixed_bytes + batch->text_steps * record_size;
@@ -113,13 +127,14 @@ static ALWAYS_INLINE uint8_t *batch_encoder_write_text(const struct step *step, 
   return end;
 }
 
-/* The second pass, for one record of the vector. Returns the end of its keys, or NULL if it does not suit. */
-static ALWAYS_INLINE uint8_t *batch_encoder_write(const struct batch_encoder *batch, size_t index,
-                                                  const uint8_t *record, uint8_t *at) {
+/* The second pass, for the keys from `first` to before `last` of one record of the vector. Returns their end, or NULL
+ * if the record does not suit. */
+static ALWAYS_INLINE uint8_t *batch_encoder_write_keys(const struct batch_encoder *batch, size_t first, size_t last,
+                                                       size_t index, const uint8_t *record, uint8_t *at) {
   if (UNLIKELY(batch->unsuited >> index & 1)) return NULL;
-  const uint64_t *next_word = batch->words + index;
-  const struct step *const end = batch->steps + batch->count;
-  for (const struct step *step = batch->steps; step < end; step++, next_word += RECORD_VECTOR_LENGTH) {
+  const uint64_t *next_word = batch->words + first * RECORD_VECTOR_LENGTH + index;
+  const struct step *const end = batch->steps + last;
+  for (const struct step *step = batch->steps + first; step < end; step++, next_word += RECORD_VECTOR_LENGTH) {
     if (step->kind == STEP_WORD) {
       const uint64_t word = *next_word;
       bytes_store_big(at, word);
@@ -131,6 +146,12 @@ static ALWAYS_INLINE uint8_t *batch_encoder_write(const struct batch_encoder *ba
     }
   }
   return at;
+}
+
+/* The same for all its keys. */
+static ALWAYS_INLINE uint8_t *batch_encoder_write(const struct batch_encoder *batch, size_t index,
+                                                  const uint8_t *record, uint8_t *at) {
+  return batch_encoder_write_keys(batch, 0, batch->count, index, record, at);
 }
 
 #endif

@@ -111,6 +111,13 @@ static ALWAYS_INLINE bool digits_read_backward(const uint8_t *end, size_t count,
 #endif
 }
 
+/* The value with the text's digits after its own. Other bytes are passed over. */
+static inline uint64_t digits_push(uint64_t value, struct span text) {
+  for (size_t at = 0; at < text.size; at++)
+    if (byte_is_digit(text.bytes[at])) value = 10 * value + (text.bytes[at] - (uint64_t)'0');
+  return value;
+}
+
 /* The digits that the text starts with, however many. */
 static inline struct span digits_leading(struct span text) {
   size_t size = 0;

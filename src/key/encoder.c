@@ -21,6 +21,8 @@ void encoder_release(struct encoder *encoder) {
   collator_release(&encoder->collator);
   buffer_release(&encoder->filtered);
   buffer_release(&encoder->folded);
+  buffer_release(&encoder->value_key);
+  buffer_release(&encoder->value_ties);
   key_context_release(&encoder->context);
   free(encoder->odd_cells);
 }

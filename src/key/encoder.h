@@ -46,6 +46,8 @@ struct encoder {
   struct collator collator;
   struct buffer filtered;
   struct buffer folded;
+  struct buffer value_key; /* these two are for the typed value of an aggregate */
+  struct buffer value_ties;
   struct key_context context;
   struct odd_cell *odd_cells; /* since the caller last set their count to 0 */
   size_t odd_count;

@@ -43,7 +43,7 @@ void ordering_compose_keys(const struct ordering *ordering, struct buffer *out, 
   }
 }
 
-static bool is_key_field(const struct ordering *ordering, size_t field) {
+bool ordering_takes_field(const struct ordering *ordering, size_t field) {
   for (size_t i = 0; i < ordering->key_count; i++) {
     const struct key *const key = &ordering->keys[i];
     const bool starts_by = field > key->first_field || (field == key->first_field && key->skipped == 0);
@@ -54,11 +54,8 @@ static bool is_key_field(const struct ordering *ordering, size_t field) {
 
 void ordering_compose_others(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
                              struct fields *fields, size_t width) {
-  for (size_t field = 0; field < width; field++) {
-    if (is_key_field(ordering, field)) continue;
-    if (fields)
-      compose_field(out, dialect, fields, field);
-    else
-      compose_empty(out, dialect);
+  for (size_t first = 0, end; first < width; first = end + 1) {
+    for (end = first; end < width && !ordering_takes_field(ordering, end);) end++;
+    compose_fields(out, dialect, fields, first, end);
   }
 }

@@ -36,7 +36,10 @@ size_t ordering_fields_needed(const struct ordering *ordering);
 void ordering_compose_keys(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
                            struct fields *fields);
 
-/* Likewise for those of the first `width` fields that no key takes whole. If `fields` is NULL, they are empty. */
+/* Whether a key takes this field whole. */
+bool ordering_takes_field(const struct ordering *ordering, size_t field);
+
+/* Appends those of the first `width` fields that no key takes whole. If `fields` is NULL, they are empty. */
 void ordering_compose_others(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
                              struct fields *fields, size_t width);
 

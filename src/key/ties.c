@@ -4,7 +4,8 @@
 
 int ties_compare(const void *context, struct span a, struct span b) {
   (void)context;
-  for (const uint8_t *at_a = a.bytes, *at_b = b.bytes; *at_a >= TIE_BYTES && *at_b >= TIE_BYTES;) {
+  for (const uint8_t *at_a = a.bytes, *at_b = b.bytes;
+       at_a < span_end(a) && at_b < span_end(b) && *at_a >= TIE_BYTES && *at_b >= TIE_BYTES;) {
     const struct span segment_a = ties_segment(at_a);
     const struct span segment_b = ties_segment(at_b);
     const int order = *at_a == TIE_BYTES ? span_compare(segment_a, segment_b) : collation_compare(segment_a, segment_b);

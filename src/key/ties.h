@@ -58,7 +58,7 @@ static inline struct span ties_body(struct span text) {
   return *at == TIE_END ? span_between(at + 1, span_end(text)) : segment;
 }
 
-/* Orders two lists with their end tags. It ignores `context`, and suits a row order. */
+/* Orders two lists, as far as the shorter goes. It ignores `context`, and suits a row order. */
 int ties_compare(const void *context, struct span a, struct span b);
 
 #endif

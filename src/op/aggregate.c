@@ -2,6 +2,7 @@
 #include "format/compose.h"
 #include "op/emit.h"
 #include "op/groups.h"
+#include "plan/bind_results.h"
 
 struct aggregating {
   struct groups groups;
@@ -11,10 +12,56 @@ struct aggregating {
 
 static bool is_asked_for(const struct job_spec *spec) { return spec->aggregation.count > 0; }
 
+/* The names of the input's fields, as a record that names its own would have them. */
+static struct columns plain_names(const struct field_paths *paths) {
+  struct columns plain = {0};
+  struct buffer name = {0};
+  for (size_t field = 0; field < paths->names.count; field++) {
+    name.size = 0;
+    field_path_unescape(&name, columns_name(&paths->names, field));
+    columns_add(&plain, field == 0 ? span_of_string("value") : buffer_span(&name));
+  }
+  buffer_release(&name);
+  return plain;
+}
+
+static void list_aggregate(struct result_columns *columns, const struct aggregate *aggregate,
+                           const struct columns *names, size_t place) {
+  const size_t field = aggregate_field(aggregate);
+  const bool reads_values = aggregate_reads_numbers(aggregate) || aggregate_has_type(aggregate);
+  const bool is_cell = aggregate->function->keeps_spelling;
+  struct buffer number = {0};
+  struct buffer name = {0};
+  if (field != NO_FIELD) (void)buffer_append_number(&number, field + 1);
+  aggregate_append_name(aggregate, &name, field < names->count ? columns_name(names, field) : buffer_span(&number));
+  result_columns_add(columns, buffer_span(&name),
+                     (struct result_column){.anchor = COLUMN_FROM_END,
+                                            .place = place,
+                                            .field = is_cell ? field : NO_FIELD,
+                                            .origin = reads_values ? &aggregate->key : NULL,
+                                            .is_number = aggregate_reads_numbers(aggregate) || !is_cell,
+                                            .label = aggregate->label});
+  buffer_release(&number);
+  buffer_release(&name);
+}
+
+static void list_columns(const struct plan *plan, struct result_columns *columns) {
+  const struct model *const model = &plan->models[LEFT];
+  const struct aggregation *const aggregation = &plan->aggregation;
+  struct columns plain = model->paths ? plain_names(model->paths) : (struct columns){0};
+  const struct columns *const names = model->paths ? &plain : &model->columns;
+  columns->are_composed = true;
+  result_columns_add_keys(columns, &plan->orderings[LEFT], names);
+  for (size_t i = 0; i < aggregation->count; i++)
+    list_aggregate(columns, &aggregation->aggregates[i], names, aggregation->count - 1 - i);
+  columns_release(&plain);
+}
+
 static struct operator_needs needs(const struct job_spec *spec) {
   struct operator_needs result = groups_needs(spec, true);
   result.keys.default_key = DEFAULT_KEY_NONE;
   result.keys.composes = result.rows.aggregates = true;
+  result.list_columns = list_columns;
   return result;
 }
 
@@ -37,17 +84,10 @@ static void init(void *state, const struct operator_context *context) {
   const struct plan *const plan = context->plan;
   const struct dialect *const dialect = plan_dialect(plan, LEFT);
   if (!dialect->paths) return;
-  struct columns plain = {0};
-  struct buffer name = {0};
-  for (size_t field = 0; field < dialect->paths->names.count; field++) {
-    name.size = 0;
-    field_path_unescape(&name, columns_name(&dialect->paths->names, field));
-    columns_add(&plain, field == 0 ? span_of_string("value") : buffer_span(&name));
-  }
+  struct columns plain = plain_names(dialect->paths);
   for (size_t i = 0; i < plan->orderings[LEFT].key_count; i++)
     compose_value(names, dialect, columns_name(&plain, plan->orderings[LEFT].keys[i].first_field));
   aggregation_compose_names(&plan->aggregation, names, dialect, &plain);
-  buffer_release(&name);
   columns_release(&plain);
 }
 
@@ -58,18 +98,20 @@ static void release(void *state) {
   buffer_release(&aggregating->names);
 }
 
-static void write_group(void *context, const struct plan *plan, const struct group *group, struct lane *output) {
+static bool write_group(void *context, const struct plan *plan, const struct group *group, struct results *output) {
   struct aggregating *const aggregating = context;
   struct buffer *const line = &aggregating->line;
   const struct dialect *const dialect = plan_dialect(plan, LEFT);
   line->size = 0;
-  aggregation_compose(&plan->aggregation, line, dialect, group->body, group->records, group->distinct_values);
+  aggregation_compose(&plan->aggregation, line, dialect, group->body, group->records, group->progress);
   if (dialect->paths) dialect->format->name_fields(line, dialect, buffer_span(&aggregating->names));
-  emit_record(output, compose_finish(line, dialect), dialect->terminator);
+  const struct span record = compose_finish(line, dialect);
+  results_add(output, (struct result){record, record, group->records, group->sequence});
+  return true;
 }
 
 static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                        struct lane *output) {
+                        struct results *output) {
   struct aggregating *const aggregating = state;
   return groups_consume(&aggregating->groups, context->plan, rows, ends_group, write_group, aggregating, output);
 }

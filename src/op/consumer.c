@@ -17,8 +17,12 @@ void consumer_take_range(void *context, const struct key_range *range, struct me
   struct consumer *const consumer = context;
   void *const state =
       range->starts_within_group ? group_handoff_take(&consumer->handoff, range) : create_state(consumer);
+  const struct plan *const plan = consumer->context.plan;
+  struct results results = {.lane = output, .terminator = plan->rows.terminator};
+  if (job_spec_reorders(plan->spec)) results.rows = result_rows_create(plan, consumer->context.counters);
   consumer->context.counters->records_out +=
-      consumer->type->consume(state, &consumer->context, rows, !range->ends_within_group, output);
+      consumer->type->consume(state, &consumer->context, rows, !range->ends_within_group, &results);
+  if (results.rows) result_rows_destroy(results.rows);
   if (range->ends_within_group)
     group_handoff_pass(&consumer->handoff, range, state);
   else

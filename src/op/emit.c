@@ -1,4 +1,3 @@
-/* The operator of a plain sort or merge. */
 #include "op/emit.h"
 
 /* How often a row is written at most. No more than the limit can be of use. */
@@ -7,8 +6,8 @@ static uint64_t most_copies(const struct row_order *order) {
   return order->limit ? order->limit : UINT64_MAX;
 }
 
-/* Writes a record many times, by copying ever more of what it has written. */
-static NEVER_INLINE void write_repeated(struct lane *output, struct span record, uint8_t terminator, uint64_t count) {
+/* It copies ever more of what it has written. */
+NEVER_INLINE void emit_copies(struct lane *output, struct span record, uint8_t terminator, uint64_t count) {
   const size_t size = record.size + 1;
   while (count > 0) {
     emit_record(output, record, terminator);
@@ -28,11 +27,11 @@ static NEVER_INLINE uint64_t write_list(struct lane *output, struct span list, u
   return count;
 }
 
-static ALWAYS_INLINE uint64_t write_rows(const struct plan *plan, enum row_layout layout, struct merge *rows,
+static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum row_layout layout, struct merge *rows,
                                          struct lane *output) {
   enum { FEW_COPIES = 8 };
-  const struct row_format format = plan->rows;
-  const uint64_t most = most_copies(&plan->row_order);
+  const struct row_format format = *shared;
+  const uint64_t most = most_copies(&rows->order);
   struct buffer scratch = {0};
   uint64_t count = 0;
   while (merge_next_in(rows, row_layout_kind(layout))) {
@@ -48,7 +47,7 @@ static ALWAYS_INLINE uint64_t write_rows(const struct plan *plan, enum row_layou
     uint64_t copies = rows->row.copies < most ? rows->row.copies : most;
     count += copies - 1;
     if (copies > FEW_COPIES)
-      write_repeated(output, record, format.terminator, copies - 1);
+      emit_copies(output, record, format.terminator, copies - 1);
     else
       while (--copies > 0) emit_record(output, record, format.terminator);
   }
@@ -56,32 +55,13 @@ static ALWAYS_INLINE uint64_t write_rows(const struct plan *plan, enum row_layou
   return count;
 }
 
-uint64_t emit_rows(const struct plan *plan, struct merge *rows, struct lane *output) {
-  switch (plan->rows.layout) {
+uint64_t emit_rows(const struct row_format *format, struct merge *rows, struct lane *output) {
+  switch (format->layout) {
   case LAYOUT_LINE:
-  case LAYOUT_KEYS_LINE: return write_rows(plan, LAYOUT_KEYS_LINE, rows, output);
-  case LAYOUT_KEYS_REVERSED: return write_rows(plan, LAYOUT_KEYS_REVERSED, rows, output);
-  case LAYOUT_SEQUENCED: return write_rows(plan, LAYOUT_SEQUENCED, rows, output);
+  case LAYOUT_KEYS_LINE: return write_rows(format, LAYOUT_KEYS_LINE, rows, output);
+  case LAYOUT_KEYS_REVERSED: return write_rows(format, LAYOUT_KEYS_REVERSED, rows, output);
+  case LAYOUT_SEQUENCED: return write_rows(format, LAYOUT_SEQUENCED, rows, output);
   case LAYOUT_COMPARED: break;
   }
-  return write_rows(plan, LAYOUT_COMPARED, rows, output);
+  return write_rows(format, LAYOUT_COMPARED, rows, output);
 }
-
-static bool is_asked_for(const struct job_spec *spec) {
-  (void)spec;
-  return true;
-}
-
-static struct operator_needs needs(const struct job_spec *spec) {
-  (void)spec;
-  return (struct operator_needs){.rows.each_written = true, .writes_footer = true};
-}
-
-static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                        struct lane *output) {
-  (void)state;
-  (void)ends_group;
-  return emit_rows(context->plan, rows, output);
-}
-
-const struct operator_type emit_operator = {.is_asked_for = is_asked_for, .needs = needs, .consume = consume};

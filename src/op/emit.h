@@ -2,7 +2,9 @@
 #ifndef OVCSORT_OP_EMIT_H
 #define OVCSORT_OP_EMIT_H
 
-#include "op/operator.h"
+#include "io/ordered_writer.h"
+#include "plan/row_layout.h"
+#include "sort/merge.h"
 
 /* The record has padding. */
 static ALWAYS_INLINE void emit_record(struct lane *lane, struct span record, uint8_t terminator) {
@@ -15,7 +17,10 @@ static ALWAYS_INLINE void emit_record(struct lane *lane, struct span record, uin
   lane->at = at + record.size + 1;
 }
 
+/* The same, any number of times. */
+void emit_copies(struct lane *output, struct span record, uint8_t terminator, uint64_t count);
+
 /* Writes the record of each row, as often as it has copies unless the row order ignores them. Returns how many. */
-uint64_t emit_rows(const struct plan *plan, struct merge *rows, struct lane *output);
+uint64_t emit_rows(const struct row_format *format, struct merge *rows, struct lane *output);
 
 #endif

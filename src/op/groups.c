@@ -1,4 +1,5 @@
 #include "op/groups.h"
+#include <stdlib.h>
 
 struct operator_needs groups_needs(const struct job_spec *spec, bool measure) {
   const bool filters = spec->group_filter != GROUPS_ALL;
@@ -12,6 +13,8 @@ struct operator_needs groups_needs(const struct job_spec *spec, bool measure) {
 void groups_release(struct groups *groups) {
   buffer_release(&groups->body);
   buffer_release(&groups->scratch);
+  for (size_t i = 0; i < groups->progress_count; i++) buffer_release(&groups->progress[i].kept);
+  free(groups->progress);
 }
 
 /* One call of groups_consume. */
@@ -20,15 +23,16 @@ struct gathering {
   const struct plan *plan;
   group_writer *write;
   void *context;
-  struct lane *output;
+  struct results *output;
   uint64_t written;
 };
 
 static ALWAYS_INLINE void write_group(struct gathering *self, struct span body, uint64_t records) {
   const enum group_filter filter = self->plan->spec->group_filter;
   if (filter != GROUPS_ALL && (records > 1) != (filter == GROUPS_REPEATED)) return;
-  self->write(self->context, self->plan, &(struct group){body, records, self->groups->distinct_values}, self->output);
-  self->written++;
+  self->written +=
+      self->write(self->context, self->plan,
+                  &(struct group){body, records, self->groups->sequence, self->groups->progress}, self->output);
 }
 
 static void close_group(struct gathering *self) {
@@ -47,15 +51,22 @@ static void open_group(struct gathering *self, struct span body, uint64_t record
 }
 
 static void take_part(struct gathering *self, const struct row *row, struct span body) {
-  uint64_t *const distinct_values = self->groups->distinct_values;
-  const size_t part = row_part((struct span){row->bytes, row->size});
+  struct groups *const groups = self->groups;
+  const struct aggregation *const aggregation = &self->plan->aggregation;
+  const size_t part = row_part(row);
   if (part > 0) {
-    INVARIANT(self->groups->is_open && part <= self->plan->aggregation.count);
-    distinct_values[part - 1]++;
+    INVARIANT(groups->is_open && part <= aggregation->part_count);
+    aggregation_take_value(aggregation, groups->progress, buffer_span(&groups->body), part, body, row->copies);
     return;
   }
   open_group(self, body, row->copies);
-  memset(distinct_values, 0, self->plan->aggregation.count * sizeof *distinct_values);
+  groups->sequence = row_sequence(row);
+  if (!groups->progress) groups->progress = memory_allocate_zeroed(aggregation->count, sizeof *groups->progress);
+  groups->progress_count = aggregation->count;
+  for (struct ordered_values *values = groups->progress; values < groups->progress + aggregation->count; values++) {
+    *values = (struct ordered_values){.kept = values->kept};
+    values->kept.size = 0;
+  }
 }
 
 /* A record that came out of order has keys other than its row's. So it neither continues a group nor is continued by a
@@ -66,6 +77,7 @@ static ALWAYS_INLINE void take_merged_record(struct gathering *self, struct span
   const bool both_in_order = tag == TAG_IN_ORDER && groups->last_tag == TAG_IN_ORDER;
   if (groups->goes_on && (both_in_order || tag == TAG_OUT_OF_ORDER_AGAIN)) {
     groups->records += copies;
+    row_add_inputs(&self->plan->rows, groups->body.bytes, body);
     if (self->plan->rows.aggregation) aggregation_combine(self->plan->rows.aggregation, &groups->body, 0, body);
   } else {
     open_group(self, body, copies);
@@ -87,17 +99,19 @@ static void take_merged_row(struct gathering *self, const struct merge *rows, st
 }
 
 uint64_t groups_consume(struct groups *groups, const struct plan *plan, struct merge *rows, bool ends_group,
-                        group_writer *write, void *context, struct lane *output) {
+                        group_writer *write, void *context, struct results *output) {
   struct gathering self = {groups, plan, write, context, output, 0};
   while (merge_next(rows)) {
     enum row_tag tag;
     const struct span body = row_body(plan->rows.layout, &plan->rows, &rows->row, &groups->scratch, &tag);
-    if (plan->rows.has_parts)
+    if (plan->rows.has_parts) {
       take_part(&self, &rows->row, body);
-    else if (plan->merges)
+    } else if (plan->merges) {
       take_merged_row(&self, rows, body, tag);
-    else
+    } else {
+      if (plan->spec->input_order) groups->sequence = row_sequence(&rows->row);
       write_group(&self, body, rows->row.copies);
+    }
   }
   if (ends_group) close_group(&self);
   return self.written;

@@ -6,15 +6,18 @@
 #define OVCSORT_OP_GROUPS_H
 
 #include "op/operator.h"
+#include "op/results.h"
 
 struct group {
-  struct span body; /* of its first row, with padding; if that is a state, the others' are combined into it */
+  struct span
+      body; /* of its first row, with padding; if that is a state or has input bits, the others' are combined into it */
   uint64_t records;
-  const uint64_t *distinct_values; /* for each aggregate */
+  uint64_t sequence;                     /* of its first row, if rows have such */
+  const struct ordered_values *progress; /* for each aggregate, if there are parts */
 };
 
-/* Writes the one record of a group. */
-typedef void group_writer(void *context, const struct plan *plan, const struct group *group, struct lane *output);
+/* Writes the one record of a group, or returns false if it has none. */
+typedef bool group_writer(void *context, const struct plan *plan, const struct group *group, struct results *output);
 
 /* The group that is being gathered. All zero at first. */
 struct groups {
@@ -24,7 +27,9 @@ struct groups {
   uint64_t records;
   struct buffer body;
   struct buffer scratch;
-  uint64_t distinct_values[MOST_AGGREGATES];
+  uint64_t sequence;
+  struct ordered_values *progress;
+  size_t progress_count;
 };
 
 /* What such operators need. Those that `measure` groups are deferred in a slice that is written as a .ovc file, since
@@ -33,7 +38,7 @@ struct operator_needs groups_needs(const struct job_spec *spec, bool measure);
 
 /* Consumes a key range as an operator does, and writes those groups that the job's filter lets through. */
 uint64_t groups_consume(struct groups *groups, const struct plan *plan, struct merge *rows, bool ends_group,
-                        group_writer *write, void *context, struct lane *output);
+                        group_writer *write, void *context, struct results *output);
 
 void groups_release(struct groups *groups);
 

@@ -4,6 +4,8 @@
 
 #include "base/report.h"
 #include "op/emit.h"
+#include "op/join_columns.h"
+#include "op/operator.h"
 #include "op/spool.h"
 
 #include <inttypes.h>
@@ -15,21 +17,23 @@ struct join {
   struct fields fields[SIDES];
   struct spool right; /* of each record: the size of its key fields in 32 bits, those, and its other fields */
   size_t *right_key_fields;
-  bool has_right;
+  uint64_t right_count;
   bool has_left;
+  struct buffer item;
   struct buffer line;
   uint64_t written;
 };
 
-static bool writes_pairs(enum join_kind kind) { return kind != JOIN_SEMI && kind != JOIN_ANTI; }
 static bool keeps_right(enum join_kind kind) { return kind == JOIN_RIGHT || kind == JOIN_FULL; }
 
 static bool is_asked_for(const struct job_spec *spec) { return spec->join != JOIN_NONE; }
 
 static struct operator_needs needs(const struct job_spec *spec) {
   return (struct operator_needs){
+      .list_columns = join_columns_list,
       .keys = {.default_key = DEFAULT_KEY_FIRST_FIELD, .has_two_sides = true, .groups = true, .composes = true},
-      .rows = {.whole_groups = true, .strict_order = true, .cuts_records = writes_pairs(spec->join), .spools = true}};
+      .rows = {
+          .whole_groups = true, .strict_order = true, .cuts_records = join_writes_pairs(spec->join), .spools = true}};
 }
 
 /* These append a side's key fields and its other fields. If `fields` is NULL, the others are empty. */
@@ -59,12 +63,13 @@ static void release(void *state) {
   struct join *const join = state;
   for (size_t side = 0; side < SIDES; side++) fields_release(&join->fields[side]);
   spool_release(&join->right);
+  buffer_release(&join->item);
   buffer_release(&join->line);
   free(join->right_key_fields);
 }
 
-static void write_line(struct join *join, struct span line, struct lane *output) {
-  emit_record(output, line, join->fields[LEFT].dialect.terminator);
+static void write_line(struct join *join, struct span line, struct results *output) {
+  results_add_record(output, line);
   join->written++;
 }
 
@@ -73,30 +78,66 @@ static struct span right_keys(struct span item) {
 }
 static struct span right_others(struct span item) { return span_between(span_end(right_keys(item)), span_end(item)); }
 
-static void take_right(struct join *join, struct span record) {
-  const enum join_kind kind = join->plan->spec->join;
-  join->has_right = true;
-  if (!writes_pairs(kind)) return;
-  if (join->fields[RIGHT].dialect.paths) {
-    spool_add(&join->right, record);
-    return;
+/* A key that --null names is empty too. */
+static bool has_empty_key(struct join *join, enum side side, struct span record) {
+  const struct ordering *const ordering = &join->plan->orderings[side];
+  fields_split(&join->fields[side], record);
+  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
+    const struct span text = key_text(key, &join->fields[side]);
+    const bool is_string = fields_kind(&join->fields[side], key->first_field) == VALUE_STRING && !key->type;
+    if (((key->type ? span_trim(text) : text).size == 0 && !is_string) ||
+        null_texts_match(&ordering->environment.nulls, text))
+      return true;
   }
-  struct buffer *const item = &join->line;
+  return false;
+}
+
+static bool stays_apart(struct join *join, enum side side, struct span record) {
+  return join->plan->spec->empty_keys == EMPTY_KEYS_APART && has_empty_key(join, side, record);
+}
+
+/* What the spool holds of a right record. */
+static struct span make_item(struct join *join, struct span record) {
+  if (join->fields[RIGHT].dialect.paths) return record;
+  struct buffer *const item = &join->item;
   item->size = 0;
   buffer_append32(item, 0);
   fields_split(&join->fields[RIGHT], record);
-  if (keeps_right(kind)) compose_keys(item, join->plan, RIGHT, &join->fields[RIGHT]);
+  if (keeps_right(join->plan->spec->join)) compose_keys(item, join->plan, RIGHT, &join->fields[RIGHT]);
   bytes_store32(item->bytes, (uint32_t)(item->size - sizeof(uint32_t)));
   compose_others(item, join->plan, RIGHT, &join->fields[RIGHT]);
-  spool_add(&join->right, buffer_span(item));
+  return buffer_span(item);
+}
+
+static void write_right_alone(struct join *join, struct span item, struct results *output) {
+  if (join->fields[RIGHT].dialect.paths) {
+    write_line(join, item, output);
+    return;
+  }
+  struct buffer *const line = &join->line;
+  line->size = 0;
+  buffer_append_quickly(line, right_keys(item));
+  compose_others(line, join->plan, LEFT, NULL);
+  buffer_append_quickly(line, right_others(item));
+  write_line(join, compose_finish(line, plan_dialect(join->plan, LEFT)), output);
+}
+
+static void take_right(struct join *join, struct span record, struct results *output) {
+  const enum join_kind kind = join->plan->spec->join;
+  if (stays_apart(join, RIGHT, record)) {
+    if (keeps_right(kind)) write_right_alone(join, make_item(join, record), output);
+    return;
+  }
+  join->right_count++;
+  if (join_writes_pairs(kind)) spool_add(&join->right, make_item(join, record));
 }
 
 /* For records that name their own fields. The spool then holds whole records. */
-static void write_unions(struct join *join, struct span record, struct lane *output) {
+static void write_unions(struct join *join, struct span record, struct results *output) {
   const struct dialect *const dialect = &join->fields[LEFT].dialect;
   const struct record_union pair = {record, &join->fields[RIGHT], join->right_key_fields,
                                     join->plan->orderings[RIGHT].key_count, join->plan->spec->right_prefix};
-  if (!join->has_right) write_line(join, record, output);
+
   spool_rewind(&join->right);
   for (struct span right; !*join->context->satisfied && spool_next(&join->right, &right);) {
     join->line.size = 0;
@@ -107,17 +148,23 @@ static void write_unions(struct join *join, struct span record, struct lane *out
   }
 }
 
-static void take_left(struct join *join, struct span record, struct lane *output) {
+static void take_left(struct join *join, struct span record, struct results *output) {
   const struct plan *const plan = join->plan;
   const enum join_kind kind = plan->spec->join;
-  join->has_left = true;
-  if (!writes_pairs(kind)) {
-    if (join->has_right == (kind == JOIN_SEMI)) write_line(join, record, output);
+  const bool has_partner = join->right_count > 0 && !stays_apart(join, LEFT, record);
+  join->has_left |= has_partner;
+  if (!join_writes_pairs(kind)) {
+    if (has_partner == (kind == JOIN_SEMI)) write_line(join, record, output);
     return;
   }
-  if (!join->has_right && kind != JOIN_LEFT && kind != JOIN_FULL) return;
+  if (!has_partner && kind != JOIN_LEFT && kind != JOIN_FULL) return;
+  if (join->right_count > 1 && plan->spec->empty_keys == EMPTY_KEYS_DEFAULT && has_empty_key(join, LEFT, record))
+    join->context->counters->empty_key_pairs += join->right_count;
   if (join->fields[LEFT].dialect.paths) {
-    write_unions(join, record, output);
+    if (has_partner)
+      write_unions(join, record, output);
+    else
+      write_line(join, record, output);
     return;
   }
   struct buffer *const line = &join->line;
@@ -125,7 +172,7 @@ static void take_left(struct join *join, struct span record, struct lane *output
   fields_split(&join->fields[LEFT], record);
   compose_keys(line, plan, LEFT, &join->fields[LEFT]);
   compose_others(line, plan, LEFT, &join->fields[LEFT]);
-  if (!join->has_right) {
+  if (!has_partner) {
     compose_others(line, plan, RIGHT, NULL);
     write_line(join, compose_finish(line, plan_dialect(plan, LEFT)), output);
     return;
@@ -138,27 +185,18 @@ static void take_left(struct join *join, struct span record, struct lane *output
   }
 }
 
-static void end_group(struct join *join, struct lane *output) {
-  struct buffer *const line = &join->line;
+static void end_group(struct join *join, struct results *output) {
   spool_rewind(&join->right);
-  for (struct span item; !join->has_left && keeps_right(join->plan->spec->join) && spool_next(&join->right, &item);) {
-    if (join->fields[RIGHT].dialect.paths) {
-      write_line(join, item, output);
-      continue;
-    }
-    line->size = 0;
-    buffer_append_quickly(line, right_keys(item));
-    compose_others(line, join->plan, LEFT, NULL);
-    buffer_append_quickly(line, right_others(item));
-    write_line(join, compose_finish(line, plan_dialect(join->plan, LEFT)), output);
-  }
+  for (struct span item; !join->has_left && keeps_right(join->plan->spec->join) && spool_next(&join->right, &item);)
+    write_right_alone(join, item, output);
   if (join->right.file.size > 0) join->context->counters->spooled_bytes += join->right.file.size;
   spool_clear(&join->right);
-  join->has_left = join->has_right = false;
+  join->has_left = false;
+  join->right_count = 0;
 }
 
 static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                        struct lane *output) {
+                        struct results *output) {
   (void)ends_group; /* The code of the range's bound tells the same. */
   struct join *const join = state;
   const struct row_format *const format = &context->plan->rows;
@@ -168,7 +206,7 @@ static uint64_t consume(void *state, const struct operator_context *context, str
     const struct span record = row_body(format->layout, format, &rows->row, &join->line, &tag);
     for (uint64_t copy = 0; copy < rows->row.copies; copy++) {
       if (tag == TAG_RIGHT)
-        take_right(join, record);
+        take_right(join, record, output);
       else
         take_left(join, record, output);
     }
@@ -177,38 +215,21 @@ static uint64_t consume(void *state, const struct operator_context *context, str
   return join->written;
 }
 
-static void name_columns(const struct plan *plan, struct header *header) {
-  const struct header *const right = &plan->models[RIGHT].header;
-  if (!writes_pairs(plan->spec->join) || !(header->has_names || right->has_names)) return;
-  struct fields fields[SIDES] = {{.dialect = header->dialect, .wanted = ALL_FIELDS},
-                                 {.dialect = right->dialect, .wanted = ALL_FIELDS}};
-  struct buffer rows[SIDES] = {{0}};
-  header_split_names(header, &fields[LEFT], &rows[LEFT]);
-  header_split_names(right, &fields[RIGHT], &rows[RIGHT]);
-  const enum side named = header->has_names ? LEFT : RIGHT;
-  struct buffer names = {0};
-  compose_keys(&names, plan, named, &fields[named]);
-  compose_others(&names, plan, LEFT, &fields[LEFT]);
-  compose_others(&names, plan, RIGHT, &fields[RIGHT]);
-  header_replace_names(header, compose_finish(&names, plan_dialect(plan, LEFT)));
-  buffer_release(&names);
-  for (size_t side = 0; side < SIDES; side++) {
-    fields_release(&fields[side]);
-    buffer_release(&rows[side]);
-  }
-}
-
 static void warn(const struct counters *counters) {
   if (counters->repeated_names > 0)
     report_warning(
         "warning: %" PRIu64
         " joined records have a name twice, and most readers keep only the right's value (give --right-prefix)",
         (uint64_t)counters->repeated_names);
+  if (counters->empty_key_pairs > 0)
+    report_warning("warning: %" PRIu64
+                   " joined records pair an empty key with several others (give --empty-keys=apart, or =match)",
+                   (uint64_t)counters->empty_key_pairs);
 }
 
 const struct operator_type join_operator = {.is_asked_for = is_asked_for,
                                             .needs = needs,
-                                            .name_columns = name_columns,
+                                            .name_columns = join_columns_name,
                                             .state_size = sizeof(struct join),
                                             .init = init,
                                             .release = release,

@@ -3,10 +3,13 @@
 /* The first that is asked for does the job. The last is asked for by every job. */
 #define OPERATORS(X)                                                                                                   \
   X(join_operator)                                                                                                     \
+  X(set_operator)                                                                                                      \
+  X(per_group_operator)                                                                                                \
+  X(all_repeated_operator)                                                                                             \
   X(aggregate_operator)                                                                                                \
   X(count_operator)                                                                                                    \
   X(unique_operator)                                                                                                   \
-  X(emit_operator)
+  X(plain_operator)
 
 #define DECLARE(type) extern const struct operator_type type;
 #define LIST(type) &(type),
@@ -20,7 +23,7 @@ static const struct operator_type *asked_for(const struct job_spec *spec) {
 }
 
 const struct operator_type *operator_choose(const struct job_spec *spec) {
-  return asked_for(spec)->needs(spec).is_deferred ? &emit_operator : asked_for(spec);
+  return asked_for(spec)->needs(spec).is_deferred ? &plain_operator : asked_for(spec);
 }
 
 struct operator_needs operator_needs(const struct job_spec *spec) {

@@ -8,6 +8,7 @@
 #define OVCSORT_OP_OPERATOR_H
 
 #include "io/ordered_writer.h"
+#include "op/results.h"
 #include "plan/counters.h"
 #include "plan/plan.h"
 #include "sort/merge.h"
@@ -35,7 +36,7 @@ struct operator_type {
   /* Takes the rows of one key range with merge_next, and returns how many records it wrote. Unless the range
    * `ends_group`, the next call with this state goes on with the same group. */
   uint64_t (*consume)(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                      struct lane *output);
+                      struct results *output);
 
   /* Optional: gives the warnings that the counters call for, at the end of the job. */
   void (*warn)(const struct counters *counters);

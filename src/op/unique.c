@@ -6,15 +6,18 @@ static bool is_asked_for(const struct job_spec *spec) { return spec->unique || s
 static struct operator_needs needs(const struct job_spec *spec) { return groups_needs(spec, false); }
 static void release(void *state) { groups_release(state); }
 
-static void write_group(void *context, const struct plan *plan, const struct group *group, struct lane *output) {
+static bool write_group(void *context, const struct plan *plan, const struct group *group, struct results *output) {
   (void)context;
-  emit_record(output, group->body, plan->rows.terminator);
+  (void)plan;
+  results_add(output, (struct result){.record = group->body, .sequence = group->sequence});
+  return true;
 }
 
 static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                        struct lane *output) {
+                        struct results *output) {
   const struct plan *const plan = context->plan;
-  if (!plan->merges && plan->spec->group_filter == GROUPS_ALL) return emit_rows(plan, rows, output);
+  if (!plan->merges && plan->spec->group_filter == GROUPS_ALL && !output->rows)
+    return emit_rows(&plan->rows, rows, output->lane);
   return groups_consume(state, plan, rows, ends_group, write_group, NULL, output);
 }
 

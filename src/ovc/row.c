@@ -17,3 +17,16 @@ void row_copy_assign(struct row_copy *copy, const struct row *row) {
   copy->row = *row;
   copy->row.bytes = copy->storage.bytes;
 }
+
+void row_copy_lower_to_group_start(struct row_copy *copy) {
+  struct row *const row = &copy->row;
+  const uint32_t mark = row_group_mark(row);
+  const size_t payload_size = row_group_payload(row).size;
+  row->key_size = row->key_end = row_group_key_size(row);
+  memset(copy->storage.bytes + row->key_end, 0, ROW_SEQUENCE_SIZE);
+  copy->storage.size = row->key_end + ROW_SEQUENCE_SIZE + payload_size;
+  buffer_append_byte(&copy->storage, 0);
+  buffer_append32(&copy->storage, mark);
+  row->bytes = copy->storage.bytes;
+  row->size = (uint32_t)copy->storage.size;
+}

@@ -47,8 +47,12 @@ struct row_order {
   /* The consumer works on whole groups, so key ranges end between groups wherever memory allows. */
   bool keeps_groups;
 
+  /* With keeps_groups: those groups are wide ones, and each row ends with a group mark. */
+  bool has_wide_groups;
   /* If not 0, the consumer needs no more than this many rows, or copies, and later ones may be dropped. */
   uint64_t limit;
+  /* The same for each wide group. */
+  uint64_t group_limit;
 
   int (*compare_payloads)(const void *context, struct span a, struct span b);
 
@@ -56,10 +60,6 @@ struct row_order {
    * on.
    */
   void (*combine_payloads)(const void *context, struct buffer *row, size_t payload_start, struct span later);
-
-  /* Optional, with keeps_groups, for a consumer whose groups are wider than the engine's: rewrites a row so that it
-   * sorts just before its group. */
-  void (*lower_to_group_start)(uint8_t *bytes, size_t size);
 
   const void *context;
 };
@@ -88,6 +88,31 @@ static inline void row_store_sequence(uint8_t *at, uint64_t sequence) {
   bytes_store_big(at, sequence << (64 - 8 * ROW_SEQUENCE_SIZE));
 }
 
+static inline uint64_t row_sequence(const struct row *row) {
+  return bytes_load_big(row->bytes + row->key_end) >> (64 - 8 * ROW_SEQUENCE_SIZE);
+}
+
+/* A wide group is the rows that agree in a first part of their keys. A row's last 32 bits, its group mark, say how far
+ * that part reaches: a number of chunks; or ROW_MARK_IN_PAYLOAD and a number of bytes, if it is the whole group key and
+ * that much of the payload of a ROW_COMPARED. */
+#define ROW_MARK_IN_PAYLOAD (UINT32_C(1) << 31)
+enum { ROW_MARK_SIZE = sizeof(uint32_t) };
+
+static ALWAYS_INLINE uint32_t row_group_mark(const struct row *row) {
+  return bytes_load32(row->bytes + row->size - ROW_MARK_SIZE);
+}
+
+/* The part of the payload that belongs to the wide group. */
+static inline struct span row_group_payload(const struct row *row) {
+  const uint32_t mark = row_group_mark(row);
+  return span_first(row_payload(row), mark & ROW_MARK_IN_PAYLOAD ? mark - ROW_MARK_IN_PAYLOAD : 0);
+}
+
+/* Likewise the size of the key. */
+static inline uint32_t row_group_key_size(const struct row *row) {
+  return row_group_mark(row) & ROW_MARK_IN_PAYLOAD ? row->key_end : row_group_mark(row) * OVC_CHUNK;
+}
+
 /* A row that owns its bytes. All zero is no row. */
 struct row_copy {
   struct row row;
@@ -98,6 +123,9 @@ struct row_copy {
 /* `row` omits nothing, or is NULL. */
 void row_copy_assign(struct row_copy *copy, const struct row *row);
 static inline const struct row *row_copy_get(const struct row_copy *copy) { return copy->exists ? &copy->row : NULL; }
+
+/* Makes a row of ROW_COMPARED the least that its wide group could have. A zero byte then ends its payload. */
+void row_copy_lower_to_group_start(struct row_copy *copy);
 
 /* Orders two rows of ROW_COMPARED whose keys are equal. */
 int row_compare_tied(const struct row_order *order, const struct row *a, const struct row *b);

@@ -3,6 +3,8 @@
 #include "base/report.h"
 #include "key/key_spelling.h"
 #include "key/salt.h"
+#include "plan/bind_notations.h"
+#include "plan/bind_results.h"
 
 /* Without a header, a range of cells ends here at the latest. */
 enum { MOST_COLUMNS_IN_RANGE = 16384 };
@@ -206,65 +208,39 @@ static void check_sides_agree(const struct plan *plan) {
       report_failure("key %zu of the join has different flags on the left and on the right", i + 1);
 }
 
-static void bind_aggregates(struct plan *plan) {
+static bool has_column(const struct plan *plan, struct span name) {
   const struct columns *const columns = &plan->models[LEFT].columns;
-  plan->aggregation.count = plan->spec->aggregation.count;
-  plan->aggregation.aggregates = memory_allocate_zeroed(plan->aggregation.count, sizeof *plan->aggregation.aggregates);
-  for (size_t i = 0; i < plan->aggregation.count; i++) {
-    struct aggregate *const aggregate = &plan->aggregation.aggregates[i];
-    *aggregate = plan->spec->aggregation.aggregates[i];
-    if (plan->models[LEFT].paths) aggregate->name = aggregate->spelling;
-    if (aggregate->name.bytes) aggregate->field = find_column(plan, LEFT, aggregate->name);
-    if (plan_dialect(plan, LEFT)->format->has_cells && columns->count > 0 && aggregate->field != NO_FIELD &&
-        aggregate->field >= columns->count)
-      report_failure("--agg names field %zu, but the columns are %s", aggregate->field + 1, columns_describe(columns));
-  }
+  for (size_t column = 0; name.bytes && column < columns->count; column++)
+    if (span_equal(columns_name(columns, column), name)) return true;
+  return false;
 }
 
-static size_t count_format_keys(const struct ordering *ordering) {
-  size_t count = 0;
-  for (size_t i = 0; i < ordering->key_count; i++) count += key_takes_format(&ordering->keys[i]);
-  return count;
+static void bind_aggregate(const struct plan *plan, struct aggregate *aggregate) {
+  const struct columns *const columns = &plan->models[LEFT].columns;
+  struct key *const key = &aggregate->key;
+  if (plan->models[LEFT].paths) aggregate->name = aggregate->spelling;
+  /* A header may itself end in what looks like a type. */
+  if (has_column(plan, key->name)) {
+    aggregate->name = key->name;
+    key->flags = 0;
+  }
+  if (aggregate->name.bytes) key->first_field = find_column(plan, LEFT, aggregate->name);
+  if (plan_dialect(plan, LEFT)->format->has_cells && columns->count > 0 && key->first_field != NO_FIELD &&
+      key->first_field >= columns->count)
+    report_failure("--agg names field %zu, but the columns are %s", key->first_field + 1, columns_describe(columns));
+  key->last_field = key->first_field;
+  key_bind(key, true);
 }
 
-/* One format serves all date keys. Several pair off with them in order: with those of each side, or with the left's and
- * then the right's. */
-static void bind_date_formats(struct plan *plan) {
-  const struct text_list *const formats = &plan->spec->date_formats;
-  const size_t keys = count_format_keys(&plan->orderings[LEFT]);
-  const bool pairs_off = formats->count == keys || formats->count == keys * plan->side_count;
-  if (formats->count > 1 && keys > 1 && !pairs_off)
-    report_failure("--date-format is given %zu times for %zu date keys (give it once, or once for each)",
-                   formats->count, keys);
-  size_t next = 0;
-  for (size_t side = 0; formats->count > 0 && side < plan->side_count; side++) {
-    const struct ordering *const ordering = &plan->orderings[side];
-    for (struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
-      if (key_takes_format(key))
-        key->notation =
-            (struct notation){.date_format = formats->texts[pairs_off ? next++ % formats->count : formats->count - 1]};
+static void bind_aggregates(struct plan *plan) {
+  struct aggregation *const aggregation = &plan->aggregation;
+  aggregation->count = plan->spec->aggregation.count;
+  aggregation->aggregates = memory_allocate_zeroed(aggregation->count, sizeof *aggregation->aggregates);
+  for (size_t i = 0; i < aggregation->count; i++) {
+    aggregation->aggregates[i] = plan->spec->aggregation.aggregates[i];
+    bind_aggregate(plan, &aggregation->aggregates[i]);
   }
-}
-
-/* One file serves all keys that take levels, or they pair off in order, on each side. Without any, the keys have those
- * of a .ovc file. */
-static void bind_levels(struct plan *plan) {
-  const struct text_list *const files = &plan->spec->level_files;
-  plan->levels = memory_allocate_zeroed(files->count, sizeof *plan->levels);
-  for (size_t i = 0; i < files->count; i++) levels_read_file(&plan->levels[i], files->texts[i]);
-  for (size_t side = 0; side < plan->side_count; side++) {
-    const struct ordering *const ordering = &plan->orderings[side];
-    size_t count = 0;
-    for (struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
-      if (!key_takes_levels(key)) continue;
-      if (files->count > 0) key->notation.levels = &plan->levels[count % files->count];
-      if (!key->notation.levels) report_failure("a key with the flag 'levels' needs --levels=FILE");
-      count++;
-    }
-    if (files->count > 0 && (files->count > 1 ? count != files->count : count == 0))
-      report_failure("--levels is given %zu times for %zu keys such as -k1,1:levels (give it once, or once for each)",
-                     files->count, count);
-  }
+  aggregation_assign_parts(aggregation);
 }
 
 void bind_keys(struct plan *plan, const struct inputs *inputs) {
@@ -273,9 +249,9 @@ void bind_keys(struct plan *plan, const struct inputs *inputs) {
     bind_side(plan, inputs, (enum side)side);
   }
   if (plan->needs.keys.has_two_sides) check_sides_agree(plan);
-  bind_date_formats(plan);
-  bind_levels(plan);
-  if (ordering_has_trait(&plan->orderings[LEFT], TRAIT_USES_SALT))
+  bind_results(plan);
+  bind_notations(plan);
+  if (plan_has_key_with(plan, 0, TRAIT_USES_SALT))
     plan->orderings[LEFT].environment.salt = plan->orderings[RIGHT].environment.salt = choose_salt(plan, inputs);
   if (plan->spec->presorted_keys > plan->orderings[LEFT].key_count)
     report_failure("--presorted=%zu counts more keys than the %zu that -k gives", plan->spec->presorted_keys,

@@ -54,22 +54,32 @@ static void ask(const struct plan *plan, struct inquiry *inquiry, struct key pla
       (struct question){.place = place, .rules = rules, .answer = answer, .is_given = is_given, .is_open = !is_given};
 }
 
+static void ask_for_key(const struct plan *plan, struct inquiry *inquiry, struct key *key) {
+  if (key_can_fail(key) && key->type->notation->observe) ask(plan, inquiry, *key, key->type->notation, &key->notation);
+}
+
 static void list_questions(struct plan *plan, enum side side, struct inquiry *inquiry) {
   const struct ordering *const ordering = &plan->orderings[side];
   const bool has_cells = plan_dialect(plan, side)->format->has_cells;
   inquiry->questions =
-      memory_allocate_zeroed(ordering->key_count + plan->aggregation.count, sizeof *inquiry->questions);
+      memory_allocate_zeroed(ordering->key_count + plan->aggregation.count + plan->result_order.ordering.key_count,
+                             sizeof *inquiry->questions);
   inquiry->fields.wanted = ALL_FIELDS;
   inquiry->nulls = &ordering->environment.nulls;
-  for (struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
-    if (key_can_fail(key) && key->type->notation->observe)
-      ask(plan, inquiry, *key, key->type->notation, &key->notation);
+  for (size_t i = 0; i < ordering->key_count; i++) ask_for_key(plan, inquiry, &ordering->keys[i]);
   for (size_t i = 0; i < plan->aggregation.count; i++) {
-    struct aggregate *const aggregate = &plan->aggregation.aggregates[i];
-    if (!aggregate->function->reads_numbers) continue;
-    if (!has_cells) aggregate->notation.decimal_mark = plan->locale.decimal_point;
-    const struct key place = {.first_field = aggregate->field, .last_field = aggregate->field, .is_cell = has_cells};
-    ask(plan, inquiry, place, &number_notation, &aggregate->notation);
+    struct key *const key = &plan->aggregation.aggregates[i].key;
+    if (!aggregate_reads_numbers(&plan->aggregation.aggregates[i])) continue;
+    if (!has_cells) key->notation.decimal_mark = plan->locale.decimal_point;
+    ask(plan, inquiry, *key, &number_notation, &key->notation);
+  }
+  enum side own_side;
+  struct key *key;
+  for (size_t i = 0; (key = plan_further_key(plan, i, &own_side)); i++) {
+    if (own_side != side) continue;
+    if (key->first_field == NO_FIELD && key_can_fail(key) && key->type->notation->has_decimal_mark)
+      key->notation.decimal_mark = '.';
+    ask_for_key(plan, inquiry, key);
   }
 }
 

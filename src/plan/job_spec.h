@@ -12,6 +12,10 @@ enum mode { MODE_SORT, MODE_MERGE, MODE_CHECK, MODE_CHECK_QUIETLY };
 enum group_filter { GROUPS_ALL, GROUPS_REPEATED, GROUPS_SINGLE };
 enum join_kind { JOIN_NONE, JOIN_INNER, JOIN_LEFT, JOIN_RIGHT, JOIN_FULL, JOIN_SEMI, JOIN_ANTI };
 static const char *const join_kind_names[] = {"inner", "left", "right", "full", "semi", "anti", NULL};
+enum empty_keys { EMPTY_KEYS_DEFAULT, EMPTY_KEYS_MATCH, EMPTY_KEYS_APART };
+
+enum set_operation { SET_NONE, SET_INTERSECT, SET_EXCEPT, SET_XOR };
+
 enum output_format { OUTPUT_TEXT, OUTPUT_ROWS, OUTPUT_COLUMNS };
 enum statistics_format { STATISTICS_NONE, STATISTICS_TEXT, STATISTICS_JSON };
 
@@ -77,10 +81,17 @@ struct job_spec {
 
   bool counts;
   enum group_filter group_filter;
+  bool all_repeated;
+  uint64_t per_group; /* 0 if not given */
+  size_t group_keys;  /* likewise */
+  enum set_operation set;
   struct aggregation aggregation;
+  struct key_list order_keys; /* of --order-by */
+  bool input_order;
   uint64_t limit;
   size_t presorted_keys;
   enum join_kind join;
+  enum empty_keys empty_keys;
   const char *right_prefix;
   struct share slice;
   struct share part;
@@ -102,6 +113,16 @@ static inline const struct key_list *job_spec_keys(const struct job_spec *spec, 
 
 static inline bool job_spec_check(const struct job_spec *spec) {
   return spec->mode == MODE_CHECK || spec->mode == MODE_CHECK_QUIETLY;
+}
+
+/* The limit as a struct row_order has it. */
+static inline uint64_t job_spec_row_limit(const struct job_spec *spec) {
+  return spec->limit == NO_LIMIT ? 0 : spec->limit + (spec->limit == 0);
+}
+
+/* Whether the operator's results go through a second sort. */
+static inline bool job_spec_reorders(const struct job_spec *spec) {
+  return spec->order_keys.count > 0 || spec->input_order;
 }
 
 /* Is nothing written before the input ends? Then it costs nothing to wait for a sample of a pipe. */

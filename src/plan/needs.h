@@ -3,6 +3,8 @@
 #define OVCSORT_PLAN_NEEDS_H
 
 #include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 /* The key when the user gives none. */
 enum default_key { DEFAULT_KEY_RECORD, DEFAULT_KEY_FIRST_FIELD, DEFAULT_KEY_NONE };
@@ -24,11 +26,20 @@ struct row_needs {
   bool each_written;  /* every row that reaches it is one record of the result, so those past a limit can be dropped */
   bool cuts_records;  /* it leaves out the fields that a record has beyond its side's width */
   bool spools;        /* it holds a group's records, in memory and then in a temp file */
+  uint64_t per_group; /* if not 0, it needs only this many rows of each group, and a group is the first keys */
+  /* If not 0, a row's body starts with this many bits, one for each input that has its key. The last input's bit serves
+   * all later ones too. */
+  size_t input_bits;
 };
+
+struct plan;
+struct result_columns;
 
 struct operator_needs {
   struct key_needs keys;
   struct row_needs rows;
+  /* Lists the columns of its records, if they can be ordered by those. */
+  void (*list_columns)(const struct plan *plan, struct result_columns *columns);
   bool writes_footer; /* its records are like those of the input, so a footer fits below them */
   bool is_deferred;   /* the records are only sorted, and a later merge applies the operator and the limit */
 };

@@ -13,6 +13,7 @@
 
 #include "key/levels.h"
 #include "plan/inputs.h"
+#include "plan/result_order.h"
 #include "plan/row_layout.h"
 
 struct plan {
@@ -24,7 +25,8 @@ struct plan {
   const struct model *models; /* by side: the header and dialect of its inputs */
   struct ordering orderings[SIDES];
   struct aggregation aggregation; /* with its columns looked up; empty unless the rows hold aggregates */
-  struct levels *levels;          /* one for each file of them */
+  struct result_order result_order;
+  struct levels *levels; /* one for each file of them */
   struct column_notation *notations;
   size_t notation_count;
 
@@ -47,8 +49,31 @@ static inline void plan_init_encoder(const struct plan *plan, enum side side, st
 }
 
 /* The most rows that are made of one record. */
-static inline size_t plan_rows_per_record(const struct plan *plan) {
-  return plan->rows.has_parts ? plan->aggregation.count + 1 : 1;
+static inline size_t plan_rows_per_record(const struct plan *plan) { return plan->aggregation.part_count + 1; }
+
+/* Besides the keys of its orderings, a plan has those of aggregates with a type, and those of the second stage that
+ * have a notation of their own. Returns NULL past the last. `side` may be NULL; it gets that of the key's field. */
+static inline struct key *plan_further_key(const struct plan *plan, size_t number, enum side *side) {
+  const struct result_order *const order = &plan->result_order;
+  if (side) *side = LEFT;
+  for (size_t i = 0; i < plan->aggregation.count; i++)
+    if (aggregate_has_type(&plan->aggregation.aggregates[i]) && number-- == 0)
+      return &plan->aggregation.aggregates[i].key;
+  for (size_t i = 0; i < order->ordering.key_count; i++) {
+    if (order->columns[i].origin || number-- > 0) continue;
+    if (side) *side = order->columns[i].side;
+    return &order->ordering.keys[i];
+  }
+  return NULL;
+}
+
+/* Whether any of its keys has one of these flags, or one of these traits. */
+static inline bool plan_has_key_with(const struct plan *plan, unsigned flags, unsigned traits) {
+  bool has = ordering_has_flag(&plan->orderings[LEFT], flags) || ordering_has_trait(&plan->orderings[LEFT], traits);
+  const struct key *key;
+  for (size_t i = 0; (key = plan_further_key(plan, i, NULL)); i++)
+    has |= key->flags & flags || key_type_has(key->type, traits);
+  return has;
 }
 
 #endif

@@ -1,7 +1,10 @@
 #include "plan/planner.h"
 
+#include "base/report.h"
 #include "key/collation_rank.h"
+#include "key/sort_key.h"
 #include "plan/bind.h"
+#include "plan/bind_results.h"
 #include "plan/infer_formats.h"
 #include "plan/likely_mistakes.h"
 #include "plan/order_match.h"
@@ -10,47 +13,98 @@
 
 #include <stdlib.h>
 
+/* Whether rows need sequence numbers and bodies, even where their keys and their lines would say all. */
+static bool needs_full_rows(const struct plan *plan) {
+  return plan->merges || plan->spec->input_order || plan->needs.rows.per_group > 0 || plan->needs.rows.input_bits > 0;
+}
+
 static enum row_layout choose_layout(const struct plan *plan) {
   const struct ordering *const ordering = &plan->orderings[LEFT];
   if (ordering_collates(ordering)) return LAYOUT_COMPARED;
-  if (!ordering->compares_lines || plan->merges) return LAYOUT_SEQUENCED;
+  if (!ordering->compares_lines || needs_full_rows(plan)) return LAYOUT_SEQUENCED;
   if (ordering->reverses_lines) return LAYOUT_KEYS_REVERSED;
   return ordering->key_count > 0 ? LAYOUT_KEYS_LINE : LAYOUT_LINE;
 }
 
+/* How many of the ordering's keys the group of --per-group is. One -k for a range of columns has become several. */
+static size_t count_group_keys(const struct plan *plan) {
+  const struct job_spec *const spec = plan->spec;
+  const struct ordering *const ordering = &plan->orderings[LEFT];
+  const bool is_default = spec->keys.count == 0 && (ordering->key_count == 0 ||
+                                                    ordering->keys[ordering->key_count - 1].last_field == KEY_TO_END);
+  const size_t wanted = size_max(spec->group_keys, 1);
+  if (is_default && wanted == 1) return ordering->key_count > 0 ? ordering->key_count : WHOLE_ORDER;
+  size_t count = 0;
+  for (size_t given = 0; given < wanted; given++) {
+    if (count == ordering->key_count)
+      report_failure("--group-keys=%zu counts more keys than the %zu that -k gives", wanted, given);
+    const char *const label = ordering->keys[count++].label;
+    while (spec->keys.count > 0 && count < ordering->key_count && ordering->keys[count].label == label) count++;
+  }
+  if (spec->presorted_keys > count)
+    report_failure("--presorted=%zu would part the groups of --per-group (count no more keys than they have)",
+                   spec->presorted_keys);
+  return count;
+}
+
 static struct row_format make_row_format(const struct plan *plan) {
   const struct ordering *const ordering = &plan->orderings[LEFT];
+  const struct row_needs *const needs = &plan->needs.rows;
   const enum row_layout layout = choose_layout(plan);
+  const bool has_parts = plan->aggregation.part_count > 0;
+  const bool line_is_key = ordering->compares_lines && needs_full_rows(plan);
   return (struct row_format){.layout = layout,
                              .terminator = plan_dialect(plan, LEFT)->terminator,
-                             .line_is_tie = layout == LAYOUT_COMPARED && ordering->compares_lines && !plan->merges,
+                             .line_is_tie = layout == LAYOUT_COMPARED && ordering->compares_lines && !line_is_key,
+                             .line_is_key = line_is_key,
                              .reverses_line = ordering->reverses_lines,
                              .has_tag = plan->merges || plan->side_count > 1,
-                             .has_parts = aggregation_needs_ordered_values(&plan->aggregation),
+                             .has_parts = has_parts,
+                             .has_mark = has_parts || needs->per_group > 0,
+                             .group_keys = needs->per_group > 0 ? count_group_keys(plan) : WHOLE_ORDER,
+                             .input_bits = needs->input_bits,
                              .aggregation = plan->aggregation.count > 0 ? &plan->aggregation : NULL};
 }
 
 static struct row_order make_row_order(const struct plan *plan) {
   const struct row_needs *const needs = &plan->needs.rows;
-  const bool has_parts = plan->rows.has_parts;
+  const struct row_format *const rows = &plan->rows;
   /* The rows of a merge are left apart, since some may be out of order. */
   const bool combines = needs->one_per_group && !plan->merges;
-  const uint64_t limit = needs->each_written && !has_parts ? plan->spec->limit : NO_LIMIT;
-  return (struct row_order){.kind = row_layout_kind(plan->rows.layout),
-                            .combines_groups = combines,
-                            .ignores_copies = needs->one_per_group,
-                            .keeps_groups = needs->whole_groups || (needs->one_per_group && !combines) || has_parts,
-                            .limit = limit == NO_LIMIT ? 0 : limit + (limit == 0),
-                            .compare_payloads = ties_compare,
-                            .combine_payloads = combines && plan->rows.aggregation ? row_combine_states : NULL,
-                            .lower_to_group_start = has_parts ? row_lower_to_group_start : NULL,
-                            .context = &plan->rows};
+  const bool drops_rows = needs->each_written && !rows->has_parts && !job_spec_reorders(plan->spec);
+  return (struct row_order){
+      .kind = row_layout_kind(rows->layout),
+      .combines_groups = combines,
+      .ignores_copies = needs->one_per_group,
+      .keeps_groups = needs->whole_groups || (needs->one_per_group && !combines) || rows->has_mark,
+      .has_wide_groups = rows->has_mark,
+      .limit = drops_rows ? job_spec_row_limit(plan->spec) : 0,
+      .group_limit = needs->per_group,
+      .compare_payloads = ties_compare,
+      .combine_payloads = combines && (rows->aggregation || rows->input_bits > 0) ? row_combine_bodies : NULL,
+      .context = rows};
 }
 
 static void read_locale(struct plan *plan) {
-  const bool needs_months = ordering_has_trait(&plan->orderings[LEFT], TRAIT_MONTHS);
-  if (needs_months || ordering_has_flag(&plan->orderings[LEFT], KEY_FILTERS)) key_locale_read_characters(&plan->locale);
-  if (needs_months) key_locale_read_months(&plan->locale);
+  if (plan_has_key_with(plan, KEY_FILTERS, TRAIT_MONTHS)) key_locale_read_characters(&plan->locale);
+  if (plan_has_key_with(plan, 0, TRAIT_MONTHS)) key_locale_read_months(&plan->locale);
+}
+
+/* Even with -m, the values of an aggregate and the later keys of presorted inputs may have yet to be put in order. And
+ * the rows of a merge have neither a group mark nor their place in the input. */
+static bool can_merge(const struct plan *plan, const struct inputs *inputs) {
+  return plan->spec->presorted_keys == 0 && order_match_allows_merge(plan, inputs) &&
+         !order_match_has_outdated(inputs) && plan->aggregation.part_count == 0 && plan->needs.rows.per_group == 0 &&
+         !plan->spec->input_order;
+}
+
+/* If the first stage's order is not seen, it only has to bring equal keys together, and bytes do that sooner. */
+static void drop_needless_collation(struct plan *plan) {
+  const struct job_spec *const spec = plan->spec;
+  if (!spec->input_order || spec->order_keys.count > 0 || spec->presorted_keys > 0 || plan_further_key(plan, 0, NULL))
+    return;
+  key_locale_release(&plan->locale);
+  plan->locale.collation = NULL;
 }
 
 void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_needs needs) {
@@ -60,14 +114,14 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
   inputs_survey(inputs);
   bind_keys(plan, inputs);
   infer_formats(plan, inputs);
+  bind_results_finish(plan);
   read_locale(plan);
   /* The aggregates of a deferred operator are bound all the same, so that their notations are stored. */
-  if (!needs.rows.aggregates) plan->aggregation.count = 0;
+  if (!needs.rows.aggregates) plan->aggregation.count = plan->aggregation.part_count = 0;
   plan->can_fail = plan_dialect(plan, LEFT)->format->can_fail || ordering_can_fail(&plan->orderings[LEFT]) ||
                    plan->aggregation.count > 0;
-  /* Even with -m, the values of an aggregate and the later keys of presorted inputs may have yet to be put in order. */
-  plan->merges = spec->presorted_keys == 0 && order_match_allows_merge(plan, inputs) &&
-                 !order_match_has_outdated(inputs) && !aggregation_needs_ordered_values(&plan->aggregation);
+  plan->merges = can_merge(plan, inputs);
+  drop_needless_collation(plan);
   plan->expected_bytes = plan_text_size(inputs) / size_max(spec->slice.count, 1);
   plan->compression = plan_output_compression(inputs);
   const bool stores_early = spec->output_format != OUTPUT_TEXT && (plan->merges || spec->presorted_keys > 0);
@@ -90,6 +144,7 @@ void planner_release(struct plan *plan) {
   for (size_t side = 0; side < SIDES; side++) free(plan->orderings[side].keys);
   key_locale_release(&plan->locale);
   free(plan->aggregation.aggregates);
+  bind_results_release(plan);
   free(plan->notations);
   for (size_t i = 0; i < plan->spec->level_files.count; i++) levels_release(&plan->levels[i]);
   free(plan->levels);

@@ -17,10 +17,15 @@
  *
  * Ties (key/ties.h) occur in a locale with collation rules. The tag is there in merges and joins. The body is the
  * record, the state of an aggregation, or a list of records that came out of order.
+ * Those two layouts have some variants:
  *
- * An aggregate that needs its values in order makes further rows of each record, called parts. Their keys are followed
- * by a part byte and the value, as one more key. Part 0 has the state, and part N the value for the N-th aggregate.
- * All those rows end with the position of their part byte, in 32 bits. */
+ * - Where the line is the last resort and rows need sequence numbers all the same, it is also the last of the keys.
+ * - For a set operation, the body starts with a bit for each input.
+ * - Where the operator's groups are fewer keys than the order has, those keys are followed by zeros up to a chunk
+ *   boundary, and the row ends with a group mark (ovc/row.h).
+ * - An aggregate that needs its values in order makes further rows of each record, called parts. They have a group mark
+ *   too, and their last key is a part byte and the value. Part 0 has the state, and no value.
+ */
 #ifndef OVCSORT_PLAN_ROW_LAYOUT_H
 #define OVCSORT_PLAN_ROW_LAYOUT_H
 
@@ -34,9 +39,13 @@ struct row_format {
   enum row_layout layout;
   uint8_t terminator;
   bool line_is_tie; /* the second form of LAYOUT_COMPARED */
+  bool line_is_key;
   bool reverses_line;
   bool has_tag;
   bool has_parts;
+  bool has_mark;
+  size_t group_keys; /* that come before the zeros, if there is a mark; past the last key, the line is among them */
+  size_t input_bits; /* see struct row_needs */
   const struct aggregation *aggregation; /* if bodies are its states; else NULL */
 };
 
@@ -67,20 +76,24 @@ struct row_tail {
   uint64_t sequence;
   struct span ties; /* without an end tag */
   enum row_tag tag;
+  size_t input; /* its number, if the format has input bits */
   struct span body;
 };
 
-/* A tail takes at most this much more than its ties and its body. */
-enum { ROW_TAIL_OVERHEAD = 32 };
+static ALWAYS_INLINE size_t row_inputs_size(const struct row_format *format) { return (format->input_bits + 7) / 8; }
+
+/* A row takes at most this much more than its keys, its ties and its body. */
+static inline size_t row_overhead(const struct row_format *format) { return 40 + row_inputs_size(format); }
 
 static ALWAYS_INLINE size_t row_key_end(enum row_layout layout, size_t keys_size) {
   return row_layout_has_sequence(layout) ? size_round_up(keys_size, OVC_CHUNK) : keys_size;
 }
 
-/* The size of a row that has a sequence number, is no part, and whose line is no tie. */
+/* The size of a row that has a sequence number, has no mark, and whose line is no tie. */
 static inline size_t row_size_with(const struct row_format *format, size_t keys_size, const struct row_tail *tail) {
   const size_t ties_size = format->layout == LAYOUT_COMPARED ? tail->ties.size + 1 : 0;
-  return row_key_end(format->layout, keys_size) + ROW_SEQUENCE_SIZE + ties_size + format->has_tag + tail->body.size;
+  return row_key_end(format->layout, keys_size) + ROW_SEQUENCE_SIZE + ties_size + format->has_tag +
+         row_inputs_size(format) + tail->body.size;
 }
 
 /* Writes the tail at `at`, after `keys_size` bytes of keys, with padding. Returns the row's end. */
@@ -106,18 +119,28 @@ static ALWAYS_INLINE uint8_t *row_write_tail(enum row_layout layout, const struc
     }
     *at = (uint8_t)tail.tag;
     at += format->has_tag;
+    if (UNLIKELY(format->input_bits > 0)) {
+      const size_t bit = size_min(tail.input, format->input_bits - 1);
+      memset(at, 0, row_inputs_size(format));
+      at[bit / 8] = (uint8_t)(1 << bit % 8);
+      at += row_inputs_size(format);
+    }
   }
   bytes_copy(at, tail.body.bytes, tail.body.size);
   return at + tail.body.size;
 }
 
-/* Appends the last key of a part to a row that starts at `start` in out.bytes. Returns what row_end_part needs. */
-size_t row_add_part_key(struct encoded out, size_t start, size_t part, struct span value);
-
-/* Call after the tail of a part. */
-static inline void row_end_part(struct buffer *rows, size_t part_position) {
-  buffer_append32(rows, (uint32_t)part_position);
+/* Ends the keys of a wide group, which reach from `start` to `*at` and have left no ties. Returns the mark. */
+static ALWAYS_INLINE uint32_t row_pad_group_keys(const uint8_t *start, uint8_t **at) {
+  const size_t size = (size_t)(*at - start);
+  const size_t chunks = (size + OVC_CHUNK - 1) / OVC_CHUNK;
+  bytes_store_big(*at, 0);
+  *at += chunks * OVC_CHUNK - size;
+  return (uint32_t)chunks;
 }
+
+/* The same for any keys, of a row that starts at `start` in out.bytes. */
+uint32_t row_end_group_keys(struct encoded out, size_t start);
 
 /* Adds a record, which has padding, to a list of those that came out of order. */
 static inline void row_list_append(struct buffer *list, enum row_tag tag, struct span record) {
@@ -141,7 +164,8 @@ static ALWAYS_INLINE struct span row_body(enum row_layout layout, const struct r
   if (row_layout_has_sequence(layout)) {
     const struct span body = layout == LAYOUT_COMPARED ? ties_body(row_payload(row)) : row_payload(row);
     if (format->has_tag) *tag = (enum row_tag)body.bytes[0];
-    return span_after(body, format->has_tag);
+    return (struct span){body.bytes + format->has_tag,
+                         body.size - format->has_tag - (format->has_mark ? ROW_MARK_SIZE : 0)};
   }
   const struct span line = {row->bytes + row->key_end, row->size - row->key_end};
   if (layout != LAYOUT_KEYS_REVERSED) return line;
@@ -161,11 +185,19 @@ static inline struct span row_list_take(struct span *list, enum row_tag *tag) {
 }
 
 /* Which part a whole row is. */
-size_t row_part(struct span row);
+static ALWAYS_INLINE size_t row_part(const struct row *row) {
+  const uint32_t mark = row_group_mark(row);
+  return mark & ROW_MARK_IN_PAYLOAD ? span_end(row_group_payload(row))[TIE_HEADER_SIZE]
+                                    : row->bytes[(size_t)mark * OVC_CHUNK];
+}
+
+/* Adds the input bits that a later body starts with to those of `body`. */
+static inline void row_add_inputs(const struct row_format *format, uint8_t *body, struct span later) {
+  for (size_t at = 0; at < row_inputs_size(format); at++) body[at] |= later.bytes[at];
+}
 
 /* ---- For the engine's struct row_order, whose context is the row format ---- */
 
-void row_combine_states(const void *context, struct buffer *row, size_t payload_start, struct span later);
-void row_lower_to_group_start(uint8_t *bytes, size_t size);
+void row_combine_bodies(const void *context, struct buffer *row, size_t payload_start, struct span later);
 
 #endif

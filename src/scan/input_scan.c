@@ -1,5 +1,6 @@
 #include "scan/input_scan.h"
 
+#include "scan/grouping.h"
 #include "scan/preagg.h"
 #include "scan/row_encoder.h"
 
@@ -14,10 +15,11 @@ struct reader {
   struct chunk chunk;
   struct scanner scanner;
   struct row_encoder encoder;
-  size_t chunk_size;     /* that makes about one batch */
-  struct preagg *preagg; /* or NULL */
+  size_t chunk_size;         /* that makes about one batch */
+  struct preagg *preagg;     /* or NULL */
+  struct grouping *grouping; /* likewise */
   bool counts_chunk;
-  bool empties_preagg;
+  bool empties_table; /* whichever of the two it has */
 };
 
 /* Rows are added until they take this much, less a sixteenth. Plain lines need it only if they have been counted. */
@@ -34,6 +36,8 @@ static void *open_reader(void *context, const struct budget *budget, uint8_t *wo
   if (reader->scan->preagg_memory > 0)
     reader->preagg = preagg_create(reader->scan->preagg_memory, reader->scan->exchange);
   row_encoder_init(&reader->encoder, reader->scan->job, reader->scan->part, &reader->chunk);
+  if (reader->scan->grouping_memory > 0)
+    reader->grouping = grouping_create(&reader->encoder, reader->scan->grouping_memory);
   if (workspace) {
     const size_t rows_size = size_round_up(rows_capacity(budget) + BYTES_PADDING, CACHE_LINE);
     reader->encoder.rows = buffer_borrow(workspace, rows_size);
@@ -46,6 +50,7 @@ static void *open_reader(void *context, const struct budget *budget, uint8_t *wo
 
 static void close_reader(void *context) {
   struct reader *const reader = context;
+  if (reader->grouping) grouping_destroy(reader->grouping);
   row_encoder_release(&reader->encoder);
   if (reader->preagg) preagg_destroy(reader->preagg);
   buffer_release(&reader->chunk.storage);
@@ -57,7 +62,7 @@ static bool next_chunk(struct reader *reader) {
   reader->counts_chunk = reader->preagg && preagg_wants_chunk(reader->preagg);
   const size_t size =
       size_min(reader->chunk_size,
-               reader->counts_chunk
+               reader->counts_chunk || reader->grouping
                    ? INPUT_SCAN_CACHED_CHUNK
                    : budget_input_bytes_after(reader->budget, scan->segments ? 0 : scan->job->counters->bytes_in));
   if (!(scan->segments ? segments_next(scan->segments, &reader->chunk, size)
@@ -65,6 +70,20 @@ static bool next_chunk(struct reader *reader) {
     return false;
   scanner_start(&reader->scanner, &reader->chunk.dialect, reader->chunk.text);
   return true;
+}
+
+static bool has_table(const struct reader *reader) { return reader->preagg || reader->grouping; }
+
+/* Moves on to the next chunk, or to the next series of inputs. Sequence numbers may then fall, so what has been counted
+ * goes first. So it does before another input, if rows say which they are from. */
+static void advance(struct reader *reader) {
+  if (!next_chunk(reader)) {
+    reader->inputs_ended++;
+    reader->input = (reader->input + 1) % reader->scan->input_count;
+    reader->empties_table = has_table(reader);
+  } else if (has_table(reader) && reader->scan->job->plan->rows.input_bits > 0) {
+    reader->empties_table = reader->chunk.file != reader->encoder.input;
+  }
 }
 
 /* Plain lines are their own rows. Returns how many it took. */
@@ -113,9 +132,9 @@ static void vector_from_chunk(struct reader *reader, struct record_vector *vecto
 
 static void vector_from_preagg(struct reader *reader, struct record_vector *vector, size_t most) {
   vector->floor = preagg_floor(reader->preagg);
-  for (vector->count = 0; vector->count < most && reader->empties_preagg;) {
+  for (vector->count = 0; vector->count < most && reader->empties_table;) {
     const struct preagg_entry *const preagg_entry = preagg_take(reader->preagg);
-    reader->empties_preagg = preagg_entry != NULL;
+    reader->empties_table = preagg_entry != NULL;
     if (!preagg_entry) break;
     vector->records[vector->count] = preagg_entry_record(preagg_entry);
     vector->sequences[vector->count] = preagg_entry->sequence;
@@ -123,26 +142,68 @@ static void vector_from_preagg(struct reader *reader, struct record_vector *vect
   }
 }
 
+static void begin_rows(struct reader *reader, struct batch *batch, bool has_copies) {
+  const size_t capacity = rows_capacity(reader->budget);
+  buffer_reset(&reader->encoder.rows, capacity);
+  (void)buffer_reserve(&reader->encoder.rows, capacity);
+  batch->has_preambles = true;
+  batch->has_copies = has_copies;
+}
+
+/* How many more records, at most a vector, the batch should take. */
+static size_t room_for_records(const struct reader *reader, const struct batch *batch) {
+  const size_t capacity = rows_capacity(reader->budget);
+  return reader->encoder.rows.size < capacity - capacity / 16 ? row_encoder_room(&reader->encoder, batch) : 0;
+}
+
+static void end_rows(const struct reader *reader, struct batch *batch) {
+  batch->base = reader->encoder.rows.bytes;
+  batch->bytes = reader->encoder.rows.size - batch->count * batch_preamble_size(batch);
+}
+
 /* Returns how many records it took. */
 static size_t add_rows(struct reader *reader, struct batch *batch, bool from_preagg) {
-  struct buffer *const rows = &reader->encoder.rows;
-  const size_t capacity = rows_capacity(reader->budget);
-  const size_t most_bytes = capacity - capacity / 16;
-  buffer_reset(rows, capacity);
-  (void)buffer_reserve(rows, capacity);
-  batch->has_preambles = true;
-  batch->has_copies = from_preagg;
+  begin_rows(reader, batch, from_preagg);
   size_t taken = 0;
-  for (size_t room; rows->size < most_bytes && (room = row_encoder_room(&reader->encoder, batch)) > 0;) {
+  for (size_t room; (room = room_for_records(reader, batch)) > 0;) {
     struct record_vector vector;
     (from_preagg ? vector_from_preagg : vector_from_chunk)(reader, &vector, room);
     if (vector.count == 0) break;
     taken += vector.count;
+    if (reader->scan->part) row_encoder_keep_part(&reader->encoder, &vector);
     row_encoder_add(&reader->encoder, &vector, batch);
   }
-  batch->base = rows->bytes;
-  batch->bytes = rows->size - batch->count * batch_preamble_size(batch);
+  end_rows(reader, batch);
   return taken;
+}
+
+/* Few records of a chunk may become rows, so the batch is filled from as many chunks as it takes. */
+static void group_records(struct reader *reader, struct batch *batch) {
+  begin_rows(reader, batch, false);
+  size_t taken = 0;
+  for (size_t room; !reader->empties_table && (room = room_for_records(reader, batch)) > 0;) {
+    struct record_vector vector;
+    vector_from_chunk(reader, &vector, room);
+    if (vector.count == 0) {
+      reader->scan->job->counters->records_in += taken;
+      taken = 0;
+      advance(reader);
+      continue;
+    }
+    taken += vector.count;
+    reader->encoder.input = reader->chunk.file;
+    if (reader->scan->part) row_encoder_keep_part(&reader->encoder, &vector);
+    reader->empties_table = !grouping_add(reader->grouping, &vector, batch);
+  }
+  reader->scan->job->counters->records_in += taken;
+  end_rows(reader, batch);
+}
+
+static void add_groups(struct reader *reader, struct batch *batch) {
+  begin_rows(reader, batch, true);
+  while (reader->empties_table && room_for_records(reader, batch) > 0)
+    reader->empties_table = grouping_take(reader->grouping, batch);
+  end_rows(reader, batch);
 }
 
 /* Adjusts how much is read at a time, so that a chunk makes just one batch. A chunk that overflows leaves a tiny second
@@ -164,30 +225,31 @@ static bool take_from_chunk(struct reader *reader, struct batch *batch) {
   struct job *const job = reader->scan->job;
   const size_t start = reader->scanner.start;
   size_t taken = 0;
+  reader->encoder.input = reader->chunk.file;
   if (reader->counts_chunk) {
-    reader->empties_preagg = !preagg_count(reader->preagg, &reader->scanner, reader->chunk.position + 1, &taken);
-    reader->counts_chunk = !reader->empties_preagg;
+    reader->empties_table = !preagg_count(reader->preagg, &reader->scanner, reader->chunk.position + 1, &taken);
+    reader->counts_chunk = !reader->empties_table;
   } else {
     taken = job->plan->rows.layout == LAYOUT_LINE ? add_lines(reader, batch) : add_rows(reader, batch, false);
     fit_chunk_size(reader, batch, reader->scanner.start - start);
   }
   job->counters->records_in += taken;
-  return taken > 0 || reader->empties_preagg;
+  return taken > 0 || reader->empties_table;
 }
 
 static bool fill_batch(void *context, struct batch *batch) {
   struct reader *const reader = context;
   while (batch->count == 0) {
-    if (reader->empties_preagg) {
+    if (reader->empties_table && reader->grouping)
+      add_groups(reader, batch);
+    else if (reader->empties_table)
       (void)add_rows(reader, batch, true);
-    } else if (reader->inputs_ended == reader->scan->input_count) {
+    else if (reader->inputs_ended == reader->scan->input_count)
       return false;
-    } else if (!take_from_chunk(reader, batch) && !next_chunk(reader)) {
-      /* Sequence numbers may now fall, so what has been counted goes first. */
-      reader->inputs_ended++;
-      reader->input = (reader->input + 1) % reader->scan->input_count;
-      reader->empties_preagg = reader->preagg != NULL;
-    }
+    else if (reader->grouping)
+      group_records(reader, batch);
+    else if (!take_from_chunk(reader, batch))
+      advance(reader);
   }
   return true;
 }

@@ -18,6 +18,7 @@ struct input_scan {
   struct job *job;
   struct range_partition *part; /* if not NULL, only its records are taken */
   size_t preagg_memory;         /* for each thread; 0 if identical records are not to be counted */
+  size_t grouping_memory;       /* likewise, for gathering records by their keys. At most one of the two is set */
   struct exchange *exchange;    /* if not NULL, the threads share that counting through it */
   struct segments *segments;    /* if not NULL, chunks come through it */
 

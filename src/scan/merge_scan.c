@@ -88,6 +88,7 @@ static void add_row(struct file_stream *stream, struct loader *loader, struct sp
   const struct row_tail tail = {.sequence = (uint64_t)stream->file << scan->ordinal_bits | stream->ordinal,
                                 .ties = buffer_span(&stream->greatest.ties),
                                 .tag = inputs_side(job->inputs, stream->file) == RIGHT ? TAG_RIGHT : tag,
+                                .input = stream->file,
                                 .body = body};
   const size_t key_end = row_key_end(format->layout, key.size);
   const size_t size = row_size_with(format, key.size, &tail);
@@ -142,13 +143,17 @@ static size_t encode_by_offset(struct file_stream *stream, struct encoder *encod
   return ordering->key_count == 0 && !encoder->collator.collation ? offset.bytes : known;
 }
 
+static const char *explain_disorder(const struct file_stream *stream) {
+  if (stream->is_stored) return " here: the file was sorted under another collation, or with other blanks";
+  return stream->scan->job->plan->side_count > 1 ? ", and a join with -m needs sorted inputs"
+                                                 : ", and with -m this operation needs sorted inputs";
+}
+
 static enum row_tag take_out_of_order(struct file_stream *stream, struct loader *loader, struct span record) {
   struct job *const job = stream->scan->job;
   if (stream->is_stored || job->plan->needs.rows.strict_order) {
     finding_offer(&job->fault, loader->chunk, record.bytes, "'%s' is out of order%s (sort anew, without -m)",
-                  report_excerpt(record).text,
-                  stream->is_stored ? " here: the file was sorted under another collation, or with other blanks"
-                                    : ", and a join with -m needs sorted inputs");
+                  report_excerpt(record).text, explain_disorder(stream));
     finding_fail_if_found(&job->fault);
   }
   const bool preagg = stream->last_tag != TAG_IN_ORDER && sort_key_compare(&loader->key, &stream->out_of_order) == 0;

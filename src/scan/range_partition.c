@@ -33,6 +33,7 @@ struct block_span {
 
 struct range_partition {
   struct inputs *inputs;
+  size_t key_count; /* of the bounds, so that they lie between groups */
   struct bound low;
   struct bound high;
   struct block_span *blocks; /* by file */
@@ -50,8 +51,8 @@ static struct index read_index(struct job *job, size_t number) {
 
 /* Takes one sample for every `step` entries of the index. Which of them is taken differs from file to file, so that a
  * few samples from each of many files still spread evenly. */
-static void take_samples(struct samples *samples, const struct index *index, struct encoder *encoder, size_t most,
-                         size_t file) {
+static void take_samples(struct samples *samples, const struct index *index, struct encoder *encoder, size_t key_count,
+                         size_t most, size_t file) {
   const size_t step = index->count / most + 1;
   for (size_t i = 0; i < index->count; i += step) {
     const uint64_t end = i + step < index->count ? index->entries[i + step].position : index->text_size;
@@ -59,7 +60,7 @@ static void take_samples(struct samples *samples, const struct index *index, str
     struct sample *const sample = &samples->items[samples->count++];
     *sample = (struct sample){.weight = end - index->entries[i].position};
     const size_t chosen = size_min(i + file * 37 % step, index->count - 1);
-    sort_key_encode(&sample->key, encoder, buffer_span(&index->entries[chosen].record), WHOLE_ORDER);
+    sort_key_encode(&sample->key, encoder, buffer_span(&index->entries[chosen].record), key_count);
     encoder->odd_count = 0;
     samples->weight += sample->weight;
   }
@@ -94,7 +95,7 @@ static struct block_span find_blocks(const struct range_partition *part, const s
   struct block_span blocks = {0, UINT64_MAX};
   struct sort_key key = {0};
   for (size_t i = 0; i < index->count && blocks.last == UINT64_MAX; i++) {
-    sort_key_encode(&key, encoder, buffer_span(&index->entries[i].record), WHOLE_ORDER);
+    sort_key_encode(&key, encoder, buffer_span(&index->entries[i].record), part->key_count);
     encoder->odd_count = 0;
     if (!has_reached(&part->low, &key)) blocks.first = index->entries[i].block;
     if (has_reached(&part->high, &key)) blocks.last = index->entries[i].block;
@@ -108,7 +109,7 @@ static void find_bounds(struct job *job, struct range_partition *part, struct en
   struct samples samples = {0};
   for (size_t file = 0; file < job->inputs->count; file++) {
     struct index index = read_index(job, file);
-    take_samples(&samples, &index, &encoders[inputs_side(job->inputs, file)],
+    take_samples(&samples, &index, &encoders[inputs_side(job->inputs, file)], part->key_count,
                  size_max(LEAST_SAMPLES, SAMPLES_PER_PART * share->count) / job->inputs->count + 1, file);
     index_release(&index);
   }
@@ -127,6 +128,7 @@ struct range_partition *range_partition_create(struct job *job) {
   for (size_t side = 0; side < job->plan->side_count; side++)
     plan_init_encoder(job->plan, (enum side)side, &encoders[side]);
   part->inputs = job->inputs;
+  part->key_count = job->plan->rows.group_keys;
   find_bounds(job, part, encoders);
   part->blocks = memory_resize(NULL, job->inputs->count, sizeof *part->blocks);
   for (size_t file = 0; file < job->inputs->count; file++) {

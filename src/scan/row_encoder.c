@@ -1,5 +1,6 @@
 #include "scan/row_encoder.h"
 
+#include "agg/decimal.h"
 #include "scan/parse_errors.h"
 
 void row_encoder_init(struct row_encoder *self, struct job *job, const struct range_partition *part,
@@ -18,7 +19,8 @@ void row_encoder_release(struct row_encoder *self) {
   }
   buffer_release(&self->rows);
   buffer_release(&self->ties);
-  buffer_release(&self->state);
+  buffer_release(&self->body);
+  buffer_release(&self->value);
   sort_key_release(&self->key);
 }
 
@@ -48,12 +50,14 @@ static size_t append_tail(struct row_encoder *self, size_t start, struct row_tai
   const struct row_format *const format = &self->job->plan->rows;
   const size_t keys_size = self->rows.size - start;
   tail.ties = buffer_span(&self->ties);
-  uint8_t *const at = buffer_reserve(&self->rows, tail.ties.size + tail.body.size + ROW_TAIL_OVERHEAD);
+  tail.input = self->input;
+  uint8_t *const at = buffer_reserve(&self->rows, tail.ties.size + tail.body.size + row_overhead(format));
   buffer_end_at(&self->rows, row_write_tail(format->layout, format, at, keys_size, tail));
   return keys_size;
 }
 
-static void end_row(struct row_encoder *self, struct batch *batch, size_t start, size_t keys_size) {
+static void end_row(struct row_encoder *self, struct batch *batch, size_t start, size_t keys_size, uint32_t mark) {
+  if (self->job->plan->rows.has_mark) buffer_append32(&self->rows, mark);
   INVARIANT(batch->count < batch->capacity);
   row_require_size(self->rows.size, self->chunk->name);
   describe_row(self->rows.bytes, start, self->rows.size, keys_size, self->job->plan->rows.layout,
@@ -62,24 +66,50 @@ static void end_row(struct row_encoder *self, struct batch *batch, size_t start,
 
 static struct encoded output_of(struct row_encoder *self) { return (struct encoded){&self->rows, &self->ties}; }
 
-/* The slow way to a record's keys. */
-static void add_keys(struct row_encoder *self, enum side side, struct span record) {
-  struct encoder *const encoder = &self->encoders[side];
-  self->ties.size = 0;
-  batch_encoder_fall_back(&self->batch_encoders[side], encoder, record, output_of(self));
-  parse_errors_note(self->job, encoder, self->chunk, record);
+/* Appends the keys of a record whose format has a mark or the line as a key, the slow way. Returns the mark. */
+static uint32_t add_further_keys(struct row_encoder *self, size_t start, struct span record) {
+  const struct row_format *const format = &self->job->plan->rows;
+  struct encoder *const encoder = &self->encoders[LEFT];
+  const size_t count = encoder->ordering->key_count;
+  uint32_t mark = 0;
+  if (count > 0) encoder_split(encoder, record);
+  for (size_t i = 0; i < count; i++) {
+    batch_encoder_fall_back_key(&self->batch_encoders[LEFT], encoder, i, output_of(self));
+    if (i + 1 == format->group_keys) mark = row_end_group_keys(output_of(self), start);
+  }
+  if (format->line_is_key) encoder_add_line(encoder, record, output_of(self));
+  return format->has_mark && format->group_keys > count ? row_end_group_keys(output_of(self), start) : mark;
 }
+
+/* The same with the batch encoder, in a format without collated lines. Returns NULL if the record does not suit. */
+static ALWAYS_INLINE uint8_t *write_further_keys(const struct batch_encoder *keys, const struct row_format *format,
+                                                 size_t index, struct span record, uint8_t *start, uint32_t *mark) {
+  const size_t group_keys = size_min(format->group_keys, keys->count);
+  uint8_t *at = batch_encoder_write_keys(keys, 0, group_keys, index, record.bytes, start);
+  if (!at) return NULL;
+  if (format->group_keys == group_keys) *mark = row_pad_group_keys(start, &at);
+  at = batch_encoder_write_keys(keys, group_keys, keys->count, index, record.bytes, at);
+  if (!at || !format->line_is_key) return at;
+  uint8_t *const line = at;
+  at = encode_text_without(line, record, format->terminator);
+  if (format->reverses_line) encoding_invert(line, at);
+  if (format->has_mark && format->group_keys > group_keys) *mark = row_pad_group_keys(start, &at);
+  return at;
+}
+
+static bool has_further_keys(const struct row_format *format) { return format->has_mark || format->line_is_key; }
 
 /* Adds records from `first` on for as long as they suit the batch encoder. Returns the first that does not. All that
  * the loop needs is copied, so that it stays in registers. */
-static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layout layout, enum side side,
-                                        const struct record_vector *vector, size_t first, struct batch *batch) {
+static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layout layout, bool has_further,
+                                        enum side side, const struct record_vector *vector, size_t first,
+                                        struct batch *batch) {
   const struct batch_encoder keys = self->batch_encoders[side];
   const struct row_format *const format = &self->job->plan->rows;
   const size_t preamble = batch_preamble_size(batch);
   const size_t text_size = (size_t)(span_end(vector->records[vector->count - 1]) - vector->records[first].bytes);
-  (void)buffer_reserve(&self->rows, batch_encoder_bound(&keys, text_size) + text_size +
-                                        RECORD_VECTOR_LENGTH * (keys.fixed_bytes + preamble + ROW_TAIL_OVERHEAD));
+  (void)buffer_reserve(&self->rows, batch_encoder_bound(&keys, text_size) + (1U + format->line_is_key) * text_size +
+                                        RECORD_VECTOR_LENGTH * (keys.fixed_bytes + preamble + row_overhead(format)));
   uint8_t *const base = self->rows.bytes;
   const uint64_t cutoff = batch->cutoff;
   size_t size = self->rows.size;
@@ -88,13 +118,20 @@ static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layou
   for (; i < vector->count; i++) {
     const struct span record = vector->records[i];
     const size_t start = size + preamble;
-    uint8_t *const keys_end = batch_encoder_write(&keys, i, record.bytes, base + start);
+    uint32_t mark = 0;
+    uint8_t *const keys_end = has_further ? write_further_keys(&keys, format, i, record, base + start, &mark)
+                                          : batch_encoder_write(&keys, i, record.bytes, base + start);
     if (UNLIKELY(!keys_end)) break;
     const size_t keys_size = (size_t)(keys_end - base) - start;
     if (cutoff != UINT64_MAX && bytes_load_leading(base + start, size_min(keys_size, 7)) > cutoff) continue;
     if (preamble > sizeof(struct row_preamble)) bytes_store_little(base + size, vector->copies[i]);
-    const struct row_tail tail = {.sequence = vector->sequences[i], .tag = tag_of(side), .body = record};
+    const struct row_tail tail = {
+        .sequence = vector->sequences[i], .tag = tag_of(side), .input = self->input, .body = record};
     size = (size_t)(row_write_tail(layout, format, keys_end, keys_size, tail) - base);
+    if (has_further && format->has_mark) {
+      bytes_store32(base + size, mark);
+      size += ROW_MARK_SIZE;
+    }
     describe_row(base, start, size, keys_size, layout, entry++);
   }
   INVARIANT(size <= self->rows.capacity && entry <= batch->entries + batch->capacity);
@@ -106,104 +143,183 @@ static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layou
 
 static size_t add_suited(struct row_encoder *self, enum side side, const struct record_vector *vector, size_t first,
                          struct batch *batch) {
-  switch (self->job->plan->rows.layout) {
+  const struct row_format *const format = &self->job->plan->rows;
+  if (has_further_keys(format)) return add_quickly(self, format->layout, true, side, vector, first, batch);
+  switch (format->layout) {
   case LAYOUT_LINE:
-  case LAYOUT_KEYS_LINE: return add_quickly(self, LAYOUT_KEYS_LINE, side, vector, first, batch);
-  case LAYOUT_KEYS_REVERSED: return add_quickly(self, LAYOUT_KEYS_REVERSED, side, vector, first, batch);
-  case LAYOUT_SEQUENCED: return add_quickly(self, LAYOUT_SEQUENCED, side, vector, first, batch);
+  case LAYOUT_KEYS_LINE: return add_quickly(self, LAYOUT_KEYS_LINE, false, side, vector, first, batch);
+  case LAYOUT_KEYS_REVERSED: return add_quickly(self, LAYOUT_KEYS_REVERSED, false, side, vector, first, batch);
+  case LAYOUT_SEQUENCED: return add_quickly(self, LAYOUT_SEQUENCED, false, side, vector, first, batch);
   case LAYOUT_COMPARED: break;
   }
-  return add_quickly(self, LAYOUT_COMPARED, side, vector, first, batch);
+  return add_quickly(self, LAYOUT_COMPARED, false, side, vector, first, batch);
+}
+
+/* Appends the keys of one record of the vector, in whichever way suits it. */
+static void add_keys(struct row_encoder *self, enum side side, struct span record, size_t index) {
+  struct batch_encoder *const keys = &self->batch_encoders[side];
+  const uint8_t *keys_end = NULL;
+  if (!(keys->unsuited >> index & 1))
+    keys_end = batch_encoder_write(keys, index, record.bytes,
+                                   buffer_reserve(&self->rows, batch_encoder_bound(keys, record.size)));
+  if (keys_end)
+    buffer_end_at(&self->rows, keys_end);
+  else
+    batch_encoder_fall_back(keys, &self->encoders[side], record, output_of(self));
+  if (self->job->plan->rows.line_is_tie) encoder_add_line_weights(&self->encoders[side], record, output_of(self));
 }
 
 static void add_record(struct row_encoder *self, enum side side, const struct record_vector *vector, size_t index,
                        struct batch *batch) {
   const struct span record = vector->records[index];
-  const struct batch_encoder *const keys = &self->batch_encoders[side];
   const size_t start = begin_row(self, batch, batch->has_copies ? vector->copies[index] : 1);
-  const uint8_t *keys_end = NULL;
-  if (!(keys->unsuited >> index & 1))
-    keys_end = batch_encoder_write(keys, index, record.bytes,
-                                   buffer_reserve(&self->rows, batch_encoder_bound(keys, record.size)));
+  uint32_t mark = 0;
   self->ties.size = 0;
-  if (keys_end)
-    buffer_end_at(&self->rows, keys_end);
+  if (has_further_keys(&self->job->plan->rows))
+    mark = add_further_keys(self, start, record);
   else
-    add_keys(self, side, record);
-  if (self->job->plan->rows.line_is_tie) encoder_add_line_weights(&self->encoders[side], record, output_of(self));
+    add_keys(self, side, record, index);
+  parse_errors_note(self->job, &self->encoders[side], self->chunk, record);
   const struct row_tail tail = {.sequence = vector->sequences[index], .tag = tag_of(side), .body = record};
-  end_row(self, batch, start, append_tail(self, start, tail));
+  end_row(self, batch, start, append_tail(self, start, tail), mark);
 }
 
-/* Leaves out the records that are not in the key range of --part. */
-static void keep_part(struct row_encoder *self, struct record_vector *vector) {
-  struct encoder *const encoder = &self->encoders[inputs_side(self->job->inputs, self->chunk->file)];
+void row_encoder_keep_part(struct row_encoder *self, struct record_vector *vector) {
+  struct encoder *const encoder = &self->encoders[inputs_side(self->job->inputs, self->input)];
   const size_t count = vector->count;
   vector->count = 0;
   for (size_t i = 0; i < count; i++) {
-    sort_key_encode(&self->key, encoder, vector->records[i], WHOLE_ORDER);
+    sort_key_encode(&self->key, encoder, vector->records[i], self->job->plan->rows.group_keys);
     encoder->odd_count = 0;
     if (!range_partition_has_started(self->part, &self->key) || range_partition_has_ended(self->part, &self->key))
       continue;
     vector->records[vector->count] = vector->records[i];
+    vector->copies[vector->count] = vector->copies[i];
     vector->sequences[vector->count++] = vector->sequences[i];
   }
 }
 
-static void end_part(struct row_encoder *self, struct batch *batch, size_t start, size_t part, struct span value,
-                     struct row_tail tail) {
-  const size_t position = row_add_part_key(output_of(self), start, part, value);
-  const size_t keys_size = append_tail(self, start, tail);
-  row_end_part(&self->rows, position);
-  end_row(self, batch, start, keys_size);
+/* The last key of a row that has parts. */
+struct part_key {
+  size_t part;
+  struct span value; /* normalized, with padding */
+};
+
+static NEVER_INLINE void add_tied_group(struct row_encoder *self, struct batch *batch, struct group_keys keys,
+                                        struct part_key last, struct row_tail tail, uint64_t copies) {
+  const size_t start = begin_row(self, batch, copies);
+  buffer_append_quickly(&self->rows, keys.bytes);
+  buffer_assign(&self->ties, keys.ties);
+  uint32_t mark = 0;
+  if (self->job->plan->rows.has_parts) {
+    mark = row_end_group_keys(output_of(self), start);
+    const size_t segment = ties_begin_segment(&self->ties, TIE_BYTES);
+    buffer_append_byte(&self->ties, (uint8_t)last.part);
+    buffer_append_quickly(&self->ties, last.value);
+    ties_end_segment(&self->ties, segment);
+  }
+  end_row(self, batch, start, append_tail(self, start, tail), mark);
+}
+
+static ALWAYS_INLINE void add_group(struct row_encoder *self, struct batch *batch, struct group_keys keys,
+                                    struct part_key last, struct row_tail tail, uint64_t copies) {
+  if (UNLIKELY(keys.ties.size > 0)) {
+    add_tied_group(self, batch, keys, last, tail, copies);
+    return;
+  }
+  const struct row_format *const format = &self->job->plan->rows;
+  const size_t start = begin_row(self, batch, copies);
+  uint8_t *const row =
+      buffer_reserve(&self->rows, keys.bytes.size + last.value.size + tail.body.size + row_overhead(format));
+  bytes_copy(row, keys.bytes.bytes, keys.bytes.size);
+  uint8_t *at = row + keys.bytes.size;
+  uint32_t mark = 0;
+  if (format->has_parts) {
+    mark = row_pad_group_keys(row, &at);
+    *at++ = (uint8_t)last.part;
+    bytes_copy(at, last.value.bytes, last.value.size);
+    at += last.value.size;
+  }
+  tail.input = self->input;
+  buffer_end_at(&self->rows, row_write_tail(format->layout, format, at, (size_t)(at - row), tail));
+  end_row(self, batch, start, (size_t)(at - row), mark);
+}
+
+void row_encoder_add_group(struct row_encoder *self, struct batch *batch, struct group_keys keys, struct row_tail tail,
+                           uint64_t copies) {
+  add_group(self, batch, keys, (struct part_key){0, span_first(keys.bytes, 0)}, tail, copies);
+}
+
+/* The value's key and body are in self->value and self->body. */
+static ALWAYS_INLINE void add_part(struct row_encoder *self, struct batch *batch, struct group_keys keys,
+                                   uint64_t sequence, size_t part) {
+  (void)buffer_reserve(&self->body, 0);
+  add_group(self, batch, keys, (struct part_key){part, buffer_span(&self->value)},
+            (struct row_tail){.sequence = sequence, .body = buffer_span(&self->body)}, 1);
+}
+
+static ALWAYS_INLINE void encode_text_value(struct row_encoder *self, struct span text) {
+  buffer_end_at(&self->value, encode_text(buffer_reserve(&self->value, encoding_bound(text.size)), text));
+}
+
+void row_encoder_add_value(struct row_encoder *self, struct batch *batch, struct group_keys keys, uint64_t sequence,
+                           const struct aggregate *aggregate, const struct short_value *value) {
+  self->value.size = self->body.size = 0;
+  if (aggregate_reads_numbers(aggregate)) {
+    buffer_end_at(&self->value,
+                  short_decimal_write_key(buffer_reserve(&self->value, SHORT_DECIMAL_KEY_ROOM), value->number));
+    decimal_append_scaled(&self->body, value->number.digits, value->number.places);
+  } else {
+    encode_text_value(self, value->spelling);
+  }
+  add_part(self, batch, keys, sequence, aggregate->part);
 }
 
 /* Adds a row with the record's aggregates, and a part for each value that is needed in order. */
 static void add_aggregated(struct row_encoder *self, struct batch *batch, struct span record, uint64_t sequence) {
-  const struct plan *const plan = self->job->plan;
-  const size_t start = begin_row(self, batch, 1);
-  add_keys(self, LEFT, record);
-  self->state.size = 0;
-  aggregation_append_state(&plan->aggregation, &self->encoders[LEFT], sequence, &self->state);
-  parse_errors_note(self->job, &self->encoders[LEFT], self->chunk, record);
-  const struct row_tail tail = {.sequence = sequence, .body = buffer_span(&self->state)};
-  if (!plan->rows.has_parts) {
-    end_row(self, batch, start, append_tail(self, start, tail));
-    return;
-  }
-  const size_t keys_size = self->rows.size - start;
-  const size_t ties_size = self->ties.size;
-  const struct span nothing = span_first(record, 0);
-  end_part(self, batch, start, 0, nothing, tail);
-  for (size_t i = 0; i < plan->aggregation.count; i++) {
-    const struct aggregate *const aggregate = &plan->aggregation.aggregates[i];
-    if (!aggregate->function->needs_ordered_values) continue;
+  const struct aggregation *const aggregation = &self->job->plan->aggregation;
+  struct encoder *const encoder = &self->encoders[LEFT];
+  self->key.bytes.size = self->key.ties.size = self->body.size = 0;
+  batch_encoder_fall_back(&self->batch_encoders[LEFT], encoder, record, sort_key_output(&self->key));
+  sort_key_finish(&self->key);
+  aggregation_append_state(aggregation, encoder, sequence, &self->body);
+  parse_errors_note(self->job, encoder, self->chunk, record);
+  const struct group_keys keys = {buffer_span(&self->key.bytes), buffer_span(&self->key.ties)};
+  row_encoder_add_group(self, batch, keys, (struct row_tail){.sequence = sequence, .body = buffer_span(&self->body)},
+                        1);
+
+  for (size_t part = 1; part <= aggregation->part_count; part++) {
+    const struct aggregate *const aggregate = aggregation_owner(aggregation, part);
     struct aggregate_input input;
-    if (!aggregate_read(aggregate, &self->encoders[LEFT], &input)) continue;
-    const size_t part_start = begin_row(self, batch, 1);
-    uint8_t *const copy = buffer_reserve(&self->rows, keys_size);
-    buffer_end_at(&self->rows, mempcpy(copy, self->rows.bytes + start, keys_size));
-    self->ties.size = ties_size;
-    end_part(self, batch, part_start, i + 1, input.text, (struct row_tail){.sequence = sequence, .body = nothing});
+    if (!aggregate_read(aggregate, encoder, &input)) continue;
+    self->value.size = self->body.size = 0;
+    if (aggregate_reads_numbers(aggregate)) {
+      cell_number_append_key(&self->value, &input.number, input.scratch);
+      decimal_append(&self->body, &input.number);
+    } else {
+      encode_text_value(self, input.text);
+    }
+    add_part(self, batch, keys, sequence, part);
   }
+  encoder->odd_count = 0; /* The state has had the same. */
 }
 
-void row_encoder_add(struct row_encoder *self, struct record_vector *vector, struct batch *batch) {
+void row_encoder_add(struct row_encoder *self, const struct record_vector *vector, struct batch *batch) {
   const struct plan *const plan = self->job->plan;
-  if (self->part) keep_part(self, vector);
   if (plan->rows.aggregation) {
     for (size_t i = 0; i < vector->count; i++) add_aggregated(self, batch, vector->records[i], vector->sequences[i]);
     return;
   }
-  const enum side side = inputs_side(self->job->inputs, self->chunk->file);
+  const enum side side = inputs_side(self->job->inputs, self->input);
   struct batch_encoder *const keys = &self->batch_encoders[side];
-  const bool weighs_lines = plan->rows.line_is_tie && !plan->orderings[side].ties_are_rare;
+  const bool collates_lines = plan->rows.line_is_key ? plan->locale.collation != NULL
+                                                     : plan->rows.line_is_tie && !plan->orderings[side].ties_are_rare;
   batch_encoder_prepare(keys, vector->records, vector->count, vector->floor);
   if (batch->cutoff != UINT64_MAX &&
       batch_encoder_above(keys, vector->count, batch->cutoff) == field_columns_first(vector->count))
     return;
   for (size_t i = 0; i < vector->count; i++) {
-    if (!weighs_lines && !(keys->unsuited >> i & 1)) i = add_suited(self, side, vector, i, batch);
+    if (!collates_lines && !(keys->unsuited >> i & 1)) i = add_suited(self, side, vector, i, batch);
     if (i < vector->count) add_record(self, side, vector, i, batch);
   }
 }

@@ -19,12 +19,14 @@ struct row_encoder {
   struct job *job;
   const struct range_partition *part; /* if not NULL, only its records are taken */
   const struct chunk *chunk;          /* that is being read */
+  size_t input;                       /* whose records are being added: the chunk's, unless a table is being emptied */
   struct encoder encoders[SIDES];
   struct batch_encoder batch_encoders[SIDES];
   struct buffer rows;
   struct buffer ties;
-  struct buffer state;
-  struct sort_key key; /* for comparing with the bounds of the part */
+  struct buffer body;
+  struct buffer value; /* the key of a part's value */
+  struct sort_key key; /* of a record that is aggregated, or compared with the bounds of the part */
 };
 
 void row_encoder_init(struct row_encoder *self, struct job *job, const struct range_partition *part,
@@ -34,7 +36,24 @@ void row_encoder_release(struct row_encoder *self);
 /* How many records, at most a vector, the batch surely has entries for. */
 size_t row_encoder_room(const struct row_encoder *self, const struct batch *batch);
 
+/* Leaves out the records that are not in the key range of --part. */
+void row_encoder_keep_part(struct row_encoder *self, struct record_vector *vector);
+
 /* The rows go to the end of self->rows, which is the batch's base. */
-void row_encoder_add(struct row_encoder *self, struct record_vector *vector, struct batch *batch);
+void row_encoder_add(struct row_encoder *self, const struct record_vector *vector, struct batch *batch);
+
+/* All the keys of a group, made beforehand. The spans have padding. */
+struct group_keys {
+  struct span bytes;
+  struct span ties;
+};
+
+/* Adds the row of a group that has had this many records. Its body is the first of them, or their state. */
+void row_encoder_add_group(struct row_encoder *self, struct batch *batch, struct group_keys keys, struct row_tail tail,
+                           uint64_t copies);
+
+/* Adds a part with a value of the aggregate, which is ordinary. */
+void row_encoder_add_value(struct row_encoder *self, struct batch *batch, struct group_keys keys, uint64_t sequence,
+                           const struct aggregate *aggregate, const struct short_value *value);
 
 #endif

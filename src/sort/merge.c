@@ -24,6 +24,7 @@ void merge_release(struct merge *merge) {
 void merge_restart(struct merge *merge, const struct row *low) {
   fit_row(merge, BLOCK_SHORT_ROW_LIMIT);
   merge->count = 0;
+  merge->group_count = 0;
   merge->stop_leaf = SIZE_MAX;
   merge->row = low ? *low : (struct row){0};
   merge->row.bytes = merge->storage.bytes;
@@ -145,6 +146,31 @@ void merge_combine_winner(struct merge *merge) {
   row->bytes = merge->storage.bytes;
   row->size = (uint32_t)merge->storage.size;
   row->key_size = row_key_size(merge->order.kind, row->size, row->key_end);
+}
+
+/* Whether the winner, with this offset, is in the same wide group as merge->row. */
+static ALWAYS_INLINE bool winner_joins_wide_group(const struct merge *merge, size_t offset) {
+  const struct row_order *const order = &merge->order;
+  const uint32_t mark = row_group_mark(&merge->row);
+  if (LIKELY(!(mark & ROW_MARK_IN_PAYLOAD))) return offset >= mark;
+  return merge->tree.winner_code == OVC_DUPLICATE &&
+         order->compare_payloads(order->context, row_group_payload(&merge->row),
+                                 row_payload(&merge->heads[merge->tree.winner])) == 0;
+}
+
+/* The first row of the next group differs from all rows of this one in the same chunk. So its offset holds however many
+ * of them are left out. */
+bool merge_next_within_group_limit(struct merge *merge) {
+  const uint64_t limit = merge->order.group_limit;
+  do {
+    if (merge->tree.winner_code >= OVC_FENCE || merge->tree.winner == merge->stop_leaf) return false;
+    merge->offset = loser_tree_winner_offset(&merge->tree);
+    if (merge->group_count > 0 && !winner_joins_wide_group(merge, merge->offset)) merge->group_count = 0;
+    (void)merge_next_in(merge, merge->order.kind);
+  } while (merge->group_count == limit);
+  if (merge->row.copies > limit - merge->group_count) merge->row.copies = limit - merge->group_count;
+  merge->group_count += merge->row.copies;
+  return true;
 }
 
 static void check_winner(const struct merge *merge) {

@@ -28,6 +28,9 @@ struct merge_cursor {
 struct merge {
   struct row row; /* the row yielded last, whole; before that, the lower bound */
   size_t offset;  /* whole chunks that it shares with the row before; for the first row, with the lower bound */
+  /* Under a group limit: the copies yielded of the wide group of `row`. A consumer sets it if that began before the
+   * lower bound. */
+  uint64_t group_count;
   struct loser_tree tree;
   struct row *heads; /* by leaf */
   struct merge_cursor *cursors;
@@ -64,6 +67,7 @@ void merge_discard(struct merge *merge);
 ovc_t merge_advance_slowly(struct merge *merge, size_t leaf);
 bool merge_winner_joins_group(const struct merge *merge);
 void merge_combine_winner(struct merge *merge);
+bool merge_next_within_group_limit(struct merge *merge);
 void merge_check_winner(const struct merge *merge);
 
 /* `head` is the winner, in `leaf`, and the next row of its block is `at`. */
@@ -97,7 +101,7 @@ static ALWAYS_INLINE bool merge_winner_combines(const struct merge *merge, enum 
   return merge->order.combines_groups && merge_group_continues(merge);
 }
 
-/* merge_next for a caller that knows the kind of rows, and has no use for merge->offset. */
+/* merge_next for a caller that knows the kind of rows, and has no use for merge->offset or a group limit. */
 static ALWAYS_INLINE bool merge_next_in(struct merge *merge, enum row_kind kind) {
   struct loser_tree *const tree = &merge->tree;
   size_t leaf = tree->winner;
@@ -125,6 +129,7 @@ static ALWAYS_INLINE bool merge_next_in(struct merge *merge, enum row_kind kind)
 
 /* Moves on to the next row. Returns false when there is none. */
 static ALWAYS_INLINE bool merge_next(struct merge *merge) {
+  if (UNLIKELY(merge->order.group_limit > 0)) return merge_next_within_group_limit(merge);
   if (merge->tree.winner_code >= OVC_FENCE) return false;
   merge->offset = loser_tree_winner_offset(&merge->tree);
   return merge_next_in(merge, merge->order.kind);

@@ -152,7 +152,11 @@ static void align_to_group(struct merge_partition *partition, const struct row *
   const struct row_order *const order = partition->order;
   struct row_copy *const reached = &partition->reached;
   if (order->kind == ROW_WHOLE || !(order->combines_groups || order->keeps_groups)) return;
-  if (order->lower_to_group_start) order->lower_to_group_start(reached->storage.bytes, reached->row.size);
+  if (order->has_wide_groups && order->kind == ROW_SEQUENCED) {
+    partition->within_group = true; /* Else a prefix would have parted the two. */
+    return;
+  }
+  if (order->has_wide_groups) row_copy_lower_to_group_start(reached);
   memset(reached->storage.bytes + reached->row.key_end, 0, ROW_SEQUENCE_SIZE);
   partition->within_group = order->keeps_groups && row_compare(order, last_taken, &reached->row) > 0;
 }
@@ -161,8 +165,9 @@ static void align_to_group(struct merge_partition *partition, const struct row *
  * groups. It bounds a range as well as the whole row does, and a bound is copied several times. */
 static bool reach_prefix(struct merge_partition *partition, const struct row *last_taken, const struct row *next) {
   const struct row_order *const order = partition->order;
-  if (!last_taken->bytes || order->kind == ROW_COMPARED || order->lower_to_group_start) return false;
-  const uint32_t group_size = order->kind == ROW_WHOLE ? next->size : next->key_end;
+  if (!last_taken->bytes || order->kind == ROW_COMPARED) return false;
+  uint32_t group_size = order->kind == ROW_WHOLE ? next->size : next->key_end;
+  if (order->has_wide_groups) group_size = row_group_key_size(next);
   const uint32_t shared =
       (uint32_t)bytes_mismatch(last_taken->bytes, next->bytes, 0, size_min(last_taken->size, group_size));
   if (shared == group_size) return false;

@@ -4,11 +4,11 @@
  * cache lines. */
 enum { PREFETCH_DISTANCE = 24, PREFETCHED_LINES = 3 };
 
-/* The one row that the entries, as many as `row` has copies, make when their payloads are combined. */
+/* The one row that a combined entry and those after it make when their payloads are combined. */
 static struct row combine_entries(const struct row_order *order, struct buffer *combined, struct batch batch,
                                   const struct batch_entry *entries, struct row row) {
   buffer_assign(combined, (struct span){row.bytes, row.size});
-  for (size_t i = 1; i < row.copies; i++) {
+  for (size_t i = 1; i < batch_entry_copies(entries); i++) {
     const struct row later = batch_row(&batch, &entries[i], order->kind);
     order->combine_payloads(order->context, combined, (size_t)row.key_end + ROW_SEQUENCE_SIZE, row_payload(&later));
   }
@@ -75,7 +75,8 @@ size_t mini_run_write(const struct row_order *order, const struct batch *batch, 
     const size_t offset = follow(&before, &row);
     i += batch_entry_copies(entry);
     row.copies = batch_copies(batch, entry, batch_entry_copies(entry));
-    if (order->combine_payloads && row.copies > 1) row = combine_entries(order, &combined, *batch, entry, row);
+    if (order->combine_payloads && batch_entry_copies(entry) > 1)
+      row = combine_entries(order, &combined, *batch, entry, row);
     block_writer_append(writer, &row, offset);
     if (batch->has_copies) continue;
     const size_t usual = write_usual_rows(batch, order->kind, i, prefetching_end, &before, writer);

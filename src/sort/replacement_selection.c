@@ -9,6 +9,10 @@
  * small. */
 enum { BYTES_WRITTEN_PER_LEAF = 256 };
 
+/* By how much the rows grow between two merges for a group limit, and after one that dropped few. Less would save
+ * memory, and merge the same rows more often. */
+enum { THINNING_GROWTH = 4, THINNING_GROWTH_IN_VAIN = 32 };
+
 void selection_init(struct selection *selection, const struct row_order *order, const struct budget *budget,
                     struct temp_store *store) {
   *selection = (struct selection){.budget = budget, .store = store};
@@ -53,20 +57,22 @@ static void compact(struct selection *selection, size_t first) {
   run_list_add(&selection->waiting, run);
 }
 
-/* Merges all waiting runs into one that ends at the order's limit. Its last row is then the cut-off. */
+/* Merges all waiting runs into one that keeps to the order's limits. If it reaches the limit, its last row is the
+ * cut-off. */
 static void truncate_to_limit(struct selection *selection) {
   struct merge *const merge = &selection->merge;
   struct block_writer writer = block_writer_make(&selection->pool.supplier, &merge->order);
   merge_waiting(selection, 0);
   merge_start(merge);
+  const uint64_t limit = merge->order.limit ? merge->order.limit : UINT64_MAX;
   uint64_t kept = 0;
-  for (selection->rows_held = 0; kept < merge->order.limit && merge_next(merge); selection->rows_held++) {
+  for (selection->rows_held = 0; kept < limit && merge_next(merge); selection->rows_held++) {
     block_writer_append(&writer, &merge->row, merge->offset);
     kept += merge->order.ignores_copies ? 1 : merge->row.copies;
   }
   merge_discard(merge);
   run_list_add(&selection->waiting, block_pool_take_run(&selection->pool, &writer));
-  if (kept < merge->order.limit) return;
+  if (kept < limit) return;
   row_copy_assign(&selection->cutoff, &merge->row);
   if (merge->order.kind != ROW_WHOLE && merge->order.combines_groups)
     memset(selection->cutoff.storage.bytes + merge->row.key_end, 0xff, ROW_SEQUENCE_SIZE);
@@ -154,7 +160,7 @@ static size_t room_for_batch(const struct selection *selection, const struct bat
 static bool expects_duplicates(const struct selection *selection) {
   const struct row_order *const order = &selection->merge.order;
   if (selection->runs_formed > 0) return false;
-  return order->combines_groups ||
+  return order->combines_groups || order->group_limit > 0 ||
          (order->kind == ROW_WHOLE && selection->rows_kept < selection->rows_added - selection->rows_added / 8);
 }
 
@@ -215,6 +221,18 @@ static bool holds_surplus(const struct selection *selection, const struct batch 
          (held - held / 8 > limit && !block_pool_has_room(&selection->pool, 2 * room_for_batch(selection, batch)));
 }
 
+/* Drops the surplus of all groups whenever the rows have grown severalfold, so that memory follows the result. */
+static void thin_groups(struct selection *selection) {
+  const uint64_t held = selection->rows_held;
+  if (selection->merge.order.group_limit == 0 || selection->runs_formed > 0 || held < selection->next_thinning ||
+      selection->waiting.count < THINNING_GROWTH ||
+      !block_pool_has_room(&selection->pool, room_to_compact(selection, selection->waiting.count)))
+    return;
+  truncate_to_limit(selection);
+  const bool has_paid = selection->rows_held <= held / 2;
+  selection->next_thinning = selection->rows_held * (has_paid ? THINNING_GROWTH : THINNING_GROWTH_IN_VAIN);
+}
+
 void selection_add(struct selection *selection, const struct batch *batch) {
   INVARIANT(batch->count <= batch->capacity);
   make_room(selection, batch);
@@ -223,6 +241,7 @@ void selection_add(struct selection *selection, const struct batch *batch) {
   if (next_run_count < batch->count)
     (void)merge_add(&selection->merge, write_mini_run(selection, batch, next_run_count, batch->count).first, NULL);
   if (holds_surplus(selection, batch)) truncate_to_limit(selection);
+  thin_groups(selection);
   limit_mini_runs(selection);
 }
 

@@ -14,7 +14,8 @@
  * next run. If the input ends before the pool is full, nothing is written, and the final merge reads the mini-runs.
  *
  * Under a limit (top-N), the mini-runs are from time to time merged and cut to the limit, and later rows past that
- * cut-off are dropped before they are sorted.
+ * cut-off are dropped before they are sorted. Under a group limit they are merged likewise, which drops each group's
+ * surplus.
  *
  * Call order: init; add for each batch; finish if any thread spilled; then take the lists; destroy. */
 #ifndef OVCSORT_SORT_REPLACEMENT_SELECTION_H
@@ -36,8 +37,9 @@ struct selection {
   const struct budget *budget;
   struct temp_store *store;
   struct row_copy cutoff; /* under a limit: no row after this one is needed */
-  uint64_t rows_held;     /* under a limit: at least the rows in the pool */
+  uint64_t rows_held;     /* under either limit: at least the rows in the pool */
 
+  uint64_t next_thinning; /* under a group limit: the value of rows_held at which the mini-runs are merged */
   uint64_t rows_added;
   uint64_t rows_kept; /* after combining within batches */
 };

@@ -60,7 +60,20 @@ stand_in_for_slurm() {
   says 'more than the 10 *MaxArraySize'
   run -2 "${driver[@]}" --tasks=2 --test-only -- in
   run -2 "${driver[@]}" --tasks=2 -sQ -- in
+  for option in --set=xor --order-by=1 --input-order; do
+    run -2 --separate-stderr "${driver[@]}" --tasks=2 -- -u "$option" in in
+    says 'needs all of the input in one place'
+  done
   run -1 grep sbatch calls
+}
+
+@test "--per-group, --all-repeated and quantiles give what one process does" {
+  stand_in_for_slurm
+  data bed 0.3 >in
+  for option in --per-group=2 --all-repeated --agg=median:2; do
+    "${driver[@]}" --tasks=2 -- -k5,5n -k1,1 "$option" in
+    ovcsort -k5,5n -k1,1 "$option" in | cmp - out
+  done
 }
 
 @test "compressed inputs are sorted, and the output is compressed as ovcsort would do it" {

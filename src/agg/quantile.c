@@ -1,0 +1,79 @@
+/* median and pNN: exact quantiles, interpolated linearly between the two nearest values.
+ *
+ * The state counts the values. It comes out of the sort before them, so the two ranks are known by the time that they
+ * go by in order, and nothing else of a group is held. The parameter is the quantile in billionths. */
+#include "agg/count.h"
+#include "agg/decimal.h"
+#include "agg/item.h"
+#include "format/compose.h"
+
+enum { QUANTILE_PLACES = 9, QUANTILE_UNIT = 1000000000, PERCENT_PLACES = QUANTILE_PLACES - 2 };
+
+/* "me" means mean. */
+static bool parse_median(struct span word, struct aggregate *aggregate) {
+  const struct span name = span_of_string("median");
+  if (word.size < strlen("med") || !span_starts_with(name, word)) return false;
+  aggregate->label = name;
+  aggregate->parameter = QUANTILE_UNIT / 2;
+  return true;
+}
+
+static bool parse_percentile(struct span word, struct aggregate *aggregate) {
+  if (word.size == 0 || word.bytes[0] != 'p') return false;
+  const struct span whole = digits_leading(span_after(word, 1));
+  const struct span rest = span_after(word, 1 + whole.size);
+  const struct span fraction = digits_leading(span_after(rest, rest.size > 0));
+  if (whole.size == 0 || whole.size > strlen("100") || fraction.size > PERCENT_PLACES ||
+      (rest.size > 0 && (rest.bytes[0] != '.' || fraction.size == 0 || 1 + fraction.size < rest.size)))
+    return false;
+  const uint64_t quantile =
+      digits_push(digits_push(0, whole), fraction) * digits_power_of_ten(PERCENT_PLACES - fraction.size);
+  if (quantile > QUANTILE_UNIT) return false;
+  aggregate->label = word;
+  aggregate->parameter = (uint32_t)quantile;
+  return true;
+}
+
+/* The quantile lies `share` billionths of the way from the value of this rank to the next. */
+struct position {
+  uint64_t rank;
+  uint64_t share;
+};
+
+static struct position position_of(const struct aggregate *aggregate, struct span state) {
+  const uint64_t steps = bytes_load_little(state.bytes) - 1;
+  const uint64_t part = steps % QUANTILE_UNIT * aggregate->parameter;
+  return (struct position){steps / QUANTILE_UNIT * aggregate->parameter + part / QUANTILE_UNIT, part % QUANTILE_UNIT};
+}
+
+/* Keeps the two values as items. One with copies may be both. */
+static void take_value(const struct aggregate *aggregate, struct span state, struct ordered_values *values,
+                       struct span value) {
+  const struct position position = position_of(aggregate, state);
+  if (values->kept.size == 0) values->wanted = position.rank;
+  while (values->seen > values->wanted) {
+    values->wanted = values->kept.size == 0 ? position.rank + (position.share > 0) : UINT64_MAX;
+    item_append(&values->kept, value);
+  }
+}
+
+static void finalize(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
+                     const struct aggregate_result *result) {
+  if (result->state.size == 0) {
+    compose_empty(out, dialect);
+    return;
+  }
+  struct span kept = buffer_span(&result->values->kept);
+  const struct span low = item_take(&kept);
+  const struct span high = item_take(&kept);
+  const struct short_decimal share = {(int64_t)position_of(aggregate, result->state).share, QUANTILE_PLACES};
+  const size_t start = compose_begin_number(out, dialect);
+  decimal_print_between(out, low, high, share, aggregate->key.notation.decimal_mark);
+  compose_end_number(out, dialect, start);
+}
+
+#define QUANTILE                                                                                                       \
+  .reads_numbers = true, .needs_ordered_values = true, COUNTS_VALUES, .take_value = take_value, .finalize = finalize
+
+const struct aggregate_function median_function = {.name = "median", .parse = parse_median, QUANTILE};
+const struct aggregate_function percentile_function = {.name = "p0 to p100", .parse = parse_percentile, QUANTILE};

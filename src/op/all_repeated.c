@@ -1,0 +1,42 @@
+/* --all-repeated: every record of the groups that have more than one. */
+#include "op/operator.h"
+
+struct repeating {
+  bool goes_on; /* the next row is in the group of the last */
+  struct buffer scratch;
+};
+
+static bool is_asked_for(const struct job_spec *spec) { return spec->all_repeated; }
+
+static struct operator_needs needs(const struct job_spec *spec) {
+  return (struct operator_needs){.keys.groups = true,
+                                 .rows = {.whole_groups = true, .strict_order = true},
+                                 .writes_footer = true,
+                                 .is_deferred = spec->slice.count > 0 && spec->output_format != OUTPUT_TEXT};
+}
+
+static void release(void *state) { buffer_release(&((struct repeating *)state)->scratch); }
+
+static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                        struct results *output) {
+  (void)ends_group; /* The code of the range's bound tells the same. */
+  struct repeating *const repeating = state;
+  const struct row_format *const format = &context->plan->rows;
+  uint64_t written = 0;
+  while (merge_next(rows)) {
+    const bool went_on = repeating->goes_on;
+    repeating->goes_on = row_layout_has_sequence(format->layout) && merge_group_continues(rows);
+    if (rows->row.copies == 1 && !went_on && !repeating->goes_on) continue;
+    enum row_tag tag;
+    emit_copies(output->lane, row_body(format->layout, format, &rows->row, &repeating->scratch, &tag),
+                output->terminator, rows->row.copies);
+    written += rows->row.copies;
+  }
+  return written;
+}
+
+const struct operator_type all_repeated_operator = {.is_asked_for = is_asked_for,
+                                                    .needs = needs,
+                                                    .state_size = sizeof(struct repeating),
+                                                    .release = release,
+                                                    .consume = consume};

@@ -1,0 +1,68 @@
+#include "op/join_columns.h"
+
+#include "format/compose.h"
+#include "plan/bind_results.h"
+
+/* Sets `name` to that of a side's field in the result. Returns whether it has the prefix. */
+static bool name_field(const struct plan *plan, enum side side, size_t field, struct buffer *name) {
+  const struct columns *const left = &plan->models[LEFT].columns;
+  const struct span own = columns_name(&plan->models[side].columns, field);
+  bool is_shared = false;
+  for (size_t i = 0; side == RIGHT && plan->spec->right_prefix && i < left->count; i++)
+    is_shared |= span_equal(columns_name(left, i), own);
+  buffer_assign(name, span_of_string(is_shared ? plan->spec->right_prefix : ""));
+  buffer_append(name, own);
+  return is_shared;
+}
+
+void join_columns_list(const struct plan *plan, struct result_columns *columns) {
+  if (!join_writes_pairs(plan->spec->join) || plan->models[LEFT].paths) {
+    result_columns_add_record(columns, plan);
+    columns->are_open = !plan->models[LEFT].header.has_names;
+    return;
+  }
+  columns->are_composed = true;
+  result_columns_add_keys(columns, &plan->orderings[LEFT], &plan->models[LEFT].columns);
+  const size_t key_columns = columns->names.count;
+  struct buffer name = {0};
+  for (enum side side = LEFT; side < SIDES; side++) {
+    for (size_t field = 0; field < plan->models[side].header.width; field++) {
+      if (ordering_takes_field(&plan->orderings[side], field)) continue;
+      (void)name_field(plan, side, field, &name);
+      result_columns_add(columns, buffer_span(&name),
+                         (struct result_column){.anchor = COLUMN_FROM_END, .side = side, .field = field});
+    }
+  }
+  for (size_t i = key_columns; i < columns->names.count; i++) columns->items[i].place = columns->names.count - 1 - i;
+  buffer_release(&name);
+}
+
+void join_columns_name(const struct plan *plan, struct header *header) {
+  const struct header *const right = &plan->models[RIGHT].header;
+  if (!join_writes_pairs(plan->spec->join) || !(header->has_names || right->has_names)) return;
+  const struct dialect *const dialect = plan_dialect(plan, LEFT);
+  struct fields fields[SIDES] = {{.dialect = header->dialect, .wanted = ALL_FIELDS},
+                                 {.dialect = right->dialect, .wanted = ALL_FIELDS}};
+  struct buffer rows[SIDES] = {{0}};
+  header_split_names(header, &fields[LEFT], &rows[LEFT]);
+  header_split_names(right, &fields[RIGHT], &rows[RIGHT]);
+
+  const enum side named = header->has_names ? LEFT : RIGHT;
+  struct buffer names = {0};
+  struct buffer name = {0};
+  ordering_compose_keys(&plan->orderings[named], &names, dialect, &fields[named]);
+  for (enum side side = LEFT; side < SIDES; side++) {
+    for (size_t field = 0; field < plan->models[side].header.width; field++) {
+      if (ordering_takes_field(&plan->orderings[side], field)) continue;
+      if (name_field(plan, side, field, &name))
+        compose_value(&names, dialect, buffer_span(&name));
+      else
+        compose_field(&names, dialect, &fields[side], field);
+    }
+    fields_release(&fields[side]);
+    buffer_release(&rows[side]);
+  }
+  header_replace_names(header, compose_finish(&names, dialect));
+  buffer_release(&names);
+  buffer_release(&name);
+}

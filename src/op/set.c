@@ -1,0 +1,41 @@
+/* --set: the first record of each key that the right inputs have. The engine has gathered a bit for each. */
+#include "op/groups.h"
+#include "op/operator.h"
+
+static bool is_asked_for(const struct job_spec *spec) { return spec->set != SET_NONE; }
+
+static struct operator_needs needs(const struct job_spec *spec) {
+  /* To a difference, all inputs after the first are alike. */
+  return (struct operator_needs){.keys.groups = true,
+                                 .rows = {.one_per_group = true,
+                                          .strict_order = true,
+                                          .input_bits = spec->set == SET_EXCEPT ? 2 : spec->input_count}};
+}
+
+static void release(void *state) { groups_release(state); }
+
+static bool is_member(const struct plan *plan, const uint8_t *bits) {
+  if (plan->spec->set == SET_EXCEPT) return bits[0] == 1;
+  size_t inputs = 0;
+  for (size_t at = 0; at < row_inputs_size(&plan->rows); at++) inputs += (size_t)__builtin_popcount(bits[at]);
+  return inputs == (plan->spec->set == SET_XOR ? 1 : plan->rows.input_bits);
+}
+
+static bool write_group(void *context, const struct plan *plan, const struct group *group, struct results *output) {
+  (void)context;
+  if (!is_member(plan, group->body.bytes)) return false;
+  results_add(output, (struct result){.record = span_after(group->body, row_inputs_size(&plan->rows)),
+                                      .sequence = group->sequence});
+  return true;
+}
+
+static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                        struct results *output) {
+  return groups_consume(state, context->plan, rows, ends_group, write_group, NULL, output);
+}
+
+const struct operator_type set_operator = {.is_asked_for = is_asked_for,
+                                           .needs = needs,
+                                           .state_size = sizeof(struct groups),
+                                           .release = release,
+                                           .consume = consume};

@@ -1,0 +1,156 @@
+#include "plan/bind_results.h"
+
+#include "base/report.h"
+#include "key/key_spelling.h"
+
+#include <stdlib.h>
+
+/* No range of fields in a key is listed beyond this. */
+enum { MOST_FIELDS_IN_KEY = 16384 };
+
+void result_columns_add(struct result_columns *columns, struct span name, struct result_column column) {
+  columns->items = memory_grow(columns->items, &columns->capacity, columns->names.count + 1, sizeof column);
+  columns->items[columns->names.count] = column;
+  columns_add(&columns->names, name);
+}
+
+void result_columns_add_keys(struct result_columns *columns, const struct ordering *ordering,
+                             const struct columns *names) {
+  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
+    const size_t more = key->last_field == KEY_TO_END ? 0 : size_excess(key->last_field, key->first_field);
+    for (size_t i = 0; i <= size_min(more, MOST_FIELDS_IN_KEY); i++)
+      result_columns_add(columns, columns_name(names, key->first_field + i),
+                         (struct result_column){.place = columns->names.count,
+                                                .field = key->first_field + i,
+                                                .origin = i == 0 ? key : NULL});
+  }
+}
+
+void result_columns_add_record(struct result_columns *columns, const struct plan *plan) {
+  const struct model *const model = &plan->models[LEFT];
+  for (size_t field = 0; !model->paths && field < model->header.width; field++)
+    result_columns_add(columns, columns_name(&model->columns, field),
+                       (struct result_column){.place = field, .field = field});
+}
+
+static const struct key *key_of_field(const struct ordering *ordering, size_t field) {
+  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
+    if (key->first_field == field && key_is_one_field(key)) return key;
+  return NULL;
+}
+
+static struct result_column column_at(const struct result_columns *columns, size_t position, const char *label) {
+  const size_t count = columns->names.count;
+  if (position < count) return columns->items[position];
+  if (!columns->are_open) report_failure("--order-by=%s is past the result's last column, which is %zu", label, count);
+  const size_t field = position - (count > 0 && columns->items[0].anchor == COLUMN_IS_COUNT);
+  return (struct result_column){.place = field, .field = field};
+}
+
+/* A column that the operator makes wins over one of the input with the same name. */
+static size_t find_by_name(const struct result_columns *columns, struct span name) {
+  for (size_t i = 0; i < columns->names.count; i++)
+    if (columns->items[i].label.bytes && span_equal(columns_name(&columns->names, i), name)) return i;
+  size_t found = columns_find(&columns->names, name);
+  if (found != COLUMN_UNKNOWN) return found;
+  for (size_t i = 0; i < columns->names.count; i++)
+    if (columns->items[i].label.bytes && span_equal(columns->items[i].label, name))
+      found = found == COLUMN_UNKNOWN ? i : COLUMN_AMBIGUOUS;
+  return found;
+}
+
+/* The members that an operator makes have flat names, whatever dots are in them. */
+static size_t add_member(struct field_paths *paths, struct span name) {
+  struct buffer path = {0};
+  for (size_t at = 0; at < name.size; at++) {
+    if (name.bytes[at] == '.' || name.bytes[at] == '\\') buffer_append_byte(&path, '\\');
+    buffer_append_byte(&path, name.bytes[at]);
+  }
+  const size_t field = field_paths_add(paths, buffer_span(&path));
+  buffer_release(&path);
+  return field;
+}
+
+static struct result_column column_named(const struct plan *plan, const struct result_columns *columns,
+                                         const struct key *key) {
+  struct field_paths *const paths = plan->result_order.dialect.paths;
+  const size_t position = find_by_name(columns, key->name);
+  if (position < columns->names.count) {
+    struct result_column column = columns->items[position];
+    if (paths && column.anchor != COLUMN_IS_COUNT) {
+      column.anchor = COLUMN_FROM_START;
+      column.place = add_member(paths, columns_name(&columns->names, position));
+    }
+    return column;
+  }
+  if (paths && columns->are_open) {
+    const struct columns *const known = model_columns(&plan->models[LEFT]);
+    const size_t field = columns_find(known, key->name);
+    return (struct result_column){.place = field_paths_add(paths, key->name),
+                                  .field = field < known->count ? field : NO_FIELD};
+  }
+  report_failure("--order-by: %s column of the result is named '%s'; the columns are %s (a position will do too)",
+                 position == COLUMN_AMBIGUOUS ? "more than one" : "no", report_excerpt(key->name).text,
+                 columns_describe(&columns->names));
+}
+
+static void add_key(struct plan *plan, struct key_list *list, struct key key, struct result_column column) {
+  struct result_order *const order = &plan->result_order;
+  const struct key *const origin =
+      column.origin ? column.origin : key_of_field(&plan->orderings[column.side], column.field);
+  const unsigned own_ways = key.flags & ~(unsigned)(KEY_REVERSE | KEY_BLANKS);
+  unsigned usual = origin ? origin->flags & ~(unsigned)KEY_REVERSE : 0;
+  if (!usual && column.is_number) usual = key_flag_of_letter('n');
+  if (!own_ways) key.flags |= usual;
+  if (order->dialect.separator == SEPARATOR_BLANKS) key.flags |= KEY_BLANKS;
+  const bool reads_alike = key_type_of(key.flags) == key_type_of(usual);
+  key = (struct key){.first_field = column.field, .last_field = column.field, .flags = key.flags, .label = key.label};
+  key_bind(&key, order->dialect.format->has_cells || column.is_number);
+  column.origin = reads_alike ? origin : NULL;
+  key_list_add(list, key);
+  order->columns = memory_resize(order->columns, list->count, sizeof column);
+  order->columns[list->count - 1] = column;
+}
+
+void bind_results(struct plan *plan) {
+  const struct key_list *const given = &plan->spec->order_keys;
+  struct result_order *const order = &plan->result_order;
+  order->dialect = *plan_dialect(plan, LEFT);
+  order->dialect.paths = NULL;
+  if (given->count == 0) return;
+  struct result_columns columns = {0};
+  plan->needs.list_columns(plan, &columns);
+  if (columns.are_composed) order->dialect.separator = record_joiner(&order->dialect);
+  if (plan->models[LEFT].paths) order->dialect.paths = field_paths_create();
+  /* An empty input has no header, and no results either. */
+  const bool is_empty = plan->spec->header_rows > 0 && !plan->models[LEFT].header.has_names;
+
+  struct key_list list = {0};
+  for (const struct key *key = given->keys; !is_empty && key < given->keys + given->count; key++) {
+    if (key->name.bytes) {
+      add_key(plan, &list, *key, column_named(plan, &columns, key));
+      continue;
+    }
+    const size_t more = key->last_field == KEY_TO_END ? 0 : key->last_field - key->first_field;
+    for (size_t i = 0; i <= size_min(more, MOST_FIELDS_IN_KEY); i++)
+      add_key(plan, &list, *key, column_at(&columns, key->first_field + i, key->label));
+  }
+  order->ordering.keys = list.keys;
+  order->ordering.key_count = list.count;
+  columns_release(&columns.names);
+  free(columns.items);
+}
+
+void bind_results_finish(struct plan *plan) {
+  struct result_order *const order = &plan->result_order;
+  order->ordering.environment = plan->orderings[LEFT].environment;
+  for (size_t i = 0; i < order->ordering.key_count; i++)
+    if (order->columns[i].origin) order->ordering.keys[i].notation = order->columns[i].origin->notation;
+}
+
+void bind_results_release(struct plan *plan) {
+  const struct result_order *const order = &plan->result_order;
+  if (order->dialect.paths) field_paths_destroy(order->dialect.paths);
+  free(order->ordering.keys);
+  free(order->columns);
+}
