@@ -131,14 +131,14 @@ static struct span state_of(struct span states, size_t number) {
 }
 
 void aggregation_take_value(const struct aggregation *aggregation, struct ordered_values *progress, struct span state,
-                            size_t part, struct span value, uint64_t copies) {
+                            size_t part, const uint8_t *key, uint64_t copies) {
   for (size_t i = 0; i < aggregation->count; i++) {
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
     if (aggregate->part != part) continue;
     progress[i].distinct++;
     progress[i].seen += copies;
     if (aggregate->function->take_value && progress[i].seen > progress[i].wanted)
-      aggregate->function->take_value(aggregate, state_of(state, i), &progress[i], value);
+      aggregate->function->take_value(aggregate, state_of(state, i), &progress[i], key);
   }
 }
 

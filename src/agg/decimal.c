@@ -142,11 +142,13 @@ static void punctuate(struct buffer *out, size_t count, size_t scale, bool negat
   if (scale > 0) buffer_splice(out, out->size - scale, 0, (struct span){&decimal_mark, 1});
 }
 
+static uint64_t magnitude_of_small(int64_t value) { return value < 0 ? -(uint64_t)value : (uint64_t)value; }
+
 void decimal_print(struct buffer *out, struct span number, uint8_t decimal_mark) {
   const size_t scale = bytes_load32(number.bytes);
   if (number.size == SMALL_SIZE) {
     const int64_t value = small_value(number.bytes);
-    const size_t count = buffer_append_number(out, value < 0 ? -(uint64_t)value : (uint64_t)value);
+    const size_t count = buffer_append_number(out, magnitude_of_small(value));
     punctuate(out, count, scale, value < 0, decimal_mark);
     return;
   }
@@ -167,6 +169,15 @@ static void punctuate_briefly(struct buffer *out, size_t count, size_t scale, bo
 void decimal_print_between(struct buffer *out, struct span low, struct span high, struct short_decimal share,
                            uint8_t decimal_mark) {
   const size_t scale = size_max(bytes_load32(low.bytes), bytes_load32(high.bytes));
+  int64_t from;
+  int64_t to;
+  if (load_small(low, scale, &from) && load_small(high, scale, &to) && !__builtin_sub_overflow(to, from, &to) &&
+      !__builtin_mul_overflow(to, share.digits, &to) && load_small(low, scale + share.places, &from) &&
+      !__builtin_add_overflow(from, to, &to)) {
+    punctuate_briefly(out, buffer_append_number(out, magnitude_of_small(to)), scale + share.places, to < 0,
+                      decimal_mark);
+    return;
+  }
   mp_int start;
   mp_int step;
   mp_int factor;
@@ -192,23 +203,47 @@ static size_t digits_to_drop(size_t digits, size_t scale) {
                   size_min(size_excess(digits, MOST_MEAN_DIGITS), scale));
 }
 
-void decimal_print_mean(struct buffer *out, struct span sum, uint64_t count, uint8_t decimal_mark) {
-  const size_t least_scale = bytes_load32(sum.bytes);
-  size_t scale = least_scale + EXTRA_DECIMALS;
+/* These two append the digits of the magnitude of sum / count, cut off at EXTRA_DECIMALS more decimals than the sum
+ * has. They return whether it is negative. */
+static bool append_small_quotient(struct buffer *out, int64_t sum, uint32_t count) {
+  const size_t start = out->size;
+  (void)buffer_append_number(out, magnitude_of_small(sum) / count);
+  uint64_t rest = magnitude_of_small(sum) % count;
+  for (size_t left = EXTRA_DECIMALS, step; left > 0; left -= step, rest %= count) {
+    step = size_min(left, DIGITS_PER_STEP);
+    rest *= digits_power_of_ten(step);
+    buffer_end_at(out, number_write(buffer_reserve(out, step), rest / count, step));
+  }
+  size_t zeros = 0;
+  while (start + zeros + 1 < out->size && out->bytes[start + zeros] == '0') zeros++;
+  buffer_splice(out, start, zeros, span_of_string(""));
+  return sum < 0;
+}
+
+static bool append_large_quotient(struct buffer *out, struct span sum, uint64_t count) {
   mp_int value;
   mp_int divisor;
-  load_large(&value, sum, scale);
+  load_large(&value, sum, bytes_load32(sum.bytes) + EXTRA_DECIMALS);
   must(mp_init_u64(&divisor, count));
   must(mp_div(&value, &divisor, &value, NULL));
+  (void)append_digits(out, &value);
+  const bool negative = mp_isneg(&value);
+  mp_clear_multi(&value, &divisor, NULL);
+  return negative;
+}
+
+void decimal_print_mean(struct buffer *out, struct span sum, uint64_t count, uint8_t decimal_mark) {
+  size_t scale = bytes_load32(sum.bytes) + EXTRA_DECIMALS;
   const size_t start = out->size;
   buffer_append_byte(out, '0'); /* for a carry */
-  const size_t dropped = digits_to_drop(append_digits(out, &value), scale);
+  const bool negative = sum.size == SMALL_SIZE && count <= UINT32_MAX
+                            ? append_small_quotient(out, small_value(sum.bytes), (uint32_t)count)
+                            : append_large_quotient(out, sum, count);
+  const size_t dropped = digits_to_drop(out->size - start - 1, scale);
   out->size -= dropped;
   scale -= dropped;
   if (dropped > 0 && out->bytes[out->size] >= '5')
     for (size_t at = out->size - 1; ++out->bytes[at] > '9'; at--) out->bytes[at] = '0';
   if (out->bytes[start] == '0') buffer_splice(out, start, 1, span_of_string(""));
-  punctuate_briefly(out, out->size - start, scale, mp_isneg(&value), decimal_mark);
-  mp_clear(&value);
-  mp_clear(&divisor);
+  punctuate_briefly(out, out->size - start, scale, negative, decimal_mark);
 }

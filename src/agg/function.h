@@ -113,9 +113,9 @@ struct aggregate_function {
   void (*append_state)(struct buffer *out, const void *accumulator, const struct aggregate *aggregate,
                        const struct dialect *dialect);
 
-  /* Optional: is shown an ordered value, as a decimal, that has the wanted rank. */
+  /* Optional: is shown the key of an ordered value that has the wanted rank. */
   void (*take_value)(const struct aggregate *aggregate, struct span state, struct ordered_values *values,
-                     struct span value);
+                     const uint8_t *key);
 
   /* Appends the result as a field of a new record (see compose.h). */
   void (*finalize)(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,

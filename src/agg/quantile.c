@@ -6,6 +6,7 @@
 #include "agg/decimal.h"
 #include "agg/item.h"
 #include "format/compose.h"
+#include "key/number.h"
 
 enum { QUANTILE_PLACES = 9, QUANTILE_UNIT = 1000000000, PERCENT_PLACES = QUANTILE_PLACES - 2 };
 
@@ -46,14 +47,24 @@ static struct position position_of(const struct aggregate *aggregate, struct spa
   return (struct position){steps / QUANTILE_UNIT * aggregate->parameter + part / QUANTILE_UNIT, part % QUANTILE_UNIT};
 }
 
+static void keep(struct buffer *kept, const uint8_t *key) {
+  struct buffer digits = {0};
+  const struct decoded_number number = number_decode(key, &digits);
+  const size_t start = item_begin(kept);
+  decimal_append(
+      kept, &(struct cell_number){.integer = number.integer, .fraction = number.fraction, .negative = number.negative});
+  item_end(kept, start);
+  buffer_release(&digits);
+}
+
 /* Keeps the two values as items. One with copies may be both. */
 static void take_value(const struct aggregate *aggregate, struct span state, struct ordered_values *values,
-                       struct span value) {
+                       const uint8_t *key) {
   const struct position position = position_of(aggregate, state);
   if (values->kept.size == 0) values->wanted = position.rank;
   while (values->seen > values->wanted) {
     values->wanted = values->kept.size == 0 ? position.rank + (position.share > 0) : UINT64_MAX;
-    item_append(&values->kept, value);
+    keep(&values->kept, key);
   }
 }
 

@@ -49,10 +49,10 @@ static ALWAYS_INLINE uint8_t *encode_text_without(uint8_t *out, struct span text
   return out + text.size + 1;
 }
 
-/* Restores a text of this size from its inverted encoding. */
-static ALWAYS_INLINE void decode_inverted_text(uint8_t *out, struct span encoded, uint8_t absent) {
+/* Restores a text of this size from that encoding, XORed with `inversion`. */
+static ALWAYS_INLINE void decode_text_without(uint8_t *out, struct span encoded, uint8_t absent, uint8_t inversion) {
   for (size_t at = 0; at < encoded.size; at += sizeof(bytes_vector)) {
-    const bytes_vector bytes = ~bytes_load_vector(encoded.bytes + at);
+    const bytes_vector bytes = bytes_load_vector(encoded.bytes + at) ^ inversion;
     bytes_store_vector(out + at, bytes + (bytes_vector)(bytes <= absent));
   }
 }

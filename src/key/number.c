@@ -137,3 +137,39 @@ struct number_extent number_measure(struct span text, const struct key_locale *l
   }
   return extent;
 }
+
+static void append_pair(struct buffer *digits, unsigned pair) {
+  buffer_end_at(digits, number_write(buffer_reserve(digits, 2), pair, 2));
+}
+
+/* Appends the digits of the integer part, and returns whether a fraction follows. */
+static bool decode_integer(const uint8_t **key, uint8_t inversion, struct buffer *digits) {
+  const uint8_t first = *(*key)++ ^ inversion;
+  uint64_t value = first & 0xf;
+  size_t more = first >> 4 & 7;
+  if (first >= NUMBER_WORD) {
+    value = 0;
+    more = first == NUMBER_WORD ? sizeof(uint64_t) : sizeof(uint32_t);
+  }
+  for (; more > 0; more--) value = value << 8 | (uint8_t)(*(*key)++ ^ inversion);
+  if (first != NUMBER_LONG) {
+    (void)buffer_append_number(digits, value / 2);
+    return value % 2;
+  }
+  for (uint64_t pairs = (value + 1) / 2; pairs > 0; pairs--) append_pair(digits, *(*key)++ ^ inversion);
+  digits->size -= value % 2;
+  return *(*key)++ ^ inversion;
+}
+
+struct decoded_number number_decode(const uint8_t *key, struct buffer *scratch) {
+  const uint8_t inversion = *key < NUMBER_ZERO ? UINT8_MAX : 0;
+  scratch->size = 0;
+  bool goes_on = decode_integer(&key, inversion, scratch);
+  const size_t integer_size = scratch->size;
+  for (; goes_on; key++) {
+    append_pair(scratch, (*key ^ inversion) / 2U);
+    goes_on = (*key ^ inversion) % 2;
+  }
+  return (struct decoded_number){inversion != 0, span_first(buffer_span(scratch), integer_size),
+                                 span_after(buffer_span(scratch), integer_size)};
+}

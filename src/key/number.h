@@ -7,6 +7,7 @@
 #ifndef OVCSORT_KEY_NUMBER_H
 #define OVCSORT_KEY_NUMBER_H
 
+#include "base/buffer.h"
 #include "key/digits.h"
 #include "key/encoding.h"
 #include "key/key_locale.h"
@@ -36,6 +37,15 @@ uint8_t *encode_number(uint8_t *out, struct span text, const struct key_locale *
 
 /* The integer may hold separators, which are not digits. */
 uint8_t *encode_number_parts(uint8_t *out, bool negative, struct span integer, struct span fraction);
+
+struct decoded_number {
+  bool negative;
+  struct span integer;
+  struct span fraction;
+};
+
+/* The digits of the finite number that an ascending key stands for. They are put in `scratch`. */
+struct decoded_number number_decode(const uint8_t *key, struct buffer *scratch);
 
 struct number_extent {
   size_t size;

@@ -53,10 +53,11 @@ static void open_group(struct gathering *self, struct span body, uint64_t record
 static void take_part(struct gathering *self, const struct row *row, struct span body) {
   struct groups *const groups = self->groups;
   const struct aggregation *const aggregation = &self->plan->aggregation;
-  const size_t part = row_part(row);
+  const size_t part = *row_part(row);
   if (part > 0) {
     INVARIANT(groups->is_open && part <= aggregation->part_count);
-    aggregation_take_value(aggregation, groups->progress, buffer_span(&groups->body), part, body, row->copies);
+    aggregation_take_value(aggregation, groups->progress, buffer_span(&groups->body), part, row_part(row) + 1,
+                           row->copies);
     return;
   }
   open_group(self, body, row->copies);

@@ -15,11 +15,13 @@ static uint64_t consume(void *state, const struct operator_context *context, str
   uint64_t *const group_count = state;
   const struct row_format *const format = &context->plan->rows;
   uint64_t written = 0;
+  struct buffer scratch = {0};
   for (rows->group_count = *group_count; merge_next(rows); written += rows->row.copies) {
     enum row_tag tag;
-    const struct span record = row_body(format->layout, format, &rows->row, NULL, &tag);
+    const struct span record = row_body(format->layout, format, &rows->row, &scratch, &tag);
     for (uint64_t copy = 0; copy < rows->row.copies; copy++) emit_record(output->lane, record, output->terminator);
   }
+  buffer_release(&scratch);
   *group_count = rows->group_count;
   return written;
 }

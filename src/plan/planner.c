@@ -57,6 +57,8 @@ static struct row_format make_row_format(const struct plan *plan) {
                              .terminator = plan_dialect(plan, LEFT)->terminator,
                              .line_is_tie = layout == LAYOUT_COMPARED && ordering->compares_lines && !line_is_key,
                              .line_is_key = line_is_key,
+                             .omits_record = line_is_key && layout == LAYOUT_SEQUENCED && ordering->key_count == 0 &&
+                                             !ordering->reverses_lines && !plan->merges,
                              .reverses_line = ordering->reverses_lines,
                              .has_tag = plan->merges || plan->side_count > 1,
                              .has_parts = has_parts,

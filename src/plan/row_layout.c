@@ -15,12 +15,24 @@ uint32_t row_end_group_keys(struct encoded out, size_t start) {
   return mark;
 }
 
+struct span row_restore_record(const struct row_format *format, const struct row *row, struct span start,
+                               struct buffer *scratch) {
+  /* The line has no zero, so the first in the last chunk ends it. */
+  const size_t last_chunk = row->key_end - OVC_CHUNK;
+  const struct span line = {row->bytes, last_chunk + (size_t)__builtin_ctz(bytes_match(row->bytes + last_chunk, 0))};
+  scratch->size = 0;
+  buffer_append_quickly(scratch, start);
+  decode_text_without(buffer_reserve(scratch, line.size), line, format->terminator, 0);
+  scratch->size += line.size;
+  return buffer_span(scratch);
+}
+
 void row_combine_bodies(const void *context, struct buffer *row, size_t payload_start, struct span later) {
   const struct row_format *const format = context;
   INVARIANT((format->aggregation || format->input_bits > 0) && !format->has_tag);
   const struct row whole = {
       .bytes = row->bytes, .size = (uint32_t)row->size, .key_end = (uint32_t)(payload_start - ROW_SEQUENCE_SIZE)};
-  if (format->has_parts && row_part(&whole) > 0) return;
+  if (format->has_parts && *row_part(&whole) > 0) return;
   if (format->layout == LAYOUT_COMPARED) {
     payload_start = (size_t)(ties_body(row_payload(&whole)).bytes - row->bytes);
     later = ties_body(later);

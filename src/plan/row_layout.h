@@ -19,7 +19,8 @@
  * record, the state of an aggregation, or a list of records that came out of order.
  * Those two layouts have some variants:
  *
- * - Where the line is the last resort and rows need sequence numbers all the same, it is also the last of the keys.
+ * - Where the line is the last resort and rows need sequence numbers all the same, it is also the last of the keys. If
+ * it is the only one, ascending and in byte order, the body does without it.
  * - For a set operation, the body starts with a bit for each input.
  * - Where the operator's groups are fewer keys than the order has, those keys are followed by zeros up to a chunk
  *   boundary, and the row ends with a group mark (ovc/row.h).
@@ -40,6 +41,7 @@ struct row_format {
   uint8_t terminator;
   bool line_is_tie; /* the second form of LAYOUT_COMPARED */
   bool line_is_key;
+  bool omits_record; /* from the body, since the line is the only key and can be decoded */
   bool reverses_line;
   bool has_tag;
   bool has_parts;
@@ -125,6 +127,7 @@ static ALWAYS_INLINE uint8_t *row_write_tail(enum row_layout layout, const struc
       at[bit / 8] = (uint8_t)(1 << bit % 8);
       at += row_inputs_size(format);
     }
+    if (UNLIKELY(format->omits_record)) return at;
   }
   bytes_copy(at, tail.body.bytes, tail.body.size);
   return at + tail.body.size;
@@ -157,6 +160,10 @@ static ALWAYS_INLINE void row_require_size(size_t size, const char *input_name) 
 
 /* ---- Reading ---- */
 
+/* Puts the body together in `scratch`, of its stored start and the line in the key. */
+struct span row_restore_record(const struct row_format *format, const struct row *row, struct span start,
+                               struct buffer *scratch);
+
 /* Returns a row's body, with padding, and sets its tag. It is valid while the row and `scratch` are. */
 static ALWAYS_INLINE struct span row_body(enum row_layout layout, const struct row_format *format,
                                           const struct row *row, struct buffer *scratch, enum row_tag *tag) {
@@ -164,14 +171,15 @@ static ALWAYS_INLINE struct span row_body(enum row_layout layout, const struct r
   if (row_layout_has_sequence(layout)) {
     const struct span body = layout == LAYOUT_COMPARED ? ties_body(row_payload(row)) : row_payload(row);
     if (format->has_tag) *tag = (enum row_tag)body.bytes[0];
-    return (struct span){body.bytes + format->has_tag,
-                         body.size - format->has_tag - (format->has_mark ? ROW_MARK_SIZE : 0)};
+    const struct span stored = {body.bytes + format->has_tag,
+                                body.size - format->has_tag - (format->has_mark ? ROW_MARK_SIZE : 0)};
+    return UNLIKELY(format->omits_record) ? row_restore_record(format, row, stored, scratch) : stored;
   }
   const struct span line = {row->bytes + row->key_end, row->size - row->key_end};
   if (layout != LAYOUT_KEYS_REVERSED) return line;
   scratch->size = 0;
-  decode_inverted_text(buffer_reserve(scratch, line.size), (struct span){line.bytes, line.size - 1},
-                       format->terminator);
+  decode_text_without(buffer_reserve(scratch, line.size), (struct span){line.bytes, line.size - 1}, format->terminator,
+                      UINT8_MAX);
   return (struct span){scratch->bytes, line.size - 1};
 }
 
@@ -184,11 +192,11 @@ static inline struct span row_list_take(struct span *list, enum row_tag *tag) {
   return record;
 }
 
-/* Which part a whole row is. */
-static ALWAYS_INLINE size_t row_part(const struct row *row) {
+/* A whole row's part byte, which the key of its value follows. */
+static ALWAYS_INLINE const uint8_t *row_part(const struct row *row) {
   const uint32_t mark = row_group_mark(row);
-  return mark & ROW_MARK_IN_PAYLOAD ? span_end(row_group_payload(row))[TIE_HEADER_SIZE]
-                                    : row->bytes[(size_t)mark * OVC_CHUNK];
+  return mark & ROW_MARK_IN_PAYLOAD ? span_end(row_group_payload(row)) + TIE_HEADER_SIZE
+                                    : row->bytes + (size_t)mark * OVC_CHUNK;
 }
 
 /* Adds the input bits that a later body starts with to those of `body`. */

@@ -98,6 +98,12 @@ static uint8_t *add_entry(struct grouping *self, const struct record_vector *vec
 static uint32_t find_entries(struct grouping *self, const struct record_vector *vector, uint8_t **entries) {
   uint32_t hashes[RECORD_VECTOR_LENGTH];
   uint32_t chosen = field_columns_first(vector->count) & ~self->vector.refused;
+  if (self->table.count > 0 && self->vector.encoder->ordering->key_count == 0) {
+    uint8_t *const only = group_table_next(&self->table, NULL);
+    for (size_t i = 0; i < vector->count; i++) entries[i] = only;
+    group_entry_of(only)->copies += (uint32_t)__builtin_popcount(chosen);
+    return chosen;
+  }
   group_table_find(&self->table, self->vector.identities, vector->count, hashes, entries);
   self->has_read_keys = false;
   for (uint32_t left = chosen; left; left &= left - 1) {

@@ -1,6 +1,6 @@
 #include "scan/row_encoder.h"
 
-#include "agg/decimal.h"
+#include "key/number.h"
 #include "scan/parse_errors.h"
 
 void row_encoder_init(struct row_encoder *self, struct job *job, const struct range_partition *part,
@@ -250,12 +250,12 @@ void row_encoder_add_group(struct row_encoder *self, struct batch *batch, struct
   add_group(self, batch, keys, (struct part_key){0, span_first(keys.bytes, 0)}, tail, copies);
 }
 
-/* The value's key and body are in self->value and self->body. */
+/* The value's key is in self->value. */
 static ALWAYS_INLINE void add_part(struct row_encoder *self, struct batch *batch, struct group_keys keys,
                                    uint64_t sequence, size_t part) {
-  (void)buffer_reserve(&self->body, 0);
+
   add_group(self, batch, keys, (struct part_key){part, buffer_span(&self->value)},
-            (struct row_tail){.sequence = sequence, .body = buffer_span(&self->body)}, 1);
+            (struct row_tail){.sequence = sequence, .body = span_first(keys.bytes, 0)}, 1);
 }
 
 static ALWAYS_INLINE void encode_text_value(struct row_encoder *self, struct span text) {
@@ -264,11 +264,12 @@ static ALWAYS_INLINE void encode_text_value(struct row_encoder *self, struct spa
 
 void row_encoder_add_value(struct row_encoder *self, struct batch *batch, struct group_keys keys, uint64_t sequence,
                            const struct aggregate *aggregate, const struct short_value *value) {
-  self->value.size = self->body.size = 0;
+  self->value.size = 0;
   if (aggregate_reads_numbers(aggregate)) {
-    buffer_end_at(&self->value,
-                  short_decimal_write_key(buffer_reserve(&self->value, SHORT_DECIMAL_KEY_ROOM), value->number));
-    decimal_append_scaled(&self->body, value->number.digits, value->number.places);
+    uint8_t *const key = buffer_reserve(&self->value, SHORT_DECIMAL_KEY_ROOM);
+    const uint64_t word = number_decimal_word(value->spelling, aggregate->key.notation.decimal_mark, 0);
+    bytes_store_big(key, word);
+    buffer_end_at(&self->value, LIKELY(word != 0) ? key + (word & 0xff) : short_decimal_write_key(key, value->number));
   } else {
     encode_text_value(self, value->spelling);
   }
@@ -292,13 +293,11 @@ static void add_aggregated(struct row_encoder *self, struct batch *batch, struct
     const struct aggregate *const aggregate = aggregation_owner(aggregation, part);
     struct aggregate_input input;
     if (!aggregate_read(aggregate, encoder, &input)) continue;
-    self->value.size = self->body.size = 0;
-    if (aggregate_reads_numbers(aggregate)) {
+    self->value.size = 0;
+    if (aggregate_reads_numbers(aggregate))
       cell_number_append_key(&self->value, &input.number, input.scratch);
-      decimal_append(&self->body, &input.number);
-    } else {
+    else
       encode_text_value(self, input.text);
-    }
     add_part(self, batch, keys, sequence, part);
   }
   encoder->odd_count = 0; /* The state has had the same. */
