@@ -9,9 +9,10 @@ endif
 
 base_sources = \
   src/base/buffer.c src/base/buffer.h src/base/bytes.c src/base/bytes.h src/base/checksum.c src/base/checksum.h \
-  src/base/compiler.h src/base/heap.c src/base/heap.h src/base/memory.c src/base/memory.h src/base/report.c \
-  src/base/report.h src/base/text_memory.c src/base/text_memory.h src/base/vector.c src/base/vector.h \
-  src/base/vector_kernel.h src/base/vector_neon.c src/base/vector_portable.c src/base/vector_x86.c
+  src/base/compiler.h src/base/heap.c src/base/heap.h src/base/long_account.c src/base/long_account.h \
+  src/base/memory.c src/base/memory.h src/base/report.c src/base/report.h src/base/text_memory.c \
+  src/base/text_memory.h src/base/vector.c src/base/vector.h src/base/vector_kernel.h src/base/vector_neon.c \
+  src/base/vector_portable.c src/base/vector_x86.c
 os_sources = \
   src/os/fd.c src/os/fd.h src/os/filter.c src/os/filter.h src/os/resources.c src/os/resources.h src/os/signals.c \
   src/os/signals.h src/os/temp_file.c src/os/temp_file.h src/os/thread.c src/os/thread.h src/os/work_queue.c \
@@ -19,8 +20,9 @@ os_sources = \
 io_sources = \
   src/io/bzip2.c src/io/charset.c src/io/charset.h src/io/codec.c src/io/codec.h src/io/compression.c \
   src/io/compression.h src/io/compressor.c src/io/compressor.h src/io/decompressor.c src/io/decompressor.h \
-  src/io/gzip.c src/io/ordered_writer.c src/io/ordered_writer.h src/io/output_file.c src/io/output_file.h \
-  src/io/sink.h src/io/source.c src/io/source.h src/io/utf16.c src/io/utf16.h src/io/xz.c src/io/zstandard.c
+  src/io/gzip.c src/io/long_text.c src/io/long_text.h src/io/ordered_writer.c src/io/ordered_writer.h \
+  src/io/output_file.c src/io/output_file.h src/io/sink.h src/io/source.c src/io/source.h src/io/utf16.c \
+  src/io/utf16.h src/io/xz.c src/io/zstandard.c
 ovc_sources = \
   src/ovc/code.h src/ovc/loser_tree.c src/ovc/loser_tree.h src/ovc/row.c src/ovc/row.h
 run_sources = \
@@ -55,10 +57,10 @@ key_sources = \
   src/key/encoding.h src/key/general_number.c src/key/general_number.h src/key/human_number.c src/key/ip_type.c \
   src/key/key.h src/key/key_locale.c src/key/key_locale.h src/key/key_spelling.c src/key/key_spelling.h \
   src/key/key_type.c src/key/key_type.h src/key/length_type.c src/key/levels.c src/key/levels.h \
-  src/key/levels_type.c src/key/magnitude.c src/key/magnitude.h src/key/month.c src/key/notation.h src/key/number.c \
-  src/key/number.h src/key/number_keys.c src/key/number_keys.h src/key/number_keys_x86.c src/key/number_type.c \
-  src/key/ordering.c src/key/ordering.h src/key/random_order.c src/key/salt.c src/key/salt.h src/key/sort_key.h \
-  src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h
+  src/key/levels_type.c src/key/long_key.c src/key/long_key.h src/key/magnitude.c src/key/magnitude.h \
+  src/key/month.c src/key/notation.h src/key/number.c src/key/number.h src/key/number_keys.c src/key/number_keys.h \
+  src/key/number_keys_x86.c src/key/number_type.c src/key/ordering.c src/key/ordering.h src/key/random_order.c \
+  src/key/salt.c src/key/salt.h src/key/sort_key.h src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h
 ovcfile_sources = \
   src/ovcfile/blocks.c src/ovcfile/blocks.h src/ovcfile/index.c src/ovcfile/index.h src/ovcfile/key_columns.c \
   src/ovcfile/key_columns.h src/ovcfile/metadata.c src/ovcfile/metadata.h src/ovcfile/reader.c src/ovcfile/reader.h \

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -21,19 +22,25 @@ struct allocation {
 static struct {
   pthread_mutex_t lock;
   struct allocation *first; /* freed last */
-  size_t limit;
+  atomic_size_t limit;
 } idle = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 void text_memory_keep_idle(size_t size) { idle.limit = size; }
 
-/* The idle mapping that fits best, or NULL. */
-static struct allocation *take_idle(size_t size) {
+/* Of two sizes, the one that holds the request with less to spare; else the one that comes closer. */
+static bool fits_better(size_t a, size_t b, size_t request) {
+  return (a >= request) == (b >= request) ? (a < b) == (a >= request) : a >= request;
+}
+
+/* The idle mapping that fits best, or NULL. One that is too small can grow, which is better than leaving it resident
+ * beside a new one. */
+static struct allocation *take_idle(size_t size, size_t least) {
   pthread_mutex_lock(&idle.lock);
   struct allocation **best = NULL;
-  for (struct allocation **link = &idle.first; *link; link = &(*link)->next) {
-    const size_t offered = (*link)->size;
-    if (offered >= size && offered / MOST_EXCESS <= size && (!best || offered < (*best)->size)) best = link;
-  }
+  for (struct allocation **link = &idle.first; *link; link = &(*link)->next)
+    if ((*link)->size >= least && (*link)->size / MOST_EXCESS <= size &&
+        (!best || fits_better((*link)->size, (*best)->size, size)))
+      best = link;
   struct allocation *const taken = best ? *best : NULL;
   if (taken) *best = taken->next;
   pthread_mutex_unlock(&idle.lock);
@@ -73,14 +80,18 @@ static struct allocation *set_mapping_size(struct allocation *mapping, size_t si
   return mapping;
 }
 
+static struct allocation *extend(struct allocation *mapping, size_t size) {
+  if (mapping->size >= size) return mapping;
+  struct allocation *const grown = mremap(mapping, mapping->size, size, MREMAP_MAYMOVE);
+  if (grown == MAP_FAILED) memory_exhausted();
+  return set_mapping_size(grown, size);
+}
+
 static struct allocation *grow_large(struct allocation *old, size_t size) {
-  struct allocation *grown = take_idle(size);
-  if (!grown && old && old->size >= LEAST_MAPPING) {
-    grown = mremap(old, old->size, size, MREMAP_MAYMOVE);
-    if (grown == MAP_FAILED) memory_exhausted();
-    return set_mapping_size(grown, size);
-  }
-  if (!grown) grown = set_mapping_size(memory_map(size, false), size);
+  const bool is_mapped = old && old->size >= LEAST_MAPPING;
+  struct allocation *grown = take_idle(size, is_mapped ? size : 0);
+  if (!grown && is_mapped) return extend(old, size);
+  grown = grown ? extend(grown, size) : set_mapping_size(memory_map(size, false), size);
   if (!old) return grown;
   memcpy(grown + 1, old + 1, old->size - sizeof *old);
   free_allocation(old);

@@ -1,9 +1,10 @@
 #include "exec/execute.h"
 
+#include "base/long_account.h"
 #include "base/report.h"
-#include "base/text_memory.h"
 #include "exec/memory_plan.h"
 #include "exec/output.h"
+#include "key/long_key.h"
 #include "op/consumer.h"
 #include "op/result_scan.h"
 #include "scan/input_scan.h"
@@ -135,7 +136,8 @@ void execute(const struct job_spec *spec, struct stats *stats) {
   stats->memory = memory.memory;
   stats->threads = memory.budget.threads;
   if (!memory.budget.small_input) memory_configure();
-  text_memory_keep_idle(memory.idle_memory);
+  long_account_open(memory.long_memory, memory.idle_memory);
+  if (memory.long_text_limit > 0) long_text_open(memory.long_text_limit, memory.long_memory, spec->temp.folders[0]);
   planner_tune(&plan, &inputs, &memory.tuning);
   inputs.decompressor_limits = memory.decompressor_limits;
 
@@ -147,6 +149,8 @@ void execute(const struct job_spec *spec, struct stats *stats) {
   } else {
     order_check_input(&job, memory.budget.threads, size_min(memory.budget.input_bytes, LARGEST_CHECKED_CHUNK));
   }
+  long_key_release_all();
+  stats->counters.spooled_bytes += long_text_close();
   parse_errors_warn(&job);
   if (operator_choose(spec)->warn) operator_choose(spec)->warn(&stats->counters);
   job_release(&job);

@@ -32,15 +32,30 @@ enum { MERGE_ROWS_PER_INPUT = 12 };
 #define LEAST_INPUT_WITH_IDLE (16 * MIB)
 #define MOST_IDLE_MEMORY (256 * MIB)
 
-/* If the input starts with long records, this much freed memory is kept however low the limit is, since paging their
- * buffers in anew takes several times as long as sorting them. No more is ever idle than they have needed. */
-#define IDLE_MEMORY_FOR_LONG_RECORDS (64 * MIB)
+/* An input needs no care for long records if memory is this many times its size. */
+enum { AMPLE_FOR_LONG_RECORDS = 16 };
 
-/* Outside its share, a thread holds a long row as it is read, merged and written. Half of the memory may go to that. */
-enum { LONG_ROWS_PER_THREAD = 4, LEAST_THREADS_FOR_LONG_ROWS = 2 };
+/* A text is long if it takes more than this part of the memory, or of a thread's share of it. Lower limits would send
+ * more records through a temp file that is read at random. */
+enum { LONG_TEXTS_IN_MEMORY = 1024, LONG_TEXTS_IN_SHARE = 256 };
+#define LEAST_LONG_TEXT (16 * KIB)
+
+/* Texts just within the limit make a thread's buffers grow by about this many. */
+enum { LONG_TEXTS_PER_THREAD = 8 };
+
+/* A merge holds some rows of each input, and a check a few for each thread. They read that file nearly in order. */
+enum { LONG_TEXTS_PER_STREAM = 48, LONG_TEXTS_PER_CHECKER = 8 };
+#define LEAST_LONG_TEXT_IN_STREAM (2 * KIB)
+
+/* This part of the memory goes to long records: a quarter to their tails, a quarter to their text while it is read,
+ * and the rest to its keys. */
+enum { LONG_RECORD_SHARE = 16 };
 
 /* A smaller pre-aggregation table would hold no more records than a batch does, and so gain nothing. */
 #define LEAST_PREAGG_MEMORY (4 * MIB)
+
+/* What collation makes resident of the C library and its tables. */
+#define LOCALE_MEMORY MIB
 
 /* A few dozen groups. */
 #define LEAST_GROUPING_MEMORY (16 * KIB)
@@ -80,10 +95,10 @@ static void fit_descriptors(const struct plan *plan, const struct inputs *inputs
       (filters ? FILTER_DESCRIPTORS + 1U : 1U) + (plan->needs.rows.spools || job_spec_reorders(plan->spec));
   const size_t per_input = filters ? 2 : 1;
   const size_t wanted = plan->merges ? inputs->count : filters ? MOST_PROGRAMS : 1;
-  const size_t least = (plan->merges || filters ? 2 : 1) * per_input;
+  const size_t least = (plan->merges || filters ? 2 : 1) * per_input + 1; /* and one for long records */
   const size_t available = resources_free_descriptors(2 * request->threads * per_thread + wanted * per_input + least);
   request->threads = size_max(size_min(size_excess(available, least) / 2 / per_thread, request->threads), 1);
-  size_t open_inputs = size_max(size_excess(available, request->threads * per_thread) / per_input, 2);
+  size_t open_inputs = size_max(size_excess(available, request->threads * per_thread + 1) / per_input, 2);
   /* Under a limit on file sizes, the temp files of a merge in several passes need further descriptors. */
   if (open_inputs < wanted) open_inputs -= open_inputs / 4;
   if (filters || (plan->merges && open_inputs < wanted))
@@ -97,19 +112,32 @@ static size_t set_aside(struct budget_request *request, size_t size) {
   return size;
 }
 
-/* Returns the memory that may stay idle. */
-static size_t fit_long_records(const struct plan *plan, struct inputs *inputs, struct budget_request *request,
-                               size_t memory) {
-  if (request->input_size > 0 && request->input_size < LEAST_INPUT_WITH_IDLE) return 0;
-  const size_t usual = memory >= LEAST_MEMORY_WITH_IDLE ? size_min(memory / 32, MOST_IDLE_MEMORY) : 0;
-  /* A long sample takes time, and any records of so small an input fit. */
-  const bool is_ample = request->input_size > 0 && request->input_size < memory / 16;
-  const size_t per_thread = LONG_ROWS_PER_THREAD * record_length_of_long_rows(plan, inputs, is_ample ? 0 : memory / 16);
-  if (per_thread == 0) return set_aside(request, usual);
-  request->threads = size_min(request->threads, size_max(memory / 2 / per_thread, LEAST_THREADS_FOR_LONG_ROWS));
-  const size_t least = size_max(usual, IDLE_MEMORY_FOR_LONG_RECORDS / 2);
-  (void)set_aside(request, size_clamp(request->threads * per_thread, least, memory / 2));
-  return size_max(usual, IDLE_MEMORY_FOR_LONG_RECORDS);
+static bool is_ample(const struct inputs *inputs, const struct budget_request *request) {
+  bool size_is_exact = inputs->sizes_are_known && !inputs_have_compression(inputs) && inputs->total_size > 0;
+  for (size_t file = 0; file < inputs->count; file++) size_is_exact &= !inputs->files[file].metadata;
+  return request->small_input || (size_is_exact && inputs->total_size <= request->memory / AMPLE_FOR_LONG_RECORDS);
+}
+
+static void fit_long_records(const struct plan *plan, const struct inputs *inputs, struct budget_request *request,
+                             struct memory_plan *division) {
+  const size_t memory = division->memory;
+  if (memory >= LEAST_MEMORY_WITH_IDLE && (request->input_size == 0 || request->input_size >= LEAST_INPUT_WITH_IDLE))
+    division->idle_memory = set_aside(request, size_min(memory / 32, MOST_IDLE_MEMORY));
+  if (is_ample(inputs, request)) return;
+  division->long_memory = set_aside(request, memory / LONG_RECORD_SHARE) / 4;
+  size_t limit = size_max(size_min(memory / LONG_TEXTS_IN_MEMORY, memory / request->threads / LONG_TEXTS_IN_SHARE),
+                          LEAST_LONG_TEXT);
+  if (job_spec_check(plan->spec)) {
+    limit = size_max(memory / request->threads / LONG_TEXTS_PER_CHECKER, LEAST_LONG_TEXT);
+  } else if (plan->merges) {
+    const size_t streams = size_max(size_min(inputs->count, request->fan_in_limit), request->threads);
+    limit = size_max(memory / streams / LONG_TEXTS_PER_STREAM, LEAST_LONG_TEXT_IN_STREAM);
+    (void)set_aside(request, memory / 4); /* for rows that the sample has not shown */
+  } else {
+    (void)set_aside(request, size_min(request->threads * LONG_TEXTS_PER_THREAD * limit, memory / 8));
+  }
+  division->long_text_limit = size_min(limit, RECORD_SIZE_LIMIT) / OVC_CHUNK * OVC_CHUNK;
+  request->input_row_size = size_min(request->input_row_size, (plan->orderings[LEFT].key_count + 2) * limit);
 }
 
 /* Collation ranks are added under a lock, and pay only for texts that repeat. So they get room for a small part of the
@@ -243,15 +271,17 @@ struct memory_plan memory_plan_make(const struct plan *plan, struct inputs *inpu
                                    .temp = &spec->temp};
   const size_t memory = size_max(request.memory, BUDGET_FLOOR);
   if (!small_input || plan->merges || spec->temp.program) fit_descriptors(plan, inputs, &request);
-  const size_t idle_memory = fit_long_records(plan, inputs, &request, memory);
+
   struct memory_plan division = {.memory = memory,
-                                 .idle_memory = idle_memory,
+
                                  .tuning.samples_ties = !small_input,
                                  .tuning.learns_weights = (ordering_collates(&plan->orderings[LEFT]) ||
                                                            ordering_collates(&plan->result_order.ordering)) &&
                                                           (small_size >= TINY_INPUT || small_size == 0)};
+  fit_long_records(plan, inputs, &request, &division);
   fit_packing(plan, &request, &division);
   fit_decompressors(plan, inputs, &request, &division);
+  if (division.tuning.learns_weights) (void)set_aside(&request, size_min(LOCALE_MEMORY, memory / 8));
   if (division.tuning.learns_weights && ordering_has_collated_keys(&plan->orderings[LEFT]))
     division.tuning.rank_memory = set_aside(&request, choose_rank_memory(memory, request.input_size));
   if (job_spec_reorders(spec)) fit_second_stage(plan, &request, &division);

@@ -10,6 +10,8 @@ struct memory_plan {
   struct plan_tuning tuning;
   size_t memory;          /* for the whole process */
   size_t idle_memory;     /* that may be kept after it has been freed */
+  size_t long_text_limit; /* 0 if there is none */
+  size_t long_memory;     /* for their tails, and as much for long records that are being read */
   size_t preagg_memory;   /* for each thread */
   size_t grouping_memory; /* likewise */
   size_t result_memory;   /* for the rows that wait for the second stage */

@@ -3,6 +3,7 @@
 #define OVCSORT_FORMAT_CHUNK_H
 
 #include "base/buffer.h"
+#include "base/long_account.h"
 #include "base/vector.h"
 #include "format/dialect.h"
 
@@ -10,8 +11,9 @@
 struct chunk {
   struct span text; /* within `storage`; every record in it has its terminator */
   struct buffer storage;
-  size_t usual_size;    /* the most that it was asked to hold; storage far beyond that is given back */
-  size_t longest_carry; /* the longest unfinished record that did not fit before its text */
+  struct long_charge charge; /* for the storage, if it has had to grow for a long record */
+  size_t usual_size;         /* the most that it was asked to hold; storage far beyond that is given back */
+  size_t longest_carry;      /* the longest unfinished record that did not fit before its text */
   struct dialect dialect;
   const char *name;
   size_t file;       /* the input's place among all inputs */
@@ -31,6 +33,12 @@ static inline uint64_t chunk_line_of(const struct chunk *chunk, const uint8_t *a
              : 0;
 }
 
+static inline void chunk_release(struct chunk *chunk) {
+  buffer_release(&chunk->storage);
+  long_charge_settle(&chunk->charge);
+  chunk->text = (struct span){0};
+}
+
 /* Makes `rest` what follows the first `taken` bytes of `chunk`, which may be `rest` itself. If that is nothing, it
  * holds no memory. */
 static inline void chunk_keep_rest(struct chunk *rest, const struct chunk *chunk, size_t taken) {
@@ -44,6 +52,7 @@ static inline void chunk_keep_rest(struct chunk *rest, const struct chunk *chunk
   kept.position = chunk_position_of(chunk, text.bytes);
   kept.line = chunk_line_of(chunk, text.bytes);
   kept.storage = rest->storage;
+  kept.charge = rest->charge;
   if (chunk != rest) buffer_assign(&kept.storage, text);
   kept.text = chunk != rest ? buffer_span(&kept.storage) : text;
   *rest = kept;

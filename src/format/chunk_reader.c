@@ -12,6 +12,9 @@
 
 enum { LINE_END_ROOM = 2 };
 
+/* A chunk may hold this much besides what it was asked for, or as much again, without a charge. */
+#define LEAST_CHARGED (32 * KIB)
+
 /* About this much of an input's end is looked at for a total. */
 #define LAST_RECORDS_SIZE (4 * KIB)
 
@@ -26,6 +29,7 @@ struct extent {
 void chunk_reader_init(struct chunk_reader *reader, const struct chunk_reader_setup *setup) {
   *reader = (struct chunk_reader){.setup = *setup,
                                   .claims = MONITOR_INITIALIZER,
+                                  .gathering = MONITOR_INITIALIZER,
                                   .turns = TICKET_LOCK_INITIALIZER,
                                   .file = SIZE_MAX,
                                   .position = setup->first_position};
@@ -35,6 +39,7 @@ void chunk_reader_release(struct chunk_reader *reader) {
   if (reader->source.bytes) source_close(reader->source.bytes);
   reader->source.bytes = NULL;
   buffer_release(&reader->unfinished);
+  long_charge_settle(&reader->charge);
   buffer_release(&reader->last_records.storage);
 }
 
@@ -51,11 +56,17 @@ static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t s
   const size_t headroom = usual_headroom + more_headroom;
   chunk->usual_size = size_max(chunk->usual_size, size);
   size -= more_headroom;
+  if (chunk->charge.size > 0) chunk_release(chunk);
   buffer_reset(&chunk->storage, chunk->usual_size);
   uint8_t *const room = buffer_reserve(&chunk->storage, headroom + FD_ALIGNMENT + size + LINE_END_ROOM) + headroom;
   monitor_enter_eagerly(&reader->claims);
   if (reader->setup.fault->found || !have_source(reader)) {
+    /* After a fault, a record may stay unfinished. Other threads must not wait for it. */
+    const uint64_t ticket = reader->tickets++;
     monitor_leave(&reader->claims);
+    ticket_lock_enter(&reader->turns, ticket);
+    long_charge_settle(&reader->charge);
+    ticket_lock_leave(&reader->turns);
     return false;
   }
   struct source *const source = reader->source.bytes;
@@ -98,6 +109,8 @@ static bool join_unfinished(struct chunk_reader *reader, struct chunk *chunk) {
   const size_t headroom = (size_t)(chunk->text.bytes - chunk->storage.bytes);
   if (unfinished->size > headroom) {
     chunk->longest_carry = size_max(chunk->longest_carry, unfinished->size);
+    if (reader->setup.charges && unfinished->size > size_max(chunk->usual_size, LEAST_CHARGED))
+      long_charge_raise(&reader->charge, unfinished->size + chunk->text.size);
     (void)buffer_reserve(unfinished, chunk->text.size + LINE_END_ROOM);
     buffer_append(unfinished, chunk->text);
     chunk->text = buffer_span(unfinished);
@@ -224,7 +237,11 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
     return;
   }
   if (is_gathered && chunk->storage.is_borrowed) buffer_release(&chunk->storage);
-  if (is_gathered) buffer_swap(&chunk->storage, &reader->unfinished);
+  if (is_gathered) {
+    buffer_swap(&chunk->storage, &reader->unfinished);
+    chunk->charge = reader->charge;
+    reader->charge = (struct long_charge){0};
+  }
   buffer_reset(&reader->unfinished, USUAL_HEADROOM);
   if (!ends_file) {
     buffer_append(&reader->unfinished, rest);
@@ -242,6 +259,7 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
 
 bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t size) {
   const struct chunk_reader_setup *const setup = &reader->setup;
+  bool gathers = false;
   for (struct extent extent; read_next(reader, chunk, size, &extent);) {
     const uint64_t start = work_timer_start(setup->timer);
     *setup->bytes_read += chunk->text.size;
@@ -254,11 +272,17 @@ bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t 
     reader->line = chunk_line_of(chunk, span_end(chunk->text));
     work_timer_stop(setup->timer, start);
     ticket_lock_leave(&reader->turns);
-    if (chunk->text.size == 0) continue;
+    if (chunk->text.size == 0) {
+      if (!gathers) monitor_enter(&reader->gathering);
+      gathers = true;
+      continue;
+    }
+    if (gathers) monitor_leave(&reader->gathering);
     const struct record_check check = {setup->widths[chunk->file > 0], setup->fault, setup->wide_rows};
     if (!extent.source.is_stored && chunk->dialect.format->check_records)
       chunk->dialect.format->check_records(chunk, &check);
     return true;
   }
+  if (gathers) monitor_leave(&reader->gathering);
   return false;
 }

@@ -27,6 +27,9 @@ struct chunk_reader_setup {
   size_t file_count;
   uint64_t first_position; /* of its first chunk */
   bool counts_lines;
+  /* Long records are charged to the account (base/long_account.h), so a chunk with a charge must be released, or filled
+   * anew, soon. */
+  bool charges;
   struct finding *fault; /* for records that cannot be read. Once it has anything, the input ends */
   struct doubt *wide_rows;
   size_t widths[2]; /* the most fields that a record should have, in input 0 and in the others; or 0 */
@@ -41,9 +44,14 @@ struct chunk_reader {
   struct record_source source;
   size_t files_opened;
   uint64_t tickets;
+  /* Is held by the one thread that reads on within a long record. Taking turns at that would cost a wake-up for each
+   * extent. */
+  struct monitor gathering;
+
   struct ticket_lock turns; /* guards the rest */
   struct buffer unfinished;
-  size_t searched; /* bytes of `unfinished` that were searched for its end */
+  struct long_charge charge; /* for that */
+  size_t searched;           /* bytes of `unfinished` that were searched for its end */
   size_t file;
   uint64_t line;
   uint64_t chunks;

@@ -42,6 +42,7 @@ struct ordered_writer {
   uint64_t piece; /* the one being written */
   bool writing;   /* some thread is in write_ready */
   bool finishing;
+  size_t awaiting_room; /* lanes */
 };
 
 /* Huge pages are used where that wastes little. */
@@ -72,11 +73,14 @@ static void write_ready(struct ordered_writer *writer) {
     struct write_buffer *const buffer = state->queue;
     state->queue = buffer->next;
     if (!state->queue) state->queue_end = &state->queue;
+    if (writer->awaiting_room > 0 && buffer->bytes != buffer->home) condition_signal(&state->has_spare);
     monitor_leave(&writer->monitor);
     if (buffer->size) sink_write(writer->sink, (struct span){buffer->bytes, buffer->size});
-    buffer_reset(&buffer->oversized, KEPT_OVERSIZE / 4);
+    buffer_reset(&buffer->oversized, size_min(KEPT_OVERSIZE / 4, writer->layout.buffer_size));
     monitor_enter(&writer->monitor);
     writer->piece += buffer->ends_piece;
+    for (size_t i = 0; writer->awaiting_room > 0 && buffer->ends_piece && i < writer->layout.lanes; i++)
+      condition_signal(&writer->lanes[i].has_spare);
     if (!state->spare) condition_signal(&state->has_spare);
     buffer->next = state->spare;
     state->spare = buffer;
@@ -171,6 +175,24 @@ void lane_begin(struct lane *lane, uint64_t piece) {
 }
 
 void lane_end(struct lane *lane) { submit_buffer((void *)lane, true); }
+
+static bool has_room_for_oversized(const struct lane_state *state) {
+  for (const struct write_buffer *buffer = state->queue; buffer; buffer = buffer->next)
+    if (buffer->bytes != buffer->home) return false;
+  return state->piece == state->writer->piece;
+}
+
+void lane_await_room(struct lane *lane, size_t size) {
+  struct lane_state *const state = (void *)lane;
+  struct ordered_writer *const writer = state->writer;
+  if (size <= writer->layout.buffer_size) return;
+  if (state->filling->bytes != state->filling->home) lane_switch_buffer(lane, 0);
+  monitor_enter(&writer->monitor);
+  writer->awaiting_room++;
+  while (!has_room_for_oversized(state)) condition_wait(&state->has_spare, &writer->monitor);
+  writer->awaiting_room--;
+  monitor_leave(&writer->monitor);
+}
 
 void lane_switch_buffer(struct lane *lane, size_t size) {
   submit_buffer((void *)lane, false);

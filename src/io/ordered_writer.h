@@ -37,6 +37,10 @@ void ordered_writer_finish(struct ordered_writer *writer);
 void lane_begin(struct lane *lane, uint64_t piece);
 void lane_end(struct lane *lane);
 
+/* Call before making an item of this size. If it is larger than a buffer, waits until the piece has its turn and
+ * no other such item is waiting, so that at most two take memory. */
+void lane_await_room(struct lane *lane, size_t size);
+
 /* Hands the filled buffer over and takes one with room for at least `size` bytes. */
 void lane_switch_buffer(struct lane *lane, size_t size);
 

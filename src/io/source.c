@@ -122,9 +122,33 @@ struct span source_peek(struct source *source, size_t size) {
 
 void source_skip(struct source *source, size_t size) { source->ahead_used += size; }
 
+void source_trim(struct source *source) {
+  struct buffer kept = {0};
+  buffer_assign(&kept, at_hand(source));
+  buffer_swap(&kept, &source->ahead);
+  buffer_release(&kept);
+  source->ahead_used = 0;
+}
+
 static bool would_wait(const struct source *source) {
   struct pollfd request = {.fd = source->descriptor, .events = POLLIN};
   return source->prompt && !source->seekable && !source->decoder && poll(&request, 1, PATIENCE_MILLISECONDS) == 0;
+}
+
+static void hold(struct source *source, struct span text) {
+  if (!source->held.folder) temp_file_open(&source->held, source->temp_folder);
+  temp_file_append(&source->held, text);
+}
+
+void source_put_aside(struct source *source, struct buffer *text, size_t start) {
+  if (text != &source->ahead) return; /* It is on its way there. */
+  if (held_size(source) == 0) {
+    temp_file_close(&source->held);
+    source->held_used = 0;
+  }
+  hold(source, span_after(buffer_span(text), start + 1));
+  text->size = start + 1;
+  source_trim(source);
 }
 
 size_t source_look(struct source *source, uint64_t position, uint8_t *bytes, size_t size, bool may_pause) {
@@ -138,8 +162,7 @@ size_t source_look(struct source *source, uint64_t position, uint8_t *bytes, siz
     }
     pulled.size = 0;
     pull(source, &pulled, LOOK_STEP);
-    if (!source->held.folder) temp_file_open(&source->held, source->temp_folder);
-    temp_file_append(&source->held, buffer_span(&pulled));
+    hold(source, buffer_span(&pulled));
   }
   buffer_release(&pulled);
   const struct span near = at_hand(source);

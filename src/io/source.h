@@ -28,7 +28,7 @@ struct source {
   size_t ahead_used;
   struct source_decoder *decoder;
   const char *temp_folder; /* for source_look */
-  struct temp_file held;   /* what source_look has read beyond `ahead` */
+  struct temp_file held;   /* what source_look has read beyond `ahead`, and what source_put_aside has taken */
   uint64_t held_used;
 };
 
@@ -42,10 +42,17 @@ struct span source_peek(struct source *source, size_t size);
 /* Passes over bytes that source_peek has shown. */
 void source_skip(struct source *source, size_t size);
 
+/* Frees the memory of the bytes that have been passed over. */
+void source_trim(struct source *source);
+
 /* Reads bytes that lie any distance ahead, and leaves them unread. Returns fewer than `size` at the end of the input,
  * or where a prompt source pauses and `may_pause`. The position is the file offset in a seekable source, and else
  * counts from the first unread byte. What is far ahead in a pipe is held in a temp file. */
 size_t source_look(struct source *source, uint64_t position, uint8_t *bytes, size_t size, bool may_pause);
+
+/* For a decoder: moves all but the start of the text that it has just appended to a temp file, so that a long record
+ * takes no memory while it waits to be read. */
+void source_put_aside(struct source *source, struct buffer *text, size_t start);
 
 size_t source_read(struct source *source, uint8_t *bytes, size_t size);
 

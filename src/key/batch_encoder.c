@@ -58,7 +58,8 @@ void batch_encoder_init(struct batch_encoder *batch, struct encoder *encoder) {
   const struct ordering *const ordering = encoder->ordering;
   *batch = (struct batch_encoder){.dialect = encoder->fields.dialect,
                                   .wanted = encoder->fields.wanted,
-                                  .unsuited = ordering->key_count > 0 ? UINT32_MAX : 0};
+                                  .has_no_keys = ordering->key_count == 0,
+                                  .unsuited = UINT32_MAX};
   if (batch->wanted > MOST_FIELDS || ordering->key_count > MOST_STEPS) return;
   batch->bounds = memory_allocate_private((2 * batch->wanted + 2) * sizeof *batch->bounds);
   batch->steps = memory_allocate_zeroed(ordering->key_count, sizeof *batch->steps);
@@ -125,6 +126,16 @@ static uint32_t find_nulls(const struct batch_encoder *batch, const struct key_e
   return nulls;
 }
 
+/* Returns a bit for each record whose keys might be long. No step makes four times its text. */
+static uint32_t find_long(const struct span *records, size_t count) {
+  enum { MOST_GROWTH = 4 };
+  if (count == 0 || !long_text_exceeds(MOST_GROWTH * (size_t)(span_end(records[count - 1]) - records[0].bytes)))
+    return 0;
+  uint32_t found = 0;
+  for (size_t i = 0; i < count; i++) found |= (uint32_t)long_text_exceeds(MOST_GROWTH * records[i].size) << i;
+  return found;
+}
+
 uint32_t batch_encoder_split(struct batch_encoder *batch, const struct span *records, size_t count) {
   if (!batch->bounds) return field_columns_first(count);
   return batch->dialect.format->split_vector(&batch->dialect, records, count, batch->wanted, batch->bounds + 1);
@@ -132,8 +143,11 @@ uint32_t batch_encoder_split(struct batch_encoder *batch, const struct span *rec
 
 void batch_encoder_read(struct batch_encoder *batch, const struct span *records, size_t count, const uint8_t *floor,
                         uint32_t unsplit) {
-  if (batch->count == 0) return;
-  batch->unsuited = unsplit;
+  if (batch->count == 0) {
+    if (batch->has_no_keys) batch->unsuited = find_long(records, count);
+    return;
+  }
+  batch->unsuited = unsplit | find_long(records, count);
   if (UNLIKELY(batch->unsuited == field_columns_first(count))) return;
   const struct key_environment *const environment = batch->steps->context->environment;
   if (UNLIKELY(environment->nulls.count > 0 || environment->null_order == NULLS_FIRST))

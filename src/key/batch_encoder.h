@@ -44,6 +44,7 @@ struct batch_encoder {
   struct step *steps;
   size_t count;  /* of steps; 0 if some key can have none */
   size_t wanted; /* fields */
+  bool has_no_keys;
   bool has_words;
   size_t text_steps;
   size_t fixed_bytes; /* the steps write at most this, and the record's size for each text step */
@@ -63,13 +64,14 @@ void batch_encoder_release(struct batch_encoder *batch);
  * records have padding. */
 uint32_t batch_encoder_split(struct batch_encoder *batch, const struct span *records, size_t count);
 
-/* This one takes those bits. All from `floor` up to the records is readable. */
+/* This one takes those bits. All from `floor` up to the records is readable, and they are in order of their addresses.
+ */
 void batch_encoder_read(struct batch_encoder *batch, const struct span *records, size_t count, const uint8_t *floor,
                         uint32_t unsplit);
 
 static inline void batch_encoder_prepare(struct batch_encoder *batch, const struct span *records, size_t count,
                                          const uint8_t *floor) {
-  if (batch->count > 0) batch_encoder_read(batch, records, count, floor, batch_encoder_split(batch, records, count));
+  batch_encoder_read(batch, records, count, floor, batch->count > 0 ? batch_encoder_split(batch, records, count) : 0);
 }
 
 /* After the first pass: a bit for records whose keys' first 7 bytes, as a word, are already known to exceed `cutoff`.

@@ -2,12 +2,14 @@
 
 #include "base/vector.h"
 #include "io/charset.h"
+#include "io/long_text.h"
 #include "key/collation_elements.h"
 
 #include <langinfo.h>
 #include <stdlib.h>
 
-/* Weights are cut here. Longer keys would resolve more ties, at a cost in memory beyond the record's own. */
+/* Weights are cut here. Longer keys would resolve more ties, at a cost in memory beyond the record's own.
+ * They are also kept well within the limit on texts. */
 #define MOST_WEIGHTS (4 * MIB)
 
 enum {
@@ -169,7 +171,7 @@ static ALWAYS_INLINE size_t append_ascii(const struct collation *collation, stru
 
 void collator_append_weights(struct collator *collator, struct span text, struct buffer *key) {
   const struct collation *const collation = collator->collation;
-  const size_t limit = key->size + MOST_WEIGHTS;
+  const size_t limit = key->size + size_min(MOST_WEIGHTS, long_text_limit / 2);
   /* What follows a NUL counts only if all before it is equal on every level. */
   while (collation->has_weights && text.size > 0 && text.bytes[0] != '\0' && key->size < limit) {
     size_t size = 0;

@@ -16,14 +16,19 @@ void encoder_init(struct encoder *encoder, const struct ordering *ordering, cons
       .context = {.environment = &ordering->environment}};
 }
 
-void encoder_release(struct encoder *encoder) {
-  fields_release(&encoder->fields);
-  collator_release(&encoder->collator);
+void encoder_trim(struct encoder *encoder) {
+  buffer_release(&encoder->fields.decoded);
   buffer_release(&encoder->filtered);
   buffer_release(&encoder->folded);
   buffer_release(&encoder->value_key);
   buffer_release(&encoder->value_ties);
   key_context_release(&encoder->context);
+}
+
+void encoder_release(struct encoder *encoder) {
+  encoder_trim(encoder);
+  fields_release(&encoder->fields);
+  collator_release(&encoder->collator);
   free(encoder->odd_cells);
 }
 
@@ -191,7 +196,7 @@ static ALWAYS_INLINE void add_range(struct encoder *encoder, const struct key *k
     add_value(encoder, key, text, out);
 }
 
-void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out) {
+static ALWAYS_INLINE void add_key(struct encoder *encoder, size_t number, struct encoded out) {
   const struct key *const key = &encoder->ordering->keys[number];
   if (!key->is_cell)
     add_range(encoder, key, out);
@@ -201,20 +206,55 @@ void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out)
     add_cell(encoder, key, key->first_field, out);
 }
 
+static ALWAYS_INLINE void shorten_if_long(struct buffer *bytes, size_t start) {
+  if (long_text_exceeds(bytes->size - start)) long_key_shorten(bytes, start);
+}
+
+/* The key of a long record is made apart, so that no buffer which is kept grows with it. */
+static NEVER_INLINE void add_long_key(struct encoder *encoder, size_t number, struct encoded out) {
+  struct buffer bytes = {0};
+  struct buffer ties = {0};
+  buffer_append(&ties, buffer_span(out.ties));
+  add_key(encoder, number, (struct encoded){&bytes, &ties});
+  shorten_if_long(&bytes, 0);
+  buffer_append(out.bytes, buffer_span(&bytes));
+  buffer_assign(out.ties, buffer_span(&ties));
+  buffer_release(&bytes);
+  buffer_release(&ties);
+  encoder_trim(encoder);
+}
+
+void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out) {
+  if (long_text_exceeds(encoder->fields.record.size)) {
+    add_long_key(encoder, number, out);
+    return;
+  }
+  const size_t start = out.bytes->size;
+  add_key(encoder, number, out);
+  shorten_if_long(out.bytes, start);
+}
+
 void encoder_add_line_weights(struct encoder *encoder, struct span record, struct encoded out) {
   if (!encoder->ordering->ties_are_rare)
     (void)add_weights(encoder, record, encoder->ordering->reverses_lines, NULL, out);
 }
 
+static ALWAYS_INLINE void append_line(const struct encoder *encoder, struct span record, struct buffer *bytes) {
+  uint8_t *const start = buffer_reserve(bytes, record.size + 1);
+  buffer_end_at(bytes, encode_text_without(start, record, encoder->fields.dialect.terminator));
+  if (encoder->ordering->reverses_lines) encoding_invert(start, start + record.size + 1);
+}
+
 void encoder_add_line(struct encoder *encoder, struct span record, struct encoded out) {
-  const bool reversed = encoder->ordering->reverses_lines;
   if (encoder->collator.collation) {
     encoder_add_line_weights(encoder, record, out);
-    ties_append_text(out.ties, record, reversed);
-    return;
+    ties_append_text(out.ties, record, encoder->ordering->reverses_lines);
+  } else if (long_text_exceeds(record.size + 1)) {
+    struct buffer whole = {0};
+    append_line(encoder, record, &whole);
+    long_key_append_stub(out.bytes, buffer_span(&whole));
+    buffer_release(&whole);
+  } else {
+    append_line(encoder, record, out.bytes);
   }
-  const size_t start = out.bytes->size;
-  buffer_end_at(out.bytes, encode_text_without(buffer_reserve(out.bytes, record.size + 1), record,
-                                               encoder->fields.dialect.terminator));
-  encoded_end_bytes(out, out.bytes, start, reversed);
 }

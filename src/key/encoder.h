@@ -27,7 +27,9 @@ static ALWAYS_INLINE struct buffer *encoded_begin_bytes(struct encoded out, size
 
 static ALWAYS_INLINE void encoded_end_bytes(struct encoded out, struct buffer *bytes, size_t start, bool reversed) {
   if (reversed) encoding_invert(bytes->bytes + start, bytes->bytes + bytes->size);
-  if (UNLIKELY(bytes == out.ties)) ties_end_segment(bytes, start);
+  if (LIKELY(bytes != out.ties)) return;
+  if (long_text_exceeds(bytes->size - start)) long_key_shorten(bytes, start);
+  ties_end_segment(bytes, start);
 }
 
 /* A cell that was neither a plain value nor empty. */
@@ -59,6 +61,9 @@ void encoder_init(struct encoder *encoder, const struct ordering *ordering, cons
                   size_t fields_wanted);
 void encoder_release(struct encoder *encoder);
 
+/* Frees the working memory, which a long record has grown. The fields stay. */
+void encoder_trim(struct encoder *encoder);
+
 void encoder_note_odd_cell(struct encoder *encoder, struct odd_cell cell);
 
 /* Makes a record, which has padding, the one at hand. */
@@ -68,7 +73,7 @@ static inline void encoder_split(struct encoder *encoder, struct span record) {
     encoder_note_odd_cell(encoder, (struct odd_cell){.result = CELL_IN_INVALID_RECORD});
 }
 
-/* Appends one key of the record at hand. */
+/* Appends one key of the record at hand. Here and below, a long key becomes a stub (see long_key.h). */
 void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out);
 
 struct key_cell {

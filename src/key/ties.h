@@ -1,11 +1,13 @@
 /* What a key's bytes leave undecided in a locale: the text that strcoll must see, and all the keys after it.
  *
  * It is a list of segments, each a kind, a size, that many bytes and a NUL; and then an end tag. Records whose key
- * bytes are equal have lists of the same kinds of segments, up to the first segment in which they differ. */
+ * bytes are equal have lists of the same kinds of segments, up to the first segment in which they differ. A long
+ * segment is a stub (io/long_text.h). */
 #ifndef OVCSORT_KEY_TIES_H
 #define OVCSORT_KEY_TIES_H
 
 #include "base/buffer.h"
+#include "key/long_key.h"
 
 enum tie_kind {
   TIE_END,           /* something else follows the list */
@@ -31,7 +33,10 @@ static inline void ties_end_segment(struct buffer *ties, size_t start) {
 /* The text has padding. */
 static inline void ties_append_text(struct buffer *ties, struct span text, bool reversed) {
   const size_t start = ties_begin_segment(ties, reversed ? TIE_COLLATED_REVERSED : TIE_COLLATED);
-  buffer_append_quickly(ties, text);
+  if (long_text_exceeds(text.size))
+    long_text_append_stub(ties, text);
+  else
+    buffer_append_quickly(ties, text);
   ties_end_segment(ties, start);
 }
 

@@ -28,7 +28,7 @@ static uint64_t consume(void *state, const struct operator_context *context, str
     repeating->goes_on = row_layout_has_sequence(format->layout) && merge_group_continues(rows);
     if (rows->row.copies == 1 && !went_on && !repeating->goes_on) continue;
     enum row_tag tag;
-    emit_copies(output->lane, row_body(format->layout, format, &rows->row, &repeating->scratch, &tag),
+    emit_copies(output->lane, emit_body(format->layout, format, &rows->row, &repeating->scratch, &tag, output->lane),
                 output->terminator, rows->row.copies);
     written += rows->row.copies;
   }

@@ -1,5 +1,11 @@
 #include "op/emit.h"
 
+struct span emit_restore(const struct row_format *format, struct span body, bool is_listed, struct buffer *scratch,
+                         struct lane *lane) {
+  lane_await_room(lane, long_text_size(span_after(body, row_inputs_size(format))));
+  return row_restore_long(format, body, is_listed, scratch);
+}
+
 /* How often a row is written at most. No more than the limit can be of use. */
 static uint64_t most_copies(const struct row_order *order) {
   if (order->ignores_copies) return 1;
@@ -10,6 +16,7 @@ static uint64_t most_copies(const struct row_order *order) {
 NEVER_INLINE void emit_copies(struct lane *output, struct span record, uint8_t terminator, uint64_t count) {
   const size_t size = record.size + 1;
   while (count > 0) {
+    lane_await_room(output, size);
     emit_record(output, record, terminator);
     uint8_t *const start = output->at - size;
     const size_t room = (size_t)(output->end - start) / size;
@@ -21,10 +28,29 @@ NEVER_INLINE void emit_copies(struct lane *output, struct span record, uint8_t t
 }
 
 /* Returns how many records the list has. */
-static NEVER_INLINE uint64_t write_list(struct lane *output, struct span list, uint8_t terminator) {
+static NEVER_INLINE uint64_t write_list(struct lane *output, const struct row_format *format, struct span list,
+                                        struct buffer *scratch) {
   uint64_t count = 0;
-  for (enum row_tag tag; list.size > 0; count++) emit_record(output, row_list_take(&list, &tag), terminator);
+  for (enum row_tag tag; list.size > 0; count++)
+    emit_record(output, emit_listed(format, &list, scratch, &tag, output), format->terminator);
   return count;
+}
+
+/* Restores a long record right in the lane, which spares a copy of it. Returns false if the row has none. */
+static NEVER_INLINE bool write_long(struct lane *output, const struct row_format *format, const struct row *row,
+                                    struct buffer *scratch) {
+  const bool is_in_parts = row_has_long_part(format->layout, row);
+  enum row_tag tag = TAG_IN_ORDER;
+  const struct span body = is_in_parts ? (struct span){0} : row_body(format->layout, format, row, scratch, &tag);
+  if (!is_in_parts && (tag == TAG_OUT_OF_ORDER || !row_body_is_stub(format, body))) return false;
+  const size_t room = (is_in_parts ? row_long_parts_size(row) : long_text_size(body)) + 1;
+  lane_await_room(output, room);
+  struct buffer place = buffer_borrow(lane_reserve(output, room), room + BYTES_PADDING);
+  output->at +=
+      (is_in_parts ? row_join_long_parts(format, row, &place) : row_restore_long(format, body, false, &place)).size;
+  INVARIANT(place.is_borrowed);
+  *output->at++ = format->terminator;
+  return true;
 }
 
 static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum row_layout layout, struct merge *rows,
@@ -36,9 +62,15 @@ static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum r
   uint64_t count = 0;
   while (merge_next_in(rows, row_layout_kind(layout))) {
     enum row_tag tag;
-    const struct span record = row_body(layout, &format, &rows->row, &scratch, &tag);
+    const bool may_be_long = long_text_exceeds(rows->row.size);
+    if (may_be_long && rows->row.copies == 1 && write_long(output, shared, &rows->row, &scratch)) {
+      count++;
+      continue;
+    }
+    const struct span record = may_be_long ? emit_body(layout, shared, &rows->row, &scratch, &tag, output)
+                                           : row_body(layout, &format, &rows->row, &scratch, &tag);
     if (UNLIKELY(tag == TAG_OUT_OF_ORDER)) {
-      count += write_list(output, record, format.terminator);
+      count += write_list(output, shared, record, &scratch);
       continue;
     }
     emit_record(output, record, format.terminator);
@@ -46,7 +78,7 @@ static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum r
     if (LIKELY(rows->row.copies == 1)) continue;
     uint64_t copies = rows->row.copies < most ? rows->row.copies : most;
     count += copies - 1;
-    if (copies > FEW_COPIES)
+    if (copies > FEW_COPIES || long_text_exceeds(record.size))
       emit_copies(output, record, format.terminator, copies - 1);
     else
       while (--copies > 0) emit_record(output, record, format.terminator);
@@ -60,6 +92,7 @@ uint64_t emit_rows(const struct row_format *format, struct merge *rows, struct l
   case LAYOUT_LINE:
   case LAYOUT_KEYS_LINE: return write_rows(format, LAYOUT_KEYS_LINE, rows, output);
   case LAYOUT_KEYS_REVERSED: return write_rows(format, LAYOUT_KEYS_REVERSED, rows, output);
+  case LAYOUT_SUFFIX_KEY: return write_rows(format, LAYOUT_SUFFIX_KEY, rows, output);
   case LAYOUT_SEQUENCED: return write_rows(format, LAYOUT_SEQUENCED, rows, output);
   case LAYOUT_COMPARED: break;
   }

@@ -17,7 +17,31 @@ static ALWAYS_INLINE void emit_record(struct lane *lane, struct span record, uin
   lane->at = at + record.size + 1;
 }
 
-/* The same, any number of times. */
+/* Returns the whole of a body that is a stub, once the lane has room for it. */
+struct span emit_restore(const struct row_format *format, struct span body, bool is_listed, struct buffer *scratch,
+                         struct lane *lane);
+
+/* These are row_body and row_list_take for an operator that writes to the lane. They yield no stubs. */
+static ALWAYS_INLINE struct span emit_body(enum row_layout layout, const struct row_format *format,
+                                           const struct row *row, struct buffer *scratch, enum row_tag *tag,
+                                           struct lane *lane) {
+  if (row_has_long_part(layout, row)) {
+    *tag = TAG_IN_ORDER;
+    lane_await_room(lane, row_long_parts_size(row));
+    return row_join_long_parts(format, row, scratch);
+  }
+  const struct span body = row_body(layout, format, row, scratch, tag);
+  return row_body_is_stub(format, body) && *tag != TAG_OUT_OF_ORDER ? emit_restore(format, body, false, scratch, lane)
+                                                                    : body;
+}
+
+static inline struct span emit_listed(const struct row_format *format, struct span *list, struct buffer *scratch,
+                                      enum row_tag *tag, struct lane *lane) {
+  const struct span record = row_list_take(list, tag);
+  return row_body_is_stub(format, record) ? emit_restore(format, record, true, scratch, lane) : record;
+}
+
+/* Like emit_record, any number of times. */
 void emit_copies(struct lane *output, struct span record, uint8_t terminator, uint64_t count);
 
 /* Writes the record of each row, as often as it has copies unless the row order ignores them. Returns how many. */

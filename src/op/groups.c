@@ -91,7 +91,8 @@ static void take_merged_row(struct gathering *self, const struct merge *rows, st
     take_merged_record(self, body, tag, rows->row.copies);
   } else {
     while (body.size > 0) {
-      const struct span record = row_list_take(&body, &tag);
+      const struct span record =
+          emit_listed(&self->plan->rows, &body, &self->groups->scratch, &tag, self->output->lane);
       take_merged_record(self, record, tag, 1);
       self->groups->goes_on = true;
     }
@@ -104,7 +105,8 @@ uint64_t groups_consume(struct groups *groups, const struct plan *plan, struct m
   struct gathering self = {groups, plan, write, context, output, 0};
   while (merge_next(rows)) {
     enum row_tag tag;
-    const struct span body = row_body(plan->rows.layout, &plan->rows, &rows->row, &groups->scratch, &tag);
+    const struct span body =
+        emit_body(plan->rows.layout, &plan->rows, &rows->row, &groups->scratch, &tag, output->lane);
     if (plan->rows.has_parts) {
       take_part(&self, &rows->row, body);
     } else if (plan->merges) {

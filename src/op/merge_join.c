@@ -19,6 +19,7 @@ struct join {
   size_t *right_key_fields;
   uint64_t right_count;
   bool has_left;
+  struct buffer record; /* a long one */
   struct buffer item;
   struct buffer line;
   uint64_t written;
@@ -63,6 +64,7 @@ static void release(void *state) {
   struct join *const join = state;
   for (size_t side = 0; side < SIDES; side++) fields_release(&join->fields[side]);
   spool_release(&join->right);
+  buffer_release(&join->record);
   buffer_release(&join->item);
   buffer_release(&join->line);
   free(join->right_key_fields);
@@ -203,7 +205,7 @@ static uint64_t consume(void *state, const struct operator_context *context, str
   join->written = 0;
   while (merge_next(rows)) {
     enum row_tag tag;
-    const struct span record = row_body(format->layout, format, &rows->row, &join->line, &tag);
+    const struct span record = emit_body(format->layout, format, &rows->row, &join->record, &tag, output->lane);
     for (uint64_t copy = 0; copy < rows->row.copies; copy++) {
       if (tag == TAG_RIGHT)
         take_right(join, record, output);

@@ -18,8 +18,9 @@ static uint64_t consume(void *state, const struct operator_context *context, str
   struct buffer scratch = {0};
   for (rows->group_count = *group_count; merge_next(rows); written += rows->row.copies) {
     enum row_tag tag;
-    const struct span record = row_body(format->layout, format, &rows->row, &scratch, &tag);
-    for (uint64_t copy = 0; copy < rows->row.copies; copy++) emit_record(output->lane, record, output->terminator);
+    const struct span record = emit_body(format->layout, format, &rows->row, &scratch, &tag, output->lane);
+    emit_record(output->lane, record, output->terminator);
+    if (rows->row.copies > 1) emit_copies(output->lane, record, output->terminator, rows->row.copies - 1);
   }
   buffer_release(&scratch);
   *group_count = rows->group_count;

@@ -18,6 +18,7 @@ struct result_rows {
   struct encoder encoder;
   bool splits;
   struct sort_key key;
+  struct buffer stub;
   uint8_t digits[RECORD_COUNT_ROOM + BYTES_PADDING];
   /* Room for twice the limit. The best are then moved to the front, and the last of those is the cut-off. */
   struct sort_key *leaders;
@@ -64,6 +65,7 @@ struct result_rows *result_rows_create(const struct plan *plan, struct counters 
 void result_rows_destroy(struct result_rows *rows) {
   for (size_t i = 0; i < 2 * rows->limit; i++) sort_key_release(&rows->leaders[i]);
   sort_key_release(&rows->key);
+  buffer_release(&rows->stub);
   encoder_release(&rows->encoder);
   free(rows->leaders);
   free(rows->ordering.keys);
@@ -126,7 +128,8 @@ void result_rows_add(struct result_rows *rows, const struct result *result, stru
   /* Of equal keys the earlier result wins. */
   if (rows->has_cutoff && sort_key_compare(&rows->key, &rows->leaders[rows->limit - 1]) >= 0) return;
   const struct span keys = buffer_span(&rows->key.bytes);
-  const struct row_tail tail = {.ties = buffer_span(&rows->key.ties), .body = result->record};
+  const struct row_tail tail = {.ties = buffer_span(&rows->key.ties),
+                                .body = long_text_shorten(result->record, &rows->stub)};
   const size_t size = row_size_with(&rows->format, keys.size, &tail);
   row_require_size(size, "the result");
   const struct row_preamble preamble = {(uint32_t)size, (uint32_t)row_key_end(rows->format.layout, keys.size)};

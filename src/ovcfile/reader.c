@@ -1,9 +1,14 @@
 #include "ovcfile/reader.h"
+#include "io/long_text.h"
 
+#include <pthread.h>
 #include <stdlib.h>
+
+#define LARGEST_USUAL_BLOCK (BLOCK_TEXT_SIZE + BLOCK_TEXT_SIZE / 4)
 
 struct ovcfile_reader {
   struct source_decoder decoder; /* first, so that the two convert */
+  struct source *source;         /* that yields the text */
   struct section_reader sections;
   struct key_columns columns;
   uint64_t last_block;
@@ -38,10 +43,8 @@ static void check_end(struct ovcfile_reader *reader) {
     section_report_damage(sections, "more bytes follow its end, as when files are joined with cat");
 }
 
-static bool decode(struct source_decoder *decoder, struct buffer *text) {
-  struct ovcfile_reader *const reader = (void *)decoder;
+static bool decode_block(struct ovcfile_reader *reader, struct buffer *text) {
   struct section_reader *const sections = &reader->sections;
-  if (sections->offset > reader->last_block) return false;
   const enum section_kind kind = section_read(sections);
   if (kind == SECTION_INDEX) {
     check_end(reader);
@@ -60,6 +63,24 @@ static bool decode(struct source_decoder *decoder, struct buffer *text) {
   return true;
 }
 
+/* Any number of files may be open, each at a block with a long record. So such blocks are decoded one at a time, and
+ * then take no memory. */
+static bool decode(struct source_decoder *decoder, struct buffer *text) {
+  static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+  struct ovcfile_reader *const reader = (void *)decoder;
+  if (reader->sections.offset > reader->last_block) return false;
+  const size_t size = section_peek_size(&reader->sections);
+  if (size <= LARGEST_USUAL_BLOCK || !long_text_exceeds(size)) return decode_block(reader, text);
+  const size_t start = text->size;
+  pthread_mutex_lock(&lock);
+  const bool has_text = decode_block(reader, text);
+  buffer_release(&reader->sections.body);
+  source_trim(reader->sections.source);
+  if (text->size > start) source_put_aside(reader->source, text, start);
+  pthread_mutex_unlock(&lock);
+  return has_text;
+}
+
 static void close_reader(struct source_decoder *decoder) {
   struct ovcfile_reader *const reader = (void *)decoder;
   source_close(reader->sections.source);
@@ -72,7 +93,7 @@ static void close_reader(struct source_decoder *decoder) {
 struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metadata **metadata) {
   if (!section_has_signature(source)) return NULL;
   struct ovcfile_reader *const reader = memory_allocate(sizeof *reader);
-  *reader = (struct ovcfile_reader){.decoder = {decode, close_reader}, .last_block = UINT64_MAX};
+  *reader = (struct ovcfile_reader){.decoder = {decode, close_reader}, .source = source, .last_block = UINT64_MAX};
   struct section_reader *const sections = &reader->sections;
   sections->source = source_decode(source, &reader->decoder);
   const uint32_t version = section_read_signature(sections);

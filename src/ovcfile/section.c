@@ -93,6 +93,11 @@ uint32_t section_read_signature(struct section_reader *reader) {
   return version;
 }
 
+size_t section_peek_size(struct section_reader *reader) {
+  const struct span header = source_peek(reader->source, SECTION_HEADER_SIZE);
+  return header.size < SECTION_HEADER_SIZE ? 0 : (size_t)(bytes_load_little(header.bytes + 8) >> 32);
+}
+
 enum section_kind section_read(struct section_reader *reader) {
   reader->section_offset = reader->offset;
   const uint8_t *const header = take(reader, SECTION_HEADER_SIZE).bytes;

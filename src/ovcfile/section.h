@@ -51,6 +51,9 @@ struct section_reader {
 /* Returns the format version. */
 uint32_t section_read_signature(struct section_reader *reader);
 
+/* The size that the next section claims to have once it is expanded; 0 if it has no header. */
+size_t section_peek_size(struct section_reader *reader);
+
 /* Reads the next section into reader->body. */
 enum section_kind section_read(struct section_reader *reader);
 

@@ -49,6 +49,7 @@ struct chunk_reader_setup job_reader_setup(struct job *job, size_t first_file, s
       .first_file = first_file,
       .file_count = count,
       .counts_lines = plan->can_fail || checks_order || plan->needs.rows.cuts_records,
+      .charges = plan->spec->presorted_keys == 0, /* Chunks of segments wait for each other. */
       .fault = &job->fault,
       .wide_rows = &job->doubts[DOUBT_WIDE_ROW],
       .widths = {checked_width(plan, inputs_side(job->inputs, 0)), checked_width(plan, LEFT)},

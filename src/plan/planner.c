@@ -18,11 +18,18 @@ static bool needs_full_rows(const struct plan *plan) {
   return plan->merges || plan->spec->input_order || plan->needs.rows.per_group > 0 || plan->needs.rows.input_bits > 0;
 }
 
+static bool has_suffix_key(const struct ordering *ordering) {
+  const struct key *const key = ordering->keys;
+  return ordering->key_count == 1 && key->flags == 0 && key->skipped == 0 && key->last_field == KEY_TO_END &&
+         key->taken == 0 && ordering->environment.nulls.count == 0 && ordering->environment.null_order == NULLS_DEFAULT;
+}
+
 static enum row_layout choose_layout(const struct plan *plan) {
   const struct ordering *const ordering = &plan->orderings[LEFT];
   if (ordering_collates(ordering)) return LAYOUT_COMPARED;
   if (!ordering->compares_lines || needs_full_rows(plan)) return LAYOUT_SEQUENCED;
   if (ordering->reverses_lines) return LAYOUT_KEYS_REVERSED;
+  if (has_suffix_key(ordering)) return LAYOUT_SUFFIX_KEY;
   return ordering->key_count > 0 ? LAYOUT_KEYS_LINE : LAYOUT_LINE;
 }
 
@@ -58,7 +65,7 @@ static struct row_format make_row_format(const struct plan *plan) {
                              .line_is_tie = layout == LAYOUT_COMPARED && ordering->compares_lines && !line_is_key,
                              .line_is_key = line_is_key,
                              .omits_record = line_is_key && layout == LAYOUT_SEQUENCED && ordering->key_count == 0 &&
-                                             !ordering->reverses_lines && !plan->merges,
+                                             !ordering->reverses_lines,
                              .reverses_line = ordering->reverses_lines,
                              .has_tag = plan->merges || plan->side_count > 1,
                              .has_parts = has_parts,

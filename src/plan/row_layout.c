@@ -17,13 +17,56 @@ uint32_t row_end_group_keys(struct encoded out, size_t start) {
 
 struct span row_restore_record(const struct row_format *format, const struct row *row, struct span start,
                                struct buffer *scratch) {
+  scratch->size = 0;
+  buffer_append_quickly(scratch, start);
+  if (long_text_exceeds(row->key_end - OVC_CHUNK)) {
+    buffer_append(scratch, (struct span){row->bytes, row->key_end});
+    while (scratch->bytes[scratch->size - 1] == 0) scratch->size--;
+    return buffer_span(scratch);
+  }
   /* The line has no zero, so the first in the last chunk ends it. */
   const size_t last_chunk = row->key_end - OVC_CHUNK;
   const struct span line = {row->bytes, last_chunk + (size_t)__builtin_ctz(bytes_match(row->bytes + last_chunk, 0))};
-  scratch->size = 0;
-  buffer_append_quickly(scratch, start);
   decode_text_without(buffer_reserve(scratch, line.size), line, format->terminator, 0);
   scratch->size += line.size;
+  return buffer_span(scratch);
+}
+
+struct span row_restore_long(const struct row_format *format, struct span body, bool is_listed,
+                             struct buffer *scratch) {
+  const size_t start = row_inputs_size(format);
+  struct buffer stub = {0};
+  buffer_assign(&stub, body);
+  buffer_assign(scratch, span_first(buffer_span(&stub), start));
+  long_text_restore(scratch, span_after(buffer_span(&stub), start));
+  buffer_release(&stub);
+  const bool is_inverted = format->layout == LAYOUT_KEYS_REVERSED;
+  if (is_inverted || (format->omits_record && !is_listed)) {
+    scratch->size--;
+    decode_text_without(scratch->bytes + start, span_after(buffer_span(scratch), start), format->terminator,
+                        is_inverted ? UINT8_MAX : 0);
+  }
+
+  return buffer_span(scratch);
+}
+
+static struct span key_part(const struct row *row) { return (struct span){row->bytes, row->key_end}; }
+static struct span line_part(const struct row *row) {
+  return (struct span){row->bytes + row->key_end, row->size - row->key_end};
+}
+
+size_t row_long_parts_size(const struct row *row) {
+  return long_text_size(key_part(row)) + long_text_size(line_part(row));
+}
+
+struct span row_join_long_parts(const struct row_format *format, const struct row *row, struct buffer *scratch) {
+  scratch->size = 0;
+  (void)buffer_reserve(scratch, row_long_parts_size(row));
+  long_text_restore(scratch, line_part(row));
+  const size_t before = scratch->size -= row->key_end > 1;
+  long_text_restore(scratch, key_part(row));
+  scratch->size--;
+  decode_text_without(scratch->bytes + before, span_after(buffer_span(scratch), before), format->terminator, 0);
   return buffer_span(scratch);
 }
 

@@ -5,7 +5,11 @@
  *     LAYOUT_LINE           | record |
  *     LAYOUT_KEYS_LINE      | keys | record |
  *     LAYOUT_KEYS_REVERSED  | keys | record, inverted and ended |
+ *     LAYOUT_SUFFIX_KEY     | key  | record, as far as the key's first byte |
  *                                  ^ key_end
+ *
+ * The last of these is for one key that is the plain rest of the line from some field on. Where two such keys are
+ * equal, the lines differ by that byte at the latest, since what precedes the keys has as many fields in each.
  *
  * Elsewhere equal keys keep their input order, so a sequence number follows them. It starts on a chunk boundary, so
  * that a code's offset tells whether two rows have the same keys:
@@ -17,7 +21,9 @@
  *
  * Ties (key/ties.h) occur in a locale with collation rules. The tag is there in merges and joins. The body is the
  * record, the state of an aggregation, or a list of records that came out of order.
- * Those two layouts have some variants:
+ * A long record, in any layout, is a stub (io/long_text.h), with a label where it is part of the key.
+ *
+ * The last two layouts have some variants:
  *
  * - Where the line is the last resort and rows need sequence numbers all the same, it is also the last of the keys. If
  * it is the only one, ascending and in byte order, the body does without it.
@@ -33,7 +39,14 @@
 #include "agg/aggregation.h"
 #include "ovc/row.h"
 
-enum row_layout { LAYOUT_LINE, LAYOUT_KEYS_LINE, LAYOUT_KEYS_REVERSED, LAYOUT_SEQUENCED, LAYOUT_COMPARED };
+enum row_layout {
+  LAYOUT_LINE,
+  LAYOUT_KEYS_LINE,
+  LAYOUT_KEYS_REVERSED,
+  LAYOUT_SUFFIX_KEY,
+  LAYOUT_SEQUENCED,
+  LAYOUT_COMPARED
+};
 
 /* The same for all rows of a job. */
 struct row_format {
@@ -78,11 +91,15 @@ struct row_tail {
   uint64_t sequence;
   struct span ties; /* without an end tag */
   enum row_tag tag;
-  size_t input; /* its number, if the format has input bits */
-  struct span body;
+  size_t input;     /* its number, if the format has input bits */
+  struct span body; /* a long record has been shortened, unless the format omits it */
 };
 
 static ALWAYS_INLINE size_t row_inputs_size(const struct row_format *format) { return (format->input_bits + 7) / 8; }
+
+static ALWAYS_INLINE bool row_omits_body(const struct row_format *format, enum row_tag tag) {
+  return UNLIKELY(format->omits_record) && tag != TAG_OUT_OF_ORDER;
+}
 
 /* A row takes at most this much more than its keys, its ties and its body. */
 static inline size_t row_overhead(const struct row_format *format) { return 40 + row_inputs_size(format); }
@@ -95,7 +112,12 @@ static ALWAYS_INLINE size_t row_key_end(enum row_layout layout, size_t keys_size
 static inline size_t row_size_with(const struct row_format *format, size_t keys_size, const struct row_tail *tail) {
   const size_t ties_size = format->layout == LAYOUT_COMPARED ? tail->ties.size + 1 : 0;
   return row_key_end(format->layout, keys_size) + ROW_SEQUENCE_SIZE + ties_size + format->has_tag +
-         row_inputs_size(format) + tail->body.size;
+         row_inputs_size(format) + (row_omits_body(format, tail->tag) ? 0 : tail->body.size);
+}
+
+/* What LAYOUT_SUFFIX_KEY has of a record besides its key, which has this size with its end. */
+static ALWAYS_INLINE struct span row_before_suffix(struct span record, size_t key_size) {
+  return span_first(record, record.size + 2 - key_size);
 }
 
 /* Writes the tail at `at`, after `keys_size` bytes of keys, with padding. Returns the row's end. */
@@ -108,6 +130,7 @@ static ALWAYS_INLINE uint8_t *row_write_tail(enum row_layout layout, const struc
     encoding_invert(at, end);
     return end;
   }
+  if (layout == LAYOUT_SUFFIX_KEY) tail.body = row_before_suffix(tail.body, keys_size);
   if (row_layout_has_sequence(layout)) {
     bytes_store_big(at, 0);
     at += row_key_end(layout, keys_size) - keys_size;
@@ -127,7 +150,7 @@ static ALWAYS_INLINE uint8_t *row_write_tail(enum row_layout layout, const struc
       at[bit / 8] = (uint8_t)(1 << bit % 8);
       at += row_inputs_size(format);
     }
-    if (UNLIKELY(format->omits_record)) return at;
+    if (row_omits_body(format, tail.tag)) return at;
   }
   bytes_copy(at, tail.body.bytes, tail.body.size);
   return at + tail.body.size;
@@ -164,7 +187,16 @@ static ALWAYS_INLINE void row_require_size(size_t size, const char *input_name) 
 struct span row_restore_record(const struct row_format *format, const struct row *row, struct span start,
                                struct buffer *scratch);
 
-/* Returns a row's body, with padding, and sets its tag. It is valid while the row and `scratch` are. */
+/* Whether a row's record is in two parts, of which one is a stub. It must then be had from row_join_long_parts. */
+static ALWAYS_INLINE bool row_has_long_part(enum row_layout layout, const struct row *row) {
+  return layout == LAYOUT_SUFFIX_KEY && long_text_exceeds(size_max(row->key_end, row->size - row->key_end));
+}
+
+size_t row_long_parts_size(const struct row *row);
+struct span row_join_long_parts(const struct row_format *format, const struct row *row, struct buffer *scratch);
+
+/* Returns a row's body, with padding, and sets its tag. It is valid while the row and `scratch` are. A long
+ * record in it is still a stub. */
 static ALWAYS_INLINE struct span row_body(enum row_layout layout, const struct row_format *format,
                                           const struct row *row, struct buffer *scratch, enum row_tag *tag) {
   *tag = TAG_IN_ORDER;
@@ -173,15 +205,34 @@ static ALWAYS_INLINE struct span row_body(enum row_layout layout, const struct r
     if (format->has_tag) *tag = (enum row_tag)body.bytes[0];
     const struct span stored = {body.bytes + format->has_tag,
                                 body.size - format->has_tag - (format->has_mark ? ROW_MARK_SIZE : 0)};
-    return UNLIKELY(format->omits_record) ? row_restore_record(format, row, stored, scratch) : stored;
+    return row_omits_body(format, *tag) ? row_restore_record(format, row, stored, scratch) : stored;
   }
   const struct span line = {row->bytes + row->key_end, row->size - row->key_end};
-  if (layout != LAYOUT_KEYS_REVERSED) return line;
+  if (layout == LAYOUT_SUFFIX_KEY) {
+    const struct span key = {row->bytes, row->key_end - 1};
+    INVARIANT(!row_has_long_part(layout, row));
+    scratch->size = 0;
+    uint8_t *const record = buffer_reserve(scratch, row->size);
+    const size_t before = line.size - (key.size > 0);
+    bytes_copy(record, line.bytes, line.size);
+    decode_text_without(record + before, key, format->terminator, 0);
+    return (struct span){record, before + key.size};
+  }
+  if (layout != LAYOUT_KEYS_REVERSED || long_text_exceeds(line.size)) return line;
   scratch->size = 0;
   decode_text_without(buffer_reserve(scratch, line.size), (struct span){line.bytes, line.size - 1}, format->terminator,
                       UINT8_MAX);
   return (struct span){scratch->bytes, line.size - 1};
 }
+
+/* Whether a body that is no list, or a record in a list, holds a stub. */
+static ALWAYS_INLINE bool row_body_is_stub(const struct row_format *format, struct span body) {
+  return long_text_exceeds(body.size) && !format->aggregation && format->layout != LAYOUT_SUFFIX_KEY &&
+         long_text_exceeds(body.size - row_inputs_size(format));
+}
+
+/* Returns the whole of such a body, in `scratch`, where the stub may be too. */
+struct span row_restore_long(const struct row_format *format, struct span body, bool is_listed, struct buffer *scratch);
 
 /* Removes the first record from a list that is not empty. */
 static inline struct span row_list_take(struct span *list, enum row_tag *tag) {

@@ -53,7 +53,7 @@ static void close_reader(void *context) {
   if (reader->grouping) grouping_destroy(reader->grouping);
   row_encoder_release(&reader->encoder);
   if (reader->preagg) preagg_destroy(reader->preagg);
-  buffer_release(&reader->chunk.storage);
+  chunk_release(&reader->chunk);
   free(reader);
 }
 
@@ -86,7 +86,14 @@ static void advance(struct reader *reader) {
   }
 }
 
-/* Plain lines are their own rows. Returns how many it took. */
+static bool has_long_line(const uint32_t *ends, size_t count, size_t start) {
+  if (!long_text_exceeds(ends[count - 1] - start)) return false;
+  for (size_t i = 0; i < count; start = ends[i++] + (size_t)1)
+    if (long_text_exceeds(ends[i] - start)) return true;
+  return false;
+}
+
+/* Plain lines are their own rows, unless they are long. Returns how many it took. */
 static size_t add_lines(struct reader *reader, struct batch *batch) {
   struct scanner *const scanner = &reader->scanner;
   const size_t first = scanner->start;
@@ -95,6 +102,7 @@ static size_t add_lines(struct reader *reader, struct batch *batch) {
     const uint32_t *const ends = scanner->ends + scanner->next;
     struct batch_entry *const entries = batch->entries + batch->count;
     uint32_t start = (uint32_t)scanner->start;
+    if (has_long_line(ends, count, start)) break;
     for (size_t i = 0; i < count; start = ends[i++] + 1) {
       entries[i].offset = start;
       entries[i].sort_size = ends[i] - start;
@@ -230,11 +238,21 @@ static bool take_from_chunk(struct reader *reader, struct batch *batch) {
     reader->empties_table = !preagg_count(reader->preagg, &reader->scanner, reader->chunk.position + 1, &taken);
     reader->counts_chunk = !reader->empties_table;
   } else {
-    taken = job->plan->rows.layout == LAYOUT_LINE ? add_lines(reader, batch) : add_rows(reader, batch, false);
+    if (job->plan->rows.layout == LAYOUT_LINE && reader->chunk.charge.size == 0) taken = add_lines(reader, batch);
+    if (taken == 0) taken = add_rows(reader, batch, false);
     fit_chunk_size(reader, batch, reader->scanner.start - start);
   }
   job->counters->records_in += taken;
   return taken > 0 || reader->empties_table;
+}
+
+/* The engine may now wait for other threads, so the chunk keeps only what is left of it, and no charge. */
+static void shed_long_record(struct reader *reader) {
+  struct chunk rest = {0};
+  chunk_keep_rest(&rest, &reader->chunk, reader->scanner.start);
+  chunk_release(&reader->chunk);
+  if (rest.text.size > 0) reader->chunk = rest;
+  scanner_start(&reader->scanner, &reader->chunk.dialect, rest.text.size > 0 ? rest.text : span_of_string(""));
 }
 
 static bool fill_batch(void *context, struct batch *batch) {
@@ -251,6 +269,7 @@ static bool fill_batch(void *context, struct batch *batch) {
     else if (!take_from_chunk(reader, batch))
       advance(reader);
   }
+  if (reader->chunk.charge.size > 0) shed_long_record(reader);
   return true;
 }
 

@@ -28,7 +28,7 @@ struct loader {
   const struct chunk *chunk; /* being loaded: `fresh`, or a stream's leftover */
   struct encoder encoders[SIDES];
   struct sort_key key;
-  struct buffer state;             /* of an aggregation */
+  struct buffer state;             /* of an aggregation, or the stub of a record */
   struct buffer out_of_order_list; /* records that have yet to be put in a row */
 };
 
@@ -140,7 +140,7 @@ static size_t encode_by_offset(struct file_stream *stream, struct encoder *encod
   }
   if (ordering->compares_lines) encoder_add_line(encoder, record, sort_key_output(key));
   sort_key_finish(key);
-  return ordering->key_count == 0 && !encoder->collator.collation ? offset.bytes : known;
+  return ordering->key_count == 0 && !encoder->collator.collation ? size_min(offset.bytes, long_text_limit) : known;
 }
 
 static const char *explain_disorder(const struct file_stream *stream) {
@@ -196,6 +196,11 @@ static struct span make_state(struct job *job, struct loader *loader, struct enc
   return buffer_span(&loader->state);
 }
 
+static struct span shorten(const struct file_stream *stream, struct loader *loader, struct span record) {
+  if (stream->scan->job->plan->rows.omits_record && stream->last_tag == TAG_IN_ORDER) return record;
+  return long_text_shorten(record, &loader->state);
+}
+
 /* Whether the copies that follow the record just taken can go into its row, with nothing more to note about them. */
 static bool may_combine(const struct file_stream *stream) {
   return stream->last_tag == TAG_IN_ORDER && !stream->last_had_unread_cells && !stream->key_ends &&
@@ -219,7 +224,8 @@ static size_t load_chunk(struct file_stream *stream, struct loader *loader) {
       if (!stream->has_started) continue;
     }
     const size_t copies = 1 + (may_combine(stream) ? scanner_skip_copies(&scanner, record) : 0);
-    const struct span body = job->plan->aggregation.count > 0 ? make_state(job, loader, encoder, record) : record;
+    const struct span body =
+        job->plan->aggregation.count > 0 ? make_state(job, loader, encoder, record) : shorten(stream, loader, record);
     if (LIKELY(stream->last_tag == TAG_IN_ORDER))
       add_row(stream, loader, body, TAG_IN_ORDER, shared, copies);
     else
@@ -238,7 +244,7 @@ static size_t load_tail(struct file_stream *stream, struct loader *loader) {
   stream->last_tag = TAG_OUT_OF_ORDER;
   for (struct span record; !loader->is_full && scanner_next(&scanner, &record);) {
     stream->ordinal++;
-    add_to_list(stream, loader, record);
+    add_to_list(stream, loader, shorten(stream, loader, record));
   }
   stream->scan->job->counters->records_in += stream->ordinal - first;
   return scanner.start;
@@ -272,6 +278,7 @@ static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_
     block_writer_flush(&loader->blocks);
     if (frame->size > 0 && loader->chunk == &loader->fresh) fit_text_size(loader, scan->frame_size, taken);
     chunk_keep_rest(&stream->leftover, loader->chunk, taken);
+    if (loader->fresh.charge.size > 0) chunk_release(&loader->fresh);
   }
   finding_fail_if_found(&scan->job->fault);
   if (frame->size == 0) {
@@ -348,7 +355,7 @@ struct merge_scan *merge_scan_create(struct job *job, const struct budget *budge
 void merge_scan_destroy(struct merge_scan *scan) {
   for (struct loader *loader = scan->loaders; loader < scan->loaders + scan->loader_count; loader++) {
     for (size_t side = 0; side < SIDES; side++) encoder_release(&loader->encoders[side]);
-    buffer_release(&loader->fresh.storage);
+    chunk_release(&loader->fresh);
     buffer_release(&loader->state);
     buffer_release(&loader->out_of_order_list);
     sort_key_release(&loader->key);

@@ -14,7 +14,10 @@ struct inspection {
   bool has_fault;
   struct sort_key first;
   struct sort_key last;
+  bool has_last; /* if not, the first is the last */
 };
+
+static struct sort_key *last_key(struct inspection *found) { return found->has_last ? &found->last : &found->first; }
 
 static ALWAYS_INLINE bool take_comparison(const struct order_check *check, struct inspection *found, struct span record,
                                           int order) {
@@ -55,14 +58,16 @@ static void inspect(const struct order_check *check, struct encoder *encoder, co
   found->summary.records = 1;
   const bool is_plain =
       encoder->ordering->key_count == 0 && encoder->ordering->compares_lines && !encoder->collator.collation;
-  (void)encode(check, encoder, chunk, is_plain ? inspect_lines(check, &scanner, found) : found->first_record,
-               &found->last);
+  const struct span last_line = is_plain ? inspect_lines(check, &scanner, found) : found->first_record;
+  found->has_last = last_line.bytes != found->first_record.bytes;
+  if (found->has_last) (void)encode(check, encoder, chunk, last_line, &found->last);
   struct sort_key next = {0};
-  for (struct span record; !found->disorder.bytes && scanner_next(&scanner, &record);
-       sort_key_swap(&found->last, &next)) {
+  for (struct span record; !found->disorder.bytes && scanner_next(&scanner, &record);) {
     found->has_fault = !encode(check, encoder, chunk, record, &next);
-    if (found->has_fault || !take_comparison(check, found, record, sort_key_compare(&found->last, &next))) break;
+    if (found->has_fault || !take_comparison(check, found, record, sort_key_compare(last_key(found), &next))) break;
     found->summary.records += 1 + (check->is_strict ? 0 : scanner_skip_copies(&scanner, record));
+    sort_key_swap(&found->last, &next);
+    found->has_last = true;
   }
   sort_key_release(&next);
 }
@@ -77,7 +82,7 @@ struct chunk_summary order_check_chunk(struct order_check *check, struct encoder
         !take_comparison(check, &seam, found.first_record, sort_key_compare(&check->last, &found.first)))
       found.disorder = seam.disorder;
     if (!found.summary.last_rise) found.summary.last_rise = seam.summary.last_rise;
-    sort_key_swap(&check->last, &found.last);
+    sort_key_swap(&check->last, last_key(&found));
     check->has_last = true;
     check->last_file = chunk->file;
   }
@@ -114,7 +119,7 @@ static void check_chunks(void *context, size_t thread) {
   plan_init_encoder(job->plan, LEFT, &encoder);
   while (chunk_reader_next(&whole->input, &chunk, whole->chunk_size))
     job->counters->records_in += order_check_chunk(&whole->check, &encoder, &chunk).records;
-  buffer_release(&chunk.storage);
+  chunk_release(&chunk);
   encoder_release(&encoder);
 }
 

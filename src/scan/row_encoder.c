@@ -107,7 +107,8 @@ static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layou
   const struct batch_encoder keys = self->batch_encoders[side];
   const struct row_format *const format = &self->job->plan->rows;
   const size_t preamble = batch_preamble_size(batch);
-  const size_t text_size = (size_t)(span_end(vector->records[vector->count - 1]) - vector->records[first].bytes);
+  const size_t last = (size_t)__builtin_ctzll((keys.unsuited | UINT64_C(1) << vector->count) >> first << first) - 1;
+  const size_t text_size = (size_t)(span_end(vector->records[last]) - vector->records[first].bytes);
   (void)buffer_reserve(&self->rows, batch_encoder_bound(&keys, text_size) + (1U + format->line_is_key) * text_size +
                                         RECORD_VECTOR_LENGTH * (keys.fixed_bytes + preamble + row_overhead(format)));
   uint8_t *const base = self->rows.bytes;
@@ -149,6 +150,7 @@ static size_t add_suited(struct row_encoder *self, enum side side, const struct 
   case LAYOUT_LINE:
   case LAYOUT_KEYS_LINE: return add_quickly(self, LAYOUT_KEYS_LINE, false, side, vector, first, batch);
   case LAYOUT_KEYS_REVERSED: return add_quickly(self, LAYOUT_KEYS_REVERSED, false, side, vector, first, batch);
+  case LAYOUT_SUFFIX_KEY: return add_quickly(self, LAYOUT_SUFFIX_KEY, false, side, vector, first, batch);
   case LAYOUT_SEQUENCED: return add_quickly(self, LAYOUT_SEQUENCED, false, side, vector, first, batch);
   case LAYOUT_COMPARED: break;
   }
@@ -164,23 +166,49 @@ static void add_keys(struct row_encoder *self, enum side side, struct span recor
                                    buffer_reserve(&self->rows, batch_encoder_bound(keys, record.size)));
   if (keys_end)
     buffer_end_at(&self->rows, keys_end);
-  else
+  else if (!keys->has_no_keys)
     batch_encoder_fall_back(keys, &self->encoders[side], record, output_of(self));
   if (self->job->plan->rows.line_is_tie) encoder_add_line_weights(&self->encoders[side], record, output_of(self));
 }
 
+/* Appends a long record where it is the row's last key. Returns the size of the keys before it. */
+static size_t append_long_line(struct row_encoder *self, size_t start, struct span record) {
+  const size_t keys_size = self->rows.size - start;
+  const enum row_layout layout = self->job->plan->rows.layout;
+  if (layout == LAYOUT_SUFFIX_KEY)
+    record = row_before_suffix(record, long_text_size(span_after(buffer_span(&self->rows), start)));
+  if (layout == LAYOUT_KEYS_REVERSED)
+    encoder_add_line(&self->encoders[LEFT], record, output_of(self));
+  else if (long_text_exceeds(record.size))
+    long_key_append_stub(&self->rows, record);
+  else
+    buffer_append(&self->rows, record);
+  return keys_size;
+}
+
+/* The record as the body of a row that has a sequence number. */
+static struct span body_of(struct row_encoder *self, struct span record) {
+  return self->job->plan->rows.omits_record ? span_first(record, 0) : long_text_shorten(record, &self->body);
+}
+
 static void add_record(struct row_encoder *self, enum side side, const struct record_vector *vector, size_t index,
                        struct batch *batch) {
+  const struct row_format *const format = &self->job->plan->rows;
   const struct span record = vector->records[index];
   const size_t start = begin_row(self, batch, batch->has_copies ? vector->copies[index] : 1);
   uint32_t mark = 0;
   self->ties.size = 0;
-  if (has_further_keys(&self->job->plan->rows))
+  if (has_further_keys(format))
     mark = add_further_keys(self, start, record);
   else
     add_keys(self, side, record, index);
   parse_errors_note(self->job, &self->encoders[side], self->chunk, record);
-  const struct row_tail tail = {.sequence = vector->sequences[index], .tag = tag_of(side), .body = record};
+  if (!row_layout_has_sequence(format->layout) && long_text_exceeds(record.size + 1)) {
+    end_row(self, batch, start, append_long_line(self, start, record), mark);
+    return;
+  }
+  const struct row_tail tail = {
+      .sequence = vector->sequences[index], .tag = tag_of(side), .body = body_of(self, record)};
   end_row(self, batch, start, append_tail(self, start, tail), mark);
 }
 
@@ -247,6 +275,7 @@ static ALWAYS_INLINE void add_group(struct row_encoder *self, struct batch *batc
 
 void row_encoder_add_group(struct row_encoder *self, struct batch *batch, struct group_keys keys, struct row_tail tail,
                            uint64_t copies) {
+  if (!self->job->plan->rows.aggregation) tail.body = body_of(self, tail.body);
   add_group(self, batch, keys, (struct part_key){0, span_first(keys.bytes, 0)}, tail, copies);
 }
 
@@ -260,6 +289,7 @@ static ALWAYS_INLINE void add_part(struct row_encoder *self, struct batch *batch
 
 static ALWAYS_INLINE void encode_text_value(struct row_encoder *self, struct span text) {
   buffer_end_at(&self->value, encode_text(buffer_reserve(&self->value, encoding_bound(text.size)), text));
+  if (long_text_exceeds(self->value.size)) long_key_shorten(&self->value, 0);
 }
 
 void row_encoder_add_value(struct row_encoder *self, struct batch *batch, struct group_keys keys, uint64_t sequence,

@@ -50,6 +50,10 @@ enum { FRAMES_PER_BUDGET = 512, LEAST_FRAMES_FOR_INPUTS = 128, FRAMES_PER_INPUT 
  * frames, an input holds two rows' worth: a key and an unfinished record. */
 enum { INPUT_ROWS_PER_FRAME = 4, ROWS_HELD_BY_INPUT = 2 };
 
+/* Up to this many times the usual size, all frames of a merge get room for the largest. Beyond, that is a rare one, and
+ * goes to the heap. */
+enum { MOST_FRAME_EXCESS = 16 };
+
 /* Leaves that the final tree can have before cache misses cost more than merging some of them early. */
 enum { MOST_MINI_RUNS = 1536 };
 
@@ -215,12 +219,13 @@ struct merge_layout budget_merge(const struct budget *budget, const struct merge
   const size_t share = size_excess(spare / threads, size->streams ? budget->codec_bytes + size->frame_size : 0);
   const size_t range = size_max(choose_range(size, threads, share / (size->streams ? 4 : 2), seek_weight),
                                 2 * (size->streams ? budget->spill.block_size : budget->page_size));
-  return (struct merge_layout){.output = lay_out_output(budget, size, threads, range),
-                               .frame_limit =
-                                   2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
-                               .frame_size = budget->spill.frame_size,
-                               .frame_allowance = size->frame_size,
-                               .range_weight = range,
-                               .last_range_weight = size_clamp(seek_weight / 2, range / 6, range),
-                               .known_weight = size->streams ? 0 : size->weight};
+  return (struct merge_layout){
+      .output = lay_out_output(budget, size, threads, range),
+      .frame_limit = 2 * size->streams + threads * size_max(2, 2 * range / size_max(size->frame_size, 1)),
+      .frame_size = size->frame_size <= MOST_FRAME_EXCESS * budget->spill.frame_size ? size->frame_size
+                                                                                     : budget->spill.frame_size,
+      .frame_allowance = size->frame_size,
+      .range_weight = range,
+      .last_range_weight = size_clamp(seek_weight / 2, range / 6, range),
+      .known_weight = size->streams ? 0 : size->weight};
 }

@@ -93,15 +93,17 @@ static void recycle(struct read_ahead *ahead, struct frame *frame) {
   ahead->spare = frame;
 }
 
-static size_t arena_size(const struct read_ahead_layout *layout) {
-  return layout->frame_limit * (layout->frame_size + BYTES_PADDING);
+static size_t home_size(const struct read_ahead_layout *layout) {
+  return size_round_up(layout->frame_size, CACHE_LINE) + BYTES_PADDING;
 }
+
+static size_t arena_size(const struct read_ahead_layout *layout) { return layout->frame_limit * home_size(layout); }
 
 static struct frame *make_frame(struct read_ahead *ahead) {
   struct frame *const frame = memory_allocate_zeroed(1, sizeof *frame);
   if (ahead->frames_made == ahead->layout.frame_limit) return frame;
   if (!ahead->arena) ahead->arena = memory_map(arena_size(&ahead->layout), true);
-  frame->bytes = frame->home = ahead->arena + ahead->frames_made++ * (ahead->layout.frame_size + BYTES_PADDING);
+  frame->bytes = frame->home = ahead->arena + ahead->frames_made++ * home_size(&ahead->layout);
   frame->capacity = ahead->layout.frame_size;
   return frame;
 }

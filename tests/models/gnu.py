@@ -152,5 +152,24 @@ def all_short_strings(rng):
     compare(rng, ["-t:", "-k1,1", "-k2,2r", rng.choice(["-s", "-u", "-r"])], [write("in", b"\n".join(pairs))])
 
 
+def long_lines(rng):
+    """Lines and keys on both sides of the sizes at which they go to a temp file."""
+    options, terminator, lines = make_case(rng, [150])
+    fillers = [b"w" * (size + rng.randint(-8, 4)) for size in (2046, 4095, 16380, 16380, 40000)] + [b"w" * 600000]
+    for _ in range(120):
+        line = rng.choice(lines[:20])
+        at = rng.choice([0, rng.randint(0, len(line))])
+        lines.insert(rng.randint(20, len(lines)), line[:at] + rng.choices(fillers, [9, 9, 9, 9, 9, 1])[0] + line[at:])
+    files = write_parts(rng, lines, terminator, 3)
+    command = [OVCSORT, "-S" + rng.choice(["1b", "1M"]), f"--parallel={rng.randint(1, 5)}", *options]
+    require_same(command, output_of([*command, *files]), output_of(["sort", *options, *files]))
+    for name in files[:2]:
+        output_of(["sort", *options, "-o", name, name])
+    require_same([*command, "-m"], output_of([*command, "-m", *files]), output_of(["sort", *options, "-m", *files]))
+    for name in files[1:]:
+        statuses = [b"%d" % run([*program, "-C", name]).returncode for program in (command, ["sort", *options])]
+        require_same([*command, "-C", name], *statuses)
+
+
 if __name__ == "__main__":
-    main([small, large, merge, check, debug, all_short_strings])
+    main([long_lines, small, large, merge, check, debug, all_short_strings])

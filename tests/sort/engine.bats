@@ -125,21 +125,41 @@ load ../helpers
   sort in >expected
   measured -S 8M --parallel=2 in
   cmp out expected
-  (($(figure initial_runs) > 1))
+  (($(figure temp_bytes_written) > 8000000))
   cmp <(ovcsort -S 8M --parallel=2 <(cat in)) expected
 }
 
-@test "threads: long lines get as many as have room for them" {
-  { printf '%02000000d\n' 0 && data vast 17; } >in
-  sort in >expected
-  measured -S 64M --parallel=16 in
-  cmp out expected
-  (($(figure threads) == 2))
-  measured -S 256M --parallel=16 <(cat in)
-  cmp out expected
-  (($(figure threads) > 2 && $(figure threads) < 16))
-  measured -S 64M --parallel=16 <(data urls 1)
-  (($(figure threads) == 16))
+@test "threads: long lines that share their starts sort, merge and check as with GNU sort" {
+  model gnu long_lines 24
+  LC_ALL=en_US.UTF-8 model gnu long_lines 8
+}
+
+@test "threads: a long record is written to a temp file once, whatever the key, and costs no thread" {
+  { data urls 1 && data vast 30; } >in
+  for key in -r -k2 -s; do
+    measured -S 16M --parallel=8 $key in
+    cmp out <(sort $key in)
+    (($(figure temp_bytes_written) < $(wc -c <in) * 11 / 10 && $(figure threads) == 8))
+  done
+}
+
+@test "threads: long keys that come in any order get labels in theirs" {
+  for order in 'seq 700' 'seq 700 -1 1' 'seq 350 | awk "{ print; print 701 - \$1 }"'; do
+    eval "$order" | awk '{ printf "%17000s%04d\n", "", $0 }' >in
+    cmp <(ovcsort -S 1M --parallel=1 --count in in) <(sort in in | uniq -c)
+  done
+}
+
+@test "threads: every operator yields long records whole" {
+  for n in 3 1 2 1; do printf '%d,%0700000d\n' $n $n; done >in
+  sort -u in >sorted
+  for options in -u --count --all-repeated --per-group=1 '--count --order-by=2:r' '-u --input-order' '--set=intersect in' \
+    '--set=xor -k2,2 sorted' '-m --count in' '--agg=first:2,distinct:2 -k1,1' '--join -k2,2 sorted' '--csv --no-header -r'; do
+    read -ra words <<<"$options"
+    cmp <(ovcsort -S 1M --parallel=3 -t, "${words[@]}" in) <(ovcsort -S 1G -t, "${words[@]}" in)
+  done
+  ovcsort -S 1M -o in.ovc in
+  cmp <(ovcsort -S 1M -mu in.ovc in.ovc) sorted
 }
 
 @test "lines that share 100 kB sort" {

@@ -1,0 +1,54 @@
+#include "base/long_account.h"
+
+#include "base/compiler.h"
+#include "base/text_memory.h"
+
+#include <pthread.h>
+
+/* Paging a long record's buffers in anew takes longer than sorting it, so those of one are kept for the next: its text
+ * and its keys, or what it goes out through. */
+enum { IDLE_RECORDS = 2 };
+
+static struct {
+  pthread_mutex_t lock;
+  pthread_cond_t settled;
+  size_t allowance; /* 0 while it is closed */
+  size_t held;      /* by all but the unlimited charge */
+  bool has_unlimited;
+  size_t idle;
+} account = {.lock = PTHREAD_MUTEX_INITIALIZER, .settled = PTHREAD_COND_INITIALIZER};
+
+void long_account_open(size_t allowance, size_t idle) {
+  account.allowance = allowance;
+  account.idle = idle;
+  text_memory_keep_idle(idle);
+}
+
+void long_charge_raise(struct long_charge *charge, size_t size) {
+  if (account.allowance == 0 || size <= charge->size) return;
+  pthread_mutex_lock(&account.lock);
+  if (!charge->is_unlimited) {
+    while (account.held - charge->size + size > account.allowance && account.has_unlimited)
+      pthread_cond_wait(&account.settled, &account.lock);
+    account.held -= charge->size;
+    charge->is_unlimited = account.held + size > account.allowance;
+    account.has_unlimited |= charge->is_unlimited;
+    if (!charge->is_unlimited) account.held += size;
+  }
+  charge->size = size;
+  account.idle = size_max(account.idle, IDLE_RECORDS * size);
+  text_memory_keep_idle(account.idle);
+  pthread_mutex_unlock(&account.lock);
+}
+
+void long_charge_settle(struct long_charge *charge) {
+  if (charge->size == 0) return;
+  pthread_mutex_lock(&account.lock);
+  if (charge->is_unlimited)
+    account.has_unlimited = false;
+  else
+    account.held -= charge->size;
+  pthread_cond_broadcast(&account.settled);
+  pthread_mutex_unlock(&account.lock);
+  *charge = (struct long_charge){0};
+}

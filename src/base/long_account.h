@@ -1,0 +1,29 @@
+/*
+ * Counts the memory that threads hold of long records while they read and encode them.
+ *
+ * Together they may hold the allowance. A thread that would pass it waits, except that one at a time may hold any
+ * amount. So the most that is held is the allowance and one record, however many threads there are and wherever such
+ * records stand. A holder must settle its charge before it waits for any thread that may be reading.
+ *
+ * A process has one account. While it is closed, nothing is counted.
+ */
+#ifndef OVCSORT_BASE_LONG_ACCOUNT_H
+#define OVCSORT_BASE_LONG_ACCOUNT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* All zero is none. It may be moved. */
+struct long_charge {
+  size_t size;
+  bool is_unlimited;
+};
+
+/* `idle` is how much freed memory to keep (see text_memory.h) until long records call for more. */
+void long_account_open(size_t allowance, size_t idle);
+
+/* Makes the charge this large, once that is allowed. */
+void long_charge_raise(struct long_charge *charge, size_t size);
+void long_charge_settle(struct long_charge *charge);
+
+#endif

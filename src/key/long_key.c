@@ -1,0 +1,126 @@
+#include "key/long_key.h"
+
+#include "base/checksum.h"
+#include "base/memory.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+/* A label is digits of 32 bits and then a zero. Its last digit is above LEAST_DIGIT, which leaves room below it. A new
+ * one lies a step from its neighbour if it can, so that many keys in order do not make labels longer. */
+enum { LEAST_DIGIT = 1, LABEL_STEP = 1 << 12 };
+
+/* The index is a treap: a search tree that is also a heap of random priorities, and so is balanced. It is in order of
+ * the hash of the keys' first bytes, and then of their tails. Only keys with the same hash need labels in order. */
+struct node {
+  struct node *children[2];
+  struct long_tail tail;
+  uint32_t hash;
+  uint32_t priority;
+  uint32_t label[];
+};
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static struct node *root;
+
+/* One key on its way down the tree. Of each pair, the first is for the neighbour below. */
+struct search {
+  struct span tail;
+  uint32_t hash;
+  const uint32_t *labels[2]; /* of its neighbours so far, if they have the same hash; else NULL */
+  size_t shared[2];          /* bytes of tail that it has in common with them */
+  const struct node *found;
+};
+
+/* Fills `label` unless it is NULL, and returns the number of its digits. */
+static size_t label_between(const uint32_t *below, const uint32_t *above, uint32_t *label) {
+  for (size_t level = 0;; level++) {
+    if (below && !below[level]) below = NULL;
+    const uint32_t low = below ? below[level] : LEAST_DIGIT;
+    const uint32_t high = above ? above[level] : UINT32_MAX;
+    const uint32_t half = (high - low) / 2;
+    const uint32_t step = !below == !above || half < LABEL_STEP ? half : LABEL_STEP;
+    if (label) label[level] = below || half == 0 ? low + step : high - step;
+    if (half > 0) return level + 1;
+    if (low < high) above = NULL;
+  }
+}
+
+static struct node *make_node(const struct search *search) {
+  const size_t digits = label_between(search->labels[0], search->labels[1], NULL);
+  struct node *const node = memory_allocate_zeroed(1, sizeof *node + (digits + 1) * sizeof *node->label);
+  node->tail = long_tail_store(search->tail);
+  node->hash = search->hash;
+  node->priority =
+      (uint32_t)checksum_of((struct span){(const uint8_t *)&node->tail.offset, sizeof node->tail.offset}, 0);
+  (void)label_between(search->labels[0], search->labels[1], node->label);
+  return node;
+}
+
+static void find_or_add(struct node **link, struct search *search) {
+  struct node *const node = *link;
+  if (!node) {
+    search->found = *link = make_node(search);
+    return;
+  }
+  size_t side = search->hash > node->hash;
+  if (search->hash == node->hash) {
+    /* What it shares with both neighbours, it shares with all keys between them. */
+    size_t shared = size_min(search->shared[0], search->shared[1]);
+    const int order = long_tail_compare(search->tail, &node->tail, &shared);
+    if (order == 0) {
+      search->found = node;
+      return;
+    }
+    side = order > 0;
+    search->labels[!side] = node->label;
+    search->shared[!side] = shared;
+  }
+  find_or_add(&node->children[side], search);
+  struct node *const child = node->children[side];
+  if (child->priority <= node->priority) return;
+  node->children[side] = child->children[!side];
+  child->children[!side] = node;
+  *link = child;
+}
+
+static const struct node *node_of(struct span text) {
+  struct search search = {.tail = span_after(text, long_text_limit),
+                          .hash = (uint32_t)checksum_of(span_first(text, long_text_limit), 0)};
+  pthread_mutex_lock(&lock);
+  find_or_add(&root, &search);
+  pthread_mutex_unlock(&lock);
+  return search.found;
+}
+
+static void end_stub(struct buffer *stub, const struct node *node) {
+  const uint32_t *digit = node->label;
+  do {
+    bytes_store_big(buffer_reserve(stub, sizeof *digit), (uint64_t)*digit << 32);
+    stub->size += sizeof *digit;
+  } while (*digit++);
+  long_tail_append(stub, &node->tail);
+}
+
+void long_key_shorten(struct buffer *bytes, size_t start) {
+  const struct node *const node = node_of(span_after(buffer_span(bytes), start));
+  bytes->size = start + long_text_limit;
+  end_stub(bytes, node);
+}
+
+void long_key_append_stub(struct buffer *out, struct span text) {
+  buffer_append(out, span_first(text, long_text_limit));
+  end_stub(out, node_of(text));
+}
+
+static void release_tree(struct node *node) {
+  if (!node) return;
+  release_tree(node->children[0]);
+  release_tree(node->children[1]);
+  free(node);
+}
+
+void long_key_release_all(void) {
+  release_tree(root);
+  root = NULL;
+}
