@@ -146,7 +146,7 @@ static ALWAYS_INLINE uint8_t *row_write_tail(enum row_layout layout, const struc
     at += format->has_tag;
     if (UNLIKELY(format->input_bits > 0)) {
       const size_t bit = size_min(tail.input, format->input_bits - 1);
-      memset(at, 0, row_inputs_size(format));
+      for (size_t done = 0; done < row_inputs_size(format); done += sizeof(uint64_t)) bytes_store_little(at + done, 0);
       at[bit / 8] = (uint8_t)(1 << bit % 8);
       at += row_inputs_size(format);
     }

@@ -145,7 +145,9 @@ static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layou
 static size_t add_suited(struct row_encoder *self, enum side side, const struct record_vector *vector, size_t first,
                          struct batch *batch) {
   const struct row_format *const format = &self->job->plan->rows;
-  if (has_further_keys(format)) return add_quickly(self, format->layout, true, side, vector, first, batch);
+  if (has_further_keys(format) && format->layout == LAYOUT_SEQUENCED)
+    return add_quickly(self, LAYOUT_SEQUENCED, true, side, vector, first, batch);
+  if (has_further_keys(format)) return add_quickly(self, LAYOUT_COMPARED, true, side, vector, first, batch);
   switch (format->layout) {
   case LAYOUT_LINE:
   case LAYOUT_KEYS_LINE: return add_quickly(self, LAYOUT_KEYS_LINE, false, side, vector, first, batch);
