@@ -168,7 +168,8 @@ bench_ovc_SOURCES = scripts/bench-ovc.c $(base_sources) $(os_sources) $(ovc_sour
 bench_sum_SOURCES = scripts/bench-sum.c $(base_sources) $(os_sources)
 
 test_files = \
-  tests/cli/options.bats tests/exec/differential.bats tests/faults/inject.c tests/faults/sweep.py \
+  tests/cli/options.bats tests/cli/release_1_0.bats \
+  tests/exec/differential.bats tests/faults/inject.c tests/faults/sweep.py \
   tests/fixtures/outdated-v1.ovc tests/fixtures/v1-columns.ovc tests/fixtures/v1-columns.txt \
   tests/fixtures/v1-csv.ovc tests/fixtures/v1-csv.txt tests/fixtures/v1-en_US.ovc tests/fixtures/v1-en_US.txt \
   tests/fixtures/v1-lines.ovc tests/fixtures/v1-lines.txt tests/fixtures/v1-utf16.ovc tests/fixtures/v1-utf16.txt \
@@ -183,7 +184,8 @@ test_files = \
   tests/op/operators.bats tests/os/faults.bats tests/os/hosts.bats \
   tests/ovcfile/sorted_files.bats tests/project.bats tests/run tests/scripts/slurm_driver.bats \
   tests/sort/engine.bats tests/suites/memcheck.bats tests/suites/slurm.bats
-EXTRA_DIST = $(test_files) scripts/bench scripts/bench-duckdb.mjs scripts/build scripts/completion.bash \
+EXTRA_DIST = $(test_files) scripts/bench scripts/bench_workloads.py scripts/build scripts/build-deb scripts/debian \
+  scripts/completion.bash \
   scripts/completion.zsh scripts/install-packages scripts/test scripts/try
 CLEANFILES = $(EXTRA_PROGRAMS) inject.so ovcsort-emulated
 

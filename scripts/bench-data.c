@@ -1,4 +1,5 @@
-/* bench-data KIND MEGABYTES [SEED]: write a reproducible benchmark input to stdout. */
+/* bench-data KIND MEGABYTES [SEED [DRAW]]: write a reproducible benchmark input to stdout. Inputs that differ only
+ * in DRAW have the same words in other lines. */
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -112,6 +113,72 @@ static int csv_line(char *out) {
   return n + sprintf(out + n, quoted ? "\"\"%s\"\"\"" : "%s", word(5000));
 }
 
+/* Few groups, many rows: the shape of the One Billion Row Challenge. */
+static int reading_line(char *out) {
+  unsigned station = below(413);
+  int n = sprintf(out, "%s%s;", vocabulary[station], station % 5 ? "" : vocabulary[station + 413]);
+  return n + sprintf(out + n, "%.1f", ((int)below(1300) - 400) / 10.0);
+}
+
+static int timestamp(char *out, char gap) {
+  unsigned year = 2020 + below(5), month = 1 + below(12), day = 1 + below(28), second = below(86400);
+  return sprintf(out, "%u-%02u-%02u%c%02u:%02u:%02u", year, month, day, gap, second / 3600, second / 60 % 60,
+                 second % 60);
+}
+
+static int order_line(char *out) {
+  if (row == 0) return sprintf(out, "id,customer,city,placed,amount,qty,note");
+  int n = sprintf(out, "%llu,%u,", (unsigned long long)row, 1 + below(800000));
+  n += sprintf(out + n, "%s,", word(20000));
+  n += timestamp(out + n, ' ');
+  n += sprintf(out + n, ",%u.", below(1000));
+  n += sprintf(out + n, "%02u,", below(100));
+  n += sprintf(out + n, "%u,", 1 + below(9));
+  int quoted = !below(3);
+  n += sprintf(out + n, quoted ? "\"%s, " : "%s ", word(VOCABULARY));
+  return n + sprintf(out + n, quoted ? "%s\"" : "%s", word(5000));
+}
+
+/* Each customer once, in no order. */
+static int customer_line(char *out) {
+  if (row == 0) return sprintf(out, "customer,name,region");
+  int n = sprintf(out, "%llu,", (unsigned long long)(row * 611953 % 1000003));
+  n += sprintf(out + n, "%s ", word(VOCABULARY));
+  n += sprintf(out + n, "%s,", word(VOCABULARY));
+  return n + sprintf(out + n, "R%u", below(50));
+}
+
+static int event_line(char *out) {
+  int n = sprintf(out, "{\"id\":%llu,\"type\":\"%s\",", (unsigned long long)row, word(30));
+  n += sprintf(out + n, "\"text\":\"%s ", word(VOCABULARY));
+  n += sprintf(out + n, below(8) ? "%s\"," : "\\\"%s\\\"\",", word(VOCABULARY));
+  n += sprintf(out + n, "\"user\":{\"name\":\"%s\",", word(50000));
+  n += sprintf(out + n, "\"id\":%u},\"at\":\"", below(500000));
+  n += timestamp(out + n, 'T');
+  return n + sprintf(out + n, "Z\",\"tags\":[\"%s\"]}", word(100));
+}
+
+/* Lines of 40 bytes or so of which about a third are distinct, as in a list of visited pages. */
+static int visit_line(char *out) {
+  unsigned page = below(4) ? below(1500000) : zipf(1500000);
+  return sprintf(out, "https://%s.example/%s/%u", vocabulary[page % 997], vocabulary[page % 49999], page);
+}
+
+/* Sorted stretches end to end, with long shared prefixes, as in package indexes and directory listings. */
+static int path_line(char *out) {
+  uint64_t at = row % 700000 * 7 + below(7);
+  int n = sprintf(out, "usr/share/doc/package-%04u/html/section-%02u/page-%03u-", (unsigned)(at / 5000),
+                  (unsigned)(at / 200 % 25), (unsigned)(at % 200));
+  return n + sprintf(out + n, "%s.html  doc/%s", word(5000), vocabulary[at / 5000]);
+}
+
+/* Documents or sequences, one a line: mostly some kilobytes, now and then a megabyte or two. */
+static int document_line(char *out) {
+  int length = below(40) ? 2000 + (int)below(60000) : 500000 + (int)below(1500000), n = 0;
+  while (n < length) n += sprintf(out + n, "%s ", word(50000));
+  return n;
+}
+
 /* The rest are the shapes on which sorts tend to be slow. */
 static int rising_line(char *out) { return sprintf(out, "%012llu some text", (unsigned long long)row); }
 static int falling_line(char *out) { return sprintf(out, "%012llu some text", 999999999999ULL - row); }
@@ -155,17 +222,39 @@ int main(int argc, char **argv) {
   static const struct {
     const char *name;
     int (*line)(char *);
-  } kinds[] = {
-      {"random", random_line},   {"words", word_line},       {"urls", url_line},      {"logs", log_line},
-      {"ints", int_line},        {"floats", float_line},     {"bed", bed_line},       {"deep", deep_line},
-      {"names", name_line},      {"versions", version_line}, {"csv", csv_line},       {"rising", rising_line},
-      {"falling", falling_line}, {"equal", equal_line},      {"few", few_line},       {"bytes", byte_line},
-      {"long", long_line},       {"vast", vast_line},        {"prefix", prefix_line}, {"foreign", foreign_line}};
+  } kinds[] = {{"random", random_line},
+               {"words", word_line},
+               {"urls", url_line},
+               {"logs", log_line},
+               {"ints", int_line},
+               {"floats", float_line},
+               {"bed", bed_line},
+               {"deep", deep_line},
+               {"names", name_line},
+               {"versions", version_line},
+               {"csv", csv_line},
+               {"rising", rising_line},
+               {"falling", falling_line},
+               {"equal", equal_line},
+               {"few", few_line},
+               {"bytes", byte_line},
+               {"long", long_line},
+               {"vast", vast_line},
+               {"prefix", prefix_line},
+               {"foreign", foreign_line},
+               {"readings", reading_line},
+               {"orders", order_line},
+               {"customers", customer_line},
+               {"events", event_line},
+               {"visits", visit_line},
+               {"paths", path_line},
+               {"documents", document_line}};
   const size_t kind_count = sizeof kinds / sizeof *kinds;
   for (size_t k = 0; argc >= 3 && k < kind_count; k++) {
     if (strcmp(argv[1], kinds[k].name) != 0) continue;
     state = argc > 3 ? strtoull(argv[3], NULL, 10) : 1;
     make_vocabulary();
+    if (argc > 4) state ^= strtoull(argv[4], NULL, 10) << 40;
     static char line[LINE_MAX_BYTES];
     for (int64_t left = (int64_t)(strtod(argv[2], NULL) * 1e6); left > 0; row++) {
       int n = kinds[k].line(line);
@@ -175,7 +264,7 @@ int main(int argc, char **argv) {
     }
     return fclose(stdout) != 0;
   }
-  (void)fputs("usage: bench-data KIND MEGABYTES [SEED]\nkinds:", stderr);
+  (void)fputs("usage: bench-data KIND MEGABYTES [SEED [DRAW]]\nkinds:", stderr);
   for (size_t k = 0; k < kind_count; k++) (void)fprintf(stderr, " %s", kinds[k].name);
   (void)fputs("\n", stderr);
   return 2;

@@ -1,6 +1,6 @@
 # Loaded by every test file. tests/run sets BUILD and PYTHON; OVCSORT is the program under test.
 # shellcheck disable=SC2154 # Bats' run sets status, output and stderr.
-bats_require_minimum_version 1.5.0
+bats_require_minimum_version 1.8.0
 
 setup() {
   export LC_ALL=C LANGUAGE=en TMPDIR=$BATS_TEST_TMPDIR/temp
@@ -14,8 +14,9 @@ ovcsort() { "$OVCSORT" "$@"; }
 # data KIND MEGABYTES
 data() { ${EMULATOR:+"$EMULATOR"} "$BUILD/bench-data" "$@"; }
 
-# model SCRIPT CASE COUNT: seeded comparisons, with the build that recomputes every code if there is one.
-model() { OVCSORT=${OVCSORT_CHECKED:-$OVCSORT} "$PYTHON" -B "$TESTS/models/$1.py" "$2" "$((($3 - 1) / ${SLOWDOWN:-1} + 1))"; }
+# model SCRIPT CASE COUNT: seeded comparisons, with the build that recomputes every code if there is one. COUNT is
+# for the thorough suite.
+model() { OVCSORT=${OVCSORT_CHECKED:-$OVCSORT} "$PYTHON" -B "$TESTS/models/$1.py" "$2" "$((($3 - 1) / ${SLOWDOWN:-(${THOROUGH:-0} ? 1 : 8)} + 1))"; }
 
 # gives INPUT OUTPUT ARGUMENT...: both texts are as for printf's %b. Nothing may go to stderr.
 gives() {

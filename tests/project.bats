@@ -60,6 +60,7 @@ named_outside() { (cd "$TESTS/../src" && grep -lE "$1" ./*/*.[ch] | grep -vE "$2
   [[ $entry == plain_operator ]]
 }
 
+# bats test_tags=slow
 @test "configure refuses xxHash before 0.8" {
   needs_plain_build
   mkdir old

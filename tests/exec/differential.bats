@@ -7,6 +7,7 @@ load ../helpers
 @test "-m gives GNU's output, on inputs out of order too" { model gnu merge 40; }
 @test "-c and -C give GNU's status and line" { model gnu check 40; }
 
+# bats test_tags=slow
 @test "threads: -m and -c take long runs of copies, and lines of megabytes, as GNU sort does" {
   { data few 1; data vast 5; } >in
   for locale in $(locales); do
@@ -38,6 +39,7 @@ load ../helpers
   done
 }
 
+# bats test_tags=slow
 @test "threads: -m keeps every line, and its number, where rows suddenly outgrow their text" {
   for group in {10..39}; do
     yes "${group}a" | head -n 3000
@@ -68,6 +70,7 @@ load ../helpers
   cmp <(ovcsort -m -S 4M <(cat long.aa) long.*b) <(sort -m long.aa long.*b)
 }
 
+# bats test_tags=slow
 @test "threads: -m passes the last input's tail on as it is, but only once the others are through" {
   data urls 3 >in
   : >empty

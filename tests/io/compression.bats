@@ -77,6 +77,7 @@ by_place() { ovcsort -k1,1 -k2,2n "$@"; }
   [[ $(<out) == old ]]
 }
 
+# bats test_tags=slow
 @test "threads: the output is compressed alike on any number of threads, and the usual programs read it" {
   sample 3
   for packer in $(packers | grep -v bgzip); do

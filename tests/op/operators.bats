@@ -47,6 +47,7 @@ in_two_locales() {
   gives 'k,v\r\nb,1\r\na\r\nb,2\r\n' 'k,v,count\r\na,,1\r\nb,1,2\r\n' --csv -k k --count
 }
 
+# bats test_tags=slow
 @test "threads: a result that fits in memory spills nothing" {
   data bed 40 >in
   for options in -u --count --agg=sum:2,max:3,last:4 --limit=100; do
@@ -55,6 +56,7 @@ in_two_locales() {
   done
 }
 
+# bats test_tags=slow
 @test "--presorted spills only a segment that does not fit" {
   data bed 20 | sort -s -k5,5n >in
   measured -S 4M --presorted=1 -k5,5n -k2,2n in

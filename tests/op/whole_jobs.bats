@@ -53,6 +53,7 @@ in_two_locales() {
   gives 'k,v\n1,b\n1,a\nsum,2\n' 'k,v\n1,a\nsum,2\n' --csv --footer -kk -kv --per-group=1
 }
 
+# bats test_tags=slow
 @test "memory follows the result of --per-group, and the limit of --order-by" {
   data bed 60 >in
   measured -S 12M --parallel=2 -k1,1 -k2,2nr --per-group=3 in

@@ -11,12 +11,17 @@ sweep() {
 # with_fault CALL AT KIND ARGUMENT...
 with_fault() { LD_PRELOAD=$FAULT_LIBRARY FAULT_CALL=$1 FAULT_AT=$2 FAULT_KIND=$3 FAULT_MARK=mark "$OVCSORT" "${@:4}"; }
 
+# bats test_tags=slow
 @test "any failing I/O call ends a sort cleanly" { sweep pipe fail open64 fstat64 read pread64 write fallocate64 ftruncate64 close; }
+# bats test_tags=slow
 @test "any failing allocation or thread ends a sort cleanly" { sweep in-place fail malloc calloc realloc aligned_alloc mmap64 pthread_create; }
+# bats test_tags=slow
 @test "a file sorted in place is old or new after any failure" { sweep in-place fail open64 pread64 write fchown fsync linkat rename close; }
+# bats test_tags=slow
 @test "a file sorted in place is old or new after SIGKILL" { sweep in-place kill write fsync linkat rename close; }
 @test "a file merged in place is old or new after any failure" { sweep merge fail open64 write close; }
 @test "a file with hard links is written only once the result is safe" { sweep hard-link fail write fsync ftruncate64 linkat; }
+# bats test_tags=slow
 @test "any damaged temp block is detected" { sweep pipe corrupt pread64; }
 
 @test "a damaged temp block is named as the cause" {
@@ -126,6 +131,7 @@ with_fault() { LD_PRELOAD=$FAULT_LIBRARY FAULT_CALL=$1 FAULT_AT=$2 FAULT_KIND=$3
   no_temp_file
 }
 
+# bats test_tags=slow
 @test "it sorts under tight limits, and without threads" {
   needs_plain_build
   data urls 80 >in

@@ -81,6 +81,7 @@ load ../helpers
   gives '' 'B\na\n' a.ovc
 }
 
+# bats test_tags=slow
 @test "any damaged byte and any cut is an error that names the file and an offset" {
   needs_plain_build
   seq 40 | ovcsort -k1,1 -o good.ovc
@@ -111,6 +112,7 @@ END
   refuses 'I from 1 to N' --slice=0/2 a
 }
 
+# bats test_tags=slow
 @test "parts are about equal, and each reads only its own blocks" {
   data urls 16 >in
   for i in 1 2 3; do ovcsort "--slice=$i/3" -o "$i.ovc" in; done

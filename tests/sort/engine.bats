@@ -26,6 +26,7 @@ load ../helpers
   cmp out <(sort in)
 }
 
+# bats test_tags=slow
 @test "a run of random input averages 1.4 times the memory" {
   needs_plain_build
   data random 700 | ovcsort --stats=json -S 32M --parallel=1 >/dev/null 2>stats
@@ -80,12 +81,14 @@ load ../helpers
   no_temp_file
 }
 
+# bats test_tags=slow
 @test "threads: 64 of them give the same output" {
   data bed 12 >in
   sort -s -k1,1 -k5,5n in >expected
   for memory in 1M 200M; do cmp expected <(ovcsort --parallel=64 -S $memory -s -k1,1 -k5,5n in); done
 }
 
+# bats test_tags=slow
 @test "threads: repeated records are counted alike however they mix with others" {
   { data words 6; data random 12; data words 3; data urls 3; } >in
   for options in '' -r -u '-u -k1.2,1.4' '-k1.3 -f'; do
@@ -134,6 +137,7 @@ load ../helpers
   LC_ALL=en_US.UTF-8 model gnu long_lines 8
 }
 
+# bats test_tags=slow
 @test "threads: a long record is written to a temp file once, whatever the key, and costs no thread" {
   { data urls 1 && data vast 30; } >in
   for key in -r -k2 -s; do
@@ -167,6 +171,7 @@ load ../helpers
   cmp <(ovcsort -S 8M in) <(sort in)
 }
 
+# bats test_tags=slow
 @test "a record over 1 GiB is refused" {
   needs_plain_build
   refuses 'longer than the limit of 1 GiB' /dev/zero
@@ -176,6 +181,7 @@ load ../helpers
   cmp <(ovcsort /proc/filesystems) <(sort /proc/filesystems)
 }
 
+# bats test_tags=slow
 @test "threads: a large sort in memory is merged by key ranges" {
   for input in random:120 rising:40; do
     data "${input%:*}" "${input#*:}" >in
@@ -184,6 +190,7 @@ load ../helpers
   done
 }
 
+# bats test_tags=slow
 @test "threads: temp space is given back while the merge goes on" {
   head -c 8192 /dev/zero >probe
   fallocate --punch-hole --length 4096 probe || skip "this file system cannot free part of a file"
