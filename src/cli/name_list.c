@@ -5,8 +5,7 @@
 
 void name_list_read(const char *path, struct buffer *names, struct job_spec *spec) {
   if (spec->input_count > 0)
-    report_failure("'%s' is one operand too many: with --files0-from, all names come from the list",
-                   spec->inputs[0]);
+    report_failure("'%s' is one operand too many: with --files0-from, all names come from the list", spec->inputs[0]);
   struct source *const source = source_open(path);
   buffer_assign(names, source_peek(source, SIZE_MAX));
   source_skip(source, names->size);

@@ -47,15 +47,15 @@ struct shared_quoting {
 /* A record is what precedes its terminator. So in a file with CRLF line ends, records end in CR. */
 struct dialect {
   const struct record_format *format;
-  int separator; /* a byte, or SEPARATOR_BLANKS */
-  uint8_t terminator;
+  struct field_paths *paths; /* if the format has such */
   struct quoting quoting;
   unsigned open_questions;       /* about that */
   struct shared_quoting *shared; /* if not NULL, this holds in place of those two */
-  struct field_paths *paths;     /* if the format has such */
-  bool trims_cr;                 /* a CR at the end of a record belongs to the line end, and not to the last field */
-  bool crlf;                     /* a record that has no line end, or is newly made, gets CRLF */
-  bool skips_blank_lines;        /* they are no records */
+  int separator;                 /* a byte, or SEPARATOR_BLANKS */
+  uint8_t terminator;
+  bool trims_cr;          /* a CR at the end of a record belongs to the line end, and not to the last field */
+  bool crlf;              /* a record that has no line end, or is newly made, gets CRLF */
+  bool skips_blank_lines; /* they are no records */
 };
 
 static inline struct quoting dialect_quoting(const struct dialect *dialect) {

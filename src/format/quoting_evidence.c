@@ -187,7 +187,8 @@ static unsigned answer(struct shared_quoting *shared, unsigned question, struct 
   const struct quoting before = shared->current;
   chosen.is_late = before.is_late || (is_late && !quoting_equal(before, chosen));
   shared->current = chosen;
-  return shared->open_questions &= ~(question | quoting_questions_between(before, chosen));
+  shared->open_questions &= ~(question | quoting_questions_between(before, chosen));
+  return shared->open_questions;
 }
 
 /* Whether a quote after this start of a record shows that cells are not set off by spaces: it follows a separator

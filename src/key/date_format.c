@@ -81,8 +81,8 @@ struct walk {
 static int next_step(struct walk *walk) {
   for (;;) {
     const char **const at = &walk->rest[walk->depth];
-    if (!**at && walk->depth == 0) return 0;
     if (!**at) {
+      if (walk->depth == 0) return 0;
       walk->depth--;
       continue;
     }

@@ -30,13 +30,13 @@ struct key {
   size_t last_field;
   size_t taken; /* bytes of the last field; 0 for all */
   unsigned flags;
+  bool is_obsolete; /* written as +POS -POS */
   /* These two are set by key_bind: */
-  const struct key_type *type; /* NULL for text */
   bool is_cell;                /* it is a cell's value, and not a range of the record's bytes */
+  const struct key_type *type; /* NULL for text */
   struct notation notation;
   struct span name;  /* of a column that is yet to be looked up; else without bytes */
   const char *label; /* as the user wrote it */
-  bool is_obsolete;  /* written as +POS -POS */
 };
 
 static inline bool key_is_one_field(const struct key *key) {

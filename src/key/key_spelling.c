@@ -7,7 +7,7 @@ static const char modifier_letters[] = "bbdifr";
 
 unsigned key_flag_of_letter(int letter) {
   if (letter == 'b') return KEY_BLANKS;
-  const char *const found = memchr(modifier_letters, letter, strlen(modifier_letters));
+  const char *const found = letter ? strchr(modifier_letters, letter) : NULL;
   if (found) return 1U << (found - modifier_letters);
   for (size_t i = 0; letter && key_type_at(i); i++)
     if (key_type_at(i)->letter == letter) return key_type_at(i)->flag;

@@ -57,6 +57,7 @@ static struct node *make_node(const struct search *search) {
   return node;
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): the depth is about twice the logarithm of the number of keys. */
 static void find_or_add(struct node **link, struct search *search) {
   struct node *const node = *link;
   if (!node) {
@@ -113,6 +114,7 @@ void long_key_append_stub(struct buffer *out, struct span text) {
   end_stub(out, node_of(text));
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as find_or_add. */
 static void release_tree(struct node *node) {
   if (!node) return;
   release_tree(node->children[0]);

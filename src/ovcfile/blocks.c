@@ -137,7 +137,8 @@ static bool decode_rows(const struct decoding *decoding) {
   for (; row < decoding->rows && text->size < decoding->end; row++) {
     const size_t keys = varint_get_size(&streams[ROW_OFFSETS], row > 0 ? decoding->columns->count : 0);
     const size_t shared = varint_get_size(&streams[ROW_SIZES], size_before);
-    const struct span rest = varint_get_bytes(&streams[ROW_TEXT], varint_get_size(&streams[ROW_SIZES], RECORD_SIZE_LIMIT));
+    const struct span rest =
+        varint_get_bytes(&streams[ROW_TEXT], varint_get_size(&streams[ROW_SIZES], RECORD_SIZE_LIMIT));
     uint8_t *const at = buffer_reserve(text, shared);
     if (shared > 0) memcpy(at, at - size_before - 1, shared);
     text->size += shared;

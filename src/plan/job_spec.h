@@ -53,24 +53,24 @@ static inline uint64_t share_start(uint64_t whole, size_t number, size_t count) 
 }
 
 struct job_spec {
-  enum mode mode;
   const char **inputs; /* at least one */
   size_t input_count;
   const char *output; /* NULL for standard output */
+  enum mode mode;
   enum output_format output_format;
-  bool keeps_input_compressed;           /* --decompress=none */
   struct compression_choice compression; /* of the output, if the user asked for it */
+  bool keeps_input_compressed;           /* --decompress=none */
 
   struct dialect dialect; /* if fields are cells, SEPARATOR_BLANKS means that the separator is to be detected */
   size_t header_rows;
-  bool header_rows_are_given;
   size_t footer_records;
   struct text_list comment_prefixes;
-  uint8_t decimal_mark; /* 0 to infer it */
   struct text_list date_formats;
   struct text_list level_files;
   struct text_list null_texts;
   enum null_order null_order;
+  uint8_t decimal_mark; /* 0 to infer it */
+  bool header_rows_are_given;
 
   struct key_list keys;
   struct key_list right_keys;
@@ -80,14 +80,14 @@ struct job_spec {
   const char *random_source;
 
   bool counts;
-  enum group_filter group_filter;
   bool all_repeated;
+  bool input_order;
+  enum group_filter group_filter;
   uint64_t per_group; /* 0 if not given */
   size_t group_keys;  /* likewise */
   enum set_operation set;
   struct aggregation aggregation;
   struct key_list order_keys; /* of --order-by */
-  bool input_order;
   uint64_t limit;
   size_t presorted_keys;
   enum join_kind join;

@@ -59,9 +59,13 @@ static void offer(const struct job *job, struct finding *finding, struct fields 
 
 void parse_errors_note_cells(struct job *job, struct encoder *encoder, const struct chunk *chunk, struct span record) {
   for (const struct odd_cell *cell = encoder->odd_cells; cell < encoder->odd_cells + encoder->odd_count; cell++) {
-    struct doubt *const doubt = is_fault(job, cell, chunk) ? NULL : &job->doubts[doubt_for(cell->result)];
-    if (doubt) doubt->count++;
-    offer(job, doubt ? &doubt->first : &job->fault, &encoder->fields, cell, chunk, record);
+    struct finding *finding = &job->fault;
+    if (!is_fault(job, cell, chunk)) {
+      struct doubt *const doubt = &job->doubts[doubt_for(cell->result)];
+      doubt->count++;
+      finding = &doubt->first;
+    }
+    offer(job, finding, &encoder->fields, cell, chunk, record);
   }
   encoder->odd_count = 0;
 }

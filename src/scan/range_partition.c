@@ -125,8 +125,8 @@ static void find_bounds(struct job *job, struct range_partition *part, struct en
 struct range_partition *range_partition_create(struct job *job) {
   struct range_partition *const part = memory_allocate(sizeof *part);
   struct encoder encoders[SIDES] = {{0}};
-  for (size_t side = 0; side < job->plan->side_count; side++)
-    plan_init_encoder(job->plan, (enum side)side, &encoders[side]);
+  plan_init_encoder(job->plan, LEFT, &encoders[LEFT]);
+  if (job->plan->side_count > 1) plan_init_encoder(job->plan, RIGHT, &encoders[RIGHT]);
   part->inputs = job->inputs;
   part->key_count = job->plan->rows.group_keys;
   find_bounds(job, part, encoders);

@@ -47,12 +47,12 @@ size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read
 
 struct merge_layout {
   struct ordered_writer_layout output; /* a lane for each merging thread */
-  size_t frame_limit;                 /* input frames in memory, for all threads */
-  size_t frame_size;                  /* of nearly all of those */
-  size_t frame_allowance;             /* the size for which the limit was reckoned */
-  uint64_t range_weight;              /* about how much output a key range should yield */
-  uint64_t last_range_weight;         /* to which ranges shrink at the end, so that the threads finish together */
-  uint64_t known_weight;              /* of the whole merge, if that is exact; else 0 */
+  size_t frame_limit;                  /* input frames in memory, for all threads */
+  size_t frame_size;                   /* of nearly all of those */
+  size_t frame_allowance;              /* the size for which the limit was reckoned */
+  uint64_t range_weight;               /* about how much output a key range should yield */
+  uint64_t last_range_weight;          /* to which ranges shrink at the end, so that the threads finish together */
+  uint64_t known_weight;               /* of the whole merge, if that is exact; else 0 */
 };
 
 struct merge_size {

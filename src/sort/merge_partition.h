@@ -24,7 +24,7 @@ struct key_range {
 struct merge_partition *merge_partition_create(const struct row_order *order, const struct run *runs, size_t count,
                                                const struct merge_layout *layout, const atomic_bool *stop,
                                                struct work_timer *timer);
-void merge_partition_destroy(struct merge_partition *plan);
+void merge_partition_destroy(struct merge_partition *partition);
 
 /* Declares the lane's last range finished and starts `merge` on the next that no lane has had. Returns false if none
  * is left. Each lane belongs to one thread. */

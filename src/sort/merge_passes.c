@@ -47,8 +47,9 @@ static struct merge_layout layout_for(const struct merge_job *job, const struct 
 }
 
 static void run_pass(struct pass *pass, const struct run *runs, size_t count, const struct merge_layout *layout) {
-  pass->partition = merge_partition_create(pass->job->order, runs, count, layout,
-                                 pass->consumer ? pass->consumer->satisfied : NULL, &pass->job->statistics->planning);
+  pass->partition =
+      merge_partition_create(pass->job->order, runs, count, layout, pass->consumer ? pass->consumer->satisfied : NULL,
+                             &pass->job->statistics->planning);
   thread_group_run(layout->output.lanes, merge_ranges, pass);
   merge_partition_destroy(pass->partition);
 }

@@ -3,6 +3,7 @@
 #include "cli/option_table.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 static const char *const released[] = {"agg",
                                        "batch-size",

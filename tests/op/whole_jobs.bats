@@ -16,7 +16,7 @@ in_two_locales() {
 @test "threads: an ordered join is what Python has" { in_two_locales joined 10; }
 
 @test "the manual's examples give what the pipelines beside them do" {
-  data words 0.1 >words
+  data 'words' 0.1 >words
   data bed 0.1 | tee reads.bed | sort -sk1,1 >by-chromosome.bed
   awk '{ print $1 "\t" $5 * 20 }' reads.bed | tee sales >table
   awk '{ print $2 % 500, $5 }' reads.bed | head -n 900 | split -l 450 -a 1 - ''

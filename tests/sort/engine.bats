@@ -148,8 +148,11 @@ load ../helpers
 }
 
 @test "threads: long keys that come in any order get labels in theirs" {
-  for order in 'seq 700' 'seq 700 -1 1' 'seq 350 | awk "{ print; print 701 - \$1 }"'; do
-    eval "$order" | awk '{ printf "%17000s%04d\n", "", $0 }' >in
+  seq 700 >rising
+  seq 700 -1 1 >falling
+  seq 350 | awk '{ print; print 701 - $1 }' >closing-in
+  for order in rising falling closing-in; do
+    awk '{ printf "%17000s%04d\n", "", $0 }' "$order" >in
     cmp <(ovcsort -S 1M --parallel=1 --count in in) <(sort in in | uniq -c)
   done
 }
