@@ -15,7 +15,7 @@ ovcsort() { "$OVCSORT" "$@"; }
 data() { ${EMULATOR:+"$EMULATOR"} "$BUILD/bench-data" "$@"; }
 
 # model SCRIPT CASE COUNT: seeded comparisons, with the build that recomputes every code if there is one. COUNT is
-# for the thorough suite.
+# for the thorough suite, which runs the test only if it is tagged as seeded.
 model() { OVCSORT=${OVCSORT_CHECKED:-$OVCSORT} "$PYTHON" -B "$TESTS/models/$1.py" "$2" "$((($3 - 1) / ${SLOWDOWN:-(${THOROUGH:-0} ? 1 : 8)} + 1))"; }
 
 # gives INPUT OUTPUT ARGUMENT...: both texts are as for printf's %b. Nothing may go to stderr.

@@ -17,6 +17,11 @@
 #define OVCSORT_CHECKED 0
 #endif
 
+/* The build with ThreadSanitizer sets this. */
+#ifndef HAS_THREAD_SANITIZER
+#define HAS_THREAD_SANITIZER 0
+#endif
+
 /* States what must hold if the code is right. Only a checked build tests it. */
 #define INVARIANT(condition) assert(!OVCSORT_CHECKED || (condition))
 

@@ -82,6 +82,11 @@ static struct allocation *set_mapping_size(struct allocation *mapping, size_t si
 
 static struct allocation *extend(struct allocation *mapping, size_t size) {
   if (mapping->size >= size) return mapping;
+  if (HAS_THREAD_SANITIZER) { /* It does not see mremap, and would report the next use of the address as a race. */
+    struct allocation *const copy = memcpy(memory_map(size, false), mapping, mapping->size);
+    memory_unmap(mapping, mapping->size);
+    return set_mapping_size(copy, size);
+  }
   struct allocation *const grown = mremap(mapping, mapping->size, size, MREMAP_MAYMOVE);
   if (grown == MAP_FAILED) memory_exhausted();
   return set_mapping_size(grown, size);

@@ -133,8 +133,10 @@ static void read_ordering(struct varint_reader *in, struct read_metadata *read) 
 }
 
 static bool has_revised_keys(const struct ordering *ordering) {
-  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
+  for (size_t i = 0; i < ordering->key_count; i++) {
+    const struct key *const key = &ordering->keys[i];
     if (key_type_has(key->type, TRAIT_REVISED) || (key->is_cell && key->flags & KEY_FOLD)) return true;
+  }
   return false;
 }
 

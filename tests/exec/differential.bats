@@ -2,9 +2,13 @@
 # Random options and awkward lines, against GNU sort, in the C locale.
 load ../helpers
 
+# bats test_tags=seeded
 @test "small inputs sort as GNU sort does" { model gnu small 400; }
+# bats test_tags=seeded
 @test "spilling sorts on 1 to 5 threads give GNU's output" { model gnu large 40; }
+# bats test_tags=seeded
 @test "-m gives GNU's output, on inputs out of order too" { model gnu merge 40; }
+# bats test_tags=seeded
 @test "-c and -C give GNU's status and line" { model gnu check 40; }
 
 # bats test_tags=slow
@@ -92,5 +96,7 @@ load ../helpers
   done
 }
 
+# bats test_tags=seeded
 @test "--debug underlines and warns where GNU sort does" { model gnu debug 100; }
+# bats test_tags=seeded
 @test "the portable vector routines give the same output" { OVCSORT_VECTOR=portable model gnu large 8; }

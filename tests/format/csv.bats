@@ -3,10 +3,13 @@
 # shellcheck disable=SC2154 # Bats' run sets stderr.
 load ../helpers
 
+# bats test_tags=seeded
 @test "threads: generated tables sort as Python's csv module reads them" { model tables generated 25; }
 
+# bats test_tags=seeded
 @test "threads: tables in random dialects are read back" { model dialects round_trip 60; }
 
+# bats test_tags=seeded
 @test "a real table with quoted newlines does too" {
   [[ -f /usr/share/ieee-data/oui.csv ]] || skip "ieee-data is not installed"
   model tables real 2

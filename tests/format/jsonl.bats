@@ -3,7 +3,9 @@
 # shellcheck disable=SC2154 # Bats' run sets stderr.
 load ../helpers
 
+# bats test_tags=seeded
 @test "threads: generated records sort as Python's json module reads them" { model json_lines order 20; }
+# bats test_tags=seeded
 @test "a damaged line is refused exactly if Python's json module refuses it" { model json_lines validity 250; }
 
 @test "without a type, false and true come first, then numbers, strings and the rest; absent and null go last" {

@@ -45,7 +45,7 @@ static void check_quoting(struct span text, struct quoting quoting) {
   const struct span records = span_first(text, scanner.start);
   const struct header_place place =
       header_find(&fields.dialect, records, (struct span){0}, &(struct header_wishes){.rows = 1});
-  assert(place.names_row < place.rows);
+  assert(records.size > 0 ? place.names_row < place.rows : place.rows == 0);
   assert(footer_start(&fields.dialect, records, 1, true) <= records.size);
   fields_release(&fields);
 }

@@ -11,11 +11,17 @@ compare_in() {
   LC_ALL=$1 model gnu check 4
 }
 
+# bats test_tags=seeded
 @test "en_US.UTF-8" { compare_in en_US.UTF-8; }
+# bats test_tags=seeded
 @test "de_DE.UTF-8" { compare_in de_DE.UTF-8; }
+# bats test_tags=seeded
 @test "cs_CZ.UTF-8" { compare_in cs_CZ.UTF-8; }
+# bats test_tags=seeded
 @test "da_DK.UTF-8" { compare_in da_DK.UTF-8; }
+# bats test_tags=seeded
 @test "C.UTF-8" { compare_in C.UTF-8; }
+# bats test_tags=seeded
 @test "de_DE.ISO-8859-1" { compare_in de_DE.ISO-8859-1; }
 
 @test "strcoll decides where whole strxfrm keys disagree with it" { LC_ALL=en_US.UTF-8 gives '1--a\n1-a\n' '1-a\n1--a\n'; }

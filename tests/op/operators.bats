@@ -7,7 +7,9 @@ in_two_locales() {
   LC_ALL=en_US.UTF-8 model operators "$1" "$(($2 / 2))"
 }
 
+# bats test_tags=seeded
 @test "threads: --count, --repeated and --singletons give what uniq does" { in_two_locales counts 16; }
+# bats test_tags=seeded
 @test "threads: --limit gives what head does" { in_two_locales top 10; }
 
 @test "--limit drops no line whose first number ties with that of the last one kept" {
@@ -20,9 +22,13 @@ in_two_locales() {
   cmp <(ovcsort --limit=50 -k1,1n -k2,2n in) <(sort -k1,1n -k2,2n in | head -n 50)
 }
 
+# bats test_tags=seeded
 @test "threads: --agg gives what datamash does" { in_two_locales aggregates 16; }
+# bats test_tags=seeded
 @test "sums of decimals are exact" { model operators exact_sums 10; }
+# bats test_tags=seeded
 @test "threads: --presorted gives what a whole sort does" { in_two_locales segments 10; }
+# bats test_tags=seeded
 @test "threads: --join gives what join does" { in_two_locales joins 14; }
 
 @test "--agg writes the key fields, then the aggregates" {

@@ -95,7 +95,8 @@ sort_in_place_during() {
   data urls 12 >in
   sort in >expected
   (ulimit -f 1001 && ovcsort -S 2M --parallel=3 --batch-size=4 in) | cmp - expected
-  (ulimit -f 301 && ovcsort -S 2M --compress-program=zstd in) | cmp - expected
+  # ThreadSanitizer would write a file of its own to TMPDIR, and crash when that is cut short.
+  (ulimit -f 301 && TMPDIR=absent ovcsort -T temp -S 2M --compress-program=zstd in) | cmp - expected
   sed 's/^/k /' in >right
   (ulimit -f 1001 && ovcsort -S 2M --join <(echo k) right) | cmp - right
 }

@@ -2,6 +2,7 @@
 # .ovc files, slices and parts.
 load ../helpers
 
+# bats test_tags=seeded
 @test "threads: sorted files give back their records, whole and in parts" {
   model operators sorted_files 30
   LC_ALL=en_US.UTF-8 model operators sorted_files 10

@@ -132,6 +132,7 @@ load ../helpers
   cmp <(ovcsort -S 8M --parallel=2 <(cat in)) expected
 }
 
+# bats test_tags=seeded
 @test "threads: long lines that share their starts sort, merge and check as with GNU sort" {
   model gnu long_lines 24
   LC_ALL=en_US.UTF-8 model gnu long_lines 8
