@@ -24,6 +24,8 @@ void long_account_open(size_t allowance, size_t idle) {
   text_memory_keep_idle(idle);
 }
 
+bool long_account_is_open(void) { return account.allowance > 0; }
+
 void long_charge_raise(struct long_charge *charge, size_t size) {
   if (account.allowance == 0 || size <= charge->size) return;
   pthread_mutex_lock(&account.lock);

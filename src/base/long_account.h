@@ -21,6 +21,7 @@ struct long_charge {
 
 /* `idle` is how much freed memory to keep (see text_memory.h) until long records call for more. */
 void long_account_open(size_t allowance, size_t idle);
+bool long_account_is_open(void);
 
 /* Makes the charge this large, once that is allowed. */
 void long_charge_raise(struct long_charge *charge, size_t size);

@@ -12,6 +12,9 @@
 
 enum { LINE_END_ROOM = 2 };
 
+/* A long record gets room for the longest so far, but at most this many times what it needs. */
+enum { MOST_GROWTH = 16 };
+
 /* A chunk may hold this much besides what it was asked for, or as much again, without a charge. */
 #define LEAST_CHARGED (32 * KIB)
 
@@ -24,6 +27,7 @@ struct extent {
   uint64_t end_offset; /* in a seekable source */
   bool ends_file;
   bool holds_claims; /* no other thread has read on */
+  bool is_in_place;  /* it was read right behind the unfinished record */
 };
 
 void chunk_reader_init(struct chunk_reader *reader, const struct chunk_reader_setup *setup) {
@@ -49,8 +53,24 @@ static bool have_source(struct chunk_reader *reader) {
   return reader->source.bytes != NULL;
 }
 
-/* Reads the next extent into chunk->text and waits for its turn. Returns false, without a turn, if there is none. */
-static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t size, struct extent *extent) {
+/* Returns room for `size` bytes behind the unfinished record. */
+static uint8_t *extend_unfinished(struct chunk_reader *reader, const struct chunk *chunk, size_t size) {
+  struct buffer *const unfinished = &reader->unfinished;
+  if (reader->setup.charges && unfinished->size > size_max(chunk->usual_size, LEAST_CHARGED))
+    long_charge_raise(&reader->charge, unfinished->size + size);
+  /* Growing step by step would copy the record again and again. Room that is not charged for must be rare, though. */
+  const bool may_have_spare = reader->charge.is_unlimited || !long_account_is_open();
+  const size_t needed = unfinished->size + size;
+  reader->longest = size_max(reader->longest, needed);
+  if (may_have_spare && needed > unfinished->capacity)
+    size = size_min(reader->longest, MOST_GROWTH * needed) - unfinished->size;
+  return buffer_reserve(unfinished, size + LINE_END_ROOM);
+}
+
+/* Reads the next extent into chunk->text and waits for its turn. Returns false, without a turn, if there is none.
+ * A thread that `gathers` a long record waits first, so that it can read the extent to where it belongs. */
+static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t size, bool gathers,
+                      struct extent *extent) {
   const size_t usual_headroom = size_min(size / 8, USUAL_HEADROOM);
   const size_t more_headroom = size_min(size_excess(2 * chunk->longest_carry, usual_headroom), size / 2);
   const size_t headroom = usual_headroom + more_headroom;
@@ -76,21 +96,27 @@ static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t s
   chunk->name = source->name;
   chunk->dialect = reader->source.dialect;
   chunk->line = reader->setup.counts_lines ? reader->source.line : 0;
-  uint8_t *const bytes = fd_align(room, source_position(source));
+  uint8_t *bytes = fd_align(room, source_position(source));
   uint64_t offset;
   const bool claimed = source_claim(source, size, &offset);
+  if (claimed) monitor_leave(&reader->claims);
+  if (gathers) ticket_lock_enter(&reader->turns, ticket);
+  const bool is_in_place = gathers && reader->unfinished.size > headroom + FD_ALIGNMENT;
+  if (is_in_place) bytes = extend_unfinished(reader, chunk, size);
   if (claimed) {
-    monitor_leave(&reader->claims);
     chunk->text = (struct span){bytes, source_read_at(source, bytes, size, offset)};
   } else {
     const uint64_t start = work_timer_start(reader->setup.timer);
     chunk->text = (struct span){bytes, source_read(source, bytes, size)};
     work_timer_stop(reader->setup.timer, start);
   }
-  *extent = (struct extent){.source = own_source, .end_offset = offset + chunk->text.size, .holds_claims = !claimed};
+  *extent = (struct extent){.source = own_source,
+                            .end_offset = offset + chunk->text.size,
+                            .holds_claims = !claimed,
+                            .is_in_place = is_in_place};
   extent->ends_file = !claimed && source->ended;
   chunk->stalled = !claimed && !source->ended && chunk->text.size < size;
-  ticket_lock_enter(&reader->turns, ticket);
+  if (!gathers) ticket_lock_enter(&reader->turns, ticket);
   if (extent->ends_file) {
     source_close(source); /* Those who claimed parts of it have all had their turns. */
     reader->source.bytes = extent->source.bytes = NULL;
@@ -103,16 +129,14 @@ static void release_claims(struct chunk_reader *reader, struct extent *extent) {
   extent->holds_claims = false;
 }
 
-/* Puts the unfinished record in front of the chunk's text. Returns true if both are now in input->unfinished. */
-static bool join_unfinished(struct chunk_reader *reader, struct chunk *chunk) {
+/* Puts the unfinished record in front of the chunk's text. Returns true if both are now in reader->unfinished. */
+static bool join_unfinished(struct chunk_reader *reader, struct chunk *chunk, bool is_in_place) {
   struct buffer *const unfinished = &reader->unfinished;
-  const size_t headroom = (size_t)(chunk->text.bytes - chunk->storage.bytes);
+  const size_t headroom = is_in_place ? 0 : (size_t)(chunk->text.bytes - chunk->storage.bytes);
   if (unfinished->size > headroom) {
     chunk->longest_carry = size_max(chunk->longest_carry, unfinished->size);
-    if (reader->setup.charges && unfinished->size > size_max(chunk->usual_size, LEAST_CHARGED))
-      long_charge_raise(&reader->charge, unfinished->size + chunk->text.size);
-    (void)buffer_reserve(unfinished, chunk->text.size + LINE_END_ROOM);
-    buffer_append(unfinished, chunk->text);
+    if (!is_in_place) memcpy(extend_unfinished(reader, chunk, chunk->text.size), chunk->text.bytes, chunk->text.size);
+    unfinished->size += chunk->text.size;
     chunk->text = buffer_span(unfinished);
     return true;
   }
@@ -225,7 +249,7 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
   chunk->position = reader->position;
   if (!chunk->dialect.shared) release_claims(reader, extent);
   const size_t carried = reader->unfinished.size;
-  const bool is_gathered = join_unfinished(reader, chunk);
+  const bool is_gathered = join_unfinished(reader, chunk, extent->is_in_place);
   resolve_quoting(reader, chunk, extent, carried);
   release_claims(reader, extent);
   const size_t whole = whole_size(reader, chunk, carried, ends_file);
@@ -260,7 +284,7 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
 bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t size) {
   const struct chunk_reader_setup *const setup = &reader->setup;
   bool gathers = false;
-  for (struct extent extent; read_next(reader, chunk, size, &extent);) {
+  for (struct extent extent; read_next(reader, chunk, size, gathers, &extent);) {
     const uint64_t start = work_timer_start(setup->timer);
     *setup->bytes_read += chunk->text.size;
     finish_records(reader, chunk, &extent);

@@ -52,6 +52,7 @@ struct chunk_reader {
   struct buffer unfinished;
   struct long_charge charge; /* for that */
   size_t searched;           /* bytes of `unfinished` that were searched for its end */
+  size_t longest;            /* the most that it has held */
   size_t file;
   uint64_t line;
   uint64_t chunks;

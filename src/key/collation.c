@@ -8,9 +8,9 @@
 #include <langinfo.h>
 #include <stdlib.h>
 
-/* Weights are cut here. Longer keys would resolve more ties, at a cost in memory beyond the record's own.
- * They are also kept well within the limit on texts. */
-#define MOST_WEIGHTS (4 * MIB)
+/* Weights are cut here. Longer keys would resolve more ties, but texts nearly always differ before this, and the rest
+ * would cost time and memory. They are also kept well within the limit on texts. */
+#define MOST_WEIGHTS (32 * KIB)
 
 enum {
   ASCII = 128,
