@@ -2,6 +2,7 @@
 
 #include "agg/item.h"
 #include "format/compose.h"
+#include "io/long_text.h"
 #include "key/decimal_mark.h"
 
 void aggregation_assign_parts(struct aggregation *aggregation) {
@@ -92,6 +93,7 @@ void aggregation_append_state(const struct aggregation *aggregation, struct enco
   struct fields *const fields = &encoder->fields;
   size_t start = item_begin(out);
   ordering_compose_keys(encoder->ordering, out, &fields->dialect, fields);
+  long_text_shorten_from(out, start);
   item_end(out, start);
   for (size_t i = 0; i < aggregation->count; i++) {
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
@@ -104,6 +106,9 @@ void aggregation_append_state(const struct aggregation *aggregation, struct enco
     aggregate->function->init(out, &input);
     item_end(out, start);
   }
+  if (!long_text_exceeds(fields->record.size)) return;
+  buffer_shrink(out);
+  encoder_trim(encoder);
 }
 
 void aggregation_combine(const struct aggregation *aggregation, struct buffer *states, size_t at, struct span later) {
@@ -144,7 +149,7 @@ void aggregation_take_value(const struct aggregation *aggregation, struct ordere
 
 void aggregation_compose(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
                          struct span state, uint64_t records, const struct ordered_values *progress) {
-  buffer_append_quickly(out, item_take(&state));
+  long_text_restore(out, item_take(&state));
   for (size_t i = 0; i < aggregation->count; i++) {
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
     const struct aggregate_result result = {item_take(&state), records, aggregate->part > 0 ? &progress[i] : NULL};

@@ -1,7 +1,7 @@
 /* All the aggregates of a job together, and the state of a group, which is the body of the group's row.
  *
- * That state is a list of items (see item.h): the group's key fields, ready to be written, and then the state of each
- * aggregate. */
+ * That state is a list of items (see item.h): the group's key fields, ready to be written, or their
+ * stub (io/long_text.h); and then the state of each aggregate. */
 #ifndef OVCSORT_AGG_AGGREGATION_H
 #define OVCSORT_AGG_AGGREGATION_H
 

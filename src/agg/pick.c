@@ -1,7 +1,8 @@
 /* min, max, first and last: each picks one of the group's values, and writes it as the input spells it.
  *
  * The state is a word with the value's sequence number; two items with its normalized key and that key's ties, which
- * are empty for first and last; and the field, ready to be written. Of equal values, min and max keep the first. */
+ * are empty for first and last; and the field, ready to be written, or its stub (io/long_text.h). Of equal values, min
+ * and max keep the first. */
 #include "agg/function.h"
 #include "agg/item.h"
 #include "format/compose.h"
@@ -14,9 +15,12 @@ static void init(struct buffer *out, const struct aggregate_input *input) {
   const size_t start = item_begin(out);
   if (aggregate_reads_numbers(input->aggregate)) cell_number_append_key(out, &input->number, input->scratch);
   if (aggregate_has_type(input->aggregate)) buffer_append(out, input->key);
+  if (long_text_exceeds(out->size - start)) long_key_shorten(out, start);
   item_end(out, start);
   item_append(out, input->ties);
+  const size_t field_start = out->size;
   compose_field(out, &input->fields->dialect, input->fields, aggregate_field(input->aggregate));
+  long_text_shorten_from(out, field_start);
 }
 
 static bool later_wins(enum pick pick, struct span own, struct span later) {
@@ -119,7 +123,7 @@ static void finalize(struct buffer *out, const struct dialect *dialect, const st
   struct span rest = span_after(result->state, STATE_WORD_SIZE);
   (void)item_take(&rest);
   (void)item_take(&rest);
-  buffer_append(out, rest);
+  long_text_restore(out, rest);
 }
 
 #define PICKS                                                                                                          \

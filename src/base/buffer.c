@@ -66,3 +66,10 @@ void buffer_release(struct buffer *buffer) {
   if (!buffer->is_borrowed) text_memory_free(buffer->bytes);
   *buffer = (struct buffer){0};
 }
+
+void buffer_shrink(struct buffer *buffer) {
+  struct buffer kept = {0};
+  buffer_assign(&kept, buffer_span(buffer));
+  buffer_swap(&kept, buffer);
+  buffer_release(&kept);
+}

@@ -48,6 +48,9 @@ void buffer_splice(struct buffer *buffer, size_t at, size_t size, struct span te
 void buffer_reset(struct buffer *buffer, size_t usual);
 void buffer_release(struct buffer *buffer);
 
+/* Gives back the memory that its bytes do not need. */
+void buffer_shrink(struct buffer *buffer);
+
 /* Makes room for `extra` more bytes and returns where they go. */
 static inline uint8_t *buffer_reserve(struct buffer *buffer, size_t extra) {
   if (UNLIKELY(!buffer->bytes || extra > buffer->capacity - buffer->size)) buffer_grow(buffer, buffer->size + extra);

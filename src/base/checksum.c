@@ -6,3 +6,10 @@
 _Static_assert(XXH_VERSION_NUMBER >= 800, "the checksums in .ovc files are those of xxHash 0.8 and later");
 
 uint64_t checksum_of(struct span text, uint64_t seed) { return XXH3_64bits_withSeed(text.bytes, text.size, seed); }
+
+uint64_t checksum_of_pieces(struct span (*next)(void *context), void *context) {
+  XXH3_state_t state;
+  (void)XXH3_64bits_reset(&state); /* Like the next, it fails only for a NULL argument. */
+  for (struct span piece; (piece = next(context)).size > 0;) (void)XXH3_64bits_update(&state, piece.bytes, piece.size);
+  return XXH3_64bits_digest(&state);
+}

@@ -6,4 +6,7 @@
 
 uint64_t checksum_of(struct span text, uint64_t seed);
 
+/* The same, with seed 0, of a text that comes in pieces. It ends at the first empty one. */
+uint64_t checksum_of_pieces(struct span (*next)(void *context), void *context);
+
 #endif

@@ -96,6 +96,13 @@ void long_text_append_stub(struct buffer *out, struct span text) {
   long_tail_append(out, &tail);
 }
 
+void long_text_shorten_from(struct buffer *bytes, size_t start) {
+  if (!long_text_exceeds(bytes->size - start)) return;
+  const struct long_tail tail = long_tail_store(span_after(buffer_span(bytes), start + long_text_limit));
+  bytes->size = start + long_text_limit;
+  long_tail_append(bytes, &tail);
+}
+
 static struct long_tail tail_of(struct span stub) {
   INVARIANT(stub.size >= long_text_limit + PLACE_SIZE && span_end(stub)[-1] == TAIL_END);
   struct long_tail tail;

@@ -45,6 +45,9 @@ void long_tail_append(struct buffer *stub, const struct long_tail *tail);
 /* Appends the stub, without a label, of a text that exceeds the limit. */
 void long_text_append_stub(struct buffer *out, struct span text);
 
+/* Replaces the bytes from `start` on by such a stub, if they exceed the limit. */
+void long_text_shorten_from(struct buffer *bytes, size_t start);
+
 /* These append the text that a stub stands for, and tell its size. A text within the limit stands for itself. */
 void long_text_restore(struct buffer *out, struct span stub);
 size_t long_text_size(struct span stub);

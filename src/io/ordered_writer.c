@@ -9,6 +9,9 @@
 /* Room for an oversized item is kept for the next one up to this size, since fresh pages are slow. */
 #define KEPT_OVERSIZE (384 * KIB)
 
+/* While an item above this size is written, the next oversized one is not made: a second is too much memory. */
+#define LARGEST_OVERLAPPED (4 * MIB)
+
 struct write_buffer {
   struct write_buffer *next;
   uint8_t *home;           /* its place in the writer's mapping */
@@ -39,8 +42,9 @@ struct ordered_writer {
   uint8_t *mapping;
   struct thread_group io_thread;
   struct monitor monitor;
-  uint64_t piece; /* the one being written */
-  bool writing;   /* some thread is in write_ready */
+  uint64_t piece;    /* the one being written */
+  bool writing;      /* some thread is in write_ready */
+  bool writes_alone; /* an item above LARGEST_OVERLAPPED */
   bool finishing;
   size_t awaiting_room; /* lanes */
 };
@@ -74,12 +78,15 @@ static void write_ready(struct ordered_writer *writer) {
     state->queue = buffer->next;
     if (!state->queue) state->queue_end = &state->queue;
     if (writer->awaiting_room > 0 && buffer->bytes != buffer->home) condition_signal(&state->has_spare);
+    writer->writes_alone = buffer->bytes != buffer->home && buffer->size > LARGEST_OVERLAPPED;
     monitor_leave(&writer->monitor);
     if (buffer->size) sink_write(writer->sink, (struct span){buffer->bytes, buffer->size});
     buffer_reset(&buffer->oversized, size_min(KEPT_OVERSIZE / 4, writer->layout.buffer_size));
     monitor_enter(&writer->monitor);
     writer->piece += buffer->ends_piece;
-    for (size_t i = 0; writer->awaiting_room > 0 && buffer->ends_piece && i < writer->layout.lanes; i++)
+    const bool makes_room = buffer->ends_piece || writer->writes_alone;
+    writer->writes_alone = false;
+    for (size_t i = 0; writer->awaiting_room > 0 && makes_room && i < writer->layout.lanes; i++)
       condition_signal(&writer->lanes[i].has_spare);
     if (!state->spare) condition_signal(&state->has_spare);
     buffer->next = state->spare;
@@ -179,7 +186,7 @@ void lane_end(struct lane *lane) { submit_buffer((void *)lane, true); }
 static bool has_room_for_oversized(const struct lane_state *state) {
   for (const struct write_buffer *buffer = state->queue; buffer; buffer = buffer->next)
     if (buffer->bytes != buffer->home) return false;
-  return state->piece == state->writer->piece;
+  return state->piece == state->writer->piece && !state->writer->writes_alone;
 }
 
 void lane_await_room(struct lane *lane, size_t size) {

@@ -123,10 +123,8 @@ struct span source_peek(struct source *source, size_t size) {
 void source_skip(struct source *source, size_t size) { source->ahead_used += size; }
 
 void source_trim(struct source *source) {
-  struct buffer kept = {0};
-  buffer_assign(&kept, at_hand(source));
-  buffer_swap(&kept, &source->ahead);
-  buffer_release(&kept);
+  buffer_drop_front(&source->ahead, source->ahead_used);
+  buffer_shrink(&source->ahead);
   source->ahead_used = 0;
 }
 
@@ -176,7 +174,9 @@ size_t source_look(struct source *source, uint64_t position, uint8_t *bytes, siz
 
 size_t source_read(struct source *source, uint8_t *bytes, size_t size) {
   size_t done = 0;
-  while (done < size) {
+  /* Reading on after what was put aside might decode another long record while the caller holds this one. */
+  const bool pauses = source->decoder && held_size(source) > 0;
+  while (done < size && !(pauses && held_size(source) + at_hand(source).size == 0)) {
     const struct span text = span_first(source_peek(source, source->decoder || held_size(source) > 0), size - done);
     if (text.size > 0) {
       memcpy(bytes + done, text.bytes, text.size);

@@ -102,11 +102,14 @@ static bool write_group(void *context, const struct plan *plan, const struct gro
   struct aggregating *const aggregating = context;
   struct buffer *const line = &aggregating->line;
   const struct dialect *const dialect = plan_dialect(plan, LEFT);
+  const bool may_be_long = long_text_exceeds(group->body.size);
+  if (may_be_long) lane_await_room(output->lane, SIZE_MAX /* what its stubs stand for */);
   line->size = 0;
   aggregation_compose(&plan->aggregation, line, dialect, group->body, group->records, group->progress);
   if (dialect->paths) dialect->format->name_fields(line, dialect, buffer_span(&aggregating->names));
   const struct span record = compose_finish(line, dialect);
   results_add(output, (struct result){record, record, group->records, group->sequence});
+  if (may_be_long) buffer_release(line);
   return true;
 }
 

@@ -112,6 +112,18 @@ struct span block_encode(struct block_encoder *encoder, enum section_kind kind, 
   return buffer_span(&encoder->body);
 }
 
+void block_encode_single(struct span record, struct buffer *body) {
+  struct buffer sizes = {0};
+  varint_put(&sizes, 0);
+  varint_put(&sizes, record.size);
+  varint_put(body, 1);
+  varint_put(body, record.size + 1);
+  varint_put_text(body, (struct span){(const uint8_t[BYTES_PADDING + 1]){0}, 1}); /* its offset */
+  varint_put_text(body, buffer_span(&sizes));
+  varint_put_text(body, record);
+  buffer_release(&sizes);
+}
+
 struct decoding {
   const struct key_columns *columns;
   struct varint_reader *streams;
@@ -189,6 +201,7 @@ bool block_decode(const struct key_columns *columns, enum section_kind kind, str
                               .offsets = offsets};
   decoding.rows = varint_get_size(&in, size_min(body.size, BLOCK_TEXT_SIZE));
   decoding.end = text->size + varint_get_size(&in, BLOCK_TEXT_SIZE + RECORD_SIZE_LIMIT + 1);
+  (void)buffer_reserve(text, body.size); /* Growing for the terminator of a long record would copy it. */
   for (size_t i = 0; i < streams; i++) decoding.streams[i].rest = varint_get_text(&in);
   bool valid = varint_is_finished(&in) && decoding.rows > 0 &&
                (kind == SECTION_ROWS ? decode_rows(&decoding) : decode_columns(&decoding));

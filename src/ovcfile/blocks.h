@@ -9,7 +9,7 @@
 #include "ovcfile/key_columns.h"
 #include "ovcfile/section.h"
 
-/* A block ends with the first record that reaches this many bytes of text. */
+/* A block ends with the first record that reaches this many bytes of text. A longer record has a block to itself. */
 #define BLOCK_TEXT_SIZE (256 * KIB)
 
 /* What a record has in common with the one before it. */
@@ -24,6 +24,9 @@ void block_encoder_destroy(struct block_encoder *encoder);
 
 /* Encodes whole records as SECTION_ROWS or SECTION_COLUMNS. The result is valid until the next call. */
 struct span block_encode(struct block_encoder *encoder, enum section_kind kind, struct span text);
+
+/* Encodes one record, without its terminator, as SECTION_ROWS. That takes a single copy of it. */
+void block_encode_single(struct span record, struct buffer *body);
 
 /* Appends the records to `text` and, if that is not NULL, a struct record_offset for each to `offsets`. The body has
  * padding. Returns false if it is invalid. */

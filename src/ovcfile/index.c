@@ -8,6 +8,9 @@
 enum { MOST_ENTRIES = 2048, FEWEST_ENTRIES = 8, LEAST_STRIDE = 256 };
 #define MOST_RECORD_BYTES (512 * KIB)
 
+/* Even the fewest entries must take little memory. The price is that a series of longer records is not cut. */
+#define LONGEST_RECORD (128 * KIB)
+
 static void thin(struct index *index) {
   size_t kept = 0;
   for (size_t i = 0; i < index->count; i++) {
@@ -31,6 +34,7 @@ static void append(struct index *index, uint64_t position, uint64_t block, struc
 }
 
 void index_add(struct index *index, uint64_t position, uint64_t block, struct span record) {
+  if (record.size > LONGEST_RECORD) return;
   append(index, position, block, record);
   if (index->count > MOST_ENTRIES || (index->record_bytes > MOST_RECORD_BYTES && index->count > FEWEST_ENTRIES))
     thin(index);

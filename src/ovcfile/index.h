@@ -22,7 +22,7 @@ struct index {
   uint64_t text_size;     /* of the whole file */
 };
 
-/* Adds a record that is at or after index->next_position. */
+/* Adds a record that is at or after index->next_position, unless it is long. */
 void index_add(struct index *index, uint64_t position, uint64_t block, struct span record);
 
 void index_write(const struct index *index, struct buffer *out);

@@ -1,4 +1,5 @@
 #include "ovcfile/reader.h"
+
 #include "io/long_text.h"
 
 #include <pthread.h>
@@ -31,7 +32,7 @@ static uint64_t read_end(struct ovcfile_reader *reader, uint64_t *text_size) {
   return bytes_load_little(sections->body.bytes);
 }
 
-/* The index has just been read. */
+/* The index has just been passed. */
 static void check_end(struct ovcfile_reader *reader) {
   struct section_reader *const sections = &reader->sections;
   const uint64_t index_offset = sections->section_offset;
@@ -45,11 +46,12 @@ static void check_end(struct ovcfile_reader *reader) {
 
 static bool decode_block(struct ovcfile_reader *reader, struct buffer *text) {
   struct section_reader *const sections = &reader->sections;
-  const enum section_kind kind = section_read(sections);
+  const enum section_kind kind = section_read_or_skip_index(sections);
   if (kind == SECTION_INDEX) {
     check_end(reader);
     return false;
   }
+  if (sections->body.size > LARGEST_USUAL_BLOCK) source_trim(sections->source);
   struct offset_queue *const queue = reader->queue;
   if (queue) {
     buffer_drop_front(&queue->offsets, queue->used);
@@ -75,7 +77,6 @@ static bool decode(struct source_decoder *decoder, struct buffer *text) {
   pthread_mutex_lock(&lock);
   const bool has_text = decode_block(reader, text);
   buffer_release(&reader->sections.body);
-  source_trim(reader->sections.source);
   if (text->size > start) source_put_aside(reader->source, text, start);
   pthread_mutex_unlock(&lock);
   return has_text;

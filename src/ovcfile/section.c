@@ -14,13 +14,17 @@ static const uint8_t magic[MAGIC_SIZE] = {0x89, 'O', 'V', 'C', 0x00, 0xff, '\r',
 enum { LEAST_CUT_MAGIC = 4 };
 
 /* Two 32-bit numbers as one word, the first in its low half. */
+#define SKIPPED_PIECE (64 * KIB)
+
 static uint64_t pair(uint64_t low, uint64_t high) { return (uint32_t)low | high << 32; }
+
+struct span section_compress(struct span body, struct codec *codec) {
+  return body.size > 1 && codec_compress(codec, body, LEVEL, body.size - 1) ? buffer_span(&codec->packed) : body;
+}
 
 void section_pack(struct packed_body *packed, struct span body, struct codec *codec) {
   packed->size = body.size;
-  buffer_assign(&packed->bytes, body.size > 1 && codec_compress(codec, body, LEVEL, body.size - 1)
-                                    ? buffer_span(&codec->packed)
-                                    : body);
+  buffer_assign(&packed->bytes, section_compress(body, codec));
 }
 
 static void write_bytes(struct section_writer *writer, struct span bytes) {
@@ -98,7 +102,19 @@ size_t section_peek_size(struct section_reader *reader) {
   return header.size < SECTION_HEADER_SIZE ? 0 : (size_t)(bytes_load_little(header.bytes + 8) >> 32);
 }
 
-enum section_kind section_read(struct section_reader *reader) {
+struct skipping {
+  struct section_reader *reader;
+  size_t left;
+};
+
+static struct span take_piece(void *context) {
+  struct skipping *const skipping = context;
+  const size_t size = size_min(skipping->left, SKIPPED_PIECE);
+  skipping->left -= size;
+  return take(skipping->reader, size);
+}
+
+static enum section_kind read_section(struct section_reader *reader, bool skips_index) {
   reader->section_offset = reader->offset;
   const uint8_t *const header = take(reader, SECTION_HEADER_SIZE).bytes;
   const uint64_t checksum = bytes_load_little(header);
@@ -110,11 +126,19 @@ enum section_kind section_read(struct section_reader *reader) {
     section_report_damage(reader, "a block's header fails its checksum");
   if (kind < SECTION_DESCRIPTION || kind > SECTION_END || (uint32_t)sizes > size)
     section_report_damage(reader, "a block's header is invalid");
-  const struct span stored = take(reader, (uint32_t)sizes);
-  if (checksum_of(stored, 0) != checksum) section_report_damage(reader, "a block fails its checksum");
+  const bool is_skipped = skips_index && kind == SECTION_INDEX;
+  const struct span stored = take(reader, is_skipped ? 0 : (uint32_t)sizes);
+  if (checksum != (is_skipped ? checksum_of_pieces(take_piece, &(struct skipping){reader, (uint32_t)sizes})
+                              : checksum_of(stored, 0)))
+    section_report_damage(reader, "a block fails its checksum");
+  if (is_skipped) return SECTION_INDEX;
   buffer_assign(&reader->body, stored.size == size ? stored : span_first(stored, 0));
   if (stored.size < size && !codec_expand(&reader->codec, stored, buffer_reserve(&reader->body, size), size))
     section_report_damage(reader, "a block cannot be expanded");
   reader->body.size = size;
   return (enum section_kind)kind;
 }
+
+enum section_kind section_read(struct section_reader *reader) { return read_section(reader, false); }
+
+enum section_kind section_read_or_skip_index(struct section_reader *reader) { return read_section(reader, true); }

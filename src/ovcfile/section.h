@@ -26,6 +26,8 @@ struct packed_body {
   size_t size; /* once expanded */
 };
 
+/* Returns the body itself, or else the codec's buffer. */
+struct span section_compress(struct span body, struct codec *codec);
 void section_pack(struct packed_body *packed, struct span body, struct codec *codec);
 
 struct section_writer {
@@ -56,6 +58,9 @@ size_t section_peek_size(struct section_reader *reader);
 
 /* Reads the next section into reader->body. */
 enum section_kind section_read(struct section_reader *reader);
+
+/* The same, but an index is only checked. It may hold several long records, and so is not taken into memory. */
+enum section_kind section_read_or_skip_index(struct section_reader *reader);
 
 /* Reports what is wrong with the last section read. */
 _Noreturn void section_report_damage(const struct section_reader *reader, const char *fault);

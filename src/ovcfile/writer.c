@@ -35,10 +35,9 @@ struct ovcfile_writer {
 };
 
 static void write_body(struct ovcfile_writer *writer, enum section_kind kind, struct buffer *body) {
-  struct packed_body packed = {0};
-  section_pack(&packed, buffer_span(body), &writer->packers[0].codec);
-  section_write(&writer->sections, kind, buffer_span(&packed.bytes), packed.size);
-  buffer_release(&packed.bytes);
+  struct codec *const codec = &writer->packers[0].codec;
+  section_write(&writer->sections, kind, section_compress(buffer_span(body), codec), body->size);
+  buffer_reset(&codec->packed, BLOCK_TEXT_SIZE);
   buffer_release(body);
 }
 
@@ -91,30 +90,45 @@ static void write_full_blocks(struct ovcfile_writer *writer) {
   writer->full_blocks = 0;
 }
 
-/* The size of the fewest records that take at least `wanted` bytes, or of all if they take fewer. */
-static size_t size_reaching(const struct dialect *dialect, struct span text, size_t wanted) {
-  if (text.size <= wanted) return text.size;
+static void write_all_blocks(struct ovcfile_writer *writer) {
+  writer->full_blocks += writer->blocks[writer->full_blocks].text.size > 0;
+  write_full_blocks(writer);
+}
+
+/* Packing it with the others would hold several copies of it on each thread. `line` ends with the terminator. */
+static void write_long_record(struct ovcfile_writer *writer, struct span line) {
+  write_all_blocks(writer);
+  index_block(writer, line);
+  struct buffer body = {0};
+  block_encode_single(span_first(line, line.size - 1), &body);
+  write_body(writer, SECTION_ROWS, &body);
+}
+
+/* The record, with its terminator, with which the text reaches `wanted` bytes. If it does not, nothing at its end. */
+static struct span record_reaching(const struct dialect *dialect, struct span text, size_t wanted) {
+  if (text.size < wanted) return span_after(text, text.size);
   const size_t before = scanner_whole_size(dialect, span_first(text, wanted - 1), 0);
   struct scanner scanner;
   struct span record;
   scanner_start(&scanner, dialect, span_after(text, before));
-  return scanner_next_line(&scanner, &record) ? before + scanner.start : text.size;
+  return span_first(span_after(text, before), scanner_next_line(&scanner, &record) ? scanner.start : SIZE_MAX);
 }
 
 void ovcfile_writer_write(struct ovcfile_writer *writer, struct span text) {
   while (text.size > 0) {
     struct buffer *const block = &writer->blocks[writer->full_blocks].text;
-    const size_t size = size_reaching(&writer->columns.dialect, text, BLOCK_TEXT_SIZE - block->size);
-    buffer_append(block, span_first(text, size));
-    text = span_after(text, size);
+    const struct span last = record_reaching(&writer->columns.dialect, text, BLOCK_TEXT_SIZE - block->size);
+    const bool is_long = last.size > BLOCK_TEXT_SIZE;
+    buffer_append(block, span_between(text.bytes, is_long ? last.bytes : span_end(last)));
+    if (is_long) write_long_record(writer, last);
+    text = span_between(span_end(last), span_end(text));
     writer->full_blocks += block->size >= BLOCK_TEXT_SIZE;
     if (writer->full_blocks == writer->block_count) write_full_blocks(writer);
   }
 }
 
 void ovcfile_writer_finish(struct ovcfile_writer *writer) {
-  writer->full_blocks += writer->blocks[writer->full_blocks].text.size > 0;
-  write_full_blocks(writer);
+  write_all_blocks(writer);
   uint8_t end[SECTION_END_BODY_SIZE];
   bytes_store_little(end, writer->sections.offset);
   bytes_store_little(end + 8, writer->index.text_size);

@@ -196,8 +196,10 @@ bool grouping_add(struct grouping *grouping, struct record_vector *vector, struc
 static struct span make_state(struct grouping *self, const uint8_t *entry, struct span head) {
   struct buffer *const state = &self->head;
   state->size = 0;
-  buffer_append32(state, (uint32_t)head.size);
+  const size_t head_start = item_begin(state);
   buffer_append_quickly(state, head);
+  long_text_shorten_from(state, head_start);
+  item_end(state, head_start);
   for (size_t i = 0; i < self->aggregation->count; i++) {
     const struct aggregate *const aggregate = &self->aggregation->aggregates[i];
     const size_t start = item_begin(state);

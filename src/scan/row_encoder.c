@@ -284,14 +284,15 @@ void row_encoder_add_group(struct row_encoder *self, struct batch *batch, struct
 /* The value's key is in self->value. */
 static ALWAYS_INLINE void add_part(struct row_encoder *self, struct batch *batch, struct group_keys keys,
                                    uint64_t sequence, size_t part) {
-
   add_group(self, batch, keys, (struct part_key){part, buffer_span(&self->value)},
             (struct row_tail){.sequence = sequence, .body = span_first(keys.bytes, 0)}, 1);
 }
 
 static ALWAYS_INLINE void encode_text_value(struct row_encoder *self, struct span text) {
   buffer_end_at(&self->value, encode_text(buffer_reserve(&self->value, encoding_bound(text.size)), text));
-  if (long_text_exceeds(self->value.size)) long_key_shorten(&self->value, 0);
+  if (!long_text_exceeds(self->value.size)) return;
+  long_key_shorten(&self->value, 0);
+  buffer_shrink(&self->value);
 }
 
 void row_encoder_add_value(struct row_encoder *self, struct batch *batch, struct group_keys keys, uint64_t sequence,

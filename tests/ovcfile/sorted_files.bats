@@ -124,3 +124,14 @@ END
   done | cmp - <(sort in)
   refuses 'needs the names of sorted files' -m --part=1/2 in
 }
+
+@test "threads: long records have blocks of their own, and no place in the index" {
+  { data long 2 && data vast 8 && data urls 1; } >in
+  sort -k2,2 in >expected
+  for form in ovc ovc-columns; do
+    ovcsort -S 4M --parallel=3 -k2,2 --output-format=$form -o in.ovc in
+    cmp <(ovcsort -S 4M -k2,2 in.ovc) expected
+    cmp <(for part in 1 2 3; do ovcsort -m --part=$part/3 in.ovc; done) expected
+    (($(wc -c <in.ovc) - $(tail -c 16 in.ovc | od -An -N8 -tu8) < 1200000))
+  done
+}

@@ -158,11 +158,18 @@ load ../helpers
   done
 }
 
+@test "a group's key may be too long for a row, and yet fit the group table" {
+  for n in 2 1 2; do printf '%020000d,1\n' $n; done >in
+  yes short,1 | head -n 100000 >>in
+  cmp <(ovcsort -S 8M --parallel=1 -t, -k1,1 --agg=sum:2 in) <(printf '%020000d,%d\n' 1 1 2 2 && echo short,100000)
+}
+
 @test "threads: every operator yields long records whole" {
   for n in 3 1 2 1; do printf '%d,%0700000d\n' $n $n; done >in
   sort -u in >sorted
   for options in -u --count --all-repeated --per-group=1 '--count --order-by=2:r' '-u --input-order' '--set=intersect in' \
-    '--set=xor -k2,2 sorted' '-m --count in' '--agg=first:2,distinct:2 -k1,1' '--join -k2,2 sorted' '--csv --no-header -r'; do
+    '--set=xor -k2,2 sorted' '-m --count in' '--agg=first:2,distinct:2 -k1,1' '--join -k2,2 sorted' '--csv --no-header -r' \
+    '--agg=count,max:2:V,min:2,last:2 -k2,2' '-m --agg=last:2 -k2,2' '--agg=first:2 -k1,1 --order-by=2:r'; do
     read -ra words <<<"$options"
     cmp <(ovcsort -S 1M --parallel=3 -t, "${words[@]}" in) <(ovcsort -S 1G -t, "${words[@]}" in)
   done
