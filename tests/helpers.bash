@@ -18,6 +18,12 @@ data() { ${EMULATOR:+"$EMULATOR"} "$BUILD/bench-data" "$@"; }
 # for the thorough suite, which runs the test only if it is tagged as seeded.
 model() { OVCSORT=${OVCSORT_CHECKED:-$OVCSORT} "$PYTHON" -B "$TESTS/models/$1.py" "$2" "$((($3 - 1) / ${SLOWDOWN:-(${THOROUGH:-0} ? 1 : 8)} + 1))"; }
 
+# in_two_locales SCRIPT CASE COUNT: the same, and half as many in a locale.
+in_two_locales() {
+  model "$@"
+  LC_ALL=en_US.UTF-8 model "$1" "$2" "$(($3 / 2))"
+}
+
 # gives INPUT OUTPUT ARGUMENT...: both texts are as for printf's %b. Nothing may go to stderr.
 gives() {
   printf '%b' "$1" | ovcsort "${@:3}" >actual 2>errors || { cat errors && false; }

@@ -2,15 +2,10 @@
 # Counts, aggregates, limits, segments and joins.
 load ../helpers
 
-in_two_locales() {
-  model operators "$1" "$2"
-  LC_ALL=en_US.UTF-8 model operators "$1" "$(($2 / 2))"
-}
-
 # bats test_tags=seeded
-@test "threads: --count, --repeated and --singletons give what uniq does" { in_two_locales counts 16; }
+@test "threads: --count, --repeated and --singletons give what uniq does" { in_two_locales operators counts 16; }
 # bats test_tags=seeded
-@test "threads: --limit gives what head does" { in_two_locales top 10; }
+@test "threads: --limit gives what head does" { in_two_locales operators top 10; }
 
 @test "--limit drops no line whose first number ties with that of the last one kept" {
   data bed 2 >in
@@ -23,13 +18,13 @@ in_two_locales() {
 }
 
 # bats test_tags=seeded
-@test "threads: --agg gives what datamash does" { in_two_locales aggregates 16; }
+@test "threads: --agg gives what datamash does" { in_two_locales operators aggregates 16; }
 # bats test_tags=seeded
 @test "sums of decimals are exact" { model operators exact_sums 10; }
 # bats test_tags=seeded
-@test "threads: --presorted gives what a whole sort does" { in_two_locales segments 10; }
+@test "threads: --presorted gives what a whole sort does" { in_two_locales operators segments 10; }
 # bats test_tags=seeded
-@test "threads: --join gives what join does" { in_two_locales joins 14; }
+@test "threads: --join gives what join does" { in_two_locales operators joins 14; }
 
 @test "--agg writes the key fields, then the aggregates" {
   gives 'x 1\ny 2\nx 4\n' 'x 5\ny 2\n' -k1,1 --agg=sum:2

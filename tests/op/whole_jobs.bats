@@ -2,25 +2,20 @@
 # --order-by, --per-group, --input-order, --set, --all-repeated, quantiles, and the options of joins.
 load ../helpers
 
-in_two_locales() {
-  model whole_jobs "$1" "$2"
-  LC_ALL=en_US.UTF-8 model whole_jobs "$1" "$(($2 / 2))"
-}
-
 # bats test_tags=seeded
-@test "threads: --per-group gives what Python does" { in_two_locales per_group 30; }
+@test "threads: --per-group gives what Python does" { in_two_locales whole_jobs per_group 30; }
 # bats test_tags=seeded
-@test "threads: --all-repeated gives what Python does" { in_two_locales all_repeated 16; }
+@test "threads: --all-repeated gives what Python does" { in_two_locales whole_jobs all_repeated 16; }
 # bats test_tags=seeded
-@test "threads: --set gives what Python does" { in_two_locales sets 16; }
+@test "threads: --set gives what Python does" { in_two_locales whole_jobs sets 16; }
 # bats test_tags=seeded
-@test "threads: the operations on whole lines give what Python does" { in_two_locales whole_lines 24; }
+@test "threads: the operations on whole lines give what Python does" { in_two_locales whole_jobs whole_lines 24; }
 # bats test_tags=seeded
-@test "threads: counts in another order are what Python has" { in_two_locales counted 20; }
+@test "threads: counts in another order are what Python has" { in_two_locales whole_jobs counted 20; }
 # bats test_tags=seeded
-@test "threads: aggregates, in any order, are what Python has" { in_two_locales aggregated 50; }
+@test "threads: aggregates, in any order, are what Python has" { in_two_locales whole_jobs aggregated 50; }
 # bats test_tags=seeded
-@test "threads: an ordered join is what Python has" { in_two_locales joined 10; }
+@test "threads: an ordered join is what Python has" { in_two_locales whole_jobs joined 10; }
 
 @test "the manual's examples give what the pipelines beside them do" {
   data 'words' 0.1 >words
