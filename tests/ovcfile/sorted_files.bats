@@ -82,7 +82,7 @@ load ../helpers
   gives '' 'B\na\n' a.ovc
 }
 
-# bats test_tags=slow,damage
+# bats test_tags=slow,sanitized
 @test "any damaged byte and any cut is an error that names the file and an offset" {
   needs_plain_build
   seq 40 | ovcsort -k1,1 -o good.ovc

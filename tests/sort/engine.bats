@@ -81,7 +81,7 @@ load ../helpers
   no_temp_file
 }
 
-# bats test_tags=slow
+# bats test_tags=slow,sanitized
 @test "threads: 64 of them give the same output" {
   data bed 12 >in
   sort -s -k1,1 -k5,5n in >expected
@@ -138,7 +138,7 @@ load ../helpers
   LC_ALL=en_US.UTF-8 model gnu long_lines 8
 }
 
-# bats test_tags=slow
+# bats test_tags=slow,sanitized
 @test "threads: a long record is written to a temp file once, whatever the key, and costs no thread" {
   { data urls 1 && data vast 30; } >in
   for key in -r -k2 -s; do
