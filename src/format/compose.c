@@ -5,7 +5,7 @@ void compose_value(struct buffer *out, const struct dialect *dialect, struct spa
   dialect->format->append_value(out, dialect, value);
 }
 
-static bool is_spelled_alike(const struct dialect *a, const struct dialect *b) {
+static ALWAYS_INLINE bool is_spelled_alike(const struct dialect *a, const struct dialect *b) {
   return a->separator == b->separator && quoting_equal(dialect_quoting(a), dialect_quoting(b));
 }
 
@@ -22,7 +22,7 @@ void compose_fields(struct buffer *out, const struct dialect *dialect, struct fi
                     size_t end) {
   const bool are_one_span = fields && first < end && end <= fields->count && !fields->starts &&
                             dialect->separator != SEPARATOR_BLANKS && is_spelled_alike(dialect, &fields->dialect);
-  if (are_one_span) {
+  if (LIKELY(are_one_span)) {
     compose_empty(out, dialect);
     buffer_append_quickly(out, span_between(fields_raw(fields, first).bytes, span_end(fields_raw(fields, end - 1))));
     return;

@@ -13,11 +13,23 @@ static ALWAYS_INLINE void make_room(struct fields *fields, size_t count) {
     fields->ends = memory_grow(fields->ends, &fields->capacity, count, sizeof *fields->ends);
 }
 
+/* The size of the cell that the text starts with. Even where some cells are quoted, most are not. */
+static ALWAYS_INLINE size_t cell_size(struct csv_syntax syntax, struct span text) {
+  if (!quoting_is_simple(syntax.quoting) || text.bytes[0] == syntax.quoting.quote)
+    return csv_read_cell(syntax, text).size;
+  for (size_t at = 0; at < text.size; at += BYTES_WINDOW) {
+    const uint32_t found =
+        bytes_match(text.bytes + at, syntax.separator) | bytes_match(text.bytes + at, syntax.terminator);
+    if (found) return size_min(at + (size_t)__builtin_ctz(found), text.size);
+  }
+  return text.size;
+}
+
 static size_t split_quoted(struct fields *fields, struct csv_syntax syntax) {
   size_t count = 0;
   for (size_t at = 0; count < fields->wanted && at <= fields->record.size; at++) {
     make_room(fields, count + 1);
-    at += csv_read_cell(syntax, span_after(fields->record, at)).size;
+    at += cell_size(syntax, span_after(fields->record, at));
     fields->ends[count++] = (uint32_t)at;
   }
   return count;

@@ -43,19 +43,25 @@ void ordering_compose_keys(const struct ordering *ordering, struct buffer *out, 
   }
 }
 
-bool ordering_takes_field(const struct ordering *ordering, size_t field) {
+/* The first field from `from` on that some key takes whole, or `end` if there is none before that. */
+static ALWAYS_INLINE size_t next_taken_field(const struct ordering *ordering, size_t from, size_t end) {
   for (size_t i = 0; i < ordering->key_count; i++) {
     const struct key *const key = &ordering->keys[i];
-    const bool starts_by = field > key->first_field || (field == key->first_field && key->skipped == 0);
-    if (starts_by && (field < key->last_field || (field == key->last_field && key->taken == 0))) return true;
+    if (key->first_field >= end) continue;
+    const size_t field = size_max(from, key->first_field) + (from <= key->first_field && key->skipped > 0);
+    if (field < key->last_field || (field == key->last_field && key->taken == 0)) end = size_min(end, field);
   }
-  return false;
+  return end;
+}
+
+bool ordering_takes_field(const struct ordering *ordering, size_t field) {
+  return next_taken_field(ordering, field, field + 1) == field;
 }
 
 void ordering_compose_others(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
                              struct fields *fields, size_t width) {
   for (size_t first = 0, end; first < width; first = end + 1) {
-    for (end = first; end < width && !ordering_takes_field(ordering, end);) end++;
-    compose_fields(out, dialect, fields, first, end);
+    end = next_taken_field(ordering, first, width);
+    if (first < end) compose_fields(out, dialect, fields, first, end);
   }
 }
