@@ -27,7 +27,7 @@ void long_account_open(size_t allowance, size_t idle) {
 bool long_account_is_open(void) { return account.allowance > 0; }
 
 void long_charge_raise(struct long_charge *charge, size_t size) {
-  if (account.allowance == 0 || size <= charge->size) return;
+  if (!long_account_is_open() || size <= charge->size) return;
   pthread_mutex_lock(&account.lock);
   if (!charge->is_unlimited) {
     while (account.held - charge->size + size > account.allowance && account.has_unlimited)

@@ -13,9 +13,10 @@ static const uint8_t magic[MAGIC_SIZE] = {0x89, 'O', 'V', 'C', 0x00, 0xff, '\r',
 /* Fewer bytes of it than this, in a file that then ends, are taken for text. */
 enum { LEAST_CUT_MAGIC = 4 };
 
-/* Two 32-bit numbers as one word, the first in its low half. */
+/* A section that is only checked is read this much at a time. */
 #define SKIPPED_PIECE (64 * KIB)
 
+/* Two 32-bit numbers as one word, the first in its low half. */
 static uint64_t pair(uint64_t low, uint64_t high) { return (uint32_t)low | high << 32; }
 
 struct span section_compress(struct span body, struct codec *codec) {
