@@ -14,9 +14,9 @@ base_sources = \
   src/base/text_memory.h src/base/vector.c src/base/vector.h src/base/vector_kernel.h src/base/vector_neon.c \
   src/base/vector_portable.c src/base/vector_x86.c
 os_sources = \
-  src/os/fd.c src/os/fd.h src/os/filter.c src/os/filter.h src/os/resources.c src/os/resources.h src/os/signals.c \
-  src/os/signals.h src/os/temp_file.c src/os/temp_file.h src/os/thread.c src/os/thread.h src/os/work_queue.c \
-  src/os/work_queue.h src/os/work_timer.h
+  src/os/child.c src/os/child.h src/os/fd.c src/os/fd.h src/os/filter.c src/os/filter.h src/os/resources.c \
+  src/os/resources.h src/os/signals.c src/os/signals.h src/os/temp_file.c src/os/temp_file.h src/os/thread.c \
+  src/os/thread.h src/os/work_queue.c src/os/work_queue.h src/os/work_timer.h
 io_sources = \
   src/io/bzip2.c src/io/charset.c src/io/charset.h src/io/codec.c src/io/codec.h src/io/compression.c \
   src/io/compression.h src/io/compressor.c src/io/compressor.h src/io/decompressor.c src/io/decompressor.h \

@@ -14,6 +14,7 @@ static const char *program_name = "ovcsort";
 
 /* Never released, so that only the first of several failing threads speaks. */
 static pthread_mutex_t failure_lock = PTHREAD_MUTEX_INITIALIZER;
+static report_cleanup *_Atomic failure_cleanup;
 
 void report_set_program_name(const char *name) { program_name = name; }
 const char *report_program_name(void) { return program_name; }
@@ -81,13 +82,21 @@ void report_warning(const char *format, ...) {
   va_end(arguments);
 }
 
+void report_set_cleanup(report_cleanup *cleanup) { failure_cleanup = cleanup; }
+
+_Noreturn static void exit_after_failure(void) {
+  report_cleanup *const cleanup = failure_cleanup;
+  if (cleanup) cleanup();
+  _exit(STATUS_FAILURE);
+}
+
 void report_failure(const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
   pthread_mutex_lock(&failure_lock);
   print_message(0, NULL, format, arguments);
   va_end(arguments);
-  _exit(STATUS_FAILURE);
+  exit_after_failure();
 }
 
 void report_system_failure(int error, const char *advice, const char *format, ...) {
@@ -96,5 +105,5 @@ void report_system_failure(int error, const char *advice, const char *format, ..
   pthread_mutex_lock(&failure_lock);
   print_message(error, advice, format, arguments);
   va_end(arguments);
-  _exit(STATUS_FAILURE);
+  exit_after_failure();
 }

@@ -24,6 +24,10 @@ struct excerpt report_excerpt(struct span text);
  * control bytes are escaped only on a terminal. */
 void report_verbatim(const char *label, struct span text, uint8_t terminator);
 
+/* Sets the one function that runs between a failure's message and the exit. It must not report a failure itself. */
+typedef void report_cleanup(void);
+void report_set_cleanup(report_cleanup *cleanup);
+
 PRINTF_LIKE(1) void report_warning(const char *format, ...);
 PRINTF_LIKE(1) _Noreturn void report_failure(const char *format, ...);
 

@@ -2,14 +2,13 @@
 
 #include "base/memory.h"
 #include "base/report.h"
+#include "os/child.h"
 #include "os/fd.h"
-#include "os/signals.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -20,7 +19,7 @@ static const char advice[] = "check the program and the space in the temp folder
 
 struct filter {
   const char *program;
-  pid_t process;
+  struct child child;
   int input;                     /* the program's, or NO_DESCRIPTOR once closed */
   int output;                    /* likewise */
   struct temp_file *destination; /* of a compressing program's output; else NULL */
@@ -37,19 +36,7 @@ static void close_end(int *descriptor) {
 /* Returns 0 or an errno value. */
 static int spawn(struct filter *filter, bool expands, int input, int output) {
   char *const arguments[] = {memory_format("%s", filter->program), expands ? (char[]){"-d"} : NULL, NULL};
-  (void)signal(SIGCHLD, SIG_DFL); /* If it was inherited as ignored, no status could be had. */
-  posix_spawn_file_actions_t actions;
-  int error = posix_spawn_file_actions_init(&actions);
-  posix_spawnattr_t attributes;
-  if (error || posix_spawnattr_init(&attributes) != 0) memory_exhausted();
-  const sigset_t mask = signals_initial_mask();
-  (void)posix_spawnattr_setsigmask(&attributes, &mask); /* These two fail only on invalid arguments. */
-  (void)posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
-  error = posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
-  if (!error) error = posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
-  if (!error) error = posix_spawnp(&filter->process, filter->program, &actions, &attributes, arguments, environ);
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&actions);
+  const int error = child_start(&filter->child, arguments, input, output);
   free(arguments[0]);
   return error;
 }
@@ -91,8 +78,8 @@ static int await_status(struct filter *filter) {
   close_end(&filter->input);
   close_end(&filter->output);
   int status = 0;
-  while (waitpid(filter->process, &status, 0) < 0)
-    if (errno != EINTR) report_system_failure(errno, advice, "cannot wait for '%s'", filter->program);
+  const int error = child_wait(&filter->child, &status);
+  if (error) report_system_failure(error, advice, "cannot wait for '%s'", filter->program);
   return status;
 }
 
@@ -196,7 +183,7 @@ void filter_finish(struct filter *filter) {
 }
 
 void filter_abandon(struct filter *filter) {
-  (void)kill(filter->process, SIGKILL);
+  child_kill(&filter->child);
   (void)await_status(filter);
   free(filter);
 }

@@ -131,6 +131,19 @@ with_fault() { LD_PRELOAD=$FAULT_LIBRARY FAULT_CALL=$1 FAULT_AT=$2 FAULT_KIND=$3
   no_temp_file
 }
 
+@test "threads: no compressor outlives a sort that fails" {
+  data urls 3 >in
+  # With -d it gives back rubbish, and then lingers: closed pipes do not end it.
+  printf '#!/bin/sh\n[ "$1" ] || exec cat\necho $$ >>started\nhead -c 100 /dev/zero\nexec sleep 60 >&- 2>&- 3>&-\n' >pack
+  chmod +x pack
+  refuses damaged -S 1M --parallel=2 --compress-program=./pack -o out in
+  local process outlived=0
+  while read -r process; do
+    if kill "$process" 2>/dev/null; then outlived=$((outlived + 1)); fi
+  done <started
+  [[ -s started && $outlived == 0 ]]
+}
+
 # bats test_tags=slow
 @test "it sorts under tight limits, and without threads" {
   needs_plain_build
