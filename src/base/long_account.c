@@ -15,12 +15,13 @@ static struct {
   size_t allowance; /* 0 while it is closed */
   size_t held;      /* by all but the unlimited charge */
   bool has_unlimited;
-  size_t idle;
+  size_t least_idle;
+  size_t largest; /* charge so far */
 } account = {.lock = PTHREAD_MUTEX_INITIALIZER, .settled = PTHREAD_COND_INITIALIZER};
 
 void long_account_open(size_t allowance, size_t idle) {
   account.allowance = allowance;
-  account.idle = idle;
+  account.least_idle = idle;
   text_memory_keep_idle(idle);
 }
 
@@ -38,8 +39,8 @@ void long_charge_raise(struct long_charge *charge, size_t size) {
     if (!charge->is_unlimited) account.held += size;
   }
   charge->size = size;
-  account.idle = size_max(account.idle, IDLE_RECORDS * size);
-  text_memory_keep_idle(account.idle);
+  account.largest = size_max(account.largest, size);
+  text_memory_keep_idle(account.least_idle + IDLE_RECORDS * account.largest);
   pthread_mutex_unlock(&account.lock);
 }
 

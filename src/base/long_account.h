@@ -19,7 +19,7 @@ struct long_charge {
   bool is_unlimited;
 };
 
-/* `idle` is how much freed memory to keep (see text_memory.h) until long records call for more. */
+/* `idle` is how much freed memory to keep (see text_memory.h) besides that of long records. */
 void long_account_open(size_t allowance, size_t idle);
 bool long_account_is_open(void);
 

@@ -129,6 +129,7 @@ static void fit_long_records(const struct plan *plan, const struct inputs *input
                           LEAST_LONG_TEXT);
   if (job_spec_check(plan->spec)) {
     limit = size_max(memory / request->threads / LONG_TEXTS_PER_CHECKER, LEAST_LONG_TEXT);
+    division->idle_memory = size_min(memory / 4, MOST_IDLE_MEMORY); /* A check has no other use for it. */
   } else if (plan->merges) {
     const size_t streams = size_max(size_min(inputs->count, request->fan_in_limit), request->threads);
     limit = size_max(memory / streams / LONG_TEXTS_PER_STREAM, LEAST_LONG_TEXT_IN_STREAM);

@@ -10,6 +10,7 @@
 /* All zero is an empty one. */
 struct chunk {
   struct span text; /* within `storage`; every record in it has its terminator */
+  size_t unbroken;  /* this much of its start is known to have no terminator, and need not be searched again */
   struct buffer storage;
   struct long_charge charge; /* for the storage, if it has had to grow for a long record */
   size_t usual_size;         /* the most that it was asked to hold; storage far beyond that is given back */
@@ -28,15 +29,17 @@ static inline uint64_t chunk_position_of(const struct chunk *chunk, const uint8_
 }
 
 static inline uint64_t chunk_line_of(const struct chunk *chunk, const uint8_t *at) {
-  return chunk->line
-             ? chunk->line + vector_select()->count(span_between(chunk->text.bytes, at), chunk->dialect.terminator)
-             : 0;
+  if (!chunk->line) return 0;
+  const struct span before = span_between(chunk->text.bytes, at);
+  return chunk->line +
+         vector_select()->count(span_after(before, size_min(chunk->unbroken, before.size)), chunk->dialect.terminator);
 }
 
 static inline void chunk_release(struct chunk *chunk) {
   buffer_release(&chunk->storage);
   long_charge_settle(&chunk->charge);
   chunk->text = (struct span){0};
+  chunk->unbroken = 0;
 }
 
 /* Makes `rest` what follows the first `taken` bytes of `chunk`, which may be `rest` itself. If that is nothing, it
@@ -51,6 +54,7 @@ static inline void chunk_keep_rest(struct chunk *rest, const struct chunk *chunk
   struct chunk kept = *chunk;
   kept.position = chunk_position_of(chunk, text.bytes);
   kept.line = chunk_line_of(chunk, text.bytes);
+  kept.unbroken = 0;
   kept.storage = rest->storage;
   kept.charge = rest->charge;
   if (chunk != rest) buffer_assign(&kept.storage, text);

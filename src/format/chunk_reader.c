@@ -252,6 +252,8 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
   const bool is_gathered = join_unfinished(reader, chunk, extent->is_in_place);
   resolve_quoting(reader, chunk, extent, carried);
   release_claims(reader, extent);
+  const bool has_no_quotes = !chunk->dialect.shared && quoting_is_none(chunk->dialect.quoting);
+  chunk->unbroken = has_no_quotes ? reader->searched : 0;
   const size_t whole = whole_size(reader, chunk, carried, ends_file);
   size_t taken = ends_file ? whole : size_before_footer(reader, extent, span_first(chunk->text, whole));
   if (taken < whole || ends_file) reader->searched = 0;

@@ -34,7 +34,7 @@ void record_check_delimited(const struct chunk *chunk, const struct record_check
     return;
   struct fields fields = {.dialect = *dialect, .wanted = ALL_FIELDS};
   struct scanner scanner;
-  scanner_start(&scanner, dialect, chunk->text);
+  scanner_start_chunk(&scanner, chunk);
   uint64_t wide = 0;
   for (struct span record; scanner_next(&scanner, &record) && check_quotes(chunk, check, record);) {
     const size_t count = check->width > 0 ? count_fields(&fields, record) : 0;

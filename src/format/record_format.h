@@ -66,7 +66,7 @@ struct record_format {
   /* Reads what stands above the records into an empty header, and completes the source's dialect. */
   void (*read_header)(struct header *header, struct record_source *source, const struct header_request *request);
 
-  /* Lists where records end, as the vector routine `find` does. A record starts at `from`. */
+  /* Lists where records end, as the vector routine `find` does. With quoting, a record starts at `from`. */
   size_t (*find_records)(const struct dialect *dialect, struct span text, size_t from, uint32_t *ends, size_t enough);
 
   /* Looks for invalid and doubtful records in a chunk. NULL if `split` finds them. */

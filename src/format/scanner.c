@@ -4,14 +4,21 @@
 
 void scanner_start(struct scanner *scanner, const struct dialect *dialect, struct span text) {
   scanner->text = text;
-  scanner->start = scanner->next = scanner->count = 0;
+  scanner->start = scanner->unbroken = scanner->next = scanner->count = 0;
   scanner->dialect = *dialect;
+}
+
+void scanner_start_chunk(struct scanner *scanner, const struct chunk *chunk) {
+  INVARIANT(chunk->unbroken == 0 || !memchr(chunk->text.bytes, chunk->dialect.terminator, chunk->unbroken));
+  scanner_start(scanner, &chunk->dialect, chunk->text);
+  scanner->unbroken = chunk->unbroken;
 }
 
 bool scanner_refill(struct scanner *scanner) {
   const struct dialect *const dialect = &scanner->dialect;
   scanner->next = 0;
-  scanner->count = dialect->format->find_records(dialect, scanner->text, scanner->start, scanner->ends, SCANNER_STRIDE);
+  const size_t from = size_max(scanner->start, scanner->unbroken);
+  scanner->count = dialect->format->find_records(dialect, scanner->text, from, scanner->ends, SCANNER_STRIDE);
   return scanner->count > 0;
 }
 

@@ -3,6 +3,7 @@
 #define OVCSORT_FORMAT_SCANNER_H
 
 #include "base/vector.h"
+#include "format/chunk.h"
 #include "format/record_format.h"
 
 /* Terminators found at a time: enough to spread the cost of a call, few enough that the text stays in cache. */
@@ -10,14 +11,16 @@ enum { SCANNER_STRIDE = 256 };
 
 struct scanner {
   struct span text;
-  size_t start; /* of the next record */
-  size_t next;  /* in `ends` */
+  size_t start;    /* of the next record */
+  size_t unbroken; /* as in a chunk */
+  size_t next;     /* in `ends` */
   size_t count;
   struct dialect dialect;
   uint32_t ends[SCANNER_STRIDE + VECTOR_FIND_SPARE];
 };
 
 void scanner_start(struct scanner *scanner, const struct dialect *dialect, struct span text);
+void scanner_start_chunk(struct scanner *scanner, const struct chunk *chunk);
 
 /* Finds more terminators. Returns false if there are none. */
 bool scanner_refill(struct scanner *scanner);

@@ -68,7 +68,7 @@ static bool next_chunk(struct reader *reader) {
   if (!(scan->segments ? segments_next(scan->segments, &reader->chunk, size)
                        : chunk_reader_next(&scan->inputs[reader->input], &reader->chunk, size)))
     return false;
-  scanner_start(&reader->scanner, &reader->chunk.dialect, reader->chunk.text);
+  scanner_start_chunk(&reader->scanner, &reader->chunk);
   return true;
 }
 

@@ -213,7 +213,7 @@ static size_t load_chunk(struct file_stream *stream, struct loader *loader) {
   const struct range_partition *const part = stream->scan->part;
   struct encoder *const encoder = &loader->encoders[inputs_side(job->inputs, stream->file)];
   struct scanner scanner;
-  scanner_start(&scanner, &loader->chunk->dialect, loader->chunk->text);
+  scanner_start_chunk(&scanner, loader->chunk);
   size_t count = 0;
   for (struct span record; !loader->is_full && scanner_next(&scanner, &record);) {
     const size_t shared = take_key(stream, loader, encoder, record);
@@ -239,7 +239,7 @@ static size_t load_chunk(struct file_stream *stream, struct loader *loader) {
 /* Whatever their keys, the records go out as they come, and so they are added as if they were out of order. */
 static size_t load_tail(struct file_stream *stream, struct loader *loader) {
   struct scanner scanner;
-  scanner_start(&scanner, &loader->chunk->dialect, loader->chunk->text);
+  scanner_start_chunk(&scanner, loader->chunk);
   const uint64_t first = stream->ordinal;
   stream->last_tag = TAG_OUT_OF_ORDER;
   for (struct span record; !loader->is_full && scanner_next(&scanner, &record);) {

@@ -9,15 +9,48 @@
 
 struct inspection {
   struct chunk_summary summary;
-  struct span first_record;
   struct span disorder; /* without bytes if there is none */
   bool has_fault;
-  struct sort_key first;
-  struct sort_key last;
+  struct checked_record first;
+  struct checked_record last;
   bool has_last; /* if not, the first is the last */
 };
 
-static struct sort_key *last_key(struct inspection *found) { return found->has_last ? &found->last : &found->first; }
+static struct checked_record *last_of(struct inspection *found) {
+  return found->has_last ? &found->last : &found->first;
+}
+
+static void swap_records(struct checked_record *a, struct checked_record *b) {
+  sort_key_swap(&a->key, &b->key);
+  const struct checked_line line = a->line;
+  a->line = b->line;
+  b->line = line;
+}
+
+static ALWAYS_INLINE struct span text_of(struct checked_line line) { return (struct span){line.bytes, line.size}; }
+
+static ALWAYS_INLINE bool compares_lines(const struct order_check *check, const struct encoder *encoder) {
+  return check->key_count == WHOLE_ORDER && encoder->ordering->compares_lines;
+}
+
+/* strcoll needs a NUL after each text. It takes the place of the terminators for a moment, in memory that is this
+ * thread's alone. */
+static int collate_in_place(struct checked_line a, struct checked_line b) {
+  const uint8_t terminator = a.bytes[a.size];
+  a.bytes[a.size] = b.bytes[b.size] = '\0';
+  const int order = collation_compare(text_of(a), text_of(b));
+  a.bytes[a.size] = b.bytes[b.size] = terminator;
+  return order;
+}
+
+static ALWAYS_INLINE int compare(const struct order_check *check, const struct encoder *encoder,
+                                 const struct checked_record *a, const struct checked_record *b) {
+  const int key_order = sort_key_compare(&a->key, &b->key);
+  if (key_order || !compares_lines(check, encoder)) return key_order;
+  const int order = encoder->collator.collation ? collate_in_place(a->line, b->line)
+                                                : bytes_compare(text_of(a->line), text_of(b->line));
+  return encoder->ordering->reverses_lines ? (order < 0) - (order > 0) : order;
+}
 
 static ALWAYS_INLINE bool take_comparison(const struct order_check *check, struct inspection *found, struct span record,
                                           int order) {
@@ -29,7 +62,7 @@ static ALWAYS_INLINE bool take_comparison(const struct order_check *check, struc
 /* Whole lines in the order of their bytes need no keys. Returns the last one in order. */
 static struct span inspect_lines(const struct order_check *check, struct scanner *scanner, struct inspection *found) {
   const int direction = check->job->plan->orderings[LEFT].reverses_lines ? -1 : 1;
-  struct span last = found->first_record;
+  struct span last = text_of(found->first.line);
   for (struct span record;
        scanner_next(scanner, &record) && take_comparison(check, found, record, direction * bytes_compare(last, record));
        last = record)
@@ -39,11 +72,14 @@ static struct span inspect_lines(const struct order_check *check, struct scanner
 
 /* Returns false if the record has a fault. Odd cells are none, and a check does not count them. */
 static bool encode(const struct order_check *check, struct encoder *encoder, const struct chunk *chunk,
-                   struct span record, struct sort_key *key) {
-  sort_key_encode(key, encoder, record, check->key_count);
+                   struct span text, struct checked_record *record) {
+  record->line = (struct checked_line){chunk->storage.bytes + (text.bytes - chunk->storage.bytes), text.size};
+  sort_key_encode(&record->key, encoder, text, size_min(check->key_count, encoder->ordering->key_count));
+  if (encoder->collator.collation && compares_lines(check, encoder))
+    encoder_add_line_weights(encoder, text, sort_key_output(&record->key));
   if (LIKELY(encoder->odd_count == 0)) return true;
   const bool is_fault = parse_errors_has_fault(check->job, encoder, chunk);
-  if (is_fault) parse_errors_note(check->job, encoder, chunk, record);
+  if (is_fault) parse_errors_note(check->job, encoder, chunk, text);
   encoder->odd_count = 0;
   return !is_fault;
 }
@@ -51,38 +87,56 @@ static bool encode(const struct order_check *check, struct encoder *encoder, con
 static void inspect(const struct order_check *check, struct encoder *encoder, const struct chunk *chunk,
                     struct inspection *found) {
   struct scanner scanner;
-  scanner_start(&scanner, &chunk->dialect, chunk->text);
-  if (!scanner_next(&scanner, &found->first_record)) return;
-  found->has_fault = !encode(check, encoder, chunk, found->first_record, &found->first);
+  struct span text;
+  scanner_start_chunk(&scanner, chunk);
+  if (!scanner_next(&scanner, &text)) return;
+  found->has_fault = !encode(check, encoder, chunk, text, &found->first);
   if (found->has_fault) return;
   found->summary.records = 1;
-  const bool is_plain =
-      encoder->ordering->key_count == 0 && encoder->ordering->compares_lines && !encoder->collator.collation;
-  const struct span last_line = is_plain ? inspect_lines(check, &scanner, found) : found->first_record;
-  found->has_last = last_line.bytes != found->first_record.bytes;
-  if (found->has_last) (void)encode(check, encoder, chunk, last_line, &found->last);
-  struct sort_key next = {0};
-  for (struct span record; !found->disorder.bytes && scanner_next(&scanner, &record);) {
-    found->has_fault = !encode(check, encoder, chunk, record, &next);
-    if (found->has_fault || !take_comparison(check, found, record, sort_key_compare(last_key(found), &next))) break;
-    found->summary.records += 1 + (check->is_strict ? 0 : scanner_skip_copies(&scanner, record));
-    sort_key_swap(&found->last, &next);
+  if (encoder->ordering->key_count == 0 && compares_lines(check, encoder) && !encoder->collator.collation) {
+    found->has_last = encode(check, encoder, chunk, inspect_lines(check, &scanner, found), &found->last);
+    return;
+  }
+  struct checked_record next = {0};
+  while (scanner_next(&scanner, &text)) {
+    found->has_fault = !encode(check, encoder, chunk, text, &next);
+    if (found->has_fault || !take_comparison(check, found, text, compare(check, encoder, last_of(found), &next))) break;
+    found->summary.records += 1 + (check->is_strict ? 0 : scanner_skip_copies(&scanner, text));
+    swap_records(&found->last, &next);
     found->has_last = true;
   }
-  sort_key_release(&next);
+  sort_key_release(&next.key);
 }
 
-struct chunk_summary order_check_chunk(struct order_check *check, struct encoder *encoder, const struct chunk *chunk) {
+/* Makes the line of check->last outlast the chunk. A long one is not copied: the chunk gives up its storage. */
+static void keep_last_line(struct order_check *check, struct chunk *chunk) {
+  struct checked_line *const line = &check->last.line;
+  if (line->size > chunk->usual_size) {
+    buffer_swap(&check->last_storage, &chunk->storage);
+    return;
+  }
+  buffer_reset(&check->last_storage, chunk->usual_size);
+  buffer_append(&check->last_storage, (struct span){line->bytes, line->size + 1});
+  line->bytes = check->last_storage.bytes;
+}
+
+void order_check_release(struct order_check *check) {
+  sort_key_release(&check->last.key);
+  buffer_release(&check->last_storage);
+}
+
+struct chunk_summary order_check_chunk(struct order_check *check, struct encoder *encoder, struct chunk *chunk) {
   struct inspection found = {0};
   inspect(check, encoder, chunk, &found);
   ticket_lock_enter(&check->turns, chunk->number);
   if (found.summary.records > 0) {
     struct inspection seam = {0};
     if (check->has_last && (!check->is_per_file || check->last_file == chunk->file) &&
-        !take_comparison(check, &seam, found.first_record, sort_key_compare(&check->last, &found.first)))
+        !take_comparison(check, &seam, text_of(found.first.line), compare(check, encoder, &check->last, &found.first)))
       found.disorder = seam.disorder;
     if (!found.summary.last_rise) found.summary.last_rise = seam.summary.last_rise;
-    sort_key_swap(&check->last, last_key(&found));
+    swap_records(&check->last, last_of(&found));
+    if (compares_lines(check, encoder)) keep_last_line(check, chunk);
     check->has_last = true;
     check->last_file = chunk->file;
   }
@@ -92,8 +146,8 @@ struct chunk_summary order_check_chunk(struct order_check *check, struct encoder
   if (found.disorder.bytes) check->report(check->job, chunk, found.disorder);
   if (found.has_fault) finding_fail_if_found(&check->job->fault);
   ticket_lock_leave(&check->turns);
-  sort_key_release(&found.first);
-  sort_key_release(&found.last);
+  sort_key_release(&found.first.key);
+  sort_key_release(&found.last.key);
   return found.summary;
 }
 
@@ -135,5 +189,5 @@ void order_check_input(struct job *job, size_t threads, size_t chunk_size) {
   thread_group_run(threads, check_chunks, &whole);
   finding_fail_if_found(&job->fault);
   chunk_reader_release(&whole.input);
-  sort_key_release(&whole.check.last);
+  order_check_release(&whole.check);
 }

@@ -6,6 +6,18 @@
 #include "key/sort_key.h"
 #include "plan/job.h"
 
+/* The line is the last resort of the order. A check needs it only if keys are equal, and then compares it where it
+ * lies. */
+struct checked_line {
+  uint8_t *bytes;
+  size_t size; /* without the terminator that follows */
+};
+
+struct checked_record {
+  struct sort_key key; /* without the line; but in a locale, with the line's first weights */
+  struct checked_line line;
+};
+
 struct order_check {
   struct job *job;
   size_t key_count; /* as for sort_key_encode */
@@ -15,7 +27,8 @@ struct order_check {
   void (*report)(struct job *job, const struct chunk *chunk, struct span record);
 
   struct ticket_lock turns; /* guards the rest, which starts as zero */
-  struct sort_key last;
+  struct checked_record last;
+  struct buffer last_storage; /* holds its line, if lines are compared */
   bool has_last;
   size_t last_file;
 };
@@ -25,8 +38,9 @@ struct chunk_summary {
   const uint8_t *last_rise; /* the last record whose keys are greater than those before it, or NULL */
 };
 
-/* Every chunk of the input must pass through here. */
-struct chunk_summary order_check_chunk(struct order_check *check, struct encoder *encoder, const struct chunk *chunk);
+/* Every chunk of the input must pass through here. A check of the WHOLE_ORDER may take the chunk's text away. */
+struct chunk_summary order_check_chunk(struct order_check *check, struct encoder *encoder, struct chunk *chunk);
+void order_check_release(struct order_check *check);
 
 /* Does -c or -C. Returns only if the input is in order. */
 void order_check_input(struct job *job, size_t threads, size_t chunk_size);

@@ -38,7 +38,7 @@ struct segments *segments_create(struct job *job, struct chunk_reader *input, si
 }
 
 void segments_destroy(struct segments *segments) {
-  sort_key_release(&segments->check.last);
+  order_check_release(&segments->check);
   sort_key_release(&segments->reached);
   buffer_release(&segments->remainder.storage);
   free(segments);
@@ -62,6 +62,7 @@ static void copy_chunk(struct chunk *to, const struct chunk *from, const uint8_t
   struct buffer storage = to->storage;
   buffer_assign(&storage, span_between(start, span_end(from->text)));
   *to = *from;
+  to->unbroken = 0;
   to->storage = storage;
   to->text = buffer_span(&storage);
   to->position = chunk_position_of(from, start);

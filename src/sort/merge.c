@@ -121,7 +121,7 @@ ovc_t merge_advance_slowly(struct merge *merge, size_t leaf) {
     if (!enter_next_block(merge, &merge->cursors[leaf], head)) return loser_tree_fence(&merge->tree, leaf);
     shared = shared_with_row(merge, head);
     /* Find the runner-up only at block boundaries. That is cheap, and still lets a run that keeps winning bypass the
-     *     tree. */
+     * tree. */
     loser_tree_find_rival(&merge->tree);
   }
   fit_row(merge, head->size);

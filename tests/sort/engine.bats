@@ -148,6 +148,26 @@ load ../helpers
   done
 }
 
+@test "threads: a check finds a disorder before, between and after lines that are longer than a chunk" {
+  # Letters, since glibc's strcoll takes quadratic time over a run of digits.
+  for end in a B b c; do printf 'k %0300000d%s\n' 0 $end; done | tr 0 x >lines
+  printf '%s\n' j 'k x' 'k y' l >>lines
+  for locale in $(locales); do
+    export LC_ALL=$locale
+    for options in --stable -r -k1,1; do
+      sort $options lines >sorted
+      ovcsort -c -S 4M --parallel=2 $options sorted
+      for line in 1 2 3 4 5 6 7; do
+        sed "$line{h;d};$((line + 1))G" sorted >swapped
+        status=0
+        "$OVCSORT" -c -S 4M --parallel=2 $options swapped 2>message || status=$?
+        [[ $status == 1 ]]
+        cmp message <(printf '%s: swapped:%d: disorder: ' "$OVCSORT" $((line + 1)) && sed -n "${line}p" sorted)
+      done
+    done
+  done
+}
+
 @test "threads: long keys that come in any order get labels in theirs" {
   seq 700 >rising
   seq 700 -1 1 >falling
