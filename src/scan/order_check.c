@@ -74,6 +74,7 @@ static struct span inspect_lines(const struct order_check *check, struct scanner
 static bool encode(const struct order_check *check, struct encoder *encoder, const struct chunk *chunk,
                    struct span text, struct checked_record *record) {
   record->line = (struct checked_line){chunk->storage.bytes + (text.bytes - chunk->storage.bytes), text.size};
+  /* A plain count in place of WHOLE_ORDER leaves the line out of the key. */
   sort_key_encode(&record->key, encoder, text, size_min(check->key_count, encoder->ordering->key_count));
   if (encoder->collator.collation && compares_lines(check, encoder))
     encoder_add_line_weights(encoder, text, sort_key_output(&record->key));

@@ -57,20 +57,8 @@ static bool may_hold_boundary(struct segments *segments, struct encoder *encoder
   return differs;
 }
 
-/* Copies the chunk from `start` on. Each keeps its own storage. */
-static void copy_chunk(struct chunk *to, const struct chunk *from, const uint8_t *start) {
-  struct buffer storage = to->storage;
-  buffer_assign(&storage, span_between(start, span_end(from->text)));
-  *to = *from;
-  to->unbroken = 0;
-  to->storage = storage;
-  to->text = buffer_span(&storage);
-  to->position = chunk_position_of(from, start);
-  to->line = chunk_line_of(from, start);
-}
-
 static void cut(struct segments *segments, struct chunk *chunk, const uint8_t *boundary) {
-  copy_chunk(&segments->remainder, chunk, boundary);
+  chunk_keep_rest(&segments->remainder, chunk, (size_t)(boundary - chunk->text.bytes));
   chunk->text = span_between(chunk->text.bytes, boundary);
   segments->is_cut = true;
 }
@@ -78,7 +66,7 @@ static void cut(struct segments *segments, struct chunk *chunk, const uint8_t *b
 static bool take_remainder(struct segments *segments, struct chunk *chunk) {
   struct chunk *const remainder = &segments->remainder;
   if (remainder->text.size == 0) return false;
-  copy_chunk(chunk, remainder, remainder->text.bytes);
+  chunk_keep_rest(chunk, remainder, 0);
   remainder->text.size = 0;
   buffer_reset(&remainder->storage, remainder->usual_size);
   return true;
