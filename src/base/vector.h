@@ -25,6 +25,13 @@ struct csv_bytes {
   uint8_t quote;
 };
 
+/* What a quick look at CSV records has found. */
+enum csv_verdict {
+  CSV_DOUBTFUL,   /* some record may be invalid */
+  CSV_PLAIN,      /* all are plainly valid */
+  CSV_PLAIN_LINES /* and no terminator is inside quotes */
+};
+
 struct vector_routines {
   const char *name;
   enum vector_level level; /* so that routines outside this table follow the same choice */
@@ -39,9 +46,9 @@ struct vector_routines {
   /* The same for the terminators that are outside CSV quotes. A record starts at `from`. */
   size_t (*find_unquoted)(struct span text, size_t from, struct csv_bytes csv, uint32_t *positions, size_t enough);
 
-  /* Whether all records of a text of whole ones are plainly valid: none has more than `most_separators` outside quotes,
-   * and every closing quote is followed by a quote, a separator, a CR or a terminator. */
-  bool (*is_plain_csv)(struct span text, struct csv_bytes csv, size_t most_separators);
+  /* Judges a text of whole records. They are plainly valid if none has more than `most_separators` outside quotes, and
+   * every closing quote is followed by a quote, a separator, a CR or a terminator. */
+  enum csv_verdict (*judge_csv)(struct span text, struct csv_bytes csv, size_t most_separators);
 
   /* Looks the text's bytes up in a table of 128, and writes those results that are not zero, with padding. It stops at
    * a byte that is NUL or not ASCII. */

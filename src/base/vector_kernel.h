@@ -107,11 +107,12 @@ static ALWAYS_INLINE bool vector_end_record(uint64_t *ends, uint64_t *separators
   return is_wide;
 }
 
-static ALWAYS_INLINE bool vector_is_plain_csv_with(vector_matcher *match, struct span text, struct csv_bytes csv,
-                                                   size_t most_separators) {
+static ALWAYS_INLINE enum csv_verdict vector_judge_csv_with(vector_matcher *match, struct span text,
+                                                            struct csv_bytes csv, size_t most_separators) {
   struct csv_state state = CSV_AT_RECORD_START;
   const uint64_t has_quotes = csv.quote ? UINT64_MAX : 0;
   uint64_t closed_before = 0;
+  uint64_t quoted_ends = 0;
   size_t count = 0;
   for (size_t at = 0; at < text.size; at += VECTOR_BLOCK) {
     __builtin_prefetch(text.bytes + at + VECTOR_FETCH_AHEAD);
@@ -121,8 +122,9 @@ static ALWAYS_INLINE bool vector_is_plain_csv_with(vector_matcher *match, struct
     const uint64_t inside = vector_inside_quotes(&state, ends | separators, &quotes);
     const uint64_t closing = quotes & ~inside;
     const uint64_t unexplained = (closing << 1 | closed_before) & ~(ends | separators | quotes);
-    if (unexplained && unexplained & ~match(text.bytes + at, '\r')) return false;
+    if (unexplained && unexplained & ~match(text.bytes + at, '\r')) return CSV_DOUBTFUL;
     closed_before = closing >> 63;
+    quoted_ends |= ends & inside;
     ends &= ~inside;
     separators &= ~inside;
     /* Most blocks end at most two records, which then cost no branch. */
@@ -130,9 +132,9 @@ static ALWAYS_INLINE bool vector_is_plain_csv_with(vector_matcher *match, struct
     do is_wide |= vector_end_record(&ends, &separators, &count, most_separators);
     while (ends);
     count += (size_t)__builtin_popcountll(separators);
-    if (UNLIKELY(is_wide)) return false;
+    if (UNLIKELY(is_wide)) return CSV_DOUBTFUL;
   }
-  return true;
+  return quoted_ends ? CSV_PLAIN : CSV_PLAIN_LINES;
 }
 
 /* For the versions that have no way to do better. */

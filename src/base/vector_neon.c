@@ -8,8 +8,8 @@ static ALWAYS_INLINE uint64_t match_neon(const uint8_t *block, uint8_t byte) {
 
 static size_t count_neon(struct span text, uint8_t byte) { return vector_count_with(match_neon, text, byte); }
 
-static bool is_plain_csv_neon(struct span text, struct csv_bytes csv, size_t most_separators) {
-  return vector_is_plain_csv_with(match_neon, text, csv, most_separators);
+static enum csv_verdict judge_csv_neon(struct span text, struct csv_bytes csv, size_t most_separators) {
+  return vector_judge_csv_with(match_neon, text, csv, most_separators);
 }
 
 static size_t find_unquoted_neon(struct span text, size_t from, struct csv_bytes csv, uint32_t *positions,
@@ -39,15 +39,9 @@ static void rank_neon(const uint64_t *words, size_t count, uint8_t *ranks) {
 }
 
 const struct vector_routines *vector_native_version(size_t number) {
-  static const struct vector_routines neon = {"neon",
-                                              VECTOR_BASELINE,
-                                              count_neon,
-                                              find_neon,
-                                              find_unquoted_neon,
-                                              is_plain_csv_neon,
-                                              vector_translate_portable,
-                                              rank_neon,
-                                              24};
+  static const struct vector_routines neon = {
+      "neon",         VECTOR_BASELINE,           count_neon, find_neon, find_unquoted_neon,
+      judge_csv_neon, vector_translate_portable, rank_neon,  24};
   return number == 0 ? &neon : NULL;
 }
 #endif

@@ -7,8 +7,8 @@ static ALWAYS_INLINE uint64_t match_portable(const uint8_t *block, uint8_t byte)
 
 static size_t count_portable(struct span text, uint8_t byte) { return vector_count_with(match_portable, text, byte); }
 
-static bool is_plain_csv_portable(struct span text, struct csv_bytes csv, size_t most_separators) {
-  return vector_is_plain_csv_with(match_portable, text, csv, most_separators);
+static enum csv_verdict judge_csv_portable(struct span text, struct csv_bytes csv, size_t most_separators) {
+  return vector_judge_csv_with(match_portable, text, csv, most_separators);
 }
 
 static size_t find_unquoted_portable(struct span text, size_t from, struct csv_bytes csv, uint32_t *positions,
@@ -44,7 +44,7 @@ const struct vector_routines *vector_version(size_t number) {
                                                   count_portable,
                                                   find_portable,
                                                   find_unquoted_portable,
-                                                  is_plain_csv_portable,
+                                                  judge_csv_portable,
                                                   vector_translate_portable,
                                                   rank_portable,
                                                   16};

@@ -28,8 +28,8 @@ FOR_AVX2 static ALWAYS_INLINE uint64_t match_avx2(const uint8_t *block, uint8_t 
 
 FOR_AVX2 static size_t count_avx2(struct span text, uint8_t byte) { return vector_count_with(match_avx2, text, byte); }
 
-FOR_AVX2 static bool is_plain_csv_avx2(struct span text, struct csv_bytes csv, size_t most_separators) {
-  return vector_is_plain_csv_with(match_avx2, text, csv, most_separators);
+FOR_AVX2 static enum csv_verdict judge_csv_avx2(struct span text, struct csv_bytes csv, size_t most_separators) {
+  return vector_judge_csv_with(match_avx2, text, csv, most_separators);
 }
 
 FOR_AVX2 static size_t find_unquoted_avx2(struct span text, size_t from, struct csv_bytes csv, uint32_t *positions,
@@ -118,8 +118,8 @@ FOR_AVX512 static size_t count_avx512(struct span text, uint8_t byte) {
   return vector_count_with(match_avx512, text, byte);
 }
 
-FOR_AVX512 static bool is_plain_csv_avx512(struct span text, struct csv_bytes csv, size_t most_separators) {
-  return vector_is_plain_csv_with(match_avx512, text, csv, most_separators);
+FOR_AVX512 static enum csv_verdict judge_csv_avx512(struct span text, struct csv_bytes csv, size_t most_separators) {
+  return vector_judge_csv_with(match_avx512, text, csv, most_separators);
 }
 
 FOR_AVX512 static size_t find_unquoted_avx512(struct span text, size_t from, struct csv_bytes csv, uint32_t *positions,
@@ -196,13 +196,13 @@ FOR_AVX512 static void rank_avx512(const uint64_t *words, size_t count, uint8_t 
 }
 
 const struct vector_routines *vector_native_version(size_t number) {
-  static const struct vector_routines avx2 = {
-      "avx2", VECTOR_AVX2, count_avx2, find_avx2, find_unquoted_avx2, is_plain_csv_avx2, translate_avx2, rank_avx2, 32};
+  static const struct vector_routines avx2 = {"avx2",         VECTOR_AVX2,    count_avx2, find_avx2, find_unquoted_avx2,
+                                              judge_csv_avx2, translate_avx2, rank_avx2,  32};
   static const struct vector_routines early_avx512 = {"avx512",       VECTOR_AVX512,        count_avx512,
-                                                      find_avx512,    find_unquoted_avx512, is_plain_csv_avx512,
+                                                      find_avx512,    find_unquoted_avx512, judge_csv_avx512,
                                                       translate_avx2, rank_avx512,          64};
   static const struct vector_routines avx512 = {"avx512",       VECTOR_AVX512,        count_avx512,
-                                                find_vbmi,      find_unquoted_avx512, is_plain_csv_avx512,
+                                                find_vbmi,      find_unquoted_avx512, judge_csv_avx512,
                                                 translate_vbmi, rank_avx512,          64};
   if (!PROCESSOR_HAS(AVX2, "avx2") || !PROCESSOR_HAS(BMI1, "bmi") || !PROCESSOR_HAS(BMI2, "bmi2")) return NULL;
   if (number == 0) return &avx2;

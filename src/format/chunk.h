@@ -9,8 +9,9 @@
 
 /* All zero is an empty one. */
 struct chunk {
-  struct span text; /* within `storage`; every record in it has its terminator */
-  size_t unbroken;  /* this much of its start is known to have no terminator, and need not be searched again */
+  struct span text;    /* within `storage`; every record in it has its terminator */
+  size_t unbroken;     /* this much of its start is known to have no terminator, and need not be searched again */
+  bool has_only_lines; /* every terminator is known to end a record, so quotes need not be followed again */
   struct buffer storage;
   struct long_charge charge; /* for the storage, if it has had to grow for a long record */
   size_t usual_size;         /* the most that it was asked to hold; storage far beyond that is given back */

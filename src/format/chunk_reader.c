@@ -286,6 +286,7 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
 bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t size) {
   const struct chunk_reader_setup *const setup = &reader->setup;
   bool gathers = false;
+  chunk->has_only_lines = false;
   for (struct extent extent; read_next(reader, chunk, size, gathers, &extent);) {
     const uint64_t start = work_timer_start(setup->timer);
     *setup->bytes_read += chunk->text.size;
@@ -306,7 +307,7 @@ bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t 
     if (gathers) monitor_leave(&reader->gathering);
     const struct record_check check = {setup->widths[chunk->file > 0], setup->fault, setup->wide_rows};
     if (!extent.source.is_stored && chunk->dialect.format->check_records)
-      chunk->dialect.format->check_records(chunk, &check);
+      chunk->has_only_lines = chunk->dialect.format->check_records(chunk, &check);
     return true;
   }
   if (gathers) monitor_leave(&reader->gathering);

@@ -24,15 +24,8 @@ static bool check_quotes(const struct chunk *chunk, const struct record_check *c
   return !quote;
 }
 
-void record_check_delimited(const struct chunk *chunk, const struct record_check *check) {
-  const struct dialect *const dialect = &chunk->dialect;
-  const struct quoting quoting = dialect_quoting(dialect);
-  if (check->width == 0 && !quoting.quote) return;
-  const struct csv_bytes csv = {dialect->terminator, (uint8_t)dialect->separator, quoting.quote};
-  if (dialect->separator != SEPARATOR_BLANKS && quoting_is_simple(quoting) &&
-      vector_select()->is_plain_csv(chunk->text, csv, check->width - 1))
-    return;
-  struct fields fields = {.dialect = *dialect, .wanted = ALL_FIELDS};
+static void check_singly(const struct chunk *chunk, const struct record_check *check) {
+  struct fields fields = {.dialect = chunk->dialect, .wanted = ALL_FIELDS};
   struct scanner scanner;
   scanner_start_chunk(&scanner, chunk);
   uint64_t wide = 0;
@@ -43,4 +36,16 @@ void record_check_delimited(const struct chunk *chunk, const struct record_check
   }
   check->wide_rows->count += wide;
   fields_release(&fields);
+}
+
+bool record_check_delimited(const struct chunk *chunk, const struct record_check *check) {
+  const struct dialect *const dialect = &chunk->dialect;
+  const struct quoting quoting = dialect_quoting(dialect);
+  if (check->width == 0 && !quoting.quote) return false;
+  const struct csv_bytes csv = {dialect->terminator, (uint8_t)dialect->separator, quoting.quote};
+  enum csv_verdict verdict = CSV_DOUBTFUL;
+  if (dialect->separator != SEPARATOR_BLANKS && quoting_is_simple(quoting))
+    verdict = vector_select()->judge_csv(chunk->text, csv, check->width - 1);
+  if (verdict == CSV_DOUBTFUL) check_singly(chunk, check);
+  return verdict == CSV_PLAIN_LINES;
 }

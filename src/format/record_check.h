@@ -11,6 +11,6 @@ struct record_check {
 };
 
 /* The check_records of formats whose fields end at a separator. */
-void record_check_delimited(const struct chunk *chunk, const struct record_check *check);
+bool record_check_delimited(const struct chunk *chunk, const struct record_check *check);
 
 #endif

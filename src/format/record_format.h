@@ -69,8 +69,9 @@ struct record_format {
   /* Lists where records end, as the vector routine `find` does. With quoting, a record starts at `from`. */
   size_t (*find_records)(const struct dialect *dialect, struct span text, size_t from, uint32_t *ends, size_t enough);
 
-  /* Looks for invalid and doubtful records in a chunk. NULL if `split` finds them. */
-  void (*check_records)(const struct chunk *chunk, const struct record_check *check);
+  /* Looks for invalid and doubtful records in a chunk. Returns true if it has seen that every terminator there ends a
+   * record. NULL if `split` finds such records. */
+  bool (*check_records)(const struct chunk *chunk, const struct record_check *check);
 
   /* These find the fields of one record, and of a vector of records. */
   void (*split)(struct fields *fields, struct span record);

@@ -5,6 +5,7 @@
 void scanner_start(struct scanner *scanner, const struct dialect *dialect, struct span text) {
   scanner->text = text;
   scanner->start = scanner->unbroken = scanner->next = scanner->count = 0;
+  scanner->has_only_lines = false;
   scanner->dialect = *dialect;
 }
 
@@ -12,13 +13,17 @@ void scanner_start_chunk(struct scanner *scanner, const struct chunk *chunk) {
   INVARIANT(chunk->unbroken == 0 || !memchr(chunk->text.bytes, chunk->dialect.terminator, chunk->unbroken));
   scanner_start(scanner, &chunk->dialect, chunk->text);
   scanner->unbroken = chunk->unbroken;
+  scanner->has_only_lines = chunk->has_only_lines;
 }
 
 bool scanner_refill(struct scanner *scanner) {
   const struct dialect *const dialect = &scanner->dialect;
   scanner->next = 0;
   const size_t from = size_max(scanner->start, scanner->unbroken);
-  scanner->count = dialect->format->find_records(dialect, scanner->text, from, scanner->ends, SCANNER_STRIDE);
+  if (scanner->has_only_lines)
+    scanner->count = vector_select()->find(scanner->text, from, dialect->terminator, scanner->ends, SCANNER_STRIDE);
+  else
+    scanner->count = dialect->format->find_records(dialect, scanner->text, from, scanner->ends, SCANNER_STRIDE);
   return scanner->count > 0;
 }
 

@@ -11,9 +11,10 @@ enum { SCANNER_STRIDE = 256 };
 
 struct scanner {
   struct span text;
-  size_t start;    /* of the next record */
-  size_t unbroken; /* as in a chunk */
-  size_t next;     /* in `ends` */
+  size_t start;        /* of the next record */
+  size_t unbroken;     /* as in a chunk */
+  bool has_only_lines; /* likewise */
+  size_t next;         /* in `ends` */
   size_t count;
   struct dialect dialect;
   uint32_t ends[SCANNER_STRIDE + VECTOR_FIND_SPARE];

@@ -50,8 +50,10 @@ static bool check_plainness(const struct vector_routines *version, struct span t
   const size_t count = find_slowly(text, true, ends, &inside);
   text.size = count ? ends[count - 1] + 1 : 0;
   const size_t most_separators = check_below(6);
-  const bool is_plain = version->is_plain_csv(text, bytes, most_separators);
-  CHECK(is_plain == vector_version(0)->is_plain_csv(text, bytes, most_separators));
+  const enum csv_verdict verdict = version->judge_csv(text, bytes, most_separators);
+  CHECK(verdict == vector_version(0)->judge_csv(text, bytes, most_separators));
+  const bool is_plain = verdict != CSV_DOUBTFUL;
+  CHECK(!is_plain || (verdict == CSV_PLAIN_LINES) == (version->count(text, '\n') == count));
   while (is_plain && text.size > 0) {
     const struct csv_record record = csv_read_record(syntax, text);
     CHECK(record.cells <= most_separators + 1 && record.sloppy_cells == 0 && !record.broken_quote);
