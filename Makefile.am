@@ -34,7 +34,8 @@ sort_sources = \
   src/sort/batch_words.c src/sort/batch_words.h src/sort/budget.c src/sort/budget.h src/sort/merge.c \
   src/sort/merge.h src/sort/merge_partition.c src/sort/merge_partition.h src/sort/merge_passes.c \
   src/sort/merge_passes.h src/sort/mini_run.c src/sort/mini_run.h src/sort/read_ahead.c src/sort/read_ahead.h \
-  src/sort/replacement_selection.c src/sort/replacement_selection.h src/sort/sorter.c src/sort/sorter.h
+  src/sort/replacement_selection.c src/sort/replacement_selection.h src/sort/sorter.c src/sort/sorter.h \
+  src/sort/word_ranges.c src/sort/word_ranges.h src/sort/word_sort.c src/sort/word_sort.h
 format_sources = \
   src/format/chunk.h src/format/chunk_reader.c src/format/chunk_reader.h src/format/columns.c src/format/columns.h \
   src/format/compose.c src/format/compose.h src/format/csv.c src/format/csv_quotes.c src/format/csv_quotes.h \
@@ -60,7 +61,8 @@ key_sources = \
   src/key/levels_type.c src/key/long_key.c src/key/long_key.h src/key/magnitude.c src/key/magnitude.h \
   src/key/month.c src/key/notation.h src/key/number.c src/key/number.h src/key/number_keys.c src/key/number_keys.h \
   src/key/number_keys_x86.c src/key/number_type.c src/key/ordering.c src/key/ordering.h src/key/random_order.c \
-  src/key/salt.c src/key/salt.h src/key/sort_key.h src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h
+  src/key/salt.c src/key/salt.h src/key/sort_key.h src/key/ties.c src/key/ties.h src/key/version.c src/key/version.h \
+  src/key/word_codec.h src/key/decimal_words.c src/key/integer_words.c
 ovcfile_sources = \
   src/ovcfile/blocks.c src/ovcfile/blocks.h src/ovcfile/index.c src/ovcfile/index.h src/ovcfile/key_columns.c \
   src/ovcfile/key_columns.h src/ovcfile/metadata.c src/ovcfile/metadata.h src/ovcfile/reader.c src/ovcfile/reader.h \
@@ -76,7 +78,7 @@ plan_sources = \
   src/plan/likely_mistakes.h src/plan/needs.h src/plan/order_match.c src/plan/order_match.h src/plan/plan.h \
   src/plan/plan_compression.c src/plan/plan_compression.h src/plan/planner.c src/plan/planner.h \
   src/plan/record_length.c src/plan/record_length.h src/plan/result_order.h src/plan/row_layout.c \
-  src/plan/row_layout.h src/plan/tie_rate.c src/plan/tie_rate.h
+  src/plan/row_layout.h src/plan/tie_rate.c src/plan/tie_rate.h src/plan/word_choice.c src/plan/word_choice.h
 scan_sources = \
   src/scan/exchange.c src/scan/exchange.h src/scan/group_table.c src/scan/group_table.h src/scan/group_vector.c \
   src/scan/group_vector.h src/scan/grouping.c src/scan/grouping.h src/scan/hot_records.c src/scan/hot_records.h \
@@ -84,13 +86,14 @@ scan_sources = \
   src/scan/merge_tail.h src/scan/order_check.c src/scan/order_check.h src/scan/parse_errors.c \
   src/scan/parse_errors.h src/scan/preagg.c src/scan/preagg.h src/scan/preagg_table.c src/scan/preagg_table.h \
   src/scan/range_partition.c src/scan/range_partition.h src/scan/row_encoder.c src/scan/row_encoder.h \
-  src/scan/segments.c src/scan/segments.h src/scan/short_record.c src/scan/short_record.h
+  src/scan/segments.c src/scan/segments.h src/scan/short_record.c src/scan/short_record.h src/scan/word_scan.c \
+  src/scan/word_scan.h
 op_sources = \
   src/op/aggregate.c src/op/all_repeated.c src/op/consumer.c src/op/consumer.h src/op/count.c src/op/emit.c \
   src/op/emit.h src/op/group_handoff.c src/op/group_handoff.h src/op/groups.c src/op/groups.h src/op/join_columns.c \
   src/op/join_columns.h src/op/merge_join.c src/op/operator.c src/op/operator.h src/op/per_group.c src/op/plain.c \
   src/op/result_rows.c src/op/result_rows.h src/op/result_scan.c src/op/result_scan.h src/op/results.h src/op/set.c \
-  src/op/spool.c src/op/spool.h src/op/unique.c
+  src/op/spool.c src/op/spool.h src/op/unique.c src/op/word_emit.c src/op/word_emit.h
 exec_sources = \
   src/exec/annotation.c src/exec/annotation.h src/exec/execute.c src/exec/execute.h src/exec/memory_plan.c \
   src/exec/memory_plan.h src/exec/output.c src/exec/output.h src/exec/stats.h
@@ -139,7 +142,7 @@ ovcsort_checked_LDADD = libchecked.a
 core_test_sources = \
   tests/base/vectors.c tests/cli/abbreviations.c tests/core/check.h tests/core/main.c tests/key/cells.c \
   tests/key/keys.c tests/op/operators.c tests/os/resources.c tests/ovc/codes.c tests/scan/preagg.c \
-  tests/sort/batches.c
+  tests/key/words.c tests/sort/batches.c tests/sort/words.c
 core_tests_SOURCES = $(core_test_sources)
 core_tests_CPPFLAGS = $(checked_cppflags)
 core_tests_LDADD = libchecked.a -lm

@@ -6,6 +6,7 @@
 #include "os/resources.h"
 #include "ovcfile/writer.h"
 #include "plan/record_length.h"
+#include "plan/word_choice.h"
 #include "scan/group_table.h"
 #include "scan/input_scan.h"
 
@@ -53,6 +54,9 @@ enum { LONG_RECORD_SHARE = 16 };
 
 /* A smaller pre-aggregation table would hold no more records than a batch does, and so gain nothing. */
 #define LEAST_PREAGG_MEMORY (4 * MIB)
+
+/* Up to this many different lines, each of the two pre-aggregations is quicker than word rows. */
+enum { MOST_LINES_FOR_PREAGG = 200000, MOST_LINES_FOR_GROUPING = 25000 };
 
 /* What collation makes resident of the C library and its tables. */
 #define LOCALE_MEMORY MIB
@@ -228,6 +232,22 @@ static void fit_tables(const struct plan *plan, struct budget_request *request, 
   (void)set_aside(request, request->threads * each);
 }
 
+/* The words stay while the engine runs, in case they have to become rows. Otherwise its memory serves to sort them, and
+ * one share of that for their output. */
+static void fit_word_rows(const struct plan *plan, struct inputs *inputs, struct budget_request *request,
+                          struct memory_plan *division) {
+  enum { SHORTEST_LINE = 2 };
+  const size_t most = request->memory / (1 + WORD_RANGES_SCRATCH + 1);
+  if (request->small_input) return;
+  uint64_t most_counted = 0;
+  if (division->preagg_memory > 0) most_counted = MOST_LINES_FOR_PREAGG;
+  if (division->grouping_memory > 0) most_counted = MOST_LINES_FOR_GROUPING;
+  division->tuning.words = word_choice_make(plan, inputs, most, most_counted);
+  if (!division->tuning.words.codec) return;
+  const uint64_t enough = (plan->expected_bytes / SHORTEST_LINE + inputs->count) * sizeof(uint64_t);
+  division->word_memory = set_aside(request, plan->expected_bytes > 0 && enough < most ? (size_t)enough : most);
+}
+
 /* The two stages take turns with the engine's memory. What waits between them is held apart. */
 static void fit_second_stage(const struct plan *plan, struct budget_request *request, struct memory_plan *division) {
   const size_t most = plan->spec->limit == NO_LIMIT ? SIZE_MAX : MOST_RESULT_MEMORY_UNDER_LIMIT;
@@ -289,6 +309,7 @@ struct memory_plan memory_plan_make(const struct plan *plan, struct inputs *inpu
   if (plan->needs.rows.spools) division.group_memory = set_aside(&request, memory / 4) / 2 / request.threads;
   if (plan->merges) fit_merge(inputs, &request);
   fit_tables(plan, &request, &division);
+  fit_word_rows(plan, inputs, &request, &division);
   division.budget = budget_make(&request);
   division.segment_batch_size =
       size_min(division.budget.memory / 8, division.budget.threads * SEGMENT_BATCH_PER_THREAD);

@@ -14,6 +14,7 @@ struct memory_plan {
   size_t long_memory;     /* for their tails, and as much for long records that are being read */
   size_t preagg_memory;   /* for each thread */
   size_t grouping_memory; /* likewise */
+  size_t word_memory;     /* for word rows, if the tuning has a codec for them */
   size_t result_memory;   /* for the rows that wait for the second stage */
   struct budget_request second_request;
   size_t group_memory;    /* for each thread of a join */

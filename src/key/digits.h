@@ -1,10 +1,10 @@
-/* Reads decimal digits eight at a time. The text has padding. */
+/* Reads and writes decimal digits eight at a time. The text has padding. */
 #ifndef OVCSORT_KEY_DIGITS_H
 #define OVCSORT_KEY_DIGITS_H
 
 #include "base/bytes.h"
 
-enum { DIGITS_AT_ONCE = 16 };
+enum { DIGITS_IN_WORD = 8, DIGITS_AT_ONCE = 16 };
 
 static ALWAYS_INLINE uint64_t digits_power_of_ten(size_t exponent) {
   static const uint64_t powers[] = {1,
@@ -49,6 +49,21 @@ static ALWAYS_INLINE uint64_t digits_value(uint64_t word, size_t count) {
   word = (word * (10 << 8 | 1) >> 8) & UINT64_C(0x00ff00ff00ff00ff);
   word = (word * (100 << 16 | 1) >> 16) & UINT64_C(0x0000ffff0000ffff);
   return word * (UINT64_C(10000) << 32 | 1) >> 32;
+}
+
+/* The reverse, for a value of up to eight digits: one in each byte, the first least significant. The factors and shifts
+ * divide by 100 and by 10. */
+static ALWAYS_INLINE uint64_t digits_of(uint64_t value) {
+  const uint64_t fours = (uint32_t)value / 10000 | (uint64_t)((uint32_t)value % 10000) << 32;
+  const uint64_t hundreds = fours * 10486 >> 20 & UINT64_C(0x0000007f0000007f);
+  const uint64_t pairs = hundreds | (fours - 100 * hundreds) << 16;
+  const uint64_t tens = pairs * 103 >> 10 & UINT64_C(0x000f000f000f000f);
+  return tens | (pairs - 10 * tens) << 8;
+}
+
+static ALWAYS_INLINE uint8_t *digits_write_eight(uint8_t *out, uint64_t value) {
+  bytes_store_little(out, digits_of(value) + '0' * BYTES_ONES);
+  return out + DIGITS_IN_WORD;
 }
 
 /* Reads the digits that the text starts with, at most DIGITS_AT_ONCE, and returns how many there were. */

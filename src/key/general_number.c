@@ -13,8 +13,8 @@
 
 enum general_class { NOT_A_NUMBER, NEGATIVE_NAN, POSITIVE_NAN, NEGATIVE, ZERO, POSITIVE };
 
-/* That a word holds: as a value, and as text. */
-enum { MOST_DIGITS = 19, WORD_DIGITS = 8 };
+/* That a word holds as a value. */
+enum { MOST_DIGITS = 19 };
 
 /* The value is digits times ten to the exponent. */
 struct decimal {
@@ -28,11 +28,11 @@ static ALWAYS_INLINE size_t lowest_place(uint64_t bits) { return (unsigned)__bui
 
 /* The value of the digits when `count` more follow. Up to `usual` of them cost no branch: one word's or two. */
 static ALWAYS_INLINE uint64_t append_digits(uint64_t value, const uint8_t *more, size_t count, size_t usual) {
-  for (; count > usual; count -= WORD_DIGITS, more += WORD_DIGITS)
-    value = value * digits_power_of_ten(WORD_DIGITS) + digits_value(bytes_load_little(more), WORD_DIGITS);
-  const size_t first = size_min(count, WORD_DIGITS);
+  for (; count > usual; count -= DIGITS_IN_WORD, more += DIGITS_IN_WORD)
+    value = value * digits_power_of_ten(DIGITS_IN_WORD) + digits_value(bytes_load_little(more), DIGITS_IN_WORD);
+  const size_t first = size_min(count, DIGITS_IN_WORD);
   value = value * digits_power_of_ten(first) + digits_value(bytes_load_little(more), first);
-  if (usual == WORD_DIGITS) return value;
+  if (usual == DIGITS_IN_WORD) return value;
   return value * digits_power_of_ten(count - first) + digits_value(bytes_load_little(more + first), count - first);
 }
 
@@ -58,19 +58,19 @@ static bool parse_quickly(struct span text, const struct key_locale *locale, str
   size_t decimals = lowest_place(stop) - fraction;
   const size_t exponent_start = lowest_place(exponent);
   const size_t end = lowest_place(others & -exponent);
-  if (UNLIKELY(whole + decimals == 0 || end >= BYTES_WINDOW || end - exponent_start > WORD_DIGITS ||
+  if (UNLIKELY(whole + decimals == 0 || end >= BYTES_WINDOW || end - exponent_start > DIGITS_IN_WORD ||
                (end < text.size && (text.bytes[end] | 0x20) == 'x') || !locale->point_is_one_byte))
     return false;
   const int64_t written = (int64_t)digits_value(bytes_load_little(text.bytes + exponent_start), end - exponent_start);
   number->exponent = (1 - 2 * (int64_t)(text.bytes[exponent_start - 1] == '-')) * written - (int64_t)decimals;
   number->negative = text.bytes[0] == '-';
-  const uint64_t value = append_digits(0, text.bytes + start, whole, WORD_DIGITS);
+  const uint64_t value = append_digits(0, text.bytes + start, whole, DIGITS_IN_WORD);
   if (UNLIKELY(whole + decimals > MOST_DIGITS)) {
     if (whole > MOST_DIGITS || value > 0) return false;
     for (; decimals > MOST_DIGITS && text.bytes[fraction] == '0'; decimals--) fraction++;
     if (decimals > MOST_DIGITS) return false;
   }
-  number->digits = append_digits(value, text.bytes + fraction, decimals, 2 * (size_t)WORD_DIGITS);
+  number->digits = append_digits(value, text.bytes + fraction, decimals, 2 * (size_t)DIGITS_IN_WORD);
   return true;
 }
 
@@ -161,10 +161,18 @@ static const struct key_type cell_type = {.traits = TRAIT_SKIPS_BLANKS | TRAIT_D
                                           .notation = &number_notation,
                                           .append = append_cell};
 
+/* Where a long double is only a double, different integers may count as equal. */
+static const struct word_codec *const word_codecs[] = {
+#if LDBL_MANT_DIG >= 64
+    &integer_words,
+#endif
+    &scientific_words, NULL};
+
 const struct key_type general_number_type = {.letter = 'g',
                                              .sort_word = "general-numeric",
                                              .flag = 1 << 7,
                                              .traits = TRAIT_SKIPS_BLANKS | TRAIT_DECIMAL_POINT | TRAIT_PLUS_SIGN,
                                              .for_cells = &cell_type,
                                              .encode = encode,
+                                             .word_codecs = word_codecs,
                                              .used_size = used_size};

@@ -8,6 +8,7 @@
 #include "format/missing.h"
 #include "key/key.h"
 #include "key/key_locale.h"
+#include "key/word_codec.h"
 
 enum key_trait {
   TRAIT_READS_TEXT = 1 << 0, /* so it may be given together with -d, -i and other such types */
@@ -91,6 +92,9 @@ struct key_type {
    * top bytes and the size in its lowest. Returns a bit for each text whose key must be made singly instead. */
   uint32_t (*encode_vector)(const struct text_vector *texts, const struct key *key, const struct key_context *context,
                             uint64_t *words);
+
+  /* Optional: the codecs whose words are in the order of this type, the quickest first, and then NULL. */
+  const struct word_codec *const *word_codecs;
 
   /* Optional, for --debug: how much of a text that starts with no blank is read. */
   size_t (*used_size)(struct span text, struct key_context *context);

@@ -45,6 +45,8 @@ static const struct key_type cell_type = {.traits = TRAIT_SKIPS_BLANKS | TRAIT_R
                                           .append = append_cell,
                                           .encode_vector = encode_cells};
 
+static const struct word_codec *const word_codecs[] = {&integer_words, &decimal_words, NULL};
+
 const struct key_type number_type = {.letter = 'n',
                                      .sort_word = "numeric",
                                      .flag = 1 << 6,
@@ -52,4 +54,5 @@ const struct key_type number_type = {.letter = 'n',
                                      .for_cells = &cell_type,
                                      .encode = encode,
                                      .encode_vector = encode_vector,
+                                     .word_codecs = word_codecs,
                                      .used_size = used_size};

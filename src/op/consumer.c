@@ -29,6 +29,11 @@ void consumer_take_range(void *context, const struct key_range *range, struct me
     destroy_state(consumer, state);
 }
 
+void consumer_take_words(void *context, struct word_array range, struct lane *output) {
+  const struct consumer *const consumer = context;
+  consumer->context.counters->records_out += consumer->type->consume_words(consumer->context.plan, range, output);
+}
+
 void consumer_release(struct consumer *consumer) {
   for (void *state; (state = group_handoff_take_leftover(&consumer->handoff));) destroy_state(consumer, state);
 }

@@ -15,6 +15,9 @@ struct consumer {
 /* The `consume` of a struct row_consumer whose context is a struct consumer. */
 void consumer_take_range(void *context, const struct key_range *range, struct merge *rows, struct lane *output);
 
+/* Likewise that of a struct word_consumer. */
+void consumer_take_words(void *context, struct word_array range, struct lane *output);
+
 void consumer_release(struct consumer *consumer);
 
 #endif

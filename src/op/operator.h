@@ -12,6 +12,7 @@
 #include "plan/counters.h"
 #include "plan/plan.h"
 #include "sort/merge.h"
+#include "sort/word_sort.h"
 
 /* What all threads of an operator share. */
 struct operator_context {
@@ -37,6 +38,9 @@ struct operator_type {
    * `ends_group`, the next call with this state goes on with the same group. */
   uint64_t (*consume)(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
                       struct results *output);
+
+  /* If its needs say so: the same for a key range of word rows (key/word_codec.h), which holds whole groups. */
+  uint64_t (*consume_words)(const struct plan *plan, struct word_array range, struct lane *output);
 
   /* Optional: gives the warnings that the counters call for, at the end of the job. */
   void (*warn)(const struct counters *counters);

@@ -1,10 +1,16 @@
 /* -u, --repeated and --singletons: the first record of each group. */
 #include "op/emit.h"
 #include "op/groups.h"
+#include "op/word_emit.h"
 
 static bool is_asked_for(const struct job_spec *spec) { return spec->unique || spec->group_filter != GROUPS_ALL; }
-static struct operator_needs needs(const struct job_spec *spec) { return groups_needs(spec, false); }
 static void release(void *state) { groups_release(state); }
+
+static struct operator_needs needs(const struct job_spec *spec) {
+  struct operator_needs wanted = groups_needs(spec, false);
+  wanted.takes_words = spec->group_filter == GROUPS_ALL;
+  return wanted;
+}
 
 static bool write_group(void *context, const struct plan *plan, const struct group *group, struct results *output) {
   (void)context;
@@ -25,4 +31,5 @@ const struct operator_type unique_operator = {.is_asked_for = is_asked_for,
                                               .needs = needs,
                                               .state_size = sizeof(struct groups),
                                               .release = release,
-                                              .consume = consume};
+                                              .consume = consume,
+                                              .consume_words = word_emit_distinct};

@@ -41,6 +41,7 @@ struct operator_needs {
   /* Lists the columns of its records, if they can be ordered by those. */
   void (*list_columns)(const struct plan *plan, struct result_columns *columns);
   bool writes_footer; /* its records are like those of the input, so a footer fits below them */
+  bool takes_words;   /* it has a consume_words that does this job */
   bool is_deferred;   /* the records are only sorted, and a later merge applies the operator and the limit */
 };
 

@@ -36,6 +36,7 @@ struct plan {
   struct compression_choice compression; /* of the output */
   struct row_format rows;
   struct row_order row_order;
+  struct word_format words; /* that are tried in place of rows */
 };
 
 static inline const struct dialect *plan_dialect(const struct plan *plan, enum side side) {

@@ -145,6 +145,7 @@ void planner_tune(struct plan *plan, struct inputs *inputs, const struct plan_tu
   if (tuning->learns_weights) collation_learn(plan->locale.collation);
   if (tuning->rank_memory)
     plan->orderings[LEFT].ranks = plan->orderings[RIGHT].ranks = collation_ranks_create(tuning->rank_memory);
+  plan->words = tuning->words;
   plan->orderings[LEFT].ties_are_rare = tuning->samples_ties && tie_rate_is_low(plan, inputs);
 }
 

@@ -12,6 +12,7 @@ struct plan_tuning {
   bool learns_weights; /* of the locale's collation; else strcoll orders all text */
   size_t rank_memory;  /* for collation ranks; 0 for none */
   bool samples_ties;
+  struct word_format words;
 };
 
 void planner_tune(struct plan *plan, struct inputs *inputs, const struct plan_tuning *tuning);

@@ -57,17 +57,34 @@ static void close_reader(void *context) {
   free(reader);
 }
 
-static bool next_chunk(struct reader *reader) {
+/* What the word scan gives back counts as one more series of inputs, after all others. */
+static size_t series_count(const struct input_scan *scan) { return scan->input_count + (scan->words != NULL); }
+
+/* Returns with the first chunk that the word scan does not take, if there is one. */
+static bool read_words(struct reader *reader) {
   const struct input_scan *const scan = reader->scan;
-  reader->counts_chunk = reader->preagg && preagg_wants_chunk(reader->preagg);
+  const size_t size = size_min(reader->chunk_size, INPUT_SCAN_CACHED_CHUNK);
+  while (chunk_reader_next(&scan->inputs[reader->input], &reader->chunk, size))
+    if (!word_scan_take(scan->words, &reader->chunk)) return true;
+  return false;
+}
+
+static bool read_chunk(struct reader *reader) {
+  const struct input_scan *const scan = reader->scan;
+  if (reader->inputs_ended == scan->input_count) return word_scan_give_back(scan->words, &reader->chunk);
+  if (scan->words && !word_scan_is_abandoned(scan->words)) return read_words(reader);
   const size_t size =
       size_min(reader->chunk_size,
                reader->counts_chunk || reader->grouping
                    ? INPUT_SCAN_CACHED_CHUNK
                    : budget_input_bytes_after(reader->budget, scan->segments ? 0 : scan->job->counters->bytes_in));
-  if (!(scan->segments ? segments_next(scan->segments, &reader->chunk, size)
-                       : chunk_reader_next(&scan->inputs[reader->input], &reader->chunk, size)))
-    return false;
+  return scan->segments ? segments_next(scan->segments, &reader->chunk, size)
+                        : chunk_reader_next(&scan->inputs[reader->input], &reader->chunk, size);
+}
+
+static bool next_chunk(struct reader *reader) {
+  reader->counts_chunk = reader->preagg && preagg_wants_chunk(reader->preagg);
+  if (!read_chunk(reader)) return false;
   scanner_start_chunk(&reader->scanner, &reader->chunk);
   return true;
 }
@@ -262,7 +279,7 @@ static bool fill_batch(void *context, struct batch *batch) {
       add_groups(reader, batch);
     else if (reader->empties_table)
       (void)add_rows(reader, batch, true);
-    else if (reader->inputs_ended == reader->scan->input_count)
+    else if (reader->inputs_ended == series_count(reader->scan))
       return false;
     else if (reader->grouping)
       group_records(reader, batch);

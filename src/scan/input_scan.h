@@ -6,6 +6,7 @@
 #include "scan/exchange.h"
 #include "scan/range_partition.h"
 #include "scan/segments.h"
+#include "scan/word_scan.h"
 #include "sort/sorter.h"
 
 /* Chunks of which most records are only counted or dropped are read in this size, so that they stay in cache. */
@@ -21,6 +22,7 @@ struct input_scan {
   size_t grouping_memory;       /* likewise, for gathering records by their keys. At most one of the two is set */
   struct exchange *exchange;    /* if not NULL, the threads share that counting through it */
   struct segments *segments;    /* if not NULL, chunks come through it */
+  struct word_scan *words;      /* if not NULL, chunks are offered to it first */
 
   /* Set by input_scan_open: */
   struct chunk_reader *inputs;

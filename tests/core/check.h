@@ -46,6 +46,10 @@ void test_short_and_long_versions_agree(void);
 void test_csv_boundaries_are_found_from_either_end(void);
 void test_cell_numbers_have_their_values(void);
 void test_dates_have_their_values(void);
+void test_words_take_what_printf_writes(void);
+void test_words_lose_nothing_of_any_line(void);
+void test_words_are_sorted_stably(void);
+void test_columns_of_numbers_need_no_rows(void);
 void test_cgroup_limits_are_read(void);
 void test_compression_is_chosen_when_it_pays(void);
 

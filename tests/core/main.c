@@ -81,6 +81,10 @@ int main(void) {
                TEST(csv_boundaries_are_found_from_either_end),
                TEST(cell_numbers_have_their_values),
                TEST(dates_have_their_values),
+               TEST(words_take_what_printf_writes),
+               TEST(words_lose_nothing_of_any_line),
+               TEST(words_are_sorted_stably),
+               TEST(columns_of_numbers_need_no_rows),
                TEST(cgroup_limits_are_read),
                TEST(compression_is_chosen_when_it_pays)};
   char folder[] = "/tmp/ovcsort-core-XXXXXX";

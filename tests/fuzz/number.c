@@ -1,4 +1,5 @@
-/* No number's key outgrows its bound; and a cell's key is that of the plain number which its value prints as. */
+/* No number's key outgrows its bound; a cell's key is that of the plain number which its value prints as; and a word
+ * gives its line back. */
 #include "key/number.h"
 #include "agg/decimal.h"
 #include "key/key_type.h"
@@ -19,6 +20,21 @@ static void check_cell(struct span text, uint8_t mark, const struct key_locale *
   for (size_t i = 0; i < BUFFERS; i++) buffer_release(&buffers[i]);
 }
 
+static void check_word(const struct word_codec *codec, struct span line) {
+  const struct word_format format = {codec, 0, '.', '\n'};
+  struct buffer text = {0};
+  buffer_print(&text, "%0*d", WORD_LINE_LOOKBACK, 1);
+  buffer_append(&text, line);
+  const uint32_t end = (uint32_t)text.size;
+  buffer_append_byte(&text, format.terminator);
+  uint64_t word;
+  uint8_t written[WORD_LONGEST_LINE + BYTES_PADDING];
+  if (codec->read(&format, (struct word_lines){text.bytes, WORD_LINE_LOOKBACK, &end, 1}, &word))
+    assert(span_equal(span_between(written, codec->write(&format, &word, 1, written)),
+                      span_after(buffer_span(&text), WORD_LINE_LOOKBACK)));
+  buffer_release(&text);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   const struct key_locale locale = {.decimal_point = '.', .point_is_one_byte = true, .thousands_separator = ','};
   struct buffer copy = target_copy(data, size);
@@ -32,6 +48,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const struct key_type *const type = key_type_at(i);
     const uint8_t *const end = type->encode ? type->encode(out, text, &context) : NULL;
     assert(!end || (end > out && end <= out + encoding_bound(size)));
+    for (size_t codec = 0; type->word_codecs && type->word_codecs[codec]; codec++)
+      check_word(type->word_codecs[codec], text);
     const struct key cell_key = {.type = type->for_cells, .notation.decimal_mark = '.'};
     scratch.size = 0;
     if (type->for_cells && cell_result_has_key(type->for_cells->append(&scratch, text, &cell_key, &context)))

@@ -3,6 +3,7 @@
 What GNU sort 9.1 gets wrong is left out: NaNs, the byte 0x80 in numbers, the units R and Q, and hidden files' names under -V.
 """
 import itertools
+import locale
 import os
 
 from harness import OVCSORT, Mismatch, main, output_of, require_same, resources, run, write
@@ -171,5 +172,28 @@ def long_lines(rng):
         require_same([*command, "-C", name], *statuses)
 
 
+ODD_NUMBERS = ["", "007", "-0", "+1", " 1", "1 ", "1.", ".5", "1e5", "1E+05", "1e+100", "0x10", "inf", "1\r", "1,000",
+               "9223372036854775808", "0.1234567890123456", "7" * 40000]
+
+
+def number_columns(rng):
+    """Lines that are one number each, as programs print them; and at times an odd one, at any place."""
+    locale.setlocale(locale.LC_NUMERIC, "")
+    styles = rng.choice([["%d"], ["%d"], ["%.2f"], ["%d", "%.1f", "%.3f"], ["%.9g"], ["%g", "%.0e", "%.3e", "%.2f"]])
+    bits = rng.choice([3, 18, 30] + [63] * (styles == ["%d"]))
+    scales = [1] if styles == ["%d"] else [1, 1 / 64, 1e-7]
+    skew = rng.choice([1, bits])
+    lines = [rng.choice(styles) % (rng.choice([1, -1]) * (rng.getrandbits(bits) >> rng.randrange(skew)) * rng.choice(scales))
+             for _ in range(100000 if bits < 18 or skew > 1 else 40000)]
+    for _ in range(rng.choice([0, 0, 0, 1, 3])):
+        lines.insert(rng.choice([len(lines), rng.randrange(len(lines))]), rng.choice(ODD_NUMBERS))
+    options = [rng.choice(["-n", "-g", "-k1,1n", "-k1gr"] if "e" not in "".join(lines[:99]) else ["-g", "-k1,1gr"])]
+    options += [option for option in ["-r", "-u", "-s", "-z"] if rng.random() < 0.25]
+    mark = locale.localeconv()["decimal_point"]
+    files = write_parts(rng, [line.replace(".", mark).encode() for line in lines], b"\0" if "-z" in options else b"\n",
+                        rng.randint(1, 3))
+    compare(rng, options, files)
+
+
 if __name__ == "__main__":
-    main([long_lines, small, large, merge, check, debug, all_short_strings])
+    main([long_lines, small, large, merge, check, debug, all_short_strings, number_columns])

@@ -53,3 +53,21 @@ void test_operators_compare_no_more_than_the_sort(void) {
     free(merging);
   }
 }
+
+/* Word rows are sorted without a look at any byte. One odd line makes rows of them all. */
+void test_columns_of_numbers_need_no_rows(void) {
+  struct buffer text = {0};
+  for (size_t row = 0; row < 40000; row++) buffer_print(&text, "%zu\n", check_below(1000000000));
+  check_write_file("regular", buffer_span(&text));
+  buffer_print(&text, "007\n");
+  check_write_file("odd", buffer_span(&text));
+  buffer_release(&text);
+  static const char *const orders[] = {"-n", "-gr", "-nu"};
+  for (size_t i = 0; i < COUNT_OF(orders); i++) {
+    char *const regular = memory_format("--parallel=1 %s regular", orders[i]);
+    char *const odd = memory_format("--parallel=1 %s odd", orders[i]);
+    CHECK(bytes_compared_by(regular) < 1000 && bytes_compared_by(odd) > 40000);
+    free(regular);
+    free(odd);
+  }
+}
