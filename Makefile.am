@@ -9,7 +9,7 @@ endif
 
 base_sources = \
   src/base/buffer.c src/base/buffer.h src/base/bytes.c src/base/bytes.h src/base/checksum.c src/base/checksum.h \
-  src/base/compiler.h src/base/heap.c src/base/heap.h src/base/long_account.c src/base/long_account.h \
+  src/base/checksum_x86.c src/base/compiler.h src/base/heap.c src/base/heap.h src/base/long_account.c src/base/long_account.h \
   src/base/memory.c src/base/memory.h src/base/report.c src/base/report.h src/base/text_memory.c \
   src/base/text_memory.h src/base/vector.c src/base/vector.h src/base/vector_kernel.h src/base/vector_neon.c \
   src/base/vector_portable.c src/base/vector_x86.c
