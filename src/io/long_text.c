@@ -42,6 +42,8 @@ uint64_t long_text_close(void) {
   return written;
 }
 
+bool long_text_is_in_use(void) { return store.memory_used > 0 || store.file.size > 0; }
+
 struct long_tail long_tail_store(struct span tail) {
   struct long_tail place = {.size = tail.size};
   pthread_mutex_lock(&store.lock);

@@ -27,6 +27,9 @@ static ALWAYS_INLINE bool long_text_exceeds(size_t size) { return UNLIKELY(size 
 void long_text_open(size_t limit, size_t memory, const char *folder);
 uint64_t long_text_close(void);
 
+/* Whether any tail has been stored. Call it while no thread stores one. */
+bool long_text_is_in_use(void);
+
 struct long_tail {
   uint64_t offset;
   uint64_t size;

@@ -190,8 +190,9 @@ static size_t choose_range(const struct merge_size *size, size_t threads, size_t
 static struct ordered_writer_layout lay_out_output(const struct budget *budget, const struct merge_size *size,
                                                    size_t threads, size_t range) {
   /* With nothing to read, one thread's write overlaps the others' merging, and an I/O thread would only take a core
-   * from them in the middle of a range. */
-  const bool take_turns = threads > 1 && size->streams == 0;
+   * from them in the middle of a range. But long items are made only in their turn, so nothing else would overlap their
+   * write. */
+  const bool take_turns = threads > 1 && size->streams == 0 && !size->has_long_results;
   const size_t largest = take_turns && range >= 2 * LARGEST_WRITE_IN_TURNS ? LARGEST_WRITE_IN_TURNS : LARGEST_WRITE;
   const size_t write_size =
       size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : KIB, largest);

@@ -61,6 +61,7 @@ struct merge_size {
   size_t streams;    /* those of the runs that are not in memory */
   size_t frame_size; /* the largest among those */
   uint64_t weight;
+  bool has_long_results; /* some of the consumer's items are far larger than their rows */
 };
 
 struct merge_layout budget_merge(const struct budget *budget, const struct merge_size *size);
