@@ -1,9 +1,9 @@
 /*
  * Counts the memory that threads hold of long records while they read and encode them.
  *
- * Together they may hold the allowance. A thread that would pass it waits, except that one at a time may hold any
- * amount. So the most that is held is the allowance and one record, however many threads there are and wherever such
- * records stand. A holder must settle its charge before it waits for any thread that may be reading.
+ * Together they may hold the allowance. A thread that would pass it waits, except that one or two at a time may hold
+ * any amount. So the most that is held is the allowance and that many records, however many threads there are and
+ * wherever such records stand. A holder must settle its charge before it waits for any thread that may be reading.
  *
  * A process has one account. While it is closed, nothing is counted.
  */
@@ -20,8 +20,10 @@ struct long_charge {
 };
 
 /* `idle` is how much freed memory to keep (see text_memory.h) besides that of long records. */
-void long_account_open(size_t allowance, size_t idle);
-bool long_account_is_open(void);
+void long_account_open(size_t allowance, size_t unlimited_charges, size_t idle);
+
+/* Whether this size is a small part of the allowance, or nothing is counted. */
+bool long_account_can_spare(size_t size);
 
 /* Makes the charge this large, once that is allowed. */
 void long_charge_raise(struct long_charge *charge, size_t size);

@@ -48,9 +48,9 @@ static void sort_inputs(struct job *job, struct range_partition *part, const str
 }
 
 static void merge_inputs(struct job *job, struct range_partition *part, const struct sort_job *sort,
-                         const struct row_consumer *consumer) {
+                         const struct row_consumer *consumer, const struct memory_plan *memory) {
   struct run_list runs = {0};
-  struct merge_scan *const scan = merge_scan_create(job, sort->budget, part, &runs);
+  struct merge_scan *const scan = merge_scan_create(job, sort->budget, part, memory->lends_inputs, &runs);
   sorter_merge(sort, &runs, consumer);
   merge_scan_destroy(scan);
   run_list_release(&runs);
@@ -77,7 +77,7 @@ static void apply_operator(struct job *job, const struct memory_plan *memory, st
   const struct sort_job sort = {&plan->row_order, &memory->budget, &plan->spec->temp, statistics};
   struct range_partition *const part = plan->spec->part.count > 0 ? range_partition_create(job) : NULL;
   if (plan->merges)
-    merge_inputs(job, part, &sort, &rows);
+    merge_inputs(job, part, &sort, &rows, memory);
   else
     sort_inputs(job, part, &sort, &rows, memory);
   if (part) range_partition_destroy(part);
@@ -148,21 +148,21 @@ void execute(const struct job_spec *spec, struct stats *stats) {
   stats->memory = memory.memory;
   stats->threads = memory.budget.threads;
   if (!memory.budget.small_input) memory_configure();
-  long_account_open(memory.long_memory, memory.idle_memory);
+  long_account_open(memory.long_memory, memory.long_readers, memory.idle_memory);
   if (memory.long_text_limit > 0) long_text_open(memory.long_text_limit, memory.long_memory, spec->temp.folders[0]);
   planner_tune(&plan, &inputs, &memory.tuning);
   inputs.decompressor_limits = memory.decompressor_limits;
 
   struct job job;
   job_init(&job, &plan, &inputs, &stats->counters);
-  if (has_output) {
+  if (has_output)
     produce_output(&job, &memory, &file, &stats->sort);
-    output_file_close(&file);
-  } else {
+  else
     order_check_input(&job, memory.budget.threads, size_min(memory.budget.input_bytes, LARGEST_CHECKED_CHUNK));
-  }
+  /* This closes the last inputs, one of which the output may be about to replace. */
   long_key_release_all();
   stats->counters.spooled_bytes += long_text_close();
+  if (has_output) output_file_close(&file);
   parse_errors_warn(&job);
   if (operator_choose(spec)->warn) operator_choose(spec)->warn(&stats->counters);
   job_release(&job);

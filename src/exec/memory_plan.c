@@ -48,6 +48,12 @@ enum { LONG_TEXTS_PER_THREAD = 8 };
 enum { LONG_TEXTS_PER_STREAM = 48, LONG_TEXTS_PER_CHECKER = 8 };
 #define LEAST_LONG_TEXT_IN_STREAM (2 * KIB)
 
+/* Beyond this, reading a text from its input again costs less than copying it through a merge. */
+#define LONGEST_TEXT_COPIED (32 * KIB)
+
+/* Descriptors that must be left for temp files if all inputs of a merge stay open. */
+enum { DESCRIPTORS_BESIDE_LENT = 32 };
+
 /* This part of the memory goes to long records: a quarter to their tails, a quarter to their text while it is read,
  * and the rest to its keys. */
 enum { LONG_RECORD_SHARE = 16 };
@@ -92,15 +98,18 @@ static size_t choose_memory(const struct plan *plan, bool small_input) {
 }
 
 /* Limits the threads and the fan-in to the free descriptors. A thread may need a temp file, another for a spooled
- * group, and pipes to a compressing program. A merge's inputs take the rest. */
-static void fit_descriptors(const struct plan *plan, const struct inputs *inputs, struct budget_request *request) {
+ * group, and pipes to a compressing program. A merge's inputs take the rest. Returns whether they could all be
+ * open at once, with some to spare. */
+static bool fit_descriptors(const struct plan *plan, const struct inputs *inputs, struct budget_request *request) {
   const bool filters = request->temp->program != NULL;
   const size_t per_thread =
       (filters ? FILTER_DESCRIPTORS + 1U : 1U) + (plan->needs.rows.spools || job_spec_reorders(plan->spec));
   const size_t per_input = filters ? 2 : 1;
   const size_t wanted = plan->merges ? inputs->count : filters ? MOST_PROGRAMS : 1;
   const size_t least = (plan->merges || filters ? 2 : 1) * per_input + 1; /* and one for long records */
-  const size_t available = resources_free_descriptors(2 * request->threads * per_thread + wanted * per_input + least);
+  const size_t ample =
+      2 * request->threads * per_thread + wanted * per_input + least + (plan->merges ? DESCRIPTORS_BESIDE_LENT : 0);
+  const size_t available = resources_free_descriptors(ample);
   request->threads = size_max(size_min(size_excess(available, least) / 2 / per_thread, request->threads), 1);
   size_t open_inputs = size_max(size_excess(available, request->threads * per_thread + 1) / per_input, 2);
   /* Under a limit on file sizes, the temp files of a merge in several passes need further descriptors. */
@@ -108,6 +117,7 @@ static void fit_descriptors(const struct plan *plan, const struct inputs *inputs
   if (filters || (plan->merges && open_inputs < wanted))
     request->fan_in_limit =
         size_min(request->fan_in_limit, filters ? size_min(open_inputs, MOST_PROGRAMS) : open_inputs);
+  return available == ample;
 }
 
 /* Takes memory for what is outside the engine. */
@@ -116,18 +126,30 @@ static size_t set_aside(struct budget_request *request, size_t size) {
   return size;
 }
 
-static bool is_ample(const struct inputs *inputs, const struct budget_request *request) {
-  bool size_is_exact = inputs->sizes_are_known && !inputs_have_compression(inputs) && inputs->total_size > 0;
-  for (size_t file = 0; file < inputs->count; file++) size_is_exact &= !inputs->files[file].metadata;
-  return request->small_input || (size_is_exact && inputs->total_size <= request->memory / AMPLE_FOR_LONG_RECORDS);
+static bool are_plain_files(const struct inputs *inputs) {
+  bool are_plain = inputs->sizes_are_known && !inputs_have_compression(inputs) && inputs->total_size > 0;
+  for (size_t file = 0; file < inputs->count; file++) are_plain &= !inputs->files[file].metadata;
+  return are_plain;
 }
 
-static void fit_long_records(const struct plan *plan, const struct inputs *inputs, struct budget_request *request,
+/* Whether a thread that reads a long record holds no copy of it besides: of such keys, it makes only the stubs. */
+static bool holds_records_once(const struct plan *plan, const struct inputs *inputs) {
+  const struct ordering *const ordering = &plan->orderings[LEFT];
+  bool are_plain = are_plain_files(inputs) && !plan->rows.aggregation && !job_spec_check(plan->spec);
+  for (size_t i = 0; i < ordering->key_count; i++) are_plain &= ordering_key_is_plain(ordering, i);
+  return are_plain && plan->side_count == 1;
+}
+
+static void fit_long_records(const struct plan *plan, struct inputs *inputs, struct budget_request *request,
                              struct memory_plan *division) {
   const size_t memory = division->memory;
   if (memory >= LEAST_MEMORY_WITH_IDLE && (request->input_size == 0 || request->input_size >= LEAST_INPUT_WITH_IDLE))
     division->idle_memory = set_aside(request, size_min(memory / 32, MOST_IDLE_MEMORY));
-  if (is_ample(inputs, request)) return;
+  const bool are_plain = are_plain_files(inputs);
+  const bool all_are_lent = division->lends_inputs && are_plain;
+  const bool is_ample = are_plain && inputs->total_size <= request->memory / AMPLE_FOR_LONG_RECORDS;
+  if (request->small_input || (is_ample && !all_are_lent)) return;
+  division->long_readers = holds_records_once(plan, inputs) ? 2 : 1;
   division->long_memory = set_aside(request, memory / LONG_RECORD_SHARE) / 4;
   size_t limit = size_max(size_min(memory / LONG_TEXTS_IN_MEMORY, memory / request->threads / LONG_TEXTS_IN_SHARE),
                           LEAST_LONG_TEXT);
@@ -137,10 +159,14 @@ static void fit_long_records(const struct plan *plan, const struct inputs *input
   } else if (plan->merges) {
     const size_t streams = size_max(size_min(inputs->count, request->fan_in_limit), request->threads);
     limit = size_max(memory / streams / LONG_TEXTS_PER_STREAM, LEAST_LONG_TEXT_IN_STREAM);
+    if (all_are_lent) limit = size_min(limit, LONGEST_TEXT_COPIED);
     (void)set_aside(request, memory / 4); /* for rows that the sample has not shown */
   } else {
     (void)set_aside(request, size_min(request->threads * LONG_TEXTS_PER_THREAD * limit, memory / 8));
   }
+  /* Long records at the start suggest many more, whose buffers should not be paged in anew each time. */
+  if (division->idle_memory == 0 && record_length_longest(inputs) > limit)
+    division->idle_memory = set_aside(request, memory / 4);
   division->long_text_limit = size_min(limit, RECORD_SIZE_LIMIT) / OVC_CHUNK * OVC_CHUNK;
   request->input_row_size = size_min(request->input_row_size, (plan->orderings[LEFT].key_count + 2) * limit);
 }
@@ -274,31 +300,33 @@ struct memory_plan memory_plan_make(const struct plan *plan, struct inputs *inpu
   const size_t small_limit = plan->rows.layout == LAYOUT_LINE ? SMALL_PLAIN_INPUT : SMALL_INPUT;
   const size_t small_size = measure_below(plan, inputs, small_limit);
   const bool small_input = small_size < small_limit;
-  struct budget_request request = {.memory = choose_memory(plan, small_input),
-                                   .threads = small_input     ? 1
-                                              : spec->threads ? size_min(spec->threads, MOST_THREADS)
-                                                              : resources_core_count(),
-                                   .fan_in_limit = spec->batch_size,
-                                   .input_size = small_input                      ? size_max(small_size, 1)
-                                                 : plan->spec->presorted_keys > 0 ? 0
-                                                                                  : plan->expected_bytes,
-                                   .input_runs = plan->merges ? inputs->count : 0,
-                                   .input_row_size =
-                                       plan->merges && !small_input ? record_length_of_merge_rows(plan, inputs) : 0,
-                                   .rows_per_record = plan_rows_per_record(plan),
-                                   .most_input_bytes = plan->row_order.limit ? INPUT_SCAN_CACHED_CHUNK : 0,
-                                   .encodes_rows = plan->rows.layout != LAYOUT_LINE,
-                                   .small_input = small_input,
-                                   .temp = &spec->temp};
+  struct budget_request request = {
+      .memory = choose_memory(plan, small_input),
+      .threads = small_input     ? 1
+                 : spec->threads ? size_min(spec->threads, MOST_THREADS)
+                                 : resources_core_count(),
+      .fan_in_limit = spec->batch_size,
+      .input_size = small_input                      ? size_max(small_size, 1)
+                    : plan->spec->presorted_keys > 0 ? 0
+                                                     : plan->expected_bytes,
+      .input_runs = plan->merges ? inputs->count : 0,
+      .input_row_size = plan->merges && !small_input ? record_length_of_row(plan, record_length_longest(inputs)) : 0,
+      .rows_per_record = plan_rows_per_record(plan),
+      .most_input_bytes = plan->row_order.limit ? INPUT_SCAN_CACHED_CHUNK : 0,
+      .encodes_rows = plan->rows.layout != LAYOUT_LINE,
+      .small_input = small_input,
+      .temp = &spec->temp};
   const size_t memory = size_max(request.memory, BUDGET_FLOOR);
-  if (!small_input || plan->merges || spec->temp.program) fit_descriptors(plan, inputs, &request);
+  const bool counts_descriptors = !small_input || plan->merges || spec->temp.program;
+  const bool has_spare_descriptors = counts_descriptors && fit_descriptors(plan, inputs, &request);
 
-  struct memory_plan division = {.memory = memory,
-
-                                 .tuning.samples_ties = !small_input,
-                                 .tuning.learns_weights = (ordering_collates(&plan->orderings[LEFT]) ||
-                                                           ordering_collates(&plan->result_order.ordering)) &&
-                                                          (small_size >= TINY_INPUT || small_size == 0)};
+  struct memory_plan division = {
+      .memory = memory,
+      .lends_inputs = plan->merges && has_spare_descriptors && !small_input && !job_spec_check(spec),
+      .tuning.samples_ties = !small_input,
+      .tuning.learns_weights =
+          (ordering_collates(&plan->orderings[LEFT]) || ordering_collates(&plan->result_order.ordering)) &&
+          (small_size >= TINY_INPUT || small_size == 0)};
   fit_long_records(plan, inputs, &request, &division);
   fit_packing(plan, &request, &division);
   fit_decompressors(plan, inputs, &request, &division);

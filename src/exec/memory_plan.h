@@ -12,6 +12,8 @@ struct memory_plan {
   size_t idle_memory;     /* that may be kept after it has been freed */
   size_t long_text_limit; /* 0 if there is none */
   size_t long_memory;     /* for their tails, and as much for long records that are being read */
+  size_t long_readers;    /* threads that may hold a long record beyond that */
+  bool lends_inputs;      /* a merge leaves those tails in its input files, which then stay open */
   size_t preagg_memory;   /* for each thread */
   size_t grouping_memory; /* likewise */
   size_t word_memory;     /* for word rows, if the tuning has a codec for them */

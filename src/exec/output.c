@@ -70,7 +70,7 @@ static void start_stored(struct output *output) {
                                     .notation_count = plan->notation_count};
   output->stored =
       ovcfile_writer_create(&metadata, plan->spec->output_format == OUTPUT_COLUMNS ? SECTION_COLUMNS : SECTION_ROWS,
-                            output->packing_threads, (struct sink){write_to_file, output});
+                            output->packing_threads, (struct sink){.write = write_to_file, .context = output});
   free(rules);
 }
 
@@ -83,10 +83,11 @@ static void start(struct output *output) {
     return;
   }
   if (output->plan->compression.format)
-    output->compressor =
-        compressor_create(output->plan->compression, output->packing_threads, (struct sink){write_to_file, output});
+    output->compressor = compressor_create(output->plan->compression, output->packing_threads,
+                                           (struct sink){.write = write_to_file, .context = output});
   if (output->header.encoding != ENCODING_BYTES)
-    output->utf16 = utf16_writer_create(output->header.encoding, (struct sink){write_encoded, output});
+    output->utf16 =
+        utf16_writer_create(output->header.encoding, (struct sink){.write = write_encoded, .context = output});
   if (spec->part.number <= 1) write_text(output, buffer_span(&output->header.text));
 }
 
@@ -119,7 +120,10 @@ static void write_records(void *context, struct span text) {
 }
 
 struct sink output_sink(struct output *output) {
-  return (struct sink){write_records, output};
+  const struct job_spec *const spec = output->plan->spec;
+  const bool reads_text = output->records_left != NO_LIMIT || spec->output_format != OUTPUT_TEXT || spec->debug ||
+                          output->header.encoding != ENCODING_BYTES;
+  return (struct sink){.write = write_records, .context = output, .takes_parts = !reads_text};
 }
 
 void output_write_footer(struct output *output, struct span footer) {

@@ -56,14 +56,15 @@ static bool have_source(struct chunk_reader *reader) {
 /* Returns room for `size` bytes behind the unfinished record. */
 static uint8_t *extend_unfinished(struct chunk_reader *reader, const struct chunk *chunk, size_t size) {
   struct buffer *const unfinished = &reader->unfinished;
-  if (reader->setup.charges && unfinished->size > size_max(chunk->usual_size, LEAST_CHARGED))
-    long_charge_raise(&reader->charge, unfinished->size + size);
-  /* Growing step by step would copy the record again and again. Room that is not charged for must be rare, though. */
-  const bool may_have_spare = reader->charge.is_unlimited || !long_account_is_open();
   const size_t needed = unfinished->size + size;
   reader->longest = size_max(reader->longest, needed);
-  if (may_have_spare && needed > unfinished->capacity)
-    size = size_min(reader->longest, MOST_GROWTH * needed) - unfinished->size;
+  /* Growing step by step would copy the record again and again. Room that is not charged for must be rare, though. */
+  const size_t generous = size_min(reader->longest, MOST_GROWTH * needed);
+  const bool is_affordable = long_account_can_spare(generous);
+  if (reader->setup.charges && unfinished->size > size_max(chunk->usual_size, LEAST_CHARGED))
+    long_charge_raise(&reader->charge, is_affordable ? generous : needed);
+  if ((is_affordable || reader->charge.is_unlimited) && needed > unfinished->capacity)
+    size = generous - unfinished->size;
   return buffer_reserve(unfinished, size + LINE_END_ROOM);
 }
 

@@ -155,7 +155,8 @@ static void take_buffer(struct lane_state *state, size_t size) {
   monitor_leave(&writer->monitor);
   buffer->bytes = size > writer->layout.buffer_size ? buffer_reserve(&buffer->oversized, size) : buffer->home;
   state->filling = buffer;
-  state->lane = (struct lane){buffer->bytes, buffer->bytes + size_max(size, writer->layout.buffer_size)};
+  state->lane = (struct lane){buffer->bytes, buffer->bytes + size_max(size, writer->layout.buffer_size),
+                              writer->sink.takes_parts};
 }
 
 static void submit_buffer(struct lane_state *state, bool ends_piece) {

@@ -24,8 +24,9 @@ static inline size_t ordered_writer_memory_size(const struct ordered_writer_layo
 }
 
 struct lane {
-  uint8_t *at;  /* the producer writes here and moves it on */
-  uint8_t *end; /* BYTES_PADDING more bytes may be scribbled on */
+  uint8_t *at;      /* the producer writes here and moves it on */
+  uint8_t *end;     /* BYTES_PADDING more bytes may be scribbled on */
+  bool takes_parts; /* as its sink does */
 };
 
 struct ordered_writer *ordered_writer_create(struct sink sink, struct ordered_writer_layout layout);

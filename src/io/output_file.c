@@ -134,7 +134,7 @@ static void write_output(void *context, struct span text) {
 
 struct sink output_file_sink(struct output_file *file) {
   if (S_ISFIFO(file->status.st_mode)) fd_widen_pipe(file->descriptor);
-  return (struct sink){write_output, file};
+  return (struct sink){.write = write_output, .context = file};
 }
 
 /* Returns the bytes copied, or -1. */

@@ -8,6 +8,7 @@
 struct sink {
   void (*write)(void *context, struct span text);
   void *context;
+  bool takes_parts; /* of a record. If not, a lane gives it only whole ones */
 };
 
 static inline void sink_write(struct sink sink, struct span text) { sink.write(sink.context, text); }

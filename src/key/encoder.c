@@ -224,7 +224,18 @@ static NEVER_INLINE void add_long_key(struct encoder *encoder, size_t number, st
   encoder_trim(encoder);
 }
 
+/* Returns false unless the key is plain, in byte order, and long. */
+static NEVER_INLINE bool add_long_plain_key(const struct encoder *encoder, size_t number, struct buffer *bytes) {
+  if (encoder->collator.collation || !ordering_key_is_plain(encoder->ordering, number)) return false;
+  const struct key *const key = &encoder->ordering->keys[number];
+  const struct span text = key_locate(key, &encoder->fields);
+  if (!long_text_exceeds(text.size + 1)) return false;
+  long_key_append_plain(bytes, text, (struct plain_key){encoder->fields.dialect.terminator, key->flags & KEY_REVERSE});
+  return true;
+}
+
 void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out) {
+  if (long_text_exceeds(encoder->fields.record.size + 1) && add_long_plain_key(encoder, number, out.bytes)) return;
   if (long_text_exceeds(encoder->fields.record.size)) {
     add_long_key(encoder, number, out);
     return;
@@ -250,10 +261,8 @@ void encoder_add_line(struct encoder *encoder, struct span record, struct encode
     encoder_add_line_weights(encoder, record, out);
     ties_append_text(out.ties, record, encoder->ordering->reverses_lines);
   } else if (long_text_exceeds(record.size + 1)) {
-    struct buffer whole = {0};
-    append_line(encoder, record, &whole);
-    long_key_append_stub(out.bytes, buffer_span(&whole));
-    buffer_release(&whole);
+    long_key_append_plain(out.bytes, record,
+                          (struct plain_key){encoder->fields.dialect.terminator, encoder->ordering->reverses_lines});
   } else {
     append_line(encoder, record, out.bytes);
   }

@@ -2,6 +2,7 @@
 
 #include "base/checksum.h"
 #include "base/memory.h"
+#include "key/encoding.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -26,6 +27,7 @@ static struct node *root;
 /* One key on its way down the tree. Of each pair, the first is for the neighbour below. */
 struct search {
   struct span tail;
+  struct long_tail description;
   uint32_t hash;
   const uint32_t *labels[2]; /* of its neighbours so far, if they have the same hash; else NULL */
   size_t shared[2];          /* bytes of tail that it has in common with them */
@@ -49,10 +51,9 @@ static size_t label_between(const uint32_t *below, const uint32_t *above, uint32
 static struct node *make_node(const struct search *search) {
   const size_t digits = label_between(search->labels[0], search->labels[1], NULL);
   struct node *const node = memory_allocate_zeroed(1, sizeof *node + (digits + 1) * sizeof *node->label);
-  node->tail = long_tail_store(search->tail);
+  node->tail = long_tail_store(search->tail, search->description);
   node->hash = search->hash;
-  node->priority =
-      (uint32_t)checksum_of((struct span){(const uint8_t *)&node->tail.offset, sizeof node->tail.offset}, 0);
+  node->priority = (uint32_t)checksum_of((struct span){(const uint8_t *)&node->tail, sizeof node->tail}, 0);
   (void)label_between(search->labels[0], search->labels[1], node->label);
   return node;
 }
@@ -88,18 +89,23 @@ static void find_or_add(struct node **link, struct search *search) {
 static const struct node *node_of(struct span text) {
   struct search search = {.tail = span_after(text, long_text_limit),
                           .hash = (uint32_t)checksum_of(span_first(text, long_text_limit), 0)};
+  search.description = long_tail_describe(search.tail);
   pthread_mutex_lock(&lock);
   find_or_add(&root, &search);
   pthread_mutex_unlock(&lock);
   return search.found;
 }
 
-static void end_stub(struct buffer *stub, const struct node *node) {
+static void append_label(struct buffer *stub, const struct node *node) {
   const uint32_t *digit = node->label;
   do {
     bytes_store_big(buffer_reserve(stub, sizeof *digit), (uint64_t)*digit << 32);
     stub->size += sizeof *digit;
   } while (*digit++);
+}
+
+static void end_stub(struct buffer *stub, const struct node *node) {
+  append_label(stub, node);
   long_tail_append(stub, &node->tail);
 }
 
@@ -112,6 +118,26 @@ void long_key_shorten(struct buffer *bytes, size_t start) {
 void long_key_append_stub(struct buffer *out, struct span text) {
   buffer_append(out, span_first(text, long_text_limit));
   end_stub(out, node_of(text));
+}
+
+void long_key_append_plain(struct buffer *out, struct span text, struct plain_key form) {
+  const struct node *const node = node_of(text);
+  const size_t start = out->size;
+  (void)encode_text_without(buffer_reserve(out, long_text_limit), span_first(text, long_text_limit), form.absent);
+  out->size += long_text_limit;
+  append_label(out, node);
+  if (form.is_inverted) encoding_invert(out->bytes + start, out->bytes + out->size);
+  long_tail_append(out, &node->tail);
+}
+
+struct long_text long_key_plain_text(struct span key, struct plain_key form, struct buffer *scratch) {
+  struct long_text text = long_text_of(key);
+  scratch->size = 0;
+  text.head.size -= !long_text_exceeds(key.size);
+  decode_text_without(buffer_reserve(scratch, text.head.size), text.head, form.absent,
+                      form.is_inverted ? UINT8_MAX : 0);
+  text.head.bytes = scratch->bytes;
+  return text;
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as find_or_add. */

@@ -19,6 +19,23 @@ void long_key_shorten(struct buffer *bytes, size_t start);
 /* Appends the stub of a text that exceeds the limit and has padding. */
 void long_key_append_stub(struct buffer *out, struct span text);
 
+/* How a key is made of plain text: by encode_text_without, and perhaps inverted. */
+struct plain_key {
+  uint8_t absent;
+  bool is_inverted;
+};
+
+/* Appends the stub of such a key, for a text that has padding and is no shorter than the limit. Only its first bytes
+ * are encoded. Its tail is stored as it is, since the label orders it. */
+void long_key_append_plain(struct buffer *out, struct span text, struct plain_key form);
+
+/* The text of such a key, which may be a stub or not, and has padding. Its head is put in `scratch`. */
+struct long_text long_key_plain_text(struct span key, struct plain_key form, struct buffer *scratch);
+
+static inline size_t long_key_plain_size(struct span key) {
+  return long_text_exceeds(key.size) ? long_text_size(long_text_of(key)) : key.size - 1;
+}
+
 /* Empties the index. */
 void long_key_release_all(void);
 

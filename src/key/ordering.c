@@ -8,6 +8,12 @@ bool ordering_has_collated_keys(const struct ordering *ordering) {
   return false;
 }
 
+bool ordering_key_is_plain(const struct ordering *ordering, size_t number) {
+  const struct key *const key = &ordering->keys[number];
+  return !key->is_cell && !key->type && !(key->flags & KEY_FILTERS) && ordering->environment.nulls.count == 0 &&
+         ordering->environment.null_order == NULLS_DEFAULT;
+}
+
 bool ordering_has_flag(const struct ordering *ordering, unsigned flags) {
   for (size_t i = 0; i < ordering->key_count; i++)
     if (ordering->keys[i].flags & flags) return true;

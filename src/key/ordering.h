@@ -24,6 +24,9 @@ static inline bool ordering_collates(const struct ordering *ordering) {
   return ordering_has_collated_keys(ordering) || (ordering->compares_lines && ordering->environment.locale->collation);
 }
 
+/* Whether a key is a range of the record's own bytes, as text. */
+bool ordering_key_is_plain(const struct ordering *ordering, size_t number);
+
 /* Whether any key has one of these flags; has one of these traits; can fail. */
 bool ordering_has_flag(const struct ordering *ordering, unsigned flags);
 bool ordering_has_trait(const struct ordering *ordering, unsigned traits);

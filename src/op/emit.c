@@ -1,9 +1,30 @@
 #include "op/emit.h"
 
+static struct span put_together(struct long_record record, struct buffer *whole, struct lane *lane) {
+  lane_await_room(lane, long_record_size(&record));
+  whole->size = 0;
+  (void)buffer_reserve(whole, long_record_size(&record));
+  for (size_t i = 0; i < COUNT_OF(record.parts); i++) long_text_append(whole, record.parts[i]);
+  return buffer_span(whole);
+}
+
 struct span emit_restore(const struct row_format *format, struct span body, bool is_listed, struct buffer *scratch,
                          struct lane *lane) {
-  lane_await_room(lane, long_text_size(span_after(body, row_inputs_size(format))));
-  return row_restore_long(format, body, is_listed, scratch);
+  struct buffer stub = {0};
+  struct buffer head = {0};
+  buffer_assign(&stub, body);
+  const struct span whole = put_together(row_long_body(format, buffer_span(&stub), is_listed, &head), scratch, lane);
+  buffer_release(&head);
+  buffer_release(&stub);
+  return whole;
+}
+
+struct span emit_join_parts(const struct row_format *format, const struct row *row, struct buffer *scratch,
+                            struct lane *lane) {
+  struct buffer head = {0};
+  const struct span whole = put_together(row_long_parts(format, row, &head), scratch, lane);
+  buffer_release(&head);
+  return whole;
 }
 
 /* How often a row is written at most. No more than the limit can be of use. */
@@ -36,20 +57,23 @@ static NEVER_INLINE uint64_t write_list(struct lane *output, const struct row_fo
   return count;
 }
 
-/* Restores a long record right in the lane, which spares a copy of it. Returns false if the row has none. */
+/* Restores a long record right in the lane, which spares a copy of it; and if that takes parts, it is never held whole.
+ * Returns false if the row has none. */
 static NEVER_INLINE bool write_long(struct lane *output, const struct row_format *format, const struct row *row,
-                                    struct buffer *scratch) {
+                                    struct buffer *scratch, struct buffer *head) {
   const bool is_in_parts = row_has_long_part(format->layout, row);
   enum row_tag tag = TAG_IN_ORDER;
   const struct span body = is_in_parts ? (struct span){0} : row_body(format->layout, format, row, scratch, &tag);
   if (!is_in_parts && (tag == TAG_OUT_OF_ORDER || !row_body_is_stub(format, body))) return false;
-  const size_t room = (is_in_parts ? row_long_parts_size(row) : long_text_size(body)) + 1;
-  lane_await_room(output, room);
-  struct buffer place = buffer_borrow(lane_reserve(output, room), room + BYTES_PADDING);
-  output->at +=
-      (is_in_parts ? row_join_long_parts(format, row, &place) : row_restore_long(format, body, false, &place)).size;
-  INVARIANT(place.is_borrowed);
-  *output->at++ = format->terminator;
+  const struct long_record record =
+      is_in_parts ? row_long_parts(format, row, head) : row_long_body(format, body, false, head);
+  if (!output->takes_parts) {
+    lane_await_room(output, long_record_size(&record) + 1);
+    (void)lane_reserve(output, long_record_size(&record) + 1);
+  }
+  for (size_t i = 0; i < COUNT_OF(record.parts); i++) long_text_write(output, record.parts[i]);
+  *lane_reserve(output, 1) = format->terminator;
+  output->at++;
   return true;
 }
 
@@ -59,11 +83,12 @@ static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum r
   const struct row_format format = *shared;
   const uint64_t most = most_copies(&rows->order);
   struct buffer scratch = {0};
+  struct buffer head = {0};
   uint64_t count = 0;
   while (merge_next_in(rows, row_layout_kind(layout))) {
     enum row_tag tag;
     const bool may_be_long = long_text_exceeds(rows->row.size);
-    if (may_be_long && rows->row.copies == 1 && write_long(output, shared, &rows->row, &scratch)) {
+    if (may_be_long && rows->row.copies == 1 && write_long(output, shared, &rows->row, &scratch, &head)) {
       count++;
       continue;
     }
@@ -83,6 +108,7 @@ static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum r
     else
       while (--copies > 0) emit_record(output, record, format.terminator);
   }
+  buffer_release(&head);
   buffer_release(&scratch);
   return count;
 }

@@ -17,9 +17,12 @@ static ALWAYS_INLINE void emit_record(struct lane *lane, struct span record, uin
   lane->at = at + record.size + 1;
 }
 
-/* Returns the whole of a body that is a stub, once the lane has room for it. */
+/* These return the whole of a body that is a stub, and of a record in two parts, once the lane has room for it. It is
+ * in `scratch`, where the stub may be too. */
 struct span emit_restore(const struct row_format *format, struct span body, bool is_listed, struct buffer *scratch,
                          struct lane *lane);
+struct span emit_join_parts(const struct row_format *format, const struct row *row, struct buffer *scratch,
+                            struct lane *lane);
 
 /* These are row_body and row_list_take for an operator that writes to the lane. They yield no stubs. */
 static ALWAYS_INLINE struct span emit_body(enum row_layout layout, const struct row_format *format,
@@ -27,8 +30,7 @@ static ALWAYS_INLINE struct span emit_body(enum row_layout layout, const struct 
                                            struct lane *lane) {
   if (row_has_long_part(layout, row)) {
     *tag = TAG_IN_ORDER;
-    lane_await_room(lane, row_long_parts_size(row));
-    return row_join_long_parts(format, row, scratch);
+    return emit_join_parts(format, row, scratch, lane);
   }
   const struct span body = row_body(layout, format, row, scratch, tag);
   return row_body_is_stub(format, body) && *tag != TAG_OUT_OF_ORDER ? emit_restore(format, body, false, scratch, lane)

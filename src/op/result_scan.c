@@ -17,7 +17,7 @@ static void write_rows(void *context, struct span rows) {
 }
 
 struct sink result_scan_sink(struct result_scan *scan) {
-  return (struct sink){write_rows, scan};
+  return (struct sink){.write = write_rows, .context = scan};
 }
 
 struct reader {

@@ -19,19 +19,18 @@ static size_t longest_record(const struct dialect *dialect, struct span sample) 
   return size_max(longest, sample.size - scanner.start);
 }
 
-static size_t row_size(const struct plan *plan, size_t record_size) {
+size_t record_length_of_row(const struct plan *plan, size_t record_size) {
   const struct ordering *const ordering = &plan->orderings[LEFT];
   const size_t growth = ordering_collates(ordering) ? COLLATED_ROW_GROWTH : ROW_GROWTH;
   return record_size * (growth + (ordering->key_count > 0 && ordering->compares_lines));
 }
 
-size_t record_length_of_merge_rows(const struct plan *plan, struct inputs *inputs) {
+size_t record_length_longest(struct inputs *inputs) {
   struct input_file *const file = inputs_look_at_model(inputs, LEFT);
   if (file->metadata) return 0; /* What was decoded now would lose its offsets. */
   for (size_t size = LEAST_SAMPLE;; size *= 4) {
     const struct span sample = source_peek(file->source.bytes, file->is_regular ? size : 0);
     const size_t longest = longest_record(&file->source.dialect, sample);
-    if (sample.size < size || longest < size / RECORDS_PER_SAMPLE || size >= LARGEST_SAMPLE)
-      return row_size(plan, longest);
+    if (sample.size < size || longest < size / RECORDS_PER_SAMPLE || size >= LARGEST_SAMPLE) return longest;
   }
 }

@@ -32,42 +32,21 @@ struct span row_restore_record(const struct row_format *format, const struct row
   return buffer_span(scratch);
 }
 
-struct span row_restore_long(const struct row_format *format, struct span body, bool is_listed,
-                             struct buffer *scratch) {
-  const size_t start = row_inputs_size(format);
-  struct buffer stub = {0};
-  buffer_assign(&stub, body);
-  buffer_assign(scratch, span_first(buffer_span(&stub), start));
-  long_text_restore(scratch, span_after(buffer_span(&stub), start));
-  buffer_release(&stub);
-  const bool is_inverted = format->layout == LAYOUT_KEYS_REVERSED;
-  if (is_inverted || (format->omits_record && !is_listed)) {
-    scratch->size--;
-    decode_text_without(scratch->bytes + start, span_after(buffer_span(scratch), start), format->terminator,
-                        is_inverted ? UINT8_MAX : 0);
-  }
-
-  return buffer_span(scratch);
+struct long_record row_long_body(const struct row_format *format, struct span body, bool is_listed,
+                                 struct buffer *scratch) {
+  const struct span stub = span_after(body, row_inputs_size(format));
+  const struct plain_key form = {format->terminator, format->layout == LAYOUT_KEYS_REVERSED};
+  const bool is_key = form.is_inverted || (format->omits_record && !is_listed);
+  return (struct long_record){{{.head = span_first(body, row_inputs_size(format))},
+                               is_key ? long_key_plain_text(stub, form, scratch) : long_text_of(stub)}};
 }
 
-static struct span key_part(const struct row *row) { return (struct span){row->bytes, row->key_end}; }
-static struct span line_part(const struct row *row) {
-  return (struct span){row->bytes + row->key_end, row->size - row->key_end};
-}
-
-size_t row_long_parts_size(const struct row *row) {
-  return long_text_size(key_part(row)) + long_text_size(line_part(row));
-}
-
-struct span row_join_long_parts(const struct row_format *format, const struct row *row, struct buffer *scratch) {
-  scratch->size = 0;
-  (void)buffer_reserve(scratch, row_long_parts_size(row));
-  long_text_restore(scratch, line_part(row));
-  const size_t before = scratch->size -= row->key_end > 1;
-  long_text_restore(scratch, key_part(row));
-  scratch->size--;
-  decode_text_without(scratch->bytes + before, span_after(buffer_span(scratch), before), format->terminator, 0);
-  return buffer_span(scratch);
+struct long_record row_long_parts(const struct row_format *format, const struct row *row, struct buffer *scratch) {
+  const struct span key = {row->bytes, row->key_end};
+  struct long_text rest = long_key_plain_text(key, (struct plain_key){.absent = format->terminator}, scratch);
+  /* Both parts have the key's first byte. */
+  rest.head = span_after(rest.head, rest.head.size > 0);
+  return (struct long_record){{long_text_of((struct span){span_end(key), row->size - row->key_end}), rest}};
 }
 
 void row_combine_bodies(const void *context, struct buffer *row, size_t payload_start, struct span later) {

@@ -187,13 +187,21 @@ static ALWAYS_INLINE void row_require_size(size_t size, const char *input_name) 
 struct span row_restore_record(const struct row_format *format, const struct row *row, struct span start,
                                struct buffer *scratch);
 
-/* Whether a row's record is in two parts, of which one is a stub. It must then be had from row_join_long_parts. */
+/* Whether a row's record is in two parts, of which one is a stub. It must then be had from row_long_parts. */
 static ALWAYS_INLINE bool row_has_long_part(enum row_layout layout, const struct row *row) {
   return layout == LAYOUT_SUFFIX_KEY && long_text_exceeds(size_max(row->key_end, row->size - row->key_end));
 }
 
-size_t row_long_parts_size(const struct row *row);
-struct span row_join_long_parts(const struct row_format *format, const struct row *row, struct buffer *scratch);
+/* A long record or body: these two texts, one after the other. It is valid while its row and its scratch are. */
+struct long_record {
+  struct long_text parts[2];
+};
+
+static inline size_t long_record_size(const struct long_record *record) {
+  return long_text_size(record->parts[0]) + long_text_size(record->parts[1]);
+}
+
+struct long_record row_long_parts(const struct row_format *format, const struct row *row, struct buffer *scratch);
 
 /* Returns a row's body, with padding, and sets its tag. It is valid while the row and `scratch` are. A long
  * record in it is still a stub. */
@@ -231,8 +239,9 @@ static ALWAYS_INLINE bool row_body_is_stub(const struct row_format *format, stru
          long_text_exceeds(body.size - row_inputs_size(format));
 }
 
-/* Returns the whole of such a body, in `scratch`, where the stub may be too. */
-struct span row_restore_long(const struct row_format *format, struct span body, bool is_listed, struct buffer *scratch);
+/* What such a body stands for. It must not be in `scratch`. */
+struct long_record row_long_body(const struct row_format *format, struct span body, bool is_listed,
+                                 struct buffer *scratch);
 
 /* Removes the first record from a list that is not empty. */
 static inline struct span row_list_take(struct span *list, enum row_tag *tag) {

@@ -119,7 +119,7 @@ struct run_writer *run_writer_create(struct temp_store *store, const struct row_
   writer->start = writer->file->file.size;
   writer->filter = start_compressor(writer->file);
   writer->filtered_bytes = 0;
-  writer->output = ordered_writer_create((struct sink){append_to_run, writer}, layout.buffers);
+  writer->output = ordered_writer_create((struct sink){.write = append_to_run, .context = writer}, layout.buffers);
   writer->framers = memory_allocate_private(layout.buffers.lanes * sizeof *writer->framers);
   for (size_t lane = 0; lane < layout.buffers.lanes; lane++) {
     struct framer *const framer = &writer->framers[lane];

@@ -178,7 +178,7 @@ static size_t append_long_line(struct row_encoder *self, size_t start, struct sp
   const size_t keys_size = self->rows.size - start;
   const enum row_layout layout = self->job->plan->rows.layout;
   if (layout == LAYOUT_SUFFIX_KEY)
-    record = row_before_suffix(record, long_text_size(span_after(buffer_span(&self->rows), start)));
+    record = row_before_suffix(record, long_key_plain_size(span_after(buffer_span(&self->rows), start)) + 1);
   if (layout == LAYOUT_KEYS_REVERSED)
     encoder_add_line(&self->encoders[LEFT], record, output_of(self));
   else if (long_text_exceeds(record.size))

@@ -31,6 +31,42 @@ load ../helpers
   done
 }
 
+@test "threads: -m reads long lines from their files again, and writes none to a temp file" {
+  data vast 6 >in
+  for locale in $(locales); do
+    LC_ALL=$locale
+    for key in -s -r -k2; do
+      sort $key in | split -n r/3 - part-
+      truncate -s -1 part-ac
+      { echo skipped && cat part-aa; } >offset
+      { read -r _ && measured -m -S 4M $key - part-ab part-ac; } <offset
+      cmp out <(sort -m $key part-a?)
+      (($(figure temp_bytes_written) == 0))
+    done
+  done
+  ovcsort -m -k2 --batch-size=2 -o part-aa part-a?
+  cmp part-aa out
+}
+
+@test "-m takes long records from any kind of input, and from more files than may be open" {
+  for n in {10..49}; do printf 'key,text\r\n%d,"%040000d"\r\n9%d,%040000d' "$n" "$n" "$n" "$n" >"$n.csv"; done
+  ovcsort --csv ./*.csv >expected
+  cmp expected <(ovcsort --csv -m ./*.csv)
+  cmp expected <(ulimit -n 30 && ovcsort --csv -m -S 1M ./*.csv)
+  gzip 11.csv
+  cmp expected <(ovcsort --csv -m -S 1M 10.csv 11.csv.gz <(cat 12.csv) 1[3-9].csv [2-4]?.csv)
+}
+
+@test "-m names an input that is cut short before its long lines have been read again" {
+  for n in {10..29}; do printf '%d%0500000d\n' "$n" 0; done >in
+  merge_while_cutting() {
+    set -o pipefail
+    ovcsort -m -S 4M --parallel=1 in | { head -c 1 && truncate -s 100000 in && cat; } >/dev/null
+  }
+  run -2 --separate-stderr merge_while_cutting
+  says "'in' has become shorter while it was being merged"
+}
+
 @test "-m does not store a long line again for each line that comes late after it" {
   { printf 'z%0300000d\n' 0 && seq 2000 | cut -c1-2; } >late
   seq 9 >early

@@ -24,6 +24,14 @@ with_fault() { LD_PRELOAD=$FAULT_LIBRARY FAULT_CALL=$1 FAULT_AT=$2 FAULT_KIND=$3
 # bats test_tags=slow
 @test "any damaged temp block is detected" { sweep pipe corrupt pread64; }
 
+@test "damage to a long record in a temp file is found, though it goes out in parts" {
+  needs_plain_build
+  for at in 1 2; do
+    run -2 --separate-stderr with_fault pread64 "$at" corrupt -S 1M -o out <(printf '%0900000d\n' 0)
+    says 'a temp file in * is damaged'
+  done
+}
+
 @test "a damaged temp block is named as the cause" {
   needs_plain_build
   run -2 --separate-stderr with_fault pread64 0 corrupt -S 1 <(data random 2)

@@ -197,6 +197,15 @@ load ../helpers
   cmp <(ovcsort -S 1M -mu in.ovc in.ovc) sorted
 }
 
+@test "long records reach whole those outputs that read them" {
+  for n in 3 1 2; do printf '%d\303\251%0700000d\n' $n $n | sed 's/00/\xc3\xa9/g'; done >in
+  sort in >sorted
+  cmp <(ovcsort -S 1M --limit=2 in) <(head -n 2 sorted)
+  cmp <(ovcsort -S 1M --compress-output=gzip in | gunzip) sorted
+  cmp <(ovcsort -S 1M --debug in 2>/dev/null) <(sort --debug in 2>/dev/null)
+  cmp <(iconv -f UTF-8 -t UTF-16 in | ovcsort -S 1M --csv --no-header) <(iconv -f UTF-8 -t UTF-16 sorted)
+}
+
 @test "lines that share 100 kB sort" {
   seq 600 | rev | awk '{ printf "%100000s%s\n", "", $0 }' >in
   cmp <(ovcsort -S 8M in) <(sort in)
