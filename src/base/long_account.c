@@ -26,19 +26,19 @@ void long_account_open(size_t allowance, size_t unlimited_charges, size_t idle) 
   text_memory_keep_idle(idle);
 }
 
-static bool is_open(void) { return account.allowance > 0; }
+bool long_account_is_open(void) { return account.allowance > 0; }
 
-bool long_account_can_spare(size_t size) {
-  enum { SMALL_PART = 16 };
-  return !is_open() || size <= account.allowance / SMALL_PART;
+static bool allows(const struct long_charge *charge, size_t size) {
+  return charge->is_unlimited || account.unlimited_left > 0 || account.held - charge->size + size <= account.allowance;
 }
 
-void long_charge_raise(struct long_charge *charge, size_t size) {
-  if (!is_open() || size <= charge->size) return;
+bool long_charge_raise(struct long_charge *charge, size_t needed, size_t wanted) {
+  if (!long_account_is_open() || wanted <= charge->size) return true;
   pthread_mutex_lock(&account.lock);
+  needed = size_max(needed, charge->size);
+  while (!allows(charge, needed)) pthread_cond_wait(&account.settled, &account.lock);
+  const size_t size = allows(charge, wanted) ? wanted : needed;
   if (!charge->is_unlimited) {
-    while (account.held - charge->size + size > account.allowance && account.unlimited_left == 0)
-      pthread_cond_wait(&account.settled, &account.lock);
     account.held -= charge->size;
     charge->is_unlimited = account.held + size > account.allowance;
     account.unlimited_left -= charge->is_unlimited;
@@ -48,6 +48,7 @@ void long_charge_raise(struct long_charge *charge, size_t size) {
   account.largest = size_max(account.largest, size);
   text_memory_keep_idle(account.least_idle + IDLE_RECORDS * account.largest);
   pthread_mutex_unlock(&account.lock);
+  return size == wanted;
 }
 
 void long_charge_settle(struct long_charge *charge) {

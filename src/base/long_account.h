@@ -21,12 +21,11 @@ struct long_charge {
 
 /* `idle` is how much freed memory to keep (see text_memory.h) besides that of long records. */
 void long_account_open(size_t allowance, size_t unlimited_charges, size_t idle);
+bool long_account_is_open(void);
 
-/* Whether this size is a small part of the allowance, or nothing is counted. */
-bool long_account_can_spare(size_t size);
-
-/* Makes the charge this large, once that is allowed. */
-void long_charge_raise(struct long_charge *charge, size_t size);
+/* Makes the charge as large as `needed`, once that is allowed. Returns true if it could make it as large as `wanted`
+ * without waiting any longer. */
+bool long_charge_raise(struct long_charge *charge, size_t needed, size_t wanted);
 void long_charge_settle(struct long_charge *charge);
 
 #endif

@@ -58,13 +58,12 @@ static uint8_t *extend_unfinished(struct chunk_reader *reader, const struct chun
   struct buffer *const unfinished = &reader->unfinished;
   const size_t needed = unfinished->size + size;
   reader->longest = size_max(reader->longest, needed);
-  /* Growing step by step would copy the record again and again. Room that is not charged for must be rare, though. */
+  /* Growing step by step would copy the record again and again. But spare room is charged for too. */
   const size_t generous = size_min(reader->longest, MOST_GROWTH * needed);
-  const bool is_affordable = long_account_can_spare(generous);
+  bool may_have_spare = !long_account_is_open();
   if (reader->setup.charges && unfinished->size > size_max(chunk->usual_size, LEAST_CHARGED))
-    long_charge_raise(&reader->charge, is_affordable ? generous : needed);
-  if ((is_affordable || reader->charge.is_unlimited) && needed > unfinished->capacity)
-    size = generous - unfinished->size;
+    may_have_spare = long_charge_raise(&reader->charge, needed, generous);
+  if (may_have_spare && needed > unfinished->capacity) size = generous - unfinished->size;
   return buffer_reserve(unfinished, size + LINE_END_ROOM);
 }
 
