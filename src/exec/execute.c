@@ -17,12 +17,12 @@
 /* A check does little with a chunk, so it pays to keep that in the level 2 cache. */
 #define LARGEST_CHECKED_CHUNK (256 * KIB)
 
-static void sort_words(const struct plan *plan, struct word_scan *words, const struct sort_job *sort,
+static void sort_words(struct word_scan *words, const struct word_codec *codec, const struct sort_job *sort,
                        const struct row_consumer *consumer) {
   size_t count;
   const struct word_slab *const slabs = word_scan_slabs(words, &count);
   if (count > 0)
-    word_ranges_sort(sort, slabs, count, plan->words.codec->style_bits,
+    word_ranges_sort(sort, slabs, count, codec->style_bits,
                      &(struct word_consumer){consumer_take_words, consumer->context, consumer->sink});
   word_scan_destroy(words);
 }
@@ -37,14 +37,16 @@ static void sort_inputs(struct job *job, struct range_partition *part, const str
     scan.exchange = exchange_create(sort->budget->threads);
   if (job->plan->spec->presorted_keys > 0)
     scan.segments = segments_create(job, scan.inputs, memory->segment_batch_size);
-  if (job->plan->words.codec) scan.words = word_scan_create(job, memory->word_memory);
+  const struct word_codec *const codec = job->plan->words.codec;
+  struct word_scan *const words = codec ? word_scan_create(job, memory->word_memory) : NULL;
+  scan.words = words;
   const struct row_source source = input_scan_source(&scan);
   do sorter_sort(sort, &source, consumer);
   while (scan.segments && !*consumer->satisfied && segments_resume(scan.segments));
   if (scan.segments) segments_destroy(scan.segments);
   if (scan.exchange) exchange_destroy(scan.exchange);
   input_scan_close(&scan);
-  if (scan.words) sort_words(job->plan, scan.words, sort, consumer);
+  if (words) sort_words(words, codec, sort, consumer);
 }
 
 static void merge_inputs(struct job *job, struct range_partition *part, const struct sort_job *sort,

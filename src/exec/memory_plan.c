@@ -137,7 +137,7 @@ static bool holds_records_once(const struct plan *plan, const struct inputs *inp
   const struct ordering *const ordering = &plan->orderings[LEFT];
   bool are_plain = are_plain_files(inputs) && !plan->rows.aggregation && !job_spec_check(plan->spec);
   for (size_t i = 0; i < ordering->key_count; i++) are_plain &= ordering_key_is_plain(ordering, i);
-  return are_plain && plan->side_count == 1;
+  return are_plain && plan->side_count == 1 && !ordering_has_collated_keys(ordering);
 }
 
 static void fit_long_records(const struct plan *plan, struct inputs *inputs, struct budget_request *request,

@@ -101,17 +101,13 @@ static void fit_array(struct word_array *array, size_t *capacity, size_t count) 
 static void divide_slabs(void *context, size_t thread) {
   (void)thread;
   struct word_ranges *const ranges = context;
-  uint64_t *divided = NULL;
-  uint16_t *numbers = NULL;
-  size_t capacity = 0;
+  size_t largest = 0;
+  for (size_t i = 0; i < ranges->slab_count; i++) largest = size_max(largest, ranges->slabs[i].count);
+  uint64_t *const divided = memory_resize(NULL, largest, sizeof *divided);
+  uint16_t *const numbers = memory_resize(NULL, largest, sizeof *numbers);
   uint32_t *const places = memory_resize(NULL, ranges->range_count, sizeof *places);
   for (size_t number; (number = ranges->next_slab++) < ranges->slab_count;) {
     const struct word_slab slab = ranges->slabs[number];
-    if (slab.count > capacity) {
-      capacity = slab.count;
-      divided = memory_resize(divided, capacity, sizeof *divided);
-      numbers = memory_resize(numbers, capacity, sizeof *numbers);
-    }
     classify(ranges, &slab, numbers);
     memset(places, 0, ranges->range_count * sizeof *places);
     for (size_t i = 0; i < slab.count; i++) places[numbers[i]]++;

@@ -6,8 +6,8 @@ load ../helpers
 @test "small inputs sort as GNU sort does" { model gnu small 400; }
 # bats test_tags=seeded
 @test "spilling sorts on 1 to 5 threads give GNU's output" { model gnu large 40; }
-# bats test_tags=seeded
-@test "columns of numbers sort as in GNU sort, with an odd line anywhere" { model gnu number_columns 48; }
+# bats test_tags=seeded,sanitized
+@test "threads: columns of numbers sort as in GNU sort, with an odd line anywhere" { model gnu number_columns 48; }
 # bats test_tags=seeded
 @test "-m gives GNU's output, on inputs out of order too" { model gnu merge 40; }
 # bats test_tags=seeded
@@ -31,6 +31,7 @@ load ../helpers
   done
 }
 
+# bats test_tags=sanitized
 @test "threads: -m reads long lines from their files again, and writes none to a temp file" {
   data vast 6 >in
   for locale in $(locales); do

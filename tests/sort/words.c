@@ -18,7 +18,7 @@ void test_words_are_sorted_stably(void) {
   for (size_t round = 0; round < 300; round++) {
     const size_t count = check_below(MOST_WORDS >> check_below(10));
     const uint64_t base = check_random();
-    const uint64_t varying = (check_random() | check_random()) >> check_below(64);
+    const uint64_t varying = (check_random() | check_below(2) * UINT64_MAX) >> check_below(64);
     const size_t skew = 1 + check_below(2) * 63;
     for (size_t i = 0; i < count; i++) {
       expected[i] = (base + ((check_random() & varying) >> check_below(skew))) << PLACE_BITS | i;
