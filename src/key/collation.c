@@ -9,10 +9,8 @@
 #include <stdlib.h>
 
 /* Weights are cut here. Longer keys would resolve more ties, but texts nearly always differ before this, and the rest
- * would cost time and memory. They are also kept well within the limit on texts. Where a text meets only a few others,
- * a tie costs little. */
+ * would cost time and memory. They are also kept well within the limit on texts. */
 #define MOST_WEIGHTS (32 * KIB)
-#define MOST_WEIGHTS_FOR_FEW KIB
 
 enum {
   ASCII = 128,
@@ -28,7 +26,6 @@ enum {
  * weights that ASCII has is the byte 2n, and any other is the odd byte for the gap that it falls in, then itself. */
 struct collation {
   bool has_weights;
-  size_t most_weights;
   bool is_utf8;
   bool ascii_is_simple; /* no element starts with two ASCII bytes, and none of those has more than one weight */
   struct collation_elements elements;
@@ -174,7 +171,8 @@ static ALWAYS_INLINE size_t append_ascii(const struct collation *collation, stru
 
 void collator_append_weights(struct collator *collator, struct span text, struct buffer *key) {
   const struct collation *const collation = collator->collation;
-  const size_t limit = key->size + size_min(collation->most_weights, long_text_limit / 2);
+  const size_t limit =
+      key->size + size_min(collator->most_weights ? collator->most_weights : MOST_WEIGHTS, long_text_limit / 2);
   /* What follows a NUL counts only if all before it is equal on every level. */
   while (collation->has_weights && text.size > 0 && text.bytes[0] != '\0' && key->size < limit) {
     size_t size = 0;
@@ -258,8 +256,7 @@ struct collation *collation_create(void) {
   return collation_elements_are_bytes() ? NULL : memory_allocate_zeroed(1, sizeof(struct collation));
 }
 
-void collation_learn(struct collation *collation, bool compares_few) {
-  collation->most_weights = compares_few ? MOST_WEIGHTS_FOR_FEW : MOST_WEIGHTS;
+void collation_learn(struct collation *collation) {
   collation->vector = vector_select();
   collation->is_utf8 = strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
   if (!collation_elements_init(&collation->elements)) return;

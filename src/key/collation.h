@@ -19,13 +19,13 @@
 /* For the current locale; NULL if its order is that of the bytes. Release it with free. */
 struct collation *collation_create(void);
 
-/* Until this is called keys are empty, which is quicker for a few records. Call it before any key is made. A job
- * `compares_few` if each text meets only its neighbours, as in a merge. */
-void collation_learn(struct collation *collation, bool compares_few);
+/* Until this is called keys are empty, which is quicker for a few records. Call it before any key is made. */
+void collation_learn(struct collation *collation);
 
 /* One thread's memory of the elements it has met. Set `collation`; the rest starts as zero. */
 struct collator {
   const struct collation *collation;
+  size_t most_weights; /* if not 0, keys are cut here already, and compare only with others that are */
   struct known_element *known;
   struct buffer scratch;
 };

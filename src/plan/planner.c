@@ -142,7 +142,7 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
 }
 
 void planner_tune(struct plan *plan, struct inputs *inputs, const struct plan_tuning *tuning) {
-  if (tuning->learns_weights) collation_learn(plan->locale.collation, plan->merges || job_spec_check(plan->spec));
+  if (tuning->learns_weights) collation_learn(plan->locale.collation);
   if (tuning->rank_memory)
     plan->orderings[LEFT].ranks = plan->orderings[RIGHT].ranks = collation_ranks_create(tuning->rank_memory);
   plan->words = tuning->words;

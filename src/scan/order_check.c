@@ -7,6 +7,9 @@
 #include <inttypes.h>
 #include <unistd.h>
 
+/* Neighbouring lines mostly differ within this many collation weights. More are made only for those that do not. */
+#define FIRST_WEIGHTS KIB
+
 struct inspection {
   struct chunk_summary summary;
   struct span disorder; /* without bytes if there is none */
@@ -43,11 +46,25 @@ static int collate_in_place(struct checked_line a, struct checked_line b) {
   return order;
 }
 
-static ALWAYS_INLINE int compare(const struct order_check *check, const struct encoder *encoder,
+/* strcoll is slow over a long common start, so all the weights of long lines come first. */
+static int collate(struct encoder *encoder, struct checked_line a, struct checked_line b) {
+  if (encoder->ordering->ties_are_rare || size_min(a.size, b.size) <= FIRST_WEIGHTS) return collate_in_place(a, b);
+  const struct checked_line lines[] = {a, b};
+  struct buffer weights[COUNT_OF(lines)] = {{0}};
+  for (size_t i = 0; i < COUNT_OF(lines); i++) {
+    (void)buffer_reserve(&weights[i], 0);
+    collator_append_weights(&encoder->collator, text_of(lines[i]), &weights[i]);
+  }
+  const int order = span_compare(buffer_span(&weights[0]), buffer_span(&weights[1]));
+  for (size_t i = 0; i < COUNT_OF(lines); i++) buffer_release(&weights[i]);
+  return order ? order : collate_in_place(a, b);
+}
+
+static ALWAYS_INLINE int compare(const struct order_check *check, struct encoder *encoder,
                                  const struct checked_record *a, const struct checked_record *b) {
   const int key_order = sort_key_compare(&a->key, &b->key);
   if (key_order || !compares_lines(check, encoder)) return key_order;
-  const int order = encoder->collator.collation ? collate_in_place(a->line, b->line)
+  const int order = encoder->collator.collation ? collate(encoder, a->line, b->line)
                                                 : bytes_compare(text_of(a->line), text_of(b->line));
   return encoder->ordering->reverses_lines ? (order < 0) - (order > 0) : order;
 }
@@ -76,8 +93,11 @@ static bool encode(const struct order_check *check, struct encoder *encoder, con
   record->line = (struct checked_line){chunk->storage.bytes + (text.bytes - chunk->storage.bytes), text.size};
   /* A plain count in place of WHOLE_ORDER leaves the line out of the key. */
   sort_key_encode(&record->key, encoder, text, size_min(check->key_count, encoder->ordering->key_count));
-  if (encoder->collator.collation && compares_lines(check, encoder))
+  if (encoder->collator.collation && compares_lines(check, encoder)) {
+    encoder->collator.most_weights = FIRST_WEIGHTS;
     encoder_add_line_weights(encoder, text, sort_key_output(&record->key));
+    encoder->collator.most_weights = 0;
+  }
   if (LIKELY(encoder->odd_count == 0)) return true;
   const bool is_fault = parse_errors_has_fault(check->job, encoder, chunk);
   if (is_fault) parse_errors_note(check->job, encoder, chunk, text);

@@ -168,6 +168,20 @@ load ../helpers
   done
 }
 
+@test "a check in a locale orders lines that differ only after some kilobytes" {
+  needs_locales
+  export LC_ALL=en_US.UTF-8
+  for end in '' a A ab b B; do printf '%03000d%s\n' 0 "$end"; done | tr 0 x >rising
+  tac rising >falling
+  ovcsort -cu rising
+  ovcsort -cur falling
+  for line in 1 2 3 4 5; do
+    sed "$line{h;d};$((line + 1))G" rising >swapped
+    run -1 ovcsort -c swapped
+    [[ $output == *"swapped:$((line + 1)): disorder"* ]]
+  done
+}
+
 @test "threads: long keys that come in any order get labels in theirs" {
   seq 700 >rising
   seq 700 -1 1 >falling
