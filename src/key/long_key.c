@@ -12,10 +12,15 @@
 enum { LEAST_DIGIT = 1, LABEL_STEP = 1 << 12 };
 
 /* The index is a treap: a search tree that is also a heap of random priorities, and so is balanced. It is in order of
- * the hash of the keys' first bytes, and then of their tails. Only keys with the same hash need labels in order. */
+ * the hash of the keys' first bytes, and then of their tails. Only keys with the same hash need labels in order.
+ *
+ * Such keys often have long starts in common, which should be read only once. So each knows how much it shares with the
+ * first of them, and two share at least the less of what each shares with that. */
 struct node {
   struct node *children[2];
   struct long_tail tail;
+  const struct node *first; /* that had its hash; perhaps itself */
+  size_t shared_with_first;
   uint32_t hash;
   uint32_t priority;
   uint32_t label[];
@@ -31,6 +36,8 @@ struct search {
   uint32_t hash;
   const uint32_t *labels[2]; /* of its neighbours so far, if they have the same hash; else NULL */
   size_t shared[2];          /* bytes of tail that it has in common with them */
+  const struct node *first;  /* once a node with its hash has been met */
+  size_t shared_with_first;
   const struct node *found;
 };
 
@@ -52,10 +59,23 @@ static struct node *make_node(const struct search *search) {
   const size_t digits = label_between(search->labels[0], search->labels[1], NULL);
   struct node *const node = memory_allocate_zeroed(1, sizeof *node + (digits + 1) * sizeof *node->label);
   node->tail = long_tail_store(search->tail, search->description);
+  node->first = search->first ? search->first : node;
+  node->shared_with_first = search->first ? search->shared_with_first : search->tail.size;
   node->hash = search->hash;
   node->priority = (uint32_t)checksum_of((struct span){(const uint8_t *)&node->tail, sizeof node->tail}, 0);
   (void)label_between(search->labels[0], search->labels[1], node->label);
   return node;
+}
+
+/* How much of its tail the key is known to share with a node that has its hash. */
+static size_t known_shared(struct search *search, const struct node *node) {
+  if (!search->first) {
+    search->first = node->first;
+    (void)long_tail_compare(search->tail, &node->first->tail, &search->shared_with_first);
+  }
+  /* What it shares with both neighbours, it shares with all keys between them. */
+  return size_max(size_min(search->shared[0], search->shared[1]),
+                  size_min(search->shared_with_first, node->shared_with_first));
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): the depth is about twice the logarithm of the number of keys. */
@@ -67,8 +87,7 @@ static void find_or_add(struct node **link, struct search *search) {
   }
   size_t side = search->hash > node->hash;
   if (search->hash == node->hash) {
-    /* What it shares with both neighbours, it shares with all keys between them. */
-    size_t shared = size_min(search->shared[0], search->shared[1]);
+    size_t shared = known_shared(search, node);
     const int order = long_tail_compare(search->tail, &node->tail, &shared);
     if (order == 0) {
       search->found = node;

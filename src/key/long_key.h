@@ -6,7 +6,7 @@
  * never change, since there is always room between two. A key that has come before gets the same stub again. So the
  * engine and the operators need not know of long keys at all.
  *
- * The index takes about 64 bytes for each different long key. A process has one, which any thread may use.
+ * The index takes about 100 bytes for each different long key. A process has one, which any thread may use.
  */
 #ifndef OVCSORT_KEY_LONG_KEY_H
 #define OVCSORT_KEY_LONG_KEY_H
