@@ -170,7 +170,7 @@ load ../helpers
 
 @test "a check in a locale orders lines that differ only after some kilobytes" {
   needs_locales
-  export LC_ALL=en_US.UTF-8
+  LC_ALL=en_US.UTF-8
   for end in '' a A ab b B; do printf '%03000d%s\n' 0 "$end"; done | tr 0 x >rising
   tac rising >falling
   ovcsort -cu rising
