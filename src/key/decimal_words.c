@@ -33,7 +33,9 @@ static ALWAYS_INLINE bool read_exponent(const uint8_t *text, int64_t *exponent) 
   const bool negative = text[1] == '-';
   const int64_t value = 10 * (text[2] - '0') + (text[3] - '0');
   *exponent = (value ^ -(int64_t)negative) + negative;
-  return byte_is_digit(text[2]) & byte_is_digit(text[3]) & ((text[1] == '+') | (negative & (value != 0)));
+  const bool has_tens = byte_is_digit(text[2]);
+  const bool has_ones = byte_is_digit(text[3]);
+  return has_tens & has_ones & ((text[1] == '+') | (negative & (value != 0)));
 }
 
 /* Reads the digits after the mark, which end at `end`. */

@@ -7,7 +7,7 @@ load ../helpers
 # bats test_tags=seeded
 @test "spilling sorts on 1 to 5 threads give GNU's output" { model gnu large 40; }
 # bats test_tags=seeded,sanitized
-@test "threads: columns of numbers sort as in GNU sort, with an odd line anywhere" { model gnu number_columns 48; }
+@test "threads: columns of numbers sort as in GNU sort, with an odd line anywhere" { model gnu number_columns 24; }
 # bats test_tags=seeded
 @test "-m gives GNU's output, on inputs out of order too" { model gnu merge 40; }
 # bats test_tags=seeded

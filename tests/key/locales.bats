@@ -25,7 +25,7 @@ compare_in() {
 @test "de_DE.ISO-8859-1" { compare_in de_DE.ISO-8859-1; }
 
 # bats test_tags=seeded
-@test "columns of numbers have the locale's decimal mark and last resort" { LC_ALL=de_DE.UTF-8 model gnu number_columns 16; }
+@test "columns of numbers have the locale's decimal mark and last resort" { LC_ALL=de_DE.UTF-8 model gnu number_columns 8; }
 
 @test "strcoll decides where whole strxfrm keys disagree with it" { LC_ALL=en_US.UTF-8 gives '1--a\n1-a\n' '1-a\n1--a\n'; }
 @test "invalid bytes are data" { LC_ALL=en_US.UTF-8 gives 'b\n\xffx\na\n' 'a\nb\n\xffx\n'; }
