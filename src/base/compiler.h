@@ -4,6 +4,7 @@
 
 #include <assert.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define NEVER_INLINE __attribute__((noinline))
@@ -35,6 +36,9 @@ static inline size_t size_min(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t size_max(size_t a, size_t b) { return a > b ? a : b; }
 static inline size_t size_clamp(size_t size, size_t low, size_t high) { return size_min(size_max(size, low), high); }
 static inline size_t size_round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }
+
+/* Not for 0. */
+static inline size_t word_bit_length(uint64_t bits) { return 64 - (unsigned)__builtin_clzll(bits); }
 
 /* a - b, or 0 where that would be negative. */
 static inline size_t size_excess(size_t a, size_t b) { return a > b ? a - b : 0; }

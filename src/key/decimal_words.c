@@ -25,7 +25,7 @@ enum { MOST_PLACES = MOST_DIGITS + 3 };
 /* One for zero. */
 static ALWAYS_INLINE size_t count_digits(uint64_t value) {
   enum { LOG10_OF_2 = 1233, LOG_SHIFT = 12 };
-  const size_t estimate = (size_t)(64 - __builtin_clzll(value | 1)) * LOG10_OF_2 >> LOG_SHIFT;
+  const size_t estimate = word_bit_length(value | 1) * LOG10_OF_2 >> LOG_SHIFT;
   return estimate + ((value | 1) >= digits_power_of_ten(estimate));
 }
 

@@ -101,9 +101,6 @@ static void rank_into(struct batch_sorter *sorter, const struct batch_entry *fro
   }
 }
 
-/* Not for 0. */
-static size_t bit_length(uint64_t bits) { return 64 - (unsigned)__builtin_clzll(bits); }
-
 /* Two fields of a word, joined: the first bits that vary, and those that follow the next gap. Text has such a gap at
  * the top of every byte. */
 struct digit {
@@ -115,16 +112,16 @@ struct digit {
 };
 
 static struct digit choose_digit(uint64_t varying, size_t count) {
-  const size_t top = bit_length(varying);
-  const size_t high_bits = 64 - bit_length(~(varying << (64 - top)) | 1);
+  const size_t top = word_bit_length(varying);
+  const size_t high_bits = 64 - word_bit_length(~(varying << (64 - top)) | 1);
   const size_t bits =
-      size_min(size_min(bit_length(count), top), high_bits < CHAR_BIT ? TEXT_DIGIT_BITS : BINARY_DIGIT_BITS);
+      size_min(size_min(word_bit_length(count), top), high_bits < CHAR_BIT ? TEXT_DIGIT_BITS : BINARY_DIGIT_BITS);
   const size_t low_bits = size_excess(bits, high_bits);
   const uint64_t low_mask = (UINT64_C(1) << low_bits) - 1;
   const uint64_t after_gap = varying & ((UINT64_C(1) << (top - high_bits)) - 1);
   return (struct digit){.values = size_max((size_t)1 << bits, COUNTERS_AT_ONCE),
                         .high_shift = top - bits,
-                        .low_shift = size_excess(bit_length(after_gap | 1), low_bits),
+                        .low_shift = size_excess(word_bit_length(after_gap | 1), low_bits),
                         .high_mask = ((UINT64_C(1) << bits) - 1) & ~low_mask,
                         .low_mask = low_mask};
 }

@@ -31,9 +31,6 @@ static ALWAYS_INLINE size_t bits_of(struct window window, uint64_t word) {
   return (size_t)((word - window.base) >> window.shift);
 }
 
-/* Not for 0. */
-static size_t bit_length(uint64_t bits) { return 64 - (unsigned)__builtin_clzll(bits); }
-
 /* For words that are not all equal. */
 static struct window choose_window(struct word_array array, unsigned ignored_bits) {
   uint64_t least = UINT64_MAX;
@@ -43,8 +40,9 @@ static struct window choose_window(struct word_array array, unsigned ignored_bit
     most = array.words[i] > most ? array.words[i] : most;
   }
   const uint64_t base = least >> ignored_bits << ignored_bits;
-  const size_t bits = bit_length(most - base) - ignored_bits;
-  const size_t digit_bits = size_min((size_min(bits, bit_length(array.count) + SPARE_BITS) + 1) / 2, MOST_DIGIT_BITS);
+  const size_t bits = word_bit_length(most - base) - ignored_bits;
+  const size_t digit_bits =
+      size_min((size_min(bits, word_bit_length(array.count) + SPARE_BITS) + 1) / 2, MOST_DIGIT_BITS);
   return (struct window){base, ignored_bits + size_excess(bits, 2 * digit_bits), digit_bits};
 }
 
