@@ -94,7 +94,7 @@ static size_t measure_below(const struct plan *plan, struct inputs *inputs, size
 static size_t choose_memory(const struct plan *plan, bool small_input) {
   const size_t asked = plan->spec->memory;
   if (small_input) return size_min(asked ? asked : SIZE_MAX, SMALL_INPUT_MEMORY);
-  return asked ? size_min(asked, resources_memory_ceiling()) : resources_default_memory();
+  return asked ? size_min(asked, resources_memory_ceiling()) : size_max(resources_default_memory(), 1);
 }
 
 /* Limits the threads and the fan-in to the free descriptors. A thread may need a temp file, another for a spooled
@@ -302,9 +302,7 @@ struct memory_plan memory_plan_make(const struct plan *plan, struct inputs *inpu
   const bool small_input = small_size < small_limit;
   struct budget_request request = {
       .memory = choose_memory(plan, small_input),
-      .threads = small_input     ? 1
-                 : spec->threads ? size_min(spec->threads, MOST_THREADS)
-                                 : resources_core_count(),
+      .threads = small_input ? 1 : size_min(spec->threads ? spec->threads : resources_default_threads(), MOST_THREADS),
       .fan_in_limit = spec->batch_size,
       .input_size = small_input                      ? size_max(small_size, 1)
                     : plan->spec->presorted_keys > 0 ? 0

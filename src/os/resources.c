@@ -2,6 +2,8 @@
 
 #include "os/fd.h"
 
+#include <ctype.h>
+#include <dirent.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <sched.h>
@@ -41,9 +43,35 @@ static size_t read_limit(const char *folder, const char *name) {
 enum cgroup_version { CGROUP_V1, CGROUP_V2 };
 typedef size_t cgroup_reader(const char *folder, enum cgroup_version version);
 
-static size_t read_memory_limit(const char *folder, enum cgroup_version version) {
-  if (version == CGROUP_V1) return read_limit(folder, "memory.limit_in_bytes");
-  return size_min(read_limit(folder, "memory.max"), read_limit(folder, "memory.high"));
+/* The number after `label` in the text of a file such as memory.stat, or `otherwise`. */
+static size_t labelled_number(const char *text, const char *label, size_t otherwise) {
+  const char *const line = strstr(text, label);
+  return line ? parse_limit(line + strlen(label)) : otherwise;
+}
+
+/* The group's limit, less what it uses. The kernel gives up cached files to make room, so they do not count. */
+static size_t read_memory_room(const char *folder, enum cgroup_version version) {
+  static const struct {
+    const char *limit;
+    const char *usage;
+    const char *reclaimable[3]; /* lines of memory.stat that cover the group's descendants too */
+  } names[] = {
+      [CGROUP_V1] = {"memory.limit_in_bytes",
+                     "memory.usage_in_bytes",
+                     {"\ntotal_inactive_file ", "\ntotal_active_file "}},
+      [CGROUP_V2] = {"memory.max", "memory.current", {"\ninactive_file ", "\nactive_file ", "\nslab_reclaimable "}}};
+  char statistics[SMALL_FILE_CAPACITY + 1] = "\n";
+  (void)read_small_file(folder, "memory.stat", statistics + 1);
+  /* In version 1, a container may not see the ancestor that has the limit. */
+  const size_t further_limit = version == CGROUP_V1
+                                   ? labelled_number(statistics, "\nhierarchical_memory_limit ", SIZE_MAX)
+                                   : read_limit(folder, "memory.high");
+  const size_t limit = size_min(read_limit(folder, names[version].limit), further_limit);
+  size_t used = read_limit(folder, names[version].usage);
+  if (limit == SIZE_MAX || used == SIZE_MAX) return limit;
+  for (size_t i = 0; i < COUNT_OF(names[version].reclaimable) && names[version].reclaimable[i]; i++)
+    used = size_excess(used, labelled_number(statistics, names[version].reclaimable[i], 0));
+  return size_excess(limit, used);
 }
 
 static size_t read_core_limit(const char *folder, enum cgroup_version version) {
@@ -66,14 +94,28 @@ static bool list_contains(const char *list, const char *name) {
 }
 
 /* Walks up to the mount point, which is also where a container sees its own group. */
-static size_t tightest_on_path(const char *root, const char *controllers, char *group, cgroup_reader *read) {
+static size_t tightest_on_path(const char *root, const char *mount, const char *group, cgroup_reader *read) {
   size_t limit = SIZE_MAX;
-  for (char *end = group + strlen(group); end; end = strrchr(group, '/')) {
-    *end = '\0';
+  for (const char *end = group + strlen(group); end; end = memrchr(group, '/', (size_t)(end - group))) {
     char folder[PATH_MAX];
-    if ((size_t)snprintf(folder, sizeof folder, "%s/sys/fs/cgroup/%s%s", root, controllers, group) < sizeof folder)
-      limit = size_min(limit, read(folder, *controllers ? CGROUP_V1 : CGROUP_V2));
+    if ((size_t)snprintf(folder, sizeof folder, "%s/sys/fs/cgroup/%s%.*s", root, mount, (int)(end - group), group) <
+        sizeof folder)
+      limit = size_min(limit, read(folder, *mount ? CGROUP_V1 : CGROUP_V2));
   }
+  return limit;
+}
+
+/* In version 1, the folder is named after the controllers that share it, but not always in the kernel's order. */
+static size_t tightest_in_version_1(const char *root, const char *controller, const char *group, cgroup_reader *read) {
+  char path[PATH_MAX];
+  DIR *const mounts =
+      (size_t)snprintf(path, sizeof path, "%s/sys/fs/cgroup", root) < sizeof path ? opendir(path) : NULL;
+  if (!mounts) return SIZE_MAX;
+  size_t limit = SIZE_MAX;
+  for (const struct dirent *mount; (mount = readdir(mounts));)
+    if (list_contains(mount->d_name, controller))
+      limit = size_min(limit, tightest_on_path(root, mount->d_name, group, read));
+  (void)closedir(mounts);
   return limit;
 }
 
@@ -85,20 +127,39 @@ static size_t cgroup_limit(const char *root, const char *controller, cgroup_read
     char *group = strsep(&rest, "\n"); /* ID:CONTROLLERS:GROUP, with no controllers in version 2 */
     (void)strsep(&group, ":");
     const char *const controllers = strsep(&group, ":");
-    if (group && (!*controllers || list_contains(controllers, controller)))
-      limit = size_min(limit, tightest_on_path(root, controllers, group, read));
+    if (group && !*controllers) limit = size_min(limit, tightest_on_path(root, "", group, read));
+    if (group && list_contains(controllers, controller))
+      limit = size_min(limit, tightest_in_version_1(root, controller, group, read));
   }
   return limit;
 }
 
-size_t resources_cgroup_memory(const char *root) { return cgroup_limit(root, "memory", read_memory_limit); }
+size_t resources_cgroup_memory(const char *root) { return cgroup_limit(root, "memory", read_memory_room); }
 size_t resources_cgroup_cores(const char *root) { return cgroup_limit(root, "cpu", read_core_limit); }
 
-size_t resources_core_count(void) {
+/* The first number in a variable of OpenMP, which may hold a list. Returns 0 if it is not set or not valid. */
+static size_t read_openmp_variable(const char *name) {
+  const char *text = getenv(name);
+  if (!text) return 0;
+  while (isspace((unsigned char)*text)) text++;
+  if (!byte_is_digit((uint8_t)*text)) return 0;
+  char *end;
+  const size_t number = strtoul(text, &end, 10);
+  while (isspace((unsigned char)*end)) end++;
+  return !*end || *end == ',' ? number : 0;
+}
+
+static size_t core_count(void) {
   cpu_set_t allowed;
   const long cores =
       sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : sysconf(_SC_NPROCESSORS_ONLN);
   return cores > 1 ? size_min((size_t)cores, resources_cgroup_cores("")) : 1;
+}
+
+size_t resources_default_threads(void) {
+  const size_t asked = read_openmp_variable("OMP_NUM_THREADS");
+  const size_t limit = read_openmp_variable("OMP_THREAD_LIMIT");
+  return size_min(asked ? asked : core_count(), limit ? limit : SIZE_MAX);
 }
 
 static size_t bytes_of_pages(long pages) {
@@ -122,8 +183,7 @@ size_t resources_memory_ceiling(void) {
 /* The size on a line such as "MemAvailable: 123 kB" in a file of /proc, or SIZE_MAX. */
 static size_t read_labelled_size(const char *name, const char *label) {
   char text[SMALL_FILE_CAPACITY];
-  const char *const line = read_small_file("/proc", name, text) ? strstr(text, label) : NULL;
-  const size_t kibibytes = line ? parse_limit(line + strlen(label)) : SIZE_MAX;
+  const size_t kibibytes = read_small_file("/proc", name, text) ? labelled_number(text, label, SIZE_MAX) : SIZE_MAX;
   return kibibytes < SIZE_MAX / KIB ? kibibytes * KIB : SIZE_MAX;
 }
 

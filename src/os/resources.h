@@ -4,8 +4,9 @@
 
 #include <stddef.h>
 
-/* The cores in the affinity mask, or fewer under a control group's CPU quota. */
-size_t resources_core_count(void);
+/* OMP_NUM_THREADS if it is set; else the cores in the affinity mask, or fewer under a control group's CPU quota. In
+ * either case no more than OMP_THREAD_LIMIT. */
+size_t resources_default_threads(void);
 
 size_t resources_physical_memory(void);
 
@@ -24,7 +25,8 @@ size_t resources_descriptor_limit(void);
 /* How many more files can be opened, counting no further than `enough`. */
 size_t resources_free_descriptors(size_t enough);
 
-/* The tightest limit on the process's control group and its ancestors, version 1 or 2, or SIZE_MAX.
+/* The memory that is still free, and the cores, under the tightest limit on the process's control group and its
+ * ancestors, version 1 or 2; or SIZE_MAX.
  * `root` goes before /proc and /sys in every path: "" for the running system. */
 size_t resources_cgroup_memory(const char *root);
 size_t resources_cgroup_cores(const char *root);

@@ -23,6 +23,25 @@ void test_cgroup_limits_are_read(void) {
   CHECK(resources_cgroup_cores("one") == 2);
 
   CHECK(resources_cgroup_memory("none") == SIZE_MAX);
+
+  put("two/sys/fs/cgroup/jobs/memory.current", "300000000\n");
+  put("two/sys/fs/cgroup/jobs/memory.stat",
+      "anon 9\ninactive_file 60000000\nactive_file 30000000\nslab_reclaimable 10000000\n");
+  CHECK(resources_cgroup_memory("two") == 300000000);
+  put("two/sys/fs/cgroup/jobs/memory.current", "900000000\n");
+  CHECK(resources_cgroup_memory("two") == 0);
+
+  put("box/proc/self/cgroup", "5:cpu,cpuacct:/hidden\n4:memory:/hidden\n");
+  put("box/sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n");
+  put("box/sys/fs/cgroup/memory/memory.usage_in_bytes", "50000000\n");
+  put("box/sys/fs/cgroup/memory/memory.stat",
+      "inactive_file 1\nhierarchical_memory_limit 80000000\ntotal_inactive_file 15000000\ntotal_active_file 5000000\n");
+  put("box/sys/fs/cgroup/cpuacct,cpu/cpu.cfs_quota_us", "400000\n");
+  put("box/sys/fs/cgroup/cpuacct,cpu/cpu.cfs_period_us", "100000\n");
+  put("box/sys/fs/cgroup/cpuset/cpu.cfs_quota_us", "100000\n");
+  put("box/sys/fs/cgroup/cpuset/cpu.cfs_period_us", "100000\n");
+  CHECK(resources_cgroup_memory("box") == 50000000);
+  CHECK(resources_cgroup_cores("box") == 4);
 }
 
 void test_compression_is_chosen_when_it_pays(void) {
