@@ -26,12 +26,16 @@ base_sources = \
   src/base/report.h \
   src/base/text_memory.c \
   src/base/text_memory.h \
+  src/base/text_set.c \
+  src/base/text_set.h \
   src/base/vector.c \
   src/base/vector.h \
   src/base/vector_kernel.h \
   src/base/vector_neon.c \
   src/base/vector_portable.c \
-  src/base/vector_x86.c
+  src/base/vector_x86.c \
+  src/base/work_count.c \
+  src/base/work_count.h
 os_sources = \
   src/os/child.c \
   src/os/child.h \
@@ -51,6 +55,8 @@ os_sources = \
   src/os/work_queue.h \
   src/os/work_timer.h
 io_sources = \
+  src/io/binary_kind.c \
+  src/io/binary_kind.h \
   src/io/bzip2.c \
   src/io/charset.c \
   src/io/charset.h \
@@ -72,6 +78,10 @@ io_sources = \
   src/io/sink.h \
   src/io/source.c \
   src/io/source.h \
+  src/io/spool.c \
+  src/io/spool.h \
+  src/io/text_encoder.c \
+  src/io/text_encoder.h \
   src/io/utf16.c \
   src/io/utf16.h \
   src/io/xz.c \
@@ -138,6 +148,8 @@ format_sources = \
   src/format/csv_quotes.h \
   src/format/csv_sniffer.c \
   src/format/csv_sniffer.h \
+  src/format/csv_standard.c \
+  src/format/csv_standard.h \
   src/format/dialect.h \
   src/format/field_columns.c \
   src/format/field_columns.h \
@@ -170,6 +182,8 @@ format_sources = \
   src/format/record_format.c \
   src/format/record_format.h \
   src/format/record_source.h \
+  src/format/record_walk.c \
+  src/format/record_walk.h \
   src/format/sample.c \
   src/format/sample.h \
   src/format/scanner.c \
@@ -196,6 +210,8 @@ key_sources = \
   src/key/date.h \
   src/key/date_format.c \
   src/key/date_format.h \
+  src/key/date_sightings.c \
+  src/key/date_sightings.h \
   src/key/date_type.c \
   src/key/decimal_mark.c \
   src/key/decimal_mark.h \
@@ -295,6 +311,8 @@ plan_sources = \
   src/plan/needs.h \
   src/plan/order_match.c \
   src/plan/order_match.h \
+  src/plan/path_lookup.c \
+  src/plan/path_lookup.h \
   src/plan/plan.h \
   src/plan/plan_compression.c \
   src/plan/plan_compression.h \
@@ -336,6 +354,8 @@ scan_sources = \
   src/scan/preagg_table.h \
   src/scan/range_partition.c \
   src/scan/range_partition.h \
+  src/scan/rejects.c \
+  src/scan/rejects.h \
   src/scan/row_encoder.c \
   src/scan/row_encoder.h \
   src/scan/segments.c \
@@ -369,8 +389,6 @@ op_sources = \
   src/op/result_scan.h \
   src/op/results.h \
   src/op/set.c \
-  src/op/spool.c \
-  src/op/spool.h \
   src/op/unique.c \
   src/op/word_emit.c \
   src/op/word_emit.h
@@ -383,6 +401,8 @@ exec_sources = \
   src/exec/memory_plan.h \
   src/exec/output.c \
   src/exec/output.h \
+  src/exec/rejects_file.c \
+  src/exec/rejects_file.h \
   src/exec/stats.h
 cli_sources = \
   src/cli/aggregate_syntax.c \
@@ -489,6 +509,9 @@ test_files = \
   tests/exec/differential.bats \
   tests/faults/inject.c \
   tests/faults/sweep.py \
+  tests/fixtures/odd-records-1.1.ovc \
+  tests/fixtures/outdated-1.1-addresses.ovc \
+  tests/fixtures/outdated-1.1-sizes.ovc \
   tests/fixtures/outdated-v1.ovc \
   tests/fixtures/v1-columns.ovc \
   tests/fixtures/v1-columns.txt \
@@ -505,6 +528,7 @@ test_files = \
   tests/format/csv.bats \
   tests/format/headers.bats \
   tests/format/jsonl.bats \
+  tests/format/standard.bats \
   tests/fuzz/csv.c \
   tests/fuzz/date.c \
   tests/fuzz/json.c \
@@ -522,6 +546,7 @@ test_files = \
   tests/fuzz/sorted_file.c \
   tests/fuzz/target.h \
   tests/helpers.bash \
+  tests/io/binary_files.bats \
   tests/io/compression.bats \
   tests/key/cell_values.bats \
   tests/key/keys.bats \
@@ -533,6 +558,8 @@ test_files = \
   tests/models/harness.py \
   tests/models/json_lines.py \
   tests/models/operators.py \
+  tests/models/rejects.py \
+  tests/models/standard.py \
   tests/models/tables.py \
   tests/models/whole_jobs.py \
   tests/op/operators.bats \
@@ -542,6 +569,7 @@ test_files = \
   tests/ovcfile/sorted_files.bats \
   tests/project.bats \
   tests/run \
+  tests/scan/rejects.bats \
   tests/scripts/slurm_driver.bats \
   tests/sort/engine.bats \
   tests/suites/memcheck.bats \

@@ -30,7 +30,7 @@ _ovcsort() {
         --ignore-leading-blanks --ignore-nonprinting --input-order --join --jsonl --key= --levels= --limit= --merge
         --month-sort --no-header --null= --nulls= --numeric-sort --order-by= --output-format= --output= --parallel=
         --part= --per-group= --presorted= --progress --quote= --random-sort --random-source= --repeated --reverse
-        --right-key= --right-prefix= --set= --singletons --slice= --sort= --stable --stats --temporary-directory=
+        --rejects= --right-key= --right-prefix= --set= --singletons --slice= --sort= --stable --stats --temporary-directory=
         --tsv --unique --version --version-sort --zero-terminated'
       ;;
   esac

@@ -62,6 +62,7 @@ _arguments -s -S \
   --debug'[underline the keys, and warn of mistakes]' \
   --quote='[the quote character, or none]:char:(none)' \
   --escape='[the escape character, or none]:char:(none)' \
+  --rejects='[put records that cannot be read here]:file:_files' \
   --footer=-'[keep the last N records (1) at the bottom]::n: ' \
   '*'--null='[take such cells for empty]:text: ' \
   --nulls='[put empty keys first or last]:where:(first last)' \

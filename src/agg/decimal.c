@@ -4,6 +4,7 @@
 
 #include "key/digits.h"
 
+#include <inttypes.h>
 #include <tommath.h>
 
 enum { SCALE_SIZE = 4, SMALL_SIZE = SCALE_SIZE + 8, SMALL_DIGITS = 18, MEAN_DIGITS = 14, DIGITS_PER_STEP = 8 };
@@ -159,11 +160,21 @@ void decimal_print(struct buffer *out, struct span number, uint8_t decimal_mark)
   mp_clear(&value);
 }
 
-/* Like `punctuate`, but without the zeros at the end of the decimals. */
+/* Like `punctuate`, but without the zeros at the end of the decimals; and with an exponent in place of very many zeros.
+ */
 static void punctuate_briefly(struct buffer *out, size_t count, size_t scale, bool negative, uint8_t decimal_mark) {
+  enum { MOST_ZEROS = 37 };
   if (count == 1 && out->bytes[out->size - 1] == '0') scale = 0;
   for (; scale > 0 && out->bytes[out->size - 1] == '0'; scale--, count--) out->size--;
-  punctuate(out, count, scale, negative, decimal_mark);
+  size_t last_zeros = 0;
+  while (last_zeros + 1 < count && out->bytes[out->size - 1 - last_zeros] == '0') last_zeros++;
+  if (last_zeros <= MOST_ZEROS && scale <= count + MOST_ZEROS) {
+    punctuate(out, count, scale, negative, decimal_mark);
+    return;
+  }
+  out->size -= last_zeros;
+  punctuate(out, count - last_zeros, count - last_zeros - 1, negative, decimal_mark);
+  buffer_print(out, "e%+" PRId64, (int64_t)count - 1 - (int64_t)scale);
 }
 
 void decimal_print_between(struct buffer *out, struct span low, struct span high, struct short_decimal share,

@@ -16,7 +16,8 @@ size_t decimal_add(struct buffer *row, size_t at, size_t size, struct span term)
 /* Appends the number as text. */
 void decimal_print(struct buffer *out, struct span number, uint8_t decimal_mark);
 
-/* The same for the number that lies this share of the way from `low` to `high`, without trailing zeros. */
+/* The same for the number that lies this share of the way from `low` to `high`, without trailing zeros. One that would
+ * have 38 zeros before or after its digits gets an exponent instead. */
 void decimal_print_between(struct buffer *out, struct span low, struct span high, struct short_decimal share,
                            uint8_t decimal_mark);
 

@@ -23,6 +23,7 @@ struct aggregate {
   uint32_t parameter;   /* the function's own */
   struct span name;     /* of a column that is yet to be looked up; else without bytes */
   struct span spelling; /* of the field or the name */
+  bool seems_typed;     /* the name ends in what would be a type, but the function takes none */
 
   /* Its first_field is the field, from 0, or NO_FIELD. With flags, values are compared as for such a key. The notation
    * holds in any case. Its name is that of the column if the header should have the type as part of it. */

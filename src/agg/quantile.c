@@ -47,7 +47,14 @@ static struct position position_of(const struct aggregate *aggregate, struct spa
   return (struct position){steps / QUANTILE_UNIT * aggregate->parameter + part / QUANTILE_UNIT, part % QUANTILE_UNIT};
 }
 
+static bool is_infinite_key(uint8_t first) { return first == NUMBER_INFINITY || first == (uint8_t)~NUMBER_INFINITY; }
+
+/* Appends an item with a decimal or, for an infinity, with the one byte of its key. */
 static void keep(struct buffer *kept, const uint8_t *key) {
+  if (is_infinite_key(*key)) {
+    item_append(kept, (struct span){key, 1});
+    return;
+  }
   struct buffer digits = {0};
   const struct decoded_number number = number_decode(key, &digits);
   const size_t start = item_begin(kept);
@@ -68,6 +75,15 @@ static void take_value(const struct aggregate *aggregate, struct span state, str
   }
 }
 
+/* What lies between two values of which at least one is infinite. */
+static const char *spell_infinite(const struct dialect *dialect, struct span low, struct span high) {
+  const struct non_finite_words *const words = &dialect->format->non_finite;
+  const bool is_negative = low.size == 1 && low.bytes[0] != NUMBER_INFINITY;
+  const bool is_positive = high.size == 1 && high.bytes[0] == NUMBER_INFINITY;
+  if (is_negative && is_positive) return words->undefined;
+  return is_negative ? words->negative : words->positive;
+}
+
 static void finalize(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
                      const struct aggregate_result *result) {
   if (result->state.size == 0) {
@@ -79,12 +95,16 @@ static void finalize(struct buffer *out, const struct dialect *dialect, const st
   const struct span high = item_take(&kept);
   const struct short_decimal share = {(int64_t)position_of(aggregate, result->state).share, QUANTILE_PLACES};
   const size_t start = compose_begin_number(out, dialect);
-  decimal_print_between(out, low, high, share, aggregate->key.notation.decimal_mark);
+  if (low.size == 1 || high.size == 1)
+    buffer_append(out, span_of_string(spell_infinite(dialect, low, high)));
+  else
+    decimal_print_between(out, low, high, share, aggregate->key.notation.decimal_mark);
   compose_end_number(out, dialect, start);
 }
 
 #define QUANTILE                                                                                                       \
-  .reads_numbers = true, .needs_ordered_values = true, COUNTS_VALUES, .take_value = take_value, .finalize = finalize
+  .reads_numbers = true, .takes_infinities = true, .needs_ordered_values = true, COUNTS_VALUES,                        \
+  .take_value = take_value, .finalize = finalize
 
 const struct aggregate_function median_function = {.name = "median", .parse = parse_median, QUANTILE};
 const struct aggregate_function percentile_function = {.name = "p0 to p100", .parse = parse_percentile, QUANTILE};

@@ -73,3 +73,10 @@ void buffer_shrink(struct buffer *buffer) {
   buffer_swap(&kept, buffer);
   buffer_release(&kept);
 }
+
+void buffer_append_choices(struct buffer *buffer, const char *const *words, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    if (i > 0) buffer_append(buffer, span_of_string(i + 1 < count ? ", " : " or "));
+    buffer_append(buffer, span_of_string(words[i]));
+  }
+}

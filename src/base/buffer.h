@@ -38,6 +38,9 @@ static inline uint8_t *number_write(uint8_t *out, uint64_t number, size_t digits
 size_t buffer_append_number(struct buffer *buffer, uint64_t number);
 PRINTF_LIKE(2) void buffer_print(struct buffer *buffer, const char *format, ...);
 
+/* Appends "a, b or c". */
+void buffer_append_choices(struct buffer *buffer, const char *const *words, size_t count);
+
 /* Hands the contents over as a C string, which the caller frees, and leaves the buffer empty. */
 char *buffer_take_string(struct buffer *buffer);
 

@@ -3,6 +3,7 @@
 #include "base/report.h"
 #include "cli/arguments.h"
 #include "cli/key_syntax.h"
+#include "key/key_spelling.h"
 
 #include <stdlib.h>
 
@@ -49,7 +50,7 @@ static struct span take_type(struct span field, struct key *key) {
   const bool is_type =
       key_syntax_parse_flags(strcmp(buffer_string(&word), "text") == 0 ? "b" : buffer_string(&word), &flags);
   buffer_release(&word);
-  if (!is_type || flags & KEY_REVERSE || key_syntax_flags_conflict(flags)) return field;
+  if (!is_type || flags & KEY_REVERSE || key_flags_conflict(flags)) return field;
   key->flags = flags;
   key->name = parse_name(field);
   return span_between(field.bytes, colon);
@@ -64,7 +65,11 @@ static struct aggregate parse_aggregate(struct span item) {
     report_failure("--agg=%s needs a field, as in %s:2", report_excerpt(aggregate.label).text,
                    report_excerpt(aggregate.label).text);
   struct span field = span_after(item, word.size + 1);
-  if (aggregate.function->may_have_type) field = take_type(field, &aggregate.key);
+  struct key typed = {0};
+  if (aggregate.function->may_have_type)
+    field = take_type(field, &aggregate.key);
+  else
+    aggregate.seems_typed = take_type(field, &typed).size < field.size;
   const char *rest = (const char *)field.bytes;
   size_t number = 0;
   if (!byte_is_digit(field.bytes[0]) || !argument_take_number(&rest, &number) ||

@@ -70,7 +70,9 @@ struct share argument_share(const char *option, const char *text) {
 
 void argument_refuse_word(const char *option, struct span text, const char *const *words) {
   struct buffer list = {0};
-  for (size_t i = 0; words[i]; i++) buffer_print(&list, "%s%s", i == 0 ? "" : words[i + 1] ? ", " : " or ", words[i]);
+  size_t count = 0;
+  while (words[count]) count++;
+  buffer_append_choices(&list, words, count);
   report_warning("%s takes %s, not '%s'", option, buffer_string(&list), report_excerpt(text).text);
   /* For these two, GNU sort has the status that otherwise means disorder. */
   _Exit(strcmp(option, "--sort") == 0 || strcmp(option, "--check") == 0 ? STATUS_DISORDER : STATUS_FAILURE);

@@ -17,19 +17,17 @@ static void require(const char *option, bool is_met, const char *needed) {
   if (option && !is_met) report_failure("%s needs %s", option, needed);
 }
 
-static void refuse_flags(unsigned flags) {
-  if (!key_syntax_flags_conflict(flags)) return;
-  struct buffer letters = {0};
-  key_spell_flags(&letters, flags & ~(unsigned)(KEY_REVERSE | KEY_FOLD));
-  report_failure("the options '-%s' conflict: a key can be read in only one way", buffer_string(&letters));
+/* What looks like the flags of a key with a name may prove to be part of that name, and is checked once it is bound. */
+static void refuse_flags(const struct key *key, unsigned global_flags) {
+  if (!key->name.bytes || !key->flags) key_require_flags(key_flags_with(key, global_flags));
 }
 
 static void refuse_keys(const struct job_spec *spec) {
-  if (spec->keys.count == 0) refuse_flags(spec->global_flags);
-  for (size_t i = 0; i < spec->keys.count; i++) refuse_flags(key_flags_with(&spec->keys.keys[i], spec->global_flags));
-  for (size_t i = 0; i < spec->right_keys.count; i++) refuse_flags(spec->right_keys.keys[i].flags);
+  if (spec->keys.count == 0) key_require_flags(spec->global_flags);
+  for (size_t i = 0; i < spec->keys.count; i++) refuse_flags(&spec->keys.keys[i], spec->global_flags);
+  for (size_t i = 0; i < spec->right_keys.count; i++) refuse_flags(&spec->right_keys.keys[i], 0);
   for (const struct key *key = spec->order_keys.keys; key < spec->order_keys.keys + spec->order_keys.count; key++) {
-    refuse_flags(key->flags);
+    refuse_flags(key, 0);
     if (key->skipped > 0 || key->taken > 0 || key->last_field < key->first_field)
       report_failure("--order-by takes whole columns, and '%s' is none", key->label);
   }
@@ -42,9 +40,6 @@ static void refuse_operands(const struct job_spec *spec) {
   size_t standard_inputs = 0;
   for (size_t i = 0; spec->set && i < spec->input_count; i++) standard_inputs += strcmp(spec->inputs[i], "-") == 0;
   if (standard_inputs > 1) report_failure("only one input of --set can be standard input");
-  for (size_t i = 0; spec->join && spec->input_count == 3 && i < COUNT_OF(join_kind_names) - 1; i++)
-    if (strcmp(spec->inputs[0], join_kind_names[i]) == 0)
-      report_failure("--join needs two inputs, and takes its kind only after '=': write --join=%s", join_kind_names[i]);
   if (spec->join && spec->input_count != 2)
     report_failure("--join needs two inputs, LEFT and RIGHT, and has %zu", spec->input_count);
   if (spec->join && strcmp(spec->inputs[0], "-") == 0 && strcmp(spec->inputs[1], "-") == 0)
@@ -95,6 +90,9 @@ void conflicts_refuse(const struct job_spec *spec) {
   refuse(paths, given(spec->decimal_mark == ',', "--decimal-mark=,"), "its numbers have a point");
   refuse(check, either(either(output, stored), either(debug, either(rewrites, selects))), "a check writes no records");
   refuse(check, either(presorted, either(slice, part)), "a check is of one whole input, on all its keys");
+  refuse(given(spec->rejects, "--rejects"), check, "a check writes no records");
+  refuse(given(spec->rejects, "--rejects"), part,
+         "parts overlap in what they read (set the records aside when slicing)");
   refuse(debug, either(output, stored), "annotations are for reading, not for keeping");
   refuse(given(spec->compression.format, "--compress-output"), stored, "that is compressed already");
   refuse(given(spec->compression.format, "--compress-output"), check, "a check writes no records");

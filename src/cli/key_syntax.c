@@ -4,19 +4,6 @@
 #include "key/key_spelling.h"
 #include "key/key_type.h"
 
-bool key_syntax_flags_conflict(unsigned flags) {
-  bool reads_text = flags & (KEY_DICTIONARY | KEY_PRINTABLE);
-  size_t other_ways = 0;
-  for (size_t i = 0; key_type_at(i); i++) {
-    if (!(flags & key_type_at(i)->flag)) continue;
-    if (key_type_has(key_type_at(i), TRAIT_READS_TEXT))
-      reads_text = true;
-    else
-      other_ways++;
-  }
-  return other_ways + reads_text > 1;
-}
-
 /* Here b stands for `blanks` alone. */
 static void take_letters(const char **text, unsigned blanks, unsigned *flags) {
   for (; key_flag_of_letter(**text); ++*text) *flags |= key_flag_of_letter(**text) & (blanks | ~(unsigned)KEY_BLANKS);

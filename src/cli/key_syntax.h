@@ -21,7 +21,4 @@ bool key_syntax_parse_old_start(const char *start, struct key *key);
 /* `end` follows the minus sign. */
 bool key_syntax_parse_old_end(const char *end, struct key *key);
 
-/* Whether the flags ask for more than one way to read a key. */
-bool key_syntax_flags_conflict(unsigned flags);
-
 #endif

@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 /* In order of age. An abbreviation that was unique among older options is never made ambiguous by newer ones. */
-enum origin { GNU, OWN, OWN_1_1 };
+enum origin { GNU, OWN, OWN_1_1, OWN_1_2, NEWEST = OWN_1_2 };
 
 struct option_entry {
   int id;
@@ -43,6 +43,7 @@ static const struct option_entry entries[] = {
   {OPTION_LEVELS, OWN_1_1, "levels", "=FILE", "the order of a key such as -k1,1:levels"},
   HEADING("Input and output"),
   {'o', GNU, "output", "=FILE", "write here; it may be an input too"},
+  {OPTION_REJECTS, OWN_1_2, "rejects", "=FILE", "put records that cannot be read here"},
   {OPTION_OUTPUT_FORMAT, OWN, "output-format", "=FORMAT", "text, ovc or ovc-columns"},
   {OPTION_COMPRESS_OUTPUT, OWN_1_1, "compress-output", "[=HOW]", "gzip, zstd, xz or bzip2; or as -o ends"},
   {OPTION_DECOMPRESS, OWN_1_1, "decompress", "=WHEN", "auto, or none to take inputs as they are"},
@@ -129,7 +130,7 @@ struct option *option_table_make(void) {
                                                       : no_argument,
                             NULL, entry->id};
     *next++ = option;
-    for (size_t size = 1; entry->name[size] && count_starting_with(OWN_1_1, entry->name, size) > 1; size++) {
+    for (size_t size = 1; entry->name[size] && count_starting_with(NEWEST, entry->name, size) > 1; size++) {
       if (count_starting_with(entry->origin, entry->name, size) > 1 || abbreviations == MOST_ABBREVIATIONS ||
           size >= LONGEST_NAME)
         continue;

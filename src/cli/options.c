@@ -13,11 +13,18 @@
 #include "key/key_type.h"
 #include "os/resources.h"
 
+#include <errno.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 enum { NOT_GIVEN = -1 };
+
+struct detached {
+  const char *option;
+  const char *operand;
+};
 
 /* What matters only until the command line has been read. */
 struct parser {
@@ -32,7 +39,9 @@ struct parser {
   bool has_output_format;
   bool compresses_output;
   const char *name_list;
-  int quote; /* these two are NOT_GIVEN, 0 for none, or a byte */
+  const char *bare_option;  /* the word before, if it is an option whose optional argument was left out */
+  struct detached detached; /* the first operand that follows such an option */
+  int quote;                /* these two are NOT_GIVEN, 0 for none, or a byte */
   int escape;
 };
 
@@ -118,6 +127,7 @@ static void take_format_option(struct parser *parser, int id) {
   struct job_spec *const spec = parser->spec;
   switch (id) {
   case 'o': set_once(&spec->output, "the output"); break;
+  case OPTION_REJECTS: set_once(&spec->rejects, "--rejects"); break;
   case 'z': spec->dialect.terminator = '\0'; break;
   case OPTION_FILES0_FROM: parser->name_list = optarg; break;
   case OPTION_OUTPUT_FORMAT:
@@ -235,12 +245,25 @@ static void take_other_option(struct parser *parser, int id) {
 
 static void add_input(struct job_spec *spec, const char *name) { spec->inputs[spec->input_count++] = name; }
 
+/* A missing input is an error in any case. This gives its likely cause. */
+static void refuse_detached_argument(const struct parser *parser) {
+  const struct detached detached = parser->detached;
+  const char *const output = parser->spec->output;
+  if (!detached.option || strcmp(detached.operand, "-") == 0 || (output && strcmp(detached.operand, output) == 0))
+    return;
+  if (access(detached.operand, F_OK) != 0 && errno == ENOENT)
+    report_failure("cannot read '%s': %s (if it is meant for the option before it, write %s=%s)", detached.operand,
+                   strerror(ENOENT), detached.option, detached.operand);
+}
+
 static void take_operand(struct parser *parser) {
   const char *const next = optind < parser->argc ? parser->argv[optind] : "";
   const bool has_end = optarg[0] == '+' && next[0] == '-' && byte_is_digit((uint8_t)next[1]);
   parser->allows_old_keys |= has_end && !parser->is_strict;
   struct key key;
   if (optarg[0] != '+' || !parser->allows_old_keys || !key_syntax_parse_old_start(optarg + 1, &key)) {
+    if (parser->bare_option && !parser->detached.option)
+      parser->detached = (struct detached){parser->bare_option, optarg};
     add_input(parser->spec, optarg);
     return;
   }
@@ -267,9 +290,12 @@ static void read_words(struct parser *parser) {
       continue;
     }
     if (!table && strncmp(parser->argv[optind], "--", 2) == 0) table = option_table_make();
-    id = getopt_long(parser->argc, parser->argv, SHORT_OPTIONS, table, NULL);
+    int entry = -1;
+    id = getopt_long(parser->argc, parser->argv, SHORT_OPTIONS, table, &entry);
     if (id == '?' || id == ':') option_table_report(id, parser->argv[optind - 1]);
     if (id == OPTION_OPERAND) take_operand(parser);
+    const bool is_bare = table && entry >= 0 && table[entry].has_arg == optional_argument && !optarg;
+    parser->bare_option = is_bare ? parser->argv[optind - 1] : NULL;
     take_order_option(parser, id);
     take_format_option(parser, id);
     take_operation_option(parser, id);
@@ -315,14 +341,21 @@ static void apply_quoting(const struct parser *parser) {
   }
 }
 
+static _Noreturn void refuse_compression_without_format(void) {
+  struct buffer names = {0};
+  struct buffer suffixes = {0};
+  compression_list(&names, false);
+  compression_list(&suffixes, true);
+  report_failure("--compress-output needs a format after '=', which is %s, unless -o names a file that ends in %s",
+                 buffer_string(&names), buffer_string(&suffixes));
+}
+
 static void apply_compression(const struct parser *parser) {
   struct job_spec *const spec = parser->spec;
   if (!parser->compresses_output) return;
   if (!spec->compression.format) {
     const struct compression_format *const format = compression_of_name(spec->output);
-    if (!format)
-      report_failure(
-          "--compress-output needs a format, such as =gzip, unless -o names a file that ends in .gz, .bgz or .zst");
+    if (!format) refuse_compression_without_format();
     spec->compression = (struct compression_choice){format, format->default_level};
   }
   compression_require(spec->compression.format, "--compress-output");
@@ -331,8 +364,8 @@ static void apply_compression(const struct parser *parser) {
 static void apply_defaults(const struct parser *parser) {
   struct job_spec *const spec = parser->spec;
   if (parser->merges && spec->mode == MODE_SORT) spec->mode = MODE_MERGE;
-  if (!parser->has_header_option)
-    spec->header_rows = spec->dialect.format->has_cells && !spec->dialect.format->has_paths;
+  spec->header_is_assumed = !parser->has_header_option;
+  if (spec->header_is_assumed) spec->header_rows = spec->dialect.format->has_cells && !spec->dialect.format->has_paths;
   const char *const suffix = spec->output ? strrchr(spec->output, '.') : NULL;
   if (!parser->has_output_format && suffix && strcmp(suffix, ".ovc") == 0) spec->output_format = OUTPUT_ROWS;
   const char *const folder = getenv("TMPDIR");
@@ -360,6 +393,7 @@ void options_parse(struct options *options, int argc, char **argv) {
                           .is_strict = getenv("POSIXLY_CORRECT") != NULL,
                           .allows_old_keys = posix_allows_old_keys()};
   read_words(&parser);
+  refuse_detached_argument(&parser);
   apply_defaults(&parser);
   apply_quoting(&parser);
   apply_compression(&parser);

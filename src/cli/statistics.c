@@ -1,6 +1,7 @@
 #include "cli/statistics.h"
 
 #include "base/report.h"
+#include "base/work_count.h"
 #include "os/fd.h"
 #include "os/resources.h"
 
@@ -50,6 +51,7 @@ void statistics_print(const struct stats *stats, enum statistics_format format, 
     add_name(&out, counts[i].name, json);
     buffer_print(&out, "%" PRIu64 "%s", counts[i].value, json ? "" : "\n");
   }
+  if (OVCSORT_CHECKED && json) buffer_print(&out, ",\"counted_work\":%" PRIu64, (uint64_t)work_count);
   /* Not with %f, whose decimal point is the locale's. */
   for (size_t i = 0; i < COUNT_OF(times); i++) {
     add_name(&out, times[i].name, json);

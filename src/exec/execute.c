@@ -4,6 +4,7 @@
 #include "base/report.h"
 #include "exec/memory_plan.h"
 #include "exec/output.h"
+#include "exec/rejects_file.h"
 #include "key/long_key.h"
 #include "op/consumer.h"
 #include "op/result_scan.h"
@@ -11,6 +12,7 @@
 #include "scan/merge_scan.h"
 #include "scan/order_check.h"
 #include "scan/parse_errors.h"
+#include "scan/rejects.h"
 
 #include <inttypes.h>
 
@@ -75,7 +77,9 @@ static void apply_operator(struct job *job, const struct memory_plan *memory, st
   struct consumer consumer = {.type = operator_choose(plan->spec),
                               .context = {plan, job->counters, memory->group_memory, satisfied},
                               .handoff = GROUP_HANDOFF_INITIALIZER};
-  const struct row_consumer rows = {consumer_take_range, &consumer, sink, satisfied};
+  /* The rejects must not depend on how far the reading has come when the limit is reached. */
+  static const atomic_bool never;
+  const struct row_consumer rows = {consumer_take_range, &consumer, sink, plan->spec->rejects ? &never : satisfied};
   const struct sort_job sort = {&plan->row_order, &memory->budget, &plan->spec->temp, statistics};
   struct range_partition *const part = plan->spec->part.count > 0 ? range_partition_create(job) : NULL;
   if (plan->merges)
@@ -85,6 +89,7 @@ static void apply_operator(struct job *job, const struct memory_plan *memory, st
   if (part) range_partition_destroy(part);
   consumer_release(&consumer);
   require_every_record(job);
+  if (!*satisfied) parse_errors_require_paths(job);
 }
 
 static void write_results(void *context, const struct key_range *range, struct merge *rows, struct lane *output) {
@@ -120,8 +125,7 @@ static void produce_output(struct job *job, const struct memory_plan *memory, st
     apply_operator_and_reorder(job, memory, &output, statistics);
   else
     apply_operator(job, memory, output_sink(&output), &output.satisfied, statistics);
-  for (size_t file_number = 0; file_number < job->inputs->count; file_number++)
-    output_write_footer(&output, buffer_span(&job->footers[file_number]));
+  output_write_footers(&output, job->footers, job->inputs->count);
   output_finish(&output);
 }
 
@@ -140,6 +144,8 @@ void execute(const struct job_spec *spec, struct stats *stats) {
   struct plan plan;
   inputs_init(&inputs, spec, &needs.keys);
   if (has_output) output_file_open(&file, spec->output, spec->temp.folders[0]);
+  struct output_file rejects_file = {0};
+  if (spec->rejects) rejects_file_open(&rejects_file, &inputs, &file);
   planner_plan(&plan, &inputs, needs);
   stats->streaming = streaming_activity(&plan);
   stats->expected_bytes = plan.expected_bytes;
@@ -157,6 +163,7 @@ void execute(const struct job_spec *spec, struct stats *stats) {
 
   struct job job;
   job_init(&job, &plan, &inputs, &stats->counters);
+  struct rejects *const rejects = spec->rejects ? rejects_attach(&job) : NULL;
   if (has_output)
     produce_output(&job, &memory, &file, &stats->sort);
   else
@@ -164,9 +171,10 @@ void execute(const struct job_spec *spec, struct stats *stats) {
   /* This closes the last inputs, one of which the output may be about to replace. */
   long_key_release_all();
   stats->counters.spooled_bytes += long_text_close();
+  if (rejects) rejects_file_finish(&rejects_file, rejects, &plan, output_file_is_staged(&file));
   if (has_output) output_file_close(&file);
   parse_errors_warn(&job);
-  if (operator_choose(spec)->warn) operator_choose(spec)->warn(&stats->counters);
+  if (operator_choose(spec)->warn) operator_choose(spec)->warn(&plan, &stats->counters);
   job_release(&job);
   planner_release(&plan);
   inputs_release(&inputs);

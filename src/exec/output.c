@@ -2,7 +2,6 @@
 
 #include "base/report.h"
 #include "exec/annotation.h"
-#include "format/footer.h"
 #include "format/quoting_evidence.h"
 #include "format/scanner.h"
 #include "io/compressor.h"
@@ -40,20 +39,7 @@ static void write_to_file(void *context, struct span text) {
   output->counters->bytes_out += text.size;
 }
 
-static void write_encoded(void *context, struct span text) {
-  const struct output *const output = context;
-  if (output->compressor)
-    compressor_write(output->compressor, text);
-  else
-    write_to_file(context, text);
-}
-
-static void write_text(struct output *output, struct span text) {
-  if (output->utf16)
-    utf16_writer_write(output->utf16, text);
-  else if (text.size > 0)
-    write_encoded(output, text);
-}
+static void write_text(struct output *output, struct span text) { text_encoder_write(&output->encoder, text); }
 
 static void start_stored(struct output *output) {
   const struct plan *const plan = output->plan;
@@ -82,12 +68,8 @@ static void start(struct output *output) {
     start_stored(output);
     return;
   }
-  if (output->plan->compression.format)
-    output->compressor = compressor_create(output->plan->compression, output->packing_threads,
-                                           (struct sink){.write = write_to_file, .context = output});
-  if (output->header.encoding != ENCODING_BYTES)
-    output->utf16 =
-        utf16_writer_create(output->header.encoding, (struct sink){.write = write_encoded, .context = output});
+  text_encoder_init(&output->encoder, output->header.encoding, output->plan->compression, output->packing_threads,
+                    (struct sink){.write = write_to_file, .context = output});
   if (spec->part.number <= 1) write_text(output, buffer_span(&output->header.text));
 }
 
@@ -126,19 +108,21 @@ struct sink output_sink(struct output *output) {
   return (struct sink){.write = write_records, .context = output, .takes_parts = !reads_text};
 }
 
-void output_write_footer(struct output *output, struct span footer) {
-  const struct dialect *const dialect = &output->header.dialect;
-  if (output->plan->needs.keys.groups) footer.size = footer_start(dialect, footer, 0, dialect->skips_blank_lines);
-  if (footer.size == 0) return;
+void output_write_footers(struct output *output, struct footer *footers, size_t count) {
+  struct span end_mark = {0};
   start(output);
-  write_text(output, footer);
+  for (struct footer *footer = footers; footer < footers + count; footer++) {
+    spool_rewind(&footer->texts);
+    for (struct span text; spool_next(&footer->texts, &text);) write_text(output, text);
+    if (footer->end_mark.size > 0) end_mark = buffer_span(&footer->end_mark);
+  }
+  if (end_mark.size > 0 && !output->stored) write_text(output, end_mark);
 }
 
 void output_finish(struct output *output) {
   start(output);
   if (output->satisfied) output->counters->records_out = output->plan->spec->limit;
   if (output->stored) ovcfile_writer_finish(output->stored);
-  if (output->utf16) utf16_writer_destroy(output->utf16);
-  if (output->compressor) compressor_finish(output->compressor);
+  text_encoder_finish(&output->encoder);
   header_release(&output->header);
 }

@@ -7,6 +7,8 @@
 #ifndef OVCSORT_EXEC_OUTPUT_H
 #define OVCSORT_EXEC_OUTPUT_H
 
+#include "format/chunk_reader.h"
+#include "io/text_encoder.h"
 #include "ovcfile/writer.h"
 #include "plan/counters.h"
 #include "plan/plan.h"
@@ -21,8 +23,7 @@ struct output {
   atomic_bool satisfied; /* the limit has been reached */
   bool has_started;
   struct ovcfile_writer *stored;
-  struct utf16_writer *utf16;
-  struct compressor *compressor;
+  struct text_encoder encoder; /* unless it is stored */
 };
 
 /* Fails if the plan's records cannot be written in the format that is asked for. */
@@ -32,8 +33,8 @@ void output_init(struct output *output, const struct plan *plan, struct counters
 /* Takes whole records, with padding. */
 struct sink output_sink(struct output *output);
 
-/* Call after the last record. */
-void output_write_footer(struct output *output, struct span footer);
+/* Call after the last record. There is a footer for each input. */
+void output_write_footers(struct output *output, struct footer *footers, size_t count);
 void output_finish(struct output *output);
 
 #endif

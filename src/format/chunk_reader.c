@@ -2,6 +2,7 @@
 
 #include "base/report.h"
 #include "format/footer.h"
+#include "format/lookahead.h"
 #include "format/quoting_evidence.h"
 #include "format/scanner.h"
 #include "os/fd.h"
@@ -20,6 +21,12 @@ enum { MOST_GROWTH = 16 };
 
 /* About this much of an input's end is looked at for a total. */
 #define LAST_RECORDS_SIZE (4 * KIB)
+
+/* Empty rows are held back up to this size. Then it is found out whether they are the input's last. */
+#define MOST_HELD_EMPTY_ROWS (64 * KIB)
+
+/* A quote that is still open after this much is followed to its end before more is gathered. */
+#define MOST_UNFOLLOWED_QUOTE (4 * MIB)
 
 /* What a thread knows of the extent that it has read. */
 struct extent {
@@ -154,13 +161,18 @@ static void end_last_record(struct chunk *chunk) {
   chunk->text = span_between(chunk->text.bytes, end);
 }
 
+static void refuse_quote(struct chunk_reader *reader, const struct chunk *chunk, const uint8_t *quote,
+                         uint64_t distance) {
+  finding_offer(reader->setup.fault, chunk, quote,
+                "a quote opens here and is never closed%s (if quotes are plain data in this file, give --quote=none)",
+                distance > RECORD_SIZE_LIMIT ? " within 1 GiB" : "");
+}
+
 /* Refuses an unfinished record, at the file's end or at the size limit, if it is too long or has an open quote. */
 static bool refuse(struct chunk_reader *reader, const struct chunk *chunk, struct span record) {
   const uint8_t *const quote = csv_open_quote(&chunk->dialect, record);
   if (quote)
-    finding_offer(reader->setup.fault, chunk, quote,
-                  "a quote opens here and is never closed%s (if quotes are plain data in this file, give --quote=none)",
-                  record.size > RECORD_SIZE_LIMIT ? " within 1 GiB" : "");
+    refuse_quote(reader, chunk, quote, record.size);
   else if (record.size > RECORD_SIZE_LIMIT)
     finding_offer(reader->setup.fault, chunk, record.bytes,
                   "a record is longer than the limit of 1 GiB (is the line end right? see -z)");
@@ -170,9 +182,11 @@ static bool refuse(struct chunk_reader *reader, const struct chunk *chunk, struc
 /* The size of the whole records in the chunk's text, of which the first `carried` bytes have been seen before. */
 static size_t whole_size(struct chunk_reader *reader, const struct chunk *chunk, size_t carried, bool ends_file) {
   const struct span text = chunk->text;
+  /* A long footer is gone through again only each time that the text has doubled. */
+  if (reader->held > MOST_HELD_EMPTY_ROWS && text.size < 2 * reader->held && !ends_file && !chunk->stalled) return 0;
   /* Quotes are judged from the record's start, so a long record is searched only each time it has doubled. */
-  if (!quoting_is_none(dialect_quoting(&chunk->dialect)) && carried > MIB && text.size < 2 * reader->searched &&
-      text.size <= RECORD_SIZE_LIMIT && !ends_file)
+  if (!quoting_is_none(dialect_quoting(&chunk->dialect)) && carried > (chunk->stalled ? MIB : 4 * KIB) &&
+      text.size < 2 * reader->searched && text.size <= RECORD_SIZE_LIMIT && !ends_file)
     return 0;
   if (text.size > RECORD_SIZE_LIMIT &&
       scanner_whole_size(&chunk->dialect, span_first(text, RECORD_SIZE_LIMIT + 1), reader->searched) == 0) {
@@ -207,13 +221,66 @@ static void resolve_quoting(struct chunk_reader *reader, const struct chunk *chu
   reader->searched = 0;
 }
 
+/* Spares gathering the rest of a file behind a quote that never closes. */
+static void follow_quote(struct chunk_reader *reader, const struct chunk *chunk, const struct extent *extent) {
+  struct source *const source = extent->source.bytes;
+  if (reader->searched < MOST_UNFOLLOWED_QUOTE) reader->has_followed_quote = false;
+  if (reader->searched < MOST_UNFOLLOWED_QUOTE || reader->has_followed_quote || !source || !source->seekable) return;
+  reader->has_followed_quote = true;
+  const uint8_t *const quote = csv_open_quote(&chunk->dialect, chunk->text);
+  if (!quote) return;
+  struct lookahead ahead = lookahead_make(span_between(quote, span_end(chunk->text)), source, extent->end_offset);
+  (void)lookahead_advance(&ahead, 0, false);
+  const struct quote_fate fate = csv_follow_quote(csv_syntax_of(&chunk->dialect), &ahead, ahead.window.bytes);
+  if (!fate.is_closed) refuse_quote(reader, chunk, quote, fate.distance);
+  lookahead_release(&ahead);
+}
+
+static bool holds_empty_rows(const struct chunk_reader *reader, const struct extent *extent) {
+  const struct record_source *const source = &extent->source;
+  return reader->setup.footer.holds_empty_rows && source->dialect.skips_blank_lines && !source->is_cut;
+}
+
+/* Like resolve_quoting, this may look ahead in the source. */
+static void explore_empty_rows(struct chunk_reader *reader, const struct chunk *chunk, const struct extent *extent,
+                               size_t carried) {
+  if (!holds_empty_rows(reader, extent)) return;
+  const struct span fresh = span_after(chunk->text, carried);
+  if (extent->ends_file ||
+      (reader->after_empty_rows == EMPTY_ROWS_PRECEDE_DATA && footer_content_size(&chunk->dialect, fresh) > 0))
+    reader->after_empty_rows = EMPTY_ROWS_UNEXPLORED;
+  if (extent->ends_file || reader->after_empty_rows != EMPTY_ROWS_UNEXPLORED ||
+      chunk->text.size - footer_content_size(&chunk->dialect, chunk->text) < MOST_HELD_EMPTY_ROWS)
+    return;
+  struct lookahead ahead = lookahead_make((struct span){0}, extent->source.bytes, extent->end_offset);
+  reader->after_empty_rows = EMPTY_ROWS_END_INPUT;
+  while (reader->after_empty_rows == EMPTY_ROWS_END_INPUT && lookahead_advance(&ahead, ahead.window.size, false))
+    if (footer_content_size(&chunk->dialect, buffer_span(&ahead.window)) > 0)
+      reader->after_empty_rows = EMPTY_ROWS_PRECEDE_DATA;
+  lookahead_release(&ahead);
+}
+
 /* Returns how much of a text of whole records is certain to be no footer. */
 static size_t size_before_footer(const struct chunk_reader *reader, const struct extent *extent, struct span text) {
-  const struct footer_handling *const footer = &reader->setup.footer;
-  const struct dialect *const dialect = &extent->source.dialect;
-  const bool holds_empty_rows =
-      footer->holds_empty_rows && dialect->skips_blank_lines && !extent->source.is_stored && !extent->source.is_cut;
-  return footer_start(dialect, text, footer->records, holds_empty_rows);
+  if (!extent->source.is_stored && !extent->ends_file) text.size -= footer_end_mark_size(&extent->source.dialect, text);
+  return footer_start(&extent->source.dialect, text, reader->setup.footer.records,
+                      holds_empty_rows(reader, extent) && reader->after_empty_rows != EMPTY_ROWS_PRECEDE_DATA);
+}
+
+static void keep_footer(const struct chunk_reader *reader, const struct chunk *chunk, struct span text) {
+  const struct footer_handling *const handling = &reader->setup.footer;
+  if (handling->drops_empty_rows) text.size = footer_start(&chunk->dialect, text, 0, chunk->dialect.skips_blank_lines);
+  if (handling->footers && text.size > 0) spool_add(&handling->footers[chunk->file].texts, text);
+}
+
+/* Takes the end mark off the last text of an input. */
+static void take_end_mark(struct chunk_reader *reader, struct chunk *chunk, const struct extent *extent) {
+  const size_t size =
+      extent->source.is_stored || extent->source.is_cut ? 0 : footer_end_mark_size(&chunk->dialect, chunk->text);
+  chunk->text.size -= size;
+  reader->searched = size_min(reader->searched, chunk->text.size);
+  if (size > 0 && reader->setup.footer.footers)
+    buffer_assign(&reader->setup.footer.footers[chunk->file].end_mark, (struct span){span_end(chunk->text), size});
 }
 
 static void look_for_total(struct chunk_reader *reader, const struct chunk *chunk, const struct extent *extent) {
@@ -247,18 +314,28 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
   reader->file = chunk->file;
   chunk->line = reader->line;
   chunk->position = reader->position;
-  if (!chunk->dialect.shared) release_claims(reader, extent);
+  if (!chunk->dialect.shared && !holds_empty_rows(reader, extent)) release_claims(reader, extent);
   const size_t carried = reader->unfinished.size;
   const bool is_gathered = join_unfinished(reader, chunk, extent->is_in_place);
   resolve_quoting(reader, chunk, extent, carried);
+  follow_quote(reader, chunk, extent);
+  explore_empty_rows(reader, chunk, extent, carried);
+  if (ends_file) take_end_mark(reader, chunk, extent);
   release_claims(reader, extent);
   const bool has_no_quotes = !chunk->dialect.shared && quoting_is_none(chunk->dialect.quoting);
   chunk->unbroken = has_no_quotes ? reader->searched : 0;
   const size_t whole = whole_size(reader, chunk, carried, ends_file);
   size_t taken = ends_file ? whole : size_before_footer(reader, extent, span_first(chunk->text, whole));
   if (taken < whole || ends_file) reader->searched = 0;
-  const struct span rest = span_after(chunk->text, taken);
-  if (taken == 0 && !ends_file && is_gathered) {
+  struct span rest = span_after(chunk->text, taken);
+  if (reader->after_empty_rows == EMPTY_ROWS_END_INPUT && footer_content_size(&chunk->dialect, chunk->text) < whole) {
+    const struct span rows = span_first(chunk->text, whole);
+    const size_t end = whole - footer_end_mark_size(&chunk->dialect, rows);
+    keep_footer(reader, chunk, span_after(span_first(rows, end), taken));
+    rest = span_after(chunk->text, end);
+  }
+  if (whole > 0 || ends_file) reader->held = ends_file ? 0 : whole - (chunk->text.size - rest.size);
+  if (rest.size == chunk->text.size && !ends_file && is_gathered) {
     chunk->text.size = 0;
     return;
   }
@@ -277,8 +354,7 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
     else
       chunk->text.size = whole;
     taken = size_before_footer(reader, extent, chunk->text);
-    if (reader->setup.footer.footers)
-      buffer_append(&reader->setup.footer.footers[chunk->file], span_after(chunk->text, taken));
+    keep_footer(reader, chunk, span_after(chunk->text, taken));
   }
   chunk->text.size = taken;
 }
@@ -287,6 +363,7 @@ bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t 
   const struct chunk_reader_setup *const setup = &reader->setup;
   bool gathers = false;
   chunk->has_only_lines = false;
+  chunk->gaps.size = 0;
   for (struct extent extent; read_next(reader, chunk, size, gathers, &extent);) {
     const uint64_t start = work_timer_start(setup->timer);
     *setup->bytes_read += chunk->text.size;
@@ -305,9 +382,7 @@ bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t 
       continue;
     }
     if (gathers) monitor_leave(&reader->gathering);
-    const struct record_check check = {setup->widths[chunk->file > 0], setup->fault, setup->wide_rows};
-    if (!extent.source.is_stored && chunk->dialect.format->check_records)
-      chunk->has_only_lines = chunk->dialect.format->check_records(chunk, &check);
+    setup->check(setup->check_context, chunk, extent.source.is_stored);
     return true;
   }
   if (gathers) monitor_leave(&reader->gathering);

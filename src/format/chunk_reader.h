@@ -9,15 +9,25 @@
 
 #include "format/record_check.h"
 #include "format/record_source.h"
+#include "io/spool.h"
 #include "os/work_timer.h"
+
+struct footer {
+  struct spool texts;
+  struct buffer end_mark;
+};
 
 /* What is done with the last records of each input. All zero is nothing. */
 struct footer_handling {
   size_t records;         /* this many are held back */
   bool holds_empty_rows;  /* and so are the rows after them that hold nothing but separators */
-  struct buffer *footers; /* if not NULL, what is held back goes to the element for its input */
+  bool drops_empty_rows;  /* from the footer */
+  struct footer *footers; /* if not NULL, what is held back goes to the element for its input */
   struct doubt *totals;   /* if not NULL, a last record that is evidently a total is noted here */
 };
+
+/* What follows a long run of empty rows, as far as looking ahead has shown. */
+enum after_empty_rows { EMPTY_ROWS_UNEXPLORED, EMPTY_ROWS_PRECEDE_DATA, EMPTY_ROWS_END_INPUT };
 
 struct chunk_reader_setup {
   /* Returns the source at its first record, with its dialect. A source that is not open is passed over. */
@@ -31,8 +41,9 @@ struct chunk_reader_setup {
    * anew, soon. */
   bool charges;
   struct finding *fault; /* for records that cannot be read. Once it has anything, the input ends */
-  struct doubt *wide_rows;
-  size_t widths[2]; /* the most fields that a record should have, in input 0 and in the others; or 0 */
+  /* Is shown each chunk, outside the turns. It may make gaps in it. */
+  void (*check)(void *context, struct chunk *chunk, bool is_stored);
+  void *check_context;
   struct footer_handling footer;
   atomic_uint_least64_t *bytes_read;
   struct work_timer *timer; /* for what threads do in turns */
@@ -52,7 +63,10 @@ struct chunk_reader {
   struct buffer unfinished;
   struct long_charge charge; /* for that */
   size_t searched;           /* bytes of `unfinished` that were searched for its end */
-  size_t longest;            /* the most that it has held */
+  size_t held;               /* bytes of `unfinished` that are whole records, and may be the footer */
+  bool has_followed_quote;   /* in the unfinished record */
+  enum after_empty_rows after_empty_rows;
+  size_t longest; /* the most that it has held */
   size_t file;
   uint64_t line;
   uint64_t chunks;

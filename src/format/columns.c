@@ -135,7 +135,8 @@ size_t columns_find(const struct columns *columns, struct span name) {
 size_t columns_first_difference(const struct columns *a, const struct columns *b) {
   for (size_t column = 0; column < size_max(a->count, b->count); column++)
     if (column >= size_min(a->count, b->count) ||
-        find_among(a, column, column + 1, columns_name(b, column), false) != column)
+        (!span_equal(columns_name(a, column), columns_name(b, column)) &&
+         find_among(a, column, column + 1, columns_name(b, column), false) != column))
       return column;
   return COLUMN_UNKNOWN;
 }

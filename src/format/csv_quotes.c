@@ -1,5 +1,7 @@
 #include "format/csv_quotes.h"
 
+#include "base/work_count.h"
+
 /* Whether the byte at `at` is an escape that makes data of the next. Before any other byte, as in \N, it is data
  * itself. */
 static ALWAYS_INLINE bool escapes_next(struct csv_syntax syntax, struct span text, size_t at) {
@@ -63,6 +65,33 @@ struct csv_record csv_read_record(struct csv_syntax syntax, struct span text) {
     record.has_doubled_quote |= is_clean && cell.has_doubled_quote;
     if (record.size == text.size || text.bytes[record.size] != syntax.separator) return record;
   }
+}
+
+struct quote_fate csv_follow_quote(struct csv_syntax syntax, const struct lookahead *ahead, const uint8_t *quote) {
+  struct lookahead rest = lookahead_fork(ahead, quote + 1);
+  struct quote_fate fate = {0};
+  for (bool goes_on = true; goes_on && fate.distance <= RECORD_SIZE_LIMIT;) {
+    const struct span text = buffer_span(&rest.window);
+    size_t at = find_closing_quote(syntax, text, 0, &(bool){false});
+    size_t after = at + 1;
+    while (after < text.size && (text.bytes[after] == ' ' || text.bytes[after] == '\r') &&
+           text.bytes[after] != syntax.separator && text.bytes[after] != syntax.terminator)
+      after++;
+    work_count_add(at);
+    goes_on = after >= text.size && !rest.is_last;
+    fate.is_closed = !goes_on && at < text.size;
+    fate.is_clean = fate.is_closed && (after == text.size || text.bytes[after] == syntax.separator ||
+                                       text.bytes[after] == syntax.terminator);
+    /* What a last escape means depends on the byte after it. */
+    while (goes_on && syntax.quoting.escape && at > 0 && text.bytes[at - 1] == syntax.quoting.escape) at--;
+    fate.distance += at;
+    if (goes_on && !lookahead_advance(&rest, at, true)) {
+      fate.is_closed = fate.is_clean = true;
+      goes_on = false;
+    }
+  }
+  lookahead_release(&rest);
+  return fate;
 }
 
 struct span csv_value(struct csv_syntax syntax, struct span cell, struct buffer *scratch) {

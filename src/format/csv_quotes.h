@@ -5,6 +5,7 @@
 
 #include "base/buffer.h"
 #include "format/dialect.h"
+#include "format/lookahead.h"
 
 /* All that decides where cells and records end. */
 struct csv_syntax {
@@ -44,6 +45,16 @@ struct csv_record {
 
 /* The record that the text starts with. */
 struct csv_record csv_read_record(struct csv_syntax syntax, struct span text);
+
+/* What becomes of a quote that is still open at the end of a window. */
+struct quote_fate {
+  bool is_closed;
+  bool is_clean; /* it closes at the end of a cell; or a prompt source has paused before that was known */
+  uint64_t distance;
+};
+
+/* Follows the quote as far as a record may reach, in little memory. It is in the window of `ahead`. */
+struct quote_fate csv_follow_quote(struct csv_syntax syntax, const struct lookahead *ahead, const uint8_t *quote);
 
 /* The value of a cell: a part of the cell or, if that cannot be, the new contents of `scratch`. */
 struct span csv_value(struct csv_syntax syntax, struct span cell, struct buffer *scratch);

@@ -89,6 +89,14 @@ static inline struct span record_content(const struct dialect *dialect, struct s
   return dialect->trims_cr ? span_trim_cr(record) : record;
 }
 
+/* Whether a line has nothing but spaces and tabs, none of which is the separator. */
+static inline bool record_is_blank(const struct dialect *dialect, struct span record) {
+  record = record_content(dialect, record);
+  for (const uint8_t *at = record.bytes; at < span_end(record); at++)
+    if ((*at != ' ' && *at != '\t') || *at == dialect->separator) return false;
+  return true;
+}
+
 /* What goes between the fields of a record that the program makes. */
 static inline uint8_t record_joiner(const struct dialect *dialect) {
   return dialect->separator == SEPARATOR_BLANKS ? ' ' : (uint8_t)dialect->separator;

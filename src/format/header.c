@@ -1,6 +1,7 @@
 #include "format/header.h"
 
 #include "base/report.h"
+#include "base/text_set.h"
 #include "format/fields.h"
 #include "format/sample.h"
 #include "format/scanner.h"
@@ -18,7 +19,7 @@ void header_take_byte_order_mark(struct header *header, struct record_source *so
 
 struct span header_peek_line(struct record_source *source) {
   const struct dialect lines = dialect_of_lines(source->dialect.terminator);
-  const struct span line = sample_records(source, &lines, 1);
+  const struct span line = sample_records(source, &lines, 1, 1);
   if (line.size == 0 && source_peek(source->bytes, 1).size > 0)
     report_failure("%s: a line above the records is longer than 64 MiB", source->bytes->name);
   return line;
@@ -49,12 +50,12 @@ struct span header_take_comments(struct header *header, struct record_source *so
 static void take_rows(struct header *header, struct record_source *source, struct header_place place) {
   struct dialect rows = source->dialect;
   rows.skips_blank_lines = false;
-  const struct span sample = sample_records(source, &rows, place.rows);
+  const struct span sample = sample_records(source, &rows, place.rows, place.rows);
   struct scanner scanner;
   scanner_start(&scanner, &rows, sample);
   struct span record;
   for (size_t row = 0; row <= place.names_row && scanner_next_line(&scanner, &record); row++) {
-    if (row < place.names_row || (rows.format->has_cells && record_content(&rows, record).size == 0)) continue;
+    if (row < place.names_row || (rows.format->has_cells && record_is_blank(&rows, record))) continue;
     header->has_names = true;
     header->names_start = header->text.size + (size_t)(record.bytes - sample.bytes);
     header->names_end = header->names_start + record.size;
@@ -84,6 +85,7 @@ void header_take_rows(struct header *header, struct record_source *source, struc
   if (place.rows > 0) take_rows(header, source, place);
   header->omits_row_names = place.omits_row_names;
   header->record_width = place.record_width;
+  header->value_names = place.omits_row_names ? 0 : place.value_names;
   if (header->has_names) header->width = place.width;
   if (needs_names) refuse_unread_header(header, source);
 }
@@ -127,25 +129,31 @@ static struct span comments_of(const struct header *header) {
   return span_after(span_first(buffer_span(&header->text), header->comments_end), header->comments_start);
 }
 
-static bool has_line(struct span lines, struct span line, uint8_t terminator) {
-  for (const uint8_t *at = lines.bytes; (at = memmem(at, (size_t)(span_end(lines) - at), line.bytes, line.size)); at++)
-    if (at == lines.bytes || at[-1] == terminator) return true;
-  return false;
+struct span header_last_comment(const struct header *header) {
+  const struct span all = comments_of(header);
+  const uint8_t *const before = all.size ? memrchr(all.bytes, header->dialect.terminator, all.size - 1) : NULL;
+  return span_between(before ? before + 1 : all.bytes, span_end(all));
+}
+
+static struct span take_line(struct span *lines, uint8_t terminator) {
+  const struct span line = span_first(*lines, span_find(*lines, terminator) + 1);
+  *lines = span_after(*lines, line.size);
+  return line;
 }
 
 void header_add_comments(struct header *header, const struct header *other) {
   const uint8_t terminator = other->dialect.terminator;
   if (span_equal(comments_of(header), comments_of(other))) return;
+  struct text_set known = {0};
+  for (struct span rest = comments_of(header); rest.size > 0;) (void)text_set_add(&known, take_line(&rest, terminator));
   struct buffer added = {0};
   for (struct span rest = comments_of(other); rest.size > 0;) {
-    const struct span line = span_first(rest, span_find(rest, terminator) + 1);
-    if (!has_line(comments_of(header), line, terminator)) buffer_append(&added, line);
-    rest = span_after(rest, line.size);
+    const struct span line = take_line(&rest, terminator);
+    if (text_set_find(&known, line) == TEXT_SET_NONE) buffer_append(&added, line);
   }
+  text_set_release(&known);
   /* A last comment that both have is likely to name the columns, as in VCF, and stays last. */
-  const struct span own = comments_of(header);
-  const uint8_t *const before_last = own.size ? memrchr(own.bytes, terminator, own.size - 1) : NULL;
-  const struct span last = span_between(before_last ? before_last + 1 : own.bytes, span_end(own));
+  const struct span last = header_last_comment(header);
   const struct span others = comments_of(other);
   const bool shares_last = others.size >= last.size && span_equal(span_after(others, others.size - last.size), last);
   const size_t place =

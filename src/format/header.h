@@ -29,6 +29,7 @@ struct header {
   bool omits_row_names; /* the records have a first field that the row does not name */
   size_t record_width;  /* `width`, or one more if all records end with a separator */
   size_t width;         /* the number of fields in that row or, without one, in the first record; 0 if not looked at */
+  uint64_t value_names; /* see struct header_place */
   struct dialect dialect;
   enum text_encoding encoding;
 };
@@ -61,6 +62,9 @@ struct columns header_columns(const struct header *header);
 
 /* Puts another record in place of the row of names, or at the end if there is none. */
 void header_replace_names(struct header *header, struct span record);
+
+/* With its terminator; empty if there is none. */
+struct span header_last_comment(const struct header *header);
 
 /* Adds those of another header's comments that this one lacks. */
 void header_add_comments(struct header *header, const struct header *other);

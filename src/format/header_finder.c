@@ -50,7 +50,7 @@ static bool looks_like_year(struct span cell) {
 
 static struct sampled_row describe_row(struct fields *fields, struct span text) {
   struct sampled_row row = {.text = text};
-  if (fields->dialect.format->has_cells && span_trim_cr(text).size == 0) return row;
+  if (fields->dialect.format->has_cells && record_is_blank(&fields->dialect, text)) return row;
   fields_split(fields, text);
   row.cells = fields->count;
   for (size_t column = 0; column < row.cells; column++) {
@@ -130,7 +130,14 @@ static bool is_evident_header(const struct table *table, size_t row) {
   return has_only_names(table, row) && (own->words | own->years) & value_columns_below(table, row);
 }
 
-static bool may_be_title(const struct table *table, size_t row) { return table->rows[row].extent < table->extent; }
+/* Spreadsheets fill a title up with empty cells. But a row that has words in most of the table's columns is a header
+ * whose last names are empty. */
+static bool may_be_title(const struct table *table, size_t row) {
+  const struct sampled_row *const own = &table->rows[row];
+  const bool is_mostly_names =
+      row == table->top && own->cells == table->width && 2 * own->filled > own->cells && !own->values;
+  return own->extent < table->extent && !is_mostly_names;
+}
 
 /* Whether the rows above this one hold at most one cell each, and so cannot be the header of its columns. */
 static bool follows_plain_titles(const struct table *table, size_t row) {
@@ -225,6 +232,30 @@ static void explain_extra_cell(const struct table *table, struct header_place *p
   place->width += place->omits_row_names;
 }
 
+/* Whether the names are 0, 1, 2 or the like, as programs number columns that have none. */
+static bool counts_columns(const struct table *table, size_t row) {
+  struct columns columns = columns_of(table->dialect, table->rows[row].text, false);
+  struct buffer number = {0};
+  const size_t first = columns_name(&columns, 0).size == 0;
+  const bool is_from_one = span_equal(columns_name(&columns, first), span_of_string("1"));
+  bool counts = columns.count > first + is_from_one;
+  for (size_t column = first; counts && column < columns.count; column++) {
+    number.size = 0;
+    (void)buffer_append_number(&number, column - first + is_from_one);
+    counts = span_equal(columns_name(&columns, column), buffer_span(&number));
+  }
+  buffer_release(&number);
+  columns_release(&columns);
+  return counts;
+}
+
+static uint64_t find_value_names(const struct table *table, size_t row) {
+  const struct sampled_row *const own = &table->rows[row];
+  const uint64_t years_below = row + 1 < table->count ? own[1].years : 0;
+  const uint64_t values = own->values & ~(own->years & ~years_below);
+  return !values || own->words & value_columns_below(table, row) || counts_columns(table, row) ? 0 : values;
+}
+
 struct header_place header_find(const struct dialect *dialect, struct span sample, struct span comment,
                                 const struct header_wishes *wishes) {
   const struct table table = read_table(dialect, sample, wishes);
@@ -233,9 +264,11 @@ struct header_place header_find(const struct dialect *dialect, struct span sampl
     place.names_row = find_names_row(&table, &place.has_names);
     place.rows = wishes->rows ? size_max(place.names_row + 1, table.top + wishes->rows) : 0;
     place.record_width = place.width = table.rows[place.names_row].cells;
+    place.is_first_row = place.names_row == table.top;
+    place.value_names = find_value_names(&table, place.names_row);
   }
   if (comment_has_names(&table, comment, place.has_names)) {
-    place = (struct header_place){.is_comment = true, .has_names = true};
+    place = (struct header_place){.is_first_row = true, .is_comment = true, .has_names = true};
     place.record_width = place.width = table.top < table.count ? table.width : fields_count(dialect, comment);
   } else if (wishes->rows > 0 && dialect->format->has_cells && place.width > 0) {
     explain_extra_cell(&table, &place);

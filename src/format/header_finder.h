@@ -25,11 +25,14 @@ struct header_wishes {
 struct header_place {
   size_t rows; /* above the first record */
   size_t names_row;
+  bool is_first_row;    /* that is not blank */
   bool is_comment;      /* the names are in the last comment instead */
   bool has_names;       /* all that were wished for */
   bool omits_row_names; /* the records have a first field that it does not name */
   size_t width;         /* the fields that it has names for, that one included */
   size_t record_width;  /* one more if all records end with a separator, and it does not */
+
+  uint64_t value_names; /* if the row may well be a record: a bit for each of its cells that looks like a value */
 
   /* How well the dialect explains the sample: of this many rows from the header on, how many have its width. */
   size_t judged_rows;

@@ -1,5 +1,7 @@
 #include "format/json_scanner.h"
 
+#include "base/work_count.h"
+
 /* The functions that read a token take its start, and return its end; or NULL, having set `problem`. */
 struct scan {
   struct span text;
@@ -85,19 +87,22 @@ static ALWAYS_INLINE const uint8_t *read_digits(struct scan *scan, const uint8_t
   return LIKELY(at > start) ? at : fail_at(scan, at, "a number lacks a digit");
 }
 
+/* The last two are not in RFC 8259, but Python and others write them. */
+static const uint8_t *read_literal(struct scan *scan, const uint8_t *at) {
+  static const char *const words[] = {"null", "true", "false", "NaN", "Infinity"};
+  const struct span rest = span_between(at, span_end(scan->text));
+  for (size_t i = 0; i < COUNT_OF(words); i++)
+    if (*at == (uint8_t)words[i][0] && span_starts_with(rest, span_of_string(words[i]))) return at + strlen(words[i]);
+  return fail_at(scan, at, "a value is expected, such as a string in double quotes");
+}
+
 static ALWAYS_INLINE const uint8_t *read_number(struct scan *scan, const uint8_t *at) {
   at += *at == '-';
+  if (UNLIKELY(*at == 'I')) return read_literal(scan, at);
   at = byte_at(scan, at) == '0' ? at + 1 : read_digits(scan, at);
   if (at && byte_at(scan, at) == '.') at = read_digits(scan, at + 1);
   if (!at || (byte_at(scan, at) | 0x20) != 'e') return at;
   return read_digits(scan, at + 1 + (byte_at(scan, at + 1) == '+' || byte_at(scan, at + 1) == '-'));
-}
-
-static const uint8_t *read_literal(struct scan *scan, const uint8_t *at) {
-  const struct span rest = span_between(at, span_end(scan->text));
-  const struct span word = span_of_string(*at == 't' ? "true" : *at == 'f' ? "false" : "null");
-  return span_starts_with(rest, word) ? at + word.size
-                                      : fail_at(scan, at, "a value is expected, such as a string in double quotes");
 }
 
 static ALWAYS_INLINE void place_field(const struct scan *scan, size_t field, const uint8_t *start, const uint8_t *end) {
@@ -217,6 +222,7 @@ bool json_take_member(struct span *rest, struct json_member *member) {
   const uint8_t *const value = skip_spaces(&scan, skip_spaces(&scan, name_end) + 1);
   const uint8_t *const end = read_value(&scan, value, NULL, 0);
   if (!end) return false;
+  work_count_add((size_t)(end - name));
   *member = (struct json_member){span_between(name, name_end), span_between(value, end)};
   const uint8_t *const next = skip_spaces(&scan, end);
   *rest = span_between(next + (byte_at(&scan, next) == ','), span_end(*rest));

@@ -6,20 +6,42 @@
 #include "format/header.h"
 #include "format/json_scanner.h"
 
-static void read_header(struct header *header, struct record_source *source, const struct header_request *request) {
+static bool is_space(uint8_t byte) { return byte == ' ' || byte == '\t' || byte == '\r'; }
+
+/* A CR is white space to JSON, so it ends lines only if the first line would else have more than its one value. */
+static bool has_cr_between_values(struct span line) {
+  struct field_paths *const paths = field_paths_create();
+  bool has = false;
+  while (line.size > 0 && is_space(line.bytes[0])) line = span_after(line, 1);
+  const struct span first = span_first(line, span_find(line, '\r'));
+  if (first.size < line.size && !json_scan(first, paths, (struct json_places){0}))
+    has = json_trim(span_after(line, first.size)).size > 0;
+  field_paths_destroy(paths);
+  return has;
+}
+
+static void find_line_end(struct record_source *source) {
   struct dialect *const dialect = &source->dialect;
-  header->encoding = utf16_detect(source->bytes);
-  header_take_byte_order_mark(header, source);
-  dialect->separator = dialect->terminator;
-  dialect->skips_blank_lines = true;
   struct span start = source_peek(source->bytes, 1);
   for (size_t wanted = 1;
        start.size >= wanted && start.size < MIB && span_find(start, dialect->terminator) == start.size;) {
     wanted = start.size + 1;
     start = source_peek(source->bytes, wanted);
   }
-  const size_t line_size = span_find(start, dialect->terminator);
-  dialect->crlf = line_size > 0 && line_size < start.size && start.bytes[line_size - 1] == '\r';
+  const struct span line = span_first(start, span_find(start, dialect->terminator));
+  if (dialect->terminator == '\n' && has_cr_between_values(span_first(line, MIB)))
+    dialect->terminator = '\r';
+  else
+    dialect->crlf = line.size > 0 && line.size < start.size && span_end(line)[-1] == '\r';
+}
+
+static void read_header(struct header *header, struct record_source *source, const struct header_request *request) {
+  struct dialect *const dialect = &source->dialect;
+  header->encoding = utf16_detect(source->bytes);
+  header_take_byte_order_mark(header, source);
+  find_line_end(source);
+  dialect->separator = dialect->terminator;
+  dialect->skips_blank_lines = true;
   (void)header_take_comments(header, source, request);
 }
 
@@ -131,14 +153,26 @@ static void name_fields(struct buffer *record, const struct dialect *dialect, st
   buffer_drop_front(record, size - 1);
 }
 
-/* Returns the value of the object's member of this name, or a span without bytes. */
-static struct span find_member(struct span object, struct span name, struct buffer scratch[2]) {
-  const struct span wanted = json_string_value(name, &scratch[0]);
+/* Of two members with one name, the last counts. */
+static void index_members(struct record_union *pair, struct span object) {
+  text_set_clear(&pair->left_names);
+  pair->left_values.size = 0;
   struct span rest = span_after(object, 1);
-  struct span found = {0};
-  for (struct json_member member; json_take_member(&rest, &member);)
-    if (span_equal(json_string_value(member.name, &scratch[1]), wanted)) found = member.value;
-  return found;
+  for (struct json_member member; json_take_member(&rest, &member);) {
+    const size_t at =
+        text_set_add(&pair->left_names, json_string_value(member.name, &pair->scratch)) * sizeof member.value;
+    if (at == pair->left_values.size)
+      buffer_end_at(&pair->left_values, buffer_reserve(&pair->left_values, sizeof member.value) + sizeof member.value);
+    memcpy(pair->left_values.bytes + at, &member.value, sizeof member.value);
+  }
+}
+
+/* Returns the value of the left object's member of this name, or a span without bytes. */
+static struct span find_member(struct record_union *pair, struct span name) {
+  const size_t number = text_set_find(&pair->left_names, json_string_value(name, &pair->scratch));
+  struct span value = {0};
+  if (number != TEXT_SET_NONE) memcpy(&value, pair->left_values.bytes + number * sizeof value, sizeof value);
+  return value;
 }
 
 static bool is_key(const struct record_union *pair, struct span value) {
@@ -147,21 +181,17 @@ static bool is_key(const struct record_union *pair, struct span value) {
   return false;
 }
 
-static struct span require_object(struct span record) {
-  if (!is_object(json_trim(record)))
-    report_failure("a join adds members to objects, and '%s' is none", report_excerpt(record).text);
-  return json_trim(record);
-}
+static bool can_unite(struct span record) { return is_object(json_trim(record)); }
 
-static bool unite(struct buffer *out, const struct record_union *pair) {
-  const struct span left = require_object(pair->left);
-  struct span rest = span_after(require_object(pair->right->record), 1);
-  struct buffer scratch[2] = {{0}};
+static bool unite(struct buffer *out, struct record_union *pair) {
+  const struct span left = json_trim(pair->left);
+  struct span rest = span_after(json_trim(pair->right->record), 1);
+  index_members(pair, left);
   bool repeats_name = false;
   buffer_append(out, opened(left));
   for (struct json_member member; json_take_member(&rest, &member);) {
     if (is_key(pair, member.value)) continue;
-    const struct span own = find_member(left, member.name, scratch);
+    const struct span own = find_member(pair, member.name);
     if (own.bytes && !pair->prefix && span_equal(own, member.value)) continue;
     if (out->bytes[out->size - 1] != '{') buffer_append_byte(out, ',');
     json_append_string(out, span_of_string(own.bytes && pair->prefix ? pair->prefix : ""));
@@ -170,7 +200,6 @@ static bool unite(struct buffer *out, const struct record_union *pair) {
     repeats_name |= own.bytes && !pair->prefix;
   }
   buffer_append_byte(out, '}');
-  for (size_t i = 0; i < COUNT_OF(scratch); i++) buffer_release(&scratch[i]);
   return repeats_name;
 }
 
@@ -180,6 +209,7 @@ const struct record_format jsonl_format = {.name = "JSON Lines",
                                            .has_cells = true,
                                            .has_paths = true,
                                            .can_fail = true,
+                                           .non_finite = {"Infinity", "-Infinity", "NaN"},
                                            .trims_cr = true,
                                            .read_header = read_header,
                                            .find_records = find_records,
@@ -190,4 +220,5 @@ const struct record_format jsonl_format = {.name = "JSON Lines",
                                            .append_value = append_value,
                                            .write_counted = write_counted,
                                            .name_fields = name_fields,
+                                           .can_unite = can_unite,
                                            .unite = unite};

@@ -20,3 +20,10 @@ bool lookahead_advance(struct lookahead *ahead, size_t used, bool may_pause) {
   ahead->is_last = count < rest && (!ahead->source || ahead->source->seekable || ahead->source->drained);
   return first.size + count > 0 || ahead->is_last;
 }
+
+struct lookahead lookahead_fork(const struct lookahead *ahead, const uint8_t *start) {
+  struct lookahead fork = *ahead;
+  fork.window = (struct buffer){0};
+  buffer_append(&fork.window, span_between(start, span_end(buffer_span(&ahead->window))));
+  return fork;
+}

@@ -22,6 +22,9 @@ static inline struct lookahead lookahead_make(struct span start, struct source *
  * on the input alone, unless a prompt source pauses and `may_pause`. Returns false if there is no more to be had. */
 bool lookahead_advance(struct lookahead *ahead, size_t used, bool may_pause);
 
+/* Another one, whose window starts as what this one's has from `start` on. */
+struct lookahead lookahead_fork(const struct lookahead *ahead, const uint8_t *start);
+
 static inline void lookahead_release(struct lookahead *ahead) { buffer_release(&ahead->window); }
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 #include "format/csv_quotes.h"
+#include "format/csv_standard.h"
 
 #include <stdlib.h>
 
@@ -65,47 +66,50 @@ static size_t count_uneven(struct csv_syntax syntax, struct span text, bool is_a
   return rows > 1 && width > 1 ? uneven : SIZE_MAX;
 }
 
-/* Returns whether the converted text has rows of even width, and the text as it is has not. */
-static bool is_mixed(const struct dialect *dialect, struct converter converter, struct span text, bool is_all) {
-  struct buffer converted = {0};
-  convert(&converter, text, text.size - (is_all ? 0 : 2), &converted);
-  struct csv_syntax syntax = {dialect->quoting, converter.separator, dialect->terminator};
-  const bool has_crlf = dialect->terminator == '\r' && memmem(text.bytes, text.size, "\r\n", 2);
-  const bool was_even = count_uneven(syntax, text, is_all) == 0;
-  syntax.terminator = '\n';
-  const bool is_even =
-      !span_starts_with(text, buffer_span(&converted)) && count_uneven(syntax, buffer_span(&converted), is_all) == 0;
+/* Whether the text, as it is, has rows of even width. */
+static bool is_even(struct csv_syntax syntax, struct span text, bool is_all) {
   /* In a file of CRs, the LF of a CRLF would go unnoticed at the start of the next record. */
-  bool starts_with_lf = false;
-  syntax.terminator = '\r';
-  for (struct span rest = text; has_crlf && rest.size > 0 && !starts_with_lf;) {
-    starts_with_lf = rest.bytes[0] == '\n';
+  for (struct span rest = text; syntax.terminator == '\r' && rest.size > 0;) {
+    if (rest.bytes[0] == '\n') return false;
     rest = span_after(rest, size_min(csv_read_record(syntax, rest).size + 1, rest.size));
   }
+  return count_uneven(syntax, text, is_all) == 0;
+}
+
+static bool becomes_even(struct quoting quoting, struct converter converter, struct span text, bool is_all) {
+  struct buffer converted = {0};
+  convert(&converter, text, text.size - (is_all ? 0 : 2), &converted);
+  const bool becomes =
+      !span_starts_with(text, buffer_span(&converted)) &&
+      is_even((struct csv_syntax){quoting, converter.separator, '\n'}, buffer_span(&converted), is_all);
   buffer_release(&converted);
-  return is_even && (!was_even || starts_with_lf);
+  return becomes;
 }
 
 void mixed_line_ends_detect(struct record_source *source, const uint8_t *separators, size_t count) {
-  enum { JUDGED_LINES = 240 };
   struct dialect *const dialect = &source->dialect;
   if (dialect->terminator == '\0') return;
   /* No more of a pipe is waited for than the other samples need. */
   struct span text = source_peek(source->bytes, 1);
   while (text.size < STEP && !source->bytes->drained &&
-         vector_select()->count(text, dialect->terminator) < JUDGED_LINES)
+         vector_select()->count(text, dialect->terminator) < CSV_JUDGED_LINES)
     text = source_peek(source->bytes, text.size + 1);
   size_t size = 0;
-  for (size_t lines = 0; size < size_min(text.size, STEP) && lines < JUDGED_LINES; size++)
+  for (size_t lines = 0; size < size_min(text.size, STEP) && lines < CSV_JUDGED_LINES; size++)
     lines += text.bytes[size] == dialect->terminator;
   const bool is_all = size == text.size && size < STEP && source->bytes->drained;
   text = span_first(text, size);
   if (!memchr(text.bytes, '\r', text.size) || !memchr(text.bytes, '\n', text.size)) return;
-  const bool is_given = dialect->separator != SEPARATOR_BLANKS;
-  for (size_t i = 0; i < (is_given ? 1 : count); i++) {
-    const struct converter converter = {is_given ? (uint8_t)dialect->separator : separators[i], dialect->quoting.quote,
-                                        false, true};
-    if (!is_mixed(dialect, converter, text, is_all)) continue;
+  const uint8_t given = (uint8_t)dialect->separator;
+  if (dialect->separator != SEPARATOR_BLANKS) {
+    separators = &given;
+    count = 1;
+  }
+  for (size_t i = 0; i < count; i++)
+    if (is_even((struct csv_syntax){dialect->quoting, separators[i], dialect->terminator}, text, is_all)) return;
+  for (size_t i = 0; i < count; i++) {
+    const struct converter converter = {separators[i], dialect->quoting.quote, false, true};
+    if (!becomes_even(dialect->quoting, converter, text, is_all)) continue;
     struct mixed_reader *const reader = memory_allocate(sizeof *reader);
     *reader = (struct mixed_reader){.decoder = {decode, close_reader}, .converter = converter};
     reader->raw = source_decode(source->bytes, &reader->decoder);

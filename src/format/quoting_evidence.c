@@ -8,7 +8,8 @@ enum { BACKSLASH = '\\' };
 /* This many properly quoted cells without a fault show that quotes are quotes, even in a tab-separated file. */
 enum { CONVINCING_CELLS = 1000 };
 
-/* A quote that is still open after this much counts against its reading. */
+/* A quote that is still open after this much counts against a rival reading. The current reading gets the benefit of
+ * the doubt: its quote is followed to its end. */
 #define SUSPECT_CELL_SIZE (64 * KIB)
 
 static const uint8_t *find_escape(struct csv_syntax syntax, struct span text) {
@@ -92,9 +93,21 @@ static void tally_record(struct reading *reading, const struct csv_record *recor
   reading->spans_lines |= record->spans_lines;
 }
 
-static void tally_window(struct reading *reading, struct csv_syntax syntax, struct span text, bool is_last,
+/* A quote that would take in a great many lines, and even so does not close properly, is more likely data than damage.
+ */
+static void tally_open_quote(struct reading *reading, struct quote_fate fate) {
+  reading->is_unfinished = fate.is_clean;
+  if (fate.is_clean) return;
+  reading->faults++;
+  reading->suspicious += fate.is_closed || fate.distance >= SUSPECT_CELL_SIZE ? 2 : 1;
+  reading->spans_lines = true;
+}
+
+static void tally_window(struct reading *reading, struct csv_syntax syntax, const struct lookahead *ahead,
                          size_t width) {
+  const struct span text = buffer_span(&ahead->window);
   const uint8_t quote = syntax.quoting.quote;
+  const bool is_current = quoting_equal(syntax.quoting, reading->quoting);
   syntax.quoting = reading->quoting;
   reading->is_unfinished = false;
   size_t at = 0;
@@ -104,9 +117,11 @@ static void tally_window(struct reading *reading, struct csv_syntax syntax, stru
     const bool is_special = (quote && memchr(line.bytes, quote, line.size)) || memchr(line.bytes, BACKSLASH, line.size);
     const struct csv_record record =
         is_special || follows_quote ? csv_read_record(syntax, rest) : (struct csv_record){.size = line.size};
-    if (record.size == rest.size && !is_last) {
-      reading->is_unfinished = record.open_quote != NULL;
-      if (record.open_quote && rest.size >= SUSPECT_CELL_SIZE) tally_record(reading, &record, width);
+    if (record.size == rest.size && !ahead->is_last) {
+      if (record.open_quote && is_current)
+        tally_open_quote(reading, csv_follow_quote(syntax, ahead, record.open_quote));
+      else if (record.open_quote && rest.size >= SUSPECT_CELL_SIZE)
+        tally_record(reading, &record, width);
       break;
     }
     if (record.cells > 0) tally_record(reading, &record, width);
@@ -117,9 +132,9 @@ static void tally_window(struct reading *reading, struct csv_syntax syntax, stru
   reading->whole_size = at;
 }
 
-static void tally_all(struct readings *readings, struct csv_syntax syntax, struct span text, bool is_last,
+static void tally_all(struct readings *readings, struct csv_syntax syntax, const struct lookahead *ahead,
                       size_t width) {
-  for (size_t i = 0; i < readings->count; i++) tally_window(&readings->items[i], syntax, text, is_last, width);
+  for (size_t i = 0; i < readings->count; i++) tally_window(&readings->items[i], syntax, ahead, width);
 }
 
 /* Tab-separated files often have no quoting. Elsewhere one bad quote, or a few among many good ones, more likely means
@@ -139,10 +154,10 @@ static const struct reading *best_of(const struct readings *readings, uint8_t se
   return readings->has_unquoted && favours_unquoted(best, end, separator) ? end : best;
 }
 
-struct quoting quoting_judge_sample(struct csv_syntax syntax, unsigned questions, struct span sample, bool is_all,
+struct quoting quoting_judge_sample(struct csv_syntax syntax, unsigned questions, const struct lookahead *sample,
                                     size_t width) {
   struct readings readings = list_readings(syntax.quoting, questions);
-  tally_all(&readings, syntax, sample, is_all, width);
+  tally_all(&readings, syntax, sample, width);
   return readings.items[0].is_unfinished ? syntax.quoting : best_of(&readings, syntax.separator)->quoting;
 }
 
@@ -168,9 +183,12 @@ static struct quoting look_for_evidence(struct csv_syntax syntax, unsigned quest
   struct lookahead ahead = lookahead_make(witness->text, witness->source, witness->offset);
   bool is_decided = false;
   while (!is_decided && lookahead_advance(&ahead, current->whole_size, !current->is_unfinished)) {
-    tally_all(&readings, syntax, buffer_span(&ahead.window), ahead.is_last, witness->width);
+    tally_all(&readings, syntax, &ahead, witness->width);
     best = best_of(&readings, syntax.separator);
-    is_decided = best != current || is_confirmed(&readings, question, syntax.separator);
+    /* Past a quote that does not close, the current reading has nothing more to show. */
+    const bool is_stuck =
+        current->faults > 0 && !current->is_unfinished && current->whole_size == 0 && current->spans_lines;
+    is_decided = best != current || is_stuck || is_confirmed(&readings, question, syntax.separator);
   }
   lookahead_release(&ahead);
   if (!is_decided && question == ASK_QUOTE && current->spans_lines && current->faults == 0 && witness->width > 1 &&

@@ -14,8 +14,9 @@
  * `question`. */
 const uint8_t *quoting_find_trigger(struct csv_syntax syntax, unsigned questions, struct span text, unsigned *question);
 
-/* Returns the reading that a sample supports best. It starts with a record, and ends with a line. */
-struct quoting quoting_judge_sample(struct csv_syntax syntax, unsigned questions, struct span sample, bool is_all,
+/* Returns the reading that a sample supports best. That is the window, which starts with a record and ends with a line.
+ */
+struct quoting quoting_judge_sample(struct csv_syntax syntax, unsigned questions, const struct lookahead *sample,
                                     size_t width);
 
 /* The questions that are answered when one reading is replaced by another. */

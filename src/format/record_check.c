@@ -1,26 +1,25 @@
 #include "format/record_check.h"
 
+#include "base/report.h"
 #include "format/fields.h"
 #include "format/scanner.h"
 
-static size_t count_fields(struct fields *fields, struct span record) {
-  fields_split(fields, record);
-  /* Blanks at the end of a line are no further field. */
+size_t record_check_width(const struct fields *fields) {
   return fields->count -
          (fields->dialect.separator == SEPARATOR_BLANKS && fields_cell(fields, fields->count - 1).size == 0);
 }
 
-/* Returns false if the record is invalid. */
-static bool check_quotes(const struct chunk *chunk, const struct record_check *check, struct span record) {
+bool record_check_quotes(const struct chunk *chunk, struct span record, struct finding *finding, const char *advice) {
   if (!memchr(record.bytes, chunk->dialect.terminator, record.size)) return true;
   const struct csv_syntax syntax = csv_syntax_of(&chunk->dialect);
   const uint8_t *const quote = csv_read_record(syntax, record).broken_quote;
   if (quote)
     finding_offer(
-        check->fault, chunk, quote,
+        finding, chunk, quote,
         "a quote opens here, runs past the end of the line and does not close at the end of a cell (if quotes "
-        "are plain data in this file, give --quote=none%s)",
-        syntax.quoting.escape || !memchr(record.bytes, '\\', record.size) ? "" : "; if \\ escapes them, --escape='\\'");
+        "are plain data in this file, give --quote=none%s)%s",
+        syntax.quoting.escape || !memchr(record.bytes, '\\', record.size) ? "" : "; if \\ escapes them, --escape='\\'",
+        advice);
   return !quote;
 }
 
@@ -29,13 +28,37 @@ static void check_singly(const struct chunk *chunk, const struct record_check *c
   struct scanner scanner;
   scanner_start_chunk(&scanner, chunk);
   uint64_t wide = 0;
-  for (struct span record; scanner_next(&scanner, &record) && check_quotes(chunk, check, record);) {
-    const size_t count = check->width > 0 ? count_fields(&fields, record) : 0;
+  for (struct span record;
+       scanner_next(&scanner, &record) && record_check_quotes(chunk, record, check->fault, check->fault_advice);) {
+    if (check->width == 0) continue;
+    fields_split(&fields, record);
+    const size_t count = record_check_width(&fields);
     if (count > check->width && wide++ == 0)
       finding_offer(&check->wide_rows->first, chunk, record.bytes, "it has %zu fields, not %zu", count, check->width);
   }
   check->wide_rows->count += wide;
   fields_release(&fields);
+}
+
+static bool has_line_that_starts_with(const struct chunk *chunk, uint8_t byte) {
+  const struct span text = chunk->text;
+  uint32_t found = text.bytes[0] == byte;
+  size_t at = 0;
+  for (; at + BYTES_WINDOW < text.size; at += BYTES_WINDOW)
+    found |= bytes_match(text.bytes + at, chunk->dialect.terminator) & bytes_match(text.bytes + at + 1, byte);
+  for (; at + 1 < text.size; at++) found |= text.bytes[at] == chunk->dialect.terminator && text.bytes[at + 1] == byte;
+  return found;
+}
+
+void record_check_comments(const struct chunk *chunk, struct span prefix, struct doubt *comments) {
+  if (!has_line_that_starts_with(chunk, prefix.bytes[0])) return;
+  struct scanner scanner;
+  scanner_start_chunk(&scanner, chunk);
+  uint64_t count = 0;
+  for (struct span record; scanner_next(&scanner, &record);)
+    if (span_starts_with(record, prefix) && count++ == 0)
+      finding_offer(&comments->first, chunk, record.bytes, "'%s'", report_excerpt(span_trim_cr(record)).text);
+  comments->count += count;
 }
 
 bool record_check_delimited(const struct chunk *chunk, const struct record_check *check) {

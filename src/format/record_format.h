@@ -4,6 +4,7 @@
 #define OVCSORT_FORMAT_RECORD_FORMAT_H
 
 #include "base/buffer.h"
+#include "base/text_set.h"
 #include "format/dialect.h"
 
 struct chunk;
@@ -41,6 +42,18 @@ struct record_union {
   const size_t *key_fields; /* of the right one, which are left out */
   size_t key_count;
   const char *prefix; /* for those of its names that the left one has too; or NULL */
+
+  /* Working memory, all zero at first, which the caller releases: */
+  struct text_set left_names;
+  struct buffer left_values; /* a span for each name */
+  struct buffer scratch;
+};
+
+/* How a result is written that is no finite number. */
+struct non_finite_words {
+  const char *positive;
+  const char *negative;
+  const char *undefined;
 };
 
 struct record_format {
@@ -57,6 +70,8 @@ struct record_format {
 
   /* Some bytes are no valid record. */
   bool can_fail;
+
+  struct non_finite_words non_finite;
 
   /* The defaults of its dialects. */
   struct quoting quoting;
@@ -97,8 +112,11 @@ struct record_format {
    * names. */
   void (*name_fields)(struct buffer *record, const struct dialect *dialect, struct span names);
 
-  /* With paths: appends one record with the fields of both. Returns true if it has a name twice. */
-  bool (*unite)(struct buffer *out, const struct record_union *pair);
+  /* With paths: whether a record has named fields, so that it can be united with another. */
+  bool (*can_unite)(struct span record);
+
+  /* With paths: appends one record with the fields of two such. Returns true if it has a name twice. */
+  bool (*unite)(struct buffer *out, struct record_union *pair);
 };
 
 extern const struct record_format text_format;

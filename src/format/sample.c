@@ -2,13 +2,13 @@
 
 #include "format/scanner.h"
 
-struct span sample_records(struct record_source *source, const struct dialect *dialect, size_t count) {
+struct span sample_records(struct record_source *source, const struct dialect *dialect, size_t needed, size_t wanted) {
   struct scanner scanner;
   size_t whole = 0;
   size_t found = 0;
-  for (size_t wanted = 1;;) {
-    struct span text = source_peek(source->bytes, wanted);
-    const bool is_all = text.size < wanted;
+  for (size_t size = 1;;) {
+    struct span text = source_peek(source->bytes, size);
+    const bool is_all = text.size < size;
     if (is_all && text.size > whole) {
       uint8_t *end = buffer_reserve(&source->bytes->ahead, 2); /* What goes here is no part of the source. */
       text = source_peek(source->bytes, 0);
@@ -18,11 +18,13 @@ struct span sample_records(struct record_source *source, const struct dialect *d
     }
     text = span_first(text, SAMPLE_SIZE_LIMIT);
     scanner_start(&scanner, dialect, span_after(text, whole));
-    for (struct span record; found < count && scanner_next(&scanner, &record);) found++;
+    for (struct span record; found < wanted && scanner_next(&scanner, &record); found++)
+      if (found >= needed && whole + scanner.start > SAMPLE_USUAL_SIZE) return span_between(text.bytes, record.bytes);
     whole += scanner.start;
-    if (found == count || is_all || text.size == SAMPLE_SIZE_LIMIT) return span_first(text, whole);
+    if (found == wanted || is_all || text.size >= (found < needed ? SAMPLE_SIZE_LIMIT : SAMPLE_USUAL_SIZE))
+      return span_first(text, whole);
     /* Any more may do, but a long record is not scanned again for every few bytes. */
-    wanted = text.size + 1 + (text.size - whole) / 2;
+    size = text.size + 1 + (text.size - whole) / 2;
   }
 }
 

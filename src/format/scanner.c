@@ -1,11 +1,13 @@
 #include "format/scanner.h"
 
+#include "base/work_count.h"
 #include "format/csv_quotes.h"
 
 void scanner_start(struct scanner *scanner, const struct dialect *dialect, struct span text) {
   scanner->text = text;
   scanner->start = scanner->unbroken = scanner->next = scanner->count = 0;
   scanner->has_only_lines = false;
+  scanner->gaps = (struct span){0};
   scanner->dialect = *dialect;
 }
 
@@ -14,16 +16,30 @@ void scanner_start_chunk(struct scanner *scanner, const struct chunk *chunk) {
   scanner_start(scanner, &chunk->dialect, chunk->text);
   scanner->unbroken = chunk->unbroken;
   scanner->has_only_lines = chunk->has_only_lines;
+  scanner->gaps = buffer_span(&chunk->gaps);
+  scanner->position = chunk->position;
+}
+
+/* Passes over the gaps that have been reached, and returns the text up to the next. */
+static struct span text_before_gap(struct scanner *scanner) {
+  for (struct gap gap; scanner->gaps.size > 0; scanner->gaps = span_after(scanner->gaps, sizeof gap)) {
+    memcpy(&gap, scanner->gaps.bytes, sizeof gap);
+    const uint64_t reached = scanner->position + scanner->start;
+    if (gap.start > reached) return span_first(scanner->text, (size_t)(gap.start - scanner->position));
+    if (gap.end > reached) scanner->start = size_min((size_t)(gap.end - scanner->position), scanner->text.size);
+  }
+  return scanner->text;
 }
 
 bool scanner_refill(struct scanner *scanner) {
   const struct dialect *const dialect = &scanner->dialect;
   scanner->next = 0;
+  const struct span text = text_before_gap(scanner);
   const size_t from = size_max(scanner->start, scanner->unbroken);
   if (scanner->has_only_lines)
-    scanner->count = vector_select()->find(scanner->text, from, dialect->terminator, scanner->ends, SCANNER_STRIDE);
+    scanner->count = vector_select()->find(text, from, dialect->terminator, scanner->ends, SCANNER_STRIDE);
   else
-    scanner->count = dialect->format->find_records(dialect, scanner->text, from, scanner->ends, SCANNER_STRIDE);
+    scanner->count = dialect->format->find_records(dialect, text, from, scanner->ends, SCANNER_STRIDE);
   return scanner->count > 0;
 }
 
@@ -31,6 +47,7 @@ size_t scanner_whole_size(const struct dialect *dialect, struct span text, size_
   const uint8_t *const last = memrchr(text.bytes + searched, dialect->terminator, text.size - searched);
   if (!last) return 0;
   const struct span before = span_between(text.bytes, last);
+  if (!quoting_is_none(dialect_quoting(dialect))) work_count_add(before.size);
   if (quoting_is_simple(dialect_quoting(dialect)) && !csv_open_quote(dialect, before)) return before.size + 1;
   struct scanner scanner;
   scanner_start(&scanner, dialect, span_between(text.bytes, last + 1));

@@ -14,6 +14,8 @@ struct scanner {
   size_t start;        /* of the next record */
   size_t unbroken;     /* as in a chunk */
   bool has_only_lines; /* likewise */
+  struct span gaps;    /* likewise: those that are still ahead */
+  uint64_t position;   /* likewise */
   size_t next;         /* in `ends` */
   size_t count;
   struct dialect dialect;
@@ -23,7 +25,7 @@ struct scanner {
 void scanner_start(struct scanner *scanner, const struct dialect *dialect, struct span text);
 void scanner_start_chunk(struct scanner *scanner, const struct chunk *chunk);
 
-/* Finds more terminators. Returns false if there are none. */
+/* Finds more terminators, and may move `start` past a gap. Returns false if there are none. */
 bool scanner_refill(struct scanner *scanner);
 
 /* Yields blank lines too. Text after the last terminator is no record. */
@@ -35,13 +37,14 @@ static ALWAYS_INLINE bool scanner_next_line(struct scanner *scanner, struct span
   return true;
 }
 
-static inline bool scanner_skips(const struct scanner *scanner, struct span record) {
-  return scanner->dialect.skips_blank_lines && record_content(&scanner->dialect, record).size == 0;
+static ALWAYS_INLINE bool scanner_skips(const struct scanner *scanner, struct span record) {
+  return scanner->dialect.skips_blank_lines && UNLIKELY(record.bytes[0] <= ' ') &&
+         record_is_blank(&scanner->dialect, record);
 }
 
 static ALWAYS_INLINE bool scanner_next(struct scanner *scanner, struct span *record) {
   while (scanner_next_line(scanner, record))
-    if (LIKELY(record->size > 2) || !scanner_skips(scanner, *record)) return true;
+    if (!scanner_skips(scanner, *record)) return true;
   return false;
 }
 

@@ -14,8 +14,8 @@ static void read_header(struct header *header, struct record_source *source, con
   const struct span comment = header_take_comments(header, source, request);
   const struct header_wishes *const wishes = &request->wishes;
   if (wishes->rows == 0 && wishes->name_count == 0) return;
-  const struct span sample =
-      sample_records(source, &source->dialect, size_max(wishes->rows, 1) + (comment.bytes != NULL));
+  const size_t rows = size_max(wishes->rows, 1) + (comment.bytes != NULL);
+  const struct span sample = sample_records(source, &source->dialect, rows, rows);
   header_take_rows(header, source, header_find(&source->dialect, sample, comment, wishes), comment, wishes->rows > 0);
 }
 
@@ -42,6 +42,7 @@ static uint8_t *write_counted(uint8_t *out, struct fields *fields, size_t width,
 
 const struct record_format text_format = {.name = "plain text",
                                           .id = 0,
+                                          .non_finite = {"inf", "-inf", "nan"},
                                           .read_header = read_header,
                                           .find_records = find_records,
                                           .check_records = record_check_delimited,

@@ -37,6 +37,17 @@ const struct compression_format *compression_of_name(const char *name) {
   return NULL;
 }
 
+void compression_list(struct buffer *out, bool lists_suffixes) {
+  const char *words[COUNT_OF(formats) * COUNT_OF(formats[0]->suffixes)];
+  size_t count = 0;
+  for (size_t i = 0; i < COUNT_OF(formats); i++) {
+    if (!lists_suffixes) words[count++] = formats[i]->name;
+    for (const char *const *suffix = formats[i]->suffixes; lists_suffixes && *suffix; suffix++)
+      words[count++] = *suffix;
+  }
+  buffer_append_choices(out, words, count);
+}
+
 void compression_require(const struct compression_format *format, const char *name) {
   if (!format->inflate)
     report_failure("%s: this needs %s, but the program was built without %s (use a pipe through %s)", name,

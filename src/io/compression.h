@@ -7,7 +7,7 @@
 
 #include "io/source.h"
 
-enum inflation { INFLATION_GOES_ON, INFLATION_MEMBER_ENDS, INFLATION_FAILS };
+enum inflation { INFLATION_GOES_ON, INFLATION_MEMBER_ENDS, INFLATION_FAILS, INFLATION_NEEDS_DICTIONARY };
 
 /* Optional, for members that state their own size, and so can be found without decoding them. */
 struct sized_members {
@@ -62,6 +62,9 @@ const struct compression_format *compression_format_at(size_t number);
 /* These return NULL for plain text. The first reads no further than it must in order to tell. */
 const struct compression_format *compression_of_source(struct source *source);
 const struct compression_format *compression_of_name(const char *name);
+
+/* Appends the names of all formats, or all their suffixes, as a list for a message. */
+void compression_list(struct buffer *out, bool lists_suffixes);
 
 /* Fails, naming the file, if the program was built without the format. */
 void compression_require(const struct compression_format *format, const char *name);

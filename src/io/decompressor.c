@@ -73,6 +73,10 @@ static void inflate_stream(struct decompressor *self, struct buffer *text) {
     struct span rest = offered;
     const enum inflation result = self->format->inflate(decoder, &rest, text);
     source_skip(self->file, offered.size - rest.size);
+    if (result == INFLATION_NEEDS_DICTIONARY)
+      report_failure(
+          "%s: the %s data needs the dictionary that it was made with (pipe it through %s -dc -D DICTIONARY)",
+          self->file->name, self->format->name, self->format->name);
     if (result == INFLATION_FAILS) report_damage(self, source_position(self->file), "is damaged");
     if (result == INFLATION_GOES_ON && rest.size == offered.size && text->size == size_before)
       report_damage(self, source_position(self->file), "is cut short");

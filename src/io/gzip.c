@@ -25,6 +25,7 @@ static const uint8_t end_marker[] = {0x1f, 0x8b, 8,    4, 0, 0, 0, 0, 0, 0xff, 6
 
 struct decoder {
   struct libdeflate_decompressor *whole_members;
+  bool is_within_member;
 #ifdef HAVE_LIBISAL
   struct inflate_state stream;
 #else
@@ -76,12 +77,18 @@ static void *create_decoder(void) {
   struct decoder *const decoder = memory_allocate(sizeof *decoder);
   decoder->whole_members = libdeflate_alloc_decompressor();
   if (!decoder->whole_members) memory_exhausted();
+  decoder->is_within_member = false;
   start_stream(decoder);
   return decoder;
 }
 
 static enum inflation inflate_some(void *state, struct span *packed, struct buffer *text) {
   struct decoder *const decoder = state;
+  /* RFC 1952 has a reader refuse reserved flags, since they may announce a field that it does not know. ISA-L does not.
+   */
+  enum { FLAGS_PLACE = 3, RESERVED_FLAGS = 0xe0 };
+  if (!decoder->is_within_member && packed->size > FLAGS_PLACE && packed->bytes[FLAGS_PLACE] & RESERVED_FLAGS)
+    return INFLATION_FAILS;
   decoder->stream.next_in = without_const(packed->bytes);
   decoder->stream.avail_in = (uint32_t)packed->size;
   decoder->stream.next_out = text->bytes + text->size;
@@ -89,6 +96,7 @@ static enum inflation inflate_some(void *state, struct span *packed, struct buff
   const enum inflation result = run_stream(decoder);
   *packed = span_after(*packed, packed->size - decoder->stream.avail_in);
   buffer_end_at(text, decoder->stream.next_out);
+  decoder->is_within_member = result != INFLATION_MEMBER_ENDS;
   if (result == INFLATION_MEMBER_ENDS) {
     end_stream(decoder);
     start_stream(decoder);

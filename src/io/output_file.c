@@ -50,6 +50,10 @@ static bool is_same_file(const struct stat *a, const struct stat *b) {
   return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }
 
+bool output_file_is_same(const struct output_file *a, const struct output_file *b) {
+  return is_same_file(&a->status, &b->status) && !S_ISCHR(a->status.st_mode);
+}
+
 /* Access control lists and security labels are among these. */
 static bool copy_attributes(int from, int to) {
   char *const names = memory_allocate(2 * LARGEST_ATTRIBUTE);
@@ -216,6 +220,10 @@ static void commit_stage(struct output_file *file) {
   file->stage = -1;
   free(path);
   free(buffer);
+}
+
+void output_file_sync(struct output_file *file) {
+  if (output_file_is_regular(file) && !fd_sync(file->descriptor)) fail(file, "save");
 }
 
 void output_file_close(struct output_file *file) {

@@ -27,12 +27,20 @@ void output_file_open(struct output_file *file, const char *name, const char *te
 
 static inline bool output_file_is_regular(const struct output_file *file) { return S_ISREG(file->status.st_mode); }
 
+/* Whether it is going to replace an input. */
+static inline bool output_file_is_staged(const struct output_file *file) { return file->stage >= 0; }
+
+/* Whether the two are one file, other than a device such as /dev/null or a terminal. */
+bool output_file_is_same(const struct output_file *a, const struct output_file *b);
+
 /* Stages the output if it is this open input; if it has been written to already, that is an error. Any thread may call
  * it. Only open files are compared, since a name can come to mean another file, and since opening a file for writing
  * can change its inode number, as on overlayfs. */
 void output_file_protect_input(struct output_file *file, int input, const char *input_name);
 
 struct sink output_file_sink(struct output_file *file);
+/* Waits until what has been written would survive a crash. */
+void output_file_sync(struct output_file *file);
 void output_file_close(struct output_file *file);
 
 /* Checks that everything printed to stdout has been written. */

@@ -1,4 +1,4 @@
-#include "op/spool.h"
+#include "io/spool.h"
 
 #include "base/checksum.h"
 

@@ -1,7 +1,7 @@
 /* A list of byte strings that can be gone through again and again, and moves to a temp file when it outgrows its
  * memory. */
-#ifndef OVCSORT_OP_SPOOL_H
-#define OVCSORT_OP_SPOOL_H
+#ifndef OVCSORT_IO_SPOOL_H
+#define OVCSORT_IO_SPOOL_H
 
 #include "base/buffer.h"
 #include "os/temp_file.h"

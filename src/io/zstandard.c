@@ -26,6 +26,7 @@ static enum inflation inflate_some(void *decoder, struct span *packed, struct bu
   ZSTD_outBuffer out = {text->bytes, text->capacity, text->size};
   const size_t result = ZSTD_decompressStream(decoder, &out, &in);
   if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation) memory_exhausted();
+  if (ZSTD_getErrorCode(result) == ZSTD_error_dictionary_wrong) return INFLATION_NEEDS_DICTIONARY;
   if (ZSTD_isError(result)) return INFLATION_FAILS;
   *packed = span_after(*packed, in.pos);
   text->size = out.pos;

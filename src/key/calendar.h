@@ -4,7 +4,7 @@
 
 #include "base/buffer.h"
 
-enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR, NANOSECOND_DIGITS = 9 };
+enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR, NANOSECOND_DIGITS = 9, NANOSECONDS_PER_SECOND = 1000000000 };
 
 /* For dates without a year. It is a leap year. */
 enum { DEFAULT_YEAR = 2000 };
@@ -12,6 +12,7 @@ enum { DEFAULT_YEAR = 2000 };
 struct instant {
   int64_t seconds;
   uint32_t nanoseconds;
+  bool lacks_year; /* and so is in DEFAULT_YEAR */
 };
 
 static inline bool calendar_is_leap(int year) { return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0); }

@@ -91,22 +91,24 @@ static bool take_integer(struct span *text, uint8_t decimal_mark, struct span *i
 }
 
 /* An "e" without digits is left where it is: it may begin "EUR". */
-static bool take_exponent(struct span *text, int32_t *exponent) {
+static void take_exponent(struct span *text, struct cell_number *number) {
   struct span rest = *text;
-  if (!take_byte(&rest, 'e') && !take_byte(&rest, 'E')) return true;
+  if (!take_byte(&rest, 'e') && !take_byte(&rest, 'E')) return;
   const bool negative = !take_byte(&rest, '+') && take_byte(&rest, '-');
   const struct span digits = take_digits(&rest);
-  if (digits.size == 0) return true;
-  for (size_t at = 0; at < digits.size; at++)
-    if ((*exponent = 10 * *exponent + (digits.bytes[at] - '0')) > CELL_NUMBER_EXPONENT_LIMIT) return false;
-  if (negative) *exponent = -*exponent;
+  if (digits.size == 0) return;
+  for (size_t at = 0; at < digits.size && !number->is_out_of_range; at++) {
+    number->exponent = 10 * number->exponent + (digits.bytes[at] - '0');
+    number->is_out_of_range = number->exponent > CELL_NUMBER_EXPONENT_LIMIT;
+  }
+  if (negative) number->exponent = -number->exponent;
   *text = rest;
-  return true;
 }
 
 static bool take_fraction_and_exponent(struct span *text, uint8_t decimal_mark, struct cell_number *number) {
   if (take_byte(text, decimal_mark)) number->fraction = take_digits(text);
-  return number->integer.size + number->fraction.size > 0 && take_exponent(text, &number->exponent);
+  take_exponent(text, number);
+  return number->integer.size + number->fraction.size > 0;
 }
 
 /* What stands before and after the digits. Each may be there once. */
@@ -166,9 +168,11 @@ static bool has_lone_group_mark(struct span text, const struct cell_number *numb
 }
 
 enum cell_result cell_number_read(struct span text, const struct notation *notation, struct cell_number *number) {
-  if (parse(text, notation->decimal_mark, number))
+  if (parse(text, notation->decimal_mark, number)) {
+    if (number->is_out_of_range) return CELL_OUT_OF_RANGE;
     return notation->is_guessed && has_lone_group_mark(text, number, notation->decimal_mark) ? CELL_GUESSED
                                                                                              : CELL_VALUE;
+  }
   if (parse_infinity(text, number)) return CELL_VALUE;
   if (cell_trim(text).size == 0) return CELL_EMPTY;
   return !notation->mark_is_given && cell_number_evidence(text) ? CELL_CONTRADICTS : CELL_OTHER;
@@ -177,9 +181,12 @@ enum cell_result cell_number_read(struct span text, const struct notation *notat
 enum cell_result cell_number_read_plain(struct span text, uint8_t decimal_mark, struct cell_number *number) {
   text = span_trim(span_trim_cr(text));
   if (text.size == 0) return CELL_EMPTY;
-  *number = (struct cell_number){.negative = !take_byte(&text, '+') && take_byte(&text, '-')};
-  number->integer = take_digits(&text);
-  return take_fraction_and_exponent(&text, decimal_mark, number) && text.size == 0 ? CELL_VALUE : CELL_OTHER;
+  struct span rest = text;
+  *number = (struct cell_number){.negative = !take_byte(&rest, '+') && take_byte(&rest, '-')};
+  number->integer = take_digits(&rest);
+  if (take_fraction_and_exponent(&rest, decimal_mark, number) && rest.size == 0)
+    return number->is_out_of_range ? CELL_OUT_OF_RANGE : CELL_VALUE;
+  return parse_infinity(text, number) ? CELL_VALUE : CELL_OTHER;
 }
 
 uint8_t cell_number_evidence(struct span text) {

@@ -12,6 +12,7 @@ struct cell_number {
   int32_t exponent;
   bool negative;
   bool is_infinite;
+  bool is_out_of_range; /* its exponent passes the limit below */
 };
 
 /* Takes no exponent beyond this, so that keys and sums stay of a size that can be written out. */
@@ -19,7 +20,7 @@ enum { CELL_NUMBER_EXPONENT_LIMIT = 9999 };
 
 enum cell_result cell_number_read(struct span text, const struct notation *notation, struct cell_number *number);
 
-/* For a field that is no cell: a sign, digits, a decimal mark and an exponent, and nothing else. */
+/* For a field that is no cell: a sign, digits, a decimal mark and an exponent, and nothing else; or an infinity. */
 enum cell_result cell_number_read_plain(struct span text, uint8_t decimal_mark, struct cell_number *number);
 
 /* The one decimal mark with which the text is a number, or 0 if that does not tell. */

@@ -23,6 +23,7 @@ struct pieces {
   bool follows_dash; /* the number read last follows a dash or an apostrophe */
   bool has_time;
   bool has_offset;
+  bool has_zone_name;
   int hour;
   int seconds; /* into the hour, less the zone's offset */
   uint32_t nanoseconds;
@@ -55,13 +56,21 @@ static bool take_time(struct span *text, struct pieces *pieces) {
   pieces->hour = take_number(text, 2).value;
   const int next = peek(*text, 0);
   const int separator = next == ':' || next == '.' ? next : 0;
+  const uint8_t *const after_hours = text->bytes;
   const int minutes = take_sixtieths(text, separator);
+  const uint8_t *const after_minutes = text->bytes;
   const int seconds = take_sixtieths(text, separator);
   pieces->seconds += minutes * MINUTE + seconds;
+  /* A fraction is one of the last unit, so 10:30,5 is 10:30:30. */
+  uint64_t unit = text->bytes == after_minutes ? MINUTE : 1;
+  if (text->bytes == after_hours) unit = HOUR;
   if ((peek(*text, 0) == '.' || peek(*text, 0) == ',') && has_digit_at(*text, 1)) {
     *text = span_after(*text, 1);
     const struct number fraction = take_number(text, NANOSECOND_DIGITS);
-    pieces->nanoseconds = (uint32_t)fraction.value * (uint32_t)digits_power_of_ten(NANOSECOND_DIGITS - fraction.digits);
+    const uint64_t nanoseconds =
+        unit * (uint64_t)fraction.value * digits_power_of_ten(NANOSECOND_DIGITS - fraction.digits);
+    pieces->seconds += (int)(nanoseconds / NANOSECONDS_PER_SECOND);
+    pieces->nanoseconds = (uint32_t)(nanoseconds % NANOSECONDS_PER_SECOND);
     *text = span_after(*text, digits_leading(*text).size);
   }
   return !has_digit_at(*text, 0) && minutes < 60 && seconds <= 60 &&
@@ -84,6 +93,7 @@ static bool read_zone_name(struct span word, struct pieces *pieces) {
   if (!calendar_find_zone(word, &offset)) return false;
   if (!pieces->has_offset) pieces->seconds -= offset;
   pieces->has_offset |= offset != 0;
+  pieces->has_zone_name = true;
   return true;
 }
 
@@ -159,6 +169,8 @@ static bool starts_offset(struct span text, const struct pieces *pieces) {
 
 static bool take_apart(struct span text, struct pieces *pieces) {
   *pieces = (struct pieces){0};
+  /* The minus of a year before year 0 is no mere dash, and the calendar does not reach so far. */
+  if (peek(text, 0) == '-' && digits_leading(span_after(text, 1)).size >= 4) return false;
   for (bool valid = true, follows_dash = false; text.size > 0;) {
     const uint8_t byte = text.bytes[0];
     if (byte_is_digit(byte)) {
@@ -167,7 +179,7 @@ static bool take_apart(struct span text, struct pieces *pieces) {
       valid = take_numeric(&text, pieces);
     } else if (starts_offset(text, pieces)) {
       valid = take_offset(&text, pieces);
-    } else if (byte == '[' && pieces->has_offset && span_end(text)[-1] == ']') {
+    } else if (byte == '[' && (pieces->has_offset || pieces->has_zone_name) && span_end(text)[-1] == ']') {
       text.size = 0; /* the zone's name, as Java writes it */
     } else if (byte != '\0' && strchr("-/.,:()[]'", byte)) {
       text = span_after(text, 1);
@@ -187,12 +199,15 @@ static bool find_day(struct number year, int month, int day, int64_t *days) {
   return true;
 }
 
-/* One number beside a month's name is a year if it is long or is written as in Jul-75. With a time, as in a log, it is
- * a day. */
+/* One number beside a month's name and a time, as in a log, is a day. */
+static bool lacks_year(const struct pieces *pieces) {
+  return pieces->month && pieces->count == 1 && pieces->numbers[0].digits <= 2 && pieces->has_time;
+}
+
+/* Otherwise one number beside a month's name is a year, if it is long or is written as in Jul-75. */
 static bool find_named_day(const struct pieces *pieces, int64_t *days) {
   const struct number *const numbers = pieces->numbers;
-  if (pieces->count == 1 && numbers[0].digits <= 2 && pieces->has_time)
-    return find_day((struct number){DEFAULT_YEAR, 4}, pieces->month, numbers[0].value, days);
+  if (lacks_year(pieces)) return find_day((struct number){DEFAULT_YEAR, 4}, pieces->month, numbers[0].value, days);
   if (pieces->count == 1)
     return (numbers[0].digits == 4 || pieces->follows_dash) && find_day(numbers[0], pieces->month, 1, days);
   const bool year_first = numbers[0].digits == 4;
@@ -235,7 +250,8 @@ static bool find_any_day(const struct pieces *pieces, enum day_order order, int6
 static bool assemble(const struct pieces *pieces, enum day_order order, struct instant *instant) {
   int64_t days = 0;
   const bool valid = find_any_day(pieces, order, &days);
-  *instant = (struct instant){days * DAY + (int64_t)pieces->hour * HOUR + pieces->seconds, pieces->nanoseconds};
+  *instant = (struct instant){days * DAY + (int64_t)pieces->hour * HOUR + pieces->seconds, pieces->nanoseconds,
+                              lacks_year(pieces)};
   return valid;
 }
 

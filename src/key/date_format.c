@@ -121,6 +121,7 @@ const char *date_format_check(const char *format) {
 struct reading {
   const char *at; /* ends with NUL */
   unsigned parts;
+  bool is_before_epoch;
   int64_t values[PARTS];
 };
 
@@ -208,6 +209,7 @@ static bool take_epoch(struct reading *reading, int64_t *seconds) {
   for (size_t at = 0; at < size_min(digits.size, MOST_DIGITS); at++)
     *seconds = 10 * *seconds + (digits.bytes[at] - '0');
   if (negative) *seconds = -*seconds;
+  reading->is_before_epoch = negative;
   reading->at += digits.size;
   return digits.size > 0 && digits.size <= MOST_DIGITS;
 }
@@ -285,7 +287,12 @@ enum cell_result date_format_read(struct span text, const char *format, struct b
   const int64_t hour = values[PART_HOUR] + values[PART_HALF_DAY_HOUR] % 12;
   const int64_t seconds = days * DAY + (hour + (hour < 12 ? 12 * values[PART_AFTERNOON] : 0)) * HOUR +
                           values[PART_MINUTE] * MINUTE + values[PART_SECOND] - values[PART_OFFSET];
-  *instant =
-      (struct instant){has(&reading, PART_EPOCH) ? values[PART_EPOCH] : seconds, (uint32_t)values[PART_FRACTION]};
+  const bool has_year = has(&reading, PART_YEAR) || has(&reading, PART_SHORT_YEAR) || has(&reading, PART_EPOCH);
+  *instant = (struct instant){has(&reading, PART_EPOCH) ? values[PART_EPOCH] : seconds, (uint32_t)values[PART_FRACTION],
+                              .lacks_year = !has_year && has(&reading, PART_MONTH) && has(&reading, PART_MINUTE)};
+  if (reading.is_before_epoch && instant->nanoseconds > 0) { /* The minus is the fraction's too. */
+    instant->seconds--;
+    instant->nanoseconds = NANOSECONDS_PER_SECOND - instant->nanoseconds;
+  }
   return CELL_VALUE;
 }

@@ -2,6 +2,7 @@
 #include "key/cell_text.h"
 #include "key/date.h"
 #include "key/date_format.h"
+#include "key/date_sightings.h"
 #include "key/encoding.h"
 #include "key/key_type.h"
 
@@ -62,7 +63,8 @@ static const struct notation_rules date_notation = {
     .has_format = true,
     .observe = observe,
     .conclude = conclude,
-    .explain = explain};
+    .explain = explain,
+    .warn = date_sightings_warn};
 
 /* The key of whole seconds. They take less than 2^46, and the lowest bit says that nanoseconds follow. */
 enum { SECONDS_KEY_SIZE = 6 };
@@ -111,7 +113,9 @@ static uint32_t encode_vector(const struct text_vector *texts, const struct key 
   uint32_t unsuited = 0;
   for (size_t i = 0; i < texts->count; i++) {
     int64_t seconds = 0;
-    unsuited |= (uint32_t)!read_plain_iso(span_skip_blanks(text_vector_at(texts, i)), &seconds) << i;
+    const struct span text = span_skip_blanks(text_vector_at(texts, i));
+    unsuited |= (uint32_t)!read_plain_iso(text, &seconds) << i;
+    if (UNLIKELY(date_sightings_may_have_zone(key, text))) date_sightings_note_zone(key, text);
     words[i] = (seconds_key(seconds) ^ key_inversion(key)) << 8 * (sizeof *words - SECONDS_KEY_SIZE) | SECONDS_KEY_SIZE;
   }
   return unsuited;
@@ -130,13 +134,17 @@ static enum cell_result append(struct buffer *out, struct span text, const struc
                                struct key_context *context) {
   struct instant instant = {0};
   const enum cell_result result = read_instant(text, &key->notation, context, &instant);
-  if (cell_result_has_key(result)) buffer_end_at(out, encode_instant(buffer_reserve(out, encoding_bound(0)), instant));
+  if (!cell_result_has_key(result)) return result;
+  buffer_end_at(out, encode_instant(buffer_reserve(out, encoding_bound(0)), instant));
+  date_sightings_note_month(key, instant);
+  if (date_sightings_may_have_zone(key, text)) date_sightings_note_zone(key, text);
   return result;
 }
 
 const struct key_type date_type = {.name = "date",
                                    .flag = 1 << 12,
-                                   .traits = TRAIT_SKIPS_BLANKS | TRAIT_REVISED,
+                                   .traits = TRAIT_SKIPS_BLANKS,
+                                   .revision = REVISED_IN_1_2,
                                    .notation = &date_notation,
                                    .append = append,
                                    .encode_vector = encode_vector};

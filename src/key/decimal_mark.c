@@ -9,7 +9,9 @@ bool decimal_mark_observe(struct notation_evidence *evidence, struct span cell) 
   if (mark) evidence->ruled_out = mark == '.' ? NO_COMMA : NO_POINT;
   if (mark || (!memchr(cell.bytes, '.', cell.size) && !memchr(cell.bytes, ',', cell.size))) return mark != 0;
   struct cell_number number;
-  evidence->has_ambiguous |= cell_number_read(cell, &(struct notation){.decimal_mark = '.'}, &number) == CELL_VALUE;
+  if (cell_number_read(cell, &(struct notation){.decimal_mark = '.'}, &number) != CELL_VALUE) return false;
+  evidence->has_ambiguous = true;
+  evidence->has_ambiguous_point |= number.fraction.size > 0;
   return false;
 }
 
@@ -30,6 +32,8 @@ bool decimal_mark_conclude(struct notation *notation, const struct notation_evid
 
 const char *decimal_mark_explain(const struct notation *notation, enum cell_result result) {
   const bool has_points = notation->decimal_mark == '.';
+  if (result == CELL_OUT_OF_RANGE)
+    return "has an exponent beyond the limit of 9999 (the flag g orders such numbers; --null=TEXT makes a cell empty)";
   if (result == CELL_GUESSED)
     return has_points
                ? "was read with a comma between thousands, but nothing in the input shows that it is no decimal comma "

@@ -145,8 +145,9 @@ static void add_by_kind(struct encoder *encoder, const struct key *key, size_t f
                         struct span text, struct encoded out) {
   enum { FIRST_KIND_TAG = 0x40 };
   struct cell_number number;
-  if (kind == VALUE_NUMBER && cell_number_read_plain(text, '.', &number) != CELL_VALUE) {
-    encoder_note_odd_cell(encoder, (struct odd_cell){CELL_OTHER, field, key, &number_notation, &key->notation});
+  const enum cell_result result = kind == VALUE_NUMBER ? cell_number_read_plain(text, '.', &number) : CELL_VALUE;
+  if (result != CELL_VALUE) {
+    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, key, &number_notation, &key->notation});
     kind = VALUE_COMPOUND;
   }
   size_t start;

@@ -144,7 +144,7 @@ static enum cell_result append_cell(struct buffer *out, struct span text, const 
   struct cell_number number;
   enum cell_result result = cell_number_read(cell_narrow(text, &context->scratch[0]), &key->notation, &number);
   if (result == CELL_EMPTY || result == CELL_CONTRADICTS) return result;
-  if (result == CELL_OTHER) {
+  if (result == CELL_OTHER || result == CELL_OUT_OF_RANGE) {
     long double value;
     const bool is_whole = parse_slowly(text, &context->scratch[0], &value) == text.size && !isnan(value);
     result = is_whole ? CELL_VALUE : CELL_LENIENT;
@@ -156,8 +156,8 @@ static enum cell_result append_cell(struct buffer *out, struct span text, const 
   return result;
 }
 
-static const struct key_type cell_type = {.traits = TRAIT_SKIPS_BLANKS | TRAIT_DECIMAL_POINT | TRAIT_REVISED |
-                                                    TRAIT_NEEDS_VERSION_2,
+static const struct key_type cell_type = {.traits = TRAIT_SKIPS_BLANKS | TRAIT_DECIMAL_POINT | TRAIT_NEEDS_VERSION_2,
+                                          .revision = REVISED_IN_1_1,
                                           .notation = &number_notation,
                                           .append = append_cell};
 

@@ -2,6 +2,8 @@
 #ifndef OVCSORT_KEY_KEY_H
 #define OVCSORT_KEY_KEY_H
 
+#include <stdatomic.h>
+
 #include "format/fields.h"
 #include "key/notation.h"
 
@@ -35,9 +37,16 @@ struct key {
   bool is_cell;                /* it is a cell's value, and not a range of the record's bytes */
   const struct key_type *type; /* NULL for text */
   struct notation notation;
+  /* Optional: a bit for each thing that its type has seen in the values and may warn of. All threads add to it. */
+  atomic_uint_least64_t *sightings;
   struct span name;  /* of a column that is yet to be looked up; else without bytes */
   const char *label; /* as the user wrote it */
 };
+
+/* Its name together with any flags after it. */
+static inline struct span key_whole_name(const struct key *key) {
+  return span_between(key->name.bytes, span_end(span_of_string(key->label)));
+}
 
 static inline bool key_is_one_field(const struct key *key) {
   return key->first_field == key->last_field && key->skipped == 0 && key->taken == 0;

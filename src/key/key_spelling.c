@@ -1,5 +1,6 @@
 #include "key/key_spelling.h"
 
+#include "base/report.h"
 #include "key/key_type.h"
 
 /* By bit. */
@@ -52,4 +53,24 @@ void key_spell(struct buffer *out, const struct key *key) {
   if (key->last_field != KEY_TO_END) buffer_print(out, ",%zu", key->last_field + 1);
   if (key->taken) buffer_print(out, ".%zu%s", key->taken, key->flags & KEY_SKIP_END_BLANKS ? "b" : "");
   key_spell_flags(out, key->flags);
+}
+
+bool key_flags_conflict(unsigned flags) {
+  bool reads_text = flags & (KEY_DICTIONARY | KEY_PRINTABLE);
+  size_t other_ways = 0;
+  for (size_t i = 0; key_type_at(i); i++) {
+    if (!(flags & key_type_at(i)->flag)) continue;
+    if (key_type_has(key_type_at(i), TRAIT_READS_TEXT))
+      reads_text = true;
+    else
+      other_ways++;
+  }
+  return other_ways + reads_text > 1;
+}
+
+void key_require_flags(unsigned flags) {
+  if (!key_flags_conflict(flags)) return;
+  struct buffer letters = {0};
+  key_spell_flags(&letters, flags & ~(unsigned)(KEY_REVERSE | KEY_FOLD));
+  report_failure("the options '-%s' conflict: a key can be read in only one way", buffer_string(&letters));
 }

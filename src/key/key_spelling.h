@@ -24,4 +24,10 @@ void key_spell_flags(struct buffer *out, unsigned flags);
 /* Appends the option that asks for this key, such as "-k2,2nr". */
 void key_spell(struct buffer *out, const struct key *key);
 
+/* Whether the flags ask for more than one way to read a key. */
+bool key_flags_conflict(unsigned flags);
+
+/* Fails if they do. */
+void key_require_flags(unsigned flags);
+
 #endif

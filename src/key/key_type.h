@@ -19,12 +19,14 @@ enum key_trait {
   TRAIT_DECIMAL_POINT = 1 << 4,
   TRAIT_THOUSANDS = 1 << 5,
   TRAIT_MONTHS = 1 << 6,
-  TRAIT_PLUS_SIGN = 1 << 7, /* a plus sign may be part of a value */
-  /* Release 1.0 read some of its values otherwise, so the .ovc files that it wrote may not be in order. */
-  TRAIT_REVISED = 1 << 8,
-  TRAIT_CHARACTERS = 1 << 9,      /* it takes from the locale how many bytes a character has */
-  TRAIT_NEEDS_VERSION_2 = 1 << 10 /* of the .ovc format */
+  TRAIT_PLUS_SIGN = 1 << 7,      /* a plus sign may be part of a value */
+  TRAIT_CHARACTERS = 1 << 8,     /* it takes from the locale how many bytes a character has */
+  TRAIT_NEEDS_VERSION_2 = 1 << 9 /* of the .ovc format */
 };
+
+/* The release that last corrected the order of a type. A .ovc file from before may not be in today's order. The values
+ * are stored in those files. */
+enum key_revision { NEVER_REVISED = 0, REVISED_IN_1_1 = 1, REVISED_IN_1_2 = 2 };
 
 enum { KEY_SALT_SIZE = 16 };
 
@@ -48,7 +50,7 @@ struct key_environment {
 /* One thread's working memory for the functions of key types. */
 struct key_context {
   const struct key_environment *environment;
-  struct buffer scratch[2];
+  struct buffer scratch[3];
 };
 
 /* Reading this far back from the end of any text in a vector is safe. */
@@ -75,6 +77,7 @@ struct key_type {
   const char *sort_word; /* for --sort, or NULL */
   unsigned flag;         /* its bit among a key's flags, and so its id in .ovc files */
   unsigned traits;
+  enum key_revision revision;
 
   /* If not NULL, this type takes its place for cells. */
   const struct key_type *for_cells;

@@ -3,15 +3,14 @@
 #define OVCSORT_KEY_LEVELS_H
 
 #include "base/buffer.h"
+#include "base/text_set.h"
 
 #define LEVEL_UNKNOWN UINT32_MAX
 
 /* All zero may be released. */
 struct levels {
   struct buffer list; /* each level once, ended by a newline */
-  struct level_slot *slots;
-  size_t slot_mask;
-  uint32_t count;
+  struct text_set places;
 };
 
 /* Takes the first tab-separated field of each line that has one. A level that comes again keeps its first place. */

@@ -12,7 +12,7 @@ static uint32_t place_of(const struct key *key, struct span text) {
 
 /* The key in the top bytes, and its size in the lowest. */
 static uint64_t word_of(const struct key *key, uint32_t place, uint64_t inversion) {
-  const size_t size = key->notation.levels->count <= FEW_LEVELS ? 1 : sizeof place;
+  const size_t size = key->notation.levels->places.count <= FEW_LEVELS ? 1 : sizeof place;
   return ((((uint64_t)place << (64 - 8 * size)) + ((uint64_t)FIRST_BYTE << 56)) ^ inversion << 8) | size;
 }
 

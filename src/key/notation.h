@@ -8,13 +8,14 @@
 /* What reading a cell as a value gave. */
 enum cell_result {
   CELL_VALUE,
-  CELL_GUESSED,     /* a value, but another one in a notation that nothing has ruled out */
-  CELL_LENIENT,     /* no proper value, but the type has a key for it all the same */
-  CELL_EMPTY,       /* or all spaces */
-  CELL_MISSING,     /* a marker such as NA */
-  CELL_OTHER,       /* no value in any notation */
-  CELL_CONTRADICTS, /* a value, but only in a notation other than the column's */
-  CELL_AMBIGUOUS,   /* two values, and the column's notation does not say which */
+  CELL_GUESSED,      /* a value, but another one in a notation that nothing has ruled out */
+  CELL_LENIENT,      /* no proper value, but the type has a key for it all the same */
+  CELL_EMPTY,        /* or all spaces */
+  CELL_MISSING,      /* a marker such as NA */
+  CELL_OTHER,        /* no value in any notation */
+  CELL_OUT_OF_RANGE, /* a value beyond what a key or a sum can hold */
+  CELL_CONTRADICTS,  /* a value, but only in a notation other than the column's */
+  CELL_AMBIGUOUS,    /* two values, and the column's notation does not say which */
   CELL_IN_INVALID_RECORD
 };
 
@@ -38,7 +39,8 @@ struct notation_evidence {
   bool has_values;
   bool has_ambiguous;
   bool has_dashes;
-  int least[2]; /* of the first and the last number in a date */
+  bool has_ambiguous_point; /* as in 12.500 */
+  int least[2];             /* of the first and the last number in a date */
   int most[2];
 };
 
@@ -47,6 +49,8 @@ struct notation_hints {
   const struct dialect *dialect;
   uint8_t decimal_mark; /* that the other numeric columns agree on, or 0 */
 };
+
+struct key;
 
 /* How the notation of one kind of value is inferred. */
 struct notation_rules {
@@ -63,8 +67,11 @@ struct notation_rules {
   bool (*conclude)(struct notation *notation, const struct notation_evidence *evidence,
                    const struct notation_hints *hints);
 
-  /* Ends the sentence about a cell that is CELL_GUESSED, CELL_CONTRADICTS or CELL_AMBIGUOUS. */
+  /* Ends the sentence about a cell that is CELL_GUESSED, or worse than CELL_OTHER. */
   const char *(*explain)(const struct notation *notation, enum cell_result result);
+
+  /* Optional: at the end of the job, gives the warnings that the key's sightings call for. */
+  void (*warn)(const struct key *key);
 };
 
 #endif

@@ -40,7 +40,8 @@ static uint32_t encode_cells(const struct text_vector *texts, const struct key *
                             words);
 }
 
-static const struct key_type cell_type = {.traits = TRAIT_SKIPS_BLANKS | TRAIT_REVISED,
+static const struct key_type cell_type = {.traits = TRAIT_SKIPS_BLANKS,
+                                          .revision = REVISED_IN_1_1,
                                           .notation = &number_notation,
                                           .append = append_cell,
                                           .encode_vector = encode_cells};

@@ -49,6 +49,15 @@ void ordering_compose_keys(const struct ordering *ordering, struct buffer *out, 
   }
 }
 
+void ordering_compose_names(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
+                            struct fields *names) {
+  for (size_t i = 0; i < ordering->key_count; i++) {
+    struct key whole = ordering->keys[i];
+    whole.skipped = whole.taken = 0;
+    ordering_compose_keys(&(struct ordering){.keys = &whole, .key_count = 1}, out, dialect, names);
+  }
+}
+
 /* The first field from `from` on that some key takes whole, or `end` if there is none before that. */
 static ALWAYS_INLINE size_t next_taken_field(const struct ordering *ordering, size_t from, size_t end) {
   for (size_t i = 0; i < ordering->key_count; i++) {

@@ -39,6 +39,10 @@ size_t ordering_fields_needed(const struct ordering *ordering);
 void ordering_compose_keys(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
                            struct fields *fields);
 
+/* The same for a row of names: a key that is part of one field has that field's whole name. */
+void ordering_compose_names(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
+                            struct fields *names);
+
 /* Whether a key takes this field whole. */
 bool ordering_takes_field(const struct ordering *ordering, size_t field);
 

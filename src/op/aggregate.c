@@ -71,7 +71,7 @@ static void name_columns(const struct plan *plan, struct header *header) {
   struct buffer names = {0};
   struct buffer row = {0};
   header_split_names(header, &fields, &row);
-  ordering_compose_keys(&plan->orderings[LEFT], &names, &header->dialect, &fields);
+  ordering_compose_names(&plan->orderings[LEFT], &names, &header->dialect, &fields);
   aggregation_compose_names(&plan->aggregation, &names, &header->dialect, &plan->models[LEFT].columns);
   header_replace_names(header, compose_finish(&names, &header->dialect));
   buffer_release(&names);

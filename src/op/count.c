@@ -1,4 +1,5 @@
 /* --count: the first record of each group, with the number of its records. */
+#include "base/report.h"
 #include "op/groups.h"
 #include "plan/bind_results.h"
 
@@ -70,10 +71,18 @@ static uint64_t consume(void *state, const struct operator_context *context, str
   return groups_consume(&counting->groups, context->plan, rows, ends_group, write_group, counting, output);
 }
 
+static void warn(const struct plan *plan, const struct counters *counters) {
+  if (plan->count_field > 0 && counters->records_out > 0 &&
+      field_paths_is_found(plan->models[LEFT].paths, plan->count_field))
+    report_warning("warning: some records have a member 'count' already, and most readers keep only the added one "
+                   "(--agg=count leaves the others out)");
+}
+
 const struct operator_type count_operator = {.is_asked_for = is_asked_for,
                                              .needs = needs,
                                              .name_columns = name_columns,
                                              .state_size = sizeof(struct counting),
                                              .init = init,
                                              .release = release,
-                                             .consume = consume};
+                                             .consume = consume,
+                                             .warn = warn};

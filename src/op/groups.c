@@ -89,6 +89,7 @@ static ALWAYS_INLINE void take_merged_record(struct gathering *self, struct span
 static void take_merged_row(struct gathering *self, const struct merge *rows, struct span body, enum row_tag tag) {
   if (LIKELY(tag != TAG_OUT_OF_ORDER)) {
     take_merged_record(self, body, tag, rows->row.copies);
+    if (!self->groups->goes_on) self->groups->sequence = row_sequence(&rows->row);
   } else {
     while (body.size > 0) {
       const struct span record =
@@ -109,7 +110,7 @@ uint64_t groups_consume(struct groups *groups, const struct plan *plan, struct m
         emit_body(plan->rows.layout, &plan->rows, &rows->row, &groups->scratch, &tag, output->lane);
     if (plan->rows.has_parts) {
       take_part(&self, &rows->row, body);
-    } else if (plan->merges) {
+    } else if (!plan->row_order.combines_groups) {
       take_merged_row(&self, rows, body, tag);
     } else {
       if (plan->spec->input_order) groups->sequence = row_sequence(&rows->row);

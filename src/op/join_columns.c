@@ -1,15 +1,23 @@
 #include "op/join_columns.h"
 
+#include "base/text_set.h"
 #include "format/compose.h"
 #include "plan/bind_results.h"
 
-/* Sets `name` to that of a side's field in the result. Returns whether it has the prefix. */
-static bool name_field(const struct plan *plan, enum side side, size_t field, struct buffer *name) {
+/* The names that the right side's get a prefix for. */
+static struct text_set list_left_names(const struct plan *plan) {
   const struct columns *const left = &plan->models[LEFT].columns;
+  struct text_set names = {0};
+  for (size_t i = 0; plan->spec->right_prefix && i < left->count; i++)
+    (void)text_set_add(&names, columns_name(left, i));
+  return names;
+}
+
+/* Sets `name` to that of a side's field in the result. Returns whether it has the prefix. */
+static bool name_field(const struct plan *plan, const struct text_set *left, enum side side, size_t field,
+                       struct buffer *name) {
   const struct span own = columns_name(&plan->models[side].columns, field);
-  bool is_shared = false;
-  for (size_t i = 0; side == RIGHT && plan->spec->right_prefix && i < left->count; i++)
-    is_shared |= span_equal(columns_name(left, i), own);
+  const bool is_shared = side == RIGHT && text_set_find(left, own) != TEXT_SET_NONE;
   buffer_assign(name, span_of_string(is_shared ? plan->spec->right_prefix : ""));
   buffer_append(name, own);
   return is_shared;
@@ -25,16 +33,18 @@ void join_columns_list(const struct plan *plan, struct result_columns *columns) 
   result_columns_add_keys(columns, &plan->orderings[LEFT], &plan->models[LEFT].columns);
   const size_t key_columns = columns->names.count;
   struct buffer name = {0};
+  struct text_set left = list_left_names(plan);
   for (enum side side = LEFT; side < SIDES; side++) {
     for (size_t field = 0; field < plan->models[side].header.width; field++) {
       if (ordering_takes_field(&plan->orderings[side], field)) continue;
-      (void)name_field(plan, side, field, &name);
+      (void)name_field(plan, &left, side, field, &name);
       result_columns_add(columns, buffer_span(&name),
                          (struct result_column){.anchor = COLUMN_FROM_END, .side = side, .field = field});
     }
   }
   for (size_t i = key_columns; i < columns->names.count; i++) columns->items[i].place = columns->names.count - 1 - i;
   buffer_release(&name);
+  text_set_release(&left);
 }
 
 void join_columns_name(const struct plan *plan, struct header *header) {
@@ -50,11 +60,12 @@ void join_columns_name(const struct plan *plan, struct header *header) {
   const enum side named = header->has_names ? LEFT : RIGHT;
   struct buffer names = {0};
   struct buffer name = {0};
-  ordering_compose_keys(&plan->orderings[named], &names, dialect, &fields[named]);
+  struct text_set left = list_left_names(plan);
+  ordering_compose_names(&plan->orderings[named], &names, dialect, &fields[named]);
   for (enum side side = LEFT; side < SIDES; side++) {
     for (size_t field = 0; field < plan->models[side].header.width; field++) {
       if (ordering_takes_field(&plan->orderings[side], field)) continue;
-      if (name_field(plan, side, field, &name))
+      if (name_field(plan, &left, side, field, &name))
         compose_value(&names, dialect, buffer_span(&name));
       else
         compose_field(&names, dialect, &fields[side], field);
@@ -65,4 +76,5 @@ void join_columns_name(const struct plan *plan, struct header *header) {
   header_replace_names(header, compose_finish(&names, dialect));
   buffer_release(&names);
   buffer_release(&name);
+  text_set_release(&left);
 }

@@ -3,10 +3,10 @@
 #include "format/compose.h"
 
 #include "base/report.h"
+#include "io/spool.h"
 #include "op/emit.h"
 #include "op/join_columns.h"
 #include "op/operator.h"
-#include "op/spool.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -17,6 +17,7 @@ struct join {
   struct fields fields[SIDES];
   struct spool right; /* of each record: the size of its key fields in 32 bits, those, and its other fields */
   size_t *right_key_fields;
+  struct record_union pair;
   uint64_t right_count;
   bool has_left;
   struct buffer record; /* a long one */
@@ -58,6 +59,10 @@ static void init(void *state, const struct operator_context *context) {
   const struct ordering *const right = &plan->orderings[RIGHT];
   join->right_key_fields = memory_resize(NULL, right->key_count, sizeof *join->right_key_fields);
   for (size_t i = 0; i < right->key_count; i++) join->right_key_fields[i] = right->keys[i].first_field;
+  join->pair = (struct record_union){.right = &join->fields[RIGHT],
+                                     .key_fields = join->right_key_fields,
+                                     .key_count = right->key_count,
+                                     .prefix = plan->spec->right_prefix};
 }
 
 static void release(void *state) {
@@ -68,6 +73,9 @@ static void release(void *state) {
   buffer_release(&join->item);
   buffer_release(&join->line);
   free(join->right_key_fields);
+  text_set_release(&join->pair.left_names);
+  buffer_release(&join->pair.left_values);
+  buffer_release(&join->pair.scratch);
 }
 
 static void write_line(struct join *join, struct span line, struct results *output) {
@@ -134,18 +142,23 @@ static void take_right(struct join *join, struct span record, struct results *ou
   if (join_writes_pairs(kind)) spool_add(&join->right, make_item(join, record));
 }
 
+static struct span require_unitable(const struct dialect *dialect, struct span record) {
+  if (!dialect->format->can_unite(record))
+    report_failure("a join adds members to objects, and '%s' is none" REJECTS_ADVICE, report_excerpt(record).text);
+  return record;
+}
+
 /* For records that name their own fields. The spool then holds whole records. */
 static void write_unions(struct join *join, struct span record, struct results *output) {
   const struct dialect *const dialect = &join->fields[LEFT].dialect;
-  const struct record_union pair = {record, &join->fields[RIGHT], join->right_key_fields,
-                                    join->plan->orderings[RIGHT].key_count, join->plan->spec->right_prefix};
+  join->pair.left = require_unitable(dialect, record);
 
   spool_rewind(&join->right);
   for (struct span right; !*join->context->satisfied && spool_next(&join->right, &right);) {
     join->line.size = 0;
-    fields_split(&join->fields[RIGHT], right);
+    fields_split(&join->fields[RIGHT], require_unitable(dialect, right));
     compose_empty(&join->line, dialect);
-    if (dialect->format->unite(&join->line, &pair)) join->context->counters->repeated_names++;
+    if (dialect->format->unite(&join->line, &join->pair)) join->context->counters->repeated_names++;
     write_line(join, compose_finish(&join->line, dialect), output);
   }
 }
@@ -217,7 +230,8 @@ static uint64_t consume(void *state, const struct operator_context *context, str
   return join->written;
 }
 
-static void warn(const struct counters *counters) {
+static void warn(const struct plan *plan, const struct counters *counters) {
+  (void)plan;
   if (counters->repeated_names > 0)
     report_warning(
         "warning: %" PRIu64

@@ -43,7 +43,7 @@ struct operator_type {
   uint64_t (*consume_words)(const struct plan *plan, struct word_array range, struct lane *output);
 
   /* Optional: gives the warnings that the counters call for, at the end of the job. */
-  void (*warn)(const struct counters *counters);
+  void (*warn)(const struct plan *plan, const struct counters *counters);
 };
 
 /* The operator that does a job, and what it needs. */

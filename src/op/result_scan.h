@@ -8,7 +8,7 @@
 #define OVCSORT_OP_RESULT_SCAN_H
 
 #include "io/sink.h"
-#include "op/spool.h"
+#include "io/spool.h"
 #include "os/thread.h"
 #include "sort/sorter.h"
 

@@ -9,16 +9,15 @@ static struct operator_needs needs(const struct job_spec *spec) {
   return (struct operator_needs){.keys.groups = true,
                                  .rows = {.one_per_group = true,
                                           .strict_order = true,
-                                          .input_bits = spec->set == SET_EXCEPT ? 2 : spec->input_count}};
+                                          .input_bits = spec->set == SET_EXCEPT ? 2 : spec->input_count,
+                                          .counts_inputs = spec->set == SET_INTERSECT}};
 }
 
 static void release(void *state) { groups_release(state); }
 
 static bool is_member(const struct plan *plan, const uint8_t *bits) {
   if (plan->spec->set == SET_EXCEPT) return bits[0] == 1;
-  size_t inputs = 0;
-  for (size_t at = 0; at < row_inputs_size(&plan->rows); at++) inputs += (size_t)__builtin_popcount(bits[at]);
-  return inputs == (plan->spec->set == SET_XOR ? 1 : plan->rows.input_bits);
+  return row_input_count(&plan->rows, bits) == (plan->spec->set == SET_XOR ? 1 : plan->rows.input_bits);
 }
 
 static bool write_group(void *context, const struct plan *plan, const struct group *group, struct results *output) {

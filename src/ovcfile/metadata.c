@@ -30,8 +30,8 @@ enum property {
   PROPERTY_LEVELS = 6
 };
 
-/* A notation for this field, which no record can have, says that the keys were read as they are now. Release 1.0 passes
- * over it. */
+/* A notation for this field, which no record can have, holds the revision of the keys in place of a decimal mark.
+ * Release 1.1 wrote 0 there, and release 1.0 passes over it. */
 #define CURRENT_READING_FIELD UINT32_MAX
 
 static void write_header(const struct header *header, struct buffer *out) {
@@ -132,12 +132,13 @@ static void read_ordering(struct varint_reader *in, struct read_metadata *read) 
   memcpy(ordering->environment.salt.bytes, salt.bytes, salt.size);
 }
 
-static bool has_revised_keys(const struct ordering *ordering) {
-  for (size_t i = 0; i < ordering->key_count; i++) {
-    const struct key *const key = &ordering->keys[i];
-    if (key_type_has(key->type, TRAIT_REVISED) || (key->is_cell && key->flags & KEY_FOLD)) return true;
+static enum key_revision revision_of(const struct ordering *ordering) {
+  enum key_revision latest = NEVER_REVISED;
+  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
+    if (key->is_cell && key->flags & KEY_FOLD && latest < REVISED_IN_1_1) latest = REVISED_IN_1_1;
+    if (key->type && key->type->revision > latest) latest = key->type->revision;
   }
-  return false;
+  return latest;
 }
 
 static bool has_several_date_formats(const struct ordering *ordering) {
@@ -243,16 +244,17 @@ uint32_t metadata_write(const struct metadata *metadata, struct buffer *out) {
   write_ordering(ordering, out);
   varint_put(out, metadata->is_unique);
   varint_put_text(out, span_of_string(metadata->locale_rules));
-  varint_put(out, metadata->notation_count + has_revised_keys(ordering));
+  const enum key_revision revision = revision_of(ordering);
+  varint_put(out, metadata->notation_count + (revision != NEVER_REVISED));
   bool fits_version_1 = !ordering_has_trait(ordering, TRAIT_NEEDS_VERSION_2);
   for (size_t i = 0; i < metadata->notation_count; i++) {
     varint_put(out, metadata->notations[i].field);
     write_notation(&metadata->notations[i].notation, out);
     fits_version_1 &= metadata->notations[i].notation.day_order != YEAR_FIRST;
   }
-  if (has_revised_keys(ordering)) {
+  if (revision != NEVER_REVISED) {
     varint_put(out, CURRENT_READING_FIELD);
-    write_notation(&(struct notation){0}, out);
+    write_notation(&(struct notation){.decimal_mark = (uint8_t)revision}, out);
   }
   const size_t version_1_size = out->size;
   write_properties(metadata, out);
@@ -262,12 +264,14 @@ uint32_t metadata_write(const struct metadata *metadata, struct buffer *out) {
 static void read_notations(struct varint_reader *in, struct metadata *metadata) {
   metadata->notation_count = varint_get_size(in, in->rest.size / 4);
   metadata->notations = memory_allocate_zeroed(metadata->notation_count, sizeof *metadata->notations);
-  metadata->is_outdated = has_revised_keys(&metadata->ordering);
+  size_t revision = NEVER_REVISED;
   for (size_t i = 0; i < metadata->notation_count; i++) {
     metadata->notations[i].field = varint_get_size(in, SIZE_MAX);
     read_notation(in, &metadata->notations[i].notation);
-    metadata->is_outdated &= metadata->notations[i].field != CURRENT_READING_FIELD;
+    if (metadata->notations[i].field == CURRENT_READING_FIELD)
+      revision = size_max(metadata->notations[i].notation.decimal_mark, REVISED_IN_1_1);
   }
+  metadata->is_outdated = revision < revision_of(&metadata->ordering);
 }
 
 static bool is_valid(const struct header *header) {

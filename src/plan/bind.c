@@ -1,10 +1,13 @@
 #include "plan/bind.h"
 
+#include <limits.h>
+
 #include "base/report.h"
 #include "key/key_spelling.h"
 #include "key/salt.h"
 #include "plan/bind_notations.h"
 #include "plan/bind_results.h"
+#include "plan/path_lookup.h"
 
 /* Without a header, a range of cells ends here at the latest. */
 enum { MOST_COLUMNS_IN_RANGE = 16384 };
@@ -25,7 +28,6 @@ static const char *advise_on_name(const struct columns *columns, struct span nam
 static size_t find_column(const struct plan *plan, enum side side, struct span name) {
   const struct model *const model = &plan->models[side];
   const char *const file = model->name;
-  if (model->paths) return field_paths_add(model->paths, name);
   if (!model->header.has_names && model->request.wishes.rows > 0) return 0; /* Then it has no records either. */
   if (!model->header.has_names)
     report_failure("'%s' is no field number, and columns have names only with a header (see --header and --csv)",
@@ -43,17 +45,32 @@ static size_t find_column(const struct plan *plan, enum side side, struct span n
                  is_ambiguous ? "the name is ambiguous: give a number" : advise_on_name(&model->columns, name));
 }
 
-/* A header may itself end in what looks like flags, as "ratio:n" does. */
-static void look_up_key(const struct plan *plan, enum side side, struct key *key) {
+static bool has_column(const struct columns *columns, struct span name) {
+  for (size_t column = 0; name.bytes && column < columns->count; column++)
+    if (span_equal(columns_name(columns, column), name)) return true;
+  return false;
+}
+
+/* Returns the field of the path, and drops the flags if they are part of its name. */
+static size_t find_path(struct inputs *inputs, enum side side, struct span name, struct span whole, unsigned *flags) {
+  struct path_choice choice = path_lookup(inputs, side, name, whole, false);
+  const size_t field = field_paths_add(inputs->models[side].paths, buffer_span(&choice.path));
+  if (choice.is_whole) *flags = 0;
+  buffer_release(&choice.path);
+  return field;
+}
+
+/* A name may itself end in what looks like flags, as "ratio:n" does. */
+static void look_up_key(const struct plan *plan, struct inputs *inputs, enum side side, struct key *key) {
   const struct columns *const columns = &plan->models[side].columns;
-  const struct span whole = span_between(key->name.bytes, span_end(span_of_string(key->label)));
-  for (size_t column = 0; whole.size > key->name.size && column < columns->count; column++) {
-    if (!span_equal(columns_name(columns, column), whole) || columns_find(columns, key->name) != COLUMN_UNKNOWN)
-      continue;
+  const struct span whole = key_whole_name(key);
+  if (whole.size > key->name.size && has_column(columns, whole) && columns_find(columns, key->name) == COLUMN_UNKNOWN) {
     key->name = whole;
     key->flags = 0;
   }
-  key->first_field = key->last_field = find_column(plan, side, key->name);
+  key->first_field = key->last_field = plan->models[side].paths ? find_path(inputs, side, key->name, whole, &key->flags)
+                                                                : find_column(plan, side, key->name);
+  key_require_flags(key->flags);
   key->name = (struct span){0};
 }
 
@@ -71,13 +88,13 @@ static void add_cell_keys(struct key_list *list, struct key key, size_t width) {
   }
 }
 
-static void add_given_key(const struct plan *plan, enum side side, struct key key, unsigned inherited,
-                          struct key_list *list) {
+static void add_given_key(const struct plan *plan, struct inputs *inputs, enum side side, struct key key,
+                          unsigned inherited, struct key_list *list) {
   const struct model *const model = &plan->models[side];
   if (model->paths && !key.name.bytes)
     report_failure("the key '%s' is a position, but keys of %s are paths (give %s)", key.label,
                    model->header.dialect.format->name, model->header.dialect.format->option);
-  if (key.name.bytes) look_up_key(plan, side, &key);
+  if (key.name.bytes) look_up_key(plan, inputs, side, &key);
   key.flags = key_flags_with(&key, inherited);
   if (!model->header.dialect.format->has_cells) {
     key_list_add(list, key);
@@ -129,22 +146,23 @@ static const struct metadata *order_to_adopt(const struct plan *plan, const stru
   return (plan->needs.keys.composes ? has_key_fields : !is_one_group || plan->spec->mode == MODE_MERGE) ? found : NULL;
 }
 
-static void add_right_keys(const struct plan *plan, struct key_list *list) {
+static void add_right_keys(const struct plan *plan, struct inputs *inputs, struct key_list *list) {
   const struct job_spec *const spec = plan->spec;
   const struct ordering *const left = &plan->orderings[LEFT];
   const struct key_list *const given = job_spec_keys(spec, true);
   for (size_t i = 0; i < given->count; i++)
-    add_given_key(plan, RIGHT, given->keys[i], list->count < left->key_count ? left->keys[list->count].flags : 0, list);
+    add_given_key(plan, inputs, RIGHT, given->keys[i],
+                  list->count < left->key_count ? left->keys[list->count].flags : 0, list);
   for (size_t i = 0; given->count == 0 && i < left->key_count; i++) {
     struct key key = left->keys[i];
     if (plan->models[LEFT].paths && plan->models[RIGHT].paths)
       key.first_field = key.last_field =
-          find_column(plan, RIGHT, columns_name(model_columns(&plan->models[LEFT]), key.first_field));
+          field_paths_add(plan->models[RIGHT].paths, columns_name(model_columns(&plan->models[LEFT]), key.first_field));
     key_list_add(list, key);
   }
 }
 
-static void bind_side(struct plan *plan, const struct inputs *inputs, enum side side) {
+static void bind_side(struct plan *plan, struct inputs *inputs, enum side side) {
   const struct job_spec *const spec = plan->spec;
   struct ordering *const ordering = &plan->orderings[side];
   const struct metadata *const adopted = order_to_adopt(plan, inputs, side);
@@ -157,10 +175,10 @@ static void bind_side(struct plan *plan, const struct inputs *inputs, enum side 
     *ordering = adopted->ordering;
     for (size_t i = 0; i < ordering->key_count; i++) key_list_add(&list, ordering->keys[i]);
   } else if (side == RIGHT) {
-    add_right_keys(plan, &list);
+    add_right_keys(plan, inputs, &list);
   } else {
     for (size_t i = 0; i < spec->keys.count; i++)
-      add_given_key(plan, side, spec->keys.keys[i], spec->global_flags, &list);
+      add_given_key(plan, inputs, side, spec->keys.keys[i], spec->global_flags, &list);
     if (spec->keys.count == 0) add_default_keys(plan, &list);
   }
   /* The blanks that set a field apart are not written out, and must not set keys apart either. */
@@ -208,22 +226,33 @@ static void check_sides_agree(const struct plan *plan) {
       report_failure("key %zu of the join has different flags on the left and on the right", i + 1);
 }
 
-static bool has_column(const struct plan *plan, struct span name) {
-  const struct columns *const columns = &plan->models[LEFT].columns;
-  for (size_t column = 0; name.bytes && column < columns->count; column++)
-    if (span_equal(columns_name(columns, column), name)) return true;
-  return false;
+static _Noreturn void refuse_type(const struct aggregate *aggregate) {
+  const char *names[CHAR_BIT * sizeof(size_t)];
+  size_t count = 0;
+  for (size_t i = 0; count < COUNT_OF(names) && aggregate_function_at(i); i++)
+    if (aggregate_function_at(i)->may_have_type) names[count++] = aggregate_function_at(i)->name;
+  struct buffer list = {0};
+  buffer_append_choices(&list, names, count);
+  report_failure("--agg=%s:%s: %s takes no type; only %s does (leave the type out)",
+                 report_excerpt(aggregate->label).text, report_excerpt(aggregate->name).text,
+                 report_excerpt(aggregate->label).text, buffer_string(&list));
 }
 
-static void bind_aggregate(const struct plan *plan, struct aggregate *aggregate) {
+static void bind_aggregate(const struct plan *plan, struct inputs *inputs, struct aggregate *aggregate) {
   const struct columns *const columns = &plan->models[LEFT].columns;
   struct key *const key = &aggregate->key;
-  if (plan->models[LEFT].paths) aggregate->name = aggregate->spelling;
+  if (plan->models[LEFT].paths && aggregate->spelling.bytes) {
+    key->first_field =
+        find_path(inputs, LEFT, aggregate->spelling, key->name.bytes ? key->name : aggregate->spelling, &key->flags);
+    aggregate->name = (struct span){0};
+  }
   /* A header may itself end in what looks like a type. */
-  if (has_column(plan, key->name)) {
+  if (has_column(columns, key->name)) {
     aggregate->name = key->name;
     key->flags = 0;
   }
+  if (aggregate->seems_typed && !plan->models[LEFT].paths && columns_find(columns, aggregate->name) == COLUMN_UNKNOWN)
+    refuse_type(aggregate);
   if (aggregate->name.bytes) key->first_field = find_column(plan, LEFT, aggregate->name);
   if (plan_dialect(plan, LEFT)->format->has_cells && columns->count > 0 && key->first_field != NO_FIELD &&
       key->first_field >= columns->count)
@@ -232,24 +261,25 @@ static void bind_aggregate(const struct plan *plan, struct aggregate *aggregate)
   key_bind(key, true);
 }
 
-static void bind_aggregates(struct plan *plan) {
+static void bind_aggregates(struct plan *plan, struct inputs *inputs) {
   struct aggregation *const aggregation = &plan->aggregation;
   aggregation->count = plan->spec->aggregation.count;
   aggregation->aggregates = memory_allocate_zeroed(aggregation->count, sizeof *aggregation->aggregates);
   for (size_t i = 0; i < aggregation->count; i++) {
     aggregation->aggregates[i] = plan->spec->aggregation.aggregates[i];
-    bind_aggregate(plan, &aggregation->aggregates[i]);
+    bind_aggregate(plan, inputs, &aggregation->aggregates[i]);
   }
   aggregation_assign_parts(aggregation);
 }
 
-void bind_keys(struct plan *plan, const struct inputs *inputs) {
-  bind_aggregates(plan);
-  for (size_t side = 0; side < plan->side_count; side++) {
-    bind_side(plan, inputs, (enum side)side);
+void bind_keys(struct plan *plan, struct inputs *inputs) {
+  bind_aggregates(plan, inputs);
+  for (enum side side = LEFT; side < plan->side_count; side++) {
+    bind_side(plan, inputs, side);
+    plan->expected_paths[side] = plan->models[side].paths ? plan->models[side].paths->names.count : 0;
   }
   if (plan->needs.keys.has_two_sides) check_sides_agree(plan);
-  bind_results(plan);
+  bind_results(plan, inputs);
   bind_notations(plan);
   if (plan_has_key_with(plan, 0, TRAIT_USES_SALT))
     plan->orderings[LEFT].environment.salt = plan->orderings[RIGHT].environment.salt = choose_salt(plan, inputs);

@@ -6,7 +6,7 @@
 #include "plan/plan.h"
 
 /* Sets the orderings and the aggregation. The inputs have been surveyed. */
-void bind_keys(struct plan *plan, const struct inputs *inputs);
+void bind_keys(struct plan *plan, struct inputs *inputs);
 
 /* Whether the order comes from the command line, and not from .ovc files. */
 bool bind_order_is_given(const struct job_spec *spec, enum side side);

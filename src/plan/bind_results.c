@@ -1,7 +1,9 @@
 #include "plan/bind_results.h"
 
 #include "base/report.h"
+#include "base/text_set.h"
 #include "key/key_spelling.h"
+#include "plan/path_lookup.h"
 
 #include <stdlib.h>
 
@@ -71,10 +73,30 @@ static size_t add_member(struct field_paths *paths, struct span name) {
   return field;
 }
 
-static struct result_column column_named(const struct plan *plan, const struct result_columns *columns,
-                                         const struct key *key) {
+/* A member of the input's records. It becomes one of the input's paths too, from which its notation is inferred. */
+static struct result_column column_at_path(const struct plan *plan, struct inputs *inputs, struct key *key) {
+  enum side side = LEFT;
+  struct path_choice choice = path_lookup(inputs, side, key->name, key_whole_name(key), plan->side_count > 1);
+  if (!choice.is_found && plan->side_count > 1) {
+    buffer_release(&choice.path);
+    choice = path_lookup(inputs, side = RIGHT, key->name, key_whole_name(key), true);
+  }
+  if (choice.is_whole) key->flags = 0;
+  const struct result_column column = {.place =
+                                           field_paths_add(plan->result_order.dialect.paths, buffer_span(&choice.path)),
+                                       .side = side,
+                                       .field = field_paths_add(plan->models[side].paths, buffer_span(&choice.path))};
+  buffer_release(&choice.path);
+  return column;
+}
+
+/* Drops the key's flags if they are part of the name. */
+static struct result_column column_named(const struct plan *plan, struct inputs *inputs,
+                                         const struct result_columns *columns, struct key *key) {
   struct field_paths *const paths = plan->result_order.dialect.paths;
-  const size_t position = find_by_name(columns, key->name);
+  size_t position = find_by_name(columns, key->name);
+  if (position == COLUMN_UNKNOWN && (position = find_by_name(columns, key_whole_name(key))) != COLUMN_UNKNOWN)
+    key->flags = 0;
   if (position < columns->names.count) {
     struct result_column column = columns->items[position];
     if (paths && column.anchor != COLUMN_IS_COUNT) {
@@ -83,12 +105,7 @@ static struct result_column column_named(const struct plan *plan, const struct r
     }
     return column;
   }
-  if (paths && columns->are_open) {
-    const struct columns *const known = model_columns(&plan->models[LEFT]);
-    const size_t field = columns_find(known, key->name);
-    return (struct result_column){.place = field_paths_add(paths, key->name),
-                                  .field = field < known->count ? field : NO_FIELD};
-  }
+  if (paths && columns->are_open) return column_at_path(plan, inputs, key);
   report_failure("--order-by: %s column of the result is named '%s'; the columns are %s (a position will do too)",
                  position == COLUMN_AMBIGUOUS ? "more than one" : "no", report_excerpt(key->name).text,
                  columns_describe(&columns->names));
@@ -112,14 +129,32 @@ static void add_key(struct plan *plan, struct key_list *list, struct key key, st
   order->columns[list->count - 1] = column;
 }
 
-void bind_results(struct plan *plan) {
+/* Most readers keep only one of two columns with the same name. The input's own are the user's affair. */
+static void warn_of_repeated_names(const struct result_columns *columns) {
+  struct text_set names = {0};
+  for (size_t i = 0; i < columns->names.count; i++) {
+    const struct span name = columns_name(&columns->names, i);
+    const size_t known = names.count;
+    if (text_set_add(&names, name) < known && columns->items[i].label.bytes)
+      report_warning(
+          "warning: the result has the name '%s' twice, and most readers keep only one (rename it in the input)",
+          report_excerpt(name).text);
+  }
+  text_set_release(&names);
+}
+
+void bind_results(struct plan *plan, struct inputs *inputs) {
   const struct key_list *const given = &plan->spec->order_keys;
   struct result_order *const order = &plan->result_order;
   order->dialect = *plan_dialect(plan, LEFT);
   order->dialect.paths = NULL;
-  if (given->count == 0) return;
+  if (!plan->needs.list_columns || plan->needs.is_deferred) return;
   struct result_columns columns = {0};
   plan->needs.list_columns(plan, &columns);
+  if (order->dialect.format->has_cells && (plan->models[LEFT].header.has_names || plan->models[LEFT].paths))
+    warn_of_repeated_names(&columns);
+  if (plan->models[LEFT].paths && plan->spec->counts)
+    plan->count_field = field_paths_add(plan->models[LEFT].paths, span_of_string("count"));
   if (columns.are_composed) order->dialect.separator = record_joiner(&order->dialect);
   if (plan->models[LEFT].paths) order->dialect.paths = field_paths_create();
   /* An empty input has no header, and no results either. */
@@ -128,7 +163,10 @@ void bind_results(struct plan *plan) {
   struct key_list list = {0};
   for (const struct key *key = given->keys; !is_empty && key < given->keys + given->count; key++) {
     if (key->name.bytes) {
-      add_key(plan, &list, *key, column_named(plan, &columns, key));
+      struct key named = *key;
+      const struct result_column column = column_named(plan, inputs, &columns, &named);
+      key_require_flags(named.flags);
+      add_key(plan, &list, named, column);
       continue;
     }
     const size_t more = key->last_field == KEY_TO_END ? 0 : key->last_field - key->first_field;

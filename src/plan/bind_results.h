@@ -30,7 +30,7 @@ void result_columns_add_keys(struct result_columns *columns, const struct orderi
 void result_columns_add_record(struct result_columns *columns, const struct plan *plan);
 
 /* The plan has its own keys and aggregates. */
-void bind_results(struct plan *plan);
+void bind_results(struct plan *plan, struct inputs *inputs);
 void bind_results_finish(struct plan *plan);
 void bind_results_release(struct plan *plan);
 

@@ -1,16 +1,13 @@
 #include "plan/infer_formats.h"
 
-#include "format/lookahead.h"
-#include "format/sample.h"
+#include "base/report.h"
+#include "format/record_walk.h"
 #include "format/scanner.h"
 #include "key/decimal_mark.h"
 
 #include <stdlib.h>
 
 enum { SAMPLED_RECORDS = 1000, MOST_SURVEYED_COLUMNS = 256 };
-
-/* No more of a pipe is held in order to look at it. */
-#define FARTHEST_IN_PIPE (256 * MIB)
 
 /* One notation to be inferred. */
 struct question {
@@ -35,6 +32,7 @@ struct inquiry {
   struct fields fields;
   struct buffer narrowed;
   const struct null_texts *nulls;
+  const struct header *shape; /* if not NULL, rows that lack its width are rejected, and so show nothing */
   struct column_survey columns[MOST_SURVEYED_COLUMNS];
 };
 
@@ -65,6 +63,8 @@ static void list_questions(struct plan *plan, enum side side, struct inquiry *in
       memory_allocate_zeroed(ordering->key_count + plan->aggregation.count + plan->result_order.ordering.key_count,
                              sizeof *inquiry->questions);
   inquiry->fields.wanted = ALL_FIELDS;
+  const struct header *const header = &plan->models[side].header;
+  if (plan->spec->rejects && header->dialect.skips_blank_lines && header->width > 0) inquiry->shape = header;
   inquiry->nulls = &ordering->environment.nulls;
   for (size_t i = 0; i < ordering->key_count; i++) ask_for_key(plan, inquiry, &ordering->keys[i]);
   for (size_t i = 0; i < plan->aggregation.count; i++) {
@@ -118,32 +118,30 @@ static void survey_columns(struct inquiry *inquiry) {
   }
 }
 
-/* Returns how many records it saw. */
-static size_t consult_records(struct inquiry *inquiry, struct scanner *scanner, bool surveys) {
-  inquiry->fields.dialect = scanner->dialect;
-  size_t count = 0;
-  for (struct span record; (surveys || has_open_questions(inquiry)) && scanner_next(scanner, &record); count++) {
-    fields_split(&inquiry->fields, record);
-    for (struct question *question = inquiry->questions; question < inquiry->questions + inquiry->count; question++) {
-      const struct span text = question->is_open ? key_text(&question->place, &inquiry->fields) : span_first(record, 0);
-      if (text.size > 0 && !null_texts_match(inquiry->nulls, text))
-        question->is_open = !question->rules->observe(&question->evidence, cell_narrow(text, &inquiry->narrowed));
-    }
-    if (surveys) survey_columns(inquiry);
+static void consult_record(struct inquiry *inquiry, struct span record, bool surveys) {
+  struct fields *const fields = &inquiry->fields;
+  fields_split(fields, record);
+  if (inquiry->shape && (fields->count < inquiry->shape->width || fields->count > inquiry->shape->record_width)) return;
+  for (struct question *question = inquiry->questions; question < inquiry->questions + inquiry->count; question++) {
+    const struct span text = question->is_open ? key_text(&question->place, fields) : span_first(record, 0);
+    if (text.size > 0 && !null_texts_match(inquiry->nulls, text))
+      question->is_open = !question->rules->observe(&question->evidence, cell_narrow(text, &inquiry->narrowed));
   }
-  return count;
+  if (surveys) survey_columns(inquiry);
 }
 
-static void look_through(struct inquiry *inquiry, const struct record_source *source) {
-  struct lookahead ahead = lookahead_make((struct span){0}, source->bytes, source_position(source->bytes));
-  struct scanner scanner = {0};
-  while (has_open_questions(inquiry) && (source->bytes->seekable || ahead.position < FARTHEST_IN_PIPE) &&
-         lookahead_advance(&ahead, scanner.start, true)) {
-    if (ahead.is_last) buffer_append_byte(&ahead.window, source->dialect.terminator);
-    scanner_start(&scanner, &source->dialect, buffer_span(&ahead.window));
-    (void)consult_records(inquiry, &scanner, false);
-  }
-  lookahead_release(&ahead);
+/* Looks at this many records at most, and returns how many it saw. */
+static size_t consult_records(struct inquiry *inquiry, const struct record_source *source, size_t most, bool surveys) {
+  struct record_walk walk;
+  record_walk_start(&walk, source, &source->dialect);
+  walk.is_impatient = most == SIZE_MAX;
+  inquiry->fields.dialect = source->dialect;
+  size_t count = 0;
+  for (struct span record; count < most && (surveys || has_open_questions(inquiry)) && record_walk_next(&walk, &record);
+       count++)
+    consult_record(inquiry, record, surveys);
+  record_walk_release(&walk);
+  return count;
 }
 
 static bool asks_for_marks(const struct inquiry *inquiry) {
@@ -155,19 +153,16 @@ static bool asks_for_marks(const struct inquiry *inquiry) {
 /* Looks at the first records of a side's inputs, or at all. */
 static void consult_inputs(struct inputs *inputs, enum side side, struct inquiry *inquiry, bool looks_far) {
   const size_t first = inputs->models[side].file;
-  const size_t end = inputs->side_count > 1 ? first + 1 : inputs->count;
+  const size_t end = inputs_end_of_side(inputs, side);
   size_t seen = 0;
   for (size_t number = first; number < end && seen < SAMPLED_RECORDS && has_open_questions(inquiry); number++) {
     struct input_file *const file = inputs_look(inputs, number);
     struct record_source *const source = &file->source;
     const bool needs_records = !file->metadata || !consult_metadata(inquiry, file->metadata);
-    if (needs_records && looks_far) {
-      look_through(inquiry, source);
-    } else if (needs_records) {
-      struct scanner scanner;
-      scanner_start(&scanner, &source->dialect, sample_records(source, &source->dialect, SAMPLED_RECORDS - seen));
-      seen += consult_records(inquiry, &scanner, asks_for_marks(inquiry));
-    }
+    if (needs_records && looks_far)
+      (void)consult_records(inquiry, source, SIZE_MAX, false);
+    else if (needs_records)
+      seen += consult_records(inquiry, source, SAMPLED_RECORDS - seen, asks_for_marks(inquiry));
     if (number > first) inputs_put_down(inputs, number);
   }
 }
@@ -199,6 +194,22 @@ static struct notation_hints gather_hints(const struct plan *plan, const struct 
   return hints;
 }
 
+/* Where the user's own locale writes 12.500 for twelve thousand and a half, a guess of 12.5 may well be wrong. */
+static void warn_of_guessed_points(const struct plan *plan, const struct inquiry *inquiry, enum side side) {
+  if (plan->locale.decimal_point != ',' || plan_dialect(plan, side)->separator == ',') return;
+  for (const struct question *question = inquiry->questions; question < inquiry->questions + inquiry->count;
+       question++) {
+    if (!question->answer->is_guessed || question->answer->decimal_mark != '.' ||
+        !question->evidence.has_ambiguous_point)
+      continue;
+    report_warning(
+        "warning: %s: in field %zu, a number such as 12.500 was read with a decimal point, but nothing in the input "
+        "shows that the point does not part thousands, as in this locale (give --decimal-mark)",
+        plan->models[side].name, question->place.first_field + 1);
+    return;
+  }
+}
+
 void infer_formats(struct plan *plan, struct inputs *inputs) {
   struct inquiry *const inquiries = memory_allocate_zeroed(SIDES, sizeof *inquiries);
   for (size_t side = 0; side < plan->side_count; side++) {
@@ -210,6 +221,7 @@ void infer_formats(struct plan *plan, struct inputs *inputs) {
     conclude(&inquiries[side], &hints);
     consult_inputs(inputs, (enum side)side, &inquiries[side], true);
     conclude(&inquiries[side], &hints);
+    warn_of_guessed_points(plan, &inquiries[side], (enum side)side);
   }
   const struct inquiry *const left = &inquiries[LEFT];
   plan->notation_count = left->count;

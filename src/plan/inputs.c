@@ -5,6 +5,7 @@
 #include "format/sample.h"
 #include "format/scanner.h"
 #include "format/slice.h"
+#include "io/binary_kind.h"
 #include "os/fd.h"
 
 #include <errno.h>
@@ -32,6 +33,14 @@ static void sniff_compression(struct input_file *file) {
   struct source *const source = source_open(file->name);
   file->compression = source->seekable ? compression_of_source(source) : NULL;
   source_close(source);
+}
+
+bool inputs_file_is(const struct input_file *file, const char *name) {
+  struct stat own;
+  struct stat other;
+  return name && file->is_regular && stat(name, &other) == 0 &&
+         (is_standard_input(file) ? fstat(STDIN_FILENO, &own) : stat(file->name, &own)) == 0 &&
+         own.st_dev == other.st_dev && own.st_ino == other.st_ino;
 }
 
 bool inputs_have_compression(const struct inputs *inputs) {
@@ -111,6 +120,22 @@ static struct header stored_header(const struct job_spec *spec, struct input_fil
   return header_read(&file->source, &request);
 }
 
+/* Any bytes are plain text to GNU sort, so they are refused only where sorting them would destroy the file. */
+static void vet(const struct job_spec *spec, struct input_file *file, const struct record_format *format) {
+  if (file->is_vetted || (spec->keeps_input_compressed && !format->can_fail)) return;
+  file->is_vetted = true;
+  const struct binary_kind *const kind = binary_kind_of(file->source.bytes);
+  if (!kind) return;
+  if (format->can_fail)
+    report_failure("%s: this is not %s: it is %s (%s)", file->name, format->name, kind->noun, kind->cure);
+  if (inputs_file_is(file, spec->output))
+    report_failure(
+        "%s: this is not text, and sorting it in place would destroy it: it is %s (%s; --decompress=none sorts "
+        "its bytes as they are)",
+        file->name, kind->noun, kind->cure);
+  report_warning("warning: %s: this is not text: it is %s (%s)", file->name, kind->noun, kind->cure);
+}
+
 struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   struct input_file *const file = &inputs->files[number];
   if (file->source.bytes) return file;
@@ -128,6 +153,7 @@ struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   file->is_empty = source_peek(file->source.bytes, 1).size == 0;
   struct metadata *metadata = NULL;
   file->reader = ovcfile_reader_attach(file->source.bytes, &metadata);
+  if (!metadata) vet(inputs->spec, file, request->dialect.format);
   if (metadata && file->metadata)
     metadata_destroy(metadata); /* Others may point into the one that was read first. */
   else if (metadata)
@@ -201,7 +227,8 @@ static void check_against_model(struct inputs *inputs, size_t number) {
     check_headers(model, model_name, file);
   share_quoting(inputs, model, file);
   file->source.width = model->header.record_width;
-  file->source.dialect.skips_blank_lines = models->skips_blank_lines;
+  /* A .ovc file has only records, even if one of them would count as blank today. */
+  file->source.dialect.skips_blank_lines = models->skips_blank_lines && !file->source.is_stored;
   file->source.dialect.separator = models->separator;
 }
 
@@ -260,31 +287,61 @@ static void follow_model(struct model *model, bool is_stored) {
     request->dialect.separator = header->dialect.separator;
 }
 
+/* In VCF and its kin, the last comment names the columns: it has as many tab-separated fields as a record. */
+static void warn_of_other_columns(const struct model *model, struct span first_comment, struct input_file *file) {
+  const struct span comment = header_last_comment(&file->header);
+  const size_t tab = span_find(comment, '\t');
+  if (tab == comment.size || file->metadata || !span_starts_with(first_comment, span_first(comment, tab + 1)) ||
+      span_equal(span_trim_cr(span_first(comment, comment.size - 1)),
+                 span_trim_cr(span_first(first_comment, first_comment.size - 1))))
+    return;
+  const struct span record = sample_records(&file->source, &file->source.dialect, 1, 1);
+  if (vector_select()->count(record, '\t') == vector_select()->count(comment, '\t'))
+    report_warning(
+        "warning: '%s' and '%s' name different columns in their last comments, but their records were mixed all "
+        "the same (give them the same columns first)",
+        model->name, file->name);
+}
+
 /* Where several inputs bear on the header or the order, they are looked at before the work starts. */
 static void survey_others(struct inputs *inputs) {
   struct model *const model = &inputs->models[LEFT];
   const struct job_spec *const spec = inputs->spec;
   const bool needs_all = spec->comment_prefixes.count > 0 || inputs->files[model->file].metadata;
   if (!needs_all && spec->mode != MODE_MERGE && !header_is_wanted(&model->request)) return;
+  struct buffer first_comment = {0};
+  buffer_append(&first_comment, header_last_comment(&model->header));
   for (size_t number = model->file + 1; number < inputs->count; number++) {
     if (!needs_all && !inputs->files[number].is_regular) continue;
-    const struct input_file *const file = inputs_look(inputs, number);
+    struct input_file *const file = inputs_look(inputs, number);
     check_against_model(inputs, number);
+    warn_of_other_columns(model, buffer_span(&first_comment), file);
     header_add_comments(&model->header, &file->header);
     inputs_put_down(inputs, number);
   }
+  buffer_release(&first_comment);
 }
 
-/* Without a header, the first record says how many fields there are. */
+/* Without a header, the first record says how many fields there are. But under --rejects that one may be bad itself, so
+ * the commonest width among the first records counts. */
 static void measure_width(struct inputs *inputs, enum side side) {
   struct model *const model = &inputs->models[side];
   if (model->header.has_names || model->paths) return;
   struct record_source *const source = &inputs_look_at_model(inputs, side)->source;
+  const size_t wanted = inputs->spec->rejects && source->dialect.format->has_cells ? HEADER_SAMPLE_ROWS : 1;
   struct scanner scanner;
-  struct span record;
-  scanner_start(&scanner, &source->dialect, sample_records(source, &source->dialect, 1));
-  if (scanner_next(&scanner, &record))
-    model->header.record_width = model->header.width = fields_count(&source->dialect, record);
+  scanner_start(&scanner, &source->dialect, sample_records(source, &source->dialect, 1, wanted));
+  size_t widths[HEADER_SAMPLE_ROWS];
+  size_t count = 0;
+  size_t most = 0;
+  for (struct span record; count < wanted && scanner_next(&scanner, &record); count++) {
+    widths[count] = fields_count(&source->dialect, record);
+    size_t alike = 0;
+    for (size_t i = 0; i <= count; i++) alike += widths[i] == widths[count];
+    if (alike > most) model->header.record_width = model->header.width = widths[count];
+    most = size_max(most, alike);
+  }
+  if (wanted > 1 && model->header.width > 1) model->header.dialect.skips_blank_lines = true;
 }
 
 void inputs_survey(struct inputs *inputs) {

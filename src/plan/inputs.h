@@ -23,6 +23,8 @@ struct input_file {
   const struct compression_format *compression; /* NULL for none, and for a pipe that has not been opened */
   bool is_spent;                                /* it has nothing left, and must not be opened again */
 
+  bool is_vetted; /* it has been looked at for signs of a binary file */
+
   /* While it is open and nobody reads it yet: */
   struct record_source source;
   struct ovcfile_reader *reader;     /* NULL for text */
@@ -71,6 +73,9 @@ void inputs_release(struct inputs *inputs);
 /* Has the output staged if it is one of the inputs, now or whenever one of them is opened later. */
 void inputs_protect_from(struct inputs *inputs, struct output_file *output);
 
+/* Whether an input is the regular file that this name means. */
+bool inputs_file_is(const struct input_file *file, const char *name);
+
 /* Whether any input that has been looked at is compressed. Regular files all have been. */
 bool inputs_have_compression(const struct inputs *inputs);
 
@@ -79,6 +84,11 @@ void inputs_survey(struct inputs *inputs);
 
 static inline enum side inputs_side(const struct inputs *inputs, size_t file) {
   return inputs->side_count > 1 && file == 0 ? RIGHT : LEFT;
+}
+
+/* The inputs of a side reach from its model to before this one. */
+static inline size_t inputs_end_of_side(const struct inputs *inputs, enum side side) {
+  return inputs->side_count > 1 ? inputs->models[side].file + 1 : inputs->count;
 }
 
 /* Reads the regular files for as long as it takes to know their quoting. That is needed in advance where several

@@ -2,6 +2,11 @@
 
 #include <stdlib.h>
 
+#include "format/record_check.h"
+
+/* A footer mostly has a line or two, and waits in a temp file only if it is far longer. */
+#define FOOTER_MEMORY (512 * KIB)
+
 void job_init(struct job *job, const struct plan *plan, struct inputs *inputs, struct counters *counters) {
   *job = (struct job){.plan = plan,
                       .inputs = inputs,
@@ -9,20 +14,43 @@ void job_init(struct job *job, const struct plan *plan, struct inputs *inputs, s
                       .fault = FINDING_INITIALIZER,
                       .footers = memory_allocate_zeroed(inputs->count, sizeof *job->footers)};
   for (size_t kind = 0; kind < DOUBT_KINDS; kind++) job->doubts[kind] = DOUBT_INITIALIZER;
+  for (size_t file = 0; file < inputs->count; file++)
+    job->footers[file].texts = (struct spool){.folder = plan->spec->temp.folders[0], .memory = FOOTER_MEMORY};
+  size_t keys = 0;
+  while (plan_key_at(plan, keys)) keys++;
+  job->sightings = memory_allocate_zeroed(keys, sizeof *job->sightings);
+  for (size_t i = 0; i < keys; i++) plan_key_at(plan, i)->sightings = &job->sightings[i];
 }
 
 void job_release(struct job *job) {
   finding_release(&job->fault);
   for (size_t kind = 0; kind < DOUBT_KINDS; kind++) finding_release(&job->doubts[kind].first);
-  for (size_t file = 0; file < job->inputs->count; file++) buffer_release(&job->footers[file]);
+  for (size_t file = 0; file < job->inputs->count; file++) {
+    spool_release(&job->footers[file].texts);
+    buffer_release(&job->footers[file].end_mark);
+  }
   free(job->footers);
+  free(job->sightings);
 }
 
-/* The most fields that a record should have, or 0 if any number will do. */
-static size_t checked_width(const struct plan *plan, enum side side) {
+size_t job_checked_width(const struct job *job, enum side side) {
+  const struct plan *const plan = job->plan;
   const struct header *const header = &plan->models[side].header;
   const bool is_table = header->has_names && header->dialect.skips_blank_lines;
   return is_table || plan->needs.rows.cuts_records ? header->record_width : 0;
+}
+
+static void check_chunk(void *context, struct chunk *chunk, bool is_stored) {
+  struct job *const job = context;
+  const struct job_spec *const spec = job->plan->spec;
+  const struct record_check check = {job_checked_width(job, inputs_side(job->inputs, chunk->file)), &job->fault,
+                                     job_spec_rejects_advice(spec), &job->doubts[DOUBT_WIDE_ROW]};
+  if (job->screen)
+    job->screen(job->screen_context, chunk);
+  else if (!is_stored && chunk->dialect.format->check_records)
+    chunk->has_only_lines = chunk->dialect.format->check_records(chunk, &check);
+  for (size_t i = 0; i < spec->comment_prefixes.count && !is_stored; i++)
+    record_check_comments(chunk, span_of_string(spec->comment_prefixes.texts[i]), &job->doubts[DOUBT_LATE_COMMENT]);
 }
 
 static struct footer_handling footer_handling(struct job *job) {
@@ -35,6 +63,7 @@ static struct footer_handling footer_handling(struct job *job) {
   return (struct footer_handling){.records = spec->footer_records,
                                   .holds_empty_rows =
                                       plan->needs.keys.groups || spec->footer_records > 0 || would_go_first,
+                                  .drops_empty_rows = plan->needs.keys.groups,
                                   .footers = plan->needs.writes_footer ? job->footers : NULL,
                                   .totals = may_have_total ? &job->doubts[DOUBT_TOTAL_ROW] : NULL};
 }
@@ -43,17 +72,18 @@ struct chunk_reader_setup job_reader_setup(struct job *job, size_t first_file, s
   const struct plan *const plan = job->plan;
   /* Lines are counted only where a message may have to name one. */
   const bool checks_order = plan->merges || !job_spec_await_all_input(plan->spec);
-  return (struct chunk_reader_setup){
-      .open = inputs_open,
-      .context = job->inputs,
-      .first_file = first_file,
-      .file_count = count,
-      .counts_lines = plan->can_fail || checks_order || plan->needs.rows.cuts_records,
-      .charges = plan->spec->presorted_keys == 0, /* Chunks of segments wait for each other. */
-      .fault = &job->fault,
-      .wide_rows = &job->doubts[DOUBT_WIDE_ROW],
-      .widths = {checked_width(plan, inputs_side(job->inputs, 0)), checked_width(plan, LEFT)},
-      .footer = footer_handling(job),
-      .bytes_read = &job->counters->bytes_in,
-      .timer = &job->counters->reading};
+  return (struct chunk_reader_setup){.open = inputs_open,
+                                     .context = job->inputs,
+                                     .first_file = first_file,
+                                     .file_count = count,
+                                     .counts_lines = plan->can_fail || checks_order || plan->needs.rows.cuts_records ||
+                                                     plan->spec->comment_prefixes.count > 0,
+                                     .charges =
+                                         plan->spec->presorted_keys == 0, /* Chunks of segments wait for each other. */
+                                     .fault = &job->fault,
+                                     .check = check_chunk,
+                                     .check_context = job,
+                                     .footer = footer_handling(job),
+                                     .bytes_read = &job->counters->bytes_in,
+                                     .timer = &job->counters->reading};
 }

@@ -7,7 +7,9 @@
 #include "plan/plan.h"
 
 enum doubt_kind {
+  DOUBT_REJECTED_RECORD,
   DOUBT_WIDE_ROW,
+  DOUBT_LATE_COMMENT,
   DOUBT_TOTAL_ROW,
   DOUBT_GUESSED_CELL,
   DOUBT_LENIENT_CELL,
@@ -22,11 +24,19 @@ struct job {
   struct counters *counters;
   struct finding fault; /* the first error in the input */
   struct doubt doubts[DOUBT_KINDS];
-  struct buffer *footers; /* by input */
+  atomic_uint_least64_t *sightings; /* by key of the plan */
+  struct footer *footers;           /* by input */
+
+  /* Optional: takes the records that cannot be read out of a chunk, in place of the format's own check. */
+  void (*screen)(void *context, struct chunk *chunk);
+  void *screen_context;
 };
 
 void job_init(struct job *job, const struct plan *plan, struct inputs *inputs, struct counters *counters);
 void job_release(struct job *job);
+
+/* The most fields that a record should have, or 0 if any number will do. */
+size_t job_checked_width(const struct job *job, enum side side);
 
 /* For a reader of some of the inputs, one after the other. */
 struct chunk_reader_setup job_reader_setup(struct job *job, size_t first_file, size_t count);

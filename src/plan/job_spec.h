@@ -8,6 +8,9 @@
 
 #define NO_LIMIT UINT64_MAX
 
+/* Ends the message of an error that --rejects would get past. */
+#define REJECTS_ADVICE " (--rejects=FILE sets such records aside)"
+
 enum mode { MODE_SORT, MODE_MERGE, MODE_CHECK, MODE_CHECK_QUIETLY };
 enum group_filter { GROUPS_ALL, GROUPS_REPEATED, GROUPS_SINGLE };
 enum join_kind { JOIN_NONE, JOIN_INNER, JOIN_LEFT, JOIN_RIGHT, JOIN_FULL, JOIN_SEMI, JOIN_ANTI };
@@ -55,7 +58,8 @@ static inline uint64_t share_start(uint64_t whole, size_t number, size_t count) 
 struct job_spec {
   const char **inputs; /* at least one */
   size_t input_count;
-  const char *output; /* NULL for standard output */
+  const char *output;  /* NULL for standard output */
+  const char *rejects; /* the file for records that cannot be read; NULL if they are errors */
   enum mode mode;
   enum output_format output_format;
   struct compression_choice compression; /* of the output, if the user asked for it */
@@ -71,6 +75,7 @@ struct job_spec {
   enum null_order null_order;
   uint8_t decimal_mark; /* 0 to infer it */
   bool header_rows_are_given;
+  bool header_is_assumed; /* neither --header nor --no-header is given */
 
   struct key_list keys;
   struct key_list right_keys;
@@ -113,6 +118,11 @@ static inline const struct key_list *job_spec_keys(const struct job_spec *spec, 
 
 static inline bool job_spec_check(const struct job_spec *spec) {
   return spec->mode == MODE_CHECK || spec->mode == MODE_CHECK_QUIETLY;
+}
+
+/* For an error in one record. */
+static inline const char *job_spec_rejects_advice(const struct job_spec *spec) {
+  return job_spec_check(spec) || spec->part.count > 0 ? "" : REJECTS_ADVICE;
 }
 
 /* The limit as a struct row_order has it. */

@@ -30,6 +30,7 @@ struct row_needs {
   /* If not 0, a row's body starts with this many bits, one for each input that has its key. The last input's bit serves
    * all later ones too. */
   size_t input_bits;
+  bool counts_inputs; /* it needs their exact number, and not only whether there are several */
 };
 
 struct plan;

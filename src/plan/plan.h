@@ -25,6 +25,8 @@ struct plan {
   const struct model *models; /* by side: the header and dialect of its inputs */
   struct ordering orderings[SIDES];
   struct aggregation aggregation; /* with its columns looked up; empty unless the rows hold aggregates */
+  size_t expected_paths[SIDES];   /* this many of the model's first paths are those of keys and aggregates */
+  size_t count_field;             /* the path "count", if the operator adds a member of that name; else 0 */
   struct result_order result_order;
   struct levels *levels; /* one for each file of them */
   struct column_notation *notations;
@@ -68,13 +70,19 @@ static inline struct key *plan_further_key(const struct plan *plan, size_t numbe
   return NULL;
 }
 
+/* Every key of the plan that reads the input: those of its orderings, and then the further ones. NULL past the last. */
+static inline struct key *plan_key_at(const struct plan *plan, size_t number) {
+  for (size_t side = 0; side < plan->side_count; number -= plan->orderings[side++].key_count)
+    if (number < plan->orderings[side].key_count) return &plan->orderings[side].keys[number];
+  return plan_further_key(plan, number, NULL);
+}
+
 /* Whether any of its keys has one of these flags, or one of these traits. */
 static inline bool plan_has_key_with(const struct plan *plan, unsigned flags, unsigned traits) {
-  bool has = ordering_has_flag(&plan->orderings[LEFT], flags) || ordering_has_trait(&plan->orderings[LEFT], traits);
   const struct key *key;
-  for (size_t i = 0; (key = plan_further_key(plan, i, NULL)); i++)
-    has |= key->flags & flags || key_type_has(key->type, traits);
-  return has;
+  for (size_t i = 0; (key = plan_key_at(plan, i)); i++)
+    if (key->flags & flags || key_type_has(key->type, traits)) return true;
+  return false;
 }
 
 #endif

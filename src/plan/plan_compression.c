@@ -2,9 +2,6 @@
 
 #include "base/report.h"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 /* How well a file is compressed is judged from this much of its text or, if it is not open, taken to be usual. */
 #define RATIO_SAMPLE MIB
 #define USUAL_RATIO 4.0
@@ -26,14 +23,8 @@ uint64_t plan_text_size(struct inputs *inputs) {
 
 /* The compression of the input that the output is to replace, or NULL. */
 static const struct compression_format *compression_in_place(const struct inputs *inputs) {
-  struct stat output;
-  if (!inputs_have_compression(inputs) || stat(inputs->spec->output, &output) != 0) return NULL;
-  for (const struct input_file *file = inputs->files; file < inputs->files + inputs->count; file++) {
-    struct stat input;
-    const int result = strcmp(file->name, "-") == 0 ? fstat(STDIN_FILENO, &input) : stat(file->name, &input);
-    if (result == 0 && file->is_regular && input.st_dev == output.st_dev && input.st_ino == output.st_ino)
-      return file->compression;
-  }
+  for (const struct input_file *file = inputs->files; file < inputs->files + inputs->count; file++)
+    if (file->compression && inputs_file_is(file, inputs->spec->output)) return file->compression;
   return NULL;
 }
 

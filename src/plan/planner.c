@@ -79,8 +79,9 @@ static struct row_order make_row_order(const struct plan *plan) {
   const struct row_needs *const needs = &plan->needs.rows;
   const struct row_format *const rows = &plan->rows;
   /* The rows of a merge are left apart, since some may be out of order. */
-  const bool combines = needs->one_per_group && !plan->merges;
-  const bool drops_rows = needs->each_written && !rows->has_parts && !job_spec_reorders(plan->spec);
+  const bool combines = needs->one_per_group && !plan->merges && !(needs->counts_inputs && row_tallies_inputs(rows));
+  const bool reads_on = plan->merges && plan->spec->rejects;
+  const bool drops_rows = needs->each_written && !rows->has_parts && !job_spec_reorders(plan->spec) && !reads_on;
   return (struct row_order){
       .kind = row_layout_kind(rows->layout),
       .combines_groups = combines,

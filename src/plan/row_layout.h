@@ -27,7 +27,7 @@
  *
  * - Where the line is the last resort and rows need sequence numbers all the same, it is also the last of the keys. If
  * it is the only one, ascending and in byte order, the body does without it.
- * - For a set operation, the body starts with a bit for each input.
+ * - For a set operation, the body starts with a bit for each input or, if they are many, with a tally.
  * - Where the operator's groups are fewer keys than the order has, those keys are followed by zeros up to a chunk
  *   boundary, and the row ends with a group mark (ovc/row.h).
  * - An aggregate that needs its values in order makes further rows of each record, called parts. They have a group mark
@@ -95,7 +95,29 @@ struct row_tail {
   struct span body; /* a long record has been shortened, unless the format omits it */
 };
 
-static ALWAYS_INLINE size_t row_inputs_size(const struct row_format *format) { return (format->input_bits + 7) / 8; }
+/* Beyond this many inputs, their bits would outweigh the records. A tally takes their place: the number of the last
+ * input that has the key, and how many have it, in 32 bits each. That count is exact only if rows are added to the
+ * tally one by one in order. In any order, it is 1 just if the key is in one input. */
+enum { ROW_MOST_INPUT_BITS = 256, ROW_TALLY_SIZE = 8 };
+
+static ALWAYS_INLINE bool row_tallies_inputs(const struct row_format *format) {
+  return format->input_bits > ROW_MOST_INPUT_BITS;
+}
+
+static ALWAYS_INLINE size_t row_inputs_size(const struct row_format *format) {
+  return row_tallies_inputs(format) ? ROW_TALLY_SIZE : (format->input_bits + 7) / 8;
+}
+
+static ALWAYS_INLINE void row_write_inputs(const struct row_format *format, uint8_t *at, size_t input) {
+  if (row_tallies_inputs(format)) {
+    bytes_store32(at, (uint32_t)input);
+    bytes_store32(at + sizeof(uint32_t), 1);
+    return;
+  }
+  const size_t bit = size_min(input, format->input_bits - 1);
+  memset(at, 0, ROW_MOST_INPUT_BITS / 8);
+  at[bit / 8] = (uint8_t)(1 << bit % 8);
+}
 
 static ALWAYS_INLINE bool row_omits_body(const struct row_format *format, enum row_tag tag) {
   return UNLIKELY(format->omits_record) && tag != TAG_OUT_OF_ORDER;
@@ -145,9 +167,7 @@ static ALWAYS_INLINE uint8_t *row_write_tail(enum row_layout layout, const struc
     *at = (uint8_t)tail.tag;
     at += format->has_tag;
     if (UNLIKELY(format->input_bits > 0)) {
-      const size_t bit = size_min(tail.input, format->input_bits - 1);
-      for (size_t done = 0; done < row_inputs_size(format); done += sizeof(uint64_t)) bytes_store_little(at + done, 0);
-      at[bit / 8] = (uint8_t)(1 << bit % 8);
+      row_write_inputs(format, at, tail.input);
       at += row_inputs_size(format);
     }
     if (row_omits_body(format, tail.tag)) return at;
@@ -261,7 +281,23 @@ static ALWAYS_INLINE const uint8_t *row_part(const struct row *row) {
 
 /* Adds the input bits that a later body starts with to those of `body`. */
 static inline void row_add_inputs(const struct row_format *format, uint8_t *body, struct span later) {
-  for (size_t at = 0; at < row_inputs_size(format); at++) body[at] |= later.bytes[at];
+  if (!row_tallies_inputs(format)) {
+    for (size_t at = 0; at < row_inputs_size(format); at++) body[at] |= later.bytes[at];
+    return;
+  }
+  const size_t shared = bytes_load32(body) == bytes_load32(later.bytes);
+  const size_t count =
+      (size_t)bytes_load32(body + sizeof(uint32_t)) + bytes_load32(later.bytes + sizeof(uint32_t)) - shared;
+  bytes_store32(body, bytes_load32(later.bytes));
+  bytes_store32(body + sizeof(uint32_t), (uint32_t)size_min(count, format->input_bits));
+}
+
+/* How many inputs have the key of this body. */
+static inline size_t row_input_count(const struct row_format *format, const uint8_t *body) {
+  if (row_tallies_inputs(format)) return bytes_load32(body + sizeof(uint32_t));
+  size_t count = 0;
+  for (size_t at = 0; at < row_inputs_size(format); at++) count += (size_t)__builtin_popcount(body[at]);
+  return count;
 }
 
 /* ---- For the engine's struct row_order, whose context is the row format ---- */

@@ -1,6 +1,7 @@
 #include "scan/input_scan.h"
 
 #include "scan/grouping.h"
+#include "scan/parse_errors.h"
 #include "scan/preagg.h"
 #include "scan/row_encoder.h"
 
@@ -146,7 +147,7 @@ static void vector_from_chunk(struct reader *reader, struct record_vector *vecto
     for (size_t i = 0; i < taken; start = ends[i++] + (size_t)1) {
       vector->records[count] = (struct span){text + start, ends[i] - start};
       vector->sequences[count] = sequence + start;
-      count += LIKELY(ends[i] - start > 2) || !scanner_skips(scanner, vector->records[count]);
+      count += !scanner_skips(scanner, vector->records[count]);
     }
     scanner->start = start;
     scanner->next += taken;
@@ -269,7 +270,8 @@ static void shed_long_record(struct reader *reader) {
   chunk_keep_rest(&rest, &reader->chunk, reader->scanner.start);
   chunk_release(&reader->chunk);
   if (rest.text.size > 0) reader->chunk = rest;
-  scanner_start(&reader->scanner, &reader->chunk.dialect, rest.text.size > 0 ? rest.text : span_of_string(""));
+  if (rest.text.size == 0) reader->chunk.text = span_of_string("");
+  scanner_start_chunk(&reader->scanner, &reader->chunk);
 }
 
 static bool fill_batch(void *context, struct batch *batch) {
@@ -290,7 +292,11 @@ static bool fill_batch(void *context, struct batch *batch) {
   return true;
 }
 
-static void finish_reading(void *context) { finding_fail_if_found(&((struct input_scan *)context)->job->fault); }
+static void finish_reading(void *context) {
+  const struct input_scan *const scan = context;
+  finding_fail_if_found(&scan->job->fault);
+  if (!scan->segments) parse_errors_require_paths(scan->job);
+}
 
 void input_scan_open(struct input_scan *scan, size_t readers) {
   const size_t files = scan->job->inputs->count;

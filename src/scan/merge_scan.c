@@ -317,7 +317,7 @@ static struct record_source open_file(void *context, size_t number) {
   struct range_partition *const part = stream->scan->part;
   const struct input_file *const file = inputs_look(job->inputs, number);
   stream->is_stored = file->reader != NULL;
-  if (stream->is_stored && order_match_require(job->plan, job->inputs, number)) {
+  if (stream->is_stored && order_match_require(job->plan, job->inputs, number) && !job->plan->spec->rejects) {
     stream->key_ends = memory_allocate_zeroed(job->plan->orderings[LEFT].key_count, sizeof *stream->key_ends);
     ovcfile_reader_keep_offsets(file->reader, &stream->offsets);
   }
@@ -330,7 +330,7 @@ static void close_stream(struct run_stream *run_stream) {
   struct file_stream *const stream = (void *)run_stream;
   chunk_reader_release(&stream->input);
   long_text_end_input(stream->file);
-  buffer_release(&stream->leftover.storage);
+  chunk_release(&stream->leftover);
   sort_key_release(&stream->greatest);
   sort_key_release(&stream->out_of_order);
   buffer_release(&stream->offsets.offsets);

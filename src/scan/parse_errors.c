@@ -2,6 +2,7 @@
 
 #include "base/report.h"
 #include "format/field_paths.h"
+#include "key/decimal_mark.h"
 
 #include <inttypes.h>
 
@@ -9,7 +10,7 @@
 static bool is_fault(const struct job *job, const struct odd_cell *cell, const struct chunk *chunk) {
   if (!cell->key) return cell->result >= CELL_OTHER;
   const struct metadata *const metadata = job->inputs->files[chunk->file].metadata;
-  return cell->result > CELL_OTHER && !(metadata && metadata->is_outdated);
+  return cell->result > CELL_OTHER && !(metadata && (metadata->is_outdated || cell->result == CELL_OUT_OF_RANGE));
 }
 
 bool parse_errors_has_fault(const struct job *job, const struct encoder *encoder, const struct chunk *chunk) {
@@ -32,12 +33,59 @@ static struct span text_of(struct fields *fields, const struct odd_cell *cell) {
   return cell->key->is_cell ? key_locate_in_cell(cell->key, fields, cell->field) : key_locate(cell->key, fields);
 }
 
+/* The aggregate that has read a cell as a number, though it could take a type; or NULL. */
+static const struct aggregate *untyped_reader(const struct aggregation *aggregation, const struct odd_cell *cell) {
+  for (const struct aggregate *aggregate = aggregation->aggregates;
+       aggregate < aggregation->aggregates + aggregation->count; aggregate++)
+    if (cell->notation == &aggregate->key.notation && aggregate->function->may_have_type &&
+        !aggregate_has_type(aggregate))
+      return aggregate;
+  return NULL;
+}
+
+/* The name of the first type that can read the text without being told how, or else "text". */
+static const char *fitting_type(const struct plan *plan, struct span text) {
+  struct key_context context = {.environment = &plan->orderings[LEFT].environment};
+  struct buffer unused = {0};
+  const char *name = NULL;
+  for (size_t i = 0; !name && key_type_at(i); i++) {
+    const struct key key = {.type = key_type_at(i), .is_cell = true};
+    if (!key.type->name || !key_can_fail(&key) || key_takes_levels(&key)) continue;
+    if (key.type->append(&unused, text, &key, &context) != CELL_OTHER) name = key.type->name;
+  }
+  buffer_release(&unused);
+  key_context_release(&context);
+  return name ? name : "text";
+}
+
+static void describe_unread_cell(struct buffer *out, const struct job *job, const struct odd_cell *cell,
+                                 struct span text) {
+  const struct aggregate *const aggregate = untyped_reader(&job->plan->aggregation, cell);
+  struct cell_number number;
+  if (!cell->key && cell->rules == &number_notation && cell_number_read(text, cell->notation, &number) == CELL_VALUE &&
+      number.is_infinite) {
+    buffer_print(out, "is not a number that can be summed exactly (%s)", cell->rules->advice);
+    return;
+  }
+  buffer_print(out, "is not %s (", cell->rules->noun);
+  if (aggregate && cell->result == CELL_OTHER)
+    buffer_print(out, "to compare other values, give a type, as in --agg=%s:%s:%s; ",
+                 report_excerpt(aggregate->label).text, report_excerpt(aggregate->spelling).text,
+                 fitting_type(job->plan, text));
+  buffer_print(out, "%s)", cell->rules->advice);
+}
+
+/* An ambiguous date is no fault of its record: the whole column lacks a notation. */
+static bool is_fault_of_record(const struct odd_cell *cell) { return cell->result != CELL_AMBIGUOUS; }
+
 static void offer(const struct job *job, struct finding *finding, struct fields *fields, const struct odd_cell *cell,
                   const struct chunk *chunk, struct span record) {
   if (!finding_would_keep(finding, chunk, record.bytes)) return;
+  const char *const advice =
+      finding == &job->fault && is_fault_of_record(cell) ? job_spec_rejects_advice(job->plan->spec) : "";
   if (cell->result == CELL_IN_INVALID_RECORD) {
-    finding_offer(finding, chunk, record.bytes, "'%s' is not valid as %s: %s", report_excerpt(fields->record).text,
-                  fields->dialect.format->name, fields->fault);
+    finding_offer(finding, chunk, record.bytes, "'%s' is not valid as %s: %s%s", report_excerpt(fields->record).text,
+                  fields->dialect.format->name, fields->fault, advice);
     return;
   }
   const struct span name =
@@ -46,7 +94,8 @@ static void offer(const struct job *job, struct finding *finding, struct fields 
   if (cell->result == CELL_GUESSED || cell->result > CELL_OTHER)
     buffer_print(&problem, "%s", cell->rules->explain(cell->notation, cell->result));
   else
-    buffer_print(&problem, "is not %s (%s)", cell->rules->noun, cell->rules->advice);
+    describe_unread_cell(&problem, job, cell, text_of(fields, cell));
+  buffer_append(&problem, span_of_string(advice));
   if (fields->dialect.paths)
     finding_offer(finding, chunk, record.bytes, "'%s' at '%s' %s", report_excerpt(text_of(fields, cell)).text,
                   report_excerpt(name).text, buffer_string(&problem));
@@ -70,31 +119,67 @@ void parse_errors_note_cells(struct job *job, struct encoder *encoder, const str
   encoder->odd_count = 0;
 }
 
+bool parse_errors_reject(struct job *job, struct encoder *encoder, const struct chunk *chunk, struct span record) {
+  for (const struct odd_cell *cell = encoder->odd_cells; cell < encoder->odd_cells + encoder->odd_count; cell++) {
+    if (!is_fault(job, cell, chunk) || !is_fault_of_record(cell)) continue;
+    offer(job, &job->doubts[DOUBT_REJECTED_RECORD].first, &encoder->fields, cell, chunk, record);
+    return true;
+  }
+  return false;
+}
+
+#define UNUSED_PATH_ADVICE "(a dot parts the steps of a path; within a name, write \\.)"
+
+/* Whether the job has read records of this side, all that there are, and none of them has this field. */
+static bool lacks_path(const struct job *job, enum side side, size_t field) {
+  const struct job_spec *const spec = job->plan->spec;
+  struct field_paths *const paths = job->plan->models[side].paths;
+  return paths && paths->root.is_found && job->counters->records_in > 0 && spec->slice.count == 0 &&
+         spec->part.count == 0 && !field_paths_is_found(paths, field);
+}
+
+void parse_errors_require_paths(const struct job *job) {
+  const struct plan *const plan = job->plan;
+  if (needs_every_record(&plan->needs) || job->counters->records_in < 2) return;
+  for (enum side side = LEFT; side < plan->side_count; side++) {
+    const struct ordering *const ordering = &plan->orderings[side];
+    for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++)
+      if (lacks_path(job, side, key->first_field))
+        report_failure("%s: no record has a value at '%s', so all would count as equal in that key " UNUSED_PATH_ADVICE,
+                       plan->models[side].name,
+                       report_excerpt(columns_name(model_columns(&plan->models[side]), key->first_field)).text);
+  }
+}
+
 /* A misspelled path would else pass for a field that is always absent. */
 static void warn_of_unused_paths(const struct job *job) {
-  const struct job_spec *const spec = job->plan->spec;
-  if (job->counters->records_in == 0 || spec->slice.count > 0 || spec->part.count > 0) return;
-  for (size_t side = 0; side < job->plan->side_count; side++) {
-    struct field_paths *const paths = plan_dialect(job->plan, (enum side)side)->paths;
-    if (!paths || !paths->root.is_found) continue;
-    for (size_t field = 0; field < paths->names.count; field++)
-      if (!field_paths_is_found(paths, field))
-        report_warning(
-            "warning: %s: no record has a value at '%s' (a dot parts the steps of a path; within a name, write \\.)",
-            job->plan->models[side].name, report_excerpt(columns_name(&paths->names, field)).text);
+  for (enum side side = LEFT; side < job->plan->side_count; side++) {
+    const struct model *const model = &job->plan->models[side];
+    for (size_t field = 0; field < job->plan->expected_paths[side]; field++)
+      if (lacks_path(job, side, field))
+        report_warning("warning: %s: no record has a value at '%s' " UNUSED_PATH_ADVICE, model->name,
+                       report_excerpt(columns_name(model_columns(model), field)).text);
   }
 }
 
 void parse_errors_warn(const struct job *job) {
   warn_of_unused_paths(job);
+  const struct key *key;
+  for (size_t i = 0; (key = plan_key_at(job->plan, i)); i++)
+    if (key_can_fail(key) && key->type->notation->warn) key->type->notation->warn(key);
   static const struct {
     const char *one;
     const char *many;
     const char *advice;
   } wordings[DOUBT_KINDS] = {
+      [DOUBT_REJECTED_RECORD] = {"record could not be read and was set aside",
+                                 "records could not be read and were set aside", ""},
+      [DOUBT_LATE_COMMENT] = {"comment follows the first record, and was taken for a record",
+                              "comments follow the first record, and were taken for records",
+                              " (only leading comments stay on top: cut the others off first)"},
       [DOUBT_WIDE_ROW] = {"row is wider than the header or the first row",
                           "rows are wider than the header or the first row",
-                          " (is a separator not quoted? see -t, --quote and --header)"},
+                          " (is a separator not quoted? see -t, --quote, --header and --rejects)"},
       [DOUBT_TOTAL_ROW] = {"total row seems to have been aggregated as data",
                            "total rows seem to have been aggregated as data", " (--footer leaves it out)"},
       [DOUBT_GUESSED_CELL] = {"cell can be read in two ways", "cells can be read in two ways", ""},

@@ -40,7 +40,7 @@ struct segments *segments_create(struct job *job, struct chunk_reader *input, si
 void segments_destroy(struct segments *segments) {
   order_check_release(&segments->check);
   sort_key_release(&segments->reached);
-  buffer_release(&segments->remainder.storage);
+  chunk_release(&segments->remainder);
   free(segments);
 }
 

@@ -157,3 +157,26 @@ sample() { printf 'b 10 x\na 9 y\nc 1 z\na 9 y\n' >in; }
   warns '-k =1d' '' "$(<in)\n" --csv -k 1d in
   warns '--order-by' 'b\na\n' '      2 b\n' --count -rn
 }
+
+@test "messages name the true cause and the cure" {
+  rejects 'sum takes no type; only min or max' 'a 1K\n' --agg=sum:2:h
+  rejects 'sum takes no type' 'k,v\na,1K\n' --csv --agg=sum:v:h
+  rejects '--agg=max:t:date' 't\n2024-01-05\n' --csv --agg=max:t
+  rejects '--agg=min:1:ip' '10.0.0.1\n' --agg=min:1
+  rejects '--agg=min:1:text' 'word\n' --agg=min:1
+  refuses 'write --comments=@' --comments @ /dev/null
+  refuses 'write --header=3' --header 3 /dev/null
+  refuses 'gzip, zstd, xz or bzip2*.gz, .bgz, .zst, .xz or .bz2' --compress-output
+}
+
+@test "the default number of threads follows OpenMP's variables" {
+  seq 300000 >numbers
+  OMP_NUM_THREADS=' 5,2' measured numbers
+  (($(figure threads) == 5))
+  OMP_NUM_THREADS=5 OMP_THREAD_LIMIT=3 measured numbers
+  (($(figure threads) == 3))
+  OMP_NUM_THREADS=5x OMP_THREAD_LIMIT=1 measured numbers
+  (($(figure threads) == 1))
+  OMP_NUM_THREADS=1 OMP_THREAD_LIMIT=1 measured --parallel=2 numbers
+  (($(figure threads) == 2))
+}

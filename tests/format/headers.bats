@@ -12,7 +12,7 @@ load ../helpers
 }
 
 @test "--comments keeps leading comments on top, from every input" {
-  gives '#z\n#y\nb\n#late\na\n' '#z\n#y\n#late\na\nb\n' --comments
+  warns 'comment follows the first record*line 4' '#z\n#y\nb\n#late\na\n' '#z\n#y\n#late\na\nb\n' --comments
   gives '//z\nname\nb\na\n' '//z\nname\na\nb\n' --comments=// --header
   printf '##one\n#CHROM\nb\n' >a
   printf '##two\n#CHROM\na\n' >b

@@ -57,8 +57,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   for (size_t i = 0; i < COUNT_OF(quotings); i++) check_quoting(buffer_span(&text), quotings[i]);
   buffer_append_byte(&text, '\n');
   const struct csv_syntax syntax = {quotings[0], ',', '\n'};
-  const struct quoting judged =
-      quoting_judge_sample(syntax, ASK_QUOTE | ASK_ESCAPE | ASK_SPACES, buffer_span(&text), true, 2);
+  const struct quoting judged = quoting_judge_sample(syntax, ASK_QUOTE | ASK_ESCAPE | ASK_SPACES,
+                                                     &(struct lookahead){.window = text, .is_last = true}, 2);
   assert(memchr(text.bytes, '"', text.size) || memchr(text.bytes, '\\', text.size) || judged.quote == '"');
   buffer_release(&text);
   return 0;

@@ -140,3 +140,26 @@ ascending() {
     'a,b\n02/01/2030,05/05/2030\n01/02/2030,01/02/2030\n01/02/2030,02/01/2030\n' \
     --csv -k a:date -k b:date --date-format=%d/%m/%Y --date-format=%m/%d/%Y
 }
+
+@test "cells are ordered by size, and plain text by unit first" {
+  gives 'mem\n1500 MB\n1 GB\n' 'mem_max\n1500 MB\n' --csv --agg=max:mem:h
+  gives 's\n1025\n1K\n1 kB\n0.5G\n600M\n1023\n-2K\n-1\n' 's\n-2K\n-1\n1 kB\n1023\n1K\n1025\n0.5G\n600M\n' --csv -k s:h
+  gives '1G\n1500M\n' '1500M\n1G\n' -h
+}
+
+@test "quantiles take infinities, and a tiny or huge mean has an exponent" {
+  gives 'v\n1\ninf\n2\n' 'v_median,v_p0,v_p75\n2,1,inf\n' --csv --agg=median:v,p0:v,p75:v
+  gives '-inf\ninf\n' 'nan -inf inf\n' --agg=median:1,p0:1,p100:1
+  rejects 'summed exactly' 'v\ninf\n' --csv --agg=sum:v
+  gives '0.0\n1e-180\n' '5e-181 5e-181\n' --agg=mean:1,median:1
+  gives '-25e100\n' '-2.5e+101\n' --agg=mean:1
+  gives '1e-20\n' '0.00000000000000000001\n' --agg=mean:1
+}
+
+@test "an exponent past the limit is refused, except under g" {
+  rejects 'limit of 9999' 'v\n1\n-1e10000\n' --csv -k v:n
+  rejects 'limit of 9999' 'v\n-1e10000\n' --csv -k v:h
+  rejects 'limit of 9999' '{"v":-1e10000}\n' --jsonl -k v
+  rejects 'limit of 9999' '-1e10000\n' --agg=min:1
+  gives 'v\n-1\n-1e10000\n' 'v\n-1e10000\n-1\n' --csv -k v:g
+}

@@ -19,7 +19,11 @@ static bool number_reads_as(const char *cell, uint8_t mark, const char *expected
     decimal_append(&value, &number);
     decimal_print(&printed, buffer_span(&value), '.');
   } else {
-    buffer_print(&printed, "%s", result == CELL_EMPTY ? "empty" : result == CELL_OTHER ? "other" : "contradicts");
+    static const char *const words[] = {[CELL_EMPTY] = "empty",
+                                        [CELL_OTHER] = "other",
+                                        [CELL_OUT_OF_RANGE] = "out of range",
+                                        [CELL_CONTRADICTS] = "contradicts"};
+    buffer_print(&printed, "%s", words[result]);
   }
   const bool agrees = strcmp(buffer_string(&printed), expected) == 0;
   if (!agrees) printf("# '%s' reads as %s\n", cell, buffer_string(&printed));
@@ -58,7 +62,7 @@ void test_cell_numbers_have_their_values(void) {
                                               {"--1", "other"},
                                               {"-", "other"},
                                               {"1.2.2020", "other"},
-                                              {"1e99999", "other"},
+                                              {"1e99999", "out of range"},
                                               {"1,5", "contradicts"},
                                               {"0,123", "contradicts"},
                                               {"1.234,5", "contradicts"},

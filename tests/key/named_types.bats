@@ -43,3 +43,31 @@ load ../helpers
   gives 'abc\néé\n' 'abc\néé\n' -k1:length
   gives 'k\nab\n"a,b"\nb\n' 'k\n"a,b"\nab\nb\n' --csv -k k:length,r
 }
+
+@test "an address may have a port or a zone" {
+  local ordered='10.0.0.9\n10.0.0.9:80\n10.0.0.9:443\n10.0.0.10:80\n[::1]\n[::1]:80\nfe80::9\nfe80::9%eth0\n[fe80::9%eth0]:1\nfe80::9%eth1\nfe80::10%eth0\n'
+  gives "$(printf '%b' "$ordered" | tac)" "$ordered" -k1,1:ip
+  for text in 10.0.0.9:65536 10.0.0.9: 10.0.0.9%eth0 '[::1]80' 10:30 10.0.0.0/8:80; do
+    warns 'is not an IP address' "$text\n" "$text\n" -k1,1:ip
+  done
+}
+
+@test "dates may have a zone's name and fractions of any unit, and lie before 1970" {
+  gives '2024-01-05T10:00Z[Europe/London]\n2024-01-05T09:00Z\n' '2024-01-05T09:00Z\n2024-01-05T10:00Z[Europe/London]\n' -k1:date
+  gives '2024-03-05T10:30,5\n2024-03-05T10:30:31\n2024-03-05T10:30:29\n2024-03-05T10,51\n' \
+    '2024-03-05T10:30:29\n2024-03-05T10:30,5\n2024-03-05T10:30:31\n2024-03-05T10,51\n' -k1:date
+  warns 'is not a date' '-0044-03-15\n0100-01-01\n' '0100-01-01\n-0044-03-15\n' -k1:date
+  gives '0.25\n-0.5\n-1.0\n-1.5\n-0.25\n' '-1.5\n-1.0\n-0.5\n-0.25\n0.25\n' -k1:date --date-format=%s.%f
+}
+
+@test "zones outside the key, and a new year without years, draw a warning" {
+  local early='[31/Jan/2024:23:45:00 +0000]\n' late='[01/Feb/2024:00:30:00 +0100]\n'
+  warns '-k1,2:date' "$late$early" "$early$late" -k1:date
+  gives "$early$late" "$late$early" -k1,2:date
+  gives "$early$early" "$early$early" -k1:date
+  warns '-k1,3:date' '2024-01-01 10:00:00 +01:00\n2024-01-02 10:00:00 +02:00\n' '2024-01-01 10:00:00 +01:00\n2024-01-02 10:00:00 +02:00\n' -k1,2:date
+  gives '2024-01-01 +0100\n2024-01-02 -1000\n' '2024-01-01 +0100\n2024-01-02 -1000\n' -k1:date
+  warns 'no years*December and January' 'Dec 31 23:59:58 a\nJan  1 00:00:01 b\n' 'Jan  1 00:00:01 b\nDec 31 23:59:58 a\n' -k1,3:date
+  gives 'Dec  1 00:00:01 b\nNov 30 23:59:58 a\n' 'Nov 30 23:59:58 a\nDec  1 00:00:01 b\n' -k1,3:date
+  gives '2000-12-31T10:00\n2000-01-01T10:00\n' '2000-01-01T10:00\n2000-12-31T10:00\n' -k1:date
+}

@@ -38,7 +38,7 @@ load ../helpers
   gives "$in" '1 1\n9 1\n10 1\n100 1\n' -k2,2nr --agg=count --order-by=1
   gives 'a b 2\nc d 1\n' 'c d 1\na b 2\n' -k1,2 --agg=sum:3 --order-by=3
   gives 'x y z\nw\nw\n' '      2 w\n      1 x y z\n' --count --order-by=1r
-  gives 'k,count\na,9\nb,1\nb,1\n' 'k,count,count\nb,1,2\na,9,1\n' --csv --count --order-by=count:r
+  warns "name 'count' twice" 'k,count\na,9\nb,1\nb,1\n' 'k,count,count\nb,1,2\na,9,1\n' --csv --count --order-by=count:r
   gives 'k;v\na;1,5\nb;1,25\n' 'k;v_sum\nb;1,25\na;1,5\n' --csv -kk --agg=sum:v --order-by=v_sum
   gives 'k,v\na,\nb,2\nc,3\n' 'k,v_mean\nc,3\nb,2\na,\n' --csv -kk --agg=mean:v --order-by=v_mean:r
   gives '{"u":{"id":1}}\n{"u":{"id":2}}\n' '{"u.id":2,"count":1}\n{"u.id":1,"count":1}\n' --jsonl -ku.id --agg=count --order-by=u.id:r

@@ -28,6 +28,12 @@ load ../helpers
   cat <(ovcsort -m --part=1/2 "$file") <(ovcsort -m --part=2/2 "$file") | diff - <(printf '%b' "$expected")
 }
 
+@test "files of release 1.1 open whole, in today's order" {
+  gives '' 's\n1 GB\n1500 MB\n' -m "$TESTS/fixtures/outdated-1.1-sizes.ovc"
+  gives '' '10.0.0.9:443\n10.0.0.10:80\n10.0.0.11\n' -m "$TESTS/fixtures/outdated-1.1-addresses.ovc"
+  warns '2 cells could not be read' '' 'v,k\n1,a\n\x1a\n-1e10000,b\n  \n' -m "$TESTS/fixtures/odd-records-1.1.ovc"
+}
+
 @test "a file carries its dialect and nulls, and is version 1 if that can express it" {
   printf 'id\tt\n3\t"Open\n1\tMid\n4\t12" disc\n' | ovcsort --tsv -k id -o a.ovc
   gives '' 'id\tcount\n1\t1\n3\t1\n4\t1\n' --agg=count a.ovc
