@@ -320,7 +320,7 @@ plan_sources = \
   src/plan/planner.h \
   src/plan/record_length.c \
   src/plan/record_length.h \
-  src/plan/result_order.h \
+  src/plan/result_plan.h \
   src/plan/row_layout.c \
   src/plan/row_layout.h \
   src/plan/tie_rate.c \
@@ -367,6 +367,8 @@ scan_sources = \
 op_sources = \
   src/op/aggregate.c \
   src/op/all_repeated.c \
+  src/op/chain.c \
+  src/op/chain.h \
   src/op/consumer.c \
   src/op/consumer.h \
   src/op/count.c \
@@ -378,16 +380,19 @@ op_sources = \
   src/op/groups.h \
   src/op/join_columns.c \
   src/op/join_columns.h \
+  src/op/leaders.c \
+  src/op/leaders.h \
   src/op/merge_join.c \
   src/op/operator.c \
   src/op/operator.h \
   src/op/per_group.c \
   src/op/plain.c \
+  src/op/result.c \
+  src/op/result.h \
   src/op/result_rows.c \
   src/op/result_rows.h \
   src/op/result_scan.c \
   src/op/result_scan.h \
-  src/op/results.h \
   src/op/set.c \
   src/op/unique.c \
   src/op/word_emit.c \
@@ -553,6 +558,7 @@ test_files = \
   tests/key/locales.bats \
   tests/key/named_types.bats \
   tests/leaks.txt \
+  tests/models/combinations.py \
   tests/models/dialects.py \
   tests/models/gnu.py \
   tests/models/harness.py \
@@ -563,6 +569,7 @@ test_files = \
   tests/models/tables.py \
   tests/models/whole_jobs.py \
   tests/op/operators.bats \
+  tests/op/results.bats \
   tests/op/whole_jobs.bats \
   tests/os/faults.bats \
   tests/os/hosts.bats \

@@ -88,11 +88,16 @@ bool aggregate_read(const struct aggregate *aggregate, struct encoder *encoder, 
   return cell_result_has_key(result);
 }
 
+void aggregation_append_head(struct encoder *encoder, struct buffer *out) {
+  for (size_t i = 0; i < encoder->ordering->key_count; i++)
+    item_append(out, key_as_cell(&encoder->ordering->keys[i], &encoder->fields).text);
+}
+
 void aggregation_append_state(const struct aggregation *aggregation, struct encoder *encoder, uint64_t sequence,
                               struct buffer *out) {
   struct fields *const fields = &encoder->fields;
   size_t start = item_begin(out);
-  ordering_compose_keys(encoder->ordering, out, &fields->dialect, fields);
+  aggregation_append_head(encoder, out);
   long_text_shorten_from(out, start);
   item_end(out, start);
   for (size_t i = 0; i < aggregation->count; i++) {
@@ -147,14 +152,26 @@ void aggregation_take_value(const struct aggregation *aggregation, struct ordere
   }
 }
 
-void aggregation_compose(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
-                         struct span state, uint64_t records, const struct ordered_values *progress) {
-  long_text_restore(out, item_take(&state));
+void aggregation_finish(const struct aggregation *aggregation, const struct ordering *ordering,
+                        struct aggregate_result group, struct group_cells *out) {
+  struct buffer *const text = &out->text;
+  text->size = 0;
+  long_text_restore(text, item_take(&group.state));
   for (size_t i = 0; i < aggregation->count; i++) {
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
-    const struct aggregate_result result = {item_take(&state), records, aggregate->part > 0 ? &progress[i] : NULL};
-    aggregate->function->finalize(out, dialect, aggregate, &result);
+    const struct aggregate_result result = {item_take(&group.state), group.records,
+                                            aggregate->part > 0 ? &group.values[i] : NULL, group.non_finite};
+    const size_t start = item_begin(text);
+    aggregate->function->finalize(text, aggregate, &result);
+    item_end(text, start);
   }
+  struct span items = buffer_span(text);
+  struct cell *cell = out->cells;
+  for (size_t i = 0; i < ordering->key_count; i++)
+    *cell++ = (struct cell){item_take(&items), key_cell_spelling(&ordering->keys[i])};
+  for (size_t i = 0; i < aggregation->count; i++)
+    *cell++ = (struct cell){item_take(&items),
+                            aggregation->aggregates[i].function->keeps_spelling ? SPELLED_AS_READ : SPELLED_AS_NUMBER};
 }
 
 void aggregate_append_name(const struct aggregate *aggregate, struct buffer *out, struct span field_name) {
@@ -163,16 +180,4 @@ void aggregate_append_name(const struct aggregate *aggregate, struct buffer *out
     buffer_append_byte(out, '_');
   }
   buffer_append(out, aggregate->label);
-}
-
-void aggregation_compose_names(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
-                               const struct columns *columns) {
-  struct buffer name = {0};
-  for (size_t i = 0; i < aggregation->count; i++) {
-    const struct aggregate *const aggregate = &aggregation->aggregates[i];
-    name.size = 0;
-    aggregate_append_name(aggregate, &name, columns_name(columns, aggregate_field(aggregate)));
-    compose_value(out, dialect, buffer_span(&name));
-  }
-  buffer_release(&name);
 }

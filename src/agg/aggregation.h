@@ -1,7 +1,7 @@
 /* All the aggregates of a job together, and the state of a group, which is the body of the group's row.
  *
- * That state is a list of items (see item.h): the group's key fields, ready to be written, or their
- * stub (io/long_text.h); and then the state of each aggregate. */
+ * That state is a list of items (see item.h): the head, or its stub (io/long_text.h); and then the state of each
+ * aggregate. The head is itself a list, of the group's keys as its first record has them. */
 #ifndef OVCSORT_AGG_AGGREGATION_H
 #define OVCSORT_AGG_AGGREGATION_H
 
@@ -31,6 +31,9 @@ size_t aggregation_fields_needed(const struct aggregation *aggregation);
  * Returns false if there is no value. */
 bool aggregate_read(const struct aggregate *aggregate, struct encoder *encoder, struct aggregate_input *input);
 
+/* Appends the head of that record. */
+void aggregation_append_head(struct encoder *encoder, struct buffer *out);
+
 /* Appends the state of that one record. */
 void aggregation_append_state(const struct aggregation *aggregation, struct encoder *encoder, uint64_t sequence,
                               struct buffer *out);
@@ -43,15 +46,17 @@ void aggregation_combine(const struct aggregation *aggregation, struct buffer *s
 void aggregation_take_value(const struct aggregation *aggregation, struct ordered_values *progress, struct span state,
                             size_t part, const uint8_t *key, uint64_t copies);
 
-/* Appends the fields of a finished group to a new record (see compose.h). */
-void aggregation_compose(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
-                         struct span state, uint64_t records, const struct ordered_values *progress);
+/* The cells of a finished group: one for each key, and one for each aggregate. Set `cells` to room for them. */
+struct group_cells {
+  struct cell *cells;
+  struct buffer text;
+};
+
+/* `group` has the group's whole state, and the progress of the first aggregate. */
+void aggregation_finish(const struct aggregation *aggregation, const struct ordering *ordering,
+                        struct aggregate_result group, struct group_cells *out);
 
 /* Appends the name of an aggregate's result, such as amount_sum, given that of its field. */
 void aggregate_append_name(const struct aggregate *aggregate, struct buffer *out, struct span field_name);
-
-/* Appends those names as the fields of a new record. `columns` are those of the input. */
-void aggregation_compose_names(const struct aggregation *aggregation, struct buffer *out, const struct dialect *dialect,
-                               const struct columns *columns);
 
 #endif

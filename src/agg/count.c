@@ -2,7 +2,6 @@
 #include "agg/count.h"
 
 #include "agg/item.h"
-#include "format/compose.h"
 
 void count_init(struct buffer *out, const struct aggregate_input *input) {
   (void)input;
@@ -19,18 +18,15 @@ void count_accumulate(const struct accumulation *work) {
     ++*(uint64_t *)accumulation_target(work, (size_t)__builtin_ctz(left));
 }
 
-void count_append_state(struct buffer *out, const void *accumulator, const struct aggregate *aggregate,
-                        const struct dialect *dialect) {
+void count_append_state(struct buffer *out, const void *accumulator, const struct aggregate *aggregate) {
   (void)aggregate;
-  (void)dialect;
   const uint64_t *const count = accumulator;
   if (*count > 0) state_append_word(out, *count);
 }
 
-static void finalize(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
-                     const struct aggregate_result *result) {
+static void finalize(struct buffer *out, const struct aggregate *aggregate, const struct aggregate_result *result) {
   const uint64_t values = result->state.size > 0 ? bytes_load_little(result->state.bytes) : 0;
-  compose_count(out, dialect, aggregate_field(aggregate) == NO_FIELD ? result->records : values);
+  (void)buffer_append_number(out, aggregate_field(aggregate) == NO_FIELD ? result->records : values);
 }
 
 const struct aggregate_function count_function = {

@@ -7,8 +7,7 @@
 void count_init(struct buffer *out, const struct aggregate_input *input);
 size_t count_combine(struct buffer *states, size_t at, size_t size, struct span later);
 void count_accumulate(const struct accumulation *work);
-void count_append_state(struct buffer *out, const void *accumulator, const struct aggregate *aggregate,
-                        const struct dialect *dialect);
+void count_append_state(struct buffer *out, const void *accumulator, const struct aggregate *aggregate);
 
 /* For the initializer of such a function. */
 #define COUNTS_VALUES                                                                                                  \

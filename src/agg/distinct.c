@@ -1,11 +1,9 @@
 /* distinct: how many different values the group has. The sort combines equal ones, and the rest are counted. */
 #include "agg/function.h"
-#include "format/compose.h"
 
-static void finalize(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
-                     const struct aggregate_result *result) {
+static void finalize(struct buffer *out, const struct aggregate *aggregate, const struct aggregate_result *result) {
   (void)aggregate;
-  compose_count(out, dialect, result->values->distinct);
+  (void)buffer_append_number(out, result->values->distinct);
 }
 
 const struct aggregate_function distinct_function = {

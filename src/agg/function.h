@@ -86,6 +86,7 @@ struct aggregate_result {
   struct span state;
   uint64_t records;
   const struct ordered_values *values;
+  const struct non_finite_words *non_finite;
 };
 
 struct aggregate_function {
@@ -111,16 +112,14 @@ struct aggregate_function {
   /* An accumulator starts as zero, and is aligned to 8 bytes. */
   size_t accumulator_size;
   void (*accumulate)(const struct accumulation *work);
-  void (*append_state)(struct buffer *out, const void *accumulator, const struct aggregate *aggregate,
-                       const struct dialect *dialect);
+  void (*append_state)(struct buffer *out, const void *accumulator, const struct aggregate *aggregate);
 
   /* Optional: is shown the key of an ordered value that has the wanted rank. */
   void (*take_value)(const struct aggregate *aggregate, struct span state, struct ordered_values *values,
                      const uint8_t *key);
 
-  /* Appends the result as a field of a new record (see compose.h). */
-  void (*finalize)(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
-                   const struct aggregate_result *result);
+  /* Appends the text of its result, if it has one: a field of the input if it keeps the spelling, and else a number. */
+  void (*finalize)(struct buffer *out, const struct aggregate *aggregate, const struct aggregate_result *result);
 };
 
 static inline bool aggregate_reads_numbers(const struct aggregate *aggregate) {

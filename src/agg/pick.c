@@ -1,11 +1,10 @@
 /* min, max, first and last: each picks one of the group's values, and writes it as the input spells it.
  *
  * The state is a word with the value's sequence number; two items with its normalized key and that key's ties, which
- * are empty for first and last; and the field, ready to be written, or its stub (io/long_text.h). Of equal values, min
+ * are empty for first and last; and the field as it was read, or its stub (io/long_text.h). Of equal values, min
  * and max keep the first. */
 #include "agg/function.h"
 #include "agg/item.h"
-#include "format/compose.h"
 #include "key/ties.h"
 
 enum pick { PICK_LEAST, PICK_GREATEST, PICK_FIRST, PICK_LAST };
@@ -19,7 +18,7 @@ static void init(struct buffer *out, const struct aggregate_input *input) {
   item_end(out, start);
   item_append(out, input->ties);
   const size_t field_start = out->size;
-  compose_field(out, &input->fields->dialect, input->fields, aggregate_field(input->aggregate));
+  buffer_append_quickly(out, fields_cell(input->fields, aggregate_field(input->aggregate)));
   long_text_shorten_from(out, field_start);
 }
 
@@ -98,8 +97,7 @@ static void accumulate_greatest(const struct accumulation *work) { accumulate_wi
 static void accumulate_first(const struct accumulation *work) { accumulate_with(PICK_FIRST, work); }
 static void accumulate_last(const struct accumulation *work) { accumulate_with(PICK_LAST, work); }
 
-static void append_state(struct buffer *out, const void *accumulator, const struct aggregate *aggregate,
-                         const struct dialect *dialect) {
+static void append_state(struct buffer *out, const void *accumulator, const struct aggregate *aggregate) {
   const struct picked *const picked = accumulator;
   if (picked->size == 0) return;
   state_append_word(out, picked->sequence);
@@ -109,17 +107,12 @@ static void append_state(struct buffer *out, const void *accumulator, const stru
   if (aggregate_has_type(aggregate)) buffer_append(out, (struct span){picked->key, picked->key[SHORT_KEY]});
   item_end(out, start);
   (void)item_begin(out);
-  compose_empty(out, dialect);
   buffer_append_quickly(out, (struct span){picked->spelling, picked->size});
 }
 
-static void finalize(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
-                     const struct aggregate_result *result) {
+static void finalize(struct buffer *out, const struct aggregate *aggregate, const struct aggregate_result *result) {
   (void)aggregate;
-  if (result->state.size == 0) {
-    compose_empty(out, dialect);
-    return;
-  }
+  if (result->state.size == 0) return;
   struct span rest = span_after(result->state, STATE_WORD_SIZE);
   (void)item_take(&rest);
   (void)item_take(&rest);

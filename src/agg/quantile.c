@@ -5,7 +5,6 @@
 #include "agg/count.h"
 #include "agg/decimal.h"
 #include "agg/item.h"
-#include "format/compose.h"
 #include "key/number.h"
 
 enum { QUANTILE_PLACES = 9, QUANTILE_UNIT = 1000000000, PERCENT_PLACES = QUANTILE_PLACES - 2 };
@@ -76,30 +75,23 @@ static void take_value(const struct aggregate *aggregate, struct span state, str
 }
 
 /* What lies between two values of which at least one is infinite. */
-static const char *spell_infinite(const struct dialect *dialect, struct span low, struct span high) {
-  const struct non_finite_words *const words = &dialect->format->non_finite;
+static const char *spell_infinite(const struct non_finite_words *words, struct span low, struct span high) {
   const bool is_negative = low.size == 1 && low.bytes[0] != NUMBER_INFINITY;
   const bool is_positive = high.size == 1 && high.bytes[0] == NUMBER_INFINITY;
   if (is_negative && is_positive) return words->undefined;
   return is_negative ? words->negative : words->positive;
 }
 
-static void finalize(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
-                     const struct aggregate_result *result) {
-  if (result->state.size == 0) {
-    compose_empty(out, dialect);
-    return;
-  }
+static void finalize(struct buffer *out, const struct aggregate *aggregate, const struct aggregate_result *result) {
+  if (result->state.size == 0) return;
   struct span kept = buffer_span(&result->values->kept);
   const struct span low = item_take(&kept);
   const struct span high = item_take(&kept);
   const struct short_decimal share = {(int64_t)position_of(aggregate, result->state).share, QUANTILE_PLACES};
-  const size_t start = compose_begin_number(out, dialect);
   if (low.size == 1 || high.size == 1)
-    buffer_append(out, span_of_string(spell_infinite(dialect, low, high)));
+    buffer_append(out, span_of_string(spell_infinite(result->non_finite, low, high)));
   else
     decimal_print_between(out, low, high, share, aggregate->key.notation.decimal_mark);
-  compose_end_number(out, dialect, start);
 }
 
 #define QUANTILE                                                                                                       \

@@ -2,7 +2,6 @@
 #include "agg/decimal.h"
 #include "agg/function.h"
 #include "agg/item.h"
-#include "format/compose.h"
 
 static void init(struct buffer *out, const struct aggregate_input *input) {
   state_append_word(out, 1);
@@ -33,37 +32,26 @@ static void accumulate(const struct accumulation *work) {
   }
 }
 
-static void append_state(struct buffer *out, const void *accumulator, const struct aggregate *aggregate,
-                         const struct dialect *dialect) {
+static void append_state(struct buffer *out, const void *accumulator, const struct aggregate *aggregate) {
   (void)aggregate;
-  (void)dialect;
   const struct running_sum *const sum = accumulator;
   if (sum->count == 0) return;
   state_append_word(out, sum->count);
   decimal_append_scaled(out, sum->digits, sum->places);
 }
 
-static void finalize_sum(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
-                         const struct aggregate_result *result) {
-  if (result->state.size == 0) {
-    compose_count(out, dialect, 0);
-    return;
-  }
-  const size_t start = compose_begin_number(out, dialect);
-  decimal_print(out, span_after(result->state, STATE_WORD_SIZE), aggregate->key.notation.decimal_mark);
-  compose_end_number(out, dialect, start);
+static void finalize_sum(struct buffer *out, const struct aggregate *aggregate, const struct aggregate_result *result) {
+  if (result->state.size == 0)
+    buffer_append_byte(out, '0');
+  else
+    decimal_print(out, span_after(result->state, STATE_WORD_SIZE), aggregate->key.notation.decimal_mark);
 }
 
-static void finalize_mean(struct buffer *out, const struct dialect *dialect, const struct aggregate *aggregate,
+static void finalize_mean(struct buffer *out, const struct aggregate *aggregate,
                           const struct aggregate_result *result) {
-  if (result->state.size == 0) {
-    compose_empty(out, dialect);
-    return;
-  }
-  const size_t start = compose_begin_number(out, dialect);
-  decimal_print_mean(out, span_after(result->state, STATE_WORD_SIZE), bytes_load_little(result->state.bytes),
-                     aggregate->key.notation.decimal_mark);
-  compose_end_number(out, dialect, start);
+  if (result->state.size > 0)
+    decimal_print_mean(out, span_after(result->state, STATE_WORD_SIZE), bytes_load_little(result->state.bytes),
+                       aggregate->key.notation.decimal_mark);
 }
 
 #define SUMS_VALUES                                                                                                    \

@@ -89,6 +89,7 @@ void conflicts_refuse(const struct job_spec *spec) {
          "each record names its own fields");
   refuse(paths, given(spec->decimal_mark == ',', "--decimal-mark=,"), "its numbers have a point");
   refuse(check, either(either(output, stored), either(debug, either(rewrites, selects))), "a check writes no records");
+  refuse(check, order_by, "a check writes no records");
   refuse(check, either(presorted, either(slice, part)), "a check is of one whole input, on all its keys");
   refuse(given(spec->rejects, "--rejects"), check, "a check writes no records");
   refuse(given(spec->rejects, "--rejects"), part,
@@ -116,7 +117,6 @@ void conflicts_refuse(const struct job_spec *spec) {
   refuse(either(order_by, input_order), either(slice, part),
          "the result of a share cannot be put in the order of the whole");
   refuse(either(order_by, input_order), stored, "the records would not be in order of the keys (write text)");
-  require(order_by, rewrites, "--count, --agg or --join (other records are ordered by -k)");
   require(input_order, groups || set, "-u, --count, --repeated, --singletons, --agg or --set");
   require(given(spec->group_keys > 0, "--group-keys"), per_group, "--per-group");
   require(given(spec->right_keys.count > 0, "--right-key"), join, "--join");

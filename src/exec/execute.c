@@ -7,6 +7,7 @@
 #include "exec/rejects_file.h"
 #include "key/long_key.h"
 #include "op/consumer.h"
+#include "op/result_rows.h"
 #include "op/result_scan.h"
 #include "scan/input_scan.h"
 #include "scan/merge_scan.h"
@@ -72,10 +73,12 @@ static void require_every_record(const struct job *job) {
 
 /* The first stage: from the inputs through the operator into the sink. */
 static void apply_operator(struct job *job, const struct memory_plan *memory, struct sink sink,
-                           const atomic_bool *satisfied, struct sort_statistics *statistics) {
+                           const struct chain_setup *chain, struct sort_statistics *statistics) {
+  const atomic_bool *const satisfied = chain->satisfied;
   const struct plan *const plan = job->plan;
   struct consumer consumer = {.type = operator_choose(plan->spec),
-                              .context = {plan, job->counters, memory->group_memory, satisfied},
+                              .context = {plan, job->counters, memory->group_memory},
+                              .chain = *chain,
                               .handoff = GROUP_HANDOFF_INITIALIZER};
   /* The rejects must not depend on how far the reading has come when the limit is reached. */
   static const atomic_bool never;
@@ -94,16 +97,20 @@ static void apply_operator(struct job *job, const struct memory_plan *memory, st
 
 static void write_results(void *context, const struct key_range *range, struct merge *rows, struct lane *output) {
   (void)range;
-  ((struct counters *)context)->records_out += emit_rows(rows->order.context, rows, output);
+  struct chain chain;
+  chain_open(&chain, context, output);
+  chain_add_rows(&chain, rows->order.context, rows);
+  chain_close(&chain);
 }
 
 /* Both stages: the operator's results are sorted once more on their way to the output. */
 static void apply_operator_and_reorder(struct job *job, const struct memory_plan *memory, struct output *output,
-                                       struct sort_statistics *statistics) {
+                                       struct chain_setup *writing, struct sort_statistics *statistics) {
   const struct plan *const plan = job->plan;
   struct result_scan results;
   result_scan_init(&results, plan->spec->temp.folders[0], memory->result_memory);
-  apply_operator(job, memory, result_scan_sink(&results), &output->satisfied, statistics);
+  const struct chain_setup feeding = {plan, job->counters, true, memory->leader_memory, NO_LIMIT, &output->satisfied};
+  apply_operator(job, memory, result_scan_sink(&results), &feeding, statistics);
   job->counters->spooled_bytes += results.spool.file.size;
   job->counters->records_out = 0;
 
@@ -112,19 +119,19 @@ static void apply_operator_and_reorder(struct job *job, const struct memory_plan
   const struct row_source source = result_scan_source(&results);
   const struct budget budget = memory_plan_second_budget(memory, results.size);
   sorter_sort(&(struct sort_job){&order, &budget, &plan->spec->temp, statistics}, &source,
-              &(struct row_consumer){write_results, job->counters, output_sink(output), &output->satisfied});
+              &(struct row_consumer){write_results, writing, output_sink(output), &output->satisfied});
   result_scan_release(&results);
-  result_rows_warn(plan, job->counters);
 }
 
 static void produce_output(struct job *job, const struct memory_plan *memory, struct output_file *file,
                            struct sort_statistics *statistics) {
   struct output output;
   output_init(&output, job->plan, job->counters, file, memory->packing_threads);
+  struct chain_setup writing = {job->plan, job->counters, .limit = output.limit, .satisfied = &output.satisfied};
   if (job_spec_reorders(job->plan->spec))
-    apply_operator_and_reorder(job, memory, &output, statistics);
+    apply_operator_and_reorder(job, memory, &output, &writing, statistics);
   else
-    apply_operator(job, memory, output_sink(&output), &output.satisfied, statistics);
+    apply_operator(job, memory, output_sink(&output), &writing, statistics);
   output_write_footers(&output, job->footers, job->inputs->count);
   output_finish(&output);
 }
@@ -174,6 +181,7 @@ void execute(const struct job_spec *spec, struct stats *stats) {
   if (rejects) rejects_file_finish(&rejects_file, rejects, &plan, output_file_is_staged(&file));
   if (has_output) output_file_close(&file);
   parse_errors_warn(&job);
+  chain_warn(&plan, &stats->counters);
   if (operator_choose(spec)->warn) operator_choose(spec)->warn(&plan, &stats->counters);
   job_release(&job);
   planner_release(&plan);

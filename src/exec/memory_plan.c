@@ -278,6 +278,8 @@ static void fit_word_rows(const struct plan *plan, struct inputs *inputs, struct
 static void fit_second_stage(const struct plan *plan, struct budget_request *request, struct memory_plan *division) {
   const size_t most = plan->spec->limit == NO_LIMIT ? SIZE_MAX : MOST_RESULT_MEMORY_UNDER_LIMIT;
   division->result_memory = set_aside(request, size_min(request->memory / 4, most));
+  if (plan->spec->limit != NO_LIMIT)
+    division->leader_memory = set_aside(request, request->memory / 4) / request->threads;
   division->second_request = (struct budget_request){.memory = request->memory,
                                                      .threads = request->threads,
                                                      .fan_in_limit = request->fan_in_limit,
@@ -323,7 +325,7 @@ struct memory_plan memory_plan_make(const struct plan *plan, struct inputs *inpu
       .lends_inputs = plan->merges && has_spare_descriptors && !small_input && !job_spec_check(spec),
       .tuning.samples_ties = !small_input,
       .tuning.learns_weights =
-          (ordering_collates(&plan->orderings[LEFT]) || ordering_collates(&plan->result_order.ordering)) &&
+          (ordering_collates(&plan->orderings[LEFT]) || ordering_collates(&plan->results.ordering)) &&
           (small_size >= TINY_INPUT || small_size == 0)};
   fit_long_records(plan, inputs, &request, &division);
   fit_packing(plan, &request, &division);

@@ -18,6 +18,7 @@ struct memory_plan {
   size_t grouping_memory; /* likewise */
   size_t word_memory;     /* for word rows, if the tuning has a codec for them */
   size_t result_memory;   /* for the rows that wait for the second stage */
+  size_t leader_memory;   /* for each thread's best of those, under a limit */
   struct budget_request second_request;
   size_t group_memory;    /* for each thread of a join */
   size_t packing_threads; /* for a .ovc file, or a compressed one */

@@ -3,7 +3,6 @@
 #include "base/report.h"
 #include "exec/annotation.h"
 #include "format/quoting_evidence.h"
-#include "format/scanner.h"
 #include "io/compressor.h"
 #include "op/operator.h"
 #include "ovcfile/key_columns.h"
@@ -27,7 +26,8 @@ void output_init(struct output *output, const struct plan *plan, struct counters
                             .file = output_file_sink(file),
                             .header = header_copy(&plan->models[LEFT].header),
                             .packing_threads = packing_threads,
-                            .records_left = plan->needs.is_deferred ? NO_LIMIT : spec->limit};
+                            .limit = plan->needs.is_deferred ? NO_LIMIT : spec->limit};
+  output->records_left = output->limit;
   output->satisfied = output->records_left == 0;
   const struct operator_type *const type = operator_choose(spec);
   if (type->name_columns) type->name_columns(plan, &output->header);
@@ -73,21 +73,11 @@ static void start(struct output *output) {
   if (spec->part.number <= 1) write_text(output, buffer_span(&output->header.text));
 }
 
-static struct span cut_at_limit(struct output *output, struct span text) {
-  if (output->records_left == NO_LIMIT) return text;
-  struct scanner scanner;
-  scanner_start(&scanner, &output->header.dialect, text);
-  for (struct span record; output->records_left > 0 && scanner_next_line(&scanner, &record);) output->records_left--;
-  output->satisfied = output->records_left == 0;
-  return span_first(text, scanner.start);
-}
-
 static void write_records(void *context, struct span text) {
   struct output *const output = context;
   struct work_timer *const timer = &output->counters->writing;
   const uint64_t started = work_timer_start(timer);
   start(output);
-  text = cut_at_limit(output, text);
   if (output->stored) {
     ovcfile_writer_write(output->stored, text);
   } else if (output->plan->spec->debug) {
@@ -101,10 +91,18 @@ static void write_records(void *context, struct span text) {
   work_timer_stop(timer, started);
 }
 
+static void write_within_limit(void *context, struct span text) {
+  struct output *const output = context;
+  chain_take_counted(text, &output->records_left, &output->counted,
+                     (struct sink){.write = write_records, .context = output});
+  output->satisfied = output->records_left == 0;
+}
+
 struct sink output_sink(struct output *output) {
+  if (output->limit != NO_LIMIT) return (struct sink){.write = write_within_limit, .context = output};
   const struct job_spec *const spec = output->plan->spec;
-  const bool reads_text = output->records_left != NO_LIMIT || spec->output_format != OUTPUT_TEXT || spec->debug ||
-                          output->header.encoding != ENCODING_BYTES;
+  const bool reads_text =
+      spec->output_format != OUTPUT_TEXT || spec->debug || output->header.encoding != ENCODING_BYTES;
   return (struct sink){.write = write_records, .context = output, .takes_parts = !reads_text};
 }
 
@@ -125,4 +123,5 @@ void output_finish(struct output *output) {
   if (output->stored) ovcfile_writer_finish(output->stored);
   text_encoder_finish(&output->encoder);
   header_release(&output->header);
+  buffer_release(&output->counted);
 }

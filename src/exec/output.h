@@ -19,7 +19,9 @@ struct output {
   struct sink file;
   struct header header;
   size_t packing_threads;
+  uint64_t limit;
   uint64_t records_left;
+  struct buffer counted; /* records that are within the limit */
   atomic_bool satisfied; /* the limit has been reached */
   bool has_started;
   struct ovcfile_writer *stored;
@@ -30,7 +32,7 @@ struct output {
 void output_init(struct output *output, const struct plan *plan, struct counters *counters, struct output_file *file,
                  size_t packing_threads);
 
-/* Takes whole records, with padding. */
+/* Takes what chains (op/chain.h) with the output's limit write. */
 struct sink output_sink(struct output *output);
 
 /* Call after the last record. There is a footer for each input. */

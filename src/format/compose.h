@@ -1,32 +1,43 @@
-/* Builds new records out of values and the fields of other records.
- *
- * Each function that appends a field puts a separator before it. So lists of fields can be kept and joined as they are,
- * and compose_finish drops the first separator. `dialect` is that of the new record. */
+/* Builds new records out of cells and the fields of other records. */
 #ifndef OVCSORT_FORMAT_COMPOSE_H
 #define OVCSORT_FORMAT_COMPOSE_H
 
 #include "format/fields.h"
 
-/* Any text, quoted if the dialect needs that. */
-void compose_value(struct buffer *out, const struct dialect *dialect, struct span value);
+/* How the text of a cell is to be taken. */
+enum cell_spelling {
+  SPELLED_AS_READ,  /* a field as it stood in a record of the input, with any quotes */
+  SPELLED_AS_TEXT,  /* a value, which is quoted if the dialect needs that */
+  SPELLED_AS_NUMBER /* likewise; but where values have kinds, it is a number */
+};
 
-/* A field of a record that has been split, spelled as it is there if the dialects allow. */
-void compose_field(struct buffer *out, const struct dialect *dialect, struct fields *fields, size_t field);
+/* The text has padding. */
+struct cell {
+  struct span text;
+  enum cell_spelling spelling;
+};
 
-/* The same for those from `first` to before `end`. If `fields` is NULL, they are empty. */
-void compose_fields(struct buffer *out, const struct dialect *dialect, struct fields *fields, size_t first, size_t end);
+/* Set `dialect` to that of the new records; the rest starts as zero. */
+struct composer {
+  const struct dialect *dialect;
+  struct buffer line; /* a separator before each field so far */
+  uint64_t misfits;   /* cells that the dialect has no way to hold */
+};
 
-void compose_count(struct buffer *out, const struct dialect *dialect, uint64_t count);
+static inline void compose_start(struct composer *composer) { composer->line.size = 0; }
 
-static inline void compose_empty(struct buffer *out, const struct dialect *dialect) {
-  buffer_append_byte(out, record_joiner(dialect));
+void compose_cell(struct composer *composer, struct cell cell);
+
+/* The fields from `first` to before `end` of a record that has been split, spelled as they are there if the dialects
+ * allow. If `fields` is NULL, they are empty. */
+void compose_fields(struct composer *composer, struct fields *fields, size_t first, size_t end);
+
+/* Returns the record, without its terminator. It is valid until the next start. */
+static inline struct span compose_finish(struct composer *composer) {
+  if (composer->dialect->crlf) buffer_append_byte(&composer->line, '\r');
+  return span_after(buffer_span(&composer->line), 1);
 }
 
-/* For a number that the caller prints between the two calls. The second takes what the first returns. */
-size_t compose_begin_number(struct buffer *out, const struct dialect *dialect);
-void compose_end_number(struct buffer *out, const struct dialect *dialect, size_t start);
-
-/* Returns the record that the buffer's fields make, without its terminator. */
-struct span compose_finish(struct buffer *out, const struct dialect *dialect);
+static inline void composer_release(struct composer *composer) { buffer_release(&composer->line); }
 
 #endif

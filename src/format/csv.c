@@ -54,8 +54,11 @@ static size_t find_records(const struct dialect *dialect, struct span text, size
   return count;
 }
 
-static void append_value(struct buffer *record, const struct dialect *dialect, struct span value) {
-  csv_append_value(record, csv_syntax_of(dialect), value);
+static bool append_value(struct buffer *record, const struct dialect *dialect, struct span value) {
+  const struct csv_syntax syntax = csv_syntax_of(dialect);
+  csv_append_value(record, syntax, value);
+  return !quoting_is_none(syntax.quoting) ||
+         (span_find(value, syntax.separator) == value.size && span_find(value, syntax.terminator) == value.size);
 }
 
 static struct span decode(const struct dialect *dialect, struct span field, struct buffer *scratch) {

@@ -50,6 +50,15 @@ void fields_split_delimited(struct fields *fields, struct span record) {
   fields->count = fields->needs_decoding ? split_quoted(fields, syntax) : search.count;
 }
 
+void fields_take_cell(struct fields *fields, struct span cell, bool is_encoded) {
+  make_room(fields, 1);
+  fields->record = cell;
+  fields->count = 1;
+  fields->ends[0] = (uint32_t)cell.size;
+  fields->starts = NULL;
+  fields->needs_decoding = is_encoded && fields->dialect.format->decode;
+}
+
 size_t fields_quoted_size(const struct dialect *dialect, struct span text) {
   const struct csv_syntax syntax = csv_syntax_of(dialect);
   const bool is_quoted = syntax.quoting.quote && text.size > 0 && text.bytes[0] == syntax.quoting.quote;

@@ -69,6 +69,9 @@ static inline void fields_split(struct fields *fields, struct span record) {
   fields->dialect.format->split(fields, record);
 }
 
+/* Makes one cell the only field. If it `is_encoded`, it is as it stood in a record; else it is its own value. */
+void fields_take_cell(struct fields *fields, struct span cell, bool is_encoded);
+
 /* A field that the record does not have starts and ends at the record's end. */
 static ALWAYS_INLINE size_t fields_start(const struct fields *fields, size_t field) {
   if (UNLIKELY(fields->starts != NULL)) return field < fields->count ? fields->starts[field] : fields->record.size;

@@ -1,6 +1,6 @@
-/* JSON Lines: each line is one JSON value, and its fields are the values at the dialect's paths. No value holds the
- * terminator, so that serves as the separator in lists of fields (see compose.h). */
+/* JSON Lines: each line is one JSON value, and its fields are the values at the dialect's paths. */
 #include "base/report.h"
+#include "format/compose.h"
 
 #include "base/vector.h"
 #include "format/header.h"
@@ -109,11 +109,6 @@ static struct span decode(const struct dialect *dialect, struct span field, stru
   return kind_of(field) == VALUE_NONE ? span_first(field, 0) : field;
 }
 
-static void append_value(struct buffer *record, const struct dialect *dialect, struct span value) {
-  (void)dialect;
-  json_append_string(record, value);
-}
-
 static bool is_object(struct span value) { return value.size > 0 && value.bytes[0] == '{'; }
 
 /* An object without its closing brace. */
@@ -135,22 +130,17 @@ static uint8_t *write_counted(uint8_t *out, struct fields *fields, size_t width,
   return mempcpy(out, span_end(value), (size_t)(span_end(record) - span_end(value)));
 }
 
-static void name_fields(struct buffer *record, const struct dialect *dialect, struct span names) {
-  const size_t size = record->size;
-  /* Nothing moves while the fields are copied to behind themselves: each gains at most a null and some marks. */
-  (void)buffer_reserve(record, 6 * (size + names.size));
-  for (struct span rest = {record->bytes, size}; rest.size > 0;) {
-    const struct span name = span_first(span_after(names, 1), span_find(span_after(names, 1), dialect->terminator));
-    const struct span value = span_first(span_after(rest, 1), span_find(span_after(rest, 1), dialect->terminator));
-    buffer_append_byte(record, rest.size == size ? '{' : ',');
-    buffer_append(record, name);
-    buffer_append_byte(record, ':');
-    buffer_append(record, value.size > 0 ? value : span_of_string("null"));
-    names = span_after(names, 1 + name.size);
-    rest = span_after(rest, 1 + value.size);
+static void append_named(struct buffer *out, const struct cell *cells, const struct columns *names) {
+  for (size_t i = 0; i < names->count; i++) {
+    buffer_append_byte(out, i == 0 ? '{' : ',');
+    json_append_string(out, columns_name(names, i));
+    buffer_append_byte(out, ':');
+    if (cells[i].spelling == SPELLED_AS_TEXT)
+      json_append_string(out, cells[i].text);
+    else
+      buffer_append(out, cells[i].text.size > 0 ? cells[i].text : span_of_string("null"));
   }
-  buffer_append_byte(record, '}');
-  buffer_drop_front(record, size - 1);
+  buffer_append_byte(out, '}');
 }
 
 /* Of two members with one name, the last counts. */
@@ -217,8 +207,7 @@ const struct record_format jsonl_format = {.name = "JSON Lines",
                                            .split_vector = split_vector,
                                            .kind_of = kind_of,
                                            .decode = decode,
-                                           .append_value = append_value,
                                            .write_counted = write_counted,
-                                           .name_fields = name_fields,
+                                           .append_named = append_named,
                                            .can_unite = can_unite,
                                            .unite = unite};

@@ -7,7 +7,9 @@
 #include "base/text_set.h"
 #include "format/dialect.h"
 
+struct cell;
 struct chunk;
+struct columns;
 struct fields;
 struct header;
 struct header_request;
@@ -98,8 +100,8 @@ struct record_format {
   /* Optional: what a field holds, given as it stands in the record. */
   enum value_kind (*kind_of)(struct span field);
 
-  /* Appends any text as one field of a new record. */
-  void (*append_value)(struct buffer *record, const struct dialect *dialect, struct span value);
+  /* Without paths: appends any text as one field of a new record. Returns false if it will not read back as one. */
+  bool (*append_value)(struct buffer *record, const struct dialect *dialect, struct span value);
 
   /* Writes a record together with the size of its group, with padding, and returns the end. `fields` is working
    * memory, and `width` the number of fields that the input's records should have. */
@@ -108,9 +110,8 @@ struct record_format {
   /* Optional: adds the name of that count to a header that has names. */
   void (*name_count)(struct header *header);
 
-  /* With paths: turns a list of fields (see compose.h) into a list of one, a record that has them under a list of
-   * names. */
-  void (*name_fields)(struct buffer *record, const struct dialect *dialect, struct span names);
+  /* With paths: appends a record that has a cell under each of the names. */
+  void (*append_named)(struct buffer *out, const struct cell *cells, const struct columns *names);
 
   /* With paths: whether a record has named fields, so that it can be united with another. */
   bool (*can_unite)(struct span record);

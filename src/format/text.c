@@ -24,9 +24,10 @@ static size_t find_records(const struct dialect *dialect, struct span text, size
   return vector_select()->find(text, from, dialect->terminator, ends, enough);
 }
 
-static void append_value(struct buffer *record, const struct dialect *dialect, struct span value) {
+static bool append_value(struct buffer *record, const struct dialect *dialect, struct span value) {
   (void)dialect;
   buffer_append(record, value);
+  return true; /* A key of plain text may well be several fields. */
 }
 
 static uint8_t *write_counted(uint8_t *out, struct fields *fields, size_t width, struct span record, uint64_t count) {

@@ -1,7 +1,5 @@
 #include "key/ordering.h"
 
-#include "format/compose.h"
-
 bool ordering_has_collated_keys(const struct ordering *ordering) {
   for (size_t i = 0; ordering->environment.locale->collation && i < ordering->key_count; i++)
     if (!ordering->keys[i].type) return true;
@@ -38,23 +36,16 @@ size_t ordering_fields_needed(const struct ordering *ordering) {
   return needed;
 }
 
-void ordering_compose_keys(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
-                           struct fields *fields) {
-  for (size_t i = 0; i < ordering->key_count; i++) {
-    const struct key *const key = &ordering->keys[i];
-    if (key_is_one_field(key))
-      compose_field(out, dialect, fields, key->first_field);
-    else
-      compose_value(out, dialect, key_text(key, fields));
-  }
-}
-
-void ordering_compose_names(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
-                            struct fields *names) {
-  for (size_t i = 0; i < ordering->key_count; i++) {
-    struct key whole = ordering->keys[i];
-    whole.skipped = whole.taken = 0;
-    ordering_compose_keys(&(struct ordering){.keys = &whole, .key_count = 1}, out, dialect, names);
+void ordering_compose_keys(const struct ordering *ordering, struct composer *out, struct fields *fields,
+                           bool are_names) {
+  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
+    if (key->first_field == key->last_field && (are_names || key_is_one_field(key))) {
+      compose_fields(out, fields, key->first_field, key->first_field + 1);
+      continue;
+    }
+    struct key whole = *key;
+    if (are_names) whole.skipped = whole.taken = 0;
+    compose_cell(out, key_as_cell(&whole, fields));
   }
 }
 
@@ -73,10 +64,10 @@ bool ordering_takes_field(const struct ordering *ordering, size_t field) {
   return next_taken_field(ordering, field, field + 1) == field;
 }
 
-void ordering_compose_others(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
-                             struct fields *fields, size_t width) {
+void ordering_compose_others(const struct ordering *ordering, struct composer *out, struct fields *fields,
+                             size_t width) {
   for (size_t first = 0, end; first < width; first = end + 1) {
     end = next_taken_field(ordering, first, width);
-    if (first < end) compose_fields(out, dialect, fields, first, end);
+    if (first < end) compose_fields(out, fields, first, end);
   }
 }

@@ -2,6 +2,7 @@
 #ifndef OVCSORT_KEY_ORDERING_H
 #define OVCSORT_KEY_ORDERING_H
 
+#include "format/compose.h"
 #include "key/key_type.h"
 
 struct ordering {
@@ -35,19 +36,25 @@ bool ordering_can_fail(const struct ordering *ordering);
 /* How many fields a record must be split into for the keys. */
 size_t ordering_fields_needed(const struct ordering *ordering);
 
-/* Appends the text of each key to a new record (see compose.h). `fields` has split the old one. */
-void ordering_compose_keys(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
-                           struct fields *fields);
+/* A key as a cell of a result. `fields` has split its record. The text is valid until that is next used. */
+static inline enum cell_spelling key_cell_spelling(const struct key *key) {
+  return key_is_one_field(key) ? SPELLED_AS_READ : SPELLED_AS_TEXT;
+}
 
-/* The same for a row of names: a key that is part of one field has that field's whole name. */
-void ordering_compose_names(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
-                            struct fields *names);
+static inline struct cell key_as_cell(const struct key *key, struct fields *fields) {
+  return (struct cell){key_is_one_field(key) ? fields_cell(fields, key->first_field) : key_text(key, fields),
+                       key_cell_spelling(key)};
+}
+
+/* Adds the text of each key to a new record. For a row of names, a key that is part of a field has its whole name. */
+void ordering_compose_keys(const struct ordering *ordering, struct composer *out, struct fields *fields,
+                           bool are_names);
 
 /* Whether a key takes this field whole. */
 bool ordering_takes_field(const struct ordering *ordering, size_t field);
 
 /* Appends those of the first `width` fields that no key takes whole. If `fields` is NULL, they are empty. */
-void ordering_compose_others(const struct ordering *ordering, struct buffer *out, const struct dialect *dialect,
-                             struct fields *fields, size_t width);
+void ordering_compose_others(const struct ordering *ordering, struct composer *out, struct fields *fields,
+                             size_t width);
 
 #endif

@@ -1,13 +1,15 @@
 /* --agg: the key fields of each group, and then a field for each aggregate. */
+#include "base/memory.h"
 #include "format/compose.h"
-#include "op/emit.h"
+#include "op/chain.h"
 #include "op/groups.h"
 #include "plan/bind_results.h"
 
+#include <stdlib.h>
+
 struct aggregating {
   struct groups groups;
-  struct buffer line;
-  struct buffer names; /* of the fields, if each record is to have them */
+  struct group_cells result;
 };
 
 static bool is_asked_for(const struct job_spec *spec) { return spec->aggregation.count > 0; }
@@ -35,7 +37,7 @@ static void list_aggregate(struct result_columns *columns, const struct aggregat
   if (field != NO_FIELD) (void)buffer_append_number(&number, field + 1);
   aggregate_append_name(aggregate, &name, field < names->count ? columns_name(names, field) : buffer_span(&number));
   result_columns_add(columns, buffer_span(&name),
-                     (struct result_column){.anchor = COLUMN_FROM_END,
+                     (struct result_column){.source = COLUMN_OF_AGGREGATE,
                                             .place = place,
                                             .field = is_cell ? field : NO_FIELD,
                                             .origin = reads_values ? &aggregate->key : NULL,
@@ -50,10 +52,9 @@ static void list_columns(const struct plan *plan, struct result_columns *columns
   const struct aggregation *const aggregation = &plan->aggregation;
   struct columns plain = model->paths ? plain_names(model->paths) : (struct columns){0};
   const struct columns *const names = model->paths ? &plain : &model->columns;
-  columns->are_composed = true;
   result_columns_add_keys(columns, &plan->orderings[LEFT], names);
   for (size_t i = 0; i < aggregation->count; i++)
-    list_aggregate(columns, &aggregation->aggregates[i], names, aggregation->count - 1 - i);
+    list_aggregate(columns, &aggregation->aggregates[i], names, plan->orderings[LEFT].key_count + i);
   columns_release(&plain);
 }
 
@@ -68,55 +69,45 @@ static struct operator_needs needs(const struct job_spec *spec) {
 static void name_columns(const struct plan *plan, struct header *header) {
   if (!header->has_names) return;
   struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
-  struct buffer names = {0};
+  struct composer names = {.dialect = &header->dialect};
   struct buffer row = {0};
   header_split_names(header, &fields, &row);
-  ordering_compose_names(&plan->orderings[LEFT], &names, &header->dialect, &fields);
-  aggregation_compose_names(&plan->aggregation, &names, &header->dialect, &plan->models[LEFT].columns);
-  header_replace_names(header, compose_finish(&names, &header->dialect));
-  buffer_release(&names);
+  ordering_compose_keys(&plan->orderings[LEFT], &names, &fields, true);
+  for (size_t i = plan->results.names.count - plan->aggregation.count; i < plan->results.names.count; i++)
+    compose_cell(&names, (struct cell){columns_name(&plan->results.names, i), SPELLED_AS_TEXT});
+  header_replace_names(header, compose_finish(&names));
+  composer_release(&names);
   buffer_release(&row);
   fields_release(&fields);
 }
 
 static void init(void *state, const struct operator_context *context) {
-  struct buffer *const names = &((struct aggregating *)state)->names;
-  const struct plan *const plan = context->plan;
-  const struct dialect *const dialect = plan_dialect(plan, LEFT);
-  if (!dialect->paths) return;
-  struct columns plain = plain_names(dialect->paths);
-  for (size_t i = 0; i < plan->orderings[LEFT].key_count; i++)
-    compose_value(names, dialect, columns_name(&plain, plan->orderings[LEFT].keys[i].first_field));
-  aggregation_compose_names(&plan->aggregation, names, dialect, &plain);
-  columns_release(&plain);
+  const size_t count = context->plan->orderings[LEFT].key_count + context->plan->aggregation.count;
+  ((struct aggregating *)state)->result.cells = memory_resize(NULL, count, sizeof(struct cell));
 }
 
 static void release(void *state) {
   struct aggregating *const aggregating = state;
   groups_release(&aggregating->groups);
-  buffer_release(&aggregating->line);
-  buffer_release(&aggregating->names);
+  buffer_release(&aggregating->result.text);
+  free(aggregating->result.cells);
 }
 
-static bool write_group(void *context, const struct plan *plan, const struct group *group, struct results *output) {
-  struct aggregating *const aggregating = context;
-  struct buffer *const line = &aggregating->line;
-  const struct dialect *const dialect = plan_dialect(plan, LEFT);
+static void write_group(void *context, const struct plan *plan, const struct group *group, struct chain *output) {
+  struct group_cells *const result = context;
   const bool may_be_long = long_text_exceeds(group->body.size);
   if (may_be_long) lane_await_room(output->lane, SIZE_MAX /* what its stubs stand for */);
-  line->size = 0;
-  aggregation_compose(&plan->aggregation, line, dialect, group->body, group->records, group->progress);
-  if (dialect->paths) dialect->format->name_fields(line, dialect, buffer_span(&aggregating->names));
-  const struct span record = compose_finish(line, dialect);
-  results_add(output, (struct result){record, record, group->records, group->sequence});
-  if (may_be_long) buffer_release(line);
-  return true;
+  const struct aggregate_result whole = {group->body, group->records, group->progress,
+                                         &plan->results.dialect.format->non_finite};
+  aggregation_finish(&plan->aggregation, &plan->orderings[LEFT], whole, result);
+  chain_add(output, &(struct result){RESULT_CELLS, .cells = result->cells, .sequence = group->sequence});
+  if (may_be_long) buffer_release(&result->text);
 }
 
-static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                        struct results *output) {
+static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                    struct chain *output) {
   struct aggregating *const aggregating = state;
-  return groups_consume(&aggregating->groups, context->plan, rows, ends_group, write_group, aggregating, output);
+  groups_consume(&aggregating->groups, context->plan, rows, ends_group, write_group, &aggregating->result, output);
 }
 
 const struct operator_type aggregate_operator = {.is_asked_for = is_asked_for,

@@ -17,22 +17,19 @@ static struct operator_needs needs(const struct job_spec *spec) {
 
 static void release(void *state) { buffer_release(&((struct repeating *)state)->scratch); }
 
-static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                        struct results *output) {
+static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                    struct chain *output) {
   (void)ends_group; /* The code of the range's bound tells the same. */
   struct repeating *const repeating = state;
   const struct row_format *const format = &context->plan->rows;
-  uint64_t written = 0;
   while (merge_next(rows)) {
     const bool went_on = repeating->goes_on;
     repeating->goes_on = row_layout_has_sequence(format->layout) && merge_group_continues(rows);
     if (rows->row.copies == 1 && !went_on && !repeating->goes_on) continue;
     enum row_tag tag;
-    emit_copies(output->lane, emit_body(format->layout, format, &rows->row, &repeating->scratch, &tag, output->lane),
-                output->terminator, rows->row.copies);
-    written += rows->row.copies;
+    chain_add_copies(output, emit_body(format->layout, format, &rows->row, &repeating->scratch, &tag, output->lane),
+                     rows->row.copies);
   }
-  return written;
 }
 
 const struct operator_type all_repeated_operator = {.is_asked_for = is_asked_for,

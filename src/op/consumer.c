@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "op/word_emit.h"
+
 static void *create_state(const struct consumer *consumer) {
   void *const state = memory_allocate_private(size_max(consumer->type->state_size, 1));
   if (consumer->type->init) consumer->type->init(state, &consumer->context);
@@ -17,12 +19,10 @@ void consumer_take_range(void *context, const struct key_range *range, struct me
   struct consumer *const consumer = context;
   void *const state =
       range->starts_within_group ? group_handoff_take(&consumer->handoff, range) : create_state(consumer);
-  const struct plan *const plan = consumer->context.plan;
-  struct results results = {.lane = output, .terminator = plan->rows.terminator};
-  if (job_spec_reorders(plan->spec)) results.rows = result_rows_create(plan, consumer->context.counters);
-  consumer->context.counters->records_out +=
-      consumer->type->consume(state, &consumer->context, rows, !range->ends_within_group, &results);
-  if (results.rows) result_rows_destroy(results.rows);
+  struct chain chain;
+  chain_open(&chain, &consumer->chain, output);
+  consumer->type->consume(state, &consumer->context, rows, !range->ends_within_group, &chain);
+  chain_close(&chain);
   if (range->ends_within_group)
     group_handoff_pass(&consumer->handoff, range, state);
   else
@@ -31,7 +31,7 @@ void consumer_take_range(void *context, const struct key_range *range, struct me
 
 void consumer_take_words(void *context, struct word_array range, struct lane *output) {
   const struct consumer *const consumer = context;
-  consumer->context.counters->records_out += consumer->type->consume_words(consumer->context.plan, range, output);
+  consumer->context.counters->records_out += word_emit(consumer->context.plan, range, output);
 }
 
 void consumer_release(struct consumer *consumer) {

@@ -5,10 +5,11 @@
 #include "op/group_handoff.h"
 #include "op/operator.h"
 
-/* Set `type` and `context`, and `handoff` to GROUP_HANDOFF_INITIALIZER. */
+/* Set the first three, and `handoff` to GROUP_HANDOFF_INITIALIZER. */
 struct consumer {
   const struct operator_type *type;
   struct operator_context context;
+  struct chain_setup chain;
   struct group_handoff handoff;
 };
 

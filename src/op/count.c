@@ -3,22 +3,16 @@
 #include "op/groups.h"
 #include "plan/bind_results.h"
 
-struct counting {
-  struct groups groups;
-  struct fields fields;
-  struct buffer line;
-};
-
 static bool is_asked_for(const struct job_spec *spec) { return spec->counts; }
 /* The count comes first in plain text, and last in a table. */
 static void list_columns(const struct plan *plan, struct result_columns *columns) {
   const struct record_format *const format = plan_dialect(plan, LEFT)->format;
   const struct span name = span_of_string("count");
-  if (format->has_cells) result_columns_add_record(columns, plan);
+  if (format->has_cells) result_columns_add_record(plan, columns);
   result_columns_add(
       columns, name,
-      (struct result_column){.anchor = COLUMN_IS_COUNT, .field = NO_FIELD, .is_number = true, .label = name});
-  if (!format->has_cells) result_columns_add_record(columns, plan);
+      (struct result_column){.source = COLUMN_OF_COUNT, .field = NO_FIELD, .is_number = true, .label = name});
+  if (!format->has_cells) result_columns_add_record(plan, columns);
   columns->are_open = !format->has_cells || format->has_paths;
 }
 
@@ -33,42 +27,18 @@ static void name_columns(const struct plan *plan, struct header *header) {
   if (header->has_names && header->dialect.format->name_count) header->dialect.format->name_count(header);
 }
 
-static void init(void *state, const struct operator_context *context) {
-  struct counting *const counting = state;
-  counting->fields = (struct fields){.dialect = *plan_dialect(context->plan, LEFT), .wanted = ALL_FIELDS};
+static void release(void *state) { groups_release(state); }
+
+static void write_group(void *context, const struct plan *plan, const struct group *group, struct chain *output) {
+  (void)context;
+  (void)plan;
+  chain_add(output,
+            &(struct result){RESULT_COUNTED, group->body, .count = group->records, .sequence = group->sequence});
 }
 
-static void release(void *state) {
-  struct counting *const counting = state;
-  groups_release(&counting->groups);
-  fields_release(&counting->fields);
-  buffer_release(&counting->line);
-}
-
-static uint8_t *write_counted(struct counting *counting, uint8_t *at, size_t width, const struct group *group) {
-  return counting->fields.dialect.format->write_counted(at, &counting->fields, width, group->body, group->records);
-}
-
-static bool write_group(void *context, const struct plan *plan, const struct group *group, struct results *output) {
-  struct counting *const counting = context;
-  const size_t width = plan->models[LEFT].header.width;
-  const size_t room = group->body.size + width + RECORD_COUNT_ROOM + 1;
-  if (output->rows) {
-    uint8_t *const line = buffer_reserve(&counting->line, room);
-    results_add(output, (struct result){span_between(line, write_counted(counting, line, width, group)), group->body,
-                                        group->records, group->sequence});
-    return true;
-  }
-  struct lane *const lane = output->lane;
-  lane->at = write_counted(counting, lane_reserve(lane, room), width, group);
-  *lane->at++ = output->terminator;
-  return true;
-}
-
-static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                        struct results *output) {
-  struct counting *const counting = state;
-  return groups_consume(&counting->groups, context->plan, rows, ends_group, write_group, counting, output);
+static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                    struct chain *output) {
+  groups_consume(state, context->plan, rows, ends_group, write_group, NULL, output);
 }
 
 static void warn(const struct plan *plan, const struct counters *counters) {
@@ -81,8 +51,7 @@ static void warn(const struct plan *plan, const struct counters *counters) {
 const struct operator_type count_operator = {.is_asked_for = is_asked_for,
                                              .needs = needs,
                                              .name_columns = name_columns,
-                                             .state_size = sizeof(struct counting),
-                                             .init = init,
+                                             .state_size = sizeof(struct groups),
                                              .release = release,
                                              .consume = consume,
                                              .warn = warn};

@@ -27,15 +27,13 @@ struct span emit_join_parts(const struct row_format *format, const struct row *r
   return whole;
 }
 
-/* How often a row is written at most. No more than the limit can be of use. */
-static uint64_t most_copies(const struct row_order *order) {
-  if (order->ignores_copies) return 1;
-  return order->limit ? order->limit : UINT64_MAX;
-}
-
 /* It copies ever more of what it has written. */
 NEVER_INLINE void emit_copies(struct lane *output, struct span record, uint8_t terminator, uint64_t count) {
   const size_t size = record.size + 1;
+  if (count == 1 && size <= (size_t)(output->end - output->at)) {
+    emit_record(output, record, terminator);
+    return;
+  }
   while (count > 0) {
     lane_await_room(output, size);
     emit_record(output, record, terminator);
@@ -81,7 +79,7 @@ static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum r
                                          struct lane *output) {
   enum { FEW_COPIES = 8 };
   const struct row_format format = *shared;
-  const uint64_t most = most_copies(&rows->order);
+  const bool ignores_copies = rows->order.ignores_copies;
   struct buffer scratch = {0};
   struct buffer head = {0};
   uint64_t count = 0;
@@ -100,8 +98,8 @@ static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum r
     }
     emit_record(output, record, format.terminator);
     count++;
-    if (LIKELY(rows->row.copies == 1)) continue;
-    uint64_t copies = rows->row.copies < most ? rows->row.copies : most;
+    if (LIKELY(rows->row.copies == 1) || ignores_copies) continue;
+    uint64_t copies = rows->row.copies;
     count += copies - 1;
     if (copies > FEW_COPIES || long_text_exceeds(record.size))
       emit_copies(output, record, format.terminator, copies - 1);

@@ -5,6 +5,7 @@ struct operator_needs groups_needs(const struct job_spec *spec, bool measure) {
   const bool filters = spec->group_filter != GROUPS_ALL;
   return (struct operator_needs){.keys.groups = true,
                                  .rows = {.one_per_group = true, .each_written = !filters},
+                                 .adds_columns = measure,
                                  .writes_footer = !measure,
                                  .is_deferred = (measure || filters) && spec->slice.count > 0 &&
                                                 spec->output_format != OUTPUT_TEXT};
@@ -23,16 +24,14 @@ struct gathering {
   const struct plan *plan;
   group_writer *write;
   void *context;
-  struct results *output;
-  uint64_t written;
+  struct chain *output;
 };
 
 static ALWAYS_INLINE void write_group(struct gathering *self, struct span body, uint64_t records) {
   const enum group_filter filter = self->plan->spec->group_filter;
   if (filter != GROUPS_ALL && (records > 1) != (filter == GROUPS_REPEATED)) return;
-  self->written +=
-      self->write(self->context, self->plan,
-                  &(struct group){body, records, self->groups->sequence, self->groups->progress}, self->output);
+  self->write(self->context, self->plan, &(struct group){body, records, self->groups->sequence, self->groups->progress},
+              self->output);
 }
 
 static void close_group(struct gathering *self) {
@@ -101,9 +100,9 @@ static void take_merged_row(struct gathering *self, const struct merge *rows, st
   self->groups->goes_on = merge_group_continues(rows);
 }
 
-uint64_t groups_consume(struct groups *groups, const struct plan *plan, struct merge *rows, bool ends_group,
-                        group_writer *write, void *context, struct results *output) {
-  struct gathering self = {groups, plan, write, context, output, 0};
+void groups_consume(struct groups *groups, const struct plan *plan, struct merge *rows, bool ends_group,
+                    group_writer *write, void *context, struct chain *output) {
+  struct gathering self = {groups, plan, write, context, output};
   while (merge_next(rows)) {
     enum row_tag tag;
     const struct span body =
@@ -118,5 +117,4 @@ uint64_t groups_consume(struct groups *groups, const struct plan *plan, struct m
     }
   }
   if (ends_group) close_group(&self);
-  return self.written;
 }

@@ -5,8 +5,8 @@
 #ifndef OVCSORT_OP_GROUPS_H
 #define OVCSORT_OP_GROUPS_H
 
+#include "op/chain.h"
 #include "op/operator.h"
-#include "op/results.h"
 
 struct group {
   struct span
@@ -16,8 +16,8 @@ struct group {
   const struct ordered_values *progress; /* for each aggregate, if there are parts */
 };
 
-/* Writes the one record of a group, or returns false if it has none. */
-typedef bool group_writer(void *context, const struct plan *plan, const struct group *group, struct results *output);
+/* Hands on the one result of a group, if it has one. */
+typedef void group_writer(void *context, const struct plan *plan, const struct group *group, struct chain *output);
 
 /* The group that is being gathered. All zero at first. */
 struct groups {
@@ -37,8 +37,8 @@ struct groups {
 struct operator_needs groups_needs(const struct job_spec *spec, bool measure);
 
 /* Consumes a key range as an operator does, and writes those groups that the job's filter lets through. */
-uint64_t groups_consume(struct groups *groups, const struct plan *plan, struct merge *rows, bool ends_group,
-                        group_writer *write, void *context, struct results *output);
+void groups_consume(struct groups *groups, const struct plan *plan, struct merge *rows, bool ends_group,
+                    group_writer *write, void *context, struct chain *output);
 
 void groups_release(struct groups *groups);
 

@@ -25,13 +25,10 @@ static bool name_field(const struct plan *plan, const struct text_set *left, enu
 
 void join_columns_list(const struct plan *plan, struct result_columns *columns) {
   if (!join_writes_pairs(plan->spec->join) || plan->models[LEFT].paths) {
-    result_columns_add_record(columns, plan);
-    columns->are_open = !plan->models[LEFT].header.has_names;
+    result_columns_add_record(plan, columns);
     return;
   }
-  columns->are_composed = true;
   result_columns_add_keys(columns, &plan->orderings[LEFT], &plan->models[LEFT].columns);
-  const size_t key_columns = columns->names.count;
   struct buffer name = {0};
   struct text_set left = list_left_names(plan);
   for (enum side side = LEFT; side < SIDES; side++) {
@@ -39,10 +36,9 @@ void join_columns_list(const struct plan *plan, struct result_columns *columns) 
       if (ordering_takes_field(&plan->orderings[side], field)) continue;
       (void)name_field(plan, &left, side, field, &name);
       result_columns_add(columns, buffer_span(&name),
-                         (struct result_column){.anchor = COLUMN_FROM_END, .side = side, .field = field});
+                         (struct result_column){.place = field, .side = side, .field = field});
     }
   }
-  for (size_t i = key_columns; i < columns->names.count; i++) columns->items[i].place = columns->names.count - 1 - i;
   buffer_release(&name);
   text_set_release(&left);
 }
@@ -50,7 +46,6 @@ void join_columns_list(const struct plan *plan, struct result_columns *columns) 
 void join_columns_name(const struct plan *plan, struct header *header) {
   const struct header *const right = &plan->models[RIGHT].header;
   if (!join_writes_pairs(plan->spec->join) || !(header->has_names || right->has_names)) return;
-  const struct dialect *const dialect = plan_dialect(plan, LEFT);
   struct fields fields[SIDES] = {{.dialect = header->dialect, .wanted = ALL_FIELDS},
                                  {.dialect = right->dialect, .wanted = ALL_FIELDS}};
   struct buffer rows[SIDES] = {{0}};
@@ -58,23 +53,23 @@ void join_columns_name(const struct plan *plan, struct header *header) {
   header_split_names(right, &fields[RIGHT], &rows[RIGHT]);
 
   const enum side named = header->has_names ? LEFT : RIGHT;
-  struct buffer names = {0};
+  struct composer names = {.dialect = &plan->results.dialect};
   struct buffer name = {0};
   struct text_set left = list_left_names(plan);
-  ordering_compose_names(&plan->orderings[named], &names, dialect, &fields[named]);
+  ordering_compose_keys(&plan->orderings[named], &names, &fields[named], true);
   for (enum side side = LEFT; side < SIDES; side++) {
     for (size_t field = 0; field < plan->models[side].header.width; field++) {
       if (ordering_takes_field(&plan->orderings[side], field)) continue;
       if (name_field(plan, &left, side, field, &name))
-        compose_value(&names, dialect, buffer_span(&name));
+        compose_cell(&names, (struct cell){buffer_span(&name), SPELLED_AS_TEXT});
       else
-        compose_field(&names, dialect, &fields[side], field);
+        compose_fields(&names, &fields[side], field, field + 1);
     }
     fields_release(&fields[side]);
     buffer_release(&rows[side]);
   }
-  header_replace_names(header, compose_finish(&names, dialect));
-  buffer_release(&names);
+  header_replace_names(header, compose_finish(&names));
+  composer_release(&names);
   buffer_release(&name);
   text_set_release(&left);
 }

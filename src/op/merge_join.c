@@ -1,10 +1,9 @@
 /* The merge join. Both sides are sorted as one stream, in which a group's right records come first. They are kept,
  * and each left record is paired with them as it goes by. The codes say where a group ends, so no key is read. */
-#include "format/compose.h"
 
 #include "base/report.h"
 #include "io/spool.h"
-#include "op/emit.h"
+#include "op/chain.h"
 #include "op/join_columns.h"
 #include "op/operator.h"
 
@@ -15,15 +14,14 @@ struct join {
   const struct plan *plan;
   const struct operator_context *context;
   struct fields fields[SIDES];
-  struct spool right; /* of each record: the size of its key fields in 32 bits, those, and its other fields */
+  struct spool right;   /* the group's records */
+  bool has_split_right; /* its only one */
   size_t *right_key_fields;
   struct record_union pair;
   uint64_t right_count;
   bool has_left;
   struct buffer record; /* a long one */
-  struct buffer item;
-  struct buffer line;
-  uint64_t written;
+  struct buffer united;
 };
 
 static bool keeps_right(enum join_kind kind) { return kind == JOIN_RIGHT || kind == JOIN_FULL; }
@@ -36,16 +34,6 @@ static struct operator_needs needs(const struct job_spec *spec) {
       .keys = {.default_key = DEFAULT_KEY_FIRST_FIELD, .has_two_sides = true, .groups = true, .composes = true},
       .rows = {
           .whole_groups = true, .strict_order = true, .cuts_records = join_writes_pairs(spec->join), .spools = true}};
-}
-
-/* These append a side's key fields and its other fields. If `fields` is NULL, the others are empty. */
-static void compose_keys(struct buffer *out, const struct plan *plan, enum side side, struct fields *fields) {
-  ordering_compose_keys(&plan->orderings[side], out, plan_dialect(plan, LEFT), fields);
-}
-
-static void compose_others(struct buffer *out, const struct plan *plan, enum side side, struct fields *fields) {
-  ordering_compose_others(&plan->orderings[side], out, plan_dialect(plan, LEFT), fields,
-                          plan->models[side].header.width);
 }
 
 static void init(void *state, const struct operator_context *context) {
@@ -70,23 +58,12 @@ static void release(void *state) {
   for (size_t side = 0; side < SIDES; side++) fields_release(&join->fields[side]);
   spool_release(&join->right);
   buffer_release(&join->record);
-  buffer_release(&join->item);
-  buffer_release(&join->line);
+  buffer_release(&join->united);
   free(join->right_key_fields);
   text_set_release(&join->pair.left_names);
   buffer_release(&join->pair.left_values);
   buffer_release(&join->pair.scratch);
 }
-
-static void write_line(struct join *join, struct span line, struct results *output) {
-  results_add_record(output, line);
-  join->written++;
-}
-
-static struct span right_keys(struct span item) {
-  return (struct span){item.bytes + sizeof(uint32_t), bytes_load32(item.bytes)};
-}
-static struct span right_others(struct span item) { return span_between(span_end(right_keys(item)), span_end(item)); }
 
 /* A key that --null names is empty too. */
 static bool has_empty_key(struct join *join, enum side side, struct span record) {
@@ -106,116 +83,91 @@ static bool stays_apart(struct join *join, enum side side, struct span record) {
   return join->plan->spec->empty_keys == EMPTY_KEYS_APART && has_empty_key(join, side, record);
 }
 
-/* What the spool holds of a right record. */
-static struct span make_item(struct join *join, struct span record) {
-  if (join->fields[RIGHT].dialect.paths) return record;
-  struct buffer *const item = &join->item;
-  item->size = 0;
-  buffer_append32(item, 0);
-  fields_split(&join->fields[RIGHT], record);
-  if (keeps_right(join->plan->spec->join)) compose_keys(item, join->plan, RIGHT, &join->fields[RIGHT]);
-  bytes_store32(item->bytes, (uint32_t)(item->size - sizeof(uint32_t)));
-  compose_others(item, join->plan, RIGHT, &join->fields[RIGHT]);
-  return buffer_span(item);
+static struct fields *split(struct join *join, enum side side, struct span record) {
+  fields_split(&join->fields[side], record);
+  return &join->fields[side];
 }
 
-static void write_right_alone(struct join *join, struct span item, struct results *output) {
-  if (join->fields[RIGHT].dialect.paths) {
-    write_line(join, item, output);
-    return;
+/* A record that names its own fields needs no empty ones in place of a partner's. */
+static void write_alone(struct join *join, enum side side, struct span record, struct chain *output) {
+  struct result result = {.record = record};
+  if (join_writes_pairs(join->plan->spec->join) && !join->fields[side].dialect.format->unite) {
+    result.form = RESULT_PAIR;
+    result.sides[side] = split(join, side, record);
   }
-  struct buffer *const line = &join->line;
-  line->size = 0;
-  buffer_append_quickly(line, right_keys(item));
-  compose_others(line, join->plan, LEFT, NULL);
-  buffer_append_quickly(line, right_others(item));
-  write_line(join, compose_finish(line, plan_dialect(join->plan, LEFT)), output);
+  chain_add(output, &result);
 }
 
-static void take_right(struct join *join, struct span record, struct results *output) {
+static void take_right(struct join *join, struct span record, struct chain *output) {
   const enum join_kind kind = join->plan->spec->join;
+  join->has_split_right = false;
   if (stays_apart(join, RIGHT, record)) {
-    if (keeps_right(kind)) write_right_alone(join, make_item(join, record), output);
+    if (keeps_right(kind)) write_alone(join, RIGHT, record, output);
     return;
   }
   join->right_count++;
-  if (join_writes_pairs(kind)) spool_add(&join->right, make_item(join, record));
+  if (join_writes_pairs(kind)) spool_add(&join->right, record);
 }
 
-static struct span require_unitable(const struct dialect *dialect, struct span record) {
-  if (!dialect->format->can_unite(record))
+static struct span require_unitable(const struct record_format *format, struct span record) {
+  if (!format->can_unite(record))
     report_failure("a join adds members to objects, and '%s' is none" REJECTS_ADVICE, report_excerpt(record).text);
   return record;
 }
 
-/* For records that name their own fields. The spool then holds whole records. */
-static void write_unions(struct join *join, struct span record, struct results *output) {
+/* Two records that name their own fields make one, which is a record like those of the input. */
+static struct span unite(struct join *join, struct span left) {
   const struct dialect *const dialect = &join->fields[LEFT].dialect;
-  join->pair.left = require_unitable(dialect, record);
+  join->pair.left = require_unitable(dialect->format, left);
+  (void)require_unitable(dialect->format, join->fields[RIGHT].record);
+  join->united.size = 0;
+  if (dialect->format->unite(&join->united, &join->pair)) join->context->counters->repeated_names++;
+  if (dialect->crlf) buffer_append_byte(&join->united, '\r');
+  return buffer_span(&join->united);
+}
 
+static void write_pairs(struct join *join, struct span left, struct chain *output) {
+  const bool unites = join->fields[LEFT].dialect.format->unite;
+  struct result result = {.form = unites ? RESULT_RECORD : RESULT_PAIR,
+                          .sides = {unites ? NULL : split(join, LEFT, left), &join->fields[RIGHT]}};
   spool_rewind(&join->right);
-  for (struct span right; !*join->context->satisfied && spool_next(&join->right, &right);) {
-    join->line.size = 0;
-    fields_split(&join->fields[RIGHT], require_unitable(dialect, right));
-    compose_empty(&join->line, dialect);
-    if (dialect->format->unite(&join->line, &join->pair)) join->context->counters->repeated_names++;
-    write_line(join, compose_finish(&join->line, dialect), output);
+  for (struct span right; !chain_is_full(output) && spool_next(&join->right, &right);) {
+    if (!join->has_split_right) (void)split(join, RIGHT, right);
+    join->has_split_right = join->right_count == 1;
+    if (unites) result.record = unite(join, left);
+    chain_add(output, &result);
   }
 }
 
-static void take_left(struct join *join, struct span record, struct results *output) {
-  const struct plan *const plan = join->plan;
-  const enum join_kind kind = plan->spec->join;
+static void take_left(struct join *join, struct span record, struct chain *output) {
+  const struct job_spec *const spec = join->plan->spec;
   const bool has_partner = join->right_count > 0 && !stays_apart(join, LEFT, record);
   join->has_left |= has_partner;
-  if (!join_writes_pairs(kind)) {
-    if (has_partner == (kind == JOIN_SEMI)) write_line(join, record, output);
-    return;
-  }
-  if (!has_partner && kind != JOIN_LEFT && kind != JOIN_FULL) return;
-  if (join->right_count > 1 && plan->spec->empty_keys == EMPTY_KEYS_DEFAULT && has_empty_key(join, LEFT, record))
-    join->context->counters->empty_key_pairs += join->right_count;
-  if (join->fields[LEFT].dialect.paths) {
-    if (has_partner)
-      write_unions(join, record, output);
-    else
-      write_line(join, record, output);
-    return;
-  }
-  struct buffer *const line = &join->line;
-  line->size = 0;
-  fields_split(&join->fields[LEFT], record);
-  compose_keys(line, plan, LEFT, &join->fields[LEFT]);
-  compose_others(line, plan, LEFT, &join->fields[LEFT]);
-  if (!has_partner) {
-    compose_others(line, plan, RIGHT, NULL);
-    write_line(join, compose_finish(line, plan_dialect(plan, LEFT)), output);
-    return;
-  }
-  const size_t left_size = line->size;
-  spool_rewind(&join->right);
-  for (struct span item; !*join->context->satisfied && spool_next(&join->right, &item); line->size = left_size) {
-    buffer_append_quickly(line, right_others(item));
-    write_line(join, compose_finish(line, plan_dialect(plan, LEFT)), output);
+  if (has_partner && join_writes_pairs(spec->join)) {
+    if (join->right_count > 1 && spec->empty_keys == EMPTY_KEYS_DEFAULT && has_empty_key(join, LEFT, record))
+      join->context->counters->empty_key_pairs += join->right_count;
+    write_pairs(join, record, output);
+  } else if (has_partner ? spec->join == JOIN_SEMI
+                         : spec->join == JOIN_LEFT || spec->join == JOIN_FULL || spec->join == JOIN_ANTI) {
+    write_alone(join, LEFT, record, output);
   }
 }
 
-static void end_group(struct join *join, struct results *output) {
+static void end_group(struct join *join, struct chain *output) {
   spool_rewind(&join->right);
-  for (struct span item; !join->has_left && keeps_right(join->plan->spec->join) && spool_next(&join->right, &item);)
-    write_right_alone(join, item, output);
+  for (struct span record; !join->has_left && keeps_right(join->plan->spec->join) && spool_next(&join->right, &record);)
+    write_alone(join, RIGHT, record, output);
   if (join->right.file.size > 0) join->context->counters->spooled_bytes += join->right.file.size;
   spool_clear(&join->right);
   join->has_left = false;
   join->right_count = 0;
 }
 
-static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                        struct results *output) {
+static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                    struct chain *output) {
   (void)ends_group; /* The code of the range's bound tells the same. */
   struct join *const join = state;
   const struct row_format *const format = &context->plan->rows;
-  join->written = 0;
   while (merge_next(rows)) {
     enum row_tag tag;
     const struct span record = emit_body(format->layout, format, &rows->row, &join->record, &tag, output->lane);
@@ -227,7 +179,6 @@ static uint64_t consume(void *state, const struct operator_context *context, str
     }
     if (!merge_group_continues(rows)) end_group(join, output);
   }
-  return join->written;
 }
 
 static void warn(const struct plan *plan, const struct counters *counters) {

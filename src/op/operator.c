@@ -1,5 +1,7 @@
 #include "op/operator.h"
 
+#include "plan/bind_results.h"
+
 /* The first that is asked for does the job. The last is asked for by every job. */
 #define OPERATORS(X)                                                                                                   \
   X(join_operator)                                                                                                     \
@@ -28,6 +30,7 @@ const struct operator_type *operator_choose(const struct job_spec *spec) {
 
 struct operator_needs operator_needs(const struct job_spec *spec) {
   struct operator_needs needs = asked_for(spec)->needs(spec);
+  if (!needs.list_columns) needs.list_columns = result_columns_add_record;
   if (needs.is_deferred) needs.rows = (struct row_needs){0};
   return needs;
 }

@@ -1,5 +1,5 @@
-/* The table of operators. An operator turns sorted rows into the records of the result. Each is defined in a file of
- * its own and listed in operator.c; no other code names one.
+/* The table of operators. An operator turns sorted rows into results, and hands those to a chain (chain.h). Each is
+ * defined in a file of its own and listed in operator.c; no other code names one.
  *
  * The final merge is cut into key ranges, which threads consume side by side. Where a group is too large for one range,
  * the operator's state is handed on from each range to the next. The codes of the merge say where a group ends (see
@@ -8,7 +8,7 @@
 #define OVCSORT_OP_OPERATOR_H
 
 #include "io/ordered_writer.h"
-#include "op/results.h"
+#include "op/chain.h"
 #include "plan/counters.h"
 #include "plan/plan.h"
 #include "sort/merge.h"
@@ -18,8 +18,7 @@
 struct operator_context {
   const struct plan *plan;
   struct counters *counters;
-  size_t group_memory;          /* that a thread may hold of one group, if the operator spools */
-  const atomic_bool *satisfied; /* set once the output wants no more */
+  size_t group_memory; /* that a thread may hold of one group, if the operator spools */
 };
 
 struct operator_type {
@@ -34,13 +33,10 @@ struct operator_type {
   void (*init)(void *state, const struct operator_context *context);
   void (*release)(void *state);
 
-  /* Takes the rows of one key range with merge_next, and returns how many records it wrote. Unless the range
-   * `ends_group`, the next call with this state goes on with the same group. */
-  uint64_t (*consume)(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                      struct results *output);
-
-  /* If its needs say so: the same for a key range of word rows (key/word_codec.h), which holds whole groups. */
-  uint64_t (*consume_words)(const struct plan *plan, struct word_array range, struct lane *output);
+  /* Takes the rows of one key range with merge_next. Unless the range `ends_group`, the next call with this state
+   * goes on with the same group. */
+  void (*consume)(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                  struct chain *output);
 
   /* Optional: gives the warnings that the counters call for, at the end of the job. */
   void (*warn)(const struct plan *plan, const struct counters *counters);

@@ -2,34 +2,27 @@
 
 #include "base/report.h"
 #include "key/sort_key.h"
+#include "op/leaders.h"
 #include "sort/batch.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-/* Up to this limit, and for keys up to this size, a range keeps its best keys. Beyond, it is left to the engine. */
-enum { MOST_LEADERS = 1024, LONGEST_LEADER = 256 };
-
 struct result_rows {
-  const struct plan *plan;
+  struct result_writer *writer;
   struct counters *counters;
   struct row_format format;
-  struct ordering ordering; /* its keys have the fields of the result at hand */
+  struct ordering ordering; /* each key reads a single cell */
   struct encoder encoder;
-  bool splits;
+  struct fields record; /* for the columns of a result that is one */
   struct sort_key key;
   struct buffer stub;
-  uint8_t digits[RECORD_COUNT_ROOM + BYTES_PADDING];
-  /* Room for twice the limit. The best are then moved to the front, and the last of those is the cut-off. */
-  struct sort_key *leaders;
-  size_t leader_count;
-  size_t limit;
-  bool has_cutoff;
+  struct leaders leaders; /* they are not used if none are wanted */
 };
 
 struct row_format result_rows_format(const struct plan *plan) {
-  return (struct row_format){.layout = ordering_has_collated_keys(&plan->result_order.ordering) ? LAYOUT_COMPARED
-                                                                                                : LAYOUT_SEQUENCED,
+  return (struct row_format){.layout = ordering_has_collated_keys(&plan->results.ordering) ? LAYOUT_COMPARED
+                                                                                           : LAYOUT_SEQUENCED,
                              .terminator = plan->rows.terminator};
 }
 
@@ -40,34 +33,37 @@ struct row_order result_rows_order(const struct plan *plan, const struct row_for
                             .context = format};
 }
 
-struct result_rows *result_rows_create(const struct plan *plan, struct counters *counters) {
-  const struct result_order *const order = &plan->result_order;
+struct result_rows *result_rows_create(struct result_writer *writer, struct counters *counters, size_t memory,
+                                       struct lane *lane) {
+  const struct plan *const plan = writer->plan;
+  const struct result_plan *const order = &plan->results;
   struct result_rows *const self = memory_allocate_private(sizeof *self);
-  self->plan = plan;
-  self->counters = counters;
-  self->format = result_rows_format(plan);
-  self->ordering = order->ordering;
+  *self = (struct result_rows){.writer = writer,
+                               .counters = counters,
+                               .format = result_rows_format(plan),
+                               .ordering = order->ordering,
+                               .record.dialect = *plan_dialect(plan, LEFT),
+                               .leaders = {job_spec_row_limit(plan->spec), memory, lane}};
+  self->record.dialect.paths = order->paths;
   self->ordering.keys = memory_allocate_zeroed(order->ordering.key_count, sizeof *self->ordering.keys);
-  size_t wanted = 0;
   for (size_t i = 0; i < order->ordering.key_count; i++) {
     struct key *const key = &self->ordering.keys[i];
     *key = order->ordering.keys[i];
-    key->first_field = key->last_field = order->columns[i].place;
-    self->splits |= order->columns[i].anchor != COLUMN_IS_COUNT;
-    if (order->columns[i].anchor == COLUMN_FROM_END) wanted = ALL_FIELDS;
+    key->first_field = key->last_field = 0;
+    key->sightings = NULL;
+    if (order->columns[i].source == COLUMN_OF_RECORD)
+      self->record.wanted = size_max(self->record.wanted, order->columns[i].place + 1);
   }
-  encoder_init(&self->encoder, &self->ordering, &order->dialect, wanted);
-  if (job_spec_row_limit(plan->spec) <= MOST_LEADERS) self->limit = (size_t)job_spec_row_limit(plan->spec);
-  self->leaders = memory_allocate_zeroed(2 * self->limit, sizeof *self->leaders);
+  encoder_init(&self->encoder, &self->ordering, plan_dialect(plan, LEFT), 0);
   return self;
 }
 
-void result_rows_destroy(struct result_rows *rows) {
-  for (size_t i = 0; i < 2 * rows->limit; i++) sort_key_release(&rows->leaders[i]);
+void result_rows_finish(struct result_rows *rows) {
+  leaders_finish(&rows->leaders);
   sort_key_release(&rows->key);
   buffer_release(&rows->stub);
+  fields_release(&rows->record);
   encoder_release(&rows->encoder);
-  free(rows->leaders);
   free(rows->ordering.keys);
   free(rows);
 }
@@ -86,67 +82,54 @@ static void report_odd_cells(struct result_rows *self) {
 }
 
 static void encode(struct result_rows *self, const struct result *result) {
-  const struct result_column *const columns = self->plan->result_order.columns;
+  const struct plan *const plan = self->writer->plan;
   struct encoder *const encoder = &self->encoder;
   const struct encoded out = sort_key_output(&self->key);
   self->key.bytes.size = self->key.ties.size = 0;
-  if (self->splits) encoder_split(encoder, encoder->fields.dialect.paths ? result->record : result->fields);
+  if (self->record.wanted > 0 && result->form != RESULT_PAIR) fields_split(&self->record, result->record);
   for (size_t i = 0; i < self->ordering.key_count; i++) {
-    struct key *const key = &self->ordering.keys[i];
-    if (columns[i].anchor == COLUMN_IS_COUNT) {
-      const uint8_t *const end = number_write(self->digits, result->count, number_digit_count(result->count));
-      encoder_add_cell(encoder, key, (struct key_cell){span_between(self->digits, end), 0, VALUE_NONE}, out);
-      continue;
-    }
-    if (columns[i].anchor == COLUMN_FROM_END)
-      key->first_field = key->last_field = size_excess(encoder->fields.count, columns[i].place + 1);
+    enum side side;
+    const struct cell cell = result_cell(self->writer, result, &plan->results.columns[i], &self->record, &side);
+    if (result->form == RESULT_PAIR) encoder->fields.dialect = *plan_dialect(plan, side);
+    fields_take_cell(&encoder->fields, cell.text, cell.spelling == SPELLED_AS_READ);
     encoder_add_key(encoder, i, out);
+    if (UNLIKELY(encoder->odd_count > 0)) report_odd_cells(self);
   }
-  if (self->plan->spec->input_order) {
+  if (plan->spec->input_order) {
     size_t start;
     struct buffer *const bytes = encoded_begin_bytes(out, &start);
     buffer_end_at(bytes, encode_integer(buffer_reserve(bytes, ROW_SEQUENCE_SIZE), result->sequence, ROW_SEQUENCE_SIZE));
     encoded_end_bytes(out, bytes, start, false);
   }
   sort_key_finish(&self->key);
-  if (UNLIKELY(encoder->odd_count > 0)) report_odd_cells(self);
 }
 
-static int compare_keys(const void *a, const void *b) { return sort_key_compare(a, b); }
-
-static void keep_leader(struct result_rows *self) {
-  if (self->key.bytes.size + self->key.ties.size > LONGEST_LEADER) return;
-  sort_key_swap(&self->key, &self->leaders[self->leader_count++]);
-  if (self->leader_count < 2 * self->limit) return;
-  qsort(self->leaders, self->leader_count, sizeof *self->leaders, compare_keys);
-  self->leader_count = self->limit;
-  self->has_cutoff = true;
-}
-
-void result_rows_add(struct result_rows *rows, const struct result *result, struct lane *lane) {
+void result_rows_add(struct result_rows *rows, const struct result *result) {
   encode(rows, result);
-  /* Of equal keys the earlier result wins. */
-  if (rows->has_cutoff && sort_key_compare(&rows->key, &rows->leaders[rows->limit - 1]) >= 0) return;
+  if (!leaders_would_keep(&rows->leaders, &rows->key)) return;
   const struct span keys = buffer_span(&rows->key.bytes);
   const struct row_tail tail = {.ties = buffer_span(&rows->key.ties),
-                                .body = long_text_shorten(result->record, &rows->stub)};
+                                .body = long_text_shorten(result_text(rows->writer, result), &rows->stub)};
   const size_t size = row_size_with(&rows->format, keys.size, &tail);
   row_require_size(size, "the result");
   const struct row_preamble preamble = {(uint32_t)size, (uint32_t)row_key_end(rows->format.layout, keys.size)};
-  uint8_t *const row = mempcpy(lane_reserve(lane, sizeof preamble + size), &preamble, sizeof preamble);
+  struct lane *const lane = rows->leaders.lane;
+  const bool is_held = rows->leaders.wanted > 0;
+  uint8_t *const start = is_held ? leaders_add(&rows->leaders, &rows->key, sizeof preamble + size)
+                                 : lane_reserve(lane, sizeof preamble + size);
+  uint8_t *const row = mempcpy(start, &preamble, sizeof preamble);
   bytes_copy(row, keys.bytes, keys.size);
-  lane->at = row_write_tail(rows->format.layout, &rows->format, row + keys.size, keys.size, tail);
-  if (rows->limit > 0) keep_leader(rows);
+  uint8_t *const end = row_write_tail(rows->format.layout, &rows->format, row + keys.size, keys.size, tail);
+  if (!is_held) lane->at = end;
 }
 
 void result_rows_warn(const struct plan *plan, const struct counters *counters) {
-  const struct result_order *const order = &plan->result_order;
+  const struct result_plan *const order = &plan->results;
   if (counters->unread_results > 0)
     report_warning("warning: %" PRIu64
                    " cells of the result are not of the type that --order-by asks for, and went last",
                    (uint64_t)counters->unread_results);
-  for (size_t i = 0; order->dialect.paths && counters->records_out > 0 && i < order->ordering.key_count; i++)
-    if (order->columns[i].anchor != COLUMN_IS_COUNT &&
-        !field_paths_is_found(order->dialect.paths, order->columns[i].place))
+  for (size_t i = 0; order->paths && counters->records_out > 0 && i < order->ordering.key_count; i++)
+    if (order->columns[i].source == COLUMN_OF_RECORD && !field_paths_is_found(order->paths, order->columns[i].place))
       report_warning("warning: no result has a value for --order-by=%s", order->ordering.keys[i].label);
 }

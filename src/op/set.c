@@ -20,17 +20,16 @@ static bool is_member(const struct plan *plan, const uint8_t *bits) {
   return row_input_count(&plan->rows, bits) == (plan->spec->set == SET_XOR ? 1 : plan->rows.input_bits);
 }
 
-static bool write_group(void *context, const struct plan *plan, const struct group *group, struct results *output) {
+static void write_group(void *context, const struct plan *plan, const struct group *group, struct chain *output) {
   (void)context;
-  if (!is_member(plan, group->body.bytes)) return false;
-  results_add(output, (struct result){.record = span_after(group->body, row_inputs_size(&plan->rows)),
-                                      .sequence = group->sequence});
-  return true;
+  if (is_member(plan, group->body.bytes))
+    chain_add(output, &(struct result){.record = span_after(group->body, row_inputs_size(&plan->rows)),
+                                       .sequence = group->sequence});
 }
 
-static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                        struct results *output) {
-  return groups_consume(state, context->plan, rows, ends_group, write_group, NULL, output);
+static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                    struct chain *output) {
+  groups_consume(state, context->plan, rows, ends_group, write_group, NULL, output);
 }
 
 const struct operator_type set_operator = {.is_asked_for = is_asked_for,

@@ -1,7 +1,6 @@
 /* -u, --repeated and --singletons: the first record of each group. */
-#include "op/emit.h"
+#include "op/chain.h"
 #include "op/groups.h"
-#include "op/word_emit.h"
 
 static bool is_asked_for(const struct job_spec *spec) { return spec->unique || spec->group_filter != GROUPS_ALL; }
 static void release(void *state) { groups_release(state); }
@@ -12,24 +11,23 @@ static struct operator_needs needs(const struct job_spec *spec) {
   return wanted;
 }
 
-static bool write_group(void *context, const struct plan *plan, const struct group *group, struct results *output) {
+static void write_group(void *context, const struct plan *plan, const struct group *group, struct chain *output) {
   (void)context;
   (void)plan;
-  results_add(output, (struct result){.record = group->body, .sequence = group->sequence});
-  return true;
+  chain_add(output, &(struct result){.record = group->body, .sequence = group->sequence});
 }
 
-static uint64_t consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
-                        struct results *output) {
+static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
+                    struct chain *output) {
   const struct plan *const plan = context->plan;
-  if (!plan->merges && plan->spec->group_filter == GROUPS_ALL && !output->rows)
-    return emit_rows(&plan->rows, rows, output->lane);
-  return groups_consume(state, plan, rows, ends_group, write_group, NULL, output);
+  if (plan->merges || plan->spec->group_filter != GROUPS_ALL || plan->spec->input_order)
+    groups_consume(state, plan, rows, ends_group, write_group, NULL, output);
+  else
+    chain_add_rows(output, &plan->rows, rows);
 }
 
 const struct operator_type unique_operator = {.is_asked_for = is_asked_for,
                                               .needs = needs,
                                               .state_size = sizeof(struct groups),
                                               .release = release,
-                                              .consume = consume,
-                                              .consume_words = word_emit_distinct};
+                                              .consume = consume};

@@ -66,12 +66,7 @@ static void resolve_ties(const struct plan *plan, struct word_array range) {
   }
 }
 
-uint64_t word_emit_all(const struct plan *plan, struct word_array range, struct lane *output) {
-  if (plan->orderings[LEFT].compares_lines && plan->words.codec->style_bits > 0) resolve_ties(plan, range);
-  return write_words(&plan->words, range.words, range.count, output);
-}
-
-uint64_t word_emit_distinct(const struct plan *plan, struct word_array range, struct lane *output) {
+static uint64_t write_distinct(const struct plan *plan, struct word_array range, struct lane *output) {
   const unsigned style_bits = plan->words.codec->style_bits;
   size_t kept = 0;
   for (size_t i = 0; i < range.count; i++) {
@@ -79,4 +74,10 @@ uint64_t word_emit_distinct(const struct plan *plan, struct word_array range, st
     kept += i == 0 || (range.words[i] ^ range.words[i - 1]) >> style_bits != 0;
   }
   return write_words(&plan->words, range.scratch, kept, output);
+}
+
+uint64_t word_emit(const struct plan *plan, struct word_array range, struct lane *output) {
+  if (plan->needs.rows.one_per_group) return write_distinct(plan, range, output);
+  if (plan->orderings[LEFT].compares_lines && plan->words.codec->style_bits > 0) resolve_ties(plan, range);
+  return write_words(&plan->words, range.words, range.count, output);
 }

@@ -6,8 +6,8 @@
 #include "plan/plan.h"
 #include "sort/word_sort.h"
 
-/* These are an operator's consume_words. The first writes all lines, and the second the first of each value. */
-uint64_t word_emit_all(const struct plan *plan, struct word_array range, struct lane *output);
-uint64_t word_emit_distinct(const struct plan *plan, struct word_array range, struct lane *output);
+/* Writes all lines of a key range or, if the operator wants one for each group, the first of each value. Returns how
+ * many. */
+uint64_t word_emit(const struct plan *plan, struct word_array range, struct lane *output);
 
 #endif

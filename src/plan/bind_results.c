@@ -22,14 +22,17 @@ void result_columns_add_keys(struct result_columns *columns, const struct orderi
     const size_t more = key->last_field == KEY_TO_END ? 0 : size_excess(key->last_field, key->first_field);
     for (size_t i = 0; i <= size_min(more, MOST_FIELDS_IN_KEY); i++)
       result_columns_add(columns, columns_name(names, key->first_field + i),
-                         (struct result_column){.place = columns->names.count,
+                         (struct result_column){.source = COLUMN_OF_KEY,
+                                                .place = (size_t)(key - ordering->keys),
+                                                .part = i,
                                                 .field = key->first_field + i,
                                                 .origin = i == 0 ? key : NULL});
   }
 }
 
-void result_columns_add_record(struct result_columns *columns, const struct plan *plan) {
+void result_columns_add_record(const struct plan *plan, struct result_columns *columns) {
   const struct model *const model = &plan->models[LEFT];
+  columns->are_open = !model->header.has_names || !model->header.dialect.format->has_cells;
   for (size_t field = 0; !model->paths && field < model->header.width; field++)
     result_columns_add(columns, columns_name(&model->columns, field),
                        (struct result_column){.place = field, .field = field});
@@ -45,7 +48,7 @@ static struct result_column column_at(const struct result_columns *columns, size
   const size_t count = columns->names.count;
   if (position < count) return columns->items[position];
   if (!columns->are_open) report_failure("--order-by=%s is past the result's last column, which is %zu", label, count);
-  const size_t field = position - (count > 0 && columns->items[0].anchor == COLUMN_IS_COUNT);
+  const size_t field = position - (count > 0 && columns->items[0].source == COLUMN_OF_COUNT);
   return (struct result_column){.place = field, .field = field};
 }
 
@@ -61,29 +64,19 @@ static size_t find_by_name(const struct result_columns *columns, struct span nam
   return found;
 }
 
-/* The members that an operator makes have flat names, whatever dots are in them. */
-static size_t add_member(struct field_paths *paths, struct span name) {
-  struct buffer path = {0};
-  for (size_t at = 0; at < name.size; at++) {
-    if (name.bytes[at] == '.' || name.bytes[at] == '\\') buffer_append_byte(&path, '\\');
-    buffer_append_byte(&path, name.bytes[at]);
-  }
-  const size_t field = field_paths_add(paths, buffer_span(&path));
-  buffer_release(&path);
-  return field;
-}
-
 /* A member of the input's records. It becomes one of the input's paths too, from which its notation is inferred. */
 static struct result_column column_at_path(const struct plan *plan, struct inputs *inputs, struct key *key) {
   enum side side = LEFT;
-  struct path_choice choice = path_lookup(inputs, side, key->name, key_whole_name(key), plan->side_count > 1);
+  struct path_choice choice = path_lookup(inputs, side, key->name, key_whole_name(key), true);
   if (!choice.is_found && plan->side_count > 1) {
     buffer_release(&choice.path);
     choice = path_lookup(inputs, side = RIGHT, key->name, key_whole_name(key), true);
   }
   if (choice.is_whole) key->flags = 0;
-  const struct result_column column = {.place =
-                                           field_paths_add(plan->result_order.dialect.paths, buffer_span(&choice.path)),
+  /* A count puts a record that is no object into one, under this name. */
+  if (!choice.is_found && plan->spec->counts && span_equal(key->name, span_of_string("value")))
+    buffer_assign(&choice.path, span_of_string("."));
+  const struct result_column column = {.place = field_paths_add(plan->results.paths, buffer_span(&choice.path)),
                                        .side = side,
                                        .field = field_paths_add(plan->models[side].paths, buffer_span(&choice.path))};
   buffer_release(&choice.path);
@@ -93,36 +86,27 @@ static struct result_column column_at_path(const struct plan *plan, struct input
 /* Drops the key's flags if they are part of the name. */
 static struct result_column column_named(const struct plan *plan, struct inputs *inputs,
                                          const struct result_columns *columns, struct key *key) {
-  struct field_paths *const paths = plan->result_order.dialect.paths;
   size_t position = find_by_name(columns, key->name);
   if (position == COLUMN_UNKNOWN && (position = find_by_name(columns, key_whole_name(key))) != COLUMN_UNKNOWN)
     key->flags = 0;
-  if (position < columns->names.count) {
-    struct result_column column = columns->items[position];
-    if (paths && column.anchor != COLUMN_IS_COUNT) {
-      column.anchor = COLUMN_FROM_START;
-      column.place = add_member(paths, columns_name(&columns->names, position));
-    }
-    return column;
-  }
-  if (paths && columns->are_open) return column_at_path(plan, inputs, key);
+  if (position < columns->names.count) return columns->items[position];
+  if (plan->results.paths && columns->are_open) return column_at_path(plan, inputs, key);
   report_failure("--order-by: %s column of the result is named '%s'; the columns are %s (a position will do too)",
                  position == COLUMN_AMBIGUOUS ? "more than one" : "no", report_excerpt(key->name).text,
                  columns_describe(&columns->names));
 }
 
 static void add_key(struct plan *plan, struct key_list *list, struct key key, struct result_column column) {
-  struct result_order *const order = &plan->result_order;
+  struct result_plan *const order = &plan->results;
   const struct key *const origin =
       column.origin ? column.origin : key_of_field(&plan->orderings[column.side], column.field);
   const unsigned own_ways = key.flags & ~(unsigned)(KEY_REVERSE | KEY_BLANKS);
   unsigned usual = origin ? origin->flags & ~(unsigned)KEY_REVERSE : 0;
   if (!usual && column.is_number) usual = key_flag_of_letter('n');
   if (!own_ways) key.flags |= usual;
-  if (order->dialect.separator == SEPARATOR_BLANKS) key.flags |= KEY_BLANKS;
   const bool reads_alike = key_type_of(key.flags) == key_type_of(usual);
   key = (struct key){.first_field = column.field, .last_field = column.field, .flags = key.flags, .label = key.label};
-  key_bind(&key, order->dialect.format->has_cells || column.is_number);
+  key_bind(&key, plan_dialect(plan, LEFT)->format->has_cells || column.is_number);
   column.origin = reads_alike ? origin : NULL;
   key_list_add(list, key);
   order->columns = memory_resize(order->columns, list->count, sizeof column);
@@ -145,18 +129,15 @@ static void warn_of_repeated_names(const struct result_columns *columns) {
 
 void bind_results(struct plan *plan, struct inputs *inputs) {
   const struct key_list *const given = &plan->spec->order_keys;
-  struct result_order *const order = &plan->result_order;
-  order->dialect = *plan_dialect(plan, LEFT);
-  order->dialect.paths = NULL;
-  if (!plan->needs.list_columns || plan->needs.is_deferred) return;
+  struct result_plan *const order = &plan->results;
+  if (plan->needs.is_deferred || (given->count == 0 && !plan->needs.adds_columns)) return;
   struct result_columns columns = {0};
   plan->needs.list_columns(plan, &columns);
-  if (order->dialect.format->has_cells && (plan->models[LEFT].header.has_names || plan->models[LEFT].paths))
+  if (plan_dialect(plan, LEFT)->format->has_cells && (plan->models[LEFT].header.has_names || plan->models[LEFT].paths))
     warn_of_repeated_names(&columns);
   if (plan->models[LEFT].paths && plan->spec->counts)
     plan->count_field = field_paths_add(plan->models[LEFT].paths, span_of_string("count"));
-  if (columns.are_composed) order->dialect.separator = record_joiner(&order->dialect);
-  if (plan->models[LEFT].paths) order->dialect.paths = field_paths_create();
+  if (plan->models[LEFT].paths) order->paths = field_paths_create();
   /* An empty input has no header, and no results either. */
   const bool is_empty = plan->spec->header_rows > 0 && !plan->models[LEFT].header.has_names;
 
@@ -175,20 +156,27 @@ void bind_results(struct plan *plan, struct inputs *inputs) {
   }
   order->ordering.keys = list.keys;
   order->ordering.key_count = list.count;
-  columns_release(&columns.names);
+  order->names = columns.names;
   free(columns.items);
 }
 
 void bind_results_finish(struct plan *plan) {
-  struct result_order *const order = &plan->result_order;
+  struct result_plan *const order = &plan->results;
   order->ordering.environment = plan->orderings[LEFT].environment;
+  order->dialect = *plan_dialect(plan, LEFT);
+  /* A merge writes before it has read all. Should the quoting then prove to be another, the output keeps this one. */
+  if (plan->merges && plan->side_count > 1) {
+    order->dialect.quoting = dialect_quoting(&order->dialect);
+    order->dialect.shared = NULL;
+  }
   for (size_t i = 0; i < order->ordering.key_count; i++)
     if (order->columns[i].origin) order->ordering.keys[i].notation = order->columns[i].origin->notation;
 }
 
 void bind_results_release(struct plan *plan) {
-  const struct result_order *const order = &plan->result_order;
-  if (order->dialect.paths) field_paths_destroy(order->dialect.paths);
+  struct result_plan *const order = &plan->results;
+  if (order->paths) field_paths_destroy(order->paths);
+  columns_release(&order->names);
   free(order->ordering.keys);
   free(order->columns);
 }

@@ -16,7 +16,6 @@ struct result_columns {
   struct result_column *items;
   size_t capacity;
   struct columns names; /* one for each */
-  bool are_composed;    /* the fields are parted by exactly one joiner each (see compose.h) */
   bool are_open;        /* the rest of the left input's fields follow, however many a record has */
 };
 
@@ -26,8 +25,8 @@ void result_columns_add(struct result_columns *columns, struct span name, struct
 void result_columns_add_keys(struct result_columns *columns, const struct ordering *ordering,
                              const struct columns *names);
 
-/* Adds the fields of the left input's records. */
-void result_columns_add_record(struct result_columns *columns, const struct plan *plan);
+/* Adds the fields of the left input's records. It is the list_columns of an operator that hands those on untouched. */
+void result_columns_add_record(const struct plan *plan, struct result_columns *columns);
 
 /* The plan has its own keys and aggregates. */
 void bind_results(struct plan *plan, struct inputs *inputs);

@@ -12,6 +12,7 @@ struct counters {
   atomic_uint_least64_t spooled_bytes;   /* written to temp files outside the engine */
   atomic_uint_least64_t repeated_names;  /* records of a join that have a name twice */
   atomic_uint_least64_t empty_key_pairs; /* records of a join that an empty key has multiplied */
+  atomic_uint_least64_t misfit_cells;    /* of the output, which its dialect has no way to hold */
   atomic_uint_least64_t unread_results;  /* cells of the second stage's keys that are not of their type */
   struct work_timer reading;             /* the part of it that threads do in turns */
   struct work_timer writing;

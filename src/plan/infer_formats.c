@@ -56,12 +56,18 @@ static void ask_for_key(const struct plan *plan, struct inquiry *inquiry, struct
   if (key_can_fail(key) && key->type->notation->observe) ask(plan, inquiry, *key, key->type->notation, &key->notation);
 }
 
+/* The locale's, unless that parts the fields: plain text has no quotes that could keep a number in one. */
+static uint8_t plain_decimal_mark(const struct plan *plan) {
+  const uint8_t mark = plan->locale.decimal_point;
+  if (plan_dialect(plan, LEFT)->separator != mark) return mark;
+  return mark == '.' ? ',' : '.';
+}
+
 static void list_questions(struct plan *plan, enum side side, struct inquiry *inquiry) {
   const struct ordering *const ordering = &plan->orderings[side];
   const bool has_cells = plan_dialect(plan, side)->format->has_cells;
-  inquiry->questions =
-      memory_allocate_zeroed(ordering->key_count + plan->aggregation.count + plan->result_order.ordering.key_count,
-                             sizeof *inquiry->questions);
+  inquiry->questions = memory_allocate_zeroed(
+      ordering->key_count + plan->aggregation.count + plan->results.ordering.key_count, sizeof *inquiry->questions);
   inquiry->fields.wanted = ALL_FIELDS;
   const struct header *const header = &plan->models[side].header;
   if (plan->spec->rejects && header->dialect.skips_blank_lines && header->width > 0) inquiry->shape = header;
@@ -70,7 +76,7 @@ static void list_questions(struct plan *plan, enum side side, struct inquiry *in
   for (size_t i = 0; i < plan->aggregation.count; i++) {
     struct key *const key = &plan->aggregation.aggregates[i].key;
     if (!aggregate_reads_numbers(&plan->aggregation.aggregates[i])) continue;
-    if (!has_cells) key->notation.decimal_mark = plan->locale.decimal_point;
+    if (!has_cells) key->notation.decimal_mark = plain_decimal_mark(plan);
     ask(plan, inquiry, *key, &number_notation, &key->notation);
   }
   enum side own_side;

@@ -13,7 +13,7 @@
 
 #include "key/levels.h"
 #include "plan/inputs.h"
-#include "plan/result_order.h"
+#include "plan/result_plan.h"
 #include "plan/row_layout.h"
 
 struct plan {
@@ -27,7 +27,7 @@ struct plan {
   struct aggregation aggregation; /* with its columns looked up; empty unless the rows hold aggregates */
   size_t expected_paths[SIDES];   /* this many of the model's first paths are those of keys and aggregates */
   size_t count_field;             /* the path "count", if the operator adds a member of that name; else 0 */
-  struct result_order result_order;
+  struct result_plan results;
   struct levels *levels; /* one for each file of them */
   struct column_notation *notations;
   size_t notation_count;
@@ -57,7 +57,7 @@ static inline size_t plan_rows_per_record(const struct plan *plan) { return plan
 /* Besides the keys of its orderings, a plan has those of aggregates with a type, and those of the second stage that
  * have a notation of their own. Returns NULL past the last. `side` may be NULL; it gets that of the key's field. */
 static inline struct key *plan_further_key(const struct plan *plan, size_t number, enum side *side) {
-  const struct result_order *const order = &plan->result_order;
+  const struct result_plan *const order = &plan->results;
   if (side) *side = LEFT;
   for (size_t i = 0; i < plan->aggregation.count; i++)
     if (aggregate_has_type(&plan->aggregation.aggregates[i]) && number-- == 0)

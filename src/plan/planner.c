@@ -124,7 +124,6 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
   inputs_survey(inputs);
   bind_keys(plan, inputs);
   infer_formats(plan, inputs);
-  bind_results_finish(plan);
   read_locale(plan);
   /* The aggregates of a deferred operator are bound all the same, so that their notations are stored. */
   if (!needs.rows.aggregates) plan->aggregation.count = plan->aggregation.part_count = 0;
@@ -135,7 +134,9 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
   plan->expected_bytes = plan_text_size(inputs) / size_max(spec->slice.count, 1);
   plan->compression = plan_output_compression(inputs);
   const bool stores_early = spec->output_format != OUTPUT_TEXT && (plan->merges || spec->presorted_keys > 0);
-  if (stores_early || spec->slice.count > 0) inputs_resolve_quoting(inputs);
+  if (stores_early || spec->slice.count > 0 || (plan->merges && needs.rows.cuts_records))
+    inputs_resolve_quoting(inputs);
+  bind_results_finish(plan);
   likely_mistakes_warn(plan, inputs);
   inputs->is_surveyed = true;
   plan->rows = make_row_format(plan);

@@ -1,6 +1,5 @@
 #include "scan/group_vector.h"
 
-#include "format/compose.h"
 #include "scan/group_table.h"
 
 #include <stdlib.h>
@@ -215,19 +214,20 @@ void group_vector_read(struct group_vector *self, const struct record_vector *ve
   for (size_t i = 0; i < vector->count; i++) self->identities[i].bytes = self->joined.bytes + starts[i];
 }
 
-void group_vector_compose_keys(struct group_vector *self, struct span record, size_t index, struct buffer *out) {
+void group_vector_append_head(struct group_vector *self, struct span record, size_t index, struct buffer *out) {
   const struct ordering *const ordering = self->encoder->ordering;
   const struct dialect *const dialect = &self->encoder->fields.dialect;
   bool are_cut = !(self->uncut >> index & 1);
   for (size_t i = 0; i < ordering->key_count; i++) are_cut &= key_is_one_field(&ordering->keys[i]);
   if (!are_cut) {
     encoder_split(self->encoder, record);
-    ordering_compose_keys(ordering, out, dialect, &self->encoder->fields);
+    aggregation_append_head(self->encoder, out);
     return;
   }
   for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
-    const struct span field = cut_at(cut_of(self->cutter, key), record.bytes, index);
-    compose_empty(out, dialect);
-    buffer_append_quickly(out, dialect->separator == SEPARATOR_BLANKS ? span_skip_blanks(field) : field);
+    struct span field = cut_at(cut_of(self->cutter, key), record.bytes, index);
+    if (dialect->separator == SEPARATOR_BLANKS) field = span_skip_blanks(field);
+    buffer_append32(out, (uint32_t)field.size);
+    buffer_append_quickly(out, field);
   }
 }

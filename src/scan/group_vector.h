@@ -38,7 +38,7 @@ void group_vector_init(struct group_vector *self, struct row_encoder *rows);
 void group_vector_release(struct group_vector *self);
 void group_vector_read(struct group_vector *self, const struct record_vector *vector);
 
-/* Appends the key fields of one of the records as ordering_compose_keys does. */
-void group_vector_compose_keys(struct group_vector *self, struct span record, size_t index, struct buffer *out);
+/* Appends the head of one of the records, as aggregation_append_head does. */
+void group_vector_append_head(struct group_vector *self, struct span record, size_t index, struct buffer *out);
 
 #endif

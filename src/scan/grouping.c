@@ -83,7 +83,7 @@ static uint8_t *add_entry(struct grouping *self, const struct record_vector *vec
   spans.ties = buffer_span(&self->key.ties);
   if (self->aggregation->count > 0) {
     self->head.size = 0;
-    group_vector_compose_keys(&self->vector, vector->records[index], index, &self->head);
+    group_vector_append_head(&self->vector, vector->records[index], index, &self->head);
     spans.head = (struct span){buffer_reserve(&self->head, 0) - self->head.size, self->head.size};
   }
   const bool is_odd = encoder->odd_count > 0;
@@ -204,8 +204,7 @@ static struct span make_state(struct grouping *self, const uint8_t *entry, struc
     const struct aggregate *const aggregate = &self->aggregation->aggregates[i];
     const size_t start = item_begin(state);
     if (!self->vector.column_of[i] || !aggregate->function->append_state) continue;
-    aggregate->function->append_state(state, entry + self->offsets[i], aggregate,
-                                      &self->vector.encoder->fields.dialect);
+    aggregate->function->append_state(state, entry + self->offsets[i], aggregate);
     item_end(state, start);
   }
   return buffer_span(state);

@@ -98,7 +98,7 @@ load ../helpers
 
 @test "combinations without a meaning are refused with the reason" {
   printf 'b\na\n' | tee a >b
-  refuses '--order-by needs --count, --agg or --join' --order-by=1 a
+  refuses 'a check writes no records' -c --order-by=1 a
   refuses '--order-by takes whole columns' --count --order-by=1.2 a
   refuses '--input-order needs -u' --input-order a
   refuses '--group-keys needs --per-group' --group-keys=2 a

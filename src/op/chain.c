@@ -1,0 +1,97 @@
+#include "op/chain.h"
+
+#include <inttypes.h>
+
+#include "base/report.h"
+#include "op/result_rows.h"
+
+/* A line that a long result has grown past this is not kept for the next. */
+#define USUAL_LINE (64 * KIB)
+
+void chain_open(struct chain *chain, const struct chain_setup *setup, struct lane *lane) {
+  *chain = (struct chain){.setup = setup,
+                          .lane = lane,
+                          .terminator = setup->plan->rows.terminator,
+                          .is_direct = !setup->feeds_second_stage && setup->limit == NO_LIMIT};
+  result_writer_init(&chain->writer, setup->plan);
+  if (setup->feeds_second_stage) chain->rows = result_rows_create(&chain->writer, setup->counters, setup->memory, lane);
+}
+
+void chain_close(struct chain *chain) {
+  if (chain->rows) result_rows_finish(chain->rows);
+  chain->setup->counters->records_out += chain->count;
+  chain->setup->counters->misfit_cells += chain->writer.composer.misfits;
+  result_writer_release(&chain->writer);
+}
+
+static void write_counted(struct chain *chain, struct span record) {
+  uint8_t *const at = lane_reserve(chain->lane, sizeof(uint32_t) + record.size + 1);
+  bytes_store32(at, (uint32_t)record.size + 1);
+  chain->lane->at += sizeof(uint32_t);
+  emit_record(chain->lane, record, chain->terminator);
+}
+
+void chain_add(struct chain *chain, const struct result *result) {
+  if (LIKELY(chain->is_direct))
+    emit_record(chain->lane, result_text(&chain->writer, result), chain->terminator);
+  else if (chain->rows)
+    result_rows_add(chain->rows, result);
+  else if (!chain_is_full(chain))
+    write_counted(chain, result_text(&chain->writer, result));
+  chain->count++;
+  if (UNLIKELY(chain->writer.composer.line.capacity > USUAL_LINE)) composer_release(&chain->writer.composer);
+}
+
+void chain_add_copies(struct chain *chain, struct span record, uint64_t copies) {
+  if (chain->is_direct) {
+    emit_copies(chain->lane, record, chain->terminator, copies);
+    chain->count += copies;
+    return;
+  }
+  for (; copies > 0 && !chain_is_full(chain); copies--) {
+    lane_await_room(chain->lane, record.size);
+    chain_add(chain, &(struct result){.record = record});
+  }
+}
+
+void chain_add_rows(struct chain *chain, const struct row_format *format, struct merge *rows) {
+  if (chain->is_direct && rows->order.group_limit == 0) {
+    chain->count += emit_rows(format, rows, chain->lane);
+    return;
+  }
+  struct buffer scratch = {0};
+  while (merge_next(rows)) {
+    enum row_tag tag;
+    struct span body = emit_body(format->layout, format, &rows->row, &scratch, &tag, chain->lane);
+    if (tag != TAG_OUT_OF_ORDER) {
+      chain_add_copies(chain, body, rows->order.ignores_copies ? 1 : rows->row.copies);
+      continue;
+    }
+    while (body.size > 0) chain_add_copies(chain, emit_listed(format, &body, &scratch, &tag, chain->lane), 1);
+  }
+  buffer_release(&scratch);
+}
+
+void chain_take_counted(struct span text, uint64_t *left, struct buffer *scratch, struct sink sink) {
+  for (scratch->size = 0; text.size > 0 && *left > 0; --*left) {
+    const struct span record = {text.bytes + sizeof(uint32_t), bytes_load32(text.bytes)};
+    text = span_between(span_end(record), span_end(text));
+    if (record.size <= USUAL_LINE) {
+      buffer_append_quickly(scratch, record);
+      continue;
+    }
+    if (scratch->size > 0) sink_write(sink, buffer_span(scratch));
+    scratch->size = 0;
+    sink_write(sink, record);
+  }
+  if (scratch->size > 0) sink_write(sink, buffer_span(scratch));
+}
+
+void chain_warn(const struct plan *plan, const struct counters *counters) {
+  result_rows_warn(plan, counters);
+  if (counters->misfit_cells > 0)
+    report_warning(
+        "warning: '%s' has no quoting, and so cannot hold cells with a separator or a line end; those of the other "
+        "input were written in double quotes (make that the left input, or quote both alike)",
+        plan->models[LEFT].name);
+}

@@ -1,0 +1,38 @@
+/* What is known of a job's results before there are any: their names, the dialect in which they are written, and the
+ * order of the second stage, which sorts them by their columns or by first appearance. */
+#ifndef OVCSORT_PLAN_RESULT_PLAN_H
+#define OVCSORT_PLAN_RESULT_PLAN_H
+
+#include "key/ordering.h"
+#include "plan/inputs.h"
+
+/* Where in a result (op/result.h) the cell of a column is. */
+enum column_source {
+  COLUMN_OF_RECORD,    /* `place` is a field of the side's record */
+  COLUMN_OF_KEY,       /* `place` is a key. If that is several fields, `part` says which of them */
+  COLUMN_OF_AGGREGATE, /* `place` counts on from the keys */
+  COLUMN_OF_COUNT
+};
+
+struct result_column {
+  enum column_source source;
+  size_t place;
+  size_t part;
+  enum side side;           /* these two say which field of the input it holds */
+  size_t field;             /* or NO_FIELD */
+  const struct key *origin; /* that has read that field; if NULL, the side's keys are searched */
+  bool is_number;           /* if the origin has no flags */
+  struct span label;        /* the second name of a column that the operator makes; else without bytes */
+};
+
+struct result_plan {
+  struct columns names;
+  struct dialect dialect;
+
+  /* Its keys have the input's fields, from which their notations are inferred. `columns` says where they are found. */
+  struct ordering ordering;
+  struct result_column *columns; /* by key; with an origin only if the key takes its notation from that */
+  struct field_paths *paths;     /* if records have such: those of the columns */
+};
+
+#endif
