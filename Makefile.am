@@ -69,6 +69,8 @@ io_sources = \
   src/io/decompressor.c \
   src/io/decompressor.h \
   src/io/gzip.c \
+  src/io/long_store.c \
+  src/io/long_store.h \
   src/io/long_text.c \
   src/io/long_text.h \
   src/io/ordered_writer.c \
@@ -194,71 +196,73 @@ format_sources = \
 key_sources = \
   src/key/batch_encoder.c \
   src/key/batch_encoder.h \
-  src/key/calendar.c \
-  src/key/calendar.h \
-  src/key/cell_number.c \
-  src/key/cell_number.h \
-  src/key/cell_text.c \
-  src/key/cell_text.h \
-  src/key/collation.c \
-  src/key/collation.h \
-  src/key/collation_elements.c \
-  src/key/collation_elements.h \
-  src/key/collation_rank.c \
-  src/key/collation_rank.h \
-  src/key/date.c \
-  src/key/date.h \
-  src/key/date_format.c \
-  src/key/date_format.h \
-  src/key/date_sightings.c \
-  src/key/date_sightings.h \
-  src/key/date_type.c \
-  src/key/decimal_mark.c \
-  src/key/decimal_mark.h \
-  src/key/decimal_words.c \
-  src/key/digits.h \
+  src/key/collation/collation.c \
+  src/key/collation/collation.h \
+  src/key/collation/collation_elements.c \
+  src/key/collation/collation_elements.h \
+  src/key/collation/collation_rank.c \
+  src/key/collation/collation_rank.h \
   src/key/encoder.c \
   src/key/encoder.h \
   src/key/encoding.h \
-  src/key/general_number.c \
-  src/key/general_number.h \
-  src/key/human_number.c \
-  src/key/integer_words.c \
-  src/key/ip_type.c \
-  src/key/key.h \
-  src/key/key_locale.c \
-  src/key/key_locale.h \
-  src/key/key_spelling.c \
-  src/key/key_spelling.h \
-  src/key/key_type.c \
-  src/key/key_type.h \
-  src/key/length_type.c \
-  src/key/levels.c \
-  src/key/levels.h \
-  src/key/levels_type.c \
+  src/key/long_index.c \
+  src/key/long_index.h \
   src/key/long_key.c \
   src/key/long_key.h \
-  src/key/magnitude.c \
-  src/key/magnitude.h \
-  src/key/month.c \
-  src/key/notation.h \
-  src/key/number.c \
-  src/key/number.h \
-  src/key/number_keys.c \
-  src/key/number_keys.h \
-  src/key/number_keys_x86.c \
-  src/key/number_type.c \
-  src/key/ordering.c \
-  src/key/ordering.h \
-  src/key/random_order.c \
-  src/key/salt.c \
-  src/key/salt.h \
   src/key/sort_key.h \
+  src/key/spec/key.h \
+  src/key/spec/key_locale.c \
+  src/key/spec/key_locale.h \
+  src/key/spec/key_spelling.c \
+  src/key/spec/key_spelling.h \
+  src/key/spec/levels.c \
+  src/key/spec/levels.h \
+  src/key/spec/notation.h \
+  src/key/spec/ordering.c \
+  src/key/spec/ordering.h \
+  src/key/spec/salt.c \
+  src/key/spec/salt.h \
   src/key/ties.c \
   src/key/ties.h \
-  src/key/version.c \
-  src/key/version.h \
-  src/key/word_codec.h
+  src/key/type/calendar.c \
+  src/key/type/calendar.h \
+  src/key/type/cell_number.c \
+  src/key/type/cell_number.h \
+  src/key/type/cell_text.c \
+  src/key/type/cell_text.h \
+  src/key/type/date.c \
+  src/key/type/date.h \
+  src/key/type/date_format.c \
+  src/key/type/date_format.h \
+  src/key/type/date_sightings.c \
+  src/key/type/date_sightings.h \
+  src/key/type/date_type.c \
+  src/key/type/decimal_mark.c \
+  src/key/type/decimal_mark.h \
+  src/key/type/decimal_words.c \
+  src/key/type/digits.h \
+  src/key/type/general_number.c \
+  src/key/type/general_number.h \
+  src/key/type/human_number.c \
+  src/key/type/integer_words.c \
+  src/key/type/ip_type.c \
+  src/key/type/key_type.c \
+  src/key/type/key_type.h \
+  src/key/type/length_type.c \
+  src/key/type/levels_type.c \
+  src/key/type/magnitude.c \
+  src/key/type/magnitude.h \
+  src/key/type/month.c \
+  src/key/type/number.c \
+  src/key/type/number.h \
+  src/key/type/number_keys.c \
+  src/key/type/number_keys.h \
+  src/key/type/number_keys_x86.c \
+  src/key/type/number_type.c \
+  src/key/type/random_order.c \
+  src/key/type/version.c \
+  src/key/type/version.h \
+  src/key/type/word_codec.h
 ovcfile_sources = \
   src/ovcfile/blocks.c \
   src/ovcfile/blocks.h \
@@ -299,6 +303,8 @@ plan_sources = \
   src/plan/bind_results.c \
   src/plan/bind_results.h \
   src/plan/counters.h \
+  src/plan/division.c \
+  src/plan/division.h \
   src/plan/infer_formats.c \
   src/plan/infer_formats.h \
   src/plan/inputs.c \
@@ -323,6 +329,9 @@ plan_sources = \
   src/plan/result_plan.h \
   src/plan/row_layout.c \
   src/plan/row_layout.h \
+  src/plan/strategy.h \
+  src/plan/strategy_choice.c \
+  src/plan/strategy_choice.h \
   src/plan/tie_rate.c \
   src/plan/tie_rate.h \
   src/plan/word_choice.c \
@@ -340,6 +349,8 @@ scan_sources = \
   src/scan/hot_records.h \
   src/scan/input_scan.c \
   src/scan/input_scan.h \
+  src/scan/line_counter.c \
+  src/scan/line_counter.h \
   src/scan/merge_scan.c \
   src/scan/merge_scan.h \
   src/scan/merge_tail.c \
@@ -348,10 +359,6 @@ scan_sources = \
   src/scan/order_check.h \
   src/scan/parse_errors.c \
   src/scan/parse_errors.h \
-  src/scan/preagg.c \
-  src/scan/preagg.h \
-  src/scan/preagg_table.c \
-  src/scan/preagg_table.h \
   src/scan/range_partition.c \
   src/scan/range_partition.h \
   src/scan/rejects.c \
@@ -402,8 +409,10 @@ exec_sources = \
   src/exec/annotation.h \
   src/exec/execute.c \
   src/exec/execute.h \
-  src/exec/memory_plan.c \
-  src/exec/memory_plan.h \
+  src/exec/explain.c \
+  src/exec/explain.h \
+  src/exec/front_ends.c \
+  src/exec/front_ends.h \
   src/exec/output.c \
   src/exec/output.h \
   src/exec/rejects_file.c \
@@ -478,7 +487,7 @@ core_test_sources = \
   tests/op/operators.c \
   tests/os/resources.c \
   tests/ovc/codes.c \
-  tests/scan/preagg.c \
+  tests/scan/line_counter.c \
   tests/sort/batches.c \
   tests/sort/words.c
 core_tests_SOURCES = $(core_test_sources)
@@ -512,6 +521,7 @@ test_files = \
   tests/cli/options.bats \
   tests/cli/release_1_0.bats \
   tests/exec/differential.bats \
+  tests/exec/strategy.bats \
   tests/faults/inject.c \
   tests/faults/sweep.py \
   tests/fixtures/odd-records-1.1.ovc \

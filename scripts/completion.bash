@@ -25,7 +25,7 @@ _ovcsort() {
     '')
       [[ $current != -* ]] || words='--agg= --all-repeated --batch-size= --buffer-size= --check --comments
         --compress-output --compress-program= --compress-temp= --count --csv --date-format= --debug --decimal-mark=
-        --decompress= --dictionary-order --empty-keys= --escape= --field-separator= --files0-from= --footer
+        --decompress= --dictionary-order --empty-keys= --escape= --explain --field-separator= --files0-from= --footer
         --general-numeric-sort --group-keys= --header --help --human-numeric-sort --ignore-case
         --ignore-leading-blanks --ignore-nonprinting --input-order --join --jsonl --key= --levels= --limit= --merge
         --month-sort --no-header --null= --nulls= --numeric-sort --order-by= --output-format= --output= --parallel=

@@ -63,6 +63,7 @@ _arguments -s -S \
   --quote='[the quote character, or none]:char:(none)' \
   --escape='[the escape character, or none]:char:(none)' \
   --rejects='[put records that cannot be read here]:file:_files' \
+  --explain'[show the plan, and do nothing else]' \
   --footer=-'[keep the last N records (1) at the bottom]::n: ' \
   '*'--null='[take such cells for empty]:text: ' \
   --nulls='[put empty keys first or last]:where:(first last)' \

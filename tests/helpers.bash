@@ -6,10 +6,22 @@ setup() {
   export LC_ALL=C LANGUAGE=en TMPDIR=$BATS_TEST_TMPDIR/temp
   export TESTS=${BASH_SOURCE[0]%/*}
   mkdir "$TMPDIR"
+  TEST_PID=$BASHPID
   cd "$BATS_TEST_TMPDIR" || return
 }
 
-ovcsort() { "$OVCSORT" "$@"; }
+# A pipeline or a substitution would lose the status, so there a failure is noted for `teardown`. Only `run` may expect
+# one. Being cut off by a reader such as head is no failure.
+ovcsort() {
+  local status=0 broken_pipe=141
+  "$OVCSORT" "$@" || status=$?
+  if ((status != 0 && status != broken_pipe && BASHPID != TEST_PID)) && [[ " ${FUNCNAME[*]} " != *' run '* ]]; then
+    echo "status $status: ovcsort $*" >>"$BATS_TEST_TMPDIR/.failures"
+  fi
+  return $status
+}
+
+teardown() { [[ ! -e $BATS_TEST_TMPDIR/.failures ]] || { cat "$BATS_TEST_TMPDIR/.failures" && false; }; }
 
 # data KIND MEGABYTES
 data() { ${EMULATOR:+"$EMULATOR"} "$BUILD/bench-data" "$@"; }

@@ -37,7 +37,7 @@ long_options() { grep -oE -- '--[a-z][a-z0-9-]+' | sort -u; }
     esac
     while read -r used; do
       [[ "$allowed $layer " == *" $used "* ]] || { echo "$layer includes $used" && false; }
-    done < <(sed -n 's|^#include "\([a-z]*\)/.*|\1|p' "$TESTS/../src/$layer"/*.[ch] | sort -u)
+    done < <(grep -rh --include='*.[ch]' '^#include "' "$TESTS/../src/$layer" | sed -n 's|^#include "\([a-z]*\)/.*|\1|p' | sort -u)
     below+=" $layer"
   done
   (($(wc -w <<<"$below") == $(find "$TESTS/../src" -mindepth 1 -maxdepth 1 -type d | wc -l)))
@@ -45,15 +45,15 @@ long_options() { grep -oE -- '--[a-z][a-z0-9-]+' | sort -u; }
 
 @test "no modules include each other in a circle" {
   cd "$TESTS/../src"
-  grep -o '^#include "[a-z0-9_/]*' ./*/*.[ch] | sed 's|^\./||; s|\.[ch]:#include "| |' | tsort >/dev/null
+  grep -ro --include='*.[ch]' '^#include "[a-z0-9_/]*' . | sed 's|^\./||; s|\.[ch]:#include "| |' | tsort >/dev/null
 }
 
 # Prints the files under src, other than those that match $2, that name something which matches $1.
-named_outside() { (cd "$TESTS/../src" && grep -lE "$1" ./*/*.[ch] | grep -vE "$2"); }
+named_outside() { (cd "$TESTS/../src" && grep -rlE --include='*.[ch]' "$1" . | grep -vE "$2"); }
 
 @test "entries of the tables are named only where they are defined and listed" {
   run -1 named_outside '\b(csv|text|jsonl)_format\b|\b(csv|json)_[a-z_]+\(' '^\./(format|cli)/'
-  for entry in $(cd "$TESTS/../src" && sed -n 's/^ *X(\([a-z_]*\)).*/\1/p' key/key_type.c agg/function.c op/operator.c); do
+  for entry in $(cd "$TESTS/../src" && sed -n 's/^ *X(\([a-z_]*\)).*/\1/p' key/type/key_type.c agg/function.c op/operator.c); do
     run -0 named_outside "\\b$entry\\b" '/(key_type|function|operator)\.c$'
     ((${#lines[@]} == 1)) || { echo "$entry: $output" && false; }
   done

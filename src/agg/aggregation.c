@@ -3,7 +3,7 @@
 #include "agg/item.h"
 #include "format/compose.h"
 #include "io/long_text.h"
-#include "key/decimal_mark.h"
+#include "key/type/decimal_mark.h"
 
 void aggregation_assign_parts(struct aggregation *aggregation) {
   for (struct aggregate *own = aggregation->aggregates; own < aggregation->aggregates + aggregation->count; own++) {
@@ -79,7 +79,8 @@ bool aggregate_read(const struct aggregate *aggregate, struct encoder *encoder, 
   *input = (struct aggregate_input){.aggregate = aggregate,
                                     .fields = &encoder->fields,
                                     .text = fields_value(&encoder->fields, aggregate_field(aggregate)),
-                                    .scratch = &encoder->context.scratch[0]};
+                                    .scratch = &encoder->context.scratch[0],
+                                    .longs = &encoder->longs};
   if (input->text.size == 0 || null_texts_match(&encoder->ordering->environment.nulls, input->text)) return false;
   if (aggregate_has_type(aggregate)) return read_typed(encoder, input);
   if (!aggregate->function->reads_numbers) return true;
@@ -98,7 +99,7 @@ void aggregation_append_state(const struct aggregation *aggregation, struct enco
   struct fields *const fields = &encoder->fields;
   size_t start = item_begin(out);
   aggregation_append_head(encoder, out);
-  long_text_shorten_from(out, start);
+  long_text_tag(&encoder->longs, out, start);
   item_end(out, start);
   for (size_t i = 0; i < aggregation->count; i++) {
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
@@ -111,7 +112,7 @@ void aggregation_append_state(const struct aggregation *aggregation, struct enco
     aggregate->function->init(out, &input);
     item_end(out, start);
   }
-  if (!long_text_exceeds(fields->record.size)) return;
+  if (!long_writer_exceeds(&encoder->longs, fields->record.size)) return;
   buffer_shrink(out);
   encoder_trim(encoder);
 }

@@ -1,6 +1,6 @@
 /* All the aggregates of a job together, and the state of a group, which is the body of the group's row.
  *
- * That state is a list of items (see item.h): the head, or its stub (io/long_text.h); and then the state of each
+ * That state is a list of items (see item.h): the head, with a tag (io/long_text.h); and then the state of each
  * aggregate. The head is itself a list, of the group's keys as its first record has them. */
 #ifndef OVCSORT_AGG_AGGREGATION_H
 #define OVCSORT_AGG_AGGREGATION_H

@@ -2,7 +2,7 @@
  * fit one, as more bytes than that in LibTomMath's signed form. */
 #include "agg/decimal.h"
 
-#include "key/digits.h"
+#include "key/type/digits.h"
 
 #include <inttypes.h>
 #include <tommath.h>

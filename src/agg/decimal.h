@@ -3,7 +3,7 @@
 #define OVCSORT_AGG_DECIMAL_H
 
 #include "agg/short_decimal.h"
-#include "key/cell_number.h"
+#include "key/type/cell_number.h"
 
 void decimal_append(struct buffer *out, const struct cell_number *number);
 

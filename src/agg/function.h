@@ -12,7 +12,7 @@
 
 #include "agg/short_decimal.h"
 #include "format/fields.h"
-#include "key/key.h"
+#include "key/spec/key.h"
 
 #define NO_FIELD SIZE_MAX
 
@@ -45,6 +45,7 @@ struct aggregate_input {
   struct span ties;          /* likewise, with an end tag */
   uint64_t sequence;         /* rises with the record's place in the input, unless states are combined in that order */
   struct buffer *scratch;
+  const struct long_writer *longs;
 };
 
 /* An accumulator holds no longer spelling than this, and no longer key. */

@@ -1,7 +1,7 @@
 /* min, max, first and last: each picks one of the group's values, and writes it as the input spells it.
  *
  * The state is a word with the value's sequence number; two items with its normalized key and that key's ties, which
- * are empty for first and last; and the field as it was read, or its stub (io/long_text.h). Of equal values, min
+ * are empty for first and last; and the field as it was read, with a tag (io/long_text.h). Of equal values, min
  * and max keep the first. */
 #include "agg/function.h"
 #include "agg/item.h"
@@ -14,12 +14,12 @@ static void init(struct buffer *out, const struct aggregate_input *input) {
   const size_t start = item_begin(out);
   if (aggregate_reads_numbers(input->aggregate)) cell_number_append_key(out, &input->number, input->scratch);
   if (aggregate_has_type(input->aggregate)) buffer_append(out, input->key);
-  if (long_text_exceeds(out->size - start)) long_key_shorten(out, start);
+  long_key_shorten_if_long(input->longs, out, start);
   item_end(out, start);
   item_append(out, input->ties);
   const size_t field_start = out->size;
   buffer_append_quickly(out, fields_cell(input->fields, aggregate_field(input->aggregate)));
-  long_text_shorten_from(out, field_start);
+  long_text_tag(input->longs, out, field_start);
 }
 
 static bool later_wins(enum pick pick, struct span own, struct span later) {
@@ -108,6 +108,7 @@ static void append_state(struct buffer *out, const void *accumulator, const stru
   item_end(out, start);
   (void)item_begin(out);
   buffer_append_quickly(out, (struct span){picked->spelling, picked->size});
+  buffer_append_byte(out, LONG_TAG_WHOLE);
 }
 
 static void finalize(struct buffer *out, const struct aggregate *aggregate, const struct aggregate_result *result) {

@@ -5,7 +5,7 @@
 #include "agg/count.h"
 #include "agg/decimal.h"
 #include "agg/item.h"
-#include "key/number.h"
+#include "key/type/number.h"
 
 enum { QUANTILE_PLACES = 9, QUANTILE_UNIT = 1000000000, PERCENT_PLACES = QUANTILE_PLACES - 2 };
 

@@ -1,6 +1,6 @@
 #include "agg/short_decimal.h"
 
-#include "key/number.h"
+#include "key/type/number.h"
 
 bool short_decimal_read_long(struct span text, uint8_t decimal_mark, struct short_decimal *number) {
   const bool minus = text.size > 0 && text.bytes[0] == '-';

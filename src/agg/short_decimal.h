@@ -3,8 +3,8 @@
 #define OVCSORT_AGG_SHORT_DECIMAL_H
 
 #include "base/buffer.h"
-#include "key/cell_number.h"
-#include "key/digits.h"
+#include "key/type/cell_number.h"
+#include "key/type/digits.h"
 
 /* A wide integer holds the sum of SHORT_DECIMAL_MOST_TERMS numbers, each scaled to SHORT_DECIMAL_PLACES. */
 #if defined __SIZEOF_INT128__ && !defined OVCSORT_PORTABLE

@@ -3,7 +3,7 @@
 #include "base/report.h"
 #include "cli/arguments.h"
 #include "cli/key_syntax.h"
-#include "key/key_spelling.h"
+#include "key/spec/key_spelling.h"
 
 #include <stdlib.h>
 

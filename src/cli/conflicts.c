@@ -2,7 +2,7 @@
 
 #include "base/report.h"
 #include "cli/key_syntax.h"
-#include "key/key_spelling.h"
+#include "key/spec/key_spelling.h"
 #include "op/operator.h"
 
 /* Each option is named, or NULL if it is not given. */

@@ -1,8 +1,8 @@
 #include "cli/debug_warnings.h"
 
 #include "base/report.h"
-#include "key/key_locale.h"
-#include "key/key_spelling.h"
+#include "key/spec/key_locale.h"
+#include "key/spec/key_spelling.h"
 #include "op/operator.h"
 
 #include <langinfo.h>

@@ -1,8 +1,8 @@
 #include "cli/key_syntax.h"
 
 #include "cli/arguments.h"
-#include "key/key_spelling.h"
-#include "key/key_type.h"
+#include "key/spec/key_spelling.h"
+#include "key/type/key_type.h"
 
 /* Here b stands for `blanks` alone. */
 static void take_letters(const char **text, unsigned blanks, unsigned *flags) {

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_CLI_KEY_SYNTAX_H
 #define OVCSORT_CLI_KEY_SYNTAX_H
 
-#include "key/key.h"
+#include "key/spec/key.h"
 
 /* Returns NULL, or what is wrong with the text. A text that starts with a digit but is no position is taken for a
  * name only if `expects_names`. The key points into the text. */

@@ -29,10 +29,10 @@ int main(int argc, char **argv) {
   struct stats stats = {.counters = {.reading.is_on = is_timed, .writing.is_on = is_timed},
                         .sort = {.is_timed = is_timed, .planning.is_on = is_timed}};
   const double start = sort_statistics_clock(&stats.sort);
-  struct progress *const progress = spec->shows_progress ? progress_start(&stats) : NULL;
+  struct progress *const progress = spec->shows_progress && !spec->explains ? progress_start(&stats) : NULL;
   execute(spec, &stats);
   if (progress) progress_finish(progress);
-  if (spec->statistics) statistics_print(&stats, spec->statistics, thread_clock() - start);
+  if (spec->statistics && !spec->explains) statistics_print(&stats, spec->statistics, thread_clock() - start);
   options_release(&options);
   if (!OVCSORT_CHECKED) _Exit(STATUS_SUCCESS); /* Nothing is buffered. Only a leak checker needs the exit handlers. */
   return STATUS_SUCCESS;

@@ -93,6 +93,7 @@ static const struct option_entry entries[] = {
   {OPTION_COMPRESS_TEMP, OWN, "compress-temp", "=HOW", "auto, none or zstd[:LEVEL]"},
   {OPTION_COMPRESS_PROGRAM, GNU, "compress-program", "=PROG", "pass temp files through PROG and PROG -d"},
   HEADING("Information"),
+  {OPTION_EXPLAIN, OWN_1_2, "explain", "", "show the plan, and do nothing else"},
   {OPTION_STATS, OWN, "stats", "[=FORMAT]", "report figures on stderr, as text or json"},
   {OPTION_PROGRESS, OWN, "progress", "", "report progress on stderr"},
   {OPTION_DEBUG, GNU, "debug", "", "underline the keys, and warn of mistakes"},

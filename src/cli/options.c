@@ -8,9 +8,9 @@
 #include "cli/name_list.h"
 #include "cli/option_table.h"
 #include "io/output_file.h"
-#include "key/date_format.h"
-#include "key/key_spelling.h"
-#include "key/key_type.h"
+#include "key/spec/key_spelling.h"
+#include "key/type/date_format.h"
+#include "key/type/key_type.h"
 #include "os/resources.h"
 
 #include <errno.h>
@@ -227,6 +227,7 @@ static void take_other_option(struct parser *parser, int id) {
     spec->statistics = word("--stats", WORDS("text", "json")) ? STATISTICS_JSON : STATISTICS_TEXT;
     break;
   case OPTION_PROGRESS: spec->shows_progress = true; break;
+  case OPTION_EXPLAIN: spec->explains = true; break;
   case OPTION_DEBUG: spec->debug = true; break;
   case 'y': /* Old systems took a size here. A next word that is no number is not its argument. */
     optind -= optarg == parser->argv[optind - 1] && optarg[strspn(optarg, "0123456789")];
@@ -365,7 +366,7 @@ static void apply_defaults(const struct parser *parser) {
   struct job_spec *const spec = parser->spec;
   if (parser->merges && spec->mode == MODE_SORT) spec->mode = MODE_MERGE;
   spec->header_is_assumed = !parser->has_header_option;
-  if (spec->header_is_assumed) spec->header_rows = spec->dialect.format->has_cells && !spec->dialect.format->has_paths;
+  if (spec->header_is_assumed) spec->header_rows = spec->dialect.format->assumes_header;
   const char *const suffix = spec->output ? strrchr(spec->output, '.') : NULL;
   if (!parser->has_output_format && suffix && strcmp(suffix, ".ovc") == 0) spec->output_format = OUTPUT_ROWS;
   const char *const folder = getenv("TMPDIR");

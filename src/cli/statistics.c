@@ -51,6 +51,8 @@ void statistics_print(const struct stats *stats, enum statistics_format format, 
     add_name(&out, counts[i].name, json);
     buffer_print(&out, "%" PRIu64 "%s", counts[i].value, json ? "" : "\n");
   }
+  add_name(&out, "strategy", json);
+  buffer_print(&out, json ? "\"%s\"" : "%s\n", stats->strategy);
   if (OVCSORT_CHECKED && json) buffer_print(&out, ",\"counted_work\":%" PRIu64, (uint64_t)work_count);
   /* Not with %f, whose decimal point is the locale's. */
   for (size_t i = 0; i < COUNT_OF(times); i++) {

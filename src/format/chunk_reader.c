@@ -67,9 +67,9 @@ static uint8_t *extend_unfinished(struct chunk_reader *reader, const struct chun
   reader->longest = size_max(reader->longest, needed);
   /* Growing step by step would copy the record again and again. But spare room is charged for too. */
   const size_t generous = size_min(reader->longest, MOST_GROWTH * needed);
-  bool may_have_spare = !long_account_is_open();
-  if (reader->setup.charges && unfinished->size > size_max(chunk->usual_size, LEAST_CHARGED))
-    may_have_spare = long_charge_raise(&reader->charge, needed, generous);
+  bool may_have_spare = reader->setup.has_ample_memory;
+  if (reader->setup.account && unfinished->size > size_max(chunk->usual_size, LEAST_CHARGED))
+    may_have_spare = long_charge_raise(reader->setup.account, &reader->charge, needed, generous);
   if (may_have_spare && needed > unfinished->capacity) size = generous - unfinished->size;
   return buffer_reserve(unfinished, size + LINE_END_ROOM);
 }

@@ -37,9 +37,9 @@ struct chunk_reader_setup {
   size_t file_count;
   uint64_t first_position; /* of its first chunk */
   bool counts_lines;
-  /* Long records are charged to the account (base/long_account.h), so a chunk with a charge must be released, or filled
-   * anew, soon. */
-  bool charges;
+  /* If not NULL, long records are charged to it, so a chunk with a charge must be released, or filled anew, soon. */
+  struct long_account *account;
+  bool has_ample_memory; /* so that a long record may get room to spare without a charge */
   struct finding *fault; /* for records that cannot be read. Once it has anything, the input ends */
   /* Is shown each chunk, outside the turns. It may make gaps in it. */
   void (*check)(void *context, struct chunk *chunk, bool is_stored);

@@ -174,6 +174,13 @@ struct header_place sniff_dialect(struct record_source *source, struct span comm
   }
   lookahead_release(&sample);
   *dialect = best.dialect;
+  if (best.conformance.is_standard)
+    source->dialect_reason = is_given ? "the separator is given, and the first rows are valid RFC 4180"
+                                      : "the first rows are valid RFC 4180 with this separator";
+  else
+    source->dialect_reason =
+        is_given ? "the separator is given; the first rows are no standard table, and fit this quoting best"
+                 : "the first rows are no standard table, and fit this reading best";
   /* The header may lie beyond those lines, as under blank ones or with line ends in its cells. */
   const bool has_enough = best.header.judged_rows > size_max(wishes->rows, HEADER_SEARCH_ROWS);
   const struct header_place place = has_enough ? best.header : find_header(source, dialect, comment, wishes);

@@ -62,6 +62,11 @@ static inline struct quoting dialect_quoting(const struct dialect *dialect) {
   return dialect->shared ? atomic_load(&dialect->shared->current) : dialect->quoting;
 }
 
+static inline const char *dialect_terminator_name(uint8_t terminator) {
+  if (terminator == '\0') return "NUL";
+  return terminator == '\n' ? "LF" : "CR";
+}
+
 /* A newline can be inside a record only if NUL ends records. */
 static inline bool byte_is_blank(uint8_t byte) { return byte == ' ' || byte == '\t' || byte == '\n'; }
 

@@ -70,6 +70,12 @@ struct record_format {
   /* Its records name their own fields, and have no header. The fields are then those at the dialect's paths. */
   bool has_paths;
 
+  /* Its first record names the fields, unless an option says otherwise. */
+  bool assumes_header;
+
+  /* write_counted puts the count before the record, and not after it. */
+  bool count_leads;
+
   /* Some bytes are no valid record. */
   bool can_fail;
 

@@ -42,6 +42,7 @@ static uint8_t *write_counted(uint8_t *out, struct fields *fields, size_t width,
 }
 
 const struct record_format text_format = {.name = "plain text",
+                                          .count_leads = true,
                                           .id = 0,
                                           .non_finite = {"inf", "-inf", "nan"},
                                           .read_header = read_header,

@@ -53,7 +53,7 @@ void source_close(struct source *source) {
   if (source->decoder) {
     source->decoder->close(source->decoder);
   } else if (!is_standard_input(source->name)) {
-    if (!source->is_shared && !fd_close(source->descriptor)) source_report_failure(source->name, errno);
+    if (!fd_close(source->descriptor)) source_report_failure(source->name, errno);
   } else if (source->seekable && lseek(source->descriptor, (off_t)source_position(source), SEEK_SET) < 0) {
     source_report_failure(source->name, errno);
   }
@@ -190,12 +190,6 @@ size_t source_read(struct source *source, uint8_t *bytes, size_t size) {
     }
   }
   return done;
-}
-
-int source_share_descriptor(struct source *source) {
-  if (is_standard_input(source->name)) return fcntl(source->descriptor, F_DUPFD_CLOEXEC, 0);
-  source->is_shared = true;
-  return source->descriptor;
 }
 
 uint64_t source_position(const struct source *source) {

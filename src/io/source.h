@@ -20,7 +20,6 @@ struct source {
   int descriptor;
   bool is_regular;
   bool seekable;   /* a regular file that reports a size, which is read by position */
-  bool is_shared;  /* someone else closes the descriptor */
   bool drained;    /* the descriptor or the decoder has no more */
   uint64_t offset; /* of the next byte to fetch */
   uint64_t size;   /* as reported, which is only a hint */
@@ -63,9 +62,6 @@ bool source_claim(struct source *source, size_t size, uint64_t *offset);
 /* The rest are for seekable sources. Any number of threads may read by position at once. */
 size_t source_read_at(const struct source *source, uint8_t *bytes, size_t size, uint64_t offset);
 void source_seek(struct source *source, uint64_t offset, uint64_t end);
-
-/* Returns a descriptor of the file that outlasts the source, and that the caller closes; or -1 if none can be had. */
-int source_share_descriptor(struct source *source);
 
 /* The offset of the first unread byte. */
 uint64_t source_position(const struct source *source);

@@ -58,6 +58,7 @@ void batch_encoder_init(struct batch_encoder *batch, struct encoder *encoder) {
   const struct ordering *const ordering = encoder->ordering;
   *batch = (struct batch_encoder){.dialect = encoder->fields.dialect,
                                   .wanted = encoder->fields.wanted,
+                                  .long_limit = encoder->longs.limit,
                                   .has_no_keys = ordering->key_count == 0,
                                   .unsuited = UINT32_MAX};
   if (batch->wanted > MOST_FIELDS || ordering->key_count > MOST_STEPS) return;
@@ -127,12 +128,11 @@ static uint32_t find_nulls(const struct batch_encoder *batch, const struct key_e
 }
 
 /* Returns a bit for each record whose keys might be long. No step makes four times its text. */
-static uint32_t find_long(const struct span *records, size_t count) {
+static uint32_t find_long(const struct span *records, size_t count, size_t limit) {
   enum { MOST_GROWTH = 4 };
-  if (count == 0 || !long_text_exceeds(MOST_GROWTH * (size_t)(span_end(records[count - 1]) - records[0].bytes)))
-    return 0;
+  if (count == 0 || LIKELY(MOST_GROWTH * (size_t)(span_end(records[count - 1]) - records[0].bytes) <= limit)) return 0;
   uint32_t found = 0;
-  for (size_t i = 0; i < count; i++) found |= (uint32_t)long_text_exceeds(MOST_GROWTH * records[i].size) << i;
+  for (size_t i = 0; i < count; i++) found |= (uint32_t)(MOST_GROWTH * records[i].size > limit) << i;
   return found;
 }
 
@@ -144,10 +144,10 @@ uint32_t batch_encoder_split(struct batch_encoder *batch, const struct span *rec
 void batch_encoder_read(struct batch_encoder *batch, const struct span *records, size_t count, const uint8_t *floor,
                         uint32_t unsplit) {
   if (batch->count == 0) {
-    if (batch->has_no_keys) batch->unsuited = find_long(records, count);
+    if (batch->has_no_keys) batch->unsuited = find_long(records, count, batch->long_limit);
     return;
   }
-  batch->unsuited = unsplit | find_long(records, count);
+  batch->unsuited = unsplit | find_long(records, count, batch->long_limit);
   if (UNLIKELY(batch->unsuited == field_columns_first(count))) return;
   const struct key_environment *const environment = batch->steps->context->environment;
   if (UNLIKELY(environment->nulls.count > 0 || environment->null_order == NULLS_FIRST))

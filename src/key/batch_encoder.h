@@ -41,6 +41,7 @@ struct step {
 
 struct batch_encoder {
   struct dialect dialect;
+  size_t long_limit;
   struct step *steps;
   size_t count;  /* of steps; 0 if some key can have none */
   size_t wanted; /* fields */

@@ -1,9 +1,9 @@
 #include "key/encoder.h"
 
-#include "key/cell_number.h"
-#include "key/cell_text.h"
-#include "key/collation_rank.h"
-#include "key/decimal_mark.h"
+#include "key/collation/collation_rank.h"
+#include "key/type/cell_number.h"
+#include "key/type/cell_text.h"
+#include "key/type/decimal_mark.h"
 
 #include <stdlib.h>
 
@@ -13,7 +13,10 @@ void encoder_init(struct encoder *encoder, const struct ordering *ordering, cons
       .ordering = ordering,
       .fields = {.dialect = *dialect, .wanted = size_max(fields_wanted, ordering_fields_needed(ordering))},
       .collator = {.collation = ordering->environment.locale->collation},
+      .longs = ordering->environment.long_records,
       .context = {.environment = &ordering->environment}};
+  if (!encoder->longs.store) encoder->longs.limit = LONG_TEXT_NO_LIMIT;
+  encoder->collator.most_weights = encoder->longs.limit / 2;
 }
 
 void encoder_trim(struct encoder *encoder) {
@@ -52,11 +55,11 @@ static struct span filter(struct encoder *encoder, const struct key *key, struct
   return (struct span){start, text.size};
 }
 
-static ALWAYS_INLINE void add_tag(struct encoded out, enum cell_tag tag) {
+static ALWAYS_INLINE void add_tag(const struct encoder *encoder, struct encoded out, enum cell_tag tag) {
   size_t start;
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
   buffer_append_byte(bytes, (uint8_t)tag);
-  encoded_end_bytes(out, bytes, start, false);
+  encoded_end_bytes(&encoder->longs, out, bytes, start, false);
 }
 
 /* Returns whether the bytes now place the text completely, so that it need not be among the ties. */
@@ -67,7 +70,7 @@ static bool add_weights(struct encoder *encoder, struct span text, bool reversed
   collator_append_weights(&encoder->collator, text, out.bytes);
   buffer_append_byte(out.bytes, 0);
   const bool is_complete = ranks && collation_ranks_append(ranks, text, out.bytes, start, &encoder->context.scratch[0]);
-  encoded_end_bytes(out, out.bytes, start, reversed);
+  encoded_end_bytes(&encoder->longs, out, out.bytes, start, reversed);
   return is_complete;
 }
 
@@ -86,7 +89,7 @@ static ALWAYS_INLINE void add_value(struct encoder *encoder, const struct key *k
   if (UNLIKELY(key->flags & KEY_FILTERS)) text = filter(encoder, key, text);
   if (!key->type && encoder->collator.collation) {
     if (!add_weights(encoder, text, reversed, encoder->ordering->ranks, out))
-      ties_append_text(out.ties, text, reversed);
+      ties_append_text(&encoder->longs, out.ties, text, reversed);
     return;
   }
   size_t start;
@@ -98,7 +101,7 @@ static ALWAYS_INLINE void add_value(struct encoder *encoder, const struct key *k
     buffer_end_at(bytes, key->is_cell ? encode_text(at, text)
                                       : encode_text_without(at, text, encoder->fields.dialect.terminator));
   }
-  encoded_end_bytes(out, bytes, start, reversed);
+  encoded_end_bytes(&encoder->longs, out, bytes, start, reversed);
 }
 
 void encoder_note_odd_cell(struct encoder *encoder, struct odd_cell cell) {
@@ -131,12 +134,12 @@ static void add_fallible(struct encoder *encoder, const struct key *key, size_t 
   if (result > CELL_EMPTY) buffer_end_at(bytes, encode_text(buffer_reserve(bytes, encoding_bound(text.size)), text));
   if (result != CELL_VALUE && result != CELL_EMPTY)
     encoder_note_odd_cell(encoder, (struct odd_cell){result, field, key, key->type->notation, &key->notation});
-  encoded_end_bytes(out, bytes, start, has_key && key->flags & KEY_REVERSE);
+  encoded_end_bytes(&encoder->longs, out, bytes, start, has_key && key->flags & KEY_REVERSE);
 }
 
 static ALWAYS_INLINE void add_tagged(struct encoder *encoder, const struct key *key, struct span text, bool is_empty,
                                      struct encoded out) {
-  add_tag(out, is_empty ? empty_tag(encoder) : CELL_TAG_TEXT);
+  add_tag(encoder, out, is_empty ? empty_tag(encoder) : CELL_TAG_TEXT);
   if (!is_empty) add_value(encoder, key, text, out);
 }
 
@@ -154,7 +157,7 @@ static void add_by_kind(struct encoder *encoder, const struct key *key, size_t f
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
   buffer_append_byte(bytes, (uint8_t)(FIRST_KIND_TAG + kind));
   if (kind == VALUE_NUMBER) cell_number_append_key(bytes, &number, &encoder->context.scratch[0]);
-  encoded_end_bytes(out, bytes, start, key->flags & KEY_REVERSE);
+  encoded_end_bytes(&encoder->longs, out, bytes, start, key->flags & KEY_REVERSE);
   if (kind >= VALUE_STRING) add_value(encoder, key, text, out);
 }
 
@@ -184,7 +187,7 @@ static NEVER_INLINE void add_remaining_cells(struct encoder *encoder, const stru
     if ((key_can_fail(key) ? cell_trim(text) : text).size > 0) break;
   }
   for (size_t field = key->first_field; field < end; field++) add_cell(encoder, key, field, out);
-  add_tag(out, has_nulls_first(encoder) ? CELL_TAG_NO_MORE_CELLS_FIRST : CELL_TAG_NO_MORE_CELLS);
+  add_tag(encoder, out, has_nulls_first(encoder) ? CELL_TAG_NO_MORE_CELLS_FIRST : CELL_TAG_NO_MORE_CELLS);
 }
 
 static ALWAYS_INLINE void add_range(struct encoder *encoder, const struct key *key, struct encoded out) {
@@ -207,17 +210,13 @@ static ALWAYS_INLINE void add_key(struct encoder *encoder, size_t number, struct
     add_cell(encoder, key, key->first_field, out);
 }
 
-static ALWAYS_INLINE void shorten_if_long(struct buffer *bytes, size_t start) {
-  if (long_text_exceeds(bytes->size - start)) long_key_shorten(bytes, start);
-}
-
 /* The key of a long record is made apart, so that no buffer which is kept grows with it. */
 static NEVER_INLINE void add_long_key(struct encoder *encoder, size_t number, struct encoded out) {
   struct buffer bytes = {0};
   struct buffer ties = {0};
   buffer_append(&ties, buffer_span(out.ties));
   add_key(encoder, number, (struct encoded){&bytes, &ties});
-  shorten_if_long(&bytes, 0);
+  long_key_shorten_if_long(&encoder->longs, &bytes, 0);
   buffer_append(out.bytes, buffer_span(&bytes));
   buffer_assign(out.ties, buffer_span(&ties));
   buffer_release(&bytes);
@@ -230,20 +229,23 @@ static NEVER_INLINE bool add_long_plain_key(const struct encoder *encoder, size_
   if (encoder->collator.collation || !ordering_key_is_plain(encoder->ordering, number)) return false;
   const struct key *const key = &encoder->ordering->keys[number];
   const struct span text = key_locate(key, &encoder->fields);
-  if (!long_text_exceeds(text.size + 1)) return false;
-  long_key_append_plain(bytes, text, (struct plain_key){encoder->fields.dialect.terminator, key->flags & KEY_REVERSE});
+  if (!long_writer_exceeds(&encoder->longs, text.size + 1)) return false;
+  long_key_append_plain(&encoder->longs, bytes, text,
+                        (struct plain_key){encoder->fields.dialect.terminator, key->flags & KEY_REVERSE});
   return true;
 }
 
 void encoder_add_key(struct encoder *encoder, size_t number, struct encoded out) {
-  if (long_text_exceeds(encoder->fields.record.size + 1) && add_long_plain_key(encoder, number, out.bytes)) return;
-  if (long_text_exceeds(encoder->fields.record.size)) {
+  if (long_writer_exceeds(&encoder->longs, encoder->fields.record.size + 1) &&
+      add_long_plain_key(encoder, number, out.bytes))
+    return;
+  if (long_writer_exceeds(&encoder->longs, encoder->fields.record.size)) {
     add_long_key(encoder, number, out);
     return;
   }
   const size_t start = out.bytes->size;
   add_key(encoder, number, out);
-  shorten_if_long(out.bytes, start);
+  long_key_shorten_if_long(&encoder->longs, out.bytes, start);
 }
 
 void encoder_add_line_weights(struct encoder *encoder, struct span record, struct encoded out) {
@@ -260,9 +262,9 @@ static ALWAYS_INLINE void append_line(const struct encoder *encoder, struct span
 void encoder_add_line(struct encoder *encoder, struct span record, struct encoded out) {
   if (encoder->collator.collation) {
     encoder_add_line_weights(encoder, record, out);
-    ties_append_text(out.ties, record, encoder->ordering->reverses_lines);
-  } else if (long_text_exceeds(record.size + 1)) {
-    long_key_append_plain(out.bytes, record,
+    ties_append_text(&encoder->longs, out.ties, record, encoder->ordering->reverses_lines);
+  } else if (long_writer_exceeds(&encoder->longs, record.size + 1)) {
+    long_key_append_plain(&encoder->longs, out.bytes, record,
                           (struct plain_key){encoder->fields.dialect.terminator, encoder->ordering->reverses_lines});
   } else {
     append_line(encoder, record, out.bytes);

@@ -5,7 +5,7 @@
 #define OVCSORT_KEY_ENCODER_H
 
 #include "key/encoding.h"
-#include "key/ordering.h"
+#include "key/spec/ordering.h"
 #include "key/ties.h"
 
 /* Where an encoder puts its output. It only appends. */
@@ -25,10 +25,11 @@ static ALWAYS_INLINE struct buffer *encoded_begin_bytes(struct encoded out, size
   return out.ties;
 }
 
-static ALWAYS_INLINE void encoded_end_bytes(struct encoded out, struct buffer *bytes, size_t start, bool reversed) {
+static ALWAYS_INLINE void encoded_end_bytes(const struct long_writer *writer, struct encoded out, struct buffer *bytes,
+                                            size_t start, bool reversed) {
   if (reversed) encoding_invert(bytes->bytes + start, bytes->bytes + bytes->size);
   if (LIKELY(bytes != out.ties)) return;
-  if (long_text_exceeds(bytes->size - start)) long_key_shorten(bytes, start);
+  long_key_shorten_if_long(writer, bytes, start);
   ties_end_segment(bytes, start);
 }
 
@@ -45,6 +46,7 @@ struct odd_cell {
 struct encoder {
   const struct ordering *ordering;
   struct fields fields; /* of the record at hand */
+  struct long_writer longs;
   struct collator collator;
   struct buffer filtered;
   struct buffer folded;

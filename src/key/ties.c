@@ -1,40 +1,41 @@
 #include "key/ties.h"
 
-#include "key/collation.h"
-#include <pthread.h>
+#include "key/collation/collation.h"
 
-static struct span restore(struct span text, struct buffer *whole) {
-  if (!long_text_exceeds(text.size)) return text;
-  long_text_restore(whole, text);
-  return (struct span){(const uint8_t *)buffer_string(whole), whole->size};
+static struct long_text text_at(const uint8_t *at) {
+  return *at & TIE_IS_STUB ? long_text_of_tagged(ties_segment(at)) : (struct long_text){.head = ties_segment(at)};
 }
 
 /* strcoll needs both texts whole, so one thread at a time has them. */
-static NEVER_INLINE int compare_long_texts(struct span a, struct span b) {
-  static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-  if (span_equal(a, b)) return 0;
-  struct buffer wholes[2] = {{0}};
-  pthread_mutex_lock(&lock);
-  const int order = collation_compare(restore(a, &wholes[0]), restore(b, &wholes[1]));
+static NEVER_INLINE int collate_long_texts(const uint8_t *a, const uint8_t *b) {
+  if (span_equal(ties_segment(a), ties_segment(b))) return 0;
+  const struct long_text texts[] = {text_at(a), text_at(b)};
+  struct monitor *const monitor = &texts[!(*a & TIE_IS_STUB)].tail.store->whole_texts;
+  struct buffer wholes[COUNT_OF(texts)] = {{0}};
+  monitor_enter(monitor);
+  for (size_t i = 0; i < COUNT_OF(texts); i++) {
+    long_text_append(&wholes[i], texts[i]);
+    (void)buffer_string(&wholes[i]);
+  }
+  const int order = collation_compare(buffer_span(&wholes[0]), buffer_span(&wholes[1]));
   for (size_t i = 0; i < COUNT_OF(wholes); i++) buffer_release(&wholes[i]);
-  pthread_mutex_unlock(&lock);
+  monitor_leave(monitor);
   return order;
 }
 
-static int compare_texts(struct span a, struct span b) {
-  return long_text_exceeds(size_max(a.size, b.size)) ? compare_long_texts(a, b) : collation_compare(a, b);
+static int compare_segments(const uint8_t *a, const uint8_t *b) {
+  if (UNLIKELY((*a | *b) & TIE_IS_STUB)) return collate_long_texts(a, b);
+  return (*a == TIE_BYTES ? span_compare : collation_compare)(ties_segment(a), ties_segment(b));
 }
 
 int ties_compare(const void *context, struct span a, struct span b) {
   (void)context;
   for (const uint8_t *at_a = a.bytes, *at_b = b.bytes;
        at_a < span_end(a) && at_b < span_end(b) && *at_a >= TIE_BYTES && *at_b >= TIE_BYTES;) {
-    const struct span segment_a = ties_segment(at_a);
-    const struct span segment_b = ties_segment(at_b);
-    const int order = *at_a == TIE_BYTES ? span_compare(segment_a, segment_b) : compare_texts(segment_a, segment_b);
-    if (order) return (order < 0) == (*at_a == TIE_COLLATED_REVERSED) ? 1 : -1;
-    at_a = span_end(segment_a) + 1;
-    at_b = span_end(segment_b) + 1;
+    const int order = compare_segments(at_a, at_b);
+    if (order) return (order < 0) == ((*at_a & ~TIE_IS_STUB) == TIE_COLLATED_REVERSED) ? 1 : -1;
+    at_a = span_end(ties_segment(at_a)) + 1;
+    at_b = span_end(ties_segment(at_b)) + 1;
   }
   return 0;
 }

@@ -2,7 +2,7 @@
  *
  * It is a list of segments, each a kind, a size, that many bytes and a NUL; and then an end tag. Records whose key
  * bytes are equal have lists of the same kinds of segments, up to the first segment in which they differ. A long
- * segment is a stub (io/long_text.h). */
+ * segment is a stub (io/long_text.h); if it is to be collated, its kind says so. */
 #ifndef OVCSORT_KEY_TIES_H
 #define OVCSORT_KEY_TIES_H
 
@@ -14,14 +14,15 @@ enum tie_kind {
   TIE_END_WITH_LINE, /* nothing follows, and the last segment is the record itself */
   TIE_BYTES,
   TIE_COLLATED,
-  TIE_COLLATED_REVERSED
+  TIE_COLLATED_REVERSED,
+  TIE_IS_STUB = 0x80 /* may be added to the last two */
 };
 
 enum { TIE_HEADER_SIZE = 5 };
 
 /* Begins a segment, whose bytes the caller appends. Returns what ties_end_segment needs. */
-static inline size_t ties_begin_segment(struct buffer *ties, enum tie_kind kind) {
-  *buffer_reserve(ties, TIE_HEADER_SIZE) = (uint8_t)kind;
+static inline size_t ties_begin_segment(struct buffer *ties, uint8_t kind) {
+  *buffer_reserve(ties, TIE_HEADER_SIZE) = kind;
   return ties->size += TIE_HEADER_SIZE;
 }
 
@@ -30,19 +31,25 @@ static inline void ties_end_segment(struct buffer *ties, size_t start) {
   buffer_append_byte(ties, '\0');
 }
 
+static ALWAYS_INLINE uint8_t ties_collated_kind(bool reversed, bool is_stub) {
+  return (uint8_t)((reversed ? TIE_COLLATED_REVERSED : TIE_COLLATED) | (is_stub ? TIE_IS_STUB : 0));
+}
+
 /* The text has padding. */
-static inline void ties_append_text(struct buffer *ties, struct span text, bool reversed) {
-  const size_t start = ties_begin_segment(ties, reversed ? TIE_COLLATED_REVERSED : TIE_COLLATED);
-  if (long_text_exceeds(text.size))
-    long_text_append_stub(ties, text);
+static inline void ties_append_text(const struct long_writer *writer, struct buffer *ties, struct span text,
+                                    bool reversed) {
+  const bool is_long = long_writer_exceeds(writer, text.size);
+  const size_t start = ties_begin_segment(ties, ties_collated_kind(reversed, is_long));
+  if (is_long)
+    long_text_append_stub(writer, ties, text);
   else
     buffer_append_quickly(ties, text);
   ties_end_segment(ties, start);
 }
 
 /* Writes a whole list, with its end tag, that is just a record. Returns the end. */
-static ALWAYS_INLINE uint8_t *ties_write_line(uint8_t *at, struct span record, bool reversed) {
-  *at = reversed ? TIE_COLLATED_REVERSED : TIE_COLLATED;
+static ALWAYS_INLINE uint8_t *ties_write_line(uint8_t *at, struct span record, uint8_t kind) {
+  *at = kind;
   bytes_store32(at + 1, (uint32_t)record.size);
   bytes_copy(at + TIE_HEADER_SIZE, record.bytes, record.size);
   at += TIE_HEADER_SIZE + record.size;

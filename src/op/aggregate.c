@@ -95,7 +95,7 @@ static void release(void *state) {
 
 static void write_group(void *context, const struct plan *plan, const struct group *group, struct chain *output) {
   struct group_cells *const result = context;
-  const bool may_be_long = long_text_exceeds(group->body.size);
+  const bool may_be_long = row_exceeds(&plan->rows, group->body.size);
   if (may_be_long) lane_await_room(output->lane, SIZE_MAX /* what its stubs stand for */);
   const struct aggregate_result whole = {group->body, group->records, group->progress,
                                          &plan->results.dialect.format->non_finite};
@@ -110,7 +110,8 @@ static void consume(void *state, const struct operator_context *context, struct 
   groups_consume(&aggregating->groups, context->plan, rows, ends_group, write_group, &aggregating->result, output);
 }
 
-const struct operator_type aggregate_operator = {.is_asked_for = is_asked_for,
+const struct operator_type aggregate_operator = {.summary = "aggregate each group",
+                                                 .is_asked_for = is_asked_for,
                                                  .needs = needs,
                                                  .name_columns = name_columns,
                                                  .state_size = sizeof(struct aggregating),

@@ -32,7 +32,8 @@ static void consume(void *state, const struct operator_context *context, struct 
   }
 }
 
-const struct operator_type all_repeated_operator = {.is_asked_for = is_asked_for,
+const struct operator_type all_repeated_operator = {.summary = "keep the groups that repeat",
+                                                    .is_asked_for = is_asked_for,
                                                     .needs = needs,
                                                     .state_size = sizeof(struct repeating),
                                                     .release = release,

@@ -4,16 +4,16 @@
 #include "plan/bind_results.h"
 
 static bool is_asked_for(const struct job_spec *spec) { return spec->counts; }
-/* The count comes first in plain text, and last in a table. */
+
 static void list_columns(const struct plan *plan, struct result_columns *columns) {
   const struct record_format *const format = plan_dialect(plan, LEFT)->format;
   const struct span name = span_of_string("count");
-  if (format->has_cells) result_columns_add_record(plan, columns);
+  if (!format->count_leads) result_columns_add_record(plan, columns);
   result_columns_add(
       columns, name,
       (struct result_column){.source = COLUMN_OF_COUNT, .field = NO_FIELD, .is_number = true, .label = name});
-  if (!format->has_cells) result_columns_add_record(plan, columns);
-  columns->are_open = !format->has_cells || format->has_paths;
+  if (format->count_leads) result_columns_add_record(plan, columns);
+  columns->are_open = !format->assumes_header;
 }
 
 static struct operator_needs needs(const struct job_spec *spec) {
@@ -48,7 +48,8 @@ static void warn(const struct plan *plan, const struct counters *counters) {
                    "(--agg=count leaves the others out)");
 }
 
-const struct operator_type count_operator = {.is_asked_for = is_asked_for,
+const struct operator_type count_operator = {.summary = "count each group",
+                                             .is_asked_for = is_asked_for,
                                              .needs = needs,
                                              .name_columns = name_columns,
                                              .state_size = sizeof(struct groups),

@@ -59,7 +59,7 @@ static NEVER_INLINE uint64_t write_list(struct lane *output, const struct row_fo
  * Returns false if the row has none. */
 static NEVER_INLINE bool write_long(struct lane *output, const struct row_format *format, const struct row *row,
                                     struct buffer *scratch, struct buffer *head) {
-  const bool is_in_parts = row_has_long_part(format->layout, row);
+  const bool is_in_parts = row_has_long_part(format->layout, format, row);
   enum row_tag tag = TAG_IN_ORDER;
   const struct span body = is_in_parts ? (struct span){0} : row_body(format->layout, format, row, scratch, &tag);
   if (!is_in_parts && (tag == TAG_OUT_OF_ORDER || !row_body_is_stub(format, body))) return false;
@@ -85,7 +85,7 @@ static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum r
   uint64_t count = 0;
   while (merge_next_in(rows, row_layout_kind(layout))) {
     enum row_tag tag;
-    const bool may_be_long = long_text_exceeds(rows->row.size);
+    const bool may_be_long = row_exceeds(&format, rows->row.size);
     if (may_be_long && rows->row.copies == 1 && write_long(output, shared, &rows->row, &scratch, &head)) {
       count++;
       continue;
@@ -101,7 +101,7 @@ static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum r
     if (LIKELY(rows->row.copies == 1) || ignores_copies) continue;
     uint64_t copies = rows->row.copies;
     count += copies - 1;
-    if (copies > FEW_COPIES || long_text_exceeds(record.size))
+    if (copies > FEW_COPIES || row_exceeds(&format, record.size))
       emit_copies(output, record, format.terminator, copies - 1);
     else
       while (--copies > 0) emit_record(output, record, format.terminator);

@@ -28,7 +28,7 @@ struct span emit_join_parts(const struct row_format *format, const struct row *r
 static ALWAYS_INLINE struct span emit_body(enum row_layout layout, const struct row_format *format,
                                            const struct row *row, struct buffer *scratch, enum row_tag *tag,
                                            struct lane *lane) {
-  if (row_has_long_part(layout, row)) {
+  if (row_has_long_part(layout, format, row)) {
     *tag = TAG_IN_ORDER;
     return emit_join_parts(format, row, scratch, lane);
   }

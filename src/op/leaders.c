@@ -10,29 +10,36 @@ enum { LEAST_GATHERED = 256 };
 /* In `rows`, its key bytes are followed by its ties, their end tag, and the row. */
 struct leader {
   size_t start;
-  size_t size;
-  struct sort_key key; /* it points into `rows`, while they are being sorted */
+  uint8_t *bytes; /* at that start, while the rows are being sorted */
+  uint32_t size;
+  uint32_t keys_size;
+  uint32_t ties_size;
 };
+
+static struct sort_key key_of(const struct leader *leader) {
+  return (struct sort_key){{leader->bytes, .size = leader->keys_size},
+                           {leader->bytes + leader->keys_size, .size = leader->ties_size}};
+}
 
 static int compare_leaders(const void *a, const void *b) {
   const struct leader *const first = a;
   const struct leader *const second = b;
-  const int order = sort_key_compare(&first->key, &second->key);
+  const struct sort_key keys[] = {key_of(first), key_of(second)};
+  const int order = sort_key_compare(&keys[0], &keys[1]);
   return order ? order : (first->start > second->start) - (first->start < second->start);
 }
 
-static size_t key_size(const struct leader *leader) { return leader->key.bytes.size + leader->key.ties.size + 1; }
+static size_t key_size(const struct leader *leader) { return (size_t)leader->keys_size + leader->ties_size + 1; }
 
 static void keep_best(struct leaders *self) {
   if (self->count <= self->wanted) return;
-  for (struct leader *leader = self->items; leader < self->items + self->count; leader++) {
-    leader->key.bytes.bytes = self->rows.bytes + leader->start;
-    leader->key.ties.bytes = leader->key.bytes.bytes + leader->key.bytes.size;
-  }
+  for (struct leader *leader = self->items; leader < self->items + self->count; leader++)
+    leader->bytes = self->rows.bytes + leader->start;
   qsort(self->items, self->count, sizeof *self->items, compare_leaders);
   self->count = (size_t)self->wanted;
-  buffer_assign(&self->cutoff.bytes, buffer_span(&self->items[self->count - 1].key.bytes));
-  buffer_assign(&self->cutoff.ties, buffer_span(&self->items[self->count - 1].key.ties));
+  const struct sort_key last = key_of(&self->items[self->count - 1]);
+  buffer_assign(&self->cutoff.bytes, buffer_span(&last.bytes));
+  buffer_assign(&self->cutoff.ties, buffer_span(&last.ties));
   sort_key_finish(&self->cutoff);
   self->has_cutoff = true;
   struct buffer kept = {0};
@@ -62,9 +69,9 @@ uint8_t *leaders_add(struct leaders *leaders, const struct sort_key *key, size_t
   }
   leaders->items = memory_grow(leaders->items, &leaders->capacity, leaders->count + 1, sizeof *leaders->items);
   struct leader *const leader = &leaders->items[leaders->count++];
-  *leader =
-      (struct leader){.start = leaders->rows.size, .key = {.bytes.size = key->bytes.size, .ties.size = key->ties.size}};
-  leader->size = key_size(leader) + size;
+  *leader = (struct leader){
+      .start = leaders->rows.size, .keys_size = (uint32_t)key->bytes.size, .ties_size = (uint32_t)key->ties.size};
+  leader->size = (uint32_t)(key_size(leader) + size);
   buffer_append(&leaders->rows, buffer_span(&key->bytes));
   buffer_append(&leaders->rows, (struct span){key->ties.bytes, key->ties.size + 1});
   uint8_t *const row = buffer_reserve(&leaders->rows, size);

@@ -194,7 +194,8 @@ static void warn(const struct plan *plan, const struct counters *counters) {
                    (uint64_t)counters->empty_key_pairs);
 }
 
-const struct operator_type join_operator = {.is_asked_for = is_asked_for,
+const struct operator_type join_operator = {.summary = "join",
+                                            .is_asked_for = is_asked_for,
                                             .needs = needs,
                                             .name_columns = join_columns_name,
                                             .state_size = sizeof(struct join),

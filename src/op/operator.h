@@ -22,6 +22,7 @@ struct operator_context {
 };
 
 struct operator_type {
+  const char *summary; /* for --explain */
   bool (*is_asked_for)(const struct job_spec *spec);
   struct operator_needs (*needs)(const struct job_spec *spec);
 

@@ -18,5 +18,8 @@ static void consume(void *state, const struct operator_context *context, struct 
   *group_count = rows->group_count;
 }
 
-const struct operator_type per_group_operator = {
-    .is_asked_for = is_asked_for, .needs = needs, .state_size = sizeof(uint64_t), .consume = consume};
+const struct operator_type per_group_operator = {.summary = "keep the first of each group",
+                                                 .is_asked_for = is_asked_for,
+                                                 .needs = needs,
+                                                 .state_size = sizeof(uint64_t),
+                                                 .consume = consume};

@@ -23,7 +23,8 @@ struct result_rows {
 struct row_format result_rows_format(const struct plan *plan) {
   return (struct row_format){.layout = ordering_has_collated_keys(&plan->results.ordering) ? LAYOUT_COMPARED
                                                                                            : LAYOUT_SEQUENCED,
-                             .terminator = plan->rows.terminator};
+                             .terminator = plan->rows.terminator,
+                             .long_limit = plan->rows.long_limit};
 }
 
 struct row_order result_rows_order(const struct plan *plan, const struct row_format *format) {
@@ -99,7 +100,7 @@ static void encode(struct result_rows *self, const struct result *result) {
     size_t start;
     struct buffer *const bytes = encoded_begin_bytes(out, &start);
     buffer_end_at(bytes, encode_integer(buffer_reserve(bytes, ROW_SEQUENCE_SIZE), result->sequence, ROW_SEQUENCE_SIZE));
-    encoded_end_bytes(out, bytes, start, false);
+    encoded_end_bytes(&encoder->longs, out, bytes, start, false);
   }
   sort_key_finish(&self->key);
 }
@@ -108,8 +109,9 @@ void result_rows_add(struct result_rows *rows, const struct result *result) {
   encode(rows, result);
   if (!leaders_would_keep(&rows->leaders, &rows->key)) return;
   const struct span keys = buffer_span(&rows->key.bytes);
-  const struct row_tail tail = {.ties = buffer_span(&rows->key.ties),
-                                .body = long_text_shorten(result_text(rows->writer, result), &rows->stub)};
+  const struct row_tail tail = {
+      .ties = buffer_span(&rows->key.ties),
+      .body = long_text_shorten(&rows->encoder.longs, result_text(rows->writer, result), &rows->stub)};
   const size_t size = row_size_with(&rows->format, keys.size, &tail);
   row_require_size(size, "the result");
   const struct row_preamble preamble = {(uint32_t)size, (uint32_t)row_key_end(rows->format.layout, keys.size)};

@@ -32,7 +32,8 @@ static void consume(void *state, const struct operator_context *context, struct 
   groups_consume(state, context->plan, rows, ends_group, write_group, NULL, output);
 }
 
-const struct operator_type set_operator = {.is_asked_for = is_asked_for,
+const struct operator_type set_operator = {.summary = "keep the keys of the set",
+                                           .is_asked_for = is_asked_for,
                                            .needs = needs,
                                            .state_size = sizeof(struct groups),
                                            .release = release,

@@ -26,7 +26,8 @@ static void consume(void *state, const struct operator_context *context, struct 
     chain_add_rows(output, &plan->rows, rows);
 }
 
-const struct operator_type unique_operator = {.is_asked_for = is_asked_for,
+const struct operator_type unique_operator = {.summary = "keep one record of each chosen group",
+                                              .is_asked_for = is_asked_for,
                                               .needs = needs,
                                               .state_size = sizeof(struct groups),
                                               .release = release,

@@ -1,4 +1,4 @@
-/* Writes sorted word rows (key/word_codec.h) to the output as the lines that they were. */
+/* Writes sorted word rows (key/type/word_codec.h) to the output as the lines that they were. */
 #ifndef OVCSORT_OP_WORD_EMIT_H
 #define OVCSORT_OP_WORD_EMIT_H
 

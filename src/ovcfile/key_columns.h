@@ -5,7 +5,7 @@
 #ifndef OVCSORT_OVCFILE_KEY_COLUMNS_H
 #define OVCSORT_OVCFILE_KEY_COLUMNS_H
 
-#include "key/ordering.h"
+#include "key/spec/ordering.h"
 
 struct key_columns {
   struct dialect dialect;

@@ -2,7 +2,7 @@
 
 #include "base/checksum.h"
 #include "format/field_paths.h"
-#include "key/levels.h"
+#include "key/spec/levels.h"
 #include "ovcfile/varint.h"
 
 #include <inttypes.h>

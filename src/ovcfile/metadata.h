@@ -3,7 +3,7 @@
 #define OVCSORT_OVCFILE_METADATA_H
 
 #include "format/header.h"
-#include "key/ordering.h"
+#include "key/spec/ordering.h"
 
 /* The notation that was resolved for a column. */
 struct column_notation {

@@ -1,15 +1,13 @@
 #include "ovcfile/reader.h"
 
-#include "io/long_text.h"
-
-#include <pthread.h>
 #include <stdlib.h>
 
 #define LARGEST_USUAL_BLOCK (BLOCK_TEXT_SIZE + BLOCK_TEXT_SIZE / 4)
 
 struct ovcfile_reader {
   struct source_decoder decoder; /* first, so that the two convert */
-  struct source *source;         /* that yields the text */
+  struct source *source;
+  struct long_store *const *long_store; /* the job's, once it has one */ /* that yields the text */
   struct section_reader sections;
   struct key_columns columns;
   uint64_t last_block;
@@ -68,17 +66,17 @@ static bool decode_block(struct ovcfile_reader *reader, struct buffer *text) {
 /* Any number of files may be open, each at a block with a long record. So such blocks are decoded one at a time, and
  * then take no memory. */
 static bool decode(struct source_decoder *decoder, struct buffer *text) {
-  static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
   struct ovcfile_reader *const reader = (void *)decoder;
   if (reader->sections.offset > reader->last_block) return false;
   const size_t size = section_peek_size(&reader->sections);
-  if (size <= LARGEST_USUAL_BLOCK || !long_text_exceeds(size)) return decode_block(reader, text);
+  struct long_store *const store = *reader->long_store;
+  if (size <= LARGEST_USUAL_BLOCK || !store || size <= store->limit) return decode_block(reader, text);
   const size_t start = text->size;
-  pthread_mutex_lock(&lock);
+  monitor_enter(&store->whole_texts);
   const bool has_text = decode_block(reader, text);
   buffer_release(&reader->sections.body);
   if (text->size > start) source_put_aside(reader->source, text, start);
-  pthread_mutex_unlock(&lock);
+  monitor_leave(&store->whole_texts);
   return has_text;
 }
 
@@ -91,10 +89,12 @@ static void close_reader(struct source_decoder *decoder) {
   free(reader);
 }
 
-struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metadata **metadata) {
+struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metadata **metadata,
+                                             struct long_store *const *long_store) {
   if (!section_has_signature(source)) return NULL;
   struct ovcfile_reader *const reader = memory_allocate(sizeof *reader);
-  *reader = (struct ovcfile_reader){.decoder = {decode, close_reader}, .source = source, .last_block = UINT64_MAX};
+  *reader = (struct ovcfile_reader){
+      .decoder = {decode, close_reader}, .source = source, .long_store = long_store, .last_block = UINT64_MAX};
   struct section_reader *const sections = &reader->sections;
   sections->source = source_decode(source, &reader->decoder);
   const uint32_t version = section_read_signature(sections);

@@ -2,6 +2,7 @@
 #ifndef OVCSORT_OVCFILE_READER_H
 #define OVCSORT_OVCFILE_READER_H
 
+#include "io/long_store.h"
 #include "ovcfile/blocks.h"
 #include "ovcfile/index.h"
 #include "ovcfile/metadata.h"
@@ -10,8 +11,10 @@
 #define OVCFILE_READER_MEMORY MIB
 
 /* If the source is a .ovc file, makes it yield that file's records; else returns NULL. Closing the source frees
- * the reader. The description is the caller's to destroy. */
-struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metadata **metadata);
+ * the reader. The description is the caller's to destroy. `long_store` is where the job will note its store, if it gets
+ * one. */
+struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metadata **metadata,
+                                             struct long_store *const *long_store);
 
 /* The offsets of records that have been read, oldest first. All zero is an empty queue. */
 struct offset_queue {

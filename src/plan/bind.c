@@ -3,8 +3,8 @@
 #include <limits.h>
 
 #include "base/report.h"
-#include "key/key_spelling.h"
-#include "key/salt.h"
+#include "key/spec/key_spelling.h"
+#include "key/spec/salt.h"
 #include "plan/bind_notations.h"
 #include "plan/bind_results.h"
 #include "plan/path_lookup.h"

@@ -2,7 +2,7 @@
 
 #include "base/report.h"
 #include "base/text_set.h"
-#include "key/key_spelling.h"
+#include "key/spec/key_spelling.h"
 #include "plan/path_lookup.h"
 
 #include <stdlib.h>

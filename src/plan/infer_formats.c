@@ -3,7 +3,7 @@
 #include "base/report.h"
 #include "format/record_walk.h"
 #include "format/scanner.h"
-#include "key/decimal_mark.h"
+#include "key/type/decimal_mark.h"
 
 #include <stdlib.h>
 

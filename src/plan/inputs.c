@@ -151,8 +151,9 @@ struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   file->decompressor =
       compression ? decompressor_attach(file->source.bytes, compression, &inputs->decompressor_limits) : NULL;
   file->is_empty = source_peek(file->source.bytes, 1).size == 0;
+  if (file->decompressor) file->decoder_memory = decompressor_memory(file->decompressor);
   struct metadata *metadata = NULL;
-  file->reader = ovcfile_reader_attach(file->source.bytes, &metadata);
+  file->reader = ovcfile_reader_attach(file->source.bytes, &metadata, &inputs->long_store);
   if (!metadata) vet(inputs->spec, file, request->dialect.format);
   if (metadata && file->metadata)
     metadata_destroy(metadata); /* Others may point into the one that was read first. */
@@ -181,10 +182,6 @@ static void check_headers(const struct model *model, const char *model_name, con
     report_failure("the headers differ in column %zu: '%s' has %s, but '%s' has %s", column + 1, model_name,
                    describe_column(&model->columns, column), file->name, describe_column(&columns, column));
   columns_release(&columns);
-}
-
-static const char *terminator_name(uint8_t terminator) {
-  return terminator == '\n' ? "LF" : terminator == '\r' ? "CR" : "NUL";
 }
 
 /* The questions about quoting that the file's own first lines, or its metadata, have answered. */
@@ -217,7 +214,7 @@ static void check_against_model(struct inputs *inputs, size_t number) {
                    (own->format->option ? own : models)->format->name);
   if (own->terminator != models->terminator)
     report_failure("'%s' and '%s' do not go together: their records end in %s and in %s (save them alike)", model_name,
-                   file->name, terminator_name(models->terminator), terminator_name(own->terminator));
+                   file->name, dialect_terminator_name(models->terminator), dialect_terminator_name(own->terminator));
   if (own->separator != models->separator && own->skips_blank_lines && models->skips_blank_lines &&
       file->header.has_names)
     report_failure("the headers differ: '%s' is separated by '%c', but '%s' by '%c' (save them alike)", model_name,

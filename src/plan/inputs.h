@@ -23,7 +23,8 @@ struct input_file {
   const struct compression_format *compression; /* NULL for none, and for a pipe that has not been opened */
   bool is_spent;                                /* it has nothing left, and must not be opened again */
 
-  bool is_vetted; /* it has been looked at for signs of a binary file */
+  size_t decoder_memory; /* as measured when it was last opened; else 0 */
+  bool is_vetted;        /* it has been looked at for signs of a binary file */
 
   /* While it is open and nobody reads it yet: */
   struct record_source source;
@@ -62,6 +63,7 @@ struct inputs {
   bool drops_empty_rows; /* at the end of a table */
   bool is_surveyed;
   struct decompressor_limits decompressor_limits;
+  struct long_store *long_store; /* or NULL */
   struct model models[SIDES];
   struct output_file *output; /* is shown each input that is opened; or NULL */
 };

@@ -7,8 +7,20 @@
 /* A footer mostly has a line or two, and waits in a temp file only if it is far longer. */
 #define FOOTER_MEMORY (512 * KIB)
 
-void job_init(struct job *job, const struct plan *plan, struct inputs *inputs, struct counters *counters) {
+static void store_long_records(struct job *job, struct plan *plan, size_t limit, size_t memory) {
+  long_store_init(&job->long_store, limit, memory, plan->spec->temp.folders[0]);
+  job->long_index = LONG_INDEX_INITIALIZER;
+  job->inputs->long_store = &job->long_store;
+  const struct long_writer writer = {.limit = limit, .store = &job->long_store, .index = &job->long_index};
+  plan->orderings[LEFT].environment.long_records = plan->orderings[RIGHT].environment.long_records = writer;
+  plan->results.ordering.environment.long_records = writer;
+  plan->rows.long_limit = limit;
+}
+
+void job_init(struct job *job, struct plan *plan, const struct strategy *strategy, struct inputs *inputs,
+              struct counters *counters) {
   *job = (struct job){.plan = plan,
+                      .strategy = strategy,
                       .inputs = inputs,
                       .counters = counters,
                       .fault = FINDING_INITIALIZER,
@@ -20,9 +32,17 @@ void job_init(struct job *job, const struct plan *plan, struct inputs *inputs, s
   while (plan_key_at(plan, keys)) keys++;
   job->sightings = memory_allocate_zeroed(keys, sizeof *job->sightings);
   for (size_t i = 0; i < keys; i++) plan_key_at(plan, i)->sightings = &job->sightings[i];
+  long_account_init(&job->long_account, strategy->long_memory, strategy->long_readers, strategy->idle_memory);
+  if (strategy->long_text_limit > 0) store_long_records(job, plan, strategy->long_text_limit, strategy->long_memory);
+  inputs->decompressor_limits = strategy->decompressor_limits;
 }
 
 void job_release(struct job *job) {
+  if (job->inputs->long_store) {
+    job->counters->spooled_bytes += job->long_store.file.size;
+    long_index_release(&job->long_index);
+    long_store_release(&job->long_store);
+  }
   finding_release(&job->fault);
   for (size_t kind = 0; kind < DOUBT_KINDS; kind++) finding_release(&job->doubts[kind].first);
   for (size_t file = 0; file < job->inputs->count; file++) {
@@ -72,18 +92,20 @@ struct chunk_reader_setup job_reader_setup(struct job *job, size_t first_file, s
   const struct plan *const plan = job->plan;
   /* Lines are counted only where a message may have to name one. */
   const bool checks_order = plan->merges || !job_spec_await_all_input(plan->spec);
-  return (struct chunk_reader_setup){.open = inputs_open,
-                                     .context = job->inputs,
-                                     .first_file = first_file,
-                                     .file_count = count,
-                                     .counts_lines = plan->can_fail || checks_order || plan->needs.rows.cuts_records ||
-                                                     plan->spec->comment_prefixes.count > 0,
-                                     .charges =
-                                         plan->spec->presorted_keys == 0, /* Chunks of segments wait for each other. */
-                                     .fault = &job->fault,
-                                     .check = check_chunk,
-                                     .check_context = job,
-                                     .footer = footer_handling(job),
-                                     .bytes_read = &job->counters->bytes_in,
-                                     .timer = &job->counters->reading};
+  return (struct chunk_reader_setup){
+      .open = inputs_open,
+      .context = job->inputs,
+      .first_file = first_file,
+      .file_count = count,
+      .counts_lines =
+          plan->can_fail || checks_order || plan->needs.rows.cuts_records || plan->spec->comment_prefixes.count > 0,
+      /* Chunks of segments wait for each other, and so cannot wait for the account. */
+      .account = job->long_account.allowance > 0 && plan->spec->presorted_keys == 0 ? &job->long_account : NULL,
+      .has_ample_memory = job->long_account.allowance == 0,
+      .fault = &job->fault,
+      .check = check_chunk,
+      .check_context = job,
+      .footer = footer_handling(job),
+      .bytes_read = &job->counters->bytes_in,
+      .timer = &job->counters->reading};
 }

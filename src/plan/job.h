@@ -2,9 +2,12 @@
 #ifndef OVCSORT_PLAN_JOB_H
 #define OVCSORT_PLAN_JOB_H
 
+#include "base/long_account.h"
 #include "format/chunk_reader.h"
+#include "key/long_index.h"
 #include "plan/counters.h"
 #include "plan/plan.h"
+#include "plan/strategy.h"
 
 enum doubt_kind {
   DOUBT_REJECTED_RECORD,
@@ -20,6 +23,7 @@ enum doubt_kind {
 
 struct job {
   const struct plan *plan;
+  const struct strategy *strategy;
   struct inputs *inputs;
   struct counters *counters;
   struct finding fault; /* the first error in the input */
@@ -27,12 +31,19 @@ struct job {
   atomic_uint_least64_t *sightings; /* by key of the plan */
   struct footer *footers;           /* by input */
 
+  /* Unless long records stay whole: */
+  struct long_store long_store;
+  struct long_index long_index;
+  struct long_account long_account;
+
   /* Optional: takes the records that cannot be read out of a chunk, in place of the format's own check. */
   void (*screen)(void *context, struct chunk *chunk);
   void *screen_context;
 };
 
-void job_init(struct job *job, const struct plan *plan, struct inputs *inputs, struct counters *counters);
+/* It gives the plan's keys their way to the job's store and sightings. The plan is read-only from then on. */
+void job_init(struct job *job, struct plan *plan, const struct strategy *strategy, struct inputs *inputs,
+              struct counters *counters);
 void job_release(struct job *job);
 
 /* The most fields that a record should have, or 0 if any number will do. */

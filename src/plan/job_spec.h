@@ -107,6 +107,7 @@ struct job_spec {
   struct temp_options temp;
 
   bool debug;
+  bool explains; /* the plan, instead of doing the job */
   bool shows_progress;
   enum statistics_format statistics;
 };

@@ -5,8 +5,8 @@
 #include "base/report.h"
 #include "format/record_walk.h"
 #include "format/scanner.h"
-#include "key/cell_number.h"
-#include "key/digits.h"
+#include "key/type/cell_number.h"
+#include "key/type/digits.h"
 
 /* The whole records that have been read ahead already. No pipe is waited for. */
 static void scan_records_at_hand(struct scanner *scanner, struct inputs *inputs, enum side side) {

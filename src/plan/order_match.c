@@ -2,7 +2,7 @@
 
 #include "base/checksum.h"
 #include "base/report.h"
-#include "key/key_spelling.h"
+#include "key/spec/key_spelling.h"
 #include "plan/bind.h"
 
 #include <stdlib.h>

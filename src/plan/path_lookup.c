@@ -2,7 +2,7 @@
 
 #include "format/fields.h"
 #include "format/record_walk.h"
-#include "key/digits.h"
+#include "key/type/digits.h"
 
 /* A later reading is taken once this many records have lacked the earlier ones. */
 enum { SAMPLED_RECORDS = 1000 };

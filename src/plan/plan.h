@@ -11,7 +11,7 @@
 #ifndef OVCSORT_PLAN_PLAN_H
 #define OVCSORT_PLAN_PLAN_H
 
-#include "key/levels.h"
+#include "key/spec/levels.h"
 #include "plan/inputs.h"
 #include "plan/result_plan.h"
 #include "plan/row_layout.h"

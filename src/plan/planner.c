@@ -1,7 +1,7 @@
 #include "plan/planner.h"
 
 #include "base/report.h"
-#include "key/collation_rank.h"
+#include "key/collation/collation_rank.h"
 #include "key/sort_key.h"
 #include "plan/bind.h"
 #include "plan/bind_results.h"
@@ -9,7 +9,6 @@
 #include "plan/likely_mistakes.h"
 #include "plan/order_match.h"
 #include "plan/plan_compression.h"
-#include "plan/tie_rate.h"
 
 #include <stdlib.h>
 
@@ -20,8 +19,8 @@ static bool needs_full_rows(const struct plan *plan) {
 
 static bool has_suffix_key(const struct ordering *ordering) {
   const struct key *const key = ordering->keys;
-  return ordering->key_count == 1 && key->flags == 0 && key->skipped == 0 && key->last_field == KEY_TO_END &&
-         key->taken == 0 && ordering->environment.nulls.count == 0 && ordering->environment.null_order == NULLS_DEFAULT;
+  return ordering->key_count == 1 && ordering_key_is_plain(ordering, 0) && key->flags == 0 && key->skipped == 0 &&
+         key->last_field == KEY_TO_END && key->taken == 0;
 }
 
 static enum row_layout choose_layout(const struct plan *plan) {
@@ -71,6 +70,7 @@ static struct row_format make_row_format(const struct plan *plan) {
                              .has_parts = has_parts,
                              .has_mark = has_parts || needs->per_group > 0,
                              .group_keys = needs->per_group > 0 ? count_group_keys(plan) : WHOLE_ORDER,
+                             .long_limit = LONG_TEXT_NO_LIMIT,
                              .input_bits = needs->input_bits,
                              .aggregation = plan->aggregation.count > 0 ? &plan->aggregation : NULL};
 }
@@ -141,14 +141,6 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
   inputs->is_surveyed = true;
   plan->rows = make_row_format(plan);
   plan->row_order = make_row_order(plan);
-}
-
-void planner_tune(struct plan *plan, struct inputs *inputs, const struct plan_tuning *tuning) {
-  if (tuning->learns_weights) collation_learn(plan->locale.collation);
-  if (tuning->rank_memory)
-    plan->orderings[LEFT].ranks = plan->orderings[RIGHT].ranks = collation_ranks_create(tuning->rank_memory);
-  plan->words = tuning->words;
-  plan->orderings[LEFT].ties_are_rare = tuning->samples_ties && tie_rate_is_low(plan, inputs);
 }
 
 void planner_release(struct plan *plan) {

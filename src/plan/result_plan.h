@@ -3,7 +3,7 @@
 #ifndef OVCSORT_PLAN_RESULT_PLAN_H
 #define OVCSORT_PLAN_RESULT_PLAN_H
 
-#include "key/ordering.h"
+#include "key/spec/ordering.h"
 #include "plan/inputs.h"
 
 /* Where in a result (op/result.h) the cell of a column is. */

@@ -19,7 +19,7 @@ struct span row_restore_record(const struct row_format *format, const struct row
                                struct buffer *scratch) {
   scratch->size = 0;
   buffer_append_quickly(scratch, start);
-  if (long_text_exceeds(row->key_end - OVC_CHUNK)) {
+  if (row_exceeds(format, row->key_end - OVC_CHUNK)) {
     buffer_append(scratch, (struct span){row->bytes, row->key_end});
     while (scratch->bytes[scratch->size - 1] == 0) scratch->size--;
     return buffer_span(scratch);
@@ -37,16 +37,19 @@ struct long_record row_long_body(const struct row_format *format, struct span bo
   const struct span stub = span_after(body, row_inputs_size(format));
   const struct plain_key form = {format->terminator, format->layout == LAYOUT_KEYS_REVERSED};
   const bool is_key = form.is_inverted || (format->omits_record && !is_listed);
-  return (struct long_record){{{.head = span_first(body, row_inputs_size(format))},
-                               is_key ? long_key_plain_text(stub, form, scratch) : long_text_of(stub)}};
+  return (struct long_record){
+      {{.head = span_first(body, row_inputs_size(format))},
+       is_key ? long_key_plain_text(stub, format->long_limit, form, scratch) : long_text_of(stub, format->long_limit)}};
 }
 
 struct long_record row_long_parts(const struct row_format *format, const struct row *row, struct buffer *scratch) {
   const struct span key = {row->bytes, row->key_end};
-  struct long_text rest = long_key_plain_text(key, (struct plain_key){.absent = format->terminator}, scratch);
+  struct long_text rest =
+      long_key_plain_text(key, format->long_limit, (struct plain_key){.absent = format->terminator}, scratch);
   /* Both parts have the key's first byte. */
   rest.head = span_after(rest.head, rest.head.size > 0);
-  return (struct long_record){{long_text_of((struct span){span_end(key), row->size - row->key_end}), rest}};
+  return (struct long_record){
+      {long_text_of((struct span){span_end(key), row->size - row->key_end}, format->long_limit), rest}};
 }
 
 void row_combine_bodies(const void *context, struct buffer *row, size_t payload_start, struct span later) {

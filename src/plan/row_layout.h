@@ -60,9 +60,14 @@ struct row_format {
   bool has_parts;
   bool has_mark;
   size_t group_keys; /* that come before the zeros, if there is a mark; past the last key, the line is among them */
+  size_t long_limit; /* a longer record or key is a stub */
   size_t input_bits; /* see struct row_needs */
   const struct aggregation *aggregation; /* if bodies are its states; else NULL */
 };
+
+static ALWAYS_INLINE bool row_exceeds(const struct row_format *format, size_t size) {
+  return UNLIKELY(size > format->long_limit);
+}
 
 /* A record that is out of order in a merge's input gets the greatest key of those before it, which makes it go out
  * right after them. That is where GNU sort puts it, since that only ever compares its inputs' next lines. The key may
@@ -161,7 +166,9 @@ static ALWAYS_INLINE uint8_t *row_write_tail(enum row_layout layout, const struc
     if (layout == LAYOUT_COMPARED) {
       if (tail.ties.size > 0) bytes_copy(at, tail.ties.bytes, tail.ties.size);
       at += tail.ties.size;
-      if (format->line_is_tie) return ties_write_line(at, tail.body, format->reverses_line);
+      if (format->line_is_tie)
+        return ties_write_line(at, tail.body,
+                               ties_collated_kind(format->reverses_line, row_exceeds(format, tail.body.size)));
       *at++ = TIE_END;
     }
     *at = (uint8_t)tail.tag;
@@ -208,8 +215,9 @@ struct span row_restore_record(const struct row_format *format, const struct row
                                struct buffer *scratch);
 
 /* Whether a row's record is in two parts, of which one is a stub. It must then be had from row_long_parts. */
-static ALWAYS_INLINE bool row_has_long_part(enum row_layout layout, const struct row *row) {
-  return layout == LAYOUT_SUFFIX_KEY && long_text_exceeds(size_max(row->key_end, row->size - row->key_end));
+static ALWAYS_INLINE bool row_has_long_part(enum row_layout layout, const struct row_format *format,
+                                            const struct row *row) {
+  return layout == LAYOUT_SUFFIX_KEY && row_exceeds(format, size_max(row->key_end, row->size - row->key_end));
 }
 
 /* A long record or body: these two texts, one after the other. It is valid while its row and its scratch are. */
@@ -238,7 +246,7 @@ static ALWAYS_INLINE struct span row_body(enum row_layout layout, const struct r
   const struct span line = {row->bytes + row->key_end, row->size - row->key_end};
   if (layout == LAYOUT_SUFFIX_KEY) {
     const struct span key = {row->bytes, row->key_end - 1};
-    INVARIANT(!row_has_long_part(layout, row));
+    INVARIANT(!row_has_long_part(layout, format, row));
     scratch->size = 0;
     uint8_t *const record = buffer_reserve(scratch, row->size);
     const size_t before = line.size - (key.size > 0);
@@ -246,7 +254,7 @@ static ALWAYS_INLINE struct span row_body(enum row_layout layout, const struct r
     decode_text_without(record + before, key, format->terminator, 0);
     return (struct span){record, before + key.size};
   }
-  if (layout != LAYOUT_KEYS_REVERSED || long_text_exceeds(line.size)) return line;
+  if (layout != LAYOUT_KEYS_REVERSED || row_exceeds(format, line.size)) return line;
   scratch->size = 0;
   decode_text_without(buffer_reserve(scratch, line.size), (struct span){line.bytes, line.size - 1}, format->terminator,
                       UINT8_MAX);
@@ -255,8 +263,8 @@ static ALWAYS_INLINE struct span row_body(enum row_layout layout, const struct r
 
 /* Whether a body that is no list, or a record in a list, holds a stub. */
 static ALWAYS_INLINE bool row_body_is_stub(const struct row_format *format, struct span body) {
-  return long_text_exceeds(body.size) && !format->aggregation && format->layout != LAYOUT_SUFFIX_KEY &&
-         long_text_exceeds(body.size - row_inputs_size(format));
+  return row_exceeds(format, body.size) && !format->aggregation && format->layout != LAYOUT_SUFFIX_KEY &&
+         row_exceeds(format, body.size - row_inputs_size(format));
 }
 
 /* What such a body stands for. It must not be in `scratch`. */

@@ -1,4 +1,4 @@
-/* Judges by the start of the input whether to try word rows (key/word_codec.h). Only speed depends on it. */
+/* Judges by the start of the input whether to try word rows (key/type/word_codec.h). Only speed depends on it. */
 #ifndef OVCSORT_PLAN_WORD_CHOICE_H
 #define OVCSORT_PLAN_WORD_CHOICE_H
 

@@ -21,7 +21,7 @@ struct exchange_member {
   bool is_open;
   /* The owner's alone: */
   _Alignas(2 * CACHE_LINE) struct exchange *exchange;
-  struct preagg_table *table;
+  struct group_table *table;
   struct short_record *spare_inbox;
   struct short_record *parcels; /* one for each member */
   uint32_t parcel_sizes[MOST_MEMBERS];
@@ -39,7 +39,7 @@ struct exchange *exchange_create(size_t threads) {
   struct exchange *const exchange = memory_allocate(sizeof *exchange);
   *exchange = (struct exchange){.members = memory_allocate_private(threads * sizeof *exchange->members),
                                 .count = threads,
-                                .parcel_capacity = size_min(MOST_GATHERED / threads, PREAGG_VECTOR_LENGTH)};
+                                .parcel_capacity = size_min(MOST_GATHERED / threads, GROUP_TABLE_MOST_COUNTED)};
   for (size_t i = 0; i < threads; i++) exchange->members[i].monitor = MONITOR_INITIALIZER;
   return exchange;
 }
@@ -57,7 +57,7 @@ size_t exchange_member_memory(const struct exchange *exchange) {
   return exchange_most_pending(exchange) * sizeof(struct short_record);
 }
 
-struct exchange_member *exchange_join(struct exchange *exchange, uint8_t *memory, struct preagg_table *table) {
+struct exchange_member *exchange_join(struct exchange *exchange, uint8_t *memory, struct group_table *table) {
   struct exchange_member *const member = &exchange->members[exchange->joined++];
   member->exchange = exchange;
   member->table = table;
@@ -94,7 +94,7 @@ static NEVER_INLINE void send_parcel(struct exchange_member *member, size_t numb
   const size_t size = member->parcel_sizes[number];
   member->parcel_sizes[number] = 0;
   if (size > 0 && (receiver == member || !deliver(receiver, parcel, size)))
-    preagg_table_count(member->table, parcel, size, NULL);
+    short_records_count(member->table, parcel, size, NULL);
 }
 
 size_t exchange_send(struct exchange_member *member, struct short_record *records, size_t count, uint16_t *numbers) {
@@ -125,8 +125,8 @@ void exchange_receive(struct exchange_member *member) {
   atomic_store_explicit(&member->waiting, 0, memory_order_relaxed);
   monitor_leave(&member->monitor);
   member->spare_inbox = records;
-  for (size_t first = 0; first < count; first += PREAGG_VECTOR_LENGTH)
-    preagg_table_count(member->table, records + first, size_min(count - first, PREAGG_VECTOR_LENGTH), NULL);
+  for (size_t first = 0; first < count; first += GROUP_TABLE_MOST_COUNTED)
+    short_records_count(member->table, records + first, size_min(count - first, GROUP_TABLE_MOST_COUNTED), NULL);
 }
 
 void exchange_close(struct exchange_member *member) {

@@ -8,7 +8,7 @@
 #ifndef OVCSORT_SCAN_EXCHANGE_H
 #define OVCSORT_SCAN_EXCHANGE_H
 
-#include "scan/preagg_table.h"
+#include "scan/short_record.h"
 
 /* Returns NULL if the threads are too many for their parcels to be worth sending. */
 struct exchange *exchange_create(size_t threads);
@@ -20,7 +20,7 @@ size_t exchange_member_memory(const struct exchange *exchange);
 size_t exchange_most_pending(const struct exchange *exchange);
 
 /* What `memory` holds need not be kept while the member is closed. What falls to the member is counted in `table`. */
-struct exchange_member *exchange_join(struct exchange *exchange, uint8_t *memory, struct preagg_table *table);
+struct exchange_member *exchange_join(struct exchange *exchange, uint8_t *memory, struct group_table *table);
 
 void exchange_open(struct exchange_member *member);
 

@@ -4,93 +4,117 @@
 #include "base/memory.h"
 
 enum {
-  WORD = sizeof(uint64_t),
-  FIRST_SLOTS = 512,
+  FIRST_SLOTS = 1024,
   SLOT_GROWTH = 4,
-  SLOT_SHARE = 3,          /* they may take up to this part of the memory */
-  CACHED_SLOTS = 8 * 1024, /* so many stay in the level 2 cache, with their entries */
-  SHORT_IDENTITY = 2 * sizeof(bytes_vector),
+  SLOT_SHARE = 5,           /* they may take up to this part of the memory */
+  CACHED_SLOTS = 16 * 1024, /* so many stay in the level 2 cache, with their entries */
+  WORD_BITS = 3,
+  LINE_UNIT_BITS = 5, /* so that the entry of a short line lies in one cache line */
 };
 
-static uint64_t *map_slots(size_t count) { return memory_map(count * WORD, count * WORD >= HUGE_PAGE); }
+static size_t unit_of(const struct group_table *table) { return (size_t)1 << table->unit_bits; }
+static bool holds_lines(const struct group_table *table) { return table->unit_bits == LINE_UNIT_BITS; }
 
 void group_table_init(struct group_table *table, size_t memory, size_t accumulators_size) {
+  const bool is_of_lines = accumulators_size == GROUP_TABLE_OF_LINES;
   size_t most_slots = FIRST_SLOTS;
-  while (2 * most_slots * WORD * SLOT_SHARE <= memory) most_slots *= 2;
-  const size_t arena_size = size_max(size_excess(memory, most_slots * WORD + most_slots * WORD / 2), 4 * KIB);
-  *table = (struct group_table){.arena = memory_map(arena_size + BYTES_PADDING, arena_size >= 8 * HUGE_PAGE),
+  while (2 * most_slots * sizeof *table->slots * SLOT_SHARE <= memory) most_slots *= 2;
+  const size_t arena_size = size_max(size_excess(memory, most_slots * sizeof *table->slots), 4 * KIB);
+  const bool is_huge = arena_size >= 8 * HUGE_PAGE;
+  *table = (struct group_table){.arena = memory_map(arena_size + BYTES_PADDING, is_huge),
                                 .arena_size = arena_size,
-                                .used = WORD,
-                                .fixed_size = sizeof(struct group_entry) + accumulators_size,
-                                .slots = map_slots(FIRST_SLOTS),
+                                .fixed_size = is_of_lines ? sizeof(struct group_entry)
+                                                          : GROUP_ACCUMULATORS_START + accumulators_size,
+                                .unit_bits = is_of_lines ? LINE_UNIT_BITS : WORD_BITS,
+                                .slots = memory_map(most_slots * sizeof *table->slots, is_huge),
                                 .slot_count = FIRST_SLOTS,
                                 .most_slots = most_slots};
+  table->place_mask = (UINT32_C(1) << word_bit_length(arena_size >> table->unit_bits)) - 1;
+  group_table_clear(table);
 }
 
 void group_table_release(struct group_table *table) {
   memory_unmap(table->arena, table->arena_size + BYTES_PADDING);
-  memory_unmap(table->slots, table->slot_count * WORD);
+  memory_unmap(table->slots, table->most_slots * sizeof *table->slots);
 }
 
 void group_table_clear(struct group_table *table) {
-  if (table->count > 0) memset(table->slots, 0, table->slot_count * WORD);
-  table->used = WORD;
+  if (table->count > 0) memset(table->slots, 0, table->slot_count * sizeof *table->slots);
+  table->used = unit_of(table);
   table->count = 0;
 }
 
-static ALWAYS_INLINE uint64_t mix(uint64_t hash, const uint64_t words[2]) {
+void group_table_shrink(struct group_table *table) {
+  memory_discard(table->arena, table->arena_size);
+  memory_discard(table->slots, table->most_slots * sizeof *table->slots);
+}
+
+static ALWAYS_INLINE uint64_t mix(uint64_t hash, struct span text) {
+  uint64_t words[2];
+  bytes_load_padded(text, words);
   hash = (hash ^ words[0]) * UINT64_C(0x9e3779b97f4a7c15);
   hash = ((hash ^ hash >> 32) + words[1]) * UINT64_C(0xd6e8feb86659fd93);
   return hash ^ hash >> 32;
 }
 
-static ALWAYS_INLINE uint32_t hash_of(struct span identity) {
-  if (UNLIKELY(identity.size > SHORT_IDENTITY)) return (uint32_t)checksum_of(identity, 0);
-  uint64_t low[2];
-  uint64_t high[2];
-  bytes_load_padded(span_first(identity, sizeof low), low);
-  bytes_load_padded((struct span){identity.bytes + sizeof low, size_excess(identity.size, sizeof low)}, high);
-  return (uint32_t)(mix(mix(identity.size, low), high) * UINT64_C(0x9e3779b97f4a7c15) >> 32);
+/* Up to this many vectors of text are hashed without a branch. Keys vary more in size than the lines that repeat do. */
+static ALWAYS_INLINE uint32_t hash_of(struct span identity, size_t vectors) {
+  enum { VECTOR = sizeof(bytes_vector) };
+  if (UNLIKELY(identity.size > vectors * VECTOR)) return (uint32_t)checksum_of(identity, 0);
+  uint64_t hash = mix(identity.size, span_first(identity, VECTOR));
+  if (vectors > 1) hash = mix(hash, (struct span){identity.bytes + VECTOR, size_excess(identity.size, VECTOR)});
+  return (uint32_t)hash;
 }
 
-static ALWAYS_INLINE uint8_t *entry_at(const struct group_table *table, uint64_t slot) {
-  return table->arena + (size_t)(uint32_t)slot * WORD;
-}
-
-/* From `*at` on, the first slot that has this hash or is empty. */
-static ALWAYS_INLINE uint64_t probe(const struct group_table *table, uint32_t hash, size_t *at) {
+/* From `*at` on, the entry of the first slot that has this hash's bits; or the arena's start, if an empty one comes
+ * first. */
+static ALWAYS_INLINE uint8_t *probe(const struct group_table *table, uint32_t hash, size_t *at) {
   for (;; ++*at) {
-    const uint64_t slot = table->slots[*at & (table->slot_count - 1)];
-    if (LIKELY(slot >> 32 == hash) || !slot) return slot;
+    const uint32_t slot = table->slots[*at & (table->slot_count - 1)];
+    if (LIKELY((slot ^ hash) <= table->place_mask) || !slot)
+      return table->arena + ((size_t)(slot & table->place_mask) << table->unit_bits);
   }
 }
 
+/* A short identity is compared as one vector, since a wider read could reach into a cache line that was not fetched. */
 static ALWAYS_INLINE bool holds(const struct group_table *table, uint8_t *entry, struct span identity) {
-  return LIKELY(group_entry_of(entry)->identity_size == identity.size) &&
-         LIKELY(bytes_mismatch(entry + table->fixed_size, identity.bytes, 0, identity.size) == identity.size);
+  const struct span own = group_table_identity(table, entry);
+  if (UNLIKELY(own.size != identity.size)) return false;
+  if (!holds_lines(table) || UNLIKELY(own.size > sizeof(bytes_vector)))
+    return bytes_mismatch(own.bytes, identity.bytes, 0, own.size) == own.size;
+  const bytes_vector differences = (bytes_load_vector(own.bytes) ^ bytes_load_vector(identity.bytes)) &
+                                   bytes_load_vector(bytes_leading_mask(own.size));
+  uint64_t words[2];
+  memcpy(words, &differences, sizeof words);
+  return LIKELY(!(words[0] | words[1]));
 }
 
 uint8_t *group_table_find_one(const struct group_table *table, struct span identity, uint32_t hash) {
-  uint64_t slot;
-  for (size_t at = hash; (slot = probe(table, hash, &at)); at++)
-    if (holds(table, entry_at(table, slot), identity)) return entry_at(table, slot);
+  uint8_t *entry;
+  for (size_t at = hash; (entry = probe(table, hash, &at)) != table->arena; at++)
+    if (holds(table, entry, identity)) return entry;
   return NULL;
+}
+
+static ALWAYS_INLINE void fetch_slot(const struct group_table *table, uint32_t hash) {
+  __builtin_prefetch(&table->slots[hash & (table->slot_count - 1)]);
+}
+
+/* Returns the entry that is most likely the one for this hash. */
+static ALWAYS_INLINE uint8_t *fetch_entry(const struct group_table *table, uint32_t hash, struct span identity) {
+  uint8_t *const entry = probe(table, hash, &(size_t){hash});
+  __builtin_prefetch(entry, 1);
+  if (!holds_lines(table) || UNLIKELY(identity.size > sizeof(bytes_vector)))
+    __builtin_prefetch(entry + table->fixed_size + size_min(identity.size, BYTES_WINDOW) - 1);
+  return entry;
 }
 
 /* Three passes, so that the cache misses of each overlap. */
 void group_table_find(const struct group_table *table, const struct span *identities, size_t count, uint32_t *hashes,
                       uint8_t **entries) {
   const struct group_table local = *table;
-  for (size_t i = 0; i < count; i++) {
-    hashes[i] = hash_of(identities[i]);
-    __builtin_prefetch(&local.slots[hashes[i] & (local.slot_count - 1)]);
-  }
-  for (size_t i = 0; i < count; i++) {
-    const uint64_t slot = probe(&local, hashes[i], &(size_t){hashes[i]});
-    entries[i] = entry_at(&local, slot);
-    __builtin_prefetch(entries[i], 1);
-    __builtin_prefetch(entries[i] + local.fixed_size + BYTES_WINDOW - 1);
-  }
+  for (size_t i = 0; i < count; i++) fetch_slot(&local, hashes[i] = hash_of(identities[i], 2));
+  for (size_t i = 0; i < count; i++) entries[i] = fetch_entry(&local, hashes[i], identities[i]);
   for (size_t i = 0; i < count; i++) {
     if (entries[i] == local.arena)
       entries[i] = NULL;
@@ -99,26 +123,39 @@ void group_table_find(const struct group_table *table, const struct span *identi
   }
 }
 
-static void put_slot(struct group_table *table, uint64_t slot) {
+static ALWAYS_INLINE void put_slot(const struct group_table *table, uint8_t *entry) {
+  const uint32_t hash = group_entry_of(entry)->hash;
   const size_t mask = table->slot_count - 1;
-  size_t at = (size_t)(slot >> 32) & mask;
+  size_t at = hash & mask;
   while (table->slots[at]) at = (at + 1) & mask;
-  table->slots[at] = slot;
+  table->slots[at] = (hash & ~table->place_mask) | (uint32_t)((size_t)(entry - table->arena) >> table->unit_bits);
 }
 
-static void grow(struct group_table *table) {
-  uint64_t *const old = table->slots;
-  const size_t old_count = table->slot_count;
-  table->slot_count = size_min(SLOT_GROWTH * old_count, table->most_slots);
-  table->slots = map_slots(table->slot_count);
-  for (size_t i = 0; i < old_count; i++)
-    if (old[i]) put_slot(table, old[i]);
-  memory_unmap(old, old_count * WORD);
+static ALWAYS_INLINE uint8_t *entry_after(const struct group_table *table, uint8_t *entry) {
+  const struct span last =
+      holds_lines(table) ? group_table_identity(table, entry) : group_table_spans(table, entry).head;
+  return entry + (((size_t)(span_end(last) - entry) + unit_of(table) - 1) & -unit_of(table));
+}
+
+static NEVER_INLINE void grow(struct group_table *table) {
+  enum { AT_ONCE = 32 };
+  table->slot_count = size_min(SLOT_GROWTH * table->slot_count, table->most_slots);
+  memset(table->slots, 0, table->slot_count * sizeof *table->slots);
+  const struct group_table local = *table;
+  for (uint8_t *entry = local.arena + unit_of(table); entry < local.arena + local.used;) {
+    uint8_t *entries[AT_ONCE];
+    size_t count = 0;
+    for (; count < AT_ONCE && entry < local.arena + local.used; entry = entry_after(&local, entry))
+      fetch_slot(&local, group_entry_of(entries[count++] = entry)->hash);
+    for (size_t i = 0; i < count; i++) put_slot(&local, entries[i]);
+  }
 }
 
 /* Each collision costs a mispredicted branch, so slots that are in cache anyway are kept emptier. */
-static bool is_crowded(const struct group_table *table) {
-  return table->count >= table->slot_count / (table->slot_count <= CACHED_SLOTS ? 16 : 3);
+static ALWAYS_INLINE void make_slots_for(struct group_table *table, size_t more) {
+  while (UNLIKELY((table->count + more) * (table->slot_count <= CACHED_SLOTS ? 16 : 2) > table->slot_count) &&
+         table->slot_count < table->most_slots)
+    grow(table);
 }
 
 static ALWAYS_INLINE uint8_t *append(uint8_t *at, struct span text) {
@@ -126,24 +163,62 @@ static ALWAYS_INLINE uint8_t *append(uint8_t *at, struct span text) {
   return at + text.size;
 }
 
-uint8_t *group_table_add(struct group_table *table, const struct group_spans *spans, uint32_t hash, uint64_t sequence) {
-  const size_t size = size_round_up(
-      table->fixed_size + spans->identity.size + spans->keys.size + spans->ties.size + spans->head.size, WORD);
-  if (size > table->arena_size - table->used || table->count >= table->most_slots / 2) return NULL;
-  if (is_crowded(table) && table->slot_count < table->most_slots) grow(table);
+/* Takes in the entry at the end of the arena, once all but its start has been written. */
+static ALWAYS_INLINE uint8_t *add_entry(struct group_table *table, size_t identity_size, uint32_t hash,
+                                        uint64_t sequence) {
   uint8_t *const entry = table->arena + table->used;
-  memset(entry, 0, table->fixed_size);
-  *group_entry_of(entry) = (struct group_entry){.sequence = sequence,
-                                                .identity_size = (uint16_t)spans->identity.size,
-                                                .keys_size = (uint16_t)spans->keys.size,
-                                                .ties_size = (uint16_t)spans->ties.size,
-                                                .head_size = (uint16_t)spans->head.size};
+  *group_entry_of(entry) = (struct group_entry){sequence << 16 | identity_size, 0, hash};
+  put_slot(table, entry);
+  table->used = (size_t)(entry_after(table, entry) - table->arena);
+  table->count++;
+  INVARIANT(table->used <= table->arena_size && table->count <= table->most_slots / 2);
+  return entry;
+}
+
+bool group_table_has_room(const struct group_table *table, size_t groups, size_t text_size) {
+  return table->count + groups <= table->most_slots / 2 &&
+         groups * (table->fixed_size + unit_of(table)) + text_size <= table->arena_size - table->used;
+}
+
+uint8_t *group_table_add(struct group_table *table, const struct group_spans *spans, uint32_t hash, uint64_t sequence) {
+  if (!group_table_has_room(table, 1, spans->identity.size + spans->keys.size + spans->ties.size + spans->head.size))
+    return NULL;
+  make_slots_for(table, 1);
+  uint8_t *const entry = memset(table->arena + table->used, 0, table->fixed_size);
+  *(struct group_sizes *)(void *)(group_entry_of(entry) + 1) =
+      (struct group_sizes){(uint16_t)spans->keys.size, (uint16_t)spans->ties.size, (uint16_t)spans->head.size};
   (void)append(append(append(append(entry + table->fixed_size, spans->identity), spans->keys), spans->ties),
                spans->head);
-  put_slot(table, (uint64_t)hash << 32 | table->used / WORD);
-  table->used += size;
-  table->count++;
-  return entry;
+  return add_entry(table, spans->identity.size, hash, sequence);
+}
+
+static NEVER_INLINE uint8_t *find_or_add_line(struct group_table *table, struct span line, uint32_t hash,
+                                              uint64_t origin) {
+  uint8_t *const entry = group_table_find_one(table, line, hash);
+  if (entry) return entry;
+  (void)append(table->arena + table->used + table->fixed_size, line);
+  return add_entry(table, line.size, hash, origin + (uintptr_t)line.bytes);
+}
+
+/* The three passes of group_table_find follow each other through the lines, since these are too many to fetch at once.
+ */
+void group_table_count(struct group_table *table, const struct span *identities, size_t count, const uint32_t *copies,
+                       uint64_t origin) {
+  enum { AHEAD = 24 };
+  uint32_t hashes[GROUP_TABLE_MOST_COUNTED];
+  uint8_t *guesses[GROUP_TABLE_MOST_COUNTED];
+  make_slots_for(table, count);
+  struct group_table local = *table; /* what stays as it is, in registers */
+  local.fixed_size = sizeof(struct group_entry);
+  local.unit_bits = LINE_UNIT_BITS;
+  for (size_t i = 0; i < count; i++) fetch_slot(&local, hashes[i] = hash_of(identities[i], 1));
+  for (size_t i = 0; i < size_min(count, AHEAD); i++) guesses[i] = fetch_entry(&local, hashes[i], identities[i]);
+  for (size_t i = 0; i < count; i++) {
+    if (i + AHEAD < count) guesses[i + AHEAD] = fetch_entry(&local, hashes[i + AHEAD], identities[i + AHEAD]);
+    const bool is_found = LIKELY(guesses[i] != local.arena) && holds(&local, guesses[i], identities[i]);
+    group_entry_of(is_found ? guesses[i] : find_or_add_line(table, identities[i], hashes[i], origin))->copies +=
+        copies ? copies[i] : 1;
+  }
 }
 
 size_t group_table_capacity(const struct group_table *table) {
@@ -151,7 +226,6 @@ size_t group_table_capacity(const struct group_table *table) {
 }
 
 uint8_t *group_table_next(const struct group_table *table, uint8_t *entry) {
-  const size_t place =
-      entry ? size_round_up((size_t)(span_end(group_table_spans(table, entry).head) - table->arena), WORD) : WORD;
-  return place < table->used ? table->arena + place : NULL;
+  uint8_t *const next = entry ? entry_after(table, entry) : table->arena + unit_of(table);
+  return next < table->arena + table->used ? next : NULL;
 }

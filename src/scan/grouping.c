@@ -3,18 +3,25 @@
 #include "agg/item.h"
 #include "scan/group_table.h"
 #include "scan/group_vector.h"
+#include "scan/line_counter.h"
 
 #include <stdlib.h>
 
-/* In records. The hits are first judged when even a large table's would show. */
-enum { FIRST_VERDICT = 1 << 15, FIRST_PAUSE = 8 * FIRST_VERDICT, LONGEST_PAUSE = 128 * FIRST_VERDICT };
+/* The hits are judged after so many records, when even a large table's would show; or sooner, if the records are long.
+ */
+enum { FIRST_VERDICT = 1 << 15 };
+#define FIRST_VERDICT_BYTES (2 * MIB)
+
+/* In chunks. */
+enum { FIRST_PAUSE = 16, LONGEST_PAUSE = 256 };
 
 struct grouping {
   struct row_encoder *rows;
   const struct aggregation *aggregation;
   struct group_table table;
   struct group_vector vector;
-  size_t *offsets; /* by aggregate: of its accumulator in an entry */
+  struct line_counter lines; /* if it has a table, the identities are whole lines, and the entries have nothing else */
+  size_t *offsets;           /* by aggregate: of its accumulator in an entry */
   struct sort_key key;
   struct buffer head;
   uint8_t *taken;     /* the entry, while the table is being emptied */
@@ -23,11 +30,12 @@ struct grouping {
   size_t lookups; /* since the table was empty */
   size_t next_verdict;
   size_t record_size; /* of a recent one */
-  size_t pause;       /* records still to pass by */
+  size_t pause;       /* chunks still to pass by */
   size_t next_pause;
 };
 
-struct grouping *grouping_create(struct row_encoder *rows, size_t memory) {
+struct grouping *grouping_create(struct row_encoder *rows, struct exchange *exchange) {
+  size_t memory = rows->job->strategy->table_memory;
   struct grouping *const self = memory_allocate_private(sizeof *self);
   self->rows = rows;
   self->aggregation = &rows->job->plan->aggregation;
@@ -35,10 +43,12 @@ struct grouping *grouping_create(struct row_encoder *rows, size_t memory) {
   size_t size = 0;
   for (size_t i = 0; i < self->aggregation->count; i++) {
     const struct aggregate *const aggregate = &self->aggregation->aggregates[i];
-    self->offsets[i] = sizeof(struct group_entry) + size;
+    self->offsets[i] = GROUP_ACCUMULATORS_START + size;
     if (aggregate_field(aggregate) != NO_FIELD) size += aggregate->function->accumulator_size;
   }
-  group_table_init(&self->table, memory, size);
+  if (rows->job->plan->orderings[LEFT].compares_lines)
+    memory -= line_counter_init(&self->lines, &self->table, memory, exchange);
+  group_table_init(&self->table, memory, self->lines.table ? GROUP_TABLE_OF_LINES : size);
   group_vector_init(&self->vector, rows);
   self->next_verdict = FIRST_VERDICT;
   self->next_pause = FIRST_PAUSE;
@@ -47,6 +57,7 @@ struct grouping *grouping_create(struct row_encoder *rows, size_t memory) {
 
 void grouping_destroy(struct grouping *grouping) {
   group_table_release(&grouping->table);
+  line_counter_release(&grouping->lines);
   group_vector_release(&grouping->vector);
   sort_key_release(&grouping->key);
   buffer_release(&grouping->head);
@@ -151,46 +162,69 @@ static bool pays(const struct grouping *self) {
   const double hits = lookups - (double)self->table.count;
   if (hits >= lookups / 2) return true;
   if (self->is_full) return false;
-  const uint64_t expected = self->rows->job->plan->expected_bytes / (self->record_size + 1);
+  const uint64_t expected = self->rows->job->plan->expected_bytes / size_max(self->record_size, 1);
   const double most_groups =
       (double)(expected > 0 && expected / 4 < group_table_capacity(&self->table) ? expected / 4
                                                                                  : group_table_capacity(&self->table));
+  /* Lines are cheap to sort, so a table of them must promise more. */
+  if (self->lines.table) return 2 * lookups * lookups < hits * (double)group_table_capacity(&self->table);
   return hits >= lookups / 8 || lookups * lookups < 2 * hits * most_groups;
 }
 
-/* Returns false if the table is to be emptied. */
-static bool judge(struct grouping *self) {
-  if (self->lookups < self->next_verdict && !self->is_full) return true;
-  self->next_verdict = self->lookups + FIRST_VERDICT;
-  if (pays(self)) return !self->is_full && self->next_verdict + RECORD_VECTOR_LENGTH < SHORT_DECIMAL_MOST_TERMS;
-  if (self->aggregation->count > 0) return false;
-  self->pause = self->next_pause;
-  self->next_pause = size_min(2 * self->next_pause, LONGEST_PAUSE);
+bool grouping_is_due(struct grouping *grouping) {
+  const bool is_early =
+      grouping->next_verdict == FIRST_VERDICT && grouping->lines.table && grouping->table.used > FIRST_VERDICT_BYTES;
+  if (grouping->lookups < grouping->next_verdict && !grouping->is_full && !is_early) return false;
+  grouping->next_verdict = grouping->lookups + FIRST_VERDICT;
+  if (grouping->lookups > 0 && pays(grouping))
+    return grouping->is_full || 2 * grouping->next_verdict >= SHORT_DECIMAL_MOST_TERMS;
+  if (grouping->aggregation->count > 0) return true;
+  grouping->pause = grouping->next_pause;
+  grouping->next_pause = size_min(2 * grouping->next_pause, LONGEST_PAUSE);
+  return true;
+}
+
+bool grouping_wants_chunk(struct grouping *grouping) {
+  if (grouping->pause == 0) return true;
+  if (grouping->record_size > 0) group_table_shrink(&grouping->table);
+  grouping->record_size = 0;
+  grouping->pause--;
   return false;
 }
 
-bool grouping_add(struct grouping *grouping, struct record_vector *vector, struct batch *batch) {
-  if (vector->count == 0) return true;
-  if (grouping->pause > 0) {
-    grouping->pause = size_excess(grouping->pause, vector->count);
-    row_encoder_add(grouping->rows, vector, batch);
-    return true;
-  }
+static size_t add_by_keys(struct grouping *self, struct scanner *scanner, uint64_t sequence, size_t room,
+                          struct batch *batch) {
+  struct record_vector vector;
+  const size_t taken = row_encoder_read(self->rows, scanner, sequence, room, &vector);
+  if (vector.count == 0) return taken;
   uint8_t *entries[RECORD_VECTOR_LENGTH];
-  group_vector_read(&grouping->vector, vector);
-  const uint32_t chosen = find_entries(grouping, vector, entries);
-  accumulate(grouping, vector, entries, chosen, batch);
-  grouping->lookups += (size_t)__builtin_popcount(chosen);
-  grouping->record_size =
-      (size_t)(span_end(vector->records[vector->count - 1]) - vector->records[0].bytes) / vector->count;
+  group_vector_read(&self->vector, &vector);
+  const uint32_t chosen = find_entries(self, &vector, entries);
+  accumulate(self, &vector, entries, chosen, batch);
+  self->lookups += (size_t)__builtin_popcount(chosen);
 
-  uint32_t left = field_columns_first(vector->count) & ~chosen;
-  for (vector->count = 0; left; left &= left - 1) {
-    vector->records[vector->count] = vector->records[__builtin_ctz(left)];
-    vector->sequences[vector->count++] = vector->sequences[__builtin_ctz(left)];
+  uint32_t left = field_columns_first(vector.count) & ~chosen;
+  for (vector.count = 0; left; left &= left - 1) {
+    vector.records[vector.count] = vector.records[__builtin_ctz(left)];
+    vector.sequences[vector.count++] = vector.sequences[__builtin_ctz(left)];
   }
-  if (vector->count > 0) row_encoder_add(grouping->rows, vector, batch);
-  return judge(grouping);
+  if (vector.count > 0) row_encoder_add(self->rows, &vector, batch);
+  return taken;
+}
+
+size_t grouping_add(struct grouping *grouping, struct scanner *scanner, uint64_t sequence, size_t room,
+                    struct batch *batch) {
+  if (scanner->next == scanner->count && !scanner_refill(scanner)) return 0;
+  const size_t start = scanner->start;
+  size_t taken;
+  if (grouping->lines.table) {
+    grouping->lookups += taken = line_counter_add(&grouping->lines, scanner, sequence);
+    grouping->is_full = taken == 0;
+  } else {
+    taken = add_by_keys(grouping, scanner, sequence, room, batch);
+  }
+  grouping->record_size = (scanner->start - start) / size_max(taken, 1) + 1;
+  return taken;
 }
 
 static struct span make_state(struct grouping *self, const uint8_t *entry, struct span head) {
@@ -198,7 +232,7 @@ static struct span make_state(struct grouping *self, const uint8_t *entry, struc
   state->size = 0;
   const size_t head_start = item_begin(state);
   buffer_append_quickly(state, head);
-  long_text_shorten_from(state, head_start);
+  long_text_tag(&self->vector.encoder->longs, state, head_start);
   item_end(state, head_start);
   for (size_t i = 0; i < self->aggregation->count; i++) {
     const struct aggregate *const aggregate = &self->aggregation->aggregates[i];
@@ -210,20 +244,36 @@ static struct span make_state(struct grouping *self, const uint8_t *entry, struc
   return buffer_span(state);
 }
 
-bool grouping_take(struct grouping *grouping, struct batch *batch) {
-  uint8_t *const entry = grouping->taken = group_table_next(&grouping->table, grouping->taken);
-  if (!entry) {
-    group_table_clear(&grouping->table);
-    grouping->is_full = false;
-    grouping->lookups = 0;
-    grouping->next_verdict = FIRST_VERDICT;
-    return false;
-  }
-  const struct group_spans spans = group_table_spans(&grouping->table, entry);
-  const struct row_tail tail = {.sequence = group_entry_of(entry)->sequence,
-                                .body = grouping->aggregation->count > 0 ? make_state(grouping, entry, spans.head)
-                                                                         : spans.head};
-  row_encoder_add_group(grouping->rows, batch, (struct group_keys){spans.keys, spans.ties}, tail,
+static void add_group(struct grouping *self, uint8_t *entry, struct batch *batch) {
+  const struct group_spans spans = group_table_spans(&self->table, entry);
+  const struct row_tail tail = {.sequence = group_entry_sequence(entry),
+                                .body =
+                                    self->aggregation->count > 0 ? make_state(self, entry, spans.head) : spans.head};
+  row_encoder_add_group(self->rows, batch, (struct group_keys){spans.keys, spans.ties}, tail,
                         group_entry_of(entry)->copies);
-  return true;
+}
+
+bool grouping_take(struct grouping *grouping, size_t room, struct batch *batch) {
+  struct group_table *const table = &grouping->table;
+  if (!grouping->taken && grouping->lines.table) line_counter_flush(&grouping->lines);
+  struct record_vector lines;
+  lines.floor = table->arena;
+  lines.count = 0;
+  uint8_t *entry = grouping->taken;
+  for (; room > 0 && (entry = group_table_next(table, entry)); room--) {
+    if (!grouping->lines.table) {
+      add_group(grouping, entry, batch);
+      continue;
+    }
+    lines.records[lines.count] = group_table_identity(table, entry);
+    lines.sequences[lines.count] = group_entry_sequence(entry);
+    lines.copies[lines.count++] = group_entry_of(entry)->copies;
+  }
+  if (lines.count > 0) row_encoder_add(grouping->rows, &lines, batch);
+  if ((grouping->taken = entry)) return true;
+  group_table_clear(table);
+  grouping->is_full = false;
+  grouping->lookups = 0;
+  grouping->next_verdict = FIRST_VERDICT;
+  return false;
 }

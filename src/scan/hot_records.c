@@ -21,7 +21,7 @@ static void offer_place(struct hot_records *hot, const struct short_record *reco
 
 size_t hot_records_sift(struct hot_records *hot, struct short_record *records, size_t count, uint16_t *numbers) {
   size_t misses = 0;
-  uint32_t places[PREAGG_VECTOR_LENGTH];
+  uint32_t places[GROUP_TABLE_MOST_COUNTED];
 #pragma GCC unroll 4
   for (size_t i = 0; i < count; i++) {
     places[i] = (uint32_t)place_of(&records[i]);
@@ -41,17 +41,17 @@ size_t hot_records_sift(struct hot_records *hot, struct short_record *records, s
   return misses;
 }
 
-void hot_records_collect(struct hot_records *hot, struct preagg_table *table) {
-  for (size_t first = 0; first < HOT_RECORD_PLACES; first += PREAGG_VECTOR_LENGTH) {
-    struct short_record records[PREAGG_VECTOR_LENGTH];
-    uint32_t copies[PREAGG_VECTOR_LENGTH];
+void hot_records_collect(struct hot_records *hot, struct group_table *table) {
+  for (size_t first = 0; first < HOT_RECORD_PLACES; first += GROUP_TABLE_MOST_COUNTED) {
+    struct short_record records[GROUP_TABLE_MOST_COUNTED + BYTES_PADDING / sizeof(struct short_record)] = {{{0}}};
+    uint32_t copies[GROUP_TABLE_MOST_COUNTED];
     size_t count = 0;
-    for (size_t place = first; place < first + PREAGG_VECTOR_LENGTH; place++) {
+    for (size_t place = first; place < first + GROUP_TABLE_MOST_COUNTED; place++) {
       records[count] = hot->records[place];
       copies[count] = hot->copies[place];
       count += copies[count] > 0;
     }
-    preagg_table_add_copies(table, records, count, copies);
+    short_records_count(table, records, count, copies);
   }
   memset(hot->copies, 0, sizeof hot->copies);
 }

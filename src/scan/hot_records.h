@@ -6,7 +6,7 @@
 #ifndef OVCSORT_SCAN_HOT_RECORDS_H
 #define OVCSORT_SCAN_HOT_RECORDS_H
 
-#include "scan/preagg_table.h"
+#include "scan/short_record.h"
 
 /* More places catch more, until they crowd the text out of the cache. */
 enum { HOT_RECORD_BITS = 14, HOT_RECORD_PLACES = 1 << HOT_RECORD_BITS };
@@ -18,11 +18,11 @@ struct hot_records {
 
 void hot_records_clear(struct hot_records *hot);
 
-/* Of at most PREAGG_VECTOR_LENGTH records, counts those that it holds. Moves the others to the front, lists where they
- * were in `numbers`, and returns how many they are. */
+/* Of at most GROUP_TABLE_MOST_COUNTED records, counts those that it holds. Moves the others to the front, lists where
+ * they were in `numbers`, and returns how many they are. */
 size_t hot_records_sift(struct hot_records *hot, struct short_record *records, size_t count, uint16_t *numbers);
 
 /* Moves the counts to the table. */
-void hot_records_collect(struct hot_records *hot, struct preagg_table *table);
+void hot_records_collect(struct hot_records *hot, struct group_table *table);
 
 #endif

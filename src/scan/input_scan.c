@@ -2,7 +2,6 @@
 
 #include "scan/grouping.h"
 #include "scan/parse_errors.h"
-#include "scan/preagg.h"
 #include "scan/row_encoder.h"
 
 #include <stdlib.h>
@@ -17,10 +16,9 @@ struct reader {
   struct scanner scanner;
   struct row_encoder encoder;
   size_t chunk_size;         /* that makes about one batch */
-  struct preagg *preagg;     /* or NULL */
-  struct grouping *grouping; /* likewise */
-  bool counts_chunk;
-  bool empties_table; /* whichever of the two it has */
+  struct grouping *grouping; /* or NULL */
+  bool gathers_chunk;
+  bool empties_table;
 };
 
 /* Rows are added until they take this much, less a sixteenth. Plain lines need it only if they have been counted. */
@@ -34,11 +32,9 @@ static void *open_reader(void *context, const struct budget *budget, uint8_t *wo
   reader->input = reader->scan->threads_started++ % reader->scan->input_count;
   reader->budget = budget;
   reader->chunk_size = budget->input_bytes;
-  if (reader->scan->preagg_memory > 0)
-    reader->preagg = preagg_create(reader->scan->preagg_memory, reader->scan->exchange);
   row_encoder_init(&reader->encoder, reader->scan->job, reader->scan->part, &reader->chunk);
-  if (reader->scan->grouping_memory > 0)
-    reader->grouping = grouping_create(&reader->encoder, reader->scan->grouping_memory);
+  if (reader->scan->job->strategy->table_memory > 0)
+    reader->grouping = grouping_create(&reader->encoder, reader->scan->exchange);
   if (workspace) {
     const size_t rows_size = size_round_up(rows_capacity(budget) + BYTES_PADDING, CACHE_LINE);
     reader->encoder.rows = buffer_borrow(workspace, rows_size);
@@ -53,7 +49,6 @@ static void close_reader(void *context) {
   struct reader *const reader = context;
   if (reader->grouping) grouping_destroy(reader->grouping);
   row_encoder_release(&reader->encoder);
-  if (reader->preagg) preagg_destroy(reader->preagg);
   chunk_release(&reader->chunk);
   free(reader);
 }
@@ -64,7 +59,7 @@ static size_t series_count(const struct input_scan *scan) { return scan->input_c
 /* Returns with the first chunk that the word scan does not take, if there is one. */
 static bool read_words(struct reader *reader) {
   const struct input_scan *const scan = reader->scan;
-  const size_t size = size_min(reader->chunk_size, INPUT_SCAN_CACHED_CHUNK);
+  const size_t size = size_min(reader->chunk_size, STRATEGY_CACHED_CHUNK);
   while (chunk_reader_next(&scan->inputs[reader->input], &reader->chunk, size))
     if (!word_scan_take(scan->words, &reader->chunk)) return true;
   return false;
@@ -76,21 +71,19 @@ static bool read_chunk(struct reader *reader) {
   if (scan->words && !word_scan_is_abandoned(scan->words)) return read_words(reader);
   const size_t size =
       size_min(reader->chunk_size,
-               reader->counts_chunk || reader->grouping
-                   ? INPUT_SCAN_CACHED_CHUNK
+               reader->gathers_chunk
+                   ? STRATEGY_CACHED_CHUNK
                    : budget_input_bytes_after(reader->budget, scan->segments ? 0 : scan->job->counters->bytes_in));
   return scan->segments ? segments_next(scan->segments, &reader->chunk, size)
                         : chunk_reader_next(&scan->inputs[reader->input], &reader->chunk, size);
 }
 
 static bool next_chunk(struct reader *reader) {
-  reader->counts_chunk = reader->preagg && preagg_wants_chunk(reader->preagg);
+  reader->gathers_chunk = reader->grouping && grouping_wants_chunk(reader->grouping);
   if (!read_chunk(reader)) return false;
   scanner_start_chunk(&reader->scanner, &reader->chunk);
   return true;
 }
-
-static bool has_table(const struct reader *reader) { return reader->preagg || reader->grouping; }
 
 /* Moves on to the next chunk, or to the next series of inputs. Sequence numbers may then fall, so what has been counted
  * goes first. So it does before another input, if rows say which they are from. */
@@ -98,16 +91,16 @@ static void advance(struct reader *reader) {
   if (!next_chunk(reader)) {
     reader->inputs_ended++;
     reader->input = (reader->input + 1) % reader->scan->input_count;
-    reader->empties_table = has_table(reader);
-  } else if (has_table(reader) && reader->scan->job->plan->rows.input_bits > 0) {
+    reader->empties_table = reader->grouping != NULL;
+  } else if (reader->grouping && reader->scan->job->plan->rows.input_bits > 0) {
     reader->empties_table = reader->chunk.file != reader->encoder.input;
   }
 }
 
-static bool has_long_line(const uint32_t *ends, size_t count, size_t start) {
-  if (!long_text_exceeds(ends[count - 1] - start)) return false;
+static bool has_long_line(const struct row_format *format, const uint32_t *ends, size_t count, size_t start) {
+  if (!row_exceeds(format, ends[count - 1] - start)) return false;
   for (size_t i = 0; i < count; start = ends[i++] + (size_t)1)
-    if (long_text_exceeds(ends[i] - start)) return true;
+    if (row_exceeds(format, ends[i] - start)) return true;
   return false;
 }
 
@@ -120,7 +113,7 @@ static size_t add_lines(struct reader *reader, struct batch *batch) {
     const uint32_t *const ends = scanner->ends + scanner->next;
     struct batch_entry *const entries = batch->entries + batch->count;
     uint32_t start = (uint32_t)scanner->start;
-    if (has_long_line(ends, count, start)) break;
+    if (has_long_line(&reader->scan->job->plan->rows, ends, count, start)) break;
     for (size_t i = 0; i < count; start = ends[i++] + 1) {
       entries[i].offset = start;
       entries[i].sort_size = ends[i] - start;
@@ -133,39 +126,6 @@ static size_t add_lines(struct reader *reader, struct batch *batch) {
   batch->bytes = scanner->start - first;
   batch->has_preambles = batch->has_copies = false;
   return batch->count;
-}
-
-static void vector_from_chunk(struct reader *reader, struct record_vector *vector, size_t most) {
-  struct scanner *const scanner = &reader->scanner;
-  const uint8_t *const text = scanner->text.bytes;
-  const uint64_t sequence = reader->chunk.position + 1;
-  size_t count = 0;
-  while (count == 0 && (scanner->next < scanner->count || scanner_refill(scanner))) {
-    const size_t taken = size_min(scanner->count - scanner->next, most);
-    const uint32_t *const ends = scanner->ends + scanner->next;
-    size_t start = scanner->start;
-    for (size_t i = 0; i < taken; start = ends[i++] + (size_t)1) {
-      vector->records[count] = (struct span){text + start, ends[i] - start};
-      vector->sequences[count] = sequence + start;
-      count += !scanner_skips(scanner, vector->records[count]);
-    }
-    scanner->start = start;
-    scanner->next += taken;
-  }
-  vector->count = count;
-  vector->floor = text;
-}
-
-static void vector_from_preagg(struct reader *reader, struct record_vector *vector, size_t most) {
-  vector->floor = preagg_floor(reader->preagg);
-  for (vector->count = 0; vector->count < most && reader->empties_table;) {
-    const struct preagg_entry *const preagg_entry = preagg_take(reader->preagg);
-    reader->empties_table = preagg_entry != NULL;
-    if (!preagg_entry) break;
-    vector->records[vector->count] = preagg_entry_record(preagg_entry);
-    vector->sequences[vector->count] = preagg_entry->sequence;
-    vector->copies[vector->count++] = preagg_entry->copies;
-  }
 }
 
 static void begin_rows(struct reader *reader, struct batch *batch, bool has_copies) {
@@ -188,15 +148,14 @@ static void end_rows(const struct reader *reader, struct batch *batch) {
 }
 
 /* Returns how many records it took. */
-static size_t add_rows(struct reader *reader, struct batch *batch, bool from_preagg) {
-  begin_rows(reader, batch, from_preagg);
+static size_t add_rows(struct reader *reader, struct batch *batch) {
+  begin_rows(reader, batch, false);
   size_t taken = 0;
   for (size_t room; (room = room_for_records(reader, batch)) > 0;) {
     struct record_vector vector;
-    (from_preagg ? vector_from_preagg : vector_from_chunk)(reader, &vector, room);
-    if (vector.count == 0) break;
-    taken += vector.count;
-    if (reader->scan->part) row_encoder_keep_part(&reader->encoder, &vector);
+    const size_t read = row_encoder_read(&reader->encoder, &reader->scanner, reader->chunk.position + 1, room, &vector);
+    if (read == 0) break;
+    taken += read;
     row_encoder_add(&reader->encoder, &vector, batch);
   }
   end_rows(reader, batch);
@@ -204,22 +163,18 @@ static size_t add_rows(struct reader *reader, struct batch *batch, bool from_pre
 }
 
 /* Few records of a chunk may become rows, so the batch is filled from as many chunks as it takes. */
-static void group_records(struct reader *reader, struct batch *batch) {
+static void gather_records(struct reader *reader, struct batch *batch) {
   begin_rows(reader, batch, false);
   size_t taken = 0;
-  for (size_t room; !reader->empties_table && (room = room_for_records(reader, batch)) > 0;) {
-    struct record_vector vector;
-    vector_from_chunk(reader, &vector, room);
-    if (vector.count == 0) {
-      reader->scan->job->counters->records_in += taken;
-      taken = 0;
-      advance(reader);
-      continue;
-    }
-    taken += vector.count;
+  for (size_t room; reader->gathers_chunk && !reader->empties_table && (room = room_for_records(reader, batch)) > 0;) {
     reader->encoder.input = reader->chunk.file;
-    if (reader->scan->part) row_encoder_keep_part(&reader->encoder, &vector);
-    reader->empties_table = !grouping_add(reader->grouping, &vector, batch);
+    const size_t read = grouping_add(reader->grouping, &reader->scanner, reader->chunk.position + 1, room, batch);
+    taken += read;
+    reader->empties_table = grouping_is_due(reader->grouping);
+    if (read > 0 || reader->empties_table) continue;
+    reader->scan->job->counters->records_in += taken;
+    taken = 0;
+    advance(reader);
   }
   reader->scan->job->counters->records_in += taken;
   end_rows(reader, batch);
@@ -227,8 +182,10 @@ static void group_records(struct reader *reader, struct batch *batch) {
 
 static void add_groups(struct reader *reader, struct batch *batch) {
   begin_rows(reader, batch, true);
-  while (reader->empties_table && room_for_records(reader, batch) > 0)
-    reader->empties_table = grouping_take(reader->grouping, batch);
+  for (size_t room; reader->empties_table && (room = room_for_records(reader, batch)) > 0;) {
+    reader->empties_table = grouping_take(reader->grouping, room, batch);
+    if (!reader->empties_table && reader->gathers_chunk) reader->gathers_chunk = grouping_wants_chunk(reader->grouping);
+  }
   end_rows(reader, batch);
 }
 
@@ -252,16 +209,11 @@ static bool take_from_chunk(struct reader *reader, struct batch *batch) {
   const size_t start = reader->scanner.start;
   size_t taken = 0;
   reader->encoder.input = reader->chunk.file;
-  if (reader->counts_chunk) {
-    reader->empties_table = !preagg_count(reader->preagg, &reader->scanner, reader->chunk.position + 1, &taken);
-    reader->counts_chunk = !reader->empties_table;
-  } else {
-    if (job->plan->rows.layout == LAYOUT_LINE && reader->chunk.charge.size == 0) taken = add_lines(reader, batch);
-    if (taken == 0) taken = add_rows(reader, batch, false);
-    fit_chunk_size(reader, batch, reader->scanner.start - start);
-  }
+  if (job->plan->rows.layout == LAYOUT_LINE && reader->chunk.charge.size == 0) taken = add_lines(reader, batch);
+  if (taken == 0) taken = add_rows(reader, batch);
+  fit_chunk_size(reader, batch, reader->scanner.start - start);
   job->counters->records_in += taken;
-  return taken > 0 || reader->empties_table;
+  return taken > 0;
 }
 
 /* The engine may now wait for other threads, so the chunk keeps only what is left of it, and no charge. */
@@ -277,14 +229,12 @@ static void shed_long_record(struct reader *reader) {
 static bool fill_batch(void *context, struct batch *batch) {
   struct reader *const reader = context;
   while (batch->count == 0) {
-    if (reader->empties_table && reader->grouping)
+    if (reader->empties_table)
       add_groups(reader, batch);
-    else if (reader->empties_table)
-      (void)add_rows(reader, batch, true);
     else if (reader->inputs_ended == series_count(reader->scan))
       return false;
-    else if (reader->grouping)
-      group_records(reader, batch);
+    else if (reader->gathers_chunk)
+      gather_records(reader, batch);
     else if (!take_from_chunk(reader, batch))
       advance(reader);
   }
@@ -298,7 +248,8 @@ static void finish_reading(void *context) {
   if (!scan->segments) parse_errors_require_paths(scan->job);
 }
 
-void input_scan_open(struct input_scan *scan, size_t readers) {
+void input_scan_open(struct input_scan *scan) {
+  const size_t readers = scan->job->strategy->readers;
   const size_t files = scan->job->inputs->count;
   scan->inputs = memory_resize(NULL, readers, sizeof *scan->inputs);
   scan->input_count = readers;

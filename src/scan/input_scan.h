@@ -9,18 +9,10 @@
 #include "scan/word_scan.h"
 #include "sort/sorter.h"
 
-/* Chunks of which most records are only counted or dropped are read in this size, so that they stay in cache. */
-#define INPUT_SCAN_CACHED_CHUNK (256 * KIB)
-
-/* Each reader has its own range of sequence numbers, which this many leave at 16 TiB. */
-enum { INPUT_SCAN_MOST_READERS = 16 };
-
 struct input_scan {
   struct job *job;
   struct range_partition *part; /* if not NULL, only its records are taken */
-  size_t preagg_memory;         /* for each thread; 0 if identical records are not to be counted */
-  size_t grouping_memory;       /* likewise, for gathering records by their keys. At most one of the two is set */
-  struct exchange *exchange;    /* if not NULL, the threads share that counting through it */
+  struct exchange *exchange;    /* if not NULL, the threads share the counting of lines through it */
   struct segments *segments;    /* if not NULL, chunks come through it */
   struct word_scan *words;      /* if not NULL, chunks are offered to it first */
 
@@ -30,8 +22,8 @@ struct input_scan {
   atomic_size_t threads_started;
 };
 
-/* Makes this many chunk readers, each for a series of the job's inputs, so that as many can be read at once. */
-void input_scan_open(struct input_scan *scan, size_t readers);
+/* Makes the strategy's chunk readers, each for a series of the job's inputs, so that as many can be read at once. */
+void input_scan_open(struct input_scan *scan);
 void input_scan_close(struct input_scan *scan);
 
 struct row_source input_scan_source(struct input_scan *scan);

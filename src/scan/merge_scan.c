@@ -35,7 +35,6 @@ struct loader {
 struct merge_scan {
   struct job *job;
   struct range_partition *part;
-  bool lends_inputs;
   struct loader *loaders;
   size_t loader_count;
   size_t frame_size;
@@ -50,8 +49,6 @@ struct file_stream {
   size_t file;
   struct chunk_reader input;
   struct chunk leftover; /* records that were read, but found the frame full */
-  uint64_t lent_start;   /* the offset of its first record, and its size, if the file is lent; else zero */
-  uint64_t lent_end;
   struct offset_queue offsets;
   bool is_stored;
   bool has_started; /* its rows have reached the part */
@@ -143,7 +140,8 @@ static size_t encode_by_offset(struct file_stream *stream, struct encoder *encod
   }
   if (ordering->compares_lines) encoder_add_line(encoder, record, sort_key_output(key));
   sort_key_finish(key);
-  return ordering->key_count == 0 && !encoder->collator.collation ? size_min(offset.bytes, long_text_limit) : known;
+  return ordering->key_count == 0 && !encoder->collator.collation ? size_min(offset.bytes, encoder->longs.limit)
+                                                                  : known;
 }
 
 static const char *explain_disorder(const struct file_stream *stream) {
@@ -159,9 +157,9 @@ static enum row_tag take_out_of_order(struct file_stream *stream, struct loader 
                   report_excerpt(record).text, explain_disorder(stream));
     finding_fail_if_found(&job->fault);
   }
-  const bool preagg = stream->last_tag != TAG_IN_ORDER && sort_key_compare(&loader->key, &stream->out_of_order) == 0;
+  const bool is_again = stream->last_tag != TAG_IN_ORDER && sort_key_compare(&loader->key, &stream->out_of_order) == 0;
   sort_key_swap(&loader->key, &stream->out_of_order);
-  return preagg ? TAG_OUT_OF_ORDER_AGAIN : TAG_OUT_OF_ORDER;
+  return is_again ? TAG_OUT_OF_ORDER_AGAIN : TAG_OUT_OF_ORDER;
 }
 
 /* Makes stream->greatest the row's key. Returns how many of its bytes it shares with the one before, or SIZE_MAX if
@@ -201,7 +199,7 @@ static struct span make_state(struct job *job, struct loader *loader, struct enc
 
 static struct span shorten(const struct file_stream *stream, struct loader *loader, struct span record) {
   if (stream->scan->job->plan->rows.omits_record && stream->last_tag == TAG_IN_ORDER) return record;
-  return long_text_shorten(record, &loader->state);
+  return long_text_shorten(&loader->encoders[LEFT].longs, record, &loader->state);
 }
 
 /* Whether the copies that follow the record just taken can go into its row, with nothing more to note about them. */
@@ -267,14 +265,6 @@ static bool find_text(struct file_stream *stream, struct loader *loader) {
   return loader->chunk != &loader->fresh || chunk_reader_next(&stream->input, &loader->fresh, size);
 }
 
-/* A line end that the reader has added is not in the file, and so lies past its end. */
-static struct long_origin origin_of(const struct file_stream *stream, const struct chunk *chunk) {
-  const uint64_t offset = stream->lent_start + chunk->position;
-  if (offset >= stream->lent_end) return (struct long_origin){0};
-  const uint64_t left = stream->lent_end - offset;
-  return (struct long_origin){span_first(chunk->text, left < SIZE_MAX ? (size_t)left : SIZE_MAX), stream->file, offset};
-}
-
 static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_t loader_number) {
   struct file_stream *const stream = (void *)run_stream;
   struct merge_scan *const scan = stream->scan;
@@ -284,9 +274,7 @@ static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_
   while (frame->size == 0 && !stream->has_ended && find_text(stream, loader)) {
     const bool is_tail =
         stream->ordinal > 0 && !stream->is_stored && merge_tail_has_begun(&scan->tail, &stream->greatest);
-    long_text_set_origin(origin_of(stream, loader->chunk));
     const size_t taken = is_tail ? load_tail(stream, loader) : load_chunk(stream, loader);
-    long_text_set_origin((struct long_origin){0});
     flush_list(stream, loader);
     block_writer_flush(&loader->blocks);
     if (frame->size > 0 && loader->chunk == &loader->fresh) fit_text_size(loader, scan->frame_size, taken);
@@ -302,15 +290,6 @@ static bool load_frame(struct run_stream *run_stream, struct frame *frame, size_
   return true;
 }
 
-/* Lets the tails of long records stay where they are. */
-static void lend_file(struct file_stream *stream, struct source *source) {
-  const int descriptor = source_share_descriptor(source);
-  if (descriptor < 0) return;
-  long_text_lend_input(stream->file, descriptor, source->name);
-  stream->lent_start = source_position(source);
-  stream->lent_end = source->size;
-}
-
 static struct record_source open_file(void *context, size_t number) {
   struct file_stream *const stream = context;
   struct job *const job = stream->scan->job;
@@ -321,15 +300,12 @@ static struct record_source open_file(void *context, size_t number) {
     stream->key_ends = memory_allocate_zeroed(job->plan->orderings[LEFT].key_count, sizeof *stream->key_ends);
     ovcfile_reader_keep_offsets(file->reader, &stream->offsets);
   }
-  const struct record_source source = part ? range_partition_open(part, number) : inputs_open(job->inputs, number);
-  if (stream->scan->lends_inputs && source.bytes && source.bytes->seekable) lend_file(stream, source.bytes);
-  return source;
+  return part ? range_partition_open(part, number) : inputs_open(job->inputs, number);
 }
 
 static void close_stream(struct run_stream *run_stream) {
   struct file_stream *const stream = (void *)run_stream;
   chunk_reader_release(&stream->input);
-  long_text_end_input(stream->file);
   chunk_release(&stream->leftover);
   sort_key_release(&stream->greatest);
   sort_key_release(&stream->out_of_order);
@@ -353,17 +329,15 @@ static struct run make_run(struct merge_scan *scan, size_t number) {
   return (struct run){.stream = &stream->stream, .size = size, .weight = ROW_GROWTH * size};
 }
 
-struct merge_scan *merge_scan_create(struct job *job, const struct budget *budget, struct range_partition *part,
-                                     bool lends_inputs, struct run_list *runs) {
+struct merge_scan *merge_scan_create(struct job *job, struct range_partition *part, struct run_list *runs) {
+  const struct budget *const budget = &job->strategy->budget;
   struct merge_scan *const scan = memory_allocate(sizeof *scan);
   *scan = (struct merge_scan){.job = job,
                               .part = part,
-                              .lends_inputs = lends_inputs,
                               .loader_count = budget->threads + 1,
                               .frame_size = budget->spill.frame_size,
                               .usable_size = budget->spill.frame_size - budget->spill.frame_size / 16,
                               .ordinal_bits = 8 * ROW_SEQUENCE_SIZE};
-  if (lends_inputs) long_text_expect_inputs(job->inputs->count);
   merge_tail_init(&scan->tail, job);
   for (size_t files = job->inputs->count - 1; files > 0; files /= 2) scan->ordinal_bits--;
   scan->loaders = memory_allocate_private(scan->loader_count * sizeof *scan->loaders);

@@ -1,6 +1,5 @@
 /* Makes sorted runs of a merge's inputs, so that the engine merges them like its own: by key ranges, on all threads,
- * and in several passes if they cannot all be open at once. A file is open only while it is being read, unless it is
- * lent to the store of long texts and has any. */
+ * and in several passes if they cannot all be open at once. A file is open only while it is being read. */
 #ifndef OVCSORT_SCAN_MERGE_SCAN_H
 #define OVCSORT_SCAN_MERGE_SCAN_H
 
@@ -8,9 +7,8 @@
 #include "scan/range_partition.h"
 #include "sort/budget.h"
 
-/* `part` is NULL for all of the inputs. If it `lends_inputs` (see io/long_text.h), all may be open at once. */
-struct merge_scan *merge_scan_create(struct job *job, const struct budget *budget, struct range_partition *part,
-                                     bool lends_inputs, struct run_list *runs);
+/* `part` is NULL for all of the inputs. */
+struct merge_scan *merge_scan_create(struct job *job, struct range_partition *part, struct run_list *runs);
 void merge_scan_destroy(struct merge_scan *scan);
 
 #endif

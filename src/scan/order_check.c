@@ -94,9 +94,10 @@ static bool encode(const struct order_check *check, struct encoder *encoder, con
   /* A plain count in place of WHOLE_ORDER leaves the line out of the key. */
   sort_key_encode(&record->key, encoder, text, size_min(check->key_count, encoder->ordering->key_count));
   if (encoder->collator.collation && compares_lines(check, encoder)) {
+    const size_t usual = encoder->collator.most_weights;
     encoder->collator.most_weights = FIRST_WEIGHTS;
     encoder_add_line_weights(encoder, text, sort_key_output(&record->key));
-    encoder->collator.most_weights = 0;
+    encoder->collator.most_weights = usual;
   }
   if (LIKELY(encoder->odd_count == 0)) return true;
   const bool is_fault = parse_errors_has_fault(check->job, encoder, chunk);

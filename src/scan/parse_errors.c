@@ -2,7 +2,7 @@
 
 #include "base/report.h"
 #include "format/field_paths.h"
-#include "key/decimal_mark.h"
+#include "key/type/decimal_mark.h"
 
 #include <inttypes.h>
 

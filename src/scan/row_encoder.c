@@ -1,6 +1,6 @@
 #include "scan/row_encoder.h"
 
-#include "key/number.h"
+#include "key/type/number.h"
 #include "scan/parse_errors.h"
 
 void row_encoder_init(struct row_encoder *self, struct job *job, const struct range_partition *part,
@@ -177,12 +177,14 @@ static void add_keys(struct row_encoder *self, enum side side, struct span recor
 static size_t append_long_line(struct row_encoder *self, size_t start, struct span record) {
   const size_t keys_size = self->rows.size - start;
   const enum row_layout layout = self->job->plan->rows.layout;
+  const struct long_writer *const longs = &self->encoders[LEFT].longs;
   if (layout == LAYOUT_SUFFIX_KEY)
-    record = row_before_suffix(record, long_key_plain_size(span_after(buffer_span(&self->rows), start)) + 1);
+    record =
+        row_before_suffix(record, long_key_plain_size(span_after(buffer_span(&self->rows), start), longs->limit) + 1);
   if (layout == LAYOUT_KEYS_REVERSED)
     encoder_add_line(&self->encoders[LEFT], record, output_of(self));
-  else if (long_text_exceeds(record.size))
-    long_key_append_stub(&self->rows, record);
+  else if (long_writer_exceeds(longs, record.size))
+    long_key_append_stub(longs, &self->rows, record);
   else
     buffer_append(&self->rows, record);
   return keys_size;
@@ -190,7 +192,8 @@ static size_t append_long_line(struct row_encoder *self, size_t start, struct sp
 
 /* The record as the body of a row that has a sequence number. */
 static struct span body_of(struct row_encoder *self, struct span record) {
-  return self->job->plan->rows.omits_record ? span_first(record, 0) : long_text_shorten(record, &self->body);
+  return self->job->plan->rows.omits_record ? span_first(record, 0)
+                                            : long_text_shorten(&self->encoders[LEFT].longs, record, &self->body);
 }
 
 static void add_record(struct row_encoder *self, enum side side, const struct record_vector *vector, size_t index,
@@ -205,7 +208,7 @@ static void add_record(struct row_encoder *self, enum side side, const struct re
   else
     add_keys(self, side, record, index);
   parse_errors_note(self->job, &self->encoders[side], self->chunk, record);
-  if (!row_layout_has_sequence(format->layout) && long_text_exceeds(record.size + 1)) {
+  if (!row_layout_has_sequence(format->layout) && row_exceeds(format, record.size + 1)) {
     end_row(self, batch, start, append_long_line(self, start, record), mark);
     return;
   }
@@ -214,7 +217,7 @@ static void add_record(struct row_encoder *self, enum side side, const struct re
   end_row(self, batch, start, append_tail(self, start, tail), mark);
 }
 
-void row_encoder_keep_part(struct row_encoder *self, struct record_vector *vector) {
+static void keep_part(struct row_encoder *self, struct record_vector *vector) {
   struct encoder *const encoder = &self->encoders[inputs_side(self->job->inputs, self->input)];
   const size_t count = vector->count;
   vector->count = 0;
@@ -224,9 +227,31 @@ void row_encoder_keep_part(struct row_encoder *self, struct record_vector *vecto
     if (!range_partition_has_started(self->part, &self->key) || range_partition_has_ended(self->part, &self->key))
       continue;
     vector->records[vector->count] = vector->records[i];
-    vector->copies[vector->count] = vector->copies[i];
     vector->sequences[vector->count++] = vector->sequences[i];
   }
+}
+
+size_t row_encoder_read(struct row_encoder *self, struct scanner *scanner, uint64_t sequence, size_t most,
+                        struct record_vector *vector) {
+  const uint8_t *const text = scanner->text.bytes;
+  const bool skips = scanner->dialect.skips_blank_lines;
+  size_t count = 0;
+  while (count == 0 && (scanner->next < scanner->count || scanner_refill(scanner))) {
+    const size_t taken = size_min(scanner->count - scanner->next, most);
+    const uint32_t *const ends = scanner->ends + scanner->next;
+    size_t start = scanner->start;
+    for (size_t i = 0; i < taken; start = ends[i++] + (size_t)1) {
+      vector->records[count] = (struct span){text + start, ends[i] - start};
+      vector->sequences[count] = sequence + start;
+      count += !skips || LIKELY(text[start] > ' ') || !record_is_blank(&scanner->dialect, vector->records[count]);
+    }
+    scanner->start = start;
+    scanner->next += taken;
+  }
+  vector->count = count;
+  vector->floor = text;
+  if (self->part) keep_part(self, vector);
+  return count;
 }
 
 /* The last key of a row that has parts. */
@@ -290,8 +315,8 @@ static ALWAYS_INLINE void add_part(struct row_encoder *self, struct batch *batch
 
 static ALWAYS_INLINE void encode_text_value(struct row_encoder *self, struct span text) {
   buffer_end_at(&self->value, encode_text(buffer_reserve(&self->value, encoding_bound(text.size)), text));
-  if (!long_text_exceeds(self->value.size)) return;
-  long_key_shorten(&self->value, 0);
+  if (!row_exceeds(&self->job->plan->rows, self->value.size)) return;
+  long_key_shorten(&self->encoders[LEFT].longs, &self->value, 0);
   buffer_shrink(&self->value);
 }
 

@@ -2,6 +2,7 @@
 #ifndef OVCSORT_SCAN_ROW_ENCODER_H
 #define OVCSORT_SCAN_ROW_ENCODER_H
 
+#include "format/scanner.h"
 #include "key/batch_encoder.h"
 #include "scan/range_partition.h"
 #include "sort/batch.h"
@@ -36,8 +37,10 @@ void row_encoder_release(struct row_encoder *self);
 /* How many records, at most a vector, the batch surely has entries for. */
 size_t row_encoder_room(const struct row_encoder *self, const struct batch *batch);
 
-/* Leaves out the records that are not in the key range of --part. */
-void row_encoder_keep_part(struct row_encoder *self, struct record_vector *vector);
+/* Takes up to `most` of the scanner's records, whose text starts at this sequence number, and returns how many; 0 at
+ * the end. The vector gets those that are in the key range of --part. */
+size_t row_encoder_read(struct row_encoder *self, struct scanner *scanner, uint64_t sequence, size_t most,
+                        struct record_vector *vector);
 
 /* The rows go to the end of self->rows, which is the batch's base. */
 void row_encoder_add(struct row_encoder *self, const struct record_vector *vector, struct batch *batch);

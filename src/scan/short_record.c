@@ -15,3 +15,11 @@ void short_records_make(const struct record_series *series, struct short_record 
     start = end + 1;
   }
 }
+
+void short_records_count(struct group_table *table, const struct short_record *records, size_t count,
+                         const uint32_t *copies) {
+  struct span identities[GROUP_TABLE_MOST_COUNTED];
+  for (size_t i = 0; i < count; i++)
+    identities[i] = (struct span){(const uint8_t *)&records[i], short_record_size(&records[i])};
+  if (count > 0) group_table_count(table, identities, count, copies, 0);
+}

@@ -3,6 +3,7 @@
 #define OVCSORT_SCAN_SHORT_RECORD_H
 
 #include "base/bytes.h"
+#include "scan/group_table.h"
 
 enum { SHORT_RECORD_LIMIT = sizeof(bytes_vector) - 1 };
 
@@ -18,7 +19,6 @@ struct record_series {
   size_t start;        /* of the first */
   const uint32_t *ends;
   size_t count;
-  uint64_t sequence; /* of the text's start */
 };
 
 static ALWAYS_INLINE struct span record_series_at(const struct record_series *series, size_t number) {
@@ -55,10 +55,8 @@ static ALWAYS_INLINE uint64_t short_record_quick_hash(const struct short_record 
          short_record_word(record, 1) * UINT64_C(0xd6e8feb86659fd93);
 }
 
-static ALWAYS_INLINE uint32_t short_record_hash(const struct short_record *record) {
-  const uint64_t first = short_record_word(record, 0) * UINT64_C(0x9e3779b97f4a7c15);
-  const uint64_t both = ((first ^ first >> 32) + short_record_word(record, 1)) * UINT64_C(0xd6e8feb86659fd93);
-  return (uint32_t)(both >> 32) ^ (uint32_t)(both >> 56); /* Only the top has felt the last bytes. */
-}
+/* Counts records that are no stand-ins, with padding after the last, as group_table_count does. */
+void short_records_count(struct group_table *table, const struct short_record *records, size_t count,
+                         const uint32_t *copies);
 
 #endif

@@ -1,4 +1,4 @@
-/* Keeps chunks as word rows (key/word_codec.h), for as long as every line has a word and memory lasts.
+/* Keeps chunks as word rows (key/type/word_codec.h), for as long as every line has a word and memory lasts.
  *
  * If that holds to the end of the input, the words are sorted in place of rows. Otherwise the scan is abandoned: it
  * takes no more chunks, and gives those that it has back as the very text that they were. So a single odd line anywhere

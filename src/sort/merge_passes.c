@@ -1,7 +1,5 @@
 #include "sort/merge_passes.h"
 
-#include "io/long_text.h"
-
 #include <stdlib.h>
 
 /* One merge in progress. Its ranges go either to a run writer or to a consumer. */
@@ -38,8 +36,10 @@ static size_t frame_size(const struct merge_job *job) {
 }
 
 static struct merge_layout layout_for(const struct merge_job *job, const struct run *runs, size_t count) {
-  struct merge_size size = {
-      .memory = job->memory, .runs = count, .frame_size = frame_size(job), .has_long_results = long_text_is_in_use()};
+  struct merge_size size = {.memory = job->memory,
+                            .runs = count,
+                            .frame_size = frame_size(job),
+                            .has_long_results = job->long_store && long_store_is_in_use(job->long_store)};
   for (size_t i = 0; i < count; i++) {
     size.streams += runs[i].stream != NULL;
     size.weight += runs[i].weight;

@@ -2,6 +2,7 @@
 #ifndef OVCSORT_SORT_MERGE_PASSES_H
 #define OVCSORT_SORT_MERGE_PASSES_H
 
+#include "io/long_store.h"
 #include "sort/merge_partition.h"
 
 /* Turns the sorted rows into output. */
@@ -37,7 +38,8 @@ struct merge_job {
   const struct budget *budget;
   struct temp_store *store;
   struct sort_statistics *statistics;
-  size_t memory; /* what the merge may use */
+  size_t memory;                       /* what the merge may use */
+  const struct long_store *long_store; /* what the stubs in the rows stand for; or NULL */
 };
 
 /* Merges the runs into the consumer. If none is in memory and one merge cannot take them all, it first merges the

@@ -106,7 +106,7 @@ static void gather_runs(struct sorter *sorter, struct merge_job *merging, struct
 
 void sorter_sort(const struct sort_job *job, const struct row_source *source, const struct row_consumer *consumer) {
   struct sorter sorter = {.job = job, .source = source, .monitor = MONITOR_INITIALIZER};
-  struct merge_job merging = {job->order, job->budget, &sorter.store, job->statistics, 0};
+  struct merge_job merging = {job->order, job->budget, &sorter.store, job->statistics, 0, job->long_store};
   struct run_list runs = {0};
   const double start = sort_statistics_clock(job->statistics);
   job->statistics->phase = PHASE_RUNS;
@@ -127,7 +127,8 @@ void sorter_merge(const struct sort_job *job, struct run_list *runs, const struc
   struct temp_store store;
   temp_store_init(&store, job->temp, job->budget->threads, 0);
   job->statistics->initial_runs += runs->count;
-  merge_runs(&(struct merge_job){job->order, job->budget, &store, job->statistics, job->budget->memory}, runs,
-             consumer);
+  merge_runs(
+      &(struct merge_job){job->order, job->budget, &store, job->statistics, job->budget->memory, job->long_store}, runs,
+      consumer);
   temp_store_destroy(&store);
 }

@@ -26,6 +26,7 @@ struct sort_job {
   const struct budget *budget;
   const struct temp_options *temp;
   struct sort_statistics *statistics;
+  const struct long_store *long_store; /* or NULL */
 };
 
 /* Nothing reaches the consumer until the source has ended. */

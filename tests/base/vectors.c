@@ -4,8 +4,8 @@
 #include "format/csv_quotes.h"
 #include "format/field_columns.h"
 #include "format/scanner.h"
-#include "key/number.h"
-#include "key/number_keys.h"
+#include "key/type/number.h"
+#include "key/type/number_keys.h"
 
 enum { LONGEST_TEXT = 400 };
 

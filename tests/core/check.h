@@ -29,7 +29,7 @@ void test_key_bytes_compared_stay_linear(void);
 void test_formatted_keys_are_sorted_and_folded(void);
 void test_a_time_packs_into_its_milliseconds(void);
 void test_operators_compare_no_more_than_the_sort(void);
-void test_preagg_keep_counts_and_first_places(void);
+void test_line_counters_keep_counts_and_first_places(void);
 void test_exchange_loses_nothing_when_threads_lag_or_close(void);
 void test_exchange_spares_threads_the_same_records(void);
 void test_vector_versions_agree(void);

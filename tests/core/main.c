@@ -64,7 +64,7 @@ int main(void) {
                TEST(formatted_keys_are_sorted_and_folded),
                TEST(a_time_packs_into_its_milliseconds),
                TEST(operators_compare_no_more_than_the_sort),
-               TEST(preagg_keep_counts_and_first_places),
+               TEST(line_counters_keep_counts_and_first_places),
                TEST(exchange_loses_nothing_when_threads_lag_or_close),
                TEST(exchange_spares_threads_the_same_records),
                TEST(vector_versions_agree),

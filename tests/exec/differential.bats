@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Random options and awkward lines, against GNU sort, in the C locale.
+# shellcheck disable=SC2154 # Bats' run sets stderr.
 load ../helpers
 
 # bats test_tags=seeded
@@ -27,12 +28,13 @@ load ../helpers
     cmp <(ovcsort -m --count part-a?) <(sort -m part-a? | uniq -c)
     like_gnu -c part-aa
     like_gnu -cu part-aa
-    cmp <(ovcsort -c late 2>&1 | cut -d: -f2-) <(sort -c late 2>&1 | cut -d: -f2-)
+    run -1 --separate-stderr ovcsort -c late
+    cmp <(cut -d: -f2- <<<"$stderr") <(sort -c late 2>&1 | cut -d: -f2-)
   done
 }
 
 # bats test_tags=sanitized
-@test "threads: -m reads long lines from their files again, and writes none to a temp file" {
+@test "threads: -m takes long lines, from the middle of standard input too" {
   data vast 6 >in
   for locale in $(locales); do
     LC_ALL=$locale
@@ -42,7 +44,6 @@ load ../helpers
       { echo skipped && cat part-aa; } >offset
       { read -r _ && measured -m -S 4M $key - part-ab part-ac; } <offset
       cmp out <(sort -m $key part-a?)
-      (($(figure temp_bytes_written) == 0))
     done
   done
   ovcsort -m -k2 --batch-size=2 -o part-aa part-a?
@@ -51,21 +52,19 @@ load ../helpers
 
 @test "-m takes long records from any kind of input, and from more files than may be open" {
   for n in {10..49}; do printf 'key,text\r\n%d,"%040000d"\r\n9%d,%040000d' "$n" "$n" "$n" "$n" >"$n.csv"; done
-  ovcsort --csv ./*.csv >expected
+  for n in {10..49}; do printf '%d,"%040000d"\r\n9%d,%040000d\r\n' "$n" "$n" "$n" "$n"; done |
+    sort | cat <(printf 'key,text\r\n') - >expected
   cmp expected <(ovcsort --csv -m ./*.csv)
   cmp expected <(ulimit -n 30 && ovcsort --csv -m -S 1M ./*.csv)
   gzip 11.csv
   cmp expected <(ovcsort --csv -m -S 1M 10.csv 11.csv.gz <(cat 12.csv) 1[3-9].csv [2-4]?.csv)
 }
 
-@test "-m names an input that is cut short before its long lines have been read again" {
-  for n in {10..29}; do printf '%d%0500000d\n' "$n" 0; done >in
-  merge_while_cutting() {
-    set -o pipefail
-    ovcsort -m -S 4M --parallel=1 in | { head -c 1 && truncate -s 100000 in && cat; } >/dev/null
-  }
-  run -2 --separate-stderr merge_while_cutting
-  says "'in' has become shorter while it was being merged"
+@test "-m and -c take long lines without a temp folder" {
+  for n in {1..8}; do printf '%d %0300000d\n' "$n" 0; done >in
+  ovcsort -c -k1,1 -S 1M -T /absent in
+  ovcsort -m -S 1M -T /absent - in < <(cat in) >out
+  sort -m in in | cmp - out
 }
 
 @test "-m does not store a long line again for each line that comes late after it" {

@@ -1,7 +1,7 @@
 /* A text is a date in every order that its evidence names, and within the range of keys. Any format that passes the
  * check can be applied: the input is then a format, a newline and a text. */
-#include "key/date.h"
-#include "key/date_format.h"
+#include "key/type/date.h"
+#include "key/type/date_format.h"
 #include "target.h"
 
 static void check_range(enum cell_result result, const struct instant *instant) {

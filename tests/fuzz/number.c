@@ -1,8 +1,8 @@
 /* No number's key outgrows its bound; a cell's key is that of the plain number which its value prints as; and a word
  * gives its line back. */
-#include "key/number.h"
+#include "key/type/number.h"
 #include "agg/decimal.h"
-#include "key/key_type.h"
+#include "key/type/key_type.h"
 #include "target.h"
 
 static void check_cell(struct span text, uint8_t mark, const struct key_locale *locale) {

@@ -100,7 +100,8 @@ ascending() {
   warns '--date-format' 'd\n24-03-15\n23-12-20\n25-01-02\n' 'd\n25-01-02\n24-03-15\n23-12-20\n' --csv -k d:date
   { echo d && yes 01/02/2031 | head -1200 && printf '13/02/2031\n02/01/2031\n'; } >in
   [[ $(ovcsort --csv -k d:date -u in | xargs) == 'd 02/01/2031 01/02/2031 13/02/2031' ]]
-  cmp <(ovcsort --csv -k d:date in) <(ovcsort --csv -k d:date < <(cat in))
+  ovcsort --csv -k d:date < <(cat in) >out
+  { printf 'd\n02/01/2031\n' && yes 01/02/2031 | head -1200 && echo 13/02/2031; } | cmp - out
 }
 
 @test "dates and times are read as people write them" {

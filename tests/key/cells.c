@@ -1,8 +1,8 @@
 /* Numbers and dates as spreadsheets write them. */
 #include "../core/check.h"
 #include "agg/decimal.h"
-#include "key/cell_number.h"
-#include "key/date.h"
+#include "key/type/cell_number.h"
+#include "key/type/date.h"
 
 #include <stdio.h>
 

@@ -1,8 +1,8 @@
 /* The quick ways to a key, against the slow ones. */
 #include "../core/check.h"
-#include "key/general_number.h"
-#include "key/magnitude.h"
-#include "key/version.h"
+#include "key/type/general_number.h"
+#include "key/type/magnitude.h"
+#include "key/type/version.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Word rows: a codec gives back the very line that it took, and its words are in the order of strtold. */
 #include "../core/check.h"
-#include "key/word_codec.h"
+#include "key/type/word_codec.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -201,12 +201,31 @@ load ../helpers
 @test "threads: every operator yields long records whole" {
   for n in 3 1 2 1; do printf '%d,%0700000d\n' $n $n; done >in
   sort -u in >sorted
-  for options in -u --count --all-repeated --per-group=1 '--count --order-by=2:r' '-u --input-order' '--set=intersect in' \
-    '--set=xor -k2,2 sorted' '-m --count in' '--agg=first:2,distinct:2 -k1,1' '--join -k2,2 sorted' '--csv --no-header -r' \
-    '--agg=count,max:2:V,min:2,last:2 -k2,2' '-m --agg=last:2 -k2,2' '--agg=first:2 -k1,1 --order-by=2:r'; do
+  # In what is expected, _ stands for the 699,999 zeros, and a space for a line end or the blanks around a count.
+  while IFS='|' read -r options expected; do
     read -ra words <<<"$options"
-    cmp <(ovcsort -S 1M --parallel=3 -t, "${words[@]}" in) <(ovcsort -S 1G -t, "${words[@]}" in)
-  done
+    for size in 1M 1G; do
+      ovcsort -S $size --parallel=3 -t, "${words[@]}" in >out
+      actual=$("$PYTHON" -c 'print(*open("out").read().replace("0" * 699999, "_").split())')
+      [[ $actual == "$expected" ]] || { echo "$options: ${actual:0:200}" && false; }
+    done
+  done <<'END'
+-u|1,_1 2,_2 3,_3
+--count|2 1,_1 1 2,_2 1 3,_3
+--all-repeated|1,_1 1,_1
+--per-group=1|1,_1 2,_2 3,_3
+--count --order-by=2:r|1 3,_3 1 2,_2 2 1,_1
+-u --input-order|3,_3 1,_1 2,_2
+--set=intersect in|1,_1 2,_2 3,_3
+--set=xor -k2,2 sorted|
+-m --count in|1 3,_3 1 1,_1 1 2,_2 1 1,_1 1 3,_3 1 1,_1 1 2,_2 1 1,_1
+--agg=first:2,distinct:2 -k1,1|1,_1,1 2,_2,1 3,_3,1
+--join -k2,2 sorted|_1,1,1 _1,1,1 _2,2,2 _3,3,3
+--csv --no-header -r|3,_3 2,_2 1,_1 1,_1
+--agg=count,max:2:V,min:2,last:2 -k2,2|_1,2,_1,_1,_1 _2,1,_2,_2,_2 _3,1,_3,_3,_3
+-m --agg=last:2 -k2,2|_3,_3 _1,_1 _2,_2 _1,_1
+--agg=first:2 -k1,1 --order-by=2:r|3,_3 2,_2 1,_1
+END
   ovcsort -S 1M -o in.ovc in
   cmp <(ovcsort -S 1M -mu in.ovc in.ovc) sorted
 }

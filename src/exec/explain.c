@@ -1,0 +1,202 @@
+#include "exec/explain.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "base/report.h"
+#include "base/vector.h"
+#include "io/output_file.h"
+#include "key/spec/key_spelling.h"
+#include "op/operator.h"
+#include "plan/strategy_choice.h"
+
+/* So that the plan fits a screen. */
+enum { MOST_KEYS_SHOWN = 4, LONGEST_NAME = 40 };
+
+static void begin(struct buffer *out, const char *label) {
+  buffer_print(out, "%s%-10s", out->size > 0 ? "\n" : "", label);
+}
+
+/* Users' text, with its control bytes escaped. */
+static void add_quoted(struct buffer *out, struct span text) {
+  buffer_append_byte(out, '\'');
+  for (size_t at = 0; at < size_min(text.size, LONGEST_NAME); at++) {
+    const uint8_t byte = text.bytes[at];
+    const bool is_c1 = byte == 0xc2 && at + 1 < text.size && text.bytes[at + 1] >= 0x80 && text.bytes[at + 1] < 0xa0;
+    if (byte == '\t')
+      buffer_print(out, "\\t");
+    else if (byte < ' ' || byte == 0x7f || is_c1)
+      buffer_print(out, "\\x%02x", is_c1 ? text.bytes[++at] : byte);
+    else
+      buffer_append_byte(out, byte);
+  }
+  buffer_print(out, "%s'", text.size > LONGEST_NAME ? "..." : "");
+}
+
+static void add_byte(struct buffer *out, const char *label, uint8_t byte) {
+  buffer_print(out, ", %s ", label);
+  add_quoted(out, (struct span){&byte, 1});
+}
+
+static void add_size(struct buffer *out, uint64_t size) {
+  const bool is_large = size >= 10 * MIB;
+  buffer_print(out, "%" PRIu64 " %s", (size + KIB - 1) / (is_large ? MIB : KIB), is_large ? "MiB" : "KiB");
+}
+
+static void add_dialect(struct buffer *out, const struct dialect *dialect) {
+  const struct quoting quoting = dialect_quoting(dialect);
+  buffer_print(out, "%s", dialect->format->name);
+  if (dialect->separator == SEPARATOR_BLANKS)
+    buffer_print(out, ", fields at blanks");
+  else if (!dialect->paths)
+    add_byte(out, "separator", (uint8_t)dialect->separator);
+  if (quoting.quote) add_byte(out, "quote", quoting.quote);
+  if (quoting.escape) add_byte(out, "escape", quoting.escape);
+  if (dialect->format->quoting.quote && quoting_is_none(quoting)) buffer_print(out, ", no quoting");
+  if (quoting.skips_spaces) buffer_print(out, ", spaces before quotes");
+  buffer_print(out, ", line end %s", dialect->crlf ? "CRLF" : dialect_terminator_name(dialect->terminator));
+}
+
+static void add_input(struct buffer *out, const struct plan *plan, struct inputs *inputs, enum side side) {
+  const struct model *const model = &plan->models[side];
+  const struct input_file *const file = inputs_look_at_model(inputs, side);
+  const size_t others = plan->side_count > 1 ? 0 : inputs->count - 1;
+  begin(out, plan->side_count == 1 ? "input" : side == LEFT ? "left" : "right");
+  add_quoted(out, span_of_string(model->name));
+  if (others > 0) buffer_print(out, " and %zu more", others);
+  if (file->compression) buffer_print(out, ", %s", file->compression->name);
+  if (model->header.encoding != ENCODING_BYTES) buffer_print(out, ", UTF-16");
+  if (plan->side_count == 1 && plan->expected_bytes > 0) {
+    buffer_print(out, ", about ");
+    add_size(out, plan->expected_bytes);
+  }
+  begin(out, "format");
+  add_dialect(out, &model->header.dialect);
+  const char *reason = model->header.dialect.format->option ? "the options say so" : "no other format is asked for";
+  if (file->source.dialect_reason) reason = file->source.dialect_reason;
+  begin(out, "");
+  buffer_print(out, "because %s", file->metadata ? "the sorted file says so" : reason);
+  if (!model->header.has_names) return;
+  begin(out, "header");
+  const struct span above = span_first(buffer_span(&model->header.text), model->header.names_start);
+  buffer_print(out, "line %zu, %zu columns: ", vector_select()->count(above, model->header.dialect.terminator) + 1,
+               model->columns.count);
+  add_quoted(out, span_trim_cr(header_names_row(&model->header)));
+}
+
+static void add_reading(struct buffer *out, const struct key *key, const struct plan *plan) {
+  static const char *const firsts[] = {[DAY_FIRST] = "day", [MONTH_FIRST] = "month", [YEAR_FIRST] = "year"};
+  const struct key_type *const type = key_type_of(key->flags);
+  if (type)
+    buffer_print(out, "%s", type->name ? type->name : type->sort_word);
+  else
+    buffer_print(out, "%s by %s", plan->models[LEFT].paths ? "value; text" : "text",
+                 plan->locale.collation ? "the locale" : "bytes");
+  if (key->flags & KEY_FILTERS) {
+    buffer_print(out, ", flags ");
+    key_spell_flags(out, key->flags & KEY_FILTERS);
+  }
+  if (key->notation.decimal_mark) add_byte(out, "decimal mark", key->notation.decimal_mark);
+  if (key->notation.day_order) buffer_print(out, ", %s first", firsts[key->notation.day_order]);
+  if (key->notation.is_guessed) buffer_print(out, " (assumed)");
+  if (key->notation.date_format) {
+    buffer_print(out, ", format ");
+    add_quoted(out, span_of_string(key->notation.date_format));
+  }
+  if (key->flags & KEY_REVERSE) buffer_print(out, ", descending");
+}
+
+static void add_place(struct buffer *out, const struct key *key, const struct model *model) {
+  const struct span name = columns_name(model_columns(model), key->first_field);
+  if (!model->paths) buffer_print(out, "field %zu", key->first_field + 1);
+  if (key->skipped > 0) buffer_print(out, " from byte %zu", key->skipped + 1);
+  if (key->last_field == KEY_TO_END)
+    buffer_print(out, " to the end");
+  else if (key->last_field != key->first_field)
+    buffer_print(out, " to %zu", key->last_field + 1);
+  if (key->taken > 0) buffer_print(out, " up to byte %zu", key->taken);
+  if (name.size == 0 || key->last_field != key->first_field) return;
+  if (!model->paths) buffer_append_byte(out, ' ');
+  add_quoted(out, name);
+}
+
+static void add_keys(struct buffer *out, const struct plan *plan, const struct ordering *ordering, const char *label) {
+  for (size_t i = 0; i < size_min(ordering->key_count, MOST_KEYS_SHOWN); i++) {
+    const struct key *const key = &ordering->keys[i];
+    begin(out, i == 0 ? label : "");
+    if (ordering == &plan->results.ordering)
+      add_quoted(out, span_of_string(key->label));
+    else
+      add_place(out, key, &plan->models[LEFT]);
+    if (ordering == plan->orderings && plan->side_count > 1) {
+      buffer_print(out, " = ");
+      add_place(out, &plan->orderings[RIGHT].keys[i], &plan->models[RIGHT]);
+    }
+    buffer_print(out, ": ");
+    add_reading(out, key, plan);
+  }
+  if (ordering->key_count > MOST_KEYS_SHOWN) buffer_print(out, "; and %zu more", ordering->key_count - MOST_KEYS_SHOWN);
+  if (!ordering->compares_lines) return;
+  begin(out, ordering->key_count == 0 ? label : "");
+  buffer_print(out, "the whole line: ");
+  add_reading(out, &(struct key){.flags = ordering->reverses_lines ? KEY_REVERSE : 0}, plan);
+}
+
+static void add_steps(struct buffer *out, const struct plan *plan) {
+  const struct job_spec *const spec = plan->spec;
+  begin(out, "steps");
+  buffer_print(out, "read%s%s",
+               spec->slice.count > 0  ? " a slice"
+               : spec->part.count > 0 ? " a part"
+                                      : "",
+               spec->rejects ? " > set rejects aside" : "");
+  if (job_spec_check(spec)) {
+    buffer_print(out, " > check the order");
+    return;
+  }
+  buffer_print(out, " > %s", plan->merges ? "merge" : "sort");
+  if (operator_choose(spec)->summary) buffer_print(out, " > %s", operator_choose(spec)->summary);
+  if (job_spec_reorders(spec)) buffer_print(out, " > sort the results");
+  if (spec->limit != NO_LIMIT && !plan->needs.is_deferred) buffer_print(out, " > keep the first %" PRIu64, spec->limit);
+  if (plan->compression.format) buffer_print(out, " > compress with %s", plan->compression.format->name);
+  buffer_print(out, " > write%s", spec->output_format == OUTPUT_TEXT ? "" : " a sorted file");
+}
+
+static void add_resources(struct buffer *out, const struct strategy *strategy) {
+  static const char *const uses[MEMORY_USES] = {
+      [MEMORY_FOR_SAMPLES] = "samples",      [MEMORY_FOR_LONG_RECORDS] = "long records",
+      [MEMORY_FOR_OUTPUT] = "output",        [MEMORY_FOR_DECODERS] = "decoders",
+      [MEMORY_FOR_COLLATION] = "collation",  [MEMORY_FOR_RESULTS] = "results",
+      [MEMORY_FOR_PARTNERS] = "join groups", [MEMORY_FOR_TABLES] = "hash tables",
+      [MEMORY_FOR_WORDS] = "words"};
+  begin(out, "strategy");
+  buffer_print(out, "%s: %s", strategy_name(strategy->front_end), strategy->reason);
+  begin(out, "threads");
+  buffer_print(out, "%zu", strategy->budget.threads);
+  if (strategy->budget.threads < strategy->asked_threads)
+    buffer_print(out, " of %zu: memory or descriptors are too few for more", strategy->asked_threads);
+  begin(out, "memory");
+  add_size(out, strategy->memory);
+  buffer_print(out, " at most: sorting ");
+  size_t rest = strategy->memory;
+  for (size_t use = 0; use < MEMORY_USES; use++) rest = size_excess(rest, strategy->charges[use]);
+  add_size(out, size_min(strategy->budget.memory, rest));
+  for (size_t use = 0; use < MEMORY_USES; use++) {
+    if (strategy->charges[use] == 0) continue;
+    buffer_print(out, ", %s ", uses[use]);
+    add_size(out, strategy->charges[use]);
+  }
+}
+
+void explain_print(const struct plan *plan, const struct strategy *strategy, struct inputs *inputs) {
+  struct buffer out = {0};
+  for (enum side side = LEFT; side < plan->side_count; side++) add_input(&out, plan, inputs, side);
+  add_keys(&out, plan, plan->orderings, "keys");
+  add_keys(&out, plan, &plan->results.ordering, "order by");
+  add_steps(&out, plan);
+  add_resources(&out, strategy);
+  buffer_append_byte(&out, '\n');
+  (void)fwrite(out.bytes, 1, out.size, stdout); /* Closing checks it. */
+  output_close_standard();
+  buffer_release(&out);
+}

@@ -1,9 +1,0 @@
-/* Keys for -g: whatever strtold reads, at its precision. What is no number comes first, then NaN. */
-#ifndef OVCSORT_KEY_GENERAL_NUMBER_H
-#define OVCSORT_KEY_GENERAL_NUMBER_H
-
-#include "key/key_locale.h"
-
-uint8_t *encode_general_number(uint8_t *out, struct span text, const struct key_locale *locale, struct buffer *scratch);
-
-#endif
