@@ -14,7 +14,6 @@ base_sources = \
   src/base/bytes.h \
   src/base/checksum.c \
   src/base/checksum.h \
-  src/base/checksum_x86.c \
   src/base/compiler.h \
   src/base/heap.c \
   src/base/heap.h \

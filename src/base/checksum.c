@@ -1,23 +1,11 @@
 #include "base/checksum.h"
 
-#include "base/vector.h"
-
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
 _Static_assert(XXH_VERSION_NUMBER >= 800, "the checksums in .ovc files are those of xxHash 0.8 and later");
 
-uint64_t checksum_of_portable(struct span text, uint64_t seed) {
-  return XXH3_64bits_withSeed(text.bytes, text.size, seed);
-}
-
-uint64_t checksum_of(struct span text, uint64_t seed) {
-#ifdef BYTES_SSE2
-  /* XXH3 uses no vectors for short texts. */
-  if (text.size > XXH3_MIDSIZE_MAX && vector_select()->level >= VECTOR_AVX2) return checksum_of_avx2(text, seed);
-#endif
-  return checksum_of_portable(text, seed);
-}
+uint64_t checksum_of(struct span text, uint64_t seed) { return XXH3_64bits_withSeed(text.bytes, text.size, seed); }
 
 uint64_t checksum_of_pieces(struct span (*next)(void *context), void *context) {
   XXH3_state_t state;

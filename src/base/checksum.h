@@ -9,10 +9,4 @@ uint64_t checksum_of(struct span text, uint64_t seed);
 /* The same, with seed 0, of a text that comes in pieces. It ends at the first empty one. */
 uint64_t checksum_of_pieces(struct span (*next)(void *context), void *context);
 
-/* The versions of checksum_of, which chooses between them. */
-uint64_t checksum_of_portable(struct span text, uint64_t seed);
-#ifdef BYTES_SSE2
-uint64_t checksum_of_avx2(struct span text, uint64_t seed);
-#endif
-
 #endif

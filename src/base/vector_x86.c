@@ -114,23 +114,6 @@ FOR_AVX512 static ALWAYS_INLINE uint64_t match_avx512(const uint8_t *block, uint
   return _mm512_cmpeq_epi8_mask(_mm512_loadu_si512(block), _mm512_set1_epi8((char)byte));
 }
 
-FOR_AVX512 static size_t count_avx512(struct span text, uint8_t byte) {
-  return vector_count_with(match_avx512, text, byte);
-}
-
-FOR_AVX512 static enum csv_verdict judge_csv_avx512(struct span text, struct csv_bytes csv, size_t most_separators) {
-  return vector_judge_csv_with(match_avx512, text, csv, most_separators);
-}
-
-FOR_AVX512 static size_t find_unquoted_avx512(struct span text, size_t from, struct csv_bytes csv, uint32_t *positions,
-                                              size_t enough) {
-  return vector_find_unquoted_with(match_avx512, text, from, csv, positions, enough);
-}
-
-FOR_AVX512 static size_t find_avx512(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough) {
-  return vector_find_with(match_avx512, vector_list_block, text, from, byte, positions, enough);
-}
-
 FOR_VBMI static ALWAYS_INLINE size_t list_block_vbmi(uint64_t bits, size_t base, uint32_t *positions) {
   enum { LANES = 16 };
   const __m512i numbers =
@@ -196,20 +179,16 @@ FOR_AVX512 static void rank_avx512(const uint64_t *words, size_t count, uint8_t 
 }
 
 const struct vector_routines *vector_native_version(size_t number) {
-  static const struct vector_routines avx2 = {"avx2",         VECTOR_AVX2,    count_avx2, find_avx2, find_unquoted_avx2,
-                                              judge_csv_avx2, translate_avx2, rank_avx2,  32};
-  static const struct vector_routines early_avx512 = {"avx512",       VECTOR_AVX512,        count_avx512,
-                                                      find_avx512,    find_unquoted_avx512, judge_csv_avx512,
-                                                      translate_avx2, rank_avx512,          64};
-  static const struct vector_routines avx512 = {"avx512",       VECTOR_AVX512,        count_avx512,
-                                                find_vbmi,      find_unquoted_avx512, judge_csv_avx512,
-                                                translate_vbmi, rank_avx512,          64};
+  static const struct vector_routines versions[] = {
+      {"avx2", VECTOR_AVX2, count_avx2, find_avx2, find_unquoted_avx2, judge_csv_avx2, translate_avx2, rank_avx2, 32},
+      {"avx512", VECTOR_AVX512, count_avx2, find_avx2, find_unquoted_avx2, judge_csv_avx2, translate_avx2, rank_avx512,
+       64},
+      {"avx512", VECTOR_AVX512, count_avx2, find_vbmi, find_unquoted_avx2, judge_csv_avx2, translate_vbmi, rank_avx512,
+       64}};
   if (!PROCESSOR_HAS(AVX2, "avx2") || !PROCESSOR_HAS(BMI1, "bmi") || !PROCESSOR_HAS(BMI2, "bmi2")) return NULL;
-  if (number == 0) return &avx2;
-  if (number > 1 || !PROCESSOR_HAS(AVX512F, "avx512f") || !PROCESSOR_HAS(AVX512BW, "avx512bw") ||
-      !PROCESSOR_HAS(AVX512CD, "avx512cd"))
-    return NULL;
-  return PROCESSOR_HAS(AVX512_VBMI, "avx512vbmi") && PROCESSOR_HAS(AVX512_VBMI2, "avx512vbmi2") ? &avx512
-                                                                                                : &early_avx512;
+  if (number == 0) return &versions[0];
+  if (number > 1 || !PROCESSOR_HAS(AVX512F, "avx512f") || !PROCESSOR_HAS(AVX512BW, "avx512bw")) return NULL;
+  const bool has_vbmi = PROCESSOR_HAS(AVX512_VBMI, "avx512vbmi") && PROCESSOR_HAS(AVX512_VBMI2, "avx512vbmi2");
+  return &versions[has_vbmi ? 2 : 1];
 }
 #endif

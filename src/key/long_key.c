@@ -4,12 +4,11 @@
 #include "key/long_index.h"
 
 void long_key_shorten(const struct long_writer *writer, struct buffer *bytes, size_t start) {
-  struct buffer label = {0};
-  const struct long_tail tail = long_index_label(writer, span_after(buffer_span(bytes), start), &label);
-  bytes->size = start + writer->limit;
-  buffer_append(bytes, buffer_span(&label));
-  long_text_end_stub(bytes, &tail);
-  buffer_release(&label);
+  struct buffer stub = {0};
+  long_key_append_stub(writer, &stub, span_after(buffer_span(bytes), start));
+  bytes->size = start;
+  buffer_append(bytes, buffer_span(&stub));
+  buffer_release(&stub);
 }
 
 void long_key_append_stub(const struct long_writer *writer, struct buffer *out, struct span text) {

@@ -27,8 +27,6 @@ static void name_columns(const struct plan *plan, struct header *header) {
   if (header->has_names && header->dialect.format->name_count) header->dialect.format->name_count(header);
 }
 
-static void release(void *state) { groups_release(state); }
-
 static void write_group(void *context, const struct plan *plan, const struct group *group, struct chain *output) {
   (void)context;
   (void)plan;
@@ -53,6 +51,6 @@ const struct operator_type count_operator = {.summary = "count each group",
                                              .needs = needs,
                                              .name_columns = name_columns,
                                              .state_size = sizeof(struct groups),
-                                             .release = release,
+                                             .release = groups_release,
                                              .consume = consume,
                                              .warn = warn};

@@ -11,7 +11,8 @@ struct operator_needs groups_needs(const struct job_spec *spec, bool measure) {
                                                 spec->output_format != OUTPUT_TEXT};
 }
 
-void groups_release(struct groups *groups) {
+void groups_release(void *state) {
+  struct groups *const groups = state;
   buffer_release(&groups->body);
   buffer_release(&groups->scratch);
   for (size_t i = 0; i < groups->progress_count; i++) buffer_release(&groups->progress[i].kept);

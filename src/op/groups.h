@@ -40,6 +40,7 @@ struct operator_needs groups_needs(const struct job_spec *spec, bool measure);
 void groups_consume(struct groups *groups, const struct plan *plan, struct merge *rows, bool ends_group,
                     group_writer *write, void *context, struct chain *output);
 
-void groups_release(struct groups *groups);
+/* Takes a struct groups, so it can be an operator's `release`. */
+void groups_release(void *state);
 
 #endif

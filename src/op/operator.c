@@ -2,7 +2,7 @@
 
 #include "plan/bind_results.h"
 
-/* The first that is asked for does the job. The last is asked for by every job. */
+/* The first that is asked for does the job. The last does any other. */
 #define OPERATORS(X)                                                                                                   \
   X(join_operator)                                                                                                     \
   X(set_operator)                                                                                                      \

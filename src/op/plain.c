@@ -1,11 +1,6 @@
 /* The operator of a plain sort or merge. */
 #include "op/operator.h"
 
-static bool is_asked_for(const struct job_spec *spec) {
-  (void)spec;
-  return true;
-}
-
 static struct operator_needs needs(const struct job_spec *spec) {
   (void)spec;
   return (struct operator_needs){.rows.each_written = true, .writes_footer = true, .takes_words = true};
@@ -18,4 +13,4 @@ static void consume(void *state, const struct operator_context *context, struct 
   chain_add_rows(output, &context->plan->rows, rows);
 }
 
-const struct operator_type plain_operator = {.is_asked_for = is_asked_for, .needs = needs, .consume = consume};
+const struct operator_type plain_operator = {.needs = needs, .consume = consume};

@@ -13,8 +13,6 @@ static struct operator_needs needs(const struct job_spec *spec) {
                                           .counts_inputs = spec->set == SET_INTERSECT}};
 }
 
-static void release(void *state) { groups_release(state); }
-
 static bool is_member(const struct plan *plan, const uint8_t *bits) {
   if (plan->spec->set == SET_EXCEPT) return bits[0] == 1;
   return row_input_count(&plan->rows, bits) == (plan->spec->set == SET_XOR ? 1 : plan->rows.input_bits);
@@ -36,5 +34,5 @@ const struct operator_type set_operator = {.summary = "keep the keys of the set"
                                            .is_asked_for = is_asked_for,
                                            .needs = needs,
                                            .state_size = sizeof(struct groups),
-                                           .release = release,
+                                           .release = groups_release,
                                            .consume = consume};

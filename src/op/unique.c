@@ -3,8 +3,6 @@
 #include "op/groups.h"
 
 static bool is_asked_for(const struct job_spec *spec) { return spec->unique || spec->group_filter != GROUPS_ALL; }
-static void release(void *state) { groups_release(state); }
-
 static struct operator_needs needs(const struct job_spec *spec) {
   struct operator_needs wanted = groups_needs(spec, false);
   wanted.takes_words = spec->group_filter == GROUPS_ALL;
@@ -30,5 +28,5 @@ const struct operator_type unique_operator = {.summary = "keep one record of eac
                                               .is_asked_for = is_asked_for,
                                               .needs = needs,
                                               .state_size = sizeof(struct groups),
-                                              .release = release,
+                                              .release = groups_release,
                                               .consume = consume};

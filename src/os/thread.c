@@ -99,13 +99,6 @@ void thread_group_join(struct thread_group *threads) {
 }
 
 void thread_group_run(size_t count, thread_group_work *work, void *context) {
-  struct thread_group threads;
-  thread_group_start(&threads, count - 1, work, context);
-  work(context, 0);
-  thread_group_join(&threads);
-}
-
-void thread_group_run_each(size_t count, thread_group_work *work, void *context) {
   if (count == 0) return;
   struct thread_group threads;
   thread_group_start(&threads, count - 1, work, context);

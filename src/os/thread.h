@@ -61,11 +61,8 @@ void thread_group_start(struct thread_group *threads, size_t wanted, thread_grou
 
 void thread_group_join(struct thread_group *threads);
 
-/* Runs `work` on the calling thread and on up to `threads` - 1 others, and waits for them all. */
-void thread_group_run(size_t count, thread_group_work *work, void *context);
-
 /* Runs `work` once for each number below `count`: all at once, or in turn where threads cannot be started. */
-void thread_group_run_each(size_t count, thread_group_work *work, void *context);
+void thread_group_run(size_t count, thread_group_work *work, void *context);
 
 /* Seconds on a clock that never steps. */
 double thread_clock(void);

@@ -5,9 +5,9 @@
 #define LARGEST_USUAL_BLOCK (BLOCK_TEXT_SIZE + BLOCK_TEXT_SIZE / 4)
 
 struct ovcfile_reader {
-  struct source_decoder decoder; /* first, so that the two convert */
-  struct source *source;
-  struct long_store *const *long_store; /* the job's, once it has one */ /* that yields the text */
+  struct source_decoder decoder;        /* first, so that the two convert */
+  struct source *source;                /* that yields the text */
+  struct long_store *const *long_store; /* the job's, once it has one */
   struct section_reader sections;
   struct key_columns columns;
   uint64_t last_block;

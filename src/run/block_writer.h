@@ -60,25 +60,17 @@ static ALWAYS_INLINE uint8_t *block_writer_add(struct block_writer *writer, stru
 
 void block_writer_append_any(struct block_writer *writer, const struct row *row, size_t offset);
 
-/* Is this the usual row: short, and sure to fit the open block? */
-static ALWAYS_INLINE bool block_writer_suits(const struct block_writer *writer, const struct row *row) {
-  return block_row_is_short(row) && LIKELY((ptrdiff_t)row->size < writer->room);
-}
-
-/* block_writer_add for such a row. It goes by value, since byte stores could alias the original. */
-static ALWAYS_INLINE uint8_t *block_writer_add_suited(struct block_writer *writer, struct row row, size_t offset) {
-  uint8_t *const body = block_write_short_header(writer->at, &row, offset);
-  block_writer_pass(writer, &row, body, row.size - offset * OVC_CHUNK);
-  return body;
-}
-
 /* Adds a row with its bytes, of which it omits none itself. It shares exactly `offset` chunks with the row before. */
 static ALWAYS_INLINE void block_writer_append(struct block_writer *writer, const struct row *row, size_t offset) {
   const struct span stored = {row->bytes + offset * OVC_CHUNK, row->size - offset * OVC_CHUNK};
-  if (block_writer_suits(writer, row))
-    bytes_copy(block_writer_add_suited(writer, *row, offset), stored.bytes, stored.size);
-  else
+  if (!block_row_is_short(row) || UNLIKELY((ptrdiff_t)row->size >= writer->room)) {
     block_writer_append_any(writer, row, offset);
+    return;
+  }
+  const struct row copy = *row; /* Byte stores could alias the original. */
+  uint8_t *const body = block_write_short_header(writer->at, &copy, offset);
+  block_writer_pass(writer, &copy, body, stored.size);
+  bytes_copy(body, stored.bytes, stored.size);
 }
 
 #endif

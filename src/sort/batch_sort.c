@@ -55,16 +55,6 @@ static ALWAYS_INLINE void sort_pair(struct batch_sorter *sorter, struct batch_en
   if (order == 0) resolve_equal(sorter, pair, 2);
 }
 
-/* A large batch's rows are not all in cache, and a small bucket has too few of them for their misses to overlap. */
-static void push_small_bucket(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
-  for (size_t i = first; i < first + count; i++) {
-    const uint8_t *const key = sorter->batch.base + sorter->batch.entries[i].offset + depth;
-    __builtin_prefetch(key, 0, 2);
-    __builtin_prefetch(key + BYTES_WINDOW - 1, 0, 2);
-  }
-  push_bucket(sorter, first, count, depth, false);
-}
-
 /* The entries have equal words at `depth`. */
 static ALWAYS_INLINE void descend(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
   struct batch_entry *const entries = sorter->batch.entries + first;
@@ -72,8 +62,6 @@ static ALWAYS_INLINE void descend(struct batch_sorter *sorter, size_t first, siz
     resolve_equal(sorter, entries, count);
   else if (count == 2)
     sort_pair(sorter, entries, depth + BATCH_WORD_BYTES);
-  else if (count <= VECTOR_RANK_MAX)
-    push_small_bucket(sorter, first, count, depth + BATCH_WORD_BYTES);
   else
     push_bucket(sorter, first, count, depth + BATCH_WORD_BYTES, false);
 }

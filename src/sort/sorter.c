@@ -92,7 +92,7 @@ static void gather_runs(struct sorter *sorter, struct merge_job *merging, struct
   for (size_t i = 0; i < sorter->worker_count; i++) spilled += selection_spill_count(&sorter->workers[i].selection);
   merging->memory = memory_outside_pools(sorter);
   sorter->keep_memory_runs = spilled == 0 || spilled + sorter->worker_count <= merge_fan_in(merging);
-  if (spilled > 0) thread_group_run_each(sorter->worker_count, finish_selection, sorter);
+  if (spilled > 0) thread_group_run(sorter->worker_count, finish_selection, sorter);
   for (size_t i = 0; i < sorter->worker_count; i++) {
     const struct selection *const selection = &sorter->workers[i].selection;
     run_list_add_all(runs, &selection->spilled);
@@ -117,7 +117,7 @@ void sorter_sort(const struct sort_job *job, const struct row_source *source, co
   job->statistics->seconds[PHASE_RUNS] += sort_statistics_clock(job->statistics) - start;
 
   merge_runs(&merging, &runs, consumer);
-  thread_group_run_each(sorter.worker_count, destroy_selection, &sorter);
+  thread_group_run(sorter.worker_count, destroy_selection, &sorter);
   temp_store_destroy(&sorter.store);
   run_list_release(&runs);
   free(sorter.workers);

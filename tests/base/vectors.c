@@ -1,6 +1,5 @@
 /* Every vector routine against its portable twin, and those against plain loops. */
 #include "../core/check.h"
-#include "base/checksum.h"
 #include "format/csv_quotes.h"
 #include "format/field_columns.h"
 #include "format/scanner.h"
@@ -329,17 +328,6 @@ void test_csv_boundaries_are_found_from_either_end(void) {
       quote_search_feed(&search, csv_syntax_of(&dialect), span_first(start, cut));
       CHECK(quote_search_inside(&search) == inside);
     }
-  }
-  buffer_release(&text);
-}
-
-void test_checksums_agree(void) {
-  struct buffer text = {0};
-  for (size_t round = 0; round < 200; round++) {
-    check_fill(&text, check_below(5000), span_of_string("ab\xff"));
-    const struct span part = span_after(buffer_span(&text), check_below(text.size + 1));
-    const uint64_t seed = check_below(2) * check_random();
-    CHECK(checksum_of(part, seed) == checksum_of_portable(part, seed));
   }
   buffer_release(&text);
 }

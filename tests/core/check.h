@@ -33,7 +33,6 @@ void test_line_counters_keep_counts_and_first_places(void);
 void test_exchange_loses_nothing_when_threads_lag_or_close(void);
 void test_exchange_spares_threads_the_same_records(void);
 void test_vector_versions_agree(void);
-void test_checksums_agree(void);
 void test_released_abbreviations_keep_their_meaning(void);
 void test_inline_vector_code_agrees(void);
 void test_long_strings_are_copied_and_compared(void);

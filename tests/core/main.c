@@ -68,7 +68,6 @@ int main(void) {
                TEST(exchange_loses_nothing_when_threads_lag_or_close),
                TEST(exchange_spares_threads_the_same_records),
                TEST(vector_versions_agree),
-               TEST(checksums_agree),
                TEST(released_abbreviations_keep_their_meaning),
                TEST(inline_vector_code_agrees),
                TEST(long_strings_are_copied_and_compared),

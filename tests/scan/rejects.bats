@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # --rejects.
+# shellcheck disable=SC2154 # Bats' run sets stderr.
 load ../helpers
 
 # bats test_tags=seeded

@@ -36,7 +36,6 @@ static uint32_t decimal_keys_portable(const struct number_texts *texts, size_t c
 
 integer_keys_routine *integer_keys_version(const struct vector_routines *vector) {
 #ifdef BYTES_SSE2
-  if (vector->level >= VECTOR_AVX512) return integer_keys_avx512;
   if (vector->level >= VECTOR_AVX2) return integer_keys_avx2;
 #else
   (void)vector;

@@ -1,4 +1,4 @@
-/* The keys of many short numbers at once, with versions for AVX2 and AVX-512 that are chosen at run time. */
+/* The keys of many short numbers at once, with a version for AVX2 that is chosen at run time. */
 #ifndef OVCSORT_KEY_TYPE_NUMBER_KEYS_H
 #define OVCSORT_KEY_TYPE_NUMBER_KEYS_H
 
@@ -33,7 +33,7 @@ integer_keys_routine *integer_keys_version(const struct vector_routines *vector)
 decimal_keys_routine *decimal_keys_version(const struct vector_routines *vector);
 
 #ifdef BYTES_SSE2
-integer_keys_routine integer_keys_avx2, integer_keys_avx512;
+integer_keys_routine integer_keys_avx2;
 decimal_keys_routine decimal_keys_avx2;
 #endif
 
