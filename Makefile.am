@@ -107,7 +107,9 @@ run_sources = \
   src/run/run_writer.c \
   src/run/run_writer.h \
   src/run/temp_store.c \
-  src/run/temp_store.h
+  src/run/temp_store.h \
+  src/run/woven_run.c \
+  src/run/woven_run.h
 sort_sources = \
   src/sort/batch.h \
   src/sort/batch_sort.c \
@@ -132,6 +134,10 @@ sort_sources = \
   src/sort/replacement_selection.h \
   src/sort/sorter.c \
   src/sort/sorter.h \
+  src/sort/sweep.c \
+  src/sort/sweep.h \
+  src/sort/sweep_front.c \
+  src/sort/sweep_front.h \
   src/sort/word_ranges.c \
   src/sort/word_ranges.h \
   src/sort/word_sort.c \

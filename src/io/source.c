@@ -23,6 +23,9 @@ enum { PATIENCE_MILLISECONDS = 50 };
 /* All of a user's pipes share one quota of memory. Once that is used up, every new pipe of that user is tiny. */
 enum { MOST_WIDENED_PIPES = 2 };
 
+/* For a file of this size, the system is asked to read further ahead than usual. */
+#define LEAST_READ_AHEAD (4 * MIB)
+
 static bool is_standard_input(const char *name) { return strcmp(name, "-") == 0; }
 
 void source_report_failure(const char *name, int error) {
@@ -45,6 +48,7 @@ struct source *source_open(const char *name) {
     source->seekable = true;
     source->offset = (uint64_t)offset;
     source->size = (uint64_t)status.st_size;
+    if (source->size >= LEAST_READ_AHEAD) (void)posix_fadvise(descriptor, 0, 0, POSIX_FADV_SEQUENTIAL);
   }
   return source;
 }

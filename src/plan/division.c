@@ -43,14 +43,16 @@ enum { LONG_RECORD_SHARE = 16 };
 /* Each reader has its own range of sequence numbers, which this many leave at 16 TiB. */
 enum { MOST_READERS = 16 };
 
-/* Each run that is merged through a compressing program is a process. */
-enum { MOST_PROGRAMS = 32 };
+/* Merging through a compressing program takes a process for each run and each thread that has written to it. */
+enum { MOST_PROGRAMS = 64, MOST_THREADS_WITH_PROGRAMS = 8 };
 
 /* Limits the threads and the fan-in to the free descriptors. A thread may need a temp file, another for a spooled
  * group, and pipes to a compressing program. A merge's inputs take the rest. */
 static void fit_descriptors(const struct plan *plan, const struct inputs *inputs, struct budget_request *request) {
   const bool filters = request->temp->program != NULL;
   if (request->small_input && !plan->merges && !filters) return;
+  const bool weaves = filters && !plan->merges;
+  if (weaves) request->threads = size_min(request->threads, MOST_THREADS_WITH_PROGRAMS);
   const size_t per_thread =
       (filters ? FILTER_DESCRIPTORS + 1U : 1U) + (plan->needs.rows.spools || job_spec_reorders(plan->spec));
   const size_t per_input = filters ? 2 : 1;
@@ -61,9 +63,11 @@ static void fit_descriptors(const struct plan *plan, const struct inputs *inputs
   size_t open_inputs = size_max(size_excess(available, request->threads * per_thread + 1) / per_input, 2);
   /* Under a limit on file sizes, the temp files of a merge in several passes need further descriptors. */
   if (open_inputs < wanted) open_inputs -= open_inputs / 4;
-  if (filters || (plan->merges && open_inputs < wanted))
-    request->fan_in_limit =
-        size_min(request->fan_in_limit, filters ? size_min(open_inputs, MOST_PROGRAMS) : open_inputs);
+  if (!filters && !(plan->merges && open_inputs < wanted)) return;
+  if (filters) open_inputs = size_min(open_inputs, MOST_PROGRAMS);
+  if (weaves) request->threads = size_clamp(open_inputs / 2, 1, request->threads);
+  request->fan_in_limit =
+      size_min(request->fan_in_limit, weaves ? size_max(open_inputs / request->threads, 2) : open_inputs);
 }
 
 /* What has been read of the inputs in order to plan stays until its turn comes. */

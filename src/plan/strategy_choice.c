@@ -186,6 +186,8 @@ struct strategy strategy_choose(struct plan *plan, struct inputs *inputs) {
   struct division division = {plan, inputs, &strategy, request_all(plan, inputs)};
   strategy.memory = size_max(division.engine.memory, BUDGET_FLOOR);
   strategy.asked_threads = division.engine.threads;
+  if (!plan->merges && !job_spec_check(plan->spec))
+    division.engine.threads = size_min(division.engine.threads, budget_most_threads(strategy.memory));
   provide_for_collation(&division);
   division_provide(&division);
   if (!plan->merges && !job_spec_check(plan->spec)) provide_for_table(&division);

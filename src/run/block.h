@@ -114,4 +114,17 @@ static ALWAYS_INLINE uint8_t *block_write_header(uint8_t *at, const struct row *
   return at + BLOCK_LONG_HEADER_SIZE;
 }
 
+/* Fetches the first row of the block after this one. */
+static inline void block_prefetch_next(const struct block *block) {
+  if (!block->next) return;
+  __builtin_prefetch(block->next);
+  __builtin_prefetch(block->next->rows + CACHE_LINE);
+}
+
+/* Fetches the start of a block in which a row is about to be sought. The processor fetches the rest unasked. */
+static inline void block_prefetch_for_seek(const struct block *block) {
+  enum { LINES = 12 };
+  for (size_t line = 0; line < LINES; line++) __builtin_prefetch(block->rows + line * CACHE_LINE);
+}
+
 #endif

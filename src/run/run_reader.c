@@ -5,8 +5,10 @@
 
 #include <stdlib.h>
 
-/* Space goes back in aligned steps of this size: smaller ones free it sooner and cost more calls. */
-#define DISCARD_STEP (4 * MIB)
+/* Space goes back in aligned steps, about this many for a run: smaller ones free it sooner and cost more calls. */
+enum { STEPS_PER_RUN = 16 };
+#define LEAST_STEP (512 * KIB)
+#define LARGEST_STEP (4 * MIB)
 
 struct run_reader {
   struct run_stream stream; /* first, so that the two convert */
@@ -14,7 +16,8 @@ struct run_reader {
   uint64_t position; /* in the file: what is read next, unless a filter does the reading */
   uint64_t end;
   uint64_t discarded; /* everything of the run before this has been given up */
-  uint64_t left;      /* bytes of frames still to read */
+  uint64_t step;
+  uint64_t left; /* bytes of frames still to read */
   bool is_filtered;
   struct filter *filter;      /* from the first read to the last */
   struct frame_header header; /* of the next frame, if `has_header`: it is read along with the body before it */
@@ -46,7 +49,7 @@ static void read_bytes(struct run_reader *reader, void *bytes, size_t size) {
     temp_file_read(&reader->file->file, bytes, size, reader->position);
     reader->position += size;
   }
-  discard_up_to(reader, reader->left > 0 ? reader->position / DISCARD_STEP * DISCARD_STEP : reader->end);
+  discard_up_to(reader, reader->left > 0 ? reader->position / reader->step * reader->step : reader->end);
 }
 
 /* Reads the body that reader->header describes, and the header after it, for which `body` has room too. */
@@ -92,7 +95,9 @@ struct run_stream *run_reader_create(struct store_file *file, uint64_t start, ui
                                 .position = start,
                                 .end = start + size,
                                 .discarded = start,
+                                .step = LEAST_STEP,
                                 .left = filtered_size ? filtered_size : size,
                                 .is_filtered = filtered_size > 0};
+  while (reader->step < LARGEST_STEP && reader->step * STEPS_PER_RUN < size) reader->step *= 2;
   return &reader->stream;
 }

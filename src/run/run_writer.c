@@ -21,6 +21,7 @@ struct framer {
   size_t size;
   size_t capacity;
   size_t frames_to_skip;
+  size_t frames_in_piece;
   uint64_t weight;
 };
 
@@ -64,6 +65,7 @@ static void close_frame(struct framer *framer) {
   memcpy(framer->lane->at, &header, sizeof header);
   framer->lane->at = framer->body + frame_padded_size(&header);
   framer->body = NULL;
+  framer->frames_in_piece++;
   note_frame_size(framer->writer->file->store, framer->size);
 }
 
@@ -133,14 +135,16 @@ struct run_writer *run_writer_create(struct temp_store *store, const struct row_
 
 struct block_writer *run_writer_begin_piece(struct run_writer *writer, size_t lane, uint64_t piece) {
   lane_begin(writer->framers[lane].lane, piece);
+  writer->framers[lane].frames_in_piece = 0;
   return &writer->framers[lane].blocks;
 }
 
-void run_writer_end_piece(struct run_writer *writer, size_t lane) {
+size_t run_writer_end_piece(struct run_writer *writer, size_t lane) {
   struct framer *const framer = &writer->framers[lane];
   block_writer_flush(&framer->blocks);
   close_frame(framer);
   lane_end(framer->lane);
+  return framer->frames_in_piece;
 }
 
 struct run run_writer_finish(struct run_writer *writer) {

@@ -19,7 +19,9 @@ struct run_writer_layout {
 struct run_writer *run_writer_create(struct temp_store *store, const struct row_order *order,
                                      struct run_writer_layout layout);
 struct block_writer *run_writer_begin_piece(struct run_writer *writer, size_t lane, uint64_t piece);
-void run_writer_end_piece(struct run_writer *writer, size_t lane);
+
+/* Returns how many frames the piece has. */
+size_t run_writer_end_piece(struct run_writer *writer, size_t lane);
 
 /* Frees the writer and returns the run, ready to be read. */
 struct run run_writer_finish(struct run_writer *writer);

@@ -5,10 +5,17 @@
 /* A thread needs at least LEAST_SHARE. The process may exceed -S by a few megabytes, which lets THREADS_ALWAYS_ALLOWED
  * threads run under any budget. Each further thread needs MEMORY_PER_EXTRA_THREAD, and is charged THREAD_OVERHEAD for
  * its stacks and tables. */
-#define LEAST_SHARE (128 * KIB)
+#define LEAST_SHARE BUDGET_FLOOR
 #define MEMORY_PER_EXTRA_THREAD (2 * MIB)
 #define THREAD_OVERHEAD (256 * KIB)
 enum { THREADS_ALWAYS_ALLOWED = 6 };
+
+/* With T threads there are T times as many mini-runs, and key ranges a T-th the size. So a sort needs this much memory
+ * times T squared. A checked build is content with far less, so that small tests have many threads. */
+#define MEMORY_PER_THREAD_SQUARED (OVCSORT_CHECKED ? 8 * KIB : 640 * KIB)
+
+/* What the sweep's ranges are merging is neither free nor of use to the run, so they take only this part of a share. */
+enum { SWEEP_RANGES_PER_SHARE = 8 };
 
 /* How much of those few megabytes is added to the budget, since more memory makes runs longer. */
 #define ALLOWANCE_USED (2560 * KIB)
@@ -22,7 +29,7 @@ enum { LEAST_BATCHES = 48, BATCHES_PER_THREAD = 2 };
 
 /* Pages in a batch. Half a page of each mini-run is wasted, which shortens the runs where memory is short; but every
  * page is a step in planning the merge. */
-enum { PAGES_PER_BATCH = 128, PAGES_PER_BATCH_IF_AMPLE = 32 };
+enum { PAGES_PER_BATCH = 64, PAGES_PER_BATCH_IF_AMPLE = 32 };
 #define AMPLE_SHARE (64 * MIB)
 
 /* Smaller batches touch so few pages that clearing a huge one takes longer. */
@@ -41,6 +48,9 @@ enum { USUAL_BATCHES = 512, MOST_BATCHES = 1024, LARGE_BATCHES_PER_SHARE = 128 }
 
 /* The part of a share that one batch may be. Whatever batches and buffers take shortens the runs. */
 enum { BATCHES_PER_SHARE = 32 };
+
+/* A batch is cut in two mini-runs, which last for a run. Those of all threads are leaves in each thread's tree. */
+enum { MINI_RUNS_PER_BATCH_HELD = 4 };
 
 /* Frames in the whole budget. More allow a wider merge; fewer make each read larger. Where the inputs are the runs,
  * the width is known. */
@@ -82,6 +92,12 @@ enum { LEAF_BYTES = 160 };
 
 static size_t power_of_two_at_most(size_t size) { return (size_t)1 << (63 - __builtin_clzll(size | 1)); }
 
+size_t budget_most_threads(size_t memory) {
+  size_t threads = 2;
+  while ((threads + 1) * (threads + 1) <= memory / MEMORY_PER_THREAD_SQUARED) threads++;
+  return threads;
+}
+
 static size_t choose_threads(const struct budget_request *request, size_t memory) {
   const uint64_t useful = request->input_size ? request->input_size / INPUT_PER_THREAD + 1 : SIZE_MAX;
   const size_t threads = size_min(request->threads, THREADS_ALWAYS_ALLOWED + memory / MEMORY_PER_EXTRA_THREAD);
@@ -109,6 +125,11 @@ size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read
   return size_min(size_max(input_bytes_for_tree(likely_size), USUAL_INPUT), budget->input_bytes);
 }
 
+size_t budget_sweep_range(const struct budget *budget, size_t mini_runs) {
+  const size_t ideal = size_max(LEAST_RANGE / 2, BLOCKS_PER_RUN_AND_RANGE * mini_runs * budget->page_size);
+  return size_min(ideal, budget->pool_bytes / SWEEP_RANGES_PER_SHARE);
+}
+
 static struct run_writer_layout lay_out_spills(const struct budget *budget, size_t input_runs) {
   const size_t frames =
       input_runs ? size_max(LEAST_FRAMES_FOR_INPUTS, FRAMES_PER_INPUT * input_runs) : FRAMES_PER_BUDGET;
@@ -116,10 +137,12 @@ static struct run_writer_layout lay_out_spills(const struct budget *budget, size
   const size_t frame_size =
       size_clamp(power_of_two_at_most(size_min(wanted, budget->memory / budget->threads / 64)), 4 * KIB, LARGEST_WRITE);
   const size_t write_size = size_clamp(power_of_two_at_most(budget->input_bytes / 2), frame_size, LARGEST_WRITE);
+  /* Several threads overlap each other's writes. Waking an I/O thread for a small one would then be work in vain. */
+  const bool is_asynchronous = write_size >= (budget->threads > 2 ? LARGEST_WRITE : LEAST_ASYNCHRONOUS_WRITE);
   return (struct run_writer_layout){.buffers = {.lanes = 1,
-                                                .buffers_per_lane = 2,
-                                                .buffer_size = write_size,
-                                                .asynchronous = write_size >= LEAST_ASYNCHRONOUS_WRITE},
+                                                .buffers_per_lane = is_asynchronous ? 2 : 1,
+                                                .buffer_size = is_asynchronous ? write_size : 2 * write_size,
+                                                .asynchronous = is_asynchronous},
                                     .frame_size = frame_size,
                                     .block_size = size_clamp(frame_size / 16, 2 * KIB, 16 * KIB)};
 }
@@ -152,7 +175,8 @@ struct budget budget_make(const struct budget_request *request) {
 
   const size_t workspace =
       (budget.front_end_bytes ? budget.front_end_bytes + HUGE_PAGE : budget.input_bytes + budget.row_bytes) +
-      batch_sorter_memory_size(budget.batch_rows) + 2 * budget.spill.buffers.buffer_size + budget.codec_bytes;
+      batch_sorter_memory_size(budget.batch_rows) + ordered_writer_memory_size(&budget.spill.buffers) +
+      budget.codec_bytes + (budget.threads - 1) * MINI_RUNS_PER_BATCH_HELD * BATCHES_PER_SHARE * LEAF_BYTES;
   /* The final merge reuses the workspace. Where memory is large it gets a sixteenth of the share, which is more. */
   budget.pool_bytes = size_max(size_excess(share, size_max(workspace, share / 16)), share / 4);
   return budget;
@@ -160,7 +184,7 @@ struct budget budget_make(const struct budget_request *request) {
 
 /* What the threads need at least, besides input frames: two buffers to write, a range's frames, and a codec. */
 static size_t least_thread_memory(const struct budget *budget, size_t frame_size) {
-  return 2 * budget->spill.buffers.buffer_size + 6 * frame_size + budget->codec_bytes;
+  return ordered_writer_memory_size(&budget->spill.buffers) + 6 * frame_size + budget->codec_bytes;
 }
 
 /* A run needs a second frame whenever its next block is not in the same one as its current block. The rest of the

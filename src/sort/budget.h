@@ -40,10 +40,17 @@ struct budget {
   struct run_writer_layout spill;
 };
 
+/* How many threads this much memory can feed in a sort. More would make each batch, and its share of a key range, so
+ * small that seeking takes longer than merging. */
+size_t budget_most_threads(size_t memory);
+
 struct budget budget_make(const struct budget_request *request);
 
 /* How much to read at a time by now. Batches of an input of unknown size grow as it goes on. */
 size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read);
+
+/* How many bytes of this many mini-runs one key range of the sweep takes. */
+size_t budget_sweep_range(const struct budget *budget, size_t mini_runs);
 
 struct merge_layout {
   struct ordered_writer_layout output; /* a lane for each merging thread */

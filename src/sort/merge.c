@@ -83,10 +83,7 @@ static bool enter_next_block(struct merge *merge, struct merge_cursor *cursor, s
   if (merge->pool) block_pool_release(merge->pool, drained);
   if (!cursor->block) return false;
   *head = block_first_row(cursor->block, merge->order.kind);
-  if (cursor->block != cursor->last && cursor->block->next) {
-    __builtin_prefetch(cursor->block->next);
-    __builtin_prefetch(cursor->block->next->rows + CACHE_LINE);
-  }
+  if (cursor->block != cursor->last) block_prefetch_next(cursor->block);
   return true;
 }
 

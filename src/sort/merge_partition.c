@@ -53,9 +53,7 @@ static void set_next(const struct merge_partition *partition, size_t run, struct
   partition->sources[run].next = block;
   if (!block) return;
   partition->next_rows[run] = block_first_row(block, partition->order->kind);
-  if (!block->next) return;
-  __builtin_prefetch(block->next);
-  __builtin_prefetch(block->next->rows + CACHE_LINE);
+  block_prefetch_next(block);
 }
 
 struct merge_partition *merge_partition_create(const struct row_order *order, const struct run *runs, size_t count,
@@ -232,16 +230,12 @@ static void plan_range(struct merge_partition *partition, struct range *range) {
   }
 }
 
-/* Of the block in which the next run is sought. The processor fetches the rest unasked. */
-enum { LINES_FETCHED_AHEAD = 12 };
-
 static void start_merge(const struct range *range, struct merge *merge) {
   merge_restart(merge, row_copy_get(&range->low));
   if (range->high.exists) merge_stop_at(merge, &range->high.row);
   for (size_t i = 0; i < range->part_count; i++) {
     const struct range_part *const part = &range->parts[i];
-    const uint8_t *const ahead = range->parts[size_min(i + 1, range->part_count - 1)].first->rows;
-    for (size_t line = 0; line < LINES_FETCHED_AHEAD; line++) __builtin_prefetch(ahead + line * CACHE_LINE);
+    block_prefetch_for_seek(range->parts[size_min(i + 1, range->part_count - 1)].first);
     if (!merge_add(merge, part->first, part->last) && part->ends_run) part->source->spent = true;
   }
   merge_start(merge);

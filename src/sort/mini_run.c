@@ -22,13 +22,13 @@ static ALWAYS_INLINE void prefetch_row(const struct batch *batch, const struct b
     __builtin_prefetch(batch->base + entry->offset + line * CACHE_LINE - sizeof(struct row_preamble));
 }
 
-size_t mini_run_write(const struct row_order *order, const struct batch *batch, size_t first, size_t end,
-                      struct block_writer *writer) {
+size_t mini_run_write(const struct row_order *order, const struct batch *batch, struct block_writer *writer) {
+  const size_t end = batch->count;
   const size_t prefetching_end = size_excess(end, PREFETCH_DISTANCE);
   struct span before = {batch->base, 0};
   struct buffer combined = {0};
   size_t kept = 0;
-  for (size_t i = first; i < end; kept++) {
+  for (size_t i = 0; i < end; kept++) {
     const struct batch_entry *const entry = &batch->entries[i];
     if (i < prefetching_end) prefetch_row(batch, entry + PREFETCH_DISTANCE);
     struct row row = batch_row(batch, entry, order->kind);
@@ -42,4 +42,45 @@ size_t mini_run_write(const struct row_order *order, const struct batch *batch, 
   }
   buffer_release(&combined);
   return kept;
+}
+
+/* Copies the rows of one block that are within the bounds, which may be NULL, and puts `rest` after them. */
+static struct run copy_rows(struct block *block, const struct row *low, const struct row *high, struct block *rest,
+                            struct merge *merge, struct block_pool *pool) {
+  struct block_writer writer = block_writer_make(&pool->supplier, &merge->order);
+  merge_restart(merge, low);
+  if (high) merge_stop_at(merge, high);
+  (void)merge_add(merge, block, block);
+  merge_start(merge);
+  merge_drain(merge, &writer);
+  struct run copy = block_pool_take_run(pool, &writer);
+  struct block **end = &copy.first;
+  while (*end) end = &(*end)->next;
+  *end = rest;
+  return copy;
+}
+
+static bool starts_below(const struct row_order *order, const struct block *block, const struct row *bound) {
+  const struct row first = block_first_row(block, order->kind);
+  return row_compare(order, &first, bound) < 0;
+}
+
+struct block *mini_run_cut(struct run *run, const struct row *bound, struct merge *merge, struct block_pool *pool) {
+  const struct run whole = *run;
+  *run = (struct run){0};
+  if (!starts_below(&merge->order, whole.first, bound)) return whole.first;
+  run->first = whole.first;
+  struct block **link = &run->first;
+  for (; (*link)->next && starts_below(&merge->order, (*link)->next, bound); link = &(*link)->next) {
+    run->size += (*link)->size;
+    run->weight += (*link)->weight;
+  }
+  struct block *const straddling = *link;
+  const struct run lower = copy_rows(straddling, NULL, bound, NULL, merge, pool);
+  struct block *const upper = copy_rows(straddling, bound, NULL, straddling->next, merge, pool).first;
+  block_pool_release(pool, straddling);
+  *link = lower.first;
+  run->size += lower.size;
+  run->weight += lower.weight;
+  return upper;
 }

@@ -6,14 +6,20 @@
 
 #include <stdlib.h>
 
+/* Runs that stay in memory spare the temp files one run's worth, but leave the merge little room. That pays less with
+ * more runs, and hurts more with more threads. */
+enum { MOST_STRANDS_BESIDE_MEMORY = 32 };
+
 struct worker {
   _Alignas(2 * CACHE_LINE) struct selection selection;
+  bool has_next_run; /* in memory, at the end */
 };
 
 struct sorter {
   const struct sort_job *job;
   const struct row_source *source;
   struct temp_store store;
+  struct sweep *sweep;
   struct worker *workers;
   size_t worker_count;
   bool keep_memory_runs;
@@ -35,7 +41,7 @@ static void generate_runs(void *context, size_t thread) {
   struct sorter *const sorter = context;
   const struct sort_job *const job = sorter->job;
   struct selection *const selection = &sorter->workers[thread].selection;
-  selection_init(selection, job->order, job->budget, &sorter->store);
+  selection_init(selection, job->order, job->budget, sorter->sweep, thread);
   const size_t front_size = job->budget->front_end_bytes;
   const size_t size = front_size + batch_sorter_memory_size(job->budget->batch_rows);
   uint8_t *const workspace = front_size ? memory_map(size_round_up(size, HUGE_PAGE), true) : text_memory_allocate(size);
@@ -48,7 +54,9 @@ static void generate_runs(void *context, size_t thread) {
     batch_sort(&batch_sorter);
     selection_add(selection, batch);
     batch->cutoff = selection_cutoff_word(selection);
-    if (has_room && !(has_room = selection_has_room(selection, batch))) give_up_room(sorter, 1, true);
+    if (!has_room || (has_room = selection_has_room(selection, batch))) continue;
+    selection_expect_spill(selection);
+    give_up_room(sorter, 1, true);
   }
   if (has_room) give_up_room(sorter, 1, false);
   sorter->source->close(reader);
@@ -61,6 +69,7 @@ static void generate_runs(void *context, size_t thread) {
 static void read_source(struct sorter *sorter) {
   const size_t threads = sorter->job->budget->threads;
   sorter->workers = memory_allocate_private(threads * sizeof *sorter->workers);
+  sorter->sweep = sweep_create(sorter->job->order, sorter->job->budget, &sorter->store);
   sorter->workers_with_room = threads;
   struct thread_group helpers;
   thread_group_start(&helpers, threads - 1, generate_runs, sorter);
@@ -70,9 +79,15 @@ static void read_source(struct sorter *sorter) {
   thread_group_join(&helpers);
 }
 
+static void drain_selection(void *context, size_t thread) {
+  struct sorter *const sorter = context;
+  selection_drain(&sorter->workers[thread].selection, sorter->keep_memory_runs);
+}
+
 static void finish_selection(void *context, size_t thread) {
   struct sorter *const sorter = context;
-  selection_finish(&sorter->workers[thread].selection, sorter->keep_memory_runs);
+  struct worker *const worker = &sorter->workers[thread];
+  worker->has_next_run = selection_finish(&worker->selection, sweep_run_count(sorter->sweep) > 0);
 }
 
 static size_t memory_outside_pools(const struct sorter *sorter) {
@@ -88,17 +103,25 @@ static void destroy_selection(void *context, size_t thread) {
 
 /* Ends run generation and lists the runs. What is in memory stays there if the merge can do without its space. */
 static void gather_runs(struct sorter *sorter, struct merge_job *merging, struct run_list *runs) {
-  size_t spilled = 0;
-  for (size_t i = 0; i < sorter->worker_count; i++) spilled += selection_spill_count(&sorter->workers[i].selection);
+  const size_t spilled = sweep_run_count(sorter->sweep);
   merging->memory = memory_outside_pools(sorter);
-  sorter->keep_memory_runs = spilled == 0 || spilled + sorter->worker_count <= merge_fan_in(merging);
-  if (spilled > 0) thread_group_run(sorter->worker_count, finish_selection, sorter);
-  for (size_t i = 0; i < sorter->worker_count; i++) {
-    const struct selection *const selection = &sorter->workers[i].selection;
-    run_list_add_all(runs, &selection->spilled);
-    run_list_add_all(runs, &selection->waiting);
-    sorter->job->statistics->initial_runs += selection->runs_formed;
+  /* Draining may begin one more run. */
+  sorter->keep_memory_runs =
+      spilled == 0 || (spilled < merge_fan_in(merging) && spilled * sorter->worker_count <= MOST_STRANDS_BESIDE_MEMORY);
+  if (spilled > 0) {
+    thread_group_run(sorter->worker_count, drain_selection, sorter);
+    thread_group_run(sorter->worker_count, finish_selection, sorter);
+  } else {
+    for (size_t i = 0; i < sorter->worker_count; i++) finish_selection(sorter, i);
   }
+  sweep_finish(sorter->sweep, runs);
+  sorter->job->statistics->initial_runs += runs->count;
+  bool has_next_run = false;
+  for (size_t i = 0; i < sorter->worker_count; i++) {
+    run_list_add_all(runs, &sorter->workers[i].selection.waiting);
+    has_next_run |= sorter->workers[i].has_next_run;
+  }
+  sorter->job->statistics->initial_runs += has_next_run;
   if (sorter->keep_memory_runs) return;
   for (; sorter->worker_count > 0; sorter->worker_count--) destroy_selection(sorter, sorter->worker_count - 1);
   merging->memory = sorter->job->budget->memory;

@@ -17,13 +17,43 @@ load ../helpers
   [[ $(figure threads) == 1 ]]
 }
 
-@test "threads: nearly sorted input gives at most a run for each" {
+@test "threads: nearly sorted input gives about one run" {
   data logs 40 >in
-  for threads in 1 3; do
-    measured -S 6M --parallel=$threads in
-    (($(figure initial_runs) >= 1 && $(figure initial_runs) <= threads))
+  sort in >expected
+  for threads in 1 3 64; do
+    measured -S 12M --parallel=$threads in
+    (($(figure initial_runs) >= 1 && $(figure initial_runs) <= 2))
+    cmp out expected
   done
-  cmp out <(sort in)
+}
+
+@test "runs do not shrink with the threads" {
+  needs_plain_build
+  data random 150 >in
+  for size in 1M 8M; do
+    ovcsort --stats=json -S $size --parallel=1 in 2>stats >/dev/null
+    alone=$(figure initial_runs)
+    for threads in 2 64; do
+      ovcsort --stats=json -S $size --parallel=$threads in 2>stats >/dev/null
+      (($(figure threads) > 1 && 2 * $(figure initial_runs) <= 3 * alone))
+    done
+  done
+}
+
+# bats test_tags=sanitized
+@test "threads: many share a sweep, whatever the order of the input" {
+  data bed 6 >random
+  sort -k1,1 -k2,2n random >rising
+  tac rising >falling
+  awk 'NR % 200 == 0 { print "a\t" NR } 1' rising >straggling
+  for input in random rising falling straggling; do
+    for options in '-k1,1 -k2,2n' '-u -k1,1 -k2.1,2.5' '-s -k2,2n'; do
+      read -ra words <<<"$options"
+      "${OVCSORT_CHECKED:-$OVCSORT}" --stats=json -S 1M --parallel=64 "${words[@]}" $input >out 2>stats
+      sort "${words[@]}" $input | cmp - out
+    done
+  done
+  (($(figure initial_runs) > 0))
 }
 
 # bats test_tags=slow
