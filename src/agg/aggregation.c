@@ -153,6 +153,20 @@ void aggregation_take_value(const struct aggregation *aggregation, struct ordere
   }
 }
 
+bool aggregation_skip_values(const struct aggregation *aggregation, struct ordered_values *progress,
+                             const struct value_count *counts) {
+  for (size_t i = 0; i < aggregation->count; i++) {
+    const struct aggregate *const aggregate = &aggregation->aggregates[i];
+    if (aggregate->function->take_value && progress[i].seen + counts[aggregate->part].copies > progress[i].wanted)
+      return false;
+  }
+  for (size_t i = 0; i < aggregation->count; i++) {
+    progress[i].distinct += counts[aggregation->aggregates[i].part].distinct;
+    progress[i].seen += counts[aggregation->aggregates[i].part].copies;
+  }
+  return true;
+}
+
 void aggregation_finish(const struct aggregation *aggregation, const struct ordering *ordering,
                         struct aggregate_result group, struct group_cells *out) {
   struct buffer *const text = &out->text;

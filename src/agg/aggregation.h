@@ -46,6 +46,16 @@ void aggregation_combine(const struct aggregation *aggregation, struct buffer *s
 void aggregation_take_value(const struct aggregation *aggregation, struct ordered_values *progress, struct span state,
                             size_t part, const uint8_t *key, uint64_t copies);
 
+struct value_count {
+  uint64_t distinct;
+  uint64_t copies;
+};
+
+/* Passes over this many next values of each part, unless an aggregate has to see one of them. Returns whether it has.
+ */
+bool aggregation_skip_values(const struct aggregation *aggregation, struct ordered_values *progress,
+                             const struct value_count *counts);
+
 /* The cells of a finished group: one for each key, and one for each aggregate. Set `cells` to room for them. */
 struct group_cells {
   struct cell *cells;

@@ -18,18 +18,19 @@ struct translation {
 /* On x86, each level includes those before it. */
 enum vector_level { VECTOR_BASELINE, VECTOR_AVX2, VECTOR_AVX512 };
 
-/* The bytes that divide CSV. A quote of 0 means that there is no quoting. */
+/* The bytes that divide CSV. A quote or an escape of 0 means that there is none. */
 struct csv_bytes {
   uint8_t terminator;
   uint8_t separator;
   uint8_t quote;
+  uint8_t escape;
 };
 
 /* What a quick look at CSV records has found. */
 enum csv_verdict {
   CSV_DOUBTFUL,   /* some record may be invalid */
   CSV_PLAIN,      /* all are plainly valid */
-  CSV_PLAIN_LINES /* and no terminator is inside quotes */
+  CSV_PLAIN_LINES /* and no terminator is quoted or escaped */
 };
 
 struct vector_routines {
@@ -43,7 +44,7 @@ struct vector_routines {
    * place of its choosing, once it has `enough`. */
   size_t (*find)(struct span text, size_t from, uint8_t byte, uint32_t *positions, size_t enough);
 
-  /* The same for the terminators that are outside CSV quotes. A record starts at `from`. */
+  /* The same for the terminators that are neither in CSV quotes nor escaped. A record starts at `from`. */
   size_t (*find_unquoted)(struct span text, size_t from, struct csv_bytes csv, uint32_t *positions, size_t enough);
 
   /* Judges a text of whole records. They are plainly valid if none has more than `most_separators` outside quotes, and

@@ -64,9 +64,37 @@ static ALWAYS_INLINE uint64_t vector_running_parity(uint64_t bits) {
 struct csv_state {
   uint64_t was_inside; /* all bits or none */
   uint64_t may_open;   /* 1 if a quote may open at the block's first byte */
+  uint64_t is_escaped; /* 1 if that byte follows an escape */
 };
 
 #define CSV_AT_RECORD_START ((struct csv_state){.may_open = 1})
+
+/* The bytes of a block that may divide CSV. */
+struct csv_marks {
+  uint64_t ends;
+  uint64_t separators;
+  uint64_t quotes;
+  uint64_t escaped_ends;
+};
+
+/* An escape makes data of the byte after it, and so does not count if it is escaped itself. */
+static ALWAYS_INLINE struct csv_marks vector_mark_csv(vector_matcher *match, struct span text, size_t at,
+                                                      struct csv_bytes csv, struct csv_state *state) {
+  const uint8_t *const block = text.bytes + at;
+  __builtin_prefetch(block + VECTOR_FETCH_AHEAD);
+  uint64_t escaped = 0;
+  if (csv.escape) {
+    uint64_t escapes = 0;
+    for (uint64_t left = match(block, csv.escape) & ~state->is_escaped; left; left &= ~(escapes | escapes << 1))
+      escapes |= left & -left;
+    escaped = escapes << 1 | state->is_escaped;
+    state->is_escaped = escapes >> 63;
+  }
+  const uint64_t ends = vector_within(text, at, match(block, csv.terminator));
+  const uint64_t counted = vector_within(text, at, ~escaped);
+  return (struct csv_marks){ends & counted, match(block, csv.separator) & counted,
+                            csv.quote ? match(block, csv.quote) & counted : 0, ends & escaped};
+}
 
 /* Returns the bytes of a block that are inside quotes. `breaks` are its separators and terminators. Each quote toggles
  * the state, provided that it opens only at the start of a cell or right after closing. Any other is data: the first
@@ -78,7 +106,8 @@ static ALWAYS_INLINE uint64_t vector_inside_quotes(struct csv_state *state, uint
     strays = *quotes & inside & ~((breaks | *quotes) << 1 | state->may_open);
     if (LIKELY(!strays)) break;
   }
-  *state = (struct csv_state){-(inside >> 63), (breaks | *quotes) >> 63};
+  state->was_inside = -(inside >> 63);
+  state->may_open = (breaks | *quotes) >> 63;
   return inside;
 }
 
@@ -87,11 +116,9 @@ static ALWAYS_INLINE size_t vector_find_unquoted_with(vector_matcher *match, str
   size_t count = 0;
   struct csv_state state = CSV_AT_RECORD_START;
   for (size_t at = from; at < text.size && count < enough; at += VECTOR_BLOCK) {
-    __builtin_prefetch(text.bytes + at + VECTOR_FETCH_AHEAD);
-    const uint64_t ends = vector_within(text, at, match(text.bytes + at, csv.terminator));
-    uint64_t quotes = vector_within(text, at, match(text.bytes + at, csv.quote));
-    const uint64_t inside = vector_inside_quotes(&state, ends | match(text.bytes + at, csv.separator), &quotes);
-    count += vector_list_block(ends & ~inside, at, positions + count);
+    struct csv_marks marks = vector_mark_csv(match, text, at, csv, &state);
+    const uint64_t inside = vector_inside_quotes(&state, marks.ends | marks.separators, &marks.quotes);
+    count += vector_list_block(marks.ends & ~inside, at, positions + count);
   }
   return count;
 }
@@ -107,24 +134,23 @@ static ALWAYS_INLINE bool vector_end_record(uint64_t *ends, uint64_t *separators
   return is_wide;
 }
 
-static ALWAYS_INLINE enum csv_verdict vector_judge_csv_with(vector_matcher *match, struct span text,
-                                                            struct csv_bytes csv, size_t most_separators) {
+static ALWAYS_INLINE enum csv_verdict vector_judge_blocks(vector_matcher *match, struct span text, struct csv_bytes csv,
+                                                          size_t most_separators) {
   struct csv_state state = CSV_AT_RECORD_START;
-  const uint64_t has_quotes = csv.quote ? UINT64_MAX : 0;
   uint64_t closed_before = 0;
   uint64_t quoted_ends = 0;
   size_t count = 0;
   for (size_t at = 0; at < text.size; at += VECTOR_BLOCK) {
-    __builtin_prefetch(text.bytes + at + VECTOR_FETCH_AHEAD);
-    uint64_t ends = vector_within(text, at, match(text.bytes + at, csv.terminator));
-    uint64_t separators = vector_within(text, at, match(text.bytes + at, csv.separator));
-    uint64_t quotes = vector_within(text, at, match(text.bytes + at, csv.quote)) & has_quotes;
+    const struct csv_marks marks = vector_mark_csv(match, text, at, csv, &state);
+    uint64_t ends = marks.ends;
+    uint64_t separators = marks.separators;
+    uint64_t quotes = marks.quotes;
     const uint64_t inside = vector_inside_quotes(&state, ends | separators, &quotes);
     const uint64_t closing = quotes & ~inside;
     const uint64_t unexplained = (closing << 1 | closed_before) & ~(ends | separators | quotes);
     if (unexplained && unexplained & ~match(text.bytes + at, '\r')) return CSV_DOUBTFUL;
     closed_before = closing >> 63;
-    quoted_ends |= ends & inside;
+    quoted_ends |= (ends & inside) | marks.escaped_ends;
     ends &= ~inside;
     separators &= ~inside;
     /* Most blocks end at most two records, which then cost no branch. */
@@ -135,6 +161,13 @@ static ALWAYS_INLINE enum csv_verdict vector_judge_csv_with(vector_matcher *matc
     if (UNLIKELY(is_wide)) return CSV_DOUBTFUL;
   }
   return quoted_ends ? CSV_PLAIN : CSV_PLAIN_LINES;
+}
+
+/* The usual CSV gets a loop of its own, which knows that there are quotes and no escapes. */
+static ALWAYS_INLINE enum csv_verdict vector_judge_csv_with(vector_matcher *match, struct span text,
+                                                            struct csv_bytes csv, size_t most_separators) {
+  if (csv.quote != '"' || csv.escape) return vector_judge_blocks(match, text, csv, most_separators);
+  return vector_judge_blocks(match, text, (struct csv_bytes){csv.terminator, csv.separator, '"', 0}, most_separators);
 }
 
 /* For the versions that have no way to do better. */

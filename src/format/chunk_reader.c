@@ -28,6 +28,15 @@ enum { MOST_GROWTH = 16 };
 /* A quote that is still open after this much is followed to its end before more is gathered. */
 #define MOST_UNFOLLOWED_QUOTE (4 * MIB)
 
+/* What a thread finds out about its extent before its turn, so that the turn need not go over all the text. */
+struct survey {
+  struct span text; /* without bytes if it does not hold */
+  size_t terminators;
+  struct quoting quoting;
+  bool raises_question; /* about that quoting */
+  bool has_quote;
+};
+
 /* What a thread knows of the extent that it has read. */
 struct extent {
   struct record_source source;
@@ -35,6 +44,7 @@ struct extent {
   bool ends_file;
   bool holds_claims; /* no other thread has read on */
   bool is_in_place;  /* it was read right behind the unfinished record */
+  struct survey survey;
 };
 
 void chunk_reader_init(struct chunk_reader *reader, const struct chunk_reader_setup *setup) {
@@ -72,6 +82,29 @@ static uint8_t *extend_unfinished(struct chunk_reader *reader, const struct chun
     may_have_spare = long_charge_raise(reader->setup.account, &reader->charge, needed, generous);
   if (may_have_spare && needed > unfinished->capacity) size = generous - unfinished->size;
   return buffer_reserve(unfinished, size + LINE_END_ROOM);
+}
+
+static struct survey survey_extent(const struct chunk *chunk) {
+  const struct csv_syntax syntax = csv_syntax_of(&chunk->dialect);
+  const struct span text = chunk->text;
+  const unsigned questions = chunk->dialect.shared ? chunk->dialect.shared->open_questions : 0;
+  return (struct survey){.text = text,
+                         .terminators = chunk->line ? vector_select()->count(text, syntax.terminator) : 0,
+                         .quoting = syntax.quoting,
+                         .raises_question = quoting_find_trigger(syntax, questions, text, &(unsigned){0}) != NULL,
+                         .has_quote = syntax.quoting.quote && span_find(text, syntax.quoting.quote) < text.size};
+}
+
+static bool survey_holds(const struct survey *survey, const struct dialect *dialect) {
+  return survey->text.bytes && quoting_equal(survey->quoting, dialect_quoting(dialect));
+}
+
+/* The number of the line after the chunk, if lines are counted. */
+static uint64_t line_after(const struct chunk *chunk, const struct survey *survey) {
+  const uint8_t *const end = span_end(chunk->text);
+  if (!chunk->line || !survey->text.bytes || end < survey->text.bytes) return chunk_line_of(chunk, end);
+  return chunk_line_of(chunk, survey->text.bytes) + survey->terminators -
+         vector_select()->count(span_between(end, span_end(survey->text)), chunk->dialect.terminator);
 }
 
 /* Reads the next extent into chunk->text and waits for its turn. Returns false, without a turn, if there is none.
@@ -121,6 +154,7 @@ static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t s
                             .end_offset = offset + chunk->text.size,
                             .holds_claims = !claimed,
                             .is_in_place = is_in_place};
+  if (claimed && !gathers) extent->survey = survey_extent(chunk);
   extent->ends_file = !claimed && source->ended;
   chunk->stalled = !claimed && !source->ended && chunk->text.size < size;
   if (!gathers) ticket_lock_enter(&reader->turns, ticket);
@@ -180,7 +214,9 @@ static bool refuse(struct chunk_reader *reader, const struct chunk *chunk, struc
 }
 
 /* The size of the whole records in the chunk's text, of which the first `carried` bytes have been seen before. */
-static size_t whole_size(struct chunk_reader *reader, const struct chunk *chunk, size_t carried, bool ends_file) {
+static size_t whole_size(struct chunk_reader *reader, const struct chunk *chunk, const struct extent *extent,
+                         size_t carried) {
+  const bool ends_file = extent->ends_file;
   const struct span text = chunk->text;
   /* A long footer is gone through again only each time that the text has doubled. */
   if (reader->held > MOST_HELD_EMPTY_ROWS && text.size < 2 * reader->held && !ends_file && !chunk->stalled) return 0;
@@ -193,7 +229,12 @@ static size_t whole_size(struct chunk_reader *reader, const struct chunk *chunk,
     (void)refuse(reader, chunk, span_first(text, RECORD_SIZE_LIMIT + 1));
     return 0;
   }
-  const size_t whole = scanner_whole_size(&chunk->dialect, text, reader->searched);
+  struct dialect dialect = chunk->dialect;
+  const struct survey *const survey = &extent->survey;
+  if (survey_holds(survey, &dialect) && !survey->has_quote && quoting_is_simple(survey->quoting) &&
+      span_find(span_first(text, carried), survey->quoting.quote) == carried)
+    dialect = dialect_of_lines(dialect.terminator);
+  const size_t whole = scanner_whole_size(&dialect, text, reader->searched);
   reader->searched = text.size - whole;
   return whole;
 }
@@ -212,7 +253,11 @@ static void resolve_quoting(struct chunk_reader *reader, const struct chunk *chu
   }
   /* A long record is not searched again and again. */
   unsigned question;
-  const struct span fresh = span_after(chunk->text, size_excess(carried, USUAL_HEADROOM));
+  enum { SEAM = 2 }; /* bytes of the extent that may raise a question together with those before them */
+  const struct survey *const survey = &extent->survey;
+  const bool is_quiet = survey_holds(survey, dialect) && !survey->raises_question;
+  const struct span fresh = span_after(is_quiet ? span_first(chunk->text, carried + SEAM) : chunk->text,
+                                       size_excess(carried, USUAL_HEADROOM));
   if (!quoting_find_trigger(csv_syntax_of(dialect), dialect->shared->open_questions, fresh, &question)) return;
   quoting_resolve(dialect,
                   &(struct quoting_witness){chunk->name, chunk->text, extent->source.bytes, extent->end_offset,
@@ -317,6 +362,7 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
   if (!chunk->dialect.shared && !holds_empty_rows(reader, extent)) release_claims(reader, extent);
   const size_t carried = reader->unfinished.size;
   const bool is_gathered = join_unfinished(reader, chunk, extent->is_in_place);
+  if (is_gathered) extent->survey = (struct survey){0};
   resolve_quoting(reader, chunk, extent, carried);
   follow_quote(reader, chunk, extent);
   explore_empty_rows(reader, chunk, extent, carried);
@@ -324,7 +370,7 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
   release_claims(reader, extent);
   const bool has_no_quotes = !chunk->dialect.shared && quoting_is_none(chunk->dialect.quoting);
   chunk->unbroken = has_no_quotes ? reader->searched : 0;
-  const size_t whole = whole_size(reader, chunk, carried, ends_file);
+  const size_t whole = whole_size(reader, chunk, extent, carried);
   size_t taken = ends_file ? whole : size_before_footer(reader, extent, span_first(chunk->text, whole));
   if (taken < whole || ends_file) reader->searched = 0;
   struct span rest = span_after(chunk->text, taken);
@@ -373,7 +419,7 @@ bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t 
     chunk->number = reader->chunks;
     reader->chunks += chunk->text.size > 0;
     reader->position += chunk->text.size;
-    reader->line = chunk_line_of(chunk, span_end(chunk->text));
+    reader->line = line_after(chunk, &extent.survey);
     work_timer_stop(setup->timer, start);
     ticket_lock_leave(&reader->turns);
     if (chunk->text.size == 0) {

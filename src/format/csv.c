@@ -43,9 +43,8 @@ static size_t find_records(const struct dialect *dialect, struct span text, size
                            size_t enough) {
   const struct csv_syntax syntax = csv_syntax_of(dialect);
   if (quoting_is_none(syntax.quoting)) return vector_select()->find(text, from, syntax.terminator, ends, enough);
-  if (quoting_is_simple(syntax.quoting))
-    return vector_select()->find_unquoted(
-        text, from, (struct csv_bytes){syntax.terminator, syntax.separator, syntax.quoting.quote}, ends, enough);
+  if (!syntax.quoting.skips_spaces)
+    return vector_select()->find_unquoted(text, from, csv_bytes_of(syntax), ends, enough);
   size_t count = 0;
   for (; count < enough && from < text.size; from++) {
     from += csv_read_record(syntax, span_after(text, from)).size;

@@ -11,6 +11,12 @@ static ALWAYS_INLINE bool escapes_next(struct csv_syntax syntax, struct span tex
          next == syntax.terminator || next == '\r';
 }
 
+bool csv_is_escaped(struct csv_syntax syntax, struct span text, size_t at) {
+  size_t run = 0;
+  while (syntax.quoting.escape && run < at && text.bytes[at - run - 1] == syntax.quoting.escape) run++;
+  return run % 2 == 1;
+}
+
 static size_t count_skipped_spaces(struct csv_syntax syntax, struct span text) {
   size_t count = 0;
   while (syntax.quoting.skips_spaces && count < text.size && text.bytes[count] == ' ') count++;
@@ -153,12 +159,13 @@ void quote_search_feed(struct quote_search *search, struct csv_syntax syntax, st
       text = span_between(text.bytes, quote + 1);
     }
     const uint8_t byte = text.bytes[--text.size];
-    if (byte == syntax.quoting.quote) {
+    const bool is_data = csv_is_escaped(syntax, text, text.size);
+    if (byte == syntax.quoting.quote && !is_data) {
       search->run++;
       continue;
     }
     if (search->run % 2 == 1) {
-      search->is_resolved = byte != syntax.separator && byte != syntax.terminator;
+      search->is_resolved = is_data || (byte != syntax.separator && byte != syntax.terminator);
       search->inside ^= !search->is_resolved;
     }
     search->run = 0;
@@ -169,14 +176,14 @@ const uint8_t *csv_open_quote(const struct dialect *dialect, struct span text) {
   const struct csv_syntax syntax = csv_syntax_of(dialect);
   const uint8_t quote = syntax.quoting.quote;
   if (!quote) return NULL;
+  struct quote_search search = {0};
+  if (!syntax.quoting.skips_spaces) quote_search_feed(&search, syntax, text);
+  if (!syntax.quoting.skips_spaces && !quote_search_inside(&search)) return NULL;
   while (!quoting_is_simple(syntax.quoting)) {
     const struct csv_record record = csv_read_record(syntax, text);
     if (record.size == text.size) return record.open_quote;
     text = span_after(text, record.size + 1);
   }
-  struct quote_search search = {0};
-  quote_search_feed(&search, syntax, text);
-  if (!quote_search_inside(&search)) return NULL;
   /* It begins the last odd run. */
   for (size_t run = 0; text.size > 0; text.size--) {
     if (text.bytes[text.size - 1] != quote && run % 2 == 1) break;

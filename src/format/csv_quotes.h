@@ -4,6 +4,7 @@
 #define OVCSORT_FORMAT_CSV_QUOTES_H
 
 #include "base/buffer.h"
+#include "base/vector.h"
 #include "format/dialect.h"
 #include "format/lookahead.h"
 
@@ -17,6 +18,14 @@ struct csv_syntax {
 static inline struct csv_syntax csv_syntax_of(const struct dialect *dialect) {
   return (struct csv_syntax){dialect_quoting(dialect), (uint8_t)dialect->separator, dialect->terminator};
 }
+
+/* For the vector routines, which know nothing of spaces before quotes. */
+static inline struct csv_bytes csv_bytes_of(struct csv_syntax syntax) {
+  return (struct csv_bytes){syntax.terminator, syntax.separator, syntax.quoting.quote, syntax.quoting.escape};
+}
+
+/* Whether the byte at `at` follows an escape that is not escaped itself. The text starts with a record. */
+bool csv_is_escaped(struct csv_syntax syntax, struct span text, size_t at);
 
 struct csv_cell {
   size_t size;
@@ -63,8 +72,8 @@ struct span csv_value(struct csv_syntax syntax, struct span cell, struct buffer 
  * express. */
 void csv_append_value(struct buffer *record, struct csv_syntax syntax, struct span value);
 
-/* Finds out whether a position is inside quotes by reading backward, mostly no further than the last quoted cell. The
- * quoting must be simple.
+/* Finds out whether a position is inside quotes by reading backward, mostly no further than the last quoted cell. No
+ * spaces may be skipped; and if there are escapes, all the text must be shown at once.
  *
  * An even run of quotes changes nothing. An odd one toggles the state if it follows a separator or a line end. Any
  * other odd one leaves the state outside, since it either closes a cell or is data: there the search ends. All zero is

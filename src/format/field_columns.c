@@ -41,8 +41,19 @@ field_columns_routine *field_columns_version(const struct vector_routines *vecto
   return field_columns_portable;
 }
 
+static ALWAYS_INLINE bool has_byte(struct span text, uint8_t byte) {
+  if (UNLIKELY(text.size >= 2 * (size_t)BYTES_WINDOW)) return span_find(text, byte) < text.size;
+  const uint64_t found = bytes_match(text.bytes, byte) | (uint64_t)bytes_match(text.bytes + BYTES_WINDOW, byte)
+                                                             << BYTES_WINDOW;
+  return found & ~(UINT64_MAX << text.size);
+}
+
 uint32_t field_columns_delimited(const struct dialect *dialect, const struct span *records, size_t count, size_t wanted,
                                  field_column *columns) {
-  if (!quoting_is_simple(dialect_quoting(dialect))) return field_columns_first(count);
-  return field_columns_version(vector_select())(dialect, records, count, wanted, columns);
+  const struct quoting quoting = dialect_quoting(dialect);
+  if (quoting.skips_spaces) return field_columns_first(count);
+  uint32_t unsuited = field_columns_version(vector_select())(dialect, records, count, wanted, columns);
+  for (size_t i = 0; quoting.escape && wanted > 0 && i < count; i++)
+    unsuited |= (uint32_t)has_byte(span_first(records[i], columns[wanted - 1][i]), quoting.escape) << i;
+  return unsuited;
 }

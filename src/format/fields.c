@@ -15,12 +15,13 @@ static ALWAYS_INLINE void make_room(struct fields *fields, size_t count) {
 
 /* The size of the cell that the text starts with. Even where some cells are quoted, most are not. */
 static ALWAYS_INLINE size_t cell_size(struct csv_syntax syntax, struct span text) {
-  if (!quoting_is_simple(syntax.quoting) || text.bytes[0] == syntax.quoting.quote)
-    return csv_read_cell(syntax, text).size;
+  if (syntax.quoting.skips_spaces || text.bytes[0] == syntax.quoting.quote) return csv_read_cell(syntax, text).size;
   for (size_t at = 0; at < text.size; at += BYTES_WINDOW) {
-    const uint32_t found =
-        bytes_match(text.bytes + at, syntax.separator) | bytes_match(text.bytes + at, syntax.terminator);
-    if (found) return size_min(at + (size_t)__builtin_ctz(found), text.size);
+    uint32_t found = bytes_match(text.bytes + at, syntax.separator) | bytes_match(text.bytes + at, syntax.terminator);
+    if (syntax.quoting.escape) found |= bytes_match(text.bytes + at, syntax.quoting.escape);
+    if (!found) continue;
+    at = size_min(at + (size_t)__builtin_ctz(found), text.size);
+    return syntax.quoting.escape && text.bytes[at] == syntax.quoting.escape ? csv_read_cell(syntax, text).size : at;
   }
   return text.size;
 }

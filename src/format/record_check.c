@@ -65,9 +65,10 @@ bool record_check_delimited(const struct chunk *chunk, const struct record_check
   const struct dialect *const dialect = &chunk->dialect;
   const struct quoting quoting = dialect_quoting(dialect);
   if (check->width == 0 && !quoting.quote) return false;
-  const struct csv_bytes csv = {dialect->terminator, (uint8_t)dialect->separator, quoting.quote};
+  const struct csv_bytes csv =
+      csv_bytes_of((struct csv_syntax){quoting, (uint8_t)dialect->separator, dialect->terminator});
   enum csv_verdict verdict = CSV_DOUBTFUL;
-  if (dialect->separator != SEPARATOR_BLANKS && quoting_is_simple(quoting))
+  if (dialect->separator != SEPARATOR_BLANKS && !quoting.skips_spaces)
     verdict = vector_select()->judge_csv(chunk->text, csv, check->width - 1);
   if (verdict == CSV_DOUBTFUL) check_singly(chunk, check);
   return verdict == CSV_PLAIN_LINES;

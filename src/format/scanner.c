@@ -48,7 +48,11 @@ size_t scanner_whole_size(const struct dialect *dialect, struct span text, size_
   if (!last) return 0;
   const struct span before = span_between(text.bytes, last);
   if (!quoting_is_none(dialect_quoting(dialect))) work_count_add(before.size);
-  if (quoting_is_simple(dialect_quoting(dialect)) && !csv_open_quote(dialect, before)) return before.size + 1;
+  const struct csv_syntax syntax = csv_syntax_of(dialect);
+  struct quote_search search = {0};
+  if (syntax.quoting.quote && !syntax.quoting.skips_spaces) quote_search_feed(&search, syntax, before);
+  if (!syntax.quoting.skips_spaces && !quote_search_inside(&search) && !csv_is_escaped(syntax, text, before.size))
+    return before.size + 1;
   struct scanner scanner;
   scanner_start(&scanner, dialect, span_between(text.bytes, last + 1));
   while (scanner_refill(&scanner)) scanner.start = scanner.ends[scanner.count - 1] + (size_t)1;

@@ -110,6 +110,25 @@ static void consume(void *state, const struct operator_context *context, struct 
   groups_consume(&aggregating->groups, context->plan, rows, ends_group, write_group, &aggregating->result, output);
 }
 
+/* Nearly all ranges of a large group's values have none that a quantile wants, and only have to be counted. */
+static void consume_within_group(struct group_handoff *handoff, const struct key_range *range,
+                                 const struct operator_context *context, struct merge *rows, struct chain *output) {
+  const struct plan *const plan = context->plan;
+  struct value_count counts[MOST_AGGREGATES + 1] = {{0}};
+  while (plan->rows.has_parts && merge_next(rows)) {
+    struct value_count *const count = &counts[*row_part(&rows->row)];
+    count->distinct++;
+    count->copies += rows->row.copies;
+  }
+  struct aggregating *const aggregating = group_handoff_take(handoff, range);
+  if (!plan->rows.has_parts || counts[0].copies > 0 ||
+      !aggregation_skip_values(&plan->aggregation, aggregating->groups.progress, counts)) {
+    key_range_restart(range, rows);
+    consume(aggregating, context, rows, false, output);
+  }
+  group_handoff_pass(handoff, range, aggregating);
+}
+
 const struct operator_type aggregate_operator = {.summary = "aggregate each group",
                                                  .is_asked_for = is_asked_for,
                                                  .needs = needs,
@@ -117,4 +136,5 @@ const struct operator_type aggregate_operator = {.summary = "aggregate each grou
                                                  .state_size = sizeof(struct aggregating),
                                                  .init = init,
                                                  .release = release,
-                                                 .consume = consume};
+                                                 .consume = consume,
+                                                 .consume_within_group = consume_within_group};

@@ -32,9 +32,17 @@ static void consume(void *state, const struct operator_context *context, struct 
   }
 }
 
+/* A group that goes on beyond the range repeats. */
+static void consume_within_group(struct group_handoff *handoff, const struct key_range *range,
+                                 const struct operator_context *context, struct merge *rows, struct chain *output) {
+  group_handoff_pass(handoff, range, group_handoff_take(handoff, range));
+  chain_add_rows(output, &context->plan->rows, rows);
+}
+
 const struct operator_type all_repeated_operator = {.summary = "keep the groups that repeat",
                                                     .is_asked_for = is_asked_for,
                                                     .needs = needs,
                                                     .state_size = sizeof(struct repeating),
                                                     .release = release,
-                                                    .consume = consume};
+                                                    .consume = consume,
+                                                    .consume_within_group = consume_within_group};

@@ -19,7 +19,8 @@ struct join {
   size_t *right_key_fields;
   struct record_union pair;
   uint64_t right_count;
-  bool has_left;
+  bool has_all_right;   /* a left record has come */
+  bool has_left;        /* with a partner */
   struct buffer record; /* a long one */
   struct buffer united;
 };
@@ -159,26 +160,51 @@ static void end_group(struct join *join, struct chain *output) {
     write_alone(join, RIGHT, record, output);
   if (join->right.file.size > 0) join->context->counters->spooled_bytes += join->right.file.size;
   spool_clear(&join->right);
-  join->has_left = false;
+  join->has_all_right = join->has_left = false;
   join->right_count = 0;
+}
+
+/* Returns false if there is no further row. */
+static ALWAYS_INLINE bool take_row(struct join *join, struct merge *rows, struct chain *output) {
+  if (!merge_next(rows)) return false;
+  const struct row_format *const format = &join->plan->rows;
+  enum row_tag tag;
+  const struct span record = emit_body(format->layout, format, &rows->row, &join->record, &tag, output->lane);
+  for (uint64_t copy = 0; copy < rows->row.copies; copy++) {
+    if (tag == TAG_RIGHT)
+      take_right(join, record, output);
+    else
+      take_left(join, record, output);
+  }
+  join->has_all_right = tag != TAG_RIGHT;
+  if (!merge_group_continues(rows)) end_group(join, output);
+  return true;
 }
 
 static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
                     struct chain *output) {
+  (void)context;
   (void)ends_group; /* The code of the range's bound tells the same. */
-  struct join *const join = state;
-  const struct row_format *const format = &context->plan->rows;
-  while (merge_next(rows)) {
-    enum row_tag tag;
-    const struct span record = emit_body(format->layout, format, &rows->row, &join->record, &tag, output->lane);
-    for (uint64_t copy = 0; copy < rows->row.copies; copy++) {
-      if (tag == TAG_RIGHT)
-        take_right(join, record, output);
-      else
-        take_left(join, record, output);
-    }
-    if (!merge_group_continues(rows)) end_group(join, output);
-  }
+  while (take_row(state, rows, output)) continue;
+}
+
+/* Whether the rest of the group will change nothing, and its right records are in memory. */
+static bool is_settled(const struct join *join) {
+  return join->has_all_right && (join->has_left || join->right_count == 0) && join->right.file.size == 0;
+}
+
+/* From then on, the range goes on with a copy of those records. */
+static void consume_within_group(struct group_handoff *handoff, const struct key_range *range,
+                                 const struct operator_context *context, struct merge *rows, struct chain *output) {
+  struct join *const join = group_handoff_take(handoff, range);
+  while (!is_settled(join) && take_row(join, rows, output)) continue;
+  struct join own = {.right_count = join->right_count};
+  init(&own, context);
+  if (is_settled(join) && join->right.newest.size > 0)
+    buffer_append(&own.right.newest, buffer_span(&join->right.newest));
+  group_handoff_pass(handoff, range, join);
+  consume(&own, context, rows, false, output);
+  release(&own);
 }
 
 static void warn(const struct plan *plan, const struct counters *counters) {
@@ -202,4 +228,5 @@ const struct operator_type join_operator = {.summary = "join",
                                             .init = init,
                                             .release = release,
                                             .consume = consume,
+                                            .consume_within_group = consume_within_group,
                                             .warn = warn};

@@ -9,6 +9,7 @@
 
 #include "io/ordered_writer.h"
 #include "op/chain.h"
+#include "op/group_handoff.h"
 #include "plan/counters.h"
 #include "plan/plan.h"
 #include "sort/merge.h"
@@ -38,6 +39,11 @@ struct operator_type {
    * goes on with the same group. */
   void (*consume)(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
                   struct chain *output);
+
+  /* Optional: takes the place of `consume` for a range that lies within one group. It takes the state from the handoff
+   * as late as it can, and passes it on as early, so that such ranges are worked on side by side. */
+  void (*consume_within_group)(struct group_handoff *handoff, const struct key_range *range,
+                               const struct operator_context *context, struct merge *rows, struct chain *output);
 
   /* Optional: gives the warnings that the counters call for, at the end of the job. */
   void (*warn)(const struct plan *plan, const struct counters *counters);

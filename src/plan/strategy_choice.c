@@ -34,6 +34,7 @@ enum { MERGE_ROWS_PER_INPUT = 12 };
 #define LEAST_TABLE (16 * KIB)
 #define MOST_TABLE (512 * MIB)
 #define LEAST_TABLE_OF_LINES (4 * MIB)
+#define AMPLE_TABLE_OF_LINES (16 * MIB)
 #define MOST_TABLE_OF_LINES (64 * MIB)
 
 /* Up to this many different lines, a table of lines or of keys is quicker than word rows. */
@@ -92,6 +93,15 @@ static void provide_for_collation(struct division *self) {
   plan->orderings[LEFT].ties_are_rare = !self->engine.small_input && tie_rate_is_low(plan, self->inputs);
 }
 
+/* Where a thread's share is small, a table must take much of it. That is done only for lines that are seen to repeat.
+ */
+static size_t size_table_of_lines(const struct division *self) {
+  const size_t share = self->strategy->memory / self->engine.threads;
+  if (share / 16 < AMPLE_TABLE_OF_LINES && share / 2 >= LEAST_TABLE_OF_LINES && tie_rate_of_lines_is_high(self->inputs))
+    return size_min(share / 2, AMPLE_TABLE_OF_LINES);
+  return share / 16 >= LEAST_TABLE_OF_LINES ? size_min(share / 16, MOST_TABLE_OF_LINES) : 0;
+}
+
 /* An aggregation always has a table, since that is also the quickest way to read its values. */
 static void provide_for_table(struct division *self) {
   const struct plan *const plan = self->plan;
@@ -107,12 +117,11 @@ static void provide_for_table(struct division *self) {
      * --part. */
     const bool suits =
         !plan->row_order.limit && plan->spec->presorted_keys == 0 && !plan->can_fail && plan->spec->part.count == 0;
-    const bool gains = memory / 16 / engine->threads >= LEAST_TABLE_OF_LINES &&
-                       (engine->input_size == 0 || engine->input_size > LEAST_TABLE_OF_LINES);
-    if (suits && gains) each = size_min(memory / 16 / engine->threads, MOST_TABLE_OF_LINES);
+    if (suits && (engine->input_size == 0 || engine->input_size > LEAST_TABLE_OF_LINES))
+      each = size_table_of_lines(self);
   }
   self->strategy->table_memory = each;
-  (void)division_charge(self, MEMORY_FOR_TABLES, size_min(engine->threads * each, memory / 8));
+  (void)division_charge(self, MEMORY_FOR_TABLES, size_min(engine->threads * each, memory / 2));
 }
 
 /* Each of these is a front end's bid for the job. It returns NULL, or takes the memory that it needs and says why it

@@ -47,3 +47,17 @@ bool tie_rate_is_low(const struct plan *plan, struct inputs *inputs) {
   const double scale = (double)(expected ? expected : GIB) / (double)size_max(scanner.start, 1);
   return count >= FEWEST_RECORDS && 2 * (double)ties * scale <= AFFORDABLE_TIES * (double)count;
 }
+
+bool tie_rate_of_lines_is_high(struct inputs *inputs) {
+  struct record_source *const source = &inputs_look_at_model(inputs, LEFT)->source;
+  struct scanner scanner;
+  scanner_start(&scanner, &source->dialect,
+                span_first(source_peek(source->bytes, SAMPLED_BYTES / 8), SAMPLED_BYTES / 8));
+  uint64_t *const slots = memory_allocate_zeroed(SLOTS, sizeof *slots);
+  size_t count = 0;
+  size_t copies = 0;
+  for (struct span record; count < SAMPLED_RECORDS && scanner_next(&scanner, &record); count++)
+    copies += !insert(slots, checksum_of(record, 0) | 1);
+  free(slots);
+  return copies > count / 4;
+}

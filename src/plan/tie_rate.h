@@ -9,4 +9,7 @@
 /* Whether records with equal keys seem to be rare. False where it does not matter. */
 bool tie_rate_is_low(const struct plan *plan, struct inputs *inputs);
 
+/* Whether many of the first lines are copies of others. */
+bool tie_rate_of_lines_is_high(struct inputs *inputs);
+
 #endif

@@ -241,6 +241,18 @@ static void start_merge(const struct range *range, struct merge *merge) {
   merge_start(merge);
 }
 
+void key_range_restart(const struct key_range *range, struct merge *merge) { start_merge(range->plan, merge); }
+
+/* For bounds that are whole rows. */
+static bool are_of_one_group(const struct row_order *order, const struct row *a, const struct row *b) {
+  if (!order->has_wide_groups)
+    return span_equal((struct span){a->bytes, a->key_end}, (struct span){b->bytes, b->key_end}) &&
+           (order->kind != ROW_COMPARED ||
+            order->compare_payloads(order->context, row_payload(a), row_payload(b)) == 0);
+  return span_equal((struct span){a->bytes, row_group_key_size(a)}, (struct span){b->bytes, row_group_key_size(b)}) &&
+         span_equal(row_group_payload(a), row_group_payload(b));
+}
+
 bool merge_partition_next(struct merge_partition *partition, size_t lane, struct merge *merge,
                           struct key_range *range) {
   read_ahead_finish_range(partition->ahead, lane);
@@ -253,6 +265,9 @@ bool merge_partition_next(struct merge_partition *partition, size_t lane, struct
     range->starts_within_group = partition->within_group;
     plan_range(partition, &partition->ranges[lane]);
     range->ends_within_group = partition->within_group;
+    range->plan = &partition->ranges[lane];
+    range->lies_within_group = range->starts_within_group && range->ends_within_group &&
+                               are_of_one_group(partition->order, &range->plan->low.row, &range->plan->high.row);
     range->weight = partition->weight_taken - weight_before;
     range->number = partition->range_count++;
     work_timer_stop(partition->timer, start);

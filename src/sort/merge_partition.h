@@ -17,6 +17,8 @@ struct key_range {
   /* With keeps_groups: a group that is too large for one range began in the one before, or goes on in the next. */
   bool starts_within_group;
   bool ends_within_group;
+  bool lies_within_group; /* both hold, and of the same group */
+  const struct range *plan;
 };
 
 /* Takes over the runs' streams, and uses up the runs in memory. Once `*stop` is set, no more ranges are handed
@@ -29,5 +31,8 @@ void merge_partition_destroy(struct merge_partition *partition);
 /* Declares the lane's last range finished and starts `merge` on the next that no lane has had. Returns false if none
  * is left. Each lane belongs to one thread. */
 bool merge_partition_next(struct merge_partition *plan, size_t lane, struct merge *merge, struct key_range *range);
+
+/* Starts the merge of a lane's range once more. */
+void key_range_restart(const struct key_range *range, struct merge *merge);
 
 #endif

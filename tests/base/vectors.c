@@ -37,14 +37,14 @@ static void check_finding(const struct vector_routines *version, struct span tex
   CHECK(version->find(text, 0, '\n', found, LONGEST_TEXT) == count &&
         memcmp(found, expected, count * sizeof *found) == 0);
   count = find_slowly(text, true, expected, &inside);
-  CHECK(version->find_unquoted(text, 0, (struct csv_bytes){'\n', ',', '"'}, found, LONGEST_TEXT) == count &&
+  CHECK(version->find_unquoted(text, 0, (struct csv_bytes){'\n', ',', '"', 0}, found, LONGEST_TEXT) == count &&
         memcmp(found, expected, count * sizeof *found) == 0);
 }
 
 /* No version may call a text plain that has a wide or a sloppy record. Returns whether it was called plain. */
 static bool check_plainness(const struct vector_routines *version, struct span text) {
   const struct csv_syntax syntax = {{.quote = '"'}, ',', '\n'};
-  const struct csv_bytes bytes = {'\n', ',', '"'};
+  const struct csv_bytes bytes = {'\n', ',', '"', 0};
   uint32_t ends[LONGEST_TEXT];
   bool inside;
   const size_t count = find_slowly(text, true, ends, &inside);
@@ -327,6 +327,40 @@ void test_csv_boundaries_are_found_from_either_end(void) {
       quote_search_feed(&search, csv_syntax_of(&dialect), span_after(start, cut));
       quote_search_feed(&search, csv_syntax_of(&dialect), span_first(start, cut));
       CHECK(quote_search_inside(&search) == inside);
+    }
+  }
+  buffer_release(&text);
+}
+
+/* The reader of single records is the oracle for the vector routines and the backward search. */
+void test_escapes_are_read_alike_in_every_way(void) {
+  struct buffer text = {0};
+  for (size_t round = 0; round < 2000; round++) {
+    const struct dialect dialect = {
+        .separator = ',', .terminator = '\n', .format = &csv_format, .quoting = {round % 4 ? '"' : 0, '\\'}};
+    const struct csv_syntax syntax = csv_syntax_of(&dialect);
+    check_fill(&text, check_below(300), span_of_string("aaaa,,\"\"\n\\\\"));
+    const struct span all = buffer_span(&text);
+    uint32_t ends[LONGEST_TEXT];
+    size_t count = 0;
+    size_t widest = 0;
+    size_t whole = 0;
+    struct csv_record record;
+    while (whole + (record = csv_read_record(syntax, span_after(all, whole))).size < all.size) {
+      whole += record.size + 1;
+      ends[count++] = (uint32_t)whole - 1;
+      widest = size_max(widest, record.cells);
+    }
+    CHECK(scanner_whole_size(&dialect, all, 0) == whole);
+    CHECK(csv_open_quote(&dialect, all) == record.open_quote);
+    for (size_t number = 0; vector_version(number); number++) {
+      const struct vector_routines *const version = vector_version(number);
+      uint32_t found[LONGEST_TEXT + VECTOR_FIND_SPARE];
+      CHECK(version->find_unquoted(all, 0, csv_bytes_of(syntax), found, LONGEST_TEXT) == count &&
+            memcmp(found, ends, count * sizeof *ends) == 0);
+      const enum csv_verdict verdict = version->judge_csv(span_first(all, whole), csv_bytes_of(syntax), SIZE_MAX);
+      CHECK(verdict != CSV_PLAIN_LINES || version->count(span_first(all, whole), '\n') == count);
+      CHECK(widest < 2 || version->judge_csv(span_first(all, whole), csv_bytes_of(syntax), widest - 2) == CSV_DOUBTFUL);
     }
   }
   buffer_release(&text);

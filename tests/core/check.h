@@ -44,6 +44,7 @@ void test_decimals_are_rounded_as_strtold_does(void);
 void test_general_numbers_are_read_as_strtold_does(void);
 void test_short_and_long_versions_agree(void);
 void test_csv_boundaries_are_found_from_either_end(void);
+void test_escapes_are_read_alike_in_every_way(void);
 void test_cell_numbers_have_their_values(void);
 void test_dates_have_their_values(void);
 void test_words_take_what_printf_writes(void);

@@ -79,6 +79,7 @@ int main(void) {
                TEST(general_numbers_are_read_as_strtold_does),
                TEST(short_and_long_versions_agree),
                TEST(csv_boundaries_are_found_from_either_end),
+               TEST(escapes_are_read_alike_in_every_way),
                TEST(cell_numbers_have_their_values),
                TEST(dates_have_their_values),
                TEST(words_take_what_printf_writes),

@@ -115,3 +115,17 @@ load ../helpers
   refuses '-c and --all-repeated conflict' -c --all-repeated a
   refuses '--empty-keys needs --join' --empty-keys=apart a
 }
+
+# bats test_tags=sanitized
+@test "threads: one group that spans many key ranges is worked on side by side" {
+  awk 'BEGIN { for (i = 0; i < 200001; i++) print "k", i * 7919 % 200001 }' >left
+  printf 'a 1\nk x\nk y\nz 2\n' >right
+  for size in 5M 1G; do
+    ovcsort --parallel=4 -S $size --agg=median:2,p25:2,distinct:2,count left >out
+    [[ $(<out) == '100000 50000 200001 200001' ]]
+    ovcsort --parallel=4 -S $size --join=full left right >out
+    { echo 'a  1' && awk '{ print $0, "x"; print $0, "y" }' left && echo 'z  2'; } | cmp - out
+    ovcsort --parallel=4 -S $size --all-repeated -k1,1 left >out
+    cmp out left
+  done
+}
