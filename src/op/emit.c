@@ -75,6 +75,15 @@ static NEVER_INLINE bool write_long(struct lane *output, const struct row_format
   return true;
 }
 
+static ALWAYS_INLINE void decode_line(struct lane *output, struct span encoded, uint8_t terminator) {
+  uint8_t *const at = lane_reserve(output, encoded.size + 1);
+  __builtin_prefetch(at + KIB, 1);
+  __builtin_prefetch(at + KIB + CACHE_LINE, 1);
+  decode_text_without(at, encoded, terminator, 0);
+  at[encoded.size] = terminator;
+  output->at = at + encoded.size + 1;
+}
+
 static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum row_layout layout, struct merge *rows,
                                          struct lane *output) {
   enum { FEW_COPIES = 8 };
@@ -87,6 +96,12 @@ static ALWAYS_INLINE uint64_t write_rows(const struct row_format *shared, enum r
     enum row_tag tag;
     const bool may_be_long = row_exceeds(&format, rows->row.size);
     if (may_be_long && rows->row.copies == 1 && write_long(output, shared, &rows->row, &scratch, &head)) {
+      count++;
+      continue;
+    }
+    if (layout == LAYOUT_SEQUENCED && format.omits_record && !may_be_long && rows->row.copies == 1 &&
+        row_payload(&rows->row).size == format.has_tag) {
+      decode_line(output, row_encoded_line(&rows->row), format.terminator);
       count++;
       continue;
     }

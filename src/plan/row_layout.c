@@ -24,9 +24,7 @@ struct span row_restore_record(const struct row_format *format, const struct row
     while (scratch->bytes[scratch->size - 1] == 0) scratch->size--;
     return buffer_span(scratch);
   }
-  /* The line has no zero, so the first in the last chunk ends it. */
-  const size_t last_chunk = row->key_end - OVC_CHUNK;
-  const struct span line = {row->bytes, last_chunk + (size_t)__builtin_ctz(bytes_match(row->bytes + last_chunk, 0))};
+  const struct span line = row_encoded_line(row);
   decode_text_without(buffer_reserve(scratch, line.size), line, format->terminator, 0);
   scratch->size += line.size;
   return buffer_span(scratch);

@@ -1,4 +1,4 @@
-/* The layout of rows. This is the only module that puts a row together or takes one apart.
+/* The layout of rows. Other modules put a row together and take one apart through these functions.
  *
  * Where the whole line is the last resort, equal rows are identical, and a row is just a key:
  *
@@ -209,6 +209,13 @@ static ALWAYS_INLINE void row_require_size(size_t size, const char *input_name) 
 }
 
 /* ---- Reading ---- */
+
+/* The key of a row that omits its record and is not long. The line has no zero, so the first in the last chunk ends it.
+ */
+static ALWAYS_INLINE struct span row_encoded_line(const struct row *row) {
+  const size_t last_chunk = row->key_end - OVC_CHUNK;
+  return (struct span){row->bytes, last_chunk + (size_t)__builtin_ctz(bytes_match(row->bytes + last_chunk, 0))};
+}
 
 /* Puts the body together in `scratch`, of its stored start and the line in the key. */
 struct span row_restore_record(const struct row_format *format, const struct row *row, struct span start,

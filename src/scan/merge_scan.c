@@ -208,6 +208,52 @@ static bool may_combine(const struct file_stream *stream) {
          stream->scan->job->plan->aggregation.count == 0;
 }
 
+/* Whether whole lines in the order of their bytes are the only key, and the record just taken is in order. */
+static bool may_load_lines(const struct file_stream *stream, const struct scanner *scanner) {
+  const struct row_format *const format = &stream->scan->job->plan->rows;
+  return format->omits_record && format->input_bits == 0 && !stream->scan->part && may_combine(stream) &&
+         !scanner->dialect.skips_blank_lines;
+}
+
+/* Sets `line` to the scanner's next line without taking it, and `shared` to what it shares with `before`. Returns how
+ * it compares with that; or -1 if there is none. */
+static ALWAYS_INLINE int peek_line(struct scanner *scanner, struct span before, struct span *line, size_t *shared) {
+  if (UNLIKELY(scanner->next == scanner->count) && !scanner_refill(scanner)) return -1;
+  *line = (struct span){scanner->text.bytes + scanner->start, scanner->ends[scanner->next] - scanner->start};
+  *shared = bytes_mismatch(line->bytes, before.bytes, 0, size_min(line->size, before.size));
+  return bytes_order_at(*line, before, *shared);
+}
+
+/* Such lines are compared where they lie, and only what a row stores of one is encoded. This goes on from `last` for as
+ * long as they rise and are not long. Returns how many it took. */
+static size_t load_lines(struct file_stream *stream, struct loader *loader, struct scanner *scanner, struct span last) {
+  const struct row_format format = stream->scan->job->plan->rows;
+  const uint64_t sequence = (uint64_t)stream->file << stream->scan->ordinal_bits | 1;
+  struct span next = {0};
+  size_t shared = 0;
+  size_t count = 0;
+  for (int order = peek_line(scanner, last, &next, &shared);
+       order > 0 && !loader->is_full && !row_exceeds(&format, next.size + 1);) {
+    size_t offset = shared / OVC_CHUNK;
+    size_t copies = 0;
+    for (last = next, order = 0; order == 0; order = peek_line(scanner, last, &next, &shared), copies++)
+      scanner->start = scanner->ends[scanner->next++] + (size_t)1;
+    const size_t key_end = row_key_end(LAYOUT_SEQUENCED, last.size + 1);
+    const size_t size = key_end + ROW_SEQUENCE_SIZE + format.has_tag;
+    uint8_t *const at = block_writer_add(
+        &loader->blocks, (struct row){.copies = copies, .size = (uint32_t)size, .key_end = (uint32_t)key_end}, &offset);
+    uint8_t *const end = encode_text_without(at, span_after(last, offset * OVC_CHUNK), format.terminator);
+    (void)row_write_tail(LAYOUT_SEQUENCED, &format, end, (size_t)(end - at),
+                         (struct row_tail){.sequence = sequence, .body = last});
+    loader->is_full = (size_t)(loader->blocks.at - loader->frame->bytes) + size > stream->scan->usable_size;
+    count += copies;
+  }
+  if (count == 0) return 0;
+  sort_key_encode(&stream->greatest, &loader->encoders[LEFT], last, WHOLE_ORDER);
+  stream->ordinal = 1;
+  return count;
+}
+
 /* Returns how many bytes of the chunk it took. */
 static size_t load_chunk(struct file_stream *stream, struct loader *loader) {
   struct job *const job = stream->scan->job;
@@ -232,6 +278,8 @@ static size_t load_chunk(struct file_stream *stream, struct loader *loader) {
     else
       add_to_list(stream, loader, body);
     count += copies;
+    if (may_load_lines(stream, &scanner) && !row_exceeds(&job->plan->rows, record.size + 1))
+      count += load_lines(stream, loader, &scanner, record);
   }
   job->counters->records_in += count;
   return scanner.start;

@@ -1,5 +1,7 @@
 #include "scan/row_encoder.h"
 
+#include <stdlib.h>
+
 #include "key/type/number.h"
 #include "scan/parse_errors.h"
 
@@ -325,7 +327,10 @@ void row_encoder_add_value(struct row_encoder *self, struct batch *batch, struct
   self->value.size = 0;
   if (aggregate_reads_numbers(aggregate)) {
     uint8_t *const key = buffer_reserve(&self->value, SHORT_DECIMAL_KEY_ROOM);
-    const uint64_t word = number_decimal_word(value->spelling, aggregate->key.notation.decimal_mark, 0);
+    const uint64_t magnitude = (uint64_t)llabs(value->number.digits);
+    const bool is_integer = value->number.places == 0 && magnitude < digits_power_of_ten(NUMBER_SHORT_DIGITS);
+    const uint64_t word = is_integer ? number_short_word(2 * magnitude, -(uint64_t)(value->number.digits < 0))
+                                     : number_decimal_word(value->spelling, aggregate->key.notation.decimal_mark, 0);
     bytes_store_big(key, word);
     buffer_end_at(&self->value, LIKELY(word != 0) ? key + (word & 0xff) : short_decimal_write_key(key, value->number));
   } else {
