@@ -40,6 +40,10 @@ struct survey {
 /* What a thread knows of the extent that it has read. */
 struct extent {
   struct record_source source;
+  struct chunk_reader *reader;
+  struct chunk *chunk;
+  uint64_t ticket;
+  bool has_turn;
   uint64_t end_offset; /* in a seekable source */
   bool ends_file;
   bool holds_claims; /* no other thread has read on */
@@ -107,8 +111,9 @@ static uint64_t line_after(const struct chunk *chunk, const struct survey *surve
          vector_select()->count(span_between(end, span_end(survey->text)), chunk->dialect.terminator);
 }
 
-/* Reads the next extent into chunk->text and waits for its turn. Returns false, without a turn, if there is none.
- * A thread that `gathers` a long record waits first, so that it can read the extent to where it belongs. */
+/* Reads the next extent into chunk->text and takes a ticket. Returns false if there is none. A thread that holds the
+ * claims then waits for its turn. One that `gathers` a long record waits first, so that it can read the extent to where
+ * it belongs. */
 static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t size, bool gathers,
                       struct extent *extent) {
   const size_t usual_headroom = size_min(size / 8, USUAL_HEADROOM);
@@ -151,13 +156,17 @@ static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t s
     work_timer_stop(reader->setup.timer, start);
   }
   *extent = (struct extent){.source = own_source,
+                            .reader = reader,
+                            .chunk = chunk,
+                            .ticket = ticket,
+                            .has_turn = gathers || !claimed,
                             .end_offset = offset + chunk->text.size,
                             .holds_claims = !claimed,
                             .is_in_place = is_in_place};
   if (claimed && !gathers) extent->survey = survey_extent(chunk);
   extent->ends_file = !claimed && source->ended;
   chunk->stalled = !claimed && !source->ended && chunk->text.size < size;
-  if (!gathers) ticket_lock_enter(&reader->turns, ticket);
+  if (!gathers && !claimed) ticket_lock_enter(&reader->turns, ticket);
   if (extent->ends_file) {
     source_close(source); /* Those who claimed parts of it have all had their turns. */
     reader->source.bytes = extent->source.bytes = NULL;
@@ -405,23 +414,36 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
   chunk->text.size = taken;
 }
 
+/* A thread whose chunk has a charge does no further turn, in which it might wait for that very charge. */
+static bool take_turn(void *context) {
+  struct extent *const extent = context;
+  struct chunk_reader *const reader = extent->reader;
+  struct chunk *const chunk = extent->chunk;
+  const uint64_t start = work_timer_start(reader->setup.timer);
+  *reader->setup.bytes_read += chunk->text.size;
+  finish_records(reader, chunk, extent);
+  INVARIANT(chunk->text.size == 0 || span_end(chunk->text)[-1] == chunk->dialect.terminator);
+  look_for_total(reader, chunk, extent);
+  chunk->number = reader->chunks;
+  reader->chunks += chunk->text.size > 0;
+  reader->position += chunk->text.size;
+  reader->line = line_after(chunk, &extent->survey);
+  work_timer_stop(reader->setup.timer, start);
+  return chunk->charge.size == 0 && reader->charge.size == 0 && chunk->text.size > 0;
+}
+
 bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t size) {
   const struct chunk_reader_setup *const setup = &reader->setup;
   bool gathers = false;
   chunk->has_only_lines = false;
   chunk->gaps.size = 0;
   for (struct extent extent; read_next(reader, chunk, size, gathers, &extent);) {
-    const uint64_t start = work_timer_start(setup->timer);
-    *setup->bytes_read += chunk->text.size;
-    finish_records(reader, chunk, &extent);
-    INVARIANT(chunk->text.size == 0 || span_end(chunk->text)[-1] == chunk->dialect.terminator);
-    look_for_total(reader, chunk, &extent);
-    chunk->number = reader->chunks;
-    reader->chunks += chunk->text.size > 0;
-    reader->position += chunk->text.size;
-    reader->line = line_after(chunk, &extent.survey);
-    work_timer_stop(setup->timer, start);
-    ticket_lock_leave(&reader->turns);
+    if (extent.has_turn) {
+      (void)take_turn(&extent);
+      ticket_lock_leave(&reader->turns);
+    } else {
+      ticket_lock_do(&reader->turns, extent.ticket, take_turn, &extent);
+    }
     if (chunk->text.size == 0) {
       if (!gathers) monitor_enter(&reader->gathering);
       gathers = true;

@@ -30,31 +30,57 @@ void monitor_wait_at_most(struct monitor *monitor, double seconds) {
 struct ticket_lock_waiter {
   struct ticket_lock_waiter *next;
   uint64_t ticket;
+  turn_work *work; /* or NULL */
+  void *context;
+  enum { WAITING, BEING_SERVED, SERVED } state;
   struct condition condition;
 };
 
-void ticket_lock_enter(struct ticket_lock *ticket_lock, uint64_t ticket) {
+/* Returns false if another thread has taken the turn for this one. */
+static bool await_turn(struct ticket_lock *ticket_lock, uint64_t ticket, turn_work *work, void *context) {
   /* The turn before mostly ends sooner than this thread could fall asleep and be woken. */
   enum { YIELDS = 40 };
   for (size_t tries = 0; tries < YIELDS && ticket_lock->next + 1 == ticket; tries++) (void)sched_yield();
   monitor_enter_eagerly(&ticket_lock->monitor);
-  if (ticket_lock->next != ticket) {
-    struct ticket_lock_waiter waiter = {ticket_lock->waiters, ticket, CONDITION_INITIALIZER};
-    ticket_lock->waiters = &waiter;
-    while (ticket_lock->next != ticket) condition_wait(&waiter.condition, &ticket_lock->monitor);
-    struct ticket_lock_waiter **link = &ticket_lock->waiters;
-    while (*link != &waiter) link = &(*link)->next;
-    *link = waiter.next;
+  struct ticket_lock_waiter waiter = {ticket_lock->waiters, ticket, work, context, WAITING, CONDITION_INITIALIZER};
+  ticket_lock->waiters = &waiter;
+  while (waiter.state == BEING_SERVED || (waiter.state == WAITING && ticket_lock->next != ticket))
+    condition_wait(&waiter.condition, &ticket_lock->monitor);
+  struct ticket_lock_waiter **link = &ticket_lock->waiters;
+  while (*link != &waiter) link = &(*link)->next;
+  *link = waiter.next;
+  monitor_leave(&ticket_lock->monitor);
+  return waiter.state == WAITING;
+}
+
+static void end_turn(struct ticket_lock *ticket_lock, bool serves) {
+  monitor_enter_eagerly(&ticket_lock->monitor);
+  for (;;) {
+    const uint64_t ticket = ++ticket_lock->next;
+    struct ticket_lock_waiter *waiter = ticket_lock->waiters;
+    while (waiter && waiter->ticket != ticket) waiter = waiter->next;
+    if (!waiter) break;
+    if (serves && waiter->work) {
+      waiter->state = BEING_SERVED;
+      monitor_leave(&ticket_lock->monitor);
+      (void)waiter->work(waiter->context);
+      monitor_enter_eagerly(&ticket_lock->monitor);
+      waiter->state = SERVED;
+    }
+    condition_signal(&waiter->condition);
+    if (waiter->state == WAITING) break;
   }
   monitor_leave(&ticket_lock->monitor);
 }
 
-void ticket_lock_leave(struct ticket_lock *ticket_lock) {
-  monitor_enter_eagerly(&ticket_lock->monitor);
-  ticket_lock->next++;
-  for (struct ticket_lock_waiter *waiter = ticket_lock->waiters; waiter; waiter = waiter->next)
-    if (waiter->ticket == ticket_lock->next) condition_signal(&waiter->condition);
-  monitor_leave(&ticket_lock->monitor);
+void ticket_lock_enter(struct ticket_lock *ticket_lock, uint64_t ticket) {
+  (void)await_turn(ticket_lock, ticket, NULL, NULL);
+}
+
+void ticket_lock_leave(struct ticket_lock *ticket_lock) { end_turn(ticket_lock, false); }
+
+void ticket_lock_do(struct ticket_lock *ticket_lock, uint64_t ticket, turn_work *work, void *context) {
+  if (await_turn(ticket_lock, ticket, work, context)) end_turn(ticket_lock, work(context));
 }
 
 struct thread_group_member {

@@ -48,6 +48,13 @@ struct ticket_lock {
 void ticket_lock_enter(struct ticket_lock *ticket_lock, uint64_t ticket);
 void ticket_lock_leave(struct ticket_lock *ticket_lock);
 
+/* Returns whether its thread is free to do the turns of others next. */
+typedef bool turn_work(void *context);
+
+/* Has the work done in the ticket's turn. If this thread is asleep by then, the one before does it, since waking a
+ * thread takes longer than most turns, and would hold up all later ones. */
+void ticket_lock_do(struct ticket_lock *ticket_lock, uint64_t ticket, turn_work *work, void *context);
+
 /* Threads that run one function. All zero is an empty thread group. */
 struct thread_group {
   struct thread_group_member *members;

@@ -147,27 +147,42 @@ void order_check_release(struct order_check *check) {
   buffer_release(&check->last_storage);
 }
 
-struct chunk_summary order_check_chunk(struct order_check *check, struct encoder *encoder, struct chunk *chunk) {
-  struct inspection found = {0};
-  inspect(check, encoder, chunk, &found);
-  ticket_lock_enter(&check->turns, chunk->number);
-  if (found.summary.records > 0) {
-    struct inspection seam = {0};
+struct seam {
+  struct order_check *check;
+  struct encoder *encoder;
+  struct chunk *chunk;
+  struct inspection *found;
+};
+
+static bool check_seam(void *context) {
+  const struct seam *const seam = context;
+  struct order_check *const check = seam->check;
+  struct chunk *const chunk = seam->chunk;
+  struct inspection *const found = seam->found;
+  if (found->summary.records > 0) {
+    struct inspection across = {0};
     if (check->has_last && (!check->is_per_file || check->last_file == chunk->file) &&
-        !take_comparison(check, &seam, text_of(found.first.line), compare(check, encoder, &check->last, &found.first)))
-      found.disorder = seam.disorder;
-    if (!found.summary.last_rise) found.summary.last_rise = seam.summary.last_rise;
-    swap_records(&check->last, last_of(&found));
-    if (compares_lines(check, encoder)) keep_last_line(check, chunk);
+        !take_comparison(check, &across, text_of(found->first.line),
+                         compare(check, seam->encoder, &check->last, &found->first)))
+      found->disorder = across.disorder;
+    if (!found->summary.last_rise) found->summary.last_rise = across.summary.last_rise;
+    swap_records(&check->last, last_of(found));
+    if (compares_lines(check, seam->encoder)) keep_last_line(check, chunk);
     check->has_last = true;
     check->last_file = chunk->file;
   }
   /* Records after a quote that does not close properly are no records. */
-  if (found.disorder.bytes && !finding_would_keep(&check->job->fault, chunk, found.disorder.bytes))
+  if (found->disorder.bytes && !finding_would_keep(&check->job->fault, chunk, found->disorder.bytes))
     finding_fail_if_found(&check->job->fault);
-  if (found.disorder.bytes) check->report(check->job, chunk, found.disorder);
-  if (found.has_fault) finding_fail_if_found(&check->job->fault);
-  ticket_lock_leave(&check->turns);
+  if (found->disorder.bytes) check->report(check->job, chunk, found->disorder);
+  if (found->has_fault) finding_fail_if_found(&check->job->fault);
+  return true;
+}
+
+struct chunk_summary order_check_chunk(struct order_check *check, struct encoder *encoder, struct chunk *chunk) {
+  struct inspection found = {0};
+  inspect(check, encoder, chunk, &found);
+  ticket_lock_do(&check->turns, chunk->number, check_seam, &(struct seam){check, encoder, chunk, &found});
   sort_key_release(&found.first.key);
   sort_key_release(&found.last.key);
   return found.summary;
