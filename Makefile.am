@@ -21,6 +21,8 @@ base_sources = \
   src/base/long_account.h \
   src/base/memory.c \
   src/base/memory.h \
+  src/base/pattern.c \
+  src/base/pattern.h \
   src/base/report.c \
   src/base/report.h \
   src/base/text_memory.c \
@@ -143,6 +145,7 @@ sort_sources = \
   src/sort/word_sort.c \
   src/sort/word_sort.h
 format_sources = \
+  src/format/chunk.c \
   src/format/chunk.h \
   src/format/chunk_reader.c \
   src/format/chunk_reader.h \
@@ -182,6 +185,8 @@ format_sources = \
   src/format/missing.h \
   src/format/mixed_line_ends.c \
   src/format/mixed_line_ends.h \
+  src/format/projection.c \
+  src/format/projection.h \
   src/format/quoting_evidence.c \
   src/format/quoting_evidence.h \
   src/format/record_check.c \
@@ -214,6 +219,8 @@ key_sources = \
   src/key/long_index.h \
   src/key/long_key.c \
   src/key/long_key.h \
+  src/key/predicate.c \
+  src/key/predicate.h \
   src/key/sort_key.h \
   src/key/spec/key.h \
   src/key/spec/key_locale.c \
@@ -239,6 +246,8 @@ key_sources = \
   src/key/type/date.h \
   src/key/type/date_format.c \
   src/key/type/date_format.h \
+  src/key/type/date_grain.c \
+  src/key/type/date_grain.h \
   src/key/type/date_sightings.c \
   src/key/type/date_sightings.h \
   src/key/type/date_type.c \
@@ -260,6 +269,8 @@ key_sources = \
   src/key/type/month.c \
   src/key/type/number.c \
   src/key/type/number.h \
+  src/key/type/number_grain.c \
+  src/key/type/number_grain.h \
   src/key/type/number_keys.c \
   src/key/type/number_keys.h \
   src/key/type/number_keys_x86.c \
@@ -267,7 +278,9 @@ key_sources = \
   src/key/type/random_order.c \
   src/key/type/version.c \
   src/key/type/version.h \
-  src/key/type/word_codec.h
+  src/key/type/word_codec.h \
+  src/key/value_encoder.c \
+  src/key/value_encoder.h
 ovcfile_sources = \
   src/ovcfile/blocks.c \
   src/ovcfile/blocks.h \
@@ -295,10 +308,12 @@ agg_sources = \
   src/agg/function.c \
   src/agg/function.h \
   src/agg/item.h \
+  src/agg/list.c \
   src/agg/pick.c \
   src/agg/quantile.c \
   src/agg/short_decimal.c \
   src/agg/short_decimal.h \
+  src/agg/stddev.c \
   src/agg/sum.c
 plan_sources = \
   src/plan/bind.c \
@@ -310,6 +325,8 @@ plan_sources = \
   src/plan/counters.h \
   src/plan/division.c \
   src/plan/division.h \
+  src/plan/early_fields.c \
+  src/plan/early_fields.h \
   src/plan/infer_formats.c \
   src/plan/infer_formats.h \
   src/plan/inputs.c \
@@ -344,6 +361,8 @@ plan_sources = \
 scan_sources = \
   src/scan/exchange.c \
   src/scan/exchange.h \
+  src/scan/filter.c \
+  src/scan/filter.h \
   src/scan/group_table.c \
   src/scan/group_table.h \
   src/scan/group_vector.c \
@@ -352,6 +371,8 @@ scan_sources = \
   src/scan/grouping.h \
   src/scan/hot_records.c \
   src/scan/hot_records.h \
+  src/scan/index_seek.c \
+  src/scan/index_seek.h \
   src/scan/input_scan.c \
   src/scan/input_scan.h \
   src/scan/line_counter.c \
@@ -442,6 +463,8 @@ cli_sources = \
   src/cli/options.h \
   src/cli/progress.c \
   src/cli/progress.h \
+  src/cli/select_syntax.c \
+  src/cli/select_syntax.h \
   src/cli/statistics.c \
   src/cli/statistics.h
 library_sources = $(base_sources) $(os_sources) $(io_sources) $(ovc_sources) $(run_sources) $(sort_sources) $(format_sources) \

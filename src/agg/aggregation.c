@@ -10,7 +10,8 @@ void aggregation_assign_parts(struct aggregation *aggregation) {
     if (!own->function->needs_ordered_values) continue;
     for (const struct aggregate *other = aggregation->aggregates; other < own; other++)
       if (other->part > 0 && aggregate_field(other) == aggregate_field(own) &&
-          aggregate_reads_numbers(other) == aggregate_reads_numbers(own))
+          aggregate_reads_numbers(other) == aggregate_reads_numbers(own) &&
+          other->function->lists_values == own->function->lists_values)
         own->part = other->part;
     if (own->part == 0) own->part = ++aggregation->part_count;
   }
@@ -52,7 +53,7 @@ static void note(struct encoder *encoder, const struct aggregate *aggregate, con
                  enum cell_result result) {
   const size_t field = aggregate_field(aggregate);
   if (result != CELL_VALUE && result != CELL_EMPTY && !is_noted(encoder, field, result))
-    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, NULL, rules, &aggregate->key.notation});
+    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, NULL, rules, &aggregate->key.notation, false});
 }
 
 /* A text that is not of the type would go last in a sort. Here it is a missing value or an error, as for numbers. */
@@ -142,14 +143,14 @@ static struct span state_of(struct span states, size_t number) {
 }
 
 void aggregation_take_value(const struct aggregation *aggregation, struct ordered_values *progress, struct span state,
-                            size_t part, const uint8_t *key, uint64_t copies) {
+                            struct ordered_value value) {
   for (size_t i = 0; i < aggregation->count; i++) {
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
-    if (aggregate->part != part) continue;
+    if (aggregate->part != value.part) continue;
     progress[i].distinct++;
-    progress[i].seen += copies;
+    progress[i].seen += value.copies;
     if (aggregate->function->take_value && progress[i].seen > progress[i].wanted)
-      aggregate->function->take_value(aggregate, state_of(state, i), &progress[i], key);
+      aggregate->function->take_value(aggregate, state_of(state, i), &progress[i], &value);
   }
 }
 
@@ -165,6 +166,11 @@ bool aggregation_skip_values(const struct aggregation *aggregation, struct order
     progress[i].seen += counts[aggregation->aggregates[i].part].copies;
   }
   return true;
+}
+
+static enum cell_spelling spelling_of(const struct aggregate_function *function) {
+  if (function->keeps_spelling) return SPELLED_AS_READ;
+  return function->lists_values ? SPELLED_AS_TEXT : SPELLED_AS_NUMBER;
 }
 
 void aggregation_finish(const struct aggregation *aggregation, const struct ordering *ordering,
@@ -185,8 +191,7 @@ void aggregation_finish(const struct aggregation *aggregation, const struct orde
   for (size_t i = 0; i < ordering->key_count; i++)
     *cell++ = (struct cell){item_take(&items), key_cell_spelling(&ordering->keys[i])};
   for (size_t i = 0; i < aggregation->count; i++)
-    *cell++ = (struct cell){item_take(&items),
-                            aggregation->aggregates[i].function->keeps_spelling ? SPELLED_AS_READ : SPELLED_AS_NUMBER};
+    *cell++ = (struct cell){item_take(&items), spelling_of(aggregation->aggregates[i].function)};
 }
 
 void aggregate_append_name(const struct aggregate *aggregate, struct buffer *out, struct span field_name) {

@@ -41,10 +41,10 @@ void aggregation_append_state(const struct aggregation *aggregation, struct enco
 /* Combines the state of later records into the one that starts at `at`. */
 void aggregation_combine(const struct aggregation *aggregation, struct buffer *states, size_t at, struct span later);
 
-/* Takes the key of the next value of a part, of a group with this state. `progress` has an element for each aggregate.
+/* Takes the next value of a part, of a group with this state. `progress` has an element for each aggregate.
  */
 void aggregation_take_value(const struct aggregation *aggregation, struct ordered_values *progress, struct span state,
-                            size_t part, const uint8_t *key, uint64_t copies);
+                            struct ordered_value value);
 
 struct value_count {
   uint64_t distinct;

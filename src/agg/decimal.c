@@ -243,18 +243,70 @@ static bool append_large_quotient(struct buffer *out, struct span sum, uint64_t 
   return negative;
 }
 
+/* Rounds the last digits off. Those from `start` on begin with a zero, which takes a carry or is removed. */
+static void round_off(struct buffer *out, size_t start, size_t dropped) {
+  out->size -= dropped;
+  if (dropped > 0 && out->bytes[out->size] >= '5')
+    for (size_t at = out->size - 1; ++out->bytes[at] > '9'; at--) out->bytes[at] = '0';
+  if (out->bytes[start] == '0') buffer_splice(out, start, 1, span_of_string(""));
+}
+
 void decimal_print_mean(struct buffer *out, struct span sum, uint64_t count, uint8_t decimal_mark) {
-  size_t scale = bytes_load32(sum.bytes) + EXTRA_DECIMALS;
+  const size_t scale = bytes_load32(sum.bytes) + EXTRA_DECIMALS;
   const size_t start = out->size;
-  buffer_append_byte(out, '0'); /* for a carry */
+  buffer_append_byte(out, '0');
   const bool negative = sum.size == SMALL_SIZE && count <= UINT32_MAX
                             ? append_small_quotient(out, small_value(sum.bytes), (uint32_t)count)
                             : append_large_quotient(out, sum, count);
   const size_t dropped = digits_to_drop(out->size - start - 1, scale);
-  out->size -= dropped;
-  scale -= dropped;
-  if (dropped > 0 && out->bytes[out->size] >= '5')
-    for (size_t at = out->size - 1; ++out->bytes[at] > '9'; at--) out->bytes[at] = '0';
-  if (out->bytes[start] == '0') buffer_splice(out, start, 1, span_of_string(""));
-  punctuate_briefly(out, out->size - start, scale, negative, decimal_mark);
+  round_off(out, start, dropped);
+  punctuate_briefly(out, out->size - start, scale - dropped, negative, decimal_mark);
+}
+
+void decimal_append_square(struct buffer *out, size_t start) {
+  const struct span number = span_after(buffer_span(out), start);
+  const size_t scale = bytes_load32(number.bytes);
+  int64_t small;
+  if (load_small(number, scale, &small) && !__builtin_mul_overflow(small, small, &small)) {
+    decimal_append_scaled(out, small, 2 * scale);
+    return;
+  }
+  mp_int value;
+  load_large(&value, number, scale);
+  must(mp_sqr(&value, &value));
+  append_large(out, &value, 2 * scale);
+}
+
+void decimal_append_limbs(struct buffer *out, const uint32_t *limbs, size_t count, size_t scale) {
+  mp_int value;
+  must(mp_init(&value));
+  must(mp_unpack(&value, count, MP_LSB_FIRST, sizeof *limbs, MP_NATIVE_ENDIAN, 0, limbs));
+  append_large(out, &value, scale);
+}
+
+/* It is the root of (n * squares - sum * sum) / (n * (n - 1)). The digits do not depend on the scales of the two sums.
+ */
+void decimal_print_deviation(struct buffer *out, struct span sum, struct span squares, uint64_t count,
+                             uint8_t decimal_mark) {
+  const size_t own_scale = size_max(bytes_load32(sum.bytes), (bytes_load32(squares.bytes) + (size_t)1) / 2);
+  const size_t scale = own_scale + EXTRA_DECIMALS;
+  mp_int total;
+  mp_int value;
+  mp_int factor;
+  load_large(&total, sum, scale);
+  load_large(&value, squares, 2 * scale);
+  must(mp_init_u64(&factor, count));
+  must(mp_sqr(&total, &total));
+  must(mp_mul(&value, &factor, &value));
+  must(mp_sub(&value, &total, &value));
+  must(mp_div(&value, &factor, &value, NULL));
+  mp_set_u64(&factor, count - 1);
+  must(mp_div(&value, &factor, &value, NULL));
+  must(mp_sqrt(&value, &value));
+  const size_t start = out->size;
+  buffer_append_byte(out, '0');
+  const size_t dropped = size_min(size_excess(append_digits(out, &value), MEAN_DIGITS), scale);
+  round_off(out, start, dropped);
+  punctuate_briefly(out, out->size - start, scale - dropped, false, decimal_mark);
+  mp_clear_multi(&total, &value, &factor, NULL);
 }

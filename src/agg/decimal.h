@@ -25,4 +25,14 @@ void decimal_print_between(struct buffer *out, struct span low, struct span high
  */
 void decimal_print_mean(struct buffer *out, struct span sum, uint64_t count, uint8_t decimal_mark);
 
+/* Appends the square of the number that ends the buffer, from `start` on. */
+void decimal_append_square(struct buffer *out, size_t start);
+
+/* As decimal_append_scaled, for a magnitude in limbs, the least significant first. */
+void decimal_append_limbs(struct buffer *out, const uint32_t *limbs, size_t count, size_t scale);
+
+/* Prints the standard deviation of a sample of two values or more, to 14 digits. */
+void decimal_print_deviation(struct buffer *out, struct span sum, struct span squares, uint64_t count,
+                             uint8_t decimal_mark);
+
 #endif

@@ -10,7 +10,9 @@
   X(last_function)                                                                                                     \
   X(distinct_function)                                                                                                 \
   X(median_function)                                                                                                   \
-  X(percentile_function)
+  X(percentile_function)                                                                                               \
+  X(stddev_function)                                                                                                   \
+  X(list_function)
 
 #define DECLARE(function) extern const struct aggregate_function function;
 #define LIST(function) &(function),

@@ -82,6 +82,14 @@ struct ordered_values {
   struct buffer kept; /* the function's own */
 };
 
+/* One of them, as the row of a part has it. */
+struct ordered_value {
+  size_t part;
+  const uint8_t *key;
+  struct span body; /* for a function that lists values: its text, with a tag (io/long_text.h) */
+  uint64_t copies;
+};
+
 /* What is known of a group at its end. */
 struct aggregate_result {
   struct span state;
@@ -103,6 +111,7 @@ struct aggregate_function {
 
   /* Each value is then sorted as a row of its own, after the group's state. */
   bool needs_ordered_values;
+  bool lists_values; /* That order is the input's, and its result is text */
 
   /* These five are NULL if it has no state. `init` appends the state of a single value. */
   void (*init)(struct buffer *out, const struct aggregate_input *input);
@@ -115,9 +124,9 @@ struct aggregate_function {
   void (*accumulate)(const struct accumulation *work);
   void (*append_state)(struct buffer *out, const void *accumulator, const struct aggregate *aggregate);
 
-  /* Optional: is shown the key of an ordered value that has the wanted rank. */
+  /* Optional: is shown an ordered value that has the wanted rank. */
   void (*take_value)(const struct aggregate *aggregate, struct span state, struct ordered_values *values,
-                     const uint8_t *key);
+                     const struct ordered_value *value);
 
   /* Appends the text of its result, if it has one: a field of the input if it keeps the spelling, and else a number. */
   void (*finalize)(struct buffer *out, const struct aggregate *aggregate, const struct aggregate_result *result);
@@ -129,5 +138,13 @@ static inline bool aggregate_reads_numbers(const struct aggregate *aggregate) {
 
 /* NULL past the last. */
 const struct aggregate_function *aggregate_function_at(size_t number);
+
+/* A `parse` for a name whose shorter abbreviations belong to an older function. */
+static inline bool aggregate_take_name(struct span word, const char *name, size_t shortest,
+                                       struct aggregate *aggregate) {
+  if (word.size < shortest || !span_starts_with(span_of_string(name), word)) return false;
+  aggregate->label = span_of_string(name);
+  return true;
+}
 
 #endif

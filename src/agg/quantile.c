@@ -11,9 +11,7 @@ enum { QUANTILE_PLACES = 9, QUANTILE_UNIT = 1000000000, PERCENT_PLACES = QUANTIL
 
 /* "me" means mean. */
 static bool parse_median(struct span word, struct aggregate *aggregate) {
-  const struct span name = span_of_string("median");
-  if (word.size < strlen("med") || !span_starts_with(name, word)) return false;
-  aggregate->label = name;
+  if (!aggregate_take_name(word, "median", strlen("med"), aggregate)) return false;
   aggregate->parameter = QUANTILE_UNIT / 2;
   return true;
 }
@@ -65,12 +63,12 @@ static void keep(struct buffer *kept, const uint8_t *key) {
 
 /* Keeps the two values as items. One with copies may be both. */
 static void take_value(const struct aggregate *aggregate, struct span state, struct ordered_values *values,
-                       const uint8_t *key) {
+                       const struct ordered_value *value) {
   const struct position position = position_of(aggregate, state);
   if (values->kept.size == 0) values->wanted = position.rank;
   while (values->seen > values->wanted) {
     values->wanted = values->kept.size == 0 ? position.rank + (position.share > 0) : UINT64_MAX;
-    keep(&values->kept, key);
+    keep(&values->kept, value->key);
   }
 }
 

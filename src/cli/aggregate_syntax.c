@@ -46,12 +46,12 @@ static struct span take_type(struct span field, struct key *key) {
   if (!colon || colon == field.bytes) return field;
   struct buffer word = {0};
   buffer_assign(&word, span_between(colon + 1, span_end(field)));
-  unsigned flags = 0;
+  struct key typed = *key;
   const bool is_type =
-      key_syntax_parse_flags(strcmp(buffer_string(&word), "text") == 0 ? "b" : buffer_string(&word), &flags);
+      key_syntax_parse_flags(strcmp(buffer_string(&word), "text") == 0 ? "b" : buffer_string(&word), &typed);
   buffer_release(&word);
-  if (!is_type || flags & KEY_REVERSE || key_flags_conflict(flags)) return field;
-  key->flags = flags;
+  if (!is_type || typed.flags & KEY_REVERSE || key_flags_conflict(typed.flags)) return field;
+  *key = typed;
   key->name = parse_name(field);
   return span_between(field.bytes, colon);
 }

@@ -22,15 +22,19 @@ static void refuse_flags(const struct key *key, unsigned global_flags) {
   if (!key->name.bytes || !key->flags) key_require_flags(key_flags_with(key, global_flags));
 }
 
+static void require_columns(const char *option, const struct key *key) {
+  refuse_flags(key, 0);
+  if (key->skipped > 0 || key->taken > 0 || key->last_field < key->first_field)
+    report_failure("%s takes whole columns, and '%s' is none", option, key->label);
+}
+
 static void refuse_keys(const struct job_spec *spec) {
   if (spec->keys.count == 0) key_require_flags(spec->global_flags);
   for (size_t i = 0; i < spec->keys.count; i++) refuse_flags(&spec->keys.keys[i], spec->global_flags);
   for (size_t i = 0; i < spec->right_keys.count; i++) refuse_flags(&spec->right_keys.keys[i], 0);
-  for (const struct key *key = spec->order_keys.keys; key < spec->order_keys.keys + spec->order_keys.count; key++) {
-    refuse_flags(key, 0);
-    if (key->skipped > 0 || key->taken > 0 || key->last_field < key->first_field)
-      report_failure("--order-by takes whole columns, and '%s' is none", key->label);
-  }
+  for (size_t i = 0; i < spec->where.count; i++) refuse_flags(&spec->where.items[i].key, 0);
+  for (size_t i = 0; i < spec->order_keys.count; i++) require_columns("--order-by", &spec->order_keys.keys[i]);
+  for (size_t i = 0; i < spec->having.count; i++) require_columns("--having", &spec->having.items[i].key);
 }
 
 static void refuse_operands(const struct job_spec *spec) {
@@ -70,7 +74,9 @@ void conflicts_refuse(const struct job_spec *spec) {
   const char *const slice = given(spec->slice.count > 0, "--slice");
   const char *const part = given(spec->part.count > 0, "--part");
   const char *const debug = given(spec->debug, "--debug");
-  const char *const rewrites = either(count, either(agg, join));
+  const char *const fields = given(spec->fields.count > 0, "--fields");
+  const char *const having = given(spec->having.count > 0, "--having");
+  const char *const rewrites = either(either(count, fields), either(agg, join));
   const char *const unique = given(spec->unique, "-u");
   const char *const set = given(spec->set != SET_NONE, "--set");
   const char *const per_group = given(spec->per_group > 0, "--per-group");
@@ -89,7 +95,7 @@ void conflicts_refuse(const struct job_spec *spec) {
          "each record names its own fields");
   refuse(paths, given(spec->decimal_mark == ',', "--decimal-mark=,"), "its numbers have a point");
   refuse(check, either(either(output, stored), either(debug, either(rewrites, selects))), "a check writes no records");
-  refuse(check, order_by, "a check writes no records");
+  refuse(check, either(order_by, having), "a check writes no records");
   refuse(check, either(presorted, either(slice, part)), "a check is of one whole input, on all its keys");
   refuse(given(spec->rejects, "--rejects"), check, "a check writes no records");
   refuse(given(spec->rejects, "--rejects"), part,

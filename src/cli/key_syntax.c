@@ -9,20 +9,33 @@ static void take_letters(const char **text, unsigned blanks, unsigned *flags) {
   for (; key_flag_of_letter(**text); ++*text) *flags |= key_flag_of_letter(**text) & (blanks | ~(unsigned)KEY_BLANKS);
 }
 
-bool key_syntax_parse_flags(const char *text, unsigned *flags) {
+/* Reads what follows the slash in date/1h. */
+static bool take_grain(const char **text, unsigned flags, struct grain *grain) {
+  struct buffer padded = {0};
+  buffer_assign(&padded, span_first(span_of_string(*text + 1), strcspn(*text + 1, ",")));
+  const bool is_read = key_coarsening(flags) && key_coarsening(flags)->read_grain(buffer_span(&padded), grain);
+  *text += 1 + padded.size;
+  buffer_release(&padded);
+  return is_read;
+}
+
+bool key_syntax_parse_flags(const char *text, struct key *key) {
   unsigned found = 0;
+  struct grain grain = {0};
   do {
     const char *const start = text;
-    const struct span word = span_first(span_of_string(text), strcspn(text, ","));
+    const struct span word = span_first(span_of_string(text), strcspn(text, ",/"));
     if (key_flag_of_name(word)) {
       found |= key_flag_of_name(word);
       text += word.size;
     } else {
       take_letters(&text, KEY_BLANKS, &found);
     }
+    if (text > start && *text == '/' && (grain.exists || !take_grain(&text, found, &grain))) return false;
     if (text == start || (*text && *text != ',')) return false;
   } while (*text++);
-  *flags |= found;
+  key->flags |= found;
+  key->grain = grain;
   return true;
 }
 
@@ -34,28 +47,38 @@ static const char *take_position(const char **text, size_t *field, size_t *byte)
   return argument_take_number(text, byte) ? NULL : "a number must follow the dot";
 }
 
+/* The same, but the field may be counted from the end, and is then numbered as in a struct key. */
+static const char *take_any_position(const char **text, size_t *field, size_t *byte) {
+  const bool is_from_end = (*text)[0] == '-' && byte_is_digit((uint8_t)(*text)[1]);
+  *text += is_from_end;
+  const char *const problem = take_position(text, field, byte);
+  if (problem) return problem;
+  if (*field == 0) return "fields are counted from 1";
+  *field = is_from_end ? FIELDS_END - size_min(*field, MOST_FIELDS_FROM_END) : *field - 1;
+  return NULL;
+}
+
 static const char *parse_positions(const char *text, struct key *key) {
   key->skipped = 1;
-  const char *problem = take_position(&text, &key->first_field, &key->skipped);
+  const char *problem = take_any_position(&text, &key->first_field, &key->skipped);
   if (problem) return problem;
-  if (key->first_field-- == 0) return "fields are counted from 1";
   if (key->skipped-- == 0) return "bytes are counted from 1";
   take_letters(&text, KEY_SKIP_START_BLANKS, &key->flags);
   if (*text == ',') {
     text++;
-    problem = take_position(&text, &key->last_field, &key->taken);
+    problem = take_any_position(&text, &key->last_field, &key->taken);
     if (problem) return problem;
-    if (key->last_field-- == 0) return "fields are counted from 1";
     take_letters(&text, KEY_SKIP_END_BLANKS, &key->flags);
   }
-  if (*text == ':' && key->last_field == KEY_TO_END) key->last_field = key->first_field;
-  return !*text || (*text == ':' && key_syntax_parse_flags(text + 1, &key->flags)) ? NULL : key_describe_flags();
+  if ((*text == ':' || field_is_from_end(key->first_field)) && key->last_field == KEY_TO_END)
+    key->last_field = key->first_field;
+  return !*text || (*text == ':' && key_syntax_parse_flags(text + 1, key)) ? NULL : key_describe_flags();
 }
 
 void key_syntax_parse_name(const char *text, struct key *key) {
   *key = (struct key){.label = text, .name = span_of_string(text + (*text == '='))};
   const char *const colon = strrchr(text, ':');
-  if (colon && key_syntax_parse_flags(colon + 1, &key->flags))
+  if (colon && key_syntax_parse_flags(colon + 1, key))
     key->name = span_between(key->name.bytes, (const uint8_t *)colon);
 }
 

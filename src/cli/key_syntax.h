@@ -11,9 +11,9 @@ const char *key_syntax_parse(const char *text, bool expects_names, struct key *k
 /* The same for a key that can only be NAME[:FLAGS]. */
 void key_syntax_parse_name(const char *text, struct key *key);
 
-/* Adds the flags that follow a colon: groups of letters and the names of types, with commas between. Returns false if
- * the text is none such. */
-bool key_syntax_parse_flags(const char *text, unsigned *flags);
+/* Adds the flags that follow a colon: groups of letters and the names of types, each perhaps with a step, and with
+ * commas between. Returns false, and leaves the key as it is, if the text is none such. */
+bool key_syntax_parse_flags(const char *text, struct key *key);
 
 /* `start` follows the plus sign. Returns false if it is no key. */
 bool key_syntax_parse_old_start(const char *start, struct key *key);

@@ -24,9 +24,11 @@ enum option_id {
   OPTION_EMPTY_KEYS,
   OPTION_ESCAPE,
   OPTION_EXPLAIN,
+  OPTION_FIELDS,
   OPTION_FILES0_FROM,
   OPTION_FOOTER,
   OPTION_GROUP_KEYS,
+  OPTION_HAVING,
   OPTION_HEADER,
   OPTION_HELP,
   OPTION_INPUT_ORDER,
@@ -57,6 +59,7 @@ enum option_id {
   OPTION_STATS,
   OPTION_TSV,
   OPTION_VERSION,
+  OPTION_WHERE,
 };
 
 /* Operands come back in their places, and errors are left to the caller. */

@@ -7,6 +7,7 @@
 #include "cli/key_syntax.h"
 #include "cli/name_list.h"
 #include "cli/option_table.h"
+#include "cli/select_syntax.h"
 #include "io/output_file.h"
 #include "key/spec/key_spelling.h"
 #include "key/type/date_format.h"
@@ -39,6 +40,7 @@ struct parser {
   bool has_output_format;
   bool compresses_output;
   const char *name_list;
+  struct text_list field_lists;
   const char *bare_option;  /* the word before, if it is an option whose optional argument was left out */
   struct detached detached; /* the first operand that follows such an option */
   int quote;                /* these two are NOT_GIVEN, 0 for none, or a byte */
@@ -200,6 +202,13 @@ static void take_operation_option(struct parser *parser, int id) {
     break;
   case OPTION_AGG: aggregate_syntax_parse(optarg, &spec->aggregation); break;
   case OPTION_ORDER_BY: key_list_add(&spec->order_keys, (struct key){.label = optarg}); break;
+  case OPTION_WHERE:
+    predicate_list_add(&spec->where, select_syntax_parse_predicate("--where", optarg, &parser->options->texts));
+    break;
+  case OPTION_HAVING:
+    predicate_list_add(&spec->having, select_syntax_parse_predicate("--having", optarg, &parser->options->texts));
+    break;
+  case OPTION_FIELDS: text_list_add(&parser->field_lists, optarg); break;
   case OPTION_INPUT_ORDER: spec->input_order = true; break;
   case OPTION_EMPTY_KEYS:
     spec->empty_keys = (enum empty_keys)(EMPTY_KEYS_MATCH + word("--empty-keys", WORDS("match", "apart")));
@@ -306,17 +315,28 @@ static void read_words(struct parser *parser) {
 }
 
 /* Whether a key may be a name depends on options that may come after it. */
-static void parse_keys(const struct job_spec *spec, struct key_list *list, bool expects_names) {
-  for (size_t i = 0; i < list->count; i++) {
-    struct key *const key = &list->keys[i];
-    if (key->is_obsolete) continue;
-    if (spec->dialect.format->has_paths && *key->label) {
-      key_syntax_parse_name(key->label, key);
-      continue;
-    }
-    const char *const problem = key_syntax_parse(key->label, expects_names, key);
-    if (problem) report_failure("the key '%s' is invalid: %s", key->label, problem);
+static void parse_key(const struct job_spec *spec, struct key *key, bool expects_names) {
+  if (key->is_obsolete) return;
+  if (spec->dialect.format->has_paths && *key->label) {
+    key_syntax_parse_name(key->label, key);
+    return;
   }
+  const char *const problem = key_syntax_parse(key->label, expects_names, key);
+  if (problem) report_failure("the key '%s' is invalid: %s", key->label, problem);
+}
+
+static void parse_keys(struct parser *parser) {
+  struct job_spec *const spec = parser->spec;
+  const bool has_names = spec->header_rows > 0;
+  for (size_t i = 0; i < spec->keys.count; i++) parse_key(spec, &spec->keys.keys[i], has_names);
+  for (size_t i = 0; i < spec->right_keys.count; i++) parse_key(spec, &spec->right_keys.keys[i], has_names);
+  for (size_t i = 0; i < spec->where.count; i++) parse_key(spec, &spec->where.items[i].key, has_names);
+  for (size_t i = 0; i < spec->order_keys.count; i++) parse_key(spec, &spec->order_keys.keys[i], true);
+  for (size_t i = 0; i < spec->having.count; i++) parse_key(spec, &spec->having.items[i].key, true);
+  for (size_t i = 0; i < parser->field_lists.count; i++)
+    select_syntax_parse_fields(parser->field_lists.texts[i], spec->dialect.format->has_paths, &spec->fields,
+                               &parser->options->texts);
+  free(parser->field_lists.texts);
 }
 
 /* The editions of POSIX from 2001 to before 2008 take +POS for a file's name. */
@@ -398,13 +418,21 @@ void options_parse(struct options *options, int argc, char **argv) {
   apply_defaults(&parser);
   apply_quoting(&parser);
   apply_compression(&parser);
-  parse_keys(spec, &spec->keys, spec->header_rows > 0);
-  parse_keys(spec, &spec->right_keys, spec->header_rows > 0);
-  parse_keys(spec, &spec->order_keys, true);
+  parse_keys(&parser);
   conflicts_refuse(spec);
 }
 
+static void release_predicates(const struct predicate_list *list) {
+  for (size_t i = 0; i < list->count; i++) pattern_destroy(list->items[i].pattern);
+  free(list->items);
+}
+
 void options_release(struct options *options) {
+  release_predicates(&options->spec.where);
+  release_predicates(&options->spec.having);
+  free(options->spec.fields.keys);
+  for (size_t i = 0; i < options->texts.size / sizeof(char *); i++) free(((char **)(void *)options->texts.bytes)[i]);
+  buffer_release(&options->texts);
   free(options->spec.inputs);
   free(options->spec.keys.keys);
   free(options->spec.right_keys.keys);

@@ -7,6 +7,7 @@
 struct options {
   struct job_spec spec;
   const char **temp_folders;
+  struct buffer texts;        /* pointers to the strings that it has made */
   struct buffer listed_names; /* from --files0-from */
 };
 

@@ -28,7 +28,7 @@ static uint64_t microseconds(double seconds) { return (uint64_t)(seconds * 1e6);
 
 void statistics_print(const struct stats *stats, enum statistics_format format, double seconds) {
   const struct sort_statistics *const sort = &stats->sort;
-  const struct figure counts[] = {{"records_in", stats->counters.records_in},
+  const struct figure counts[] = {{"records_in", stats->counters.records_in + stats->counters.records_dropped},
                                   {"records_out", stats->counters.records_out},
                                   {"bytes_in", stats->counters.bytes_in},
                                   {"bytes_out", stats->counters.bytes_out},

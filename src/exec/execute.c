@@ -11,6 +11,8 @@
 #include "op/result_scan.h"
 #include "plan/planner.h"
 #include "plan/strategy_choice.h"
+#include "scan/filter.h"
+#include "scan/index_seek.h"
 #include "scan/parse_errors.h"
 
 /* The last guard, before an output takes the place of its input. */
@@ -18,7 +20,8 @@ static void require_every_record(const struct job *job) {
   const uint64_t in = job->counters->records_in;
   const uint64_t out = job->counters->records_out;
   const bool drops_other_parts = job->plan->spec->part.count > 0 && !job->plan->merges;
-  if (needs_every_record(&job->plan->needs) && job->plan->spec->limit == NO_LIMIT && !drops_other_parts && in != out)
+  if (needs_every_record(&job->plan->needs) && job->plan->spec->limit == NO_LIMIT && !drops_other_parts &&
+      job->plan->results.having.count == 0 && in != out)
     report_failure("internal error: %" PRIu64 " records were read but %" PRIu64 " written (do not use the output)", in,
                    out);
 }
@@ -54,8 +57,9 @@ static void write_results(void *context, const struct key_range *range, struct m
 static void apply_operator_and_reorder(struct job *job, struct chain_setup *writing, struct sink sink,
                                        struct stats *stats) {
   const struct plan *const plan = job->plan;
-  const struct chain_setup feeding = {plan,     job->counters,     true, job->strategy->leader_memory,
-                                      NO_LIMIT, writing->satisfied};
+  const struct chain_setup feeding = {plan,     job->counters,      true, job->strategy->leader_memory,
+                                      NO_LIMIT, writing->satisfied, false};
+  writing->is_second_stage = true;
   struct result_scan results;
   result_scan_init(&results, plan->spec->temp.folders[0], job->strategy->result_memory);
   apply_operator(job, &feeding, result_scan_sink(&results), stats);
@@ -71,10 +75,9 @@ static void apply_operator_and_reorder(struct job *job, struct chain_setup *writ
   result_scan_release(&results);
 }
 
-static void produce_output(struct job *job, struct output_file *file, struct output_file *rejects_file,
-                           struct stats *stats) {
+static void produce_output(struct job *job, struct output_file *file, struct rejects *rejects,
+                           struct output_file *rejects_file, struct stats *stats) {
   const struct plan *const plan = job->plan;
-  struct rejects *const rejects = plan->spec->rejects ? rejects_attach(job) : NULL;
   struct output output;
   output_init(&output, plan, job->counters, file, job->strategy->packing_threads);
   struct chain_setup writing = {plan, job->counters, .limit = output.limit, .satisfied = &output.satisfied};
@@ -99,12 +102,15 @@ static void run(struct job *job, struct output_file *file, struct output_file *r
   stats->memory = job->strategy->memory;
   stats->threads = job->strategy->budget.threads;
   if (!job->strategy->budget.small_input) memory_configure();
+  struct rejects *const rejects = spec->rejects ? rejects_attach(job) : NULL;
+  record_filter_attach(job);
+  index_seek_attach(job);
   if (job_spec_check(spec)) {
     stats->strategy = strategy_name(front_end_run(job, NULL, NULL));
   } else {
     /* A sort has read all before it writes, so its standard output may be an input as it is. */
     if (spec->output || stats->streaming) inputs_protect_from(job->inputs, file);
-    produce_output(job, file, rejects_file, stats);
+    produce_output(job, file, rejects, rejects_file, stats);
   }
   parse_errors_warn(job);
   chain_warn(job->plan, job->counters);

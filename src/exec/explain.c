@@ -11,7 +11,7 @@
 #include "plan/strategy_choice.h"
 
 /* So that the plan fits a screen. */
-enum { MOST_KEYS_SHOWN = 4, LONGEST_NAME = 40 };
+enum { MOST_KEYS_SHOWN = 4, MOST_CONDITIONS_SHOWN = 2, LONGEST_NAME = 40 };
 
 static void begin(struct buffer *out, const char *label) {
   buffer_print(out, "%s%-10s", out->size > 0 ? "\n" : "", label);
@@ -87,9 +87,9 @@ static void add_input(struct buffer *out, const struct plan *plan, struct inputs
 static void add_reading(struct buffer *out, const struct key *key, const struct plan *plan) {
   static const char *const firsts[] = {[DAY_FIRST] = "day", [MONTH_FIRST] = "month", [YEAR_FIRST] = "year"};
   const struct key_type *const type = key_type_of(key->flags);
-  if (type)
-    buffer_print(out, "%s", type->name ? type->name : type->sort_word);
-  else
+  if (type) buffer_print(out, "%s", type->name ? type->name : type->sort_word);
+  key_spell_grain(out, key);
+  if (!type)
     buffer_print(out, "%s by %s", plan->models[LEFT].paths ? "value; text" : "text",
                  plan->locale.collation ? "the locale" : "bytes");
   if (key->flags & KEY_FILTERS) {
@@ -108,12 +108,12 @@ static void add_reading(struct buffer *out, const struct key *key, const struct 
 
 static void add_place(struct buffer *out, const struct key *key, const struct model *model) {
   const struct span name = columns_name(model_columns(model), key->first_field);
-  if (!model->paths) buffer_print(out, "field %zu", key->first_field + 1);
+  if (!model->paths) buffer_print(out, "field %lld", field_number(key->first_field));
   if (key->skipped > 0) buffer_print(out, " from byte %zu", key->skipped + 1);
   if (key->last_field == KEY_TO_END)
     buffer_print(out, " to the end");
   else if (key->last_field != key->first_field)
-    buffer_print(out, " to %zu", key->last_field + 1);
+    buffer_print(out, " to %lld", field_number(key->last_field));
   if (key->taken > 0) buffer_print(out, " up to byte %zu", key->taken);
   if (name.size == 0 || key->last_field != key->first_field) return;
   if (!model->paths) buffer_append_byte(out, ' ');
@@ -142,21 +142,40 @@ static void add_keys(struct buffer *out, const struct plan *plan, const struct o
   add_reading(out, &(struct key){.flags = ordering->reverses_lines ? KEY_REVERSE : 0}, plan);
 }
 
+static void add_conditions(struct buffer *out, const struct plan *plan, const struct predicate_list *list,
+                           const char *label) {
+  for (size_t i = 0; i < size_min(list->count, MOST_CONDITIONS_SHOWN); i++) {
+    const struct predicate *const predicate = &list->items[i];
+    begin(out, i == 0 ? label : "");
+    add_quoted(out, span_of_string(predicate->text));
+    buffer_print(out, ": ");
+    if (predicate_uses_key(predicate))
+      add_reading(out, &predicate->key, plan);
+    else
+      buffer_print(out, predicate->pattern ? "a pattern" : "the same text");
+  }
+  if (list->count > MOST_CONDITIONS_SHOWN) buffer_print(out, "; and %zu more", list->count - MOST_CONDITIONS_SHOWN);
+}
+
+static void add_step(struct buffer *out, bool is_taken, const char *step) {
+  if (is_taken) buffer_print(out, " > %s", step);
+}
+
 static void add_steps(struct buffer *out, const struct plan *plan) {
   const struct job_spec *const spec = plan->spec;
   begin(out, "steps");
-  buffer_print(out, "read%s%s",
-               spec->slice.count > 0  ? " a slice"
-               : spec->part.count > 0 ? " a part"
-                                      : "",
-               spec->rejects ? " > set rejects aside" : "");
-  if (job_spec_check(spec)) {
-    buffer_print(out, " > check the order");
-    return;
-  }
-  buffer_print(out, " > %s", plan->merges ? "merge" : "sort");
-  if (operator_choose(spec)->summary) buffer_print(out, " > %s", operator_choose(spec)->summary);
-  if (job_spec_reorders(spec)) buffer_print(out, " > sort the results");
+  buffer_print(out, "read%s%s", spec->slice.count > 0 ? " a slice" : "", spec->part.count > 0 ? " a part" : "");
+  add_step(out, spec->rejects, "set rejects aside");
+  add_step(out, spec->where.count > 0, "keep the records that match");
+  add_step(out, job_spec_check(spec), "check the order");
+  if (job_spec_check(spec)) return;
+  const struct projection *const projection = &plan->projections[LEFT];
+  add_step(out, projection->exists, projection->is_final ? "choose the columns" : "drop unneeded columns");
+  add_step(out, true, plan->merges ? "merge" : "sort");
+  add_step(out, operator_choose(spec)->summary, operator_choose(spec)->summary);
+  add_step(out, plan->results.having.count > 0, "keep the results that match");
+  add_step(out, plan->results.chosen_count > 0 && !projection->is_final, "choose the columns");
+  add_step(out, job_spec_reorders(spec), "sort the results");
   if (spec->limit != NO_LIMIT && !plan->needs.is_deferred) buffer_print(out, " > keep the first %" PRIu64, spec->limit);
   if (plan->compression.format) buffer_print(out, " > compress with %s", plan->compression.format->name);
   buffer_print(out, " > write%s", spec->output_format == OUTPUT_TEXT ? "" : " a sorted file");
@@ -192,6 +211,9 @@ void explain_print(const struct plan *plan, const struct strategy *strategy, str
   struct buffer out = {0};
   for (enum side side = LEFT; side < plan->side_count; side++) add_input(&out, plan, inputs, side);
   add_keys(&out, plan, plan->orderings, "keys");
+  add_conditions(&out, plan, &plan->where[LEFT], plan->side_count > 1 ? "left if" : "where");
+  add_conditions(&out, plan, &plan->where[RIGHT], "right if");
+  add_conditions(&out, plan, &plan->results.having, "having");
   add_keys(&out, plan, &plan->results.ordering, "order by");
   add_steps(&out, plan);
   add_resources(&out, strategy);

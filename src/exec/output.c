@@ -5,6 +5,7 @@
 #include "format/quoting_evidence.h"
 #include "io/compressor.h"
 #include "op/operator.h"
+#include "op/result.h"
 #include "ovcfile/key_columns.h"
 
 #include <stdlib.h>
@@ -31,6 +32,7 @@ void output_init(struct output *output, const struct plan *plan, struct counters
   output->satisfied = output->records_left == 0;
   const struct operator_type *const type = operator_choose(spec);
   if (type->name_columns) type->name_columns(plan, &output->header);
+  result_choose_names(plan, &output->header);
 }
 
 static void write_to_file(void *context, struct span text) {

@@ -7,10 +7,12 @@
 #include "base/vector.h"
 #include "format/dialect.h"
 
-/* Records within a chunk that have been taken out of the job, by their positions. */
+/* A place in a chunk's text from which records have been dropped, with all that was dropped up to there. So messages
+ * still name the lines of the input. */
 struct gap {
-  uint64_t start;
-  uint64_t end;
+  uint32_t at;
+  uint32_t bytes;
+  uint32_t lines;
 };
 
 /* All zero is an empty one. */
@@ -19,7 +21,7 @@ struct chunk {
   size_t unbroken;     /* this much of its start is known to have no terminator, and need not be searched again */
   bool has_only_lines; /* every terminator is known to end a record, so quotes need not be followed again */
   struct buffer storage;
-  struct buffer gaps;        /* in order; a scanner passes over them */
+  struct buffer gaps;        /* in order */
   struct long_charge charge; /* for the storage, if it has had to grow for a long record */
   size_t usual_size;         /* the most that it was asked to hold; storage far beyond that is given back */
   size_t longest_carry;      /* the longest unfinished record that did not fit before its text */
@@ -32,16 +34,23 @@ struct chunk {
   bool stalled;      /* the input has no more bytes ready */
 };
 
-static inline uint64_t chunk_position_of(const struct chunk *chunk, const uint8_t *at) {
-  return chunk->position + (uint64_t)(at - chunk->text.bytes);
+/* Where a byte of the text was in the input. */
+uint64_t chunk_position_of(const struct chunk *chunk, const uint8_t *at);
+uint64_t chunk_line_of(const struct chunk *chunk, const uint8_t *at);
+
+/* Adds the next record, which lacks its terminator, to a list of spans that are to be dropped. */
+static ALWAYS_INLINE void chunk_list_drop(struct buffer *drops, struct span record) {
+  struct span *const end = (void *)buffer_reserve(drops, sizeof record);
+  if (drops->size > 0 && span_end(end[-1]) == record.bytes) {
+    end[-1].size += record.size + 1;
+    return;
+  }
+  *end = (struct span){record.bytes, record.size + 1};
+  drops->size += sizeof record;
 }
 
-static inline uint64_t chunk_line_of(const struct chunk *chunk, const uint8_t *at) {
-  if (!chunk->line) return 0;
-  const struct span before = span_between(chunk->text.bytes, at);
-  return chunk->line +
-         vector_select()->count(span_after(before, size_min(chunk->unbroken, before.size)), chunk->dialect.terminator);
-}
+/* Closes the text up over those, and releases the list. The chunk has no gaps yet. */
+void chunk_drop(struct chunk *chunk, struct buffer *drops);
 
 static inline void chunk_release(struct chunk *chunk) {
   buffer_release(&chunk->storage);
@@ -53,28 +62,6 @@ static inline void chunk_release(struct chunk *chunk) {
 
 /* Makes `rest` what follows the first `taken` bytes of `chunk`, which may be `rest` itself. If that is nothing, it
  * holds no memory. */
-static inline void chunk_keep_rest(struct chunk *rest, const struct chunk *chunk, size_t taken) {
-  const struct span text = span_after(chunk->text, taken);
-  if (text.size == 0) {
-    buffer_release(&rest->storage);
-    buffer_release(&rest->gaps);
-    rest->text = (struct span){0};
-    return;
-  }
-  struct chunk kept = *chunk;
-  kept.position = chunk_position_of(chunk, text.bytes);
-  kept.line = chunk_line_of(chunk, text.bytes);
-  kept.unbroken = 0;
-  kept.storage = rest->storage;
-  kept.charge = rest->charge;
-  kept.gaps = rest->gaps;
-  if (chunk != rest) {
-    buffer_assign(&kept.storage, text);
-    kept.gaps.size = 0;
-    if (chunk->gaps.size > 0) buffer_append(&kept.gaps, buffer_span(&chunk->gaps));
-  }
-  kept.text = chunk != rest ? buffer_span(&kept.storage) : text;
-  *rest = kept;
-}
+void chunk_keep_rest(struct chunk *rest, const struct chunk *chunk, size_t taken);
 
 #endif

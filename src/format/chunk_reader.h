@@ -41,7 +41,7 @@ struct chunk_reader_setup {
   struct long_account *account;
   bool has_ample_memory; /* so that a long record may get room to spare without a charge */
   struct finding *fault; /* for records that cannot be read. Once it has anything, the input ends */
-  /* Is shown each chunk, outside the turns. It may make gaps in it. */
+  /* Is shown each chunk, outside the turns. It may drop records, even all of them. */
   void (*check)(void *context, struct chunk *chunk, bool is_stored);
   void *check_context;
   struct footer_handling footer;

@@ -32,8 +32,21 @@ void compose_cell(struct composer *composer, struct cell cell);
  * allow. If `fields` is NULL, they are empty. */
 void compose_fields(struct composer *composer, struct fields *fields, size_t first, size_t end);
 
+/* The same for any number of fields, even none. An `end` of ALL_FIELDS is the record's. */
+static inline void compose_range(struct composer *composer, struct fields *fields, size_t first, size_t end) {
+  if (end == ALL_FIELDS) end = fields_width(fields);
+  if (first < end) compose_fields(composer, fields, first, end);
+}
+
+/* In a format whose records name their fields: all of the record, with a cell under each name. */
+static inline void compose_named(struct composer *composer, const struct cell *cells, const struct columns *names) {
+  buffer_append_byte(&composer->line, ' '); /* for compose_finish to drop */
+  composer->dialect->format->append_named(&composer->line, cells, names);
+}
+
 /* Returns the record, without its terminator. It is valid until the next start. */
 static inline struct span compose_finish(struct composer *composer) {
+  if (UNLIKELY(composer->line.size == 0)) buffer_append_byte(&composer->line, ' ');
   if (composer->dialect->crlf) buffer_append_byte(&composer->line, '\r');
   return span_after(buffer_span(&composer->line), 1);
 }

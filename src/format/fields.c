@@ -73,3 +73,13 @@ size_t fields_count(const struct dialect *dialect, struct span record) {
   fields_release(&fields);
   return count;
 }
+
+size_t fields_width(const struct fields *fields) {
+  const struct span last = span_after(fields->record, fields->count > 1 ? fields->ends[fields->count - 2] : 0);
+  return fields->count - (fields->dialect.separator == SEPARATOR_BLANKS && span_skip_blanks(last).size == 0);
+}
+
+size_t fields_count_back(const struct fields *fields, size_t field) {
+  const size_t width = fields_width(fields);
+  return FIELDS_END - field <= width ? width - (FIELDS_END - field) : field;
+}

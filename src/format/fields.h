@@ -2,10 +2,23 @@
 #ifndef OVCSORT_FORMAT_FIELDS_H
 #define OVCSORT_FORMAT_FIELDS_H
 
+#include <limits.h>
+
 #include "format/csv_quotes.h"
 #include "format/record_format.h"
 
 #define ALL_FIELDS SIZE_MAX
+
+/* The fields of a record may also be counted back from this number: the last is one less. */
+#define FIELDS_END ((size_t)1 << (CHAR_BIT * sizeof(size_t) - 2))
+#define MOST_FIELDS_FROM_END ((size_t)RECORD_SIZE_LIMIT / 2)
+
+static ALWAYS_INLINE bool field_is_from_end(size_t field) { return FIELDS_END - 1 - field < MOST_FIELDS_FROM_END; }
+
+/* As users count it: from 1, or back from -1. */
+static inline long long field_number(size_t field) {
+  return field_is_from_end(field) ? -(long long)(FIELDS_END - field) : (long long)size_min(field, FIELDS_END) + 1;
+}
 
 /* Set `format` and `wanted`; the rest starts as zero. */
 struct fields {
@@ -72,9 +85,16 @@ static inline void fields_split(struct fields *fields, struct span record) {
 /* Makes one cell the only field. If it `is_encoded`, it is as it stood in a record; else it is its own value. */
 void fields_take_cell(struct fields *fields, struct span cell, bool is_encoded);
 
+/* The number of fields in a record that has been split. Blanks at the end of a line are no further field. */
+size_t fields_width(const struct fields *fields);
+
+/* The field that one which is counted from the end means. If there is none, it is returned as it is. */
+size_t fields_count_back(const struct fields *fields, size_t field);
+
 /* A field that the record does not have starts and ends at the record's end. */
 static ALWAYS_INLINE size_t fields_start(const struct fields *fields, size_t field) {
   if (UNLIKELY(fields->starts != NULL)) return field < fields->count ? fields->starts[field] : fields->record.size;
+  if (UNLIKELY(field > fields->count) && field_is_from_end(field)) field = fields_count_back(fields, field);
   if (field == 0) return 0;
   if (field > fields->count) return fields->record.size;
   return size_min((size_t)fields->ends[field - 1] + (fields->dialect.separator != SEPARATOR_BLANKS),
@@ -82,6 +102,7 @@ static ALWAYS_INLINE size_t fields_start(const struct fields *fields, size_t fie
 }
 
 static ALWAYS_INLINE size_t fields_end(const struct fields *fields, size_t field) {
+  if (field >= fields->count && UNLIKELY(field_is_from_end(field))) field = fields_count_back(fields, field);
   return field < fields->count ? fields->ends[field] : fields->record.size;
 }
 

@@ -143,6 +143,27 @@ static void append_named(struct buffer *out, const struct cell *cells, const str
   buffer_append_byte(out, '}');
 }
 
+static void prune(struct buffer *out, struct span record, const struct field_paths *paths) {
+  const struct span value = json_trim(record);
+  if (!is_object(value)) {
+    buffer_append(out, record);
+    return;
+  }
+  struct buffer scratch = {0};
+  struct span rest = span_after(value, 1);
+  buffer_append_byte(out, '{');
+  for (struct json_member member; json_take_member(&rest, &member);) {
+    const struct span name = json_string_value(member.name, &scratch);
+    const struct path_step *step = paths->root.first_child;
+    while (step && !span_equal(buffer_span(&step->name), name)) step = step->sibling;
+    if (!step) continue;
+    if (out->bytes[out->size - 1] != '{') buffer_append_byte(out, ',');
+    buffer_append(out, span_between(member.name.bytes, span_end(member.value)));
+  }
+  buffer_append_byte(out, '}');
+  buffer_release(&scratch);
+}
+
 /* Of two members with one name, the last counts. */
 static void index_members(struct record_union *pair, struct span object) {
   text_set_clear(&pair->left_names);
@@ -209,5 +230,6 @@ const struct record_format jsonl_format = {.name = "JSON Lines",
                                            .decode = decode,
                                            .write_counted = write_counted,
                                            .append_named = append_named,
+                                           .prune = prune,
                                            .can_unite = can_unite,
                                            .unite = unite};

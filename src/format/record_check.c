@@ -4,11 +4,6 @@
 #include "format/fields.h"
 #include "format/scanner.h"
 
-size_t record_check_width(const struct fields *fields) {
-  return fields->count -
-         (fields->dialect.separator == SEPARATOR_BLANKS && fields_cell(fields, fields->count - 1).size == 0);
-}
-
 bool record_check_quotes(const struct chunk *chunk, struct span record, struct finding *finding, const char *advice) {
   if (!memchr(record.bytes, chunk->dialect.terminator, record.size)) return true;
   const struct csv_syntax syntax = csv_syntax_of(&chunk->dialect);
@@ -32,7 +27,7 @@ static void check_singly(const struct chunk *chunk, const struct record_check *c
        scanner_next(&scanner, &record) && record_check_quotes(chunk, record, check->fault, check->fault_advice);) {
     if (check->width == 0) continue;
     fields_split(&fields, record);
-    const size_t count = record_check_width(&fields);
+    const size_t count = fields_width(&fields);
     if (count > check->width && wide++ == 0)
       finding_offer(&check->wide_rows->first, chunk, record.bytes, "it has %zu fields, not %zu", count, check->width);
   }

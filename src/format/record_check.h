@@ -12,9 +12,6 @@ struct record_check {
   struct doubt *wide_rows;
 };
 
-/* The number of fields in a record that has been split. Blanks at the end of a line are no further field. */
-size_t record_check_width(const struct fields *fields);
-
 /* Offers a finding, and returns false, if a quoted cell of the record spans lines and does not close properly. */
 bool record_check_quotes(const struct chunk *chunk, struct span record, struct finding *finding, const char *advice);
 

@@ -119,6 +119,9 @@ struct record_format {
   /* With paths: appends a record that has a cell under each of the names. */
   void (*append_named)(struct buffer *out, const struct cell *cells, const struct columns *names);
 
+  /* With paths: appends a valid record without those of its own fields that none of the paths leads into. */
+  void (*prune)(struct buffer *out, struct span record, const struct field_paths *paths);
+
   /* With paths: whether a record has named fields, so that it can be united with another. */
   bool (*can_unite)(struct span record);
 

@@ -7,7 +7,6 @@ void scanner_start(struct scanner *scanner, const struct dialect *dialect, struc
   scanner->text = text;
   scanner->start = scanner->unbroken = scanner->next = scanner->count = 0;
   scanner->has_only_lines = false;
-  scanner->gaps = (struct span){0};
   scanner->dialect = *dialect;
 }
 
@@ -16,25 +15,12 @@ void scanner_start_chunk(struct scanner *scanner, const struct chunk *chunk) {
   scanner_start(scanner, &chunk->dialect, chunk->text);
   scanner->unbroken = chunk->unbroken;
   scanner->has_only_lines = chunk->has_only_lines;
-  scanner->gaps = buffer_span(&chunk->gaps);
-  scanner->position = chunk->position;
-}
-
-/* Passes over the gaps that have been reached, and returns the text up to the next. */
-static struct span text_before_gap(struct scanner *scanner) {
-  for (struct gap gap; scanner->gaps.size > 0; scanner->gaps = span_after(scanner->gaps, sizeof gap)) {
-    memcpy(&gap, scanner->gaps.bytes, sizeof gap);
-    const uint64_t reached = scanner->position + scanner->start;
-    if (gap.start > reached) return span_first(scanner->text, (size_t)(gap.start - scanner->position));
-    if (gap.end > reached) scanner->start = size_min((size_t)(gap.end - scanner->position), scanner->text.size);
-  }
-  return scanner->text;
 }
 
 bool scanner_refill(struct scanner *scanner) {
   const struct dialect *const dialect = &scanner->dialect;
   scanner->next = 0;
-  const struct span text = text_before_gap(scanner);
+  const struct span text = scanner->text;
   const size_t from = size_max(scanner->start, scanner->unbroken);
   if (scanner->has_only_lines)
     scanner->count = vector_select()->find(text, from, dialect->terminator, scanner->ends, SCANNER_STRIDE);

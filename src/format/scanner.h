@@ -14,8 +14,6 @@ struct scanner {
   size_t start;        /* of the next record */
   size_t unbroken;     /* as in a chunk */
   bool has_only_lines; /* likewise */
-  struct span gaps;    /* likewise: those that are still ahead */
-  uint64_t position;   /* likewise */
   size_t next;         /* in `ends` */
   size_t count;
   struct dialect dialect;
@@ -25,7 +23,7 @@ struct scanner {
 void scanner_start(struct scanner *scanner, const struct dialect *dialect, struct span text);
 void scanner_start_chunk(struct scanner *scanner, const struct chunk *chunk);
 
-/* Finds more terminators, and may move `start` past a gap. Returns false if there are none. */
+/* Finds more terminators. Returns false if there are none. */
 bool scanner_refill(struct scanner *scanner);
 
 /* Yields blank lines too. Text after the last terminator is no record. */

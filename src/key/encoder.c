@@ -133,7 +133,7 @@ static void add_fallible(struct encoder *encoder, const struct key *key, size_t 
   if (!has_key) buffer_append_byte(bytes, (uint8_t)(result == CELL_EMPTY ? empty_tag(encoder) : CELL_TAG_OTHER));
   if (result > CELL_EMPTY) buffer_end_at(bytes, encode_text(buffer_reserve(bytes, encoding_bound(text.size)), text));
   if (result != CELL_VALUE && result != CELL_EMPTY)
-    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, key, key->type->notation, &key->notation});
+    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, key, key->type->notation, &key->notation, false});
   encoded_end_bytes(&encoder->longs, out, bytes, start, has_key && key->flags & KEY_REVERSE);
 }
 
@@ -150,7 +150,7 @@ static void add_by_kind(struct encoder *encoder, const struct key *key, size_t f
   struct cell_number number;
   const enum cell_result result = kind == VALUE_NUMBER ? cell_number_read_plain(text, '.', &number) : CELL_VALUE;
   if (result != CELL_VALUE) {
-    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, key, &number_notation, &key->notation});
+    encoder_note_odd_cell(encoder, (struct odd_cell){result, field, key, &number_notation, &key->notation, false});
     kind = VALUE_COMPOUND;
   }
   size_t start;

@@ -40,6 +40,7 @@ struct odd_cell {
   const struct key *key; /* NULL for the value of an aggregate */
   const struct notation_rules *rules;
   const struct notation *notation;
+  bool is_tested; /* by a condition, and not sorted */
 };
 
 /* One thread's working memory. */

@@ -41,7 +41,8 @@ static void list_aggregate(struct result_columns *columns, const struct aggregat
                                             .place = place,
                                             .field = is_cell ? field : NO_FIELD,
                                             .origin = reads_values ? &aggregate->key : NULL,
-                                            .is_number = aggregate_reads_numbers(aggregate) || !is_cell,
+                                            .is_number = aggregate_reads_numbers(aggregate) ||
+                                                         !(is_cell || aggregate->function->lists_values),
                                             .label = aggregate->label});
   buffer_release(&number);
   buffer_release(&name);
@@ -101,7 +102,7 @@ static void write_group(void *context, const struct plan *plan, const struct gro
                                          &plan->results.dialect.format->non_finite};
   aggregation_finish(&plan->aggregation, &plan->orderings[LEFT], whole, result);
   chain_add(output, &(struct result){RESULT_CELLS, .cells = result->cells, .sequence = group->sequence});
-  if (may_be_long) buffer_release(&result->text);
+  if (may_be_long || row_exceeds(&plan->rows, result->text.size)) buffer_release(&result->text);
 }
 
 static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,

@@ -12,7 +12,7 @@ static struct operator_needs needs(const struct job_spec *spec) {
   return (struct operator_needs){.keys.groups = true,
                                  .rows = {.whole_groups = true, .strict_order = true},
                                  .writes_footer = true,
-                                 .is_deferred = spec->slice.count > 0 && spec->output_format != OUTPUT_TEXT};
+                                 .is_deferred = job_spec_stores_slice(spec)};
 }
 
 static void release(void *state) { buffer_release(&((struct repeating *)state)->scratch); }

@@ -1,6 +1,7 @@
 #include "op/chain.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "base/report.h"
 #include "op/result_rows.h"
@@ -9,11 +10,19 @@
 #define USUAL_LINE (64 * KIB)
 
 void chain_open(struct chain *chain, const struct chain_setup *setup, struct lane *lane) {
-  *chain = (struct chain){.setup = setup,
-                          .lane = lane,
-                          .terminator = setup->plan->rows.terminator,
-                          .is_direct = !setup->feeds_second_stage && setup->limit == NO_LIMIT};
-  result_writer_init(&chain->writer, setup->plan);
+  *chain = (struct chain){
+      .setup = setup,
+      .lane = lane,
+      .terminator = setup->plan->rows.terminator,
+  };
+  const struct plan *const plan = setup->plan;
+  const bool has_steps = setup->feeds_second_stage || (!setup->is_second_stage && result_writer_has_steps(plan));
+  chain->is_direct = !has_steps && setup->limit == NO_LIMIT;
+  result_writer_init(&chain->writer, plan);
+  if (has_steps && plan->results.having.count > 0) {
+    chain->having = memory_allocate(sizeof *chain->having);
+    (void)tester_init(chain->having, &plan->results.having, plan->orderings[LEFT].environment, plan->rows.terminator);
+  }
   if (setup->feeds_second_stage) chain->rows = result_rows_create(&chain->writer, setup->counters, setup->memory, lane);
 }
 
@@ -22,6 +31,8 @@ void chain_close(struct chain *chain) {
   chain->setup->counters->records_out += chain->count;
   chain->setup->counters->misfit_cells += chain->writer.composer.misfits;
   result_writer_release(&chain->writer);
+  if (chain->having) tester_release(chain->having);
+  free(chain->having);
 }
 
 static void write_counted(struct chain *chain, struct span record) {
@@ -31,14 +42,45 @@ static void write_counted(struct chain *chain, struct span record) {
   emit_record(chain->lane, record, chain->terminator);
 }
 
-void chain_add(struct chain *chain, const struct result *result) {
-  if (LIKELY(chain->is_direct))
-    emit_record(chain->lane, result_text(&chain->writer, result), chain->terminator);
-  else if (chain->rows)
+static bool is_wanted(struct chain *chain, const struct result *result) {
+  const struct result_plan *const results = &chain->setup->plan->results;
+  for (size_t i = 0; i < results->having.count; i++) {
+    const struct predicate *const predicate = &results->having.items[i];
+    enum side side;
+    const struct cell cell =
+        result_cell(&chain->writer, result, &results->columns[results->ordering.key_count + i], &side);
+    const struct span value = result_value(&chain->writer, cell, side);
+    const bool accepts = tester_accepts(chain->having, i, value);
+    const enum cell_result reading = chain->having->result;
+    if (reading > CELL_OTHER)
+      report_failure("--having='%s': '%s' %s", predicate->text, report_excerpt(value).text,
+                     predicate->key.type->notation->explain(&predicate->key.notation, reading));
+    if (reading > CELL_GUESSED && reading != CELL_EMPTY) chain->setup->counters->uncompared_results++;
+    if (!accepts) return false;
+  }
+  return true;
+}
+
+/* Returns whether the result counts. */
+static bool take_steps(struct chain *chain, const struct result *result) {
+  const bool is_finished = chain->setup->is_second_stage;
+  if (!is_finished) result_writer_take(&chain->writer, result);
+  if (chain->having && !is_wanted(chain, result)) return false;
+  if (chain->rows) {
     result_rows_add(chain->rows, result);
-  else if (!chain_is_full(chain))
-    write_counted(chain, result_text(&chain->writer, result));
-  chain->count++;
+  } else if (!chain_is_full(chain)) {
+    const struct span text = is_finished ? result->record : result_chosen_text(&chain->writer, result);
+    if (chain->setup->limit == NO_LIMIT)
+      emit_record(chain->lane, text, chain->terminator);
+    else
+      write_counted(chain, text);
+  }
+  return true;
+}
+
+void chain_add(struct chain *chain, const struct result *result) {
+  if (LIKELY(chain->is_direct)) emit_record(chain->lane, result_text(&chain->writer, result), chain->terminator);
+  chain->count += LIKELY(chain->is_direct) || take_steps(chain, result);
   if (UNLIKELY(chain->writer.composer.line.capacity > USUAL_LINE)) composer_release(&chain->writer.composer);
 }
 
@@ -89,6 +131,10 @@ void chain_take_counted(struct span text, uint64_t *left, struct buffer *scratch
 
 void chain_warn(const struct plan *plan, const struct counters *counters) {
   result_rows_warn(plan, counters);
+  if (counters->uncompared_results > 0)
+    report_warning("warning: %" PRIu64 " cells of the result could not be read, and so were neither equal, less nor "
+                   "greater for --having",
+                   (uint64_t)counters->uncompared_results);
   if (counters->misfit_cells > 0)
     report_warning(
         "warning: '%s' has no quoting, and so cannot hold cells with a separator or a line end; those of the other "

@@ -1,7 +1,7 @@
 /* All that happens to a result after the operator, in the lane of the thread that made it:
  *
- *     result -> [row of the second stage] ------------> lane
- *            -> [count toward the limit] -> its text -> lane
+ *     result -> [having] -> [fields] -> [row of the second stage] ------------> lane
+ *                                    -> [count toward the limit] -> its text -> lane
  *
  * The second stage hands its records to a chain again. So each step is written once, and works after every operator.
  *
@@ -22,6 +22,7 @@ struct chain_setup {
   size_t memory;                /* that each may then hold of its best rows */
   uint64_t limit;               /* on the records that it writes, or NO_LIMIT */
   const atomic_bool *satisfied; /* set once the output wants no more */
+  bool is_second_stage;         /* its results are finished records */
 };
 
 /* One serves the results of one key range. */
@@ -32,6 +33,7 @@ struct chain {
   bool is_direct; /* it has no step but the writing */
   uint64_t count; /* of the results so far */
   struct result_writer writer;
+  struct tester *having;    /* or NULL */
   struct result_rows *rows; /* if it feeds the second stage */
 };
 

@@ -7,8 +7,7 @@ struct operator_needs groups_needs(const struct job_spec *spec, bool measure) {
                                  .rows = {.one_per_group = true, .each_written = !filters},
                                  .adds_columns = measure,
                                  .writes_footer = !measure,
-                                 .is_deferred = (measure || filters) && spec->slice.count > 0 &&
-                                                spec->output_format != OUTPUT_TEXT};
+                                 .is_deferred = (measure || filters) && job_spec_stores_slice(spec)};
 }
 
 void groups_release(void *state) {
@@ -56,14 +55,23 @@ static void take_part(struct gathering *self, const struct row *row, struct span
   const size_t part = *row_part(row);
   if (part > 0) {
     INVARIANT(groups->is_open && part <= aggregation->part_count);
-    aggregation_take_value(aggregation, groups->progress, buffer_span(&groups->body), part, row_part(row) + 1,
-                           row->copies);
+    aggregation_take_value(aggregation, groups->progress, buffer_span(&groups->body),
+                           (struct ordered_value){part, row_part(row) + 1, body, row->copies});
+    /* One thread at a time holds a long result. */
+    if (row_exceeds(&self->plan->rows,
+                    groups->progress[aggregation_owner(aggregation, part) - aggregation->aggregates].kept.size) &&
+        !groups->is_long) {
+      lane_await_room(self->output->lane, SIZE_MAX);
+      groups->is_long = true;
+    }
     return;
   }
   open_group(self, body, row->copies);
   groups->sequence = row_sequence(row);
   if (!groups->progress) groups->progress = memory_allocate_zeroed(aggregation->count, sizeof *groups->progress);
   groups->progress_count = aggregation->count;
+  for (size_t i = 0; groups->is_long && i < aggregation->count; i++) buffer_release(&groups->progress[i].kept);
+  groups->is_long = false;
   for (struct ordered_values *values = groups->progress; values < groups->progress + aggregation->count; values++) {
     *values = (struct ordered_values){.kept = values->kept};
     values->kept.size = 0;

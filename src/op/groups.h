@@ -30,6 +30,7 @@ struct groups {
   uint64_t sequence;
   struct ordered_values *progress;
   size_t progress_count;
+  bool is_long; /* what that has kept */
 };
 
 /* What such operators need. Those that `measure` groups are deferred in a slice that is written as a .ovc file, since

@@ -24,12 +24,20 @@ static const struct operator_type *asked_for(const struct job_spec *spec) {
   return operators[number];
 }
 
+static bool is_deferred(const struct job_spec *spec) {
+  return asked_for(spec)->needs(spec).is_deferred ||
+         (job_spec_stores_slice(spec) && (spec->having.count > 0 || spec->fields.count > 0));
+}
+
 const struct operator_type *operator_choose(const struct job_spec *spec) {
-  return asked_for(spec)->needs(spec).is_deferred ? &plain_operator : asked_for(spec);
+  return is_deferred(spec) ? &plain_operator : asked_for(spec);
 }
 
 struct operator_needs operator_needs(const struct job_spec *spec) {
   struct operator_needs needs = asked_for(spec)->needs(spec);
+  needs.is_deferred = is_deferred(spec);
+  needs.writes_footer &= spec->fields.count == 0;
+  needs.hands_on_records = !needs.list_columns;
   if (!needs.list_columns) needs.list_columns = result_columns_add_record;
   if (needs.is_deferred) needs.rows = (struct row_needs){0};
   return needs;

@@ -1,14 +1,86 @@
 #include "op/result.h"
 
+#include <stdlib.h>
+
+#include "op/join_columns.h"
+
+static bool has_starts(const struct plan *plan) {
+  return plan->aggregation.count > 0 && ordering_is_coarse(&plan->orderings[LEFT]);
+}
+
+static bool chooses_late(const struct plan *plan) {
+  return plan->results.chosen_count > 0 && !plan->projections[LEFT].is_final;
+}
+
+bool result_writer_has_steps(const struct plan *plan) {
+  return has_starts(plan) || chooses_late(plan) || result_plan_key(&plan->results, 0);
+}
+
+static size_t cell_count(const struct plan *plan) { return plan->orderings[LEFT].key_count + plan->aggregation.count; }
+
+static size_t fields_needed(const struct plan *plan) {
+  const struct result_plan *const results = &plan->results;
+  size_t needed = 0;
+  for (size_t i = 0; result_plan_key(results, i); i++)
+    if (results->columns[i].source == COLUMN_OF_RECORD) needed = size_max(needed, results->columns[i].place + 1);
+  for (const struct chosen_column *own = results->chosen;
+       chooses_late(plan) && own < results->chosen + results->chosen_count; own++)
+    if (own->column.source == COLUMN_OF_RECORD)
+      needed = own->runs_to_end ? ALL_FIELDS : size_max(needed, own->column.place + 1);
+  return needed;
+}
+
 void result_writer_init(struct result_writer *writer, const struct plan *plan) {
   *writer = (struct result_writer){.plan = plan,
                                    .composer.dialect = &plan->results.dialect,
-                                   .fields = {.dialect = *plan_dialect(plan, LEFT), .wanted = ALL_FIELDS}};
+                                   .fields = {.dialect = *plan_dialect(plan, LEFT), .wanted = ALL_FIELDS},
+                                   .record = {.dialect = *plan_dialect(plan, LEFT), .wanted = fields_needed(plan)}};
+  writer->record.dialect.paths = plan->results.paths;
+  if (!result_writer_has_steps(plan)) return;
+  writer->own_cells = memory_resize(NULL, cell_count(plan) + plan->results.chosen_count + 1, sizeof *writer->own_cells);
+  if (!has_starts(plan)) return;
+  writer->starts = memory_allocate_zeroed(plan->orderings[LEFT].key_count, sizeof *writer->starts);
+  writer->coarse = memory_allocate(sizeof *writer->coarse);
+  value_encoder_init(writer->coarse, plan->orderings[LEFT].environment, plan->rows.terminator);
 }
 
 void result_writer_release(struct result_writer *writer) {
   composer_release(&writer->composer);
   fields_release(&writer->fields);
+  fields_release(&writer->record);
+  for (size_t i = 0; writer->starts && i < writer->plan->orderings[LEFT].key_count; i++)
+    buffer_release(&writer->starts[i]);
+  if (writer->coarse) value_encoder_release(writer->coarse);
+  free(writer->coarse);
+  free(writer->starts);
+  free(writer->own_cells);
+}
+
+struct span result_value(struct result_writer *writer, struct cell cell, enum side side) {
+  const struct dialect *const dialect = plan_dialect(writer->plan, side);
+  return cell.spelling == SPELLED_AS_READ && dialect->format->decode
+             ? dialect->format->decode(dialect, cell.text, &writer->fields.decoded)
+             : cell.text;
+}
+
+static void spell_starts(struct result_writer *writer, const struct result *result) {
+  const struct ordering *const ordering = &writer->plan->orderings[LEFT];
+  writer->cells = memcpy(writer->own_cells, result->cells, cell_count(writer->plan) * sizeof *result->cells);
+  for (size_t i = 0; i < ordering->key_count; i++) {
+    const struct key *const key = &ordering->keys[i];
+    struct buffer *const start = &writer->starts[i];
+    start->size = 0;
+    if (key->grain.exists &&
+        value_encoder_spell_start(writer->coarse, key, result_value(writer, result->cells[i], LEFT), start))
+      writer->own_cells[i] = (struct cell){
+          buffer_span(start), key_coarsening(key->flags)->starts_are_numbers ? SPELLED_AS_NUMBER : SPELLED_AS_TEXT};
+  }
+}
+
+void result_writer_take(struct result_writer *writer, const struct result *result) {
+  writer->cells = result->cells;
+  if (writer->coarse) spell_starts(writer, result);
+  if (writer->record.wanted > 0 && result->form != RESULT_PAIR) fields_split(&writer->record, result->record);
 }
 
 static struct span write_counted(struct result_writer *writer, const struct result *result) {
@@ -20,12 +92,10 @@ static struct span write_counted(struct result_writer *writer, const struct resu
 
 static void compose_cells(struct composer *composer, const struct plan *plan, const struct cell *cells) {
   if (composer->dialect->format->append_named) {
-    buffer_append_byte(&composer->line, ' '); /* for compose_finish to drop */
-    composer->dialect->format->append_named(&composer->line, cells, &plan->results.names);
+    compose_named(composer, cells, &plan->results.names);
     return;
   }
-  for (size_t i = 0; i < plan->orderings[LEFT].key_count + plan->aggregation.count; i++)
-    compose_cell(composer, cells[i]);
+  for (size_t i = 0; i < cell_count(plan); i++) compose_cell(composer, cells[i]);
 }
 
 static enum side side_with_keys(const struct result *result) { return result->sides[LEFT] ? LEFT : RIGHT; }
@@ -42,7 +112,9 @@ struct span result_text(struct result_writer *writer, const struct result *resul
   switch (result->form) {
   case RESULT_RECORD: return result->record;
   case RESULT_COUNTED: return write_counted(writer, result);
-  case RESULT_CELLS: compose_cells(&writer->composer, writer->plan, result->cells); break;
+  case RESULT_CELLS:
+    compose_cells(&writer->composer, writer->plan, writer->coarse ? writer->cells : result->cells);
+    break;
   case RESULT_PAIR: compose_pair(&writer->composer, writer->plan, result); break;
   }
   return compose_finish(&writer->composer);
@@ -53,8 +125,10 @@ static struct cell cell_of_key(struct result_writer *writer, const struct result
   *side = result->form == RESULT_PAIR ? side_with_keys(result) : LEFT;
   const struct key *const key = &writer->plan->orderings[*side].keys[column->place];
   struct cell cell =
-      result->form == RESULT_PAIR ? key_as_cell(key, result->sides[*side]) : result->cells[column->place];
+      result->form == RESULT_PAIR ? key_as_cell(key, result->sides[*side]) : writer->cells[column->place];
   if (key->first_field == key->last_field) return cell;
+  if (key->grain.exists && writer->coarse)
+    return (struct cell){span_first(cell.text, column->part > 0 ? 0 : SIZE_MAX), cell.spelling};
   /* A range of plain text is a stretch of an input's record, and so has that input's fields. */
   writer->fields.dialect = *plan_dialect(writer->plan, *side);
   fields_split(&writer->fields, cell.text);
@@ -62,8 +136,13 @@ static struct cell cell_of_key(struct result_writer *writer, const struct result
   return cell;
 }
 
+/* NULL for the missing side of a pair. */
+static struct fields *fields_of(struct result_writer *writer, const struct result *result, enum side side) {
+  return result->form == RESULT_PAIR ? result->sides[side] : &writer->record;
+}
+
 struct cell result_cell(struct result_writer *writer, const struct result *result, const struct result_column *column,
-                        struct fields *fields, enum side *side) {
+                        enum side *side) {
   *side = column->side;
   switch (column->source) {
   case COLUMN_OF_KEY: return cell_of_key(writer, result, column, side);
@@ -74,6 +153,57 @@ struct cell result_cell(struct result_writer *writer, const struct result *resul
         SPELLED_AS_NUMBER};
   case COLUMN_OF_RECORD: break;
   }
-  if (result->form == RESULT_PAIR) fields = result->sides[*side];
+  const struct fields *const fields = fields_of(writer, result, *side);
   return (struct cell){fields ? fields_cell(fields, column->place) : (struct span){writer->digits, 0}, SPELLED_AS_READ};
+}
+
+static void compose_chosen(struct result_writer *writer, const struct result *result,
+                           const struct chosen_column *chosen) {
+  const struct result_column *const column = &chosen->column;
+  enum side side = column->side;
+  if (column->source == COLUMN_OF_RECORD) {
+    compose_range(&writer->composer, fields_of(writer, result, side), column->place,
+                  chosen->runs_to_end ? ALL_FIELDS : column->place + 1);
+    return;
+  }
+  struct cell cell = result_cell(writer, result, column, &side);
+  if (side == RIGHT) cell = (struct cell){result_value(writer, cell, side), SPELLED_AS_TEXT};
+  compose_cell(&writer->composer, cell);
+}
+
+struct span result_chosen_text(struct result_writer *writer, const struct result *result) {
+  const struct result_plan *const results = &writer->plan->results;
+  if (!chooses_late(writer->plan)) return result_text(writer, result);
+  struct cell *const cells = writer->own_cells + cell_count(writer->plan);
+  compose_start(&writer->composer);
+  for (size_t i = 0; i < results->chosen_count; i++) {
+    if (results->paths)
+      cells[i] = result_cell(writer, result, &results->chosen[i].column, &(enum side){LEFT});
+    else
+      compose_chosen(writer, result, &results->chosen[i]);
+  }
+  if (results->paths) compose_named(&writer->composer, cells, &results->chosen_names);
+  return compose_finish(&writer->composer);
+}
+
+void result_choose_names(const struct plan *plan, struct header *header) {
+  const struct result_plan *const results = &plan->results;
+  if (results->chosen_count == 0 || !header->has_names) return;
+  struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
+  struct composer names = {.dialect = &header->dialect};
+  struct buffer row = {0};
+  /* An operator that has made a row of its own has given a name to every column. */
+  header->omits_row_names &= plan->aggregation.count == 0 && !join_writes_pairs(plan->spec->join);
+  header_split_names(header, &fields, &row);
+  for (size_t i = 0; i < results->chosen_count; i++) {
+    const size_t field = results->chosen[i].header_field;
+    if (field == NO_FIELD)
+      compose_cell(&names, (struct cell){columns_name(&results->chosen_names, i), SPELLED_AS_TEXT});
+    else
+      compose_range(&names, &fields, field, results->chosen[i].runs_to_end ? ALL_FIELDS : field + 1);
+  }
+  header_replace_names(header, compose_finish(&names));
+  composer_release(&names);
+  buffer_release(&row);
+  fields_release(&fields);
 }

@@ -14,7 +14,6 @@ struct result_rows {
   struct row_format format;
   struct ordering ordering; /* each key reads a single cell */
   struct encoder encoder;
-  struct fields record; /* for the columns of a result that is one */
   struct sort_key key;
   struct buffer stub;
   struct leaders leaders; /* they are not used if none are wanted */
@@ -43,17 +42,13 @@ struct result_rows *result_rows_create(struct result_writer *writer, struct coun
                                .counters = counters,
                                .format = result_rows_format(plan),
                                .ordering = order->ordering,
-                               .record.dialect = *plan_dialect(plan, LEFT),
                                .leaders = {job_spec_row_limit(plan->spec), memory, lane}};
-  self->record.dialect.paths = order->paths;
   self->ordering.keys = memory_allocate_zeroed(order->ordering.key_count, sizeof *self->ordering.keys);
   for (size_t i = 0; i < order->ordering.key_count; i++) {
     struct key *const key = &self->ordering.keys[i];
     *key = order->ordering.keys[i];
     key->first_field = key->last_field = 0;
     key->sightings = NULL;
-    if (order->columns[i].source == COLUMN_OF_RECORD)
-      self->record.wanted = size_max(self->record.wanted, order->columns[i].place + 1);
   }
   encoder_init(&self->encoder, &self->ordering, plan_dialect(plan, LEFT), 0);
   return self;
@@ -63,7 +58,6 @@ void result_rows_finish(struct result_rows *rows) {
   leaders_finish(&rows->leaders);
   sort_key_release(&rows->key);
   buffer_release(&rows->stub);
-  fields_release(&rows->record);
   encoder_release(&rows->encoder);
   free(rows->ordering.keys);
   free(rows);
@@ -87,10 +81,9 @@ static void encode(struct result_rows *self, const struct result *result) {
   struct encoder *const encoder = &self->encoder;
   const struct encoded out = sort_key_output(&self->key);
   self->key.bytes.size = self->key.ties.size = 0;
-  if (self->record.wanted > 0 && result->form != RESULT_PAIR) fields_split(&self->record, result->record);
   for (size_t i = 0; i < self->ordering.key_count; i++) {
     enum side side;
-    const struct cell cell = result_cell(self->writer, result, &plan->results.columns[i], &self->record, &side);
+    const struct cell cell = result_cell(self->writer, result, &plan->results.columns[i], &side);
     if (result->form == RESULT_PAIR) encoder->fields.dialect = *plan_dialect(plan, side);
     fields_take_cell(&encoder->fields, cell.text, cell.spelling == SPELLED_AS_READ);
     encoder_add_key(encoder, i, out);
@@ -111,7 +104,7 @@ void result_rows_add(struct result_rows *rows, const struct result *result) {
   const struct span keys = buffer_span(&rows->key.bytes);
   const struct row_tail tail = {
       .ties = buffer_span(&rows->key.ties),
-      .body = long_text_shorten(&rows->encoder.longs, result_text(rows->writer, result), &rows->stub)};
+      .body = long_text_shorten(&rows->encoder.longs, result_chosen_text(rows->writer, result), &rows->stub)};
   const size_t size = row_size_with(&rows->format, keys.size, &tail);
   row_require_size(size, "the result");
   const struct row_preamble preamble = {(uint32_t)size, (uint32_t)row_key_end(rows->format.layout, keys.size)};
@@ -131,7 +124,8 @@ void result_rows_warn(const struct plan *plan, const struct counters *counters) 
     report_warning("warning: %" PRIu64
                    " cells of the result are not of the type that --order-by asks for, and went last",
                    (uint64_t)counters->unread_results);
-  for (size_t i = 0; order->paths && counters->records_out > 0 && i < order->ordering.key_count; i++)
+  for (size_t i = 0; order->paths && order->paths->root.is_found && result_plan_key(order, i); i++)
     if (order->columns[i].source == COLUMN_OF_RECORD && !field_paths_is_found(order->paths, order->columns[i].place))
-      report_warning("warning: no result has a value for --order-by=%s", order->ordering.keys[i].label);
+      report_warning("warning: no result has a value for %s=%s",
+                     i < order->ordering.key_count ? "--order-by" : "--having", result_plan_key(order, i)->label);
 }

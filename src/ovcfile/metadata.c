@@ -2,6 +2,7 @@
 
 #include "base/checksum.h"
 #include "format/field_paths.h"
+#include "key/spec/key_spelling.h"
 #include "key/spec/levels.h"
 #include "ovcfile/varint.h"
 
@@ -20,14 +21,15 @@ struct read_metadata {
   struct levels *levels; /* by key; or NULL */
 };
 
-/* What version 2 adds. Each is written only if it is not the default. */
+/* What versions 2 and 3 add. Each is written only if it is not the default. */
 enum property {
   PROPERTY_QUOTING = 1,
   PROPERTY_ROW_NAMES = 2,
   PROPERTY_NULLS = 3,
   PROPERTY_DATE_FORMATS = 4,
   PROPERTY_PATHS = 5,
-  PROPERTY_LEVELS = 6
+  PROPERTY_LEVELS = 6,
+  PROPERTY_GRAIN = 7 /* the first of version 3 */
 };
 
 /* A notation for this field, which no record can have, holds the revision of the keys in place of a decimal mark.
@@ -187,6 +189,35 @@ static void write_properties(const struct metadata *metadata, struct buffer *out
   }
 }
 
+/* Returns whether the description needs version 3. */
+static bool write_later_properties(const struct metadata *metadata, struct buffer *out) {
+  const struct ordering *const ordering = &metadata->ordering;
+  const size_t start = out->size;
+  bool counts_from_end = false;
+  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
+    counts_from_end |= field_is_from_end(key->first_field) || field_is_from_end(key->last_field);
+    if (!key->grain.exists) continue;
+    struct buffer text = {0};
+    key_spell_grain(&text, key);
+    varint_put(out, PROPERTY_GRAIN);
+    varint_put(out, (size_t)(key - ordering->keys));
+    varint_put_text(out, span_after(buffer_span(&text), 1));
+    buffer_release(&text);
+  }
+  return counts_from_end || out->size > start;
+}
+
+static void read_grain(struct varint_reader *in, const struct ordering *ordering) {
+  const size_t number = varint_get_size(in, SIZE_MAX);
+  struct buffer text = {0};
+  buffer_assign(&text, varint_get_text(in));
+  struct key *const key = !in->failed && number < ordering->key_count ? &ordering->keys[number] : NULL;
+  in->failed |=
+      !key || !key_coarsening(key->flags) || !key_coarsening(key->flags)->read_grain(buffer_span(&text), &key->grain);
+  if (!in->failed) key_bind(key, key->is_cell);
+  buffer_release(&text);
+}
+
 static void read_nulls(struct varint_reader *in, struct read_metadata *read) {
   struct key_environment *const environment = &read->metadata.ordering.environment;
   environment->null_order = (enum null_order)varint_get(in, NULLS_LAST);
@@ -234,6 +265,7 @@ static void read_property(struct varint_reader *in, struct read_metadata *read) 
     break;
   case PROPERTY_PATHS: read_paths(in, &header->dialect); break;
   case PROPERTY_LEVELS: read_levels(in, read); break;
+  case PROPERTY_GRAIN: read_grain(in, ordering); break;
   default: in->failed = true;
   }
 }
@@ -258,6 +290,7 @@ uint32_t metadata_write(const struct metadata *metadata, struct buffer *out) {
   }
   const size_t version_1_size = out->size;
   write_properties(metadata, out);
+  if (write_later_properties(metadata, out)) return 3;
   return fits_version_1 && out->size == version_1_size ? 1 : 2;
 }
 

@@ -4,15 +4,22 @@
 
 #define LARGEST_USUAL_BLOCK (BLOCK_TEXT_SIZE + BLOCK_TEXT_SIZE / 4)
 
+struct stretch {
+  uint64_t first_block;
+  uint64_t last_block;
+};
+
 struct ovcfile_reader {
   struct source_decoder decoder;        /* first, so that the two convert */
   struct source *source;                /* that yields the text */
   struct long_store *const *long_store; /* the job's, once it has one */
   struct section_reader sections;
   struct key_columns columns;
-  uint64_t last_block;
+  struct stretch *stretches; /* that are to be read; NULL for all */
+  size_t stretch_count;
+  size_t stretch_capacity;
+  size_t stretches_read;
   uint64_t text_size;
-  bool is_partial;
   struct offset_queue *queue; /* or NULL */
 };
 
@@ -35,7 +42,7 @@ static void check_end(struct ovcfile_reader *reader) {
   struct section_reader *const sections = &reader->sections;
   const uint64_t index_offset = sections->section_offset;
   uint64_t text_size;
-  if (read_end(reader, &text_size) != index_offset || (!reader->is_partial && text_size != reader->text_size))
+  if (read_end(reader, &text_size) != index_offset || (!reader->stretches && text_size != reader->text_size))
     section_report_damage(sections, "its last block does not match the others");
   sections->section_offset = sections->offset;
   if (source_peek(sections->source, 1).size > 0)
@@ -63,11 +70,21 @@ static bool decode_block(struct ovcfile_reader *reader, struct buffer *text) {
   return true;
 }
 
+/* Returns false if no block is left. */
+static bool find_selected_block(struct ovcfile_reader *reader) {
+  for (; reader->stretches_read < reader->stretch_count; reader->stretches_read++) {
+    const struct stretch *const stretch = &reader->stretches[reader->stretches_read];
+    if (reader->sections.offset < stretch->first_block) seek(reader, stretch->first_block);
+    if (reader->sections.offset <= stretch->last_block) return true;
+  }
+  return false;
+}
+
 /* Any number of files may be open, each at a block with a long record. So such blocks are decoded one at a time, and
  * then take no memory. */
 static bool decode(struct source_decoder *decoder, struct buffer *text) {
   struct ovcfile_reader *const reader = (void *)decoder;
-  if (reader->sections.offset > reader->last_block) return false;
+  if (reader->stretches && !find_selected_block(reader)) return false;
   const size_t size = section_peek_size(&reader->sections);
   struct long_store *const store = *reader->long_store;
   if (size <= LARGEST_USUAL_BLOCK || !store || size <= store->limit) return decode_block(reader, text);
@@ -86,6 +103,7 @@ static void close_reader(struct source_decoder *decoder) {
   codec_release(&reader->sections.codec);
   buffer_release(&reader->sections.body);
   key_columns_release(&reader->columns);
+  free(reader->stretches);
   free(reader);
 }
 
@@ -93,8 +111,7 @@ struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metad
                                              struct long_store *const *long_store) {
   if (!section_has_signature(source)) return NULL;
   struct ovcfile_reader *const reader = memory_allocate(sizeof *reader);
-  *reader = (struct ovcfile_reader){
-      .decoder = {decode, close_reader}, .source = source, .long_store = long_store, .last_block = UINT64_MAX};
+  *reader = (struct ovcfile_reader){.decoder = {decode, close_reader}, .source = source, .long_store = long_store};
   struct section_reader *const sections = &reader->sections;
   sections->source = source_decode(source, &reader->decoder);
   const uint32_t version = section_read_signature(sections);
@@ -130,7 +147,7 @@ struct index ovcfile_reader_read_index(struct ovcfile_reader *reader) {
 }
 
 void ovcfile_reader_select(struct ovcfile_reader *reader, uint64_t first_block, uint64_t last_block) {
-  if (first_block > 0) seek(reader, first_block);
-  reader->last_block = last_block;
-  reader->is_partial = true;
+  reader->stretches =
+      memory_grow(reader->stretches, &reader->stretch_capacity, reader->stretch_count + 1, sizeof *reader->stretches);
+  reader->stretches[reader->stretch_count++] = (struct stretch){first_block, last_block};
 }

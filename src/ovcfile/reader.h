@@ -38,7 +38,8 @@ static inline struct record_offset offset_queue_take(struct offset_queue *queue)
 bool ovcfile_reader_can_seek(const struct ovcfile_reader *reader);
 struct index ovcfile_reader_read_index(struct ovcfile_reader *reader);
 
-/* Limits it to the blocks with these offsets and those between. 0 and UINT64_MAX set no limit. */
+/* Limits it to the blocks with these offsets and those between. 0 and UINT64_MAX set no limit. Further calls add later
+ * blocks. */
 void ovcfile_reader_select(struct ovcfile_reader *reader, uint64_t first_block, uint64_t last_block);
 
 #endif

@@ -8,7 +8,7 @@
 
 /* A release reads every version from the first to its latest. Whatever an older release would not understand, be it a
  * key type or a record format, needs a new version; so within a known version, an unknown value is damage. */
-enum { OVCFILE_FIRST_VERSION = 1, OVCFILE_LATEST_VERSION = 2 };
+enum { OVCFILE_FIRST_VERSION = 1, OVCFILE_LATEST_VERSION = 3 };
 
 enum section_kind {
   SECTION_DESCRIPTION = 1,

@@ -88,14 +88,38 @@ static void add_cell_keys(struct key_list *list, struct key key, size_t width) {
   }
 }
 
+/* In a table, the last field is the header's last column. A column that is named -1 has the first claim. */
+static void count_back_columns(const struct model *model, struct key *key) {
+  const struct columns *const columns = &model->columns;
+  if (!model->header.has_names) return;
+  if (field_is_from_end(key->first_field)) {
+    const struct span label = span_of_string(key->label);
+    const struct span name = has_column(columns, label) ? label : span_first(label, span_find(label, ':'));
+    if (has_column(columns, name)) {
+      *key = (struct key){
+          .flags = name.size < label.size ? key->flags : 0, .grain = key->grain, .name = name, .label = key->label};
+      return;
+    }
+  }
+  if (!model->header.dialect.format->has_cells) return;
+  size_t *const ends[] = {&key->first_field, &key->last_field};
+  for (size_t i = 0; i < COUNT_OF(ends); i++)
+    if (field_is_from_end(*ends[i]) && FIELDS_END - *ends[i] <= columns->count)
+      *ends[i] = columns->count - (FIELDS_END - *ends[i]);
+}
+
 static void add_given_key(const struct plan *plan, struct inputs *inputs, enum side side, struct key key,
                           unsigned inherited, struct key_list *list) {
   const struct model *const model = &plan->models[side];
   if (model->paths && !key.name.bytes)
     report_failure("the key '%s' is a position, but keys of %s are paths (give %s)", key.label,
                    model->header.dialect.format->name, model->header.dialect.format->option);
+  count_back_columns(model, &key);
   if (key.name.bytes) look_up_key(plan, inputs, side, &key);
   key.flags = key_flags_with(&key, inherited);
+  /* What stands before the last field may be blanks of any number, or the start of the line. */
+  if (field_is_from_end(key.first_field) && model->header.dialect.separator == SEPARATOR_BLANKS)
+    key.flags |= KEY_BLANKS;
   if (!model->header.dialect.format->has_cells) {
     key_list_add(list, key);
     return;
@@ -105,7 +129,14 @@ static void add_given_key(const struct plan *plan, struct inputs *inputs, enum s
     report_failure("%s: the key '%s' is past the last column; the columns are %s (for a name made of digits, write "
                    "=%s; if the header is on line N, give --header=N)",
                    model->name, key.label, columns_describe(&model->columns), key.label);
-  add_cell_keys(list, key, model->header.has_names ? model->columns.count : MOST_COLUMNS_IN_RANGE);
+  if (field_is_from_end(key.last_field) && !field_is_from_end(key.first_field))
+    report_failure("the key '%s' is a range to a column that is counted from the end, and there is no such column in a "
+                   "header (count both ends alike)",
+                   key.label);
+  const size_t reach = field_is_from_end(key.first_field)
+                           ? size_min(key.first_field + MOST_COLUMNS_IN_RANGE, FIELDS_END)
+                           : MOST_COLUMNS_IN_RANGE;
+  add_cell_keys(list, key, model->header.has_names ? model->columns.count : reach);
 }
 
 static void add_default_keys(const struct plan *plan, struct key_list *list) {
@@ -150,9 +181,12 @@ static void add_right_keys(const struct plan *plan, struct inputs *inputs, struc
   const struct job_spec *const spec = plan->spec;
   const struct ordering *const left = &plan->orderings[LEFT];
   const struct key_list *const given = job_spec_keys(spec, true);
-  for (size_t i = 0; i < given->count; i++)
-    add_given_key(plan, inputs, RIGHT, given->keys[i],
-                  list->count < left->key_count ? left->keys[list->count].flags : 0, list);
+  for (size_t i = 0; i < given->count; i++) {
+    const struct key partner = list->count < left->key_count ? left->keys[list->count] : (struct key){0};
+    struct key key = given->keys[i];
+    if (!key.flags) key.grain = partner.grain;
+    add_given_key(plan, inputs, RIGHT, key, partner.flags, list);
+  }
   for (size_t i = 0; given->count == 0 && i < left->key_count; i++) {
     struct key key = left->keys[i];
     if (plan->models[LEFT].paths && plan->models[RIGHT].paths)
@@ -222,7 +256,8 @@ static void check_sides_agree(const struct plan *plan) {
   if (left->key_count != right->key_count)
     report_failure("the join has %zu keys on the left but %zu on the right", left->key_count, right->key_count);
   for (size_t i = 0; i < left->key_count; i++)
-    if ((left->keys[i].flags ^ right->keys[i].flags) & ~(unsigned)KEY_BLANKS)
+    if ((left->keys[i].flags ^ right->keys[i].flags) & ~(unsigned)KEY_BLANKS ||
+        !grain_equal(left->keys[i].grain, right->keys[i].grain))
       report_failure("key %zu of the join has different flags on the left and on the right", i + 1);
 }
 
@@ -272,6 +307,61 @@ static void bind_aggregates(struct plan *plan, struct inputs *inputs) {
   aggregation_assign_parts(aggregation);
 }
 
+/* Whether one side of a join has the column that a condition names. */
+static bool has_key(struct inputs *inputs, enum side side, struct key key) {
+  const struct model *const model = &inputs->models[side];
+  if (model->paths) {
+    struct path_choice choice = path_lookup(inputs, side, key.name, key_whole_name(&key), true);
+    buffer_release(&choice.path);
+    return choice.is_found;
+  }
+  if (!key.name.bytes) return field_is_from_end(key.first_field) || key.first_field < model->header.width;
+  return columns_find(&model->columns, key.name) != COLUMN_UNKNOWN || has_column(&model->columns, key_whole_name(&key));
+}
+
+static void bind_predicate(struct plan *plan, struct inputs *inputs, enum side side, struct predicate predicate) {
+  const struct dialect *const dialect = plan_dialect(plan, side);
+  struct key_list list = {0};
+  if (predicate.key.last_field == KEY_TO_END) predicate.key.last_field = predicate.key.first_field;
+  add_given_key(plan, inputs, side, predicate.key, 0, &list);
+  if (list.count > 1) report_failure("--where tests one column at a time, and '%s' is several", predicate.key.label);
+  const unsigned own_reverse = predicate.key.flags & KEY_REVERSE;
+  predicate.key = list.keys[0];
+  free(list.keys);
+  struct key *const key = &predicate.key;
+  key->flags &= ~(unsigned)KEY_REVERSE | own_reverse;
+  /* A key with a type reads plain text as it does in a sort. Without one, a field is read as a cell is. */
+  const bool is_cell = dialect->format->has_cells || (!key_type_of(key->flags) && key_is_one_field(key));
+  if (predicate_implies_numbers(&predicate)) key->flags |= key_flag_of_letter('n');
+  if (!is_cell && dialect->separator == SEPARATOR_BLANKS) key->flags |= KEY_BLANKS;
+  key_bind(key, is_cell);
+  predicate_list_add(&plan->where[side], predicate);
+}
+
+/* A column that neither side has is reported for the left one. */
+static void bind_where(struct plan *plan, struct inputs *inputs) {
+  for (const struct predicate *own = plan->spec->where.items; own < plan->spec->where.items + plan->spec->where.count;
+       own++) {
+    const bool is_right = plan->side_count > 1 && has_key(inputs, RIGHT, own->key);
+    if (!is_right || has_key(inputs, LEFT, own->key)) bind_predicate(plan, inputs, LEFT, *own);
+    if (is_right) bind_predicate(plan, inputs, RIGHT, *own);
+  }
+}
+
+void bind_check_values(const struct plan *plan) {
+  const struct predicate_list *const lists[] = {&plan->where[LEFT], &plan->where[RIGHT], &plan->results.having};
+  for (size_t i = 0; i < COUNT_OF(lists); i++) {
+    if (lists[i]->count == 0) continue;
+    struct tester tester;
+    const struct predicate *const bad =
+        tester_init(&tester, lists[i], plan->orderings[LEFT].environment, plan_dialect(plan, LEFT)->terminator);
+    if (bad)
+      report_failure("%s='%s': '%s' is not %s", bad->option, bad->text, report_excerpt(bad->value).text,
+                     key_can_fail(&bad->key) ? bad->key.type->notation->noun : "a value of the key's type");
+    tester_release(&tester);
+  }
+}
+
 void bind_keys(struct plan *plan, struct inputs *inputs) {
   bind_aggregates(plan, inputs);
   for (enum side side = LEFT; side < plan->side_count; side++) {
@@ -280,6 +370,7 @@ void bind_keys(struct plan *plan, struct inputs *inputs) {
   }
   if (plan->needs.keys.has_two_sides) check_sides_agree(plan);
   bind_results(plan, inputs);
+  bind_where(plan, inputs);
   bind_notations(plan);
   if (plan_has_key_with(plan, 0, TRAIT_USES_SALT))
     plan->orderings[LEFT].environment.salt = plan->orderings[RIGHT].environment.salt = choose_salt(plan, inputs);

@@ -1,5 +1,5 @@
 /*
- * Binds the keys of --order-by to the columns of the operator's results.
+ * Binds the keys of --order-by, --having and --fields to the columns of the operator's results.
  *
  * The operator lists its columns and says where each comes from. A key for a column that holds one of the job's own
  * keys, or an aggregate, reads it as that does unless the user gives other flags.

@@ -66,8 +66,10 @@ static uint8_t plain_decimal_mark(const struct plan *plan) {
 static void list_questions(struct plan *plan, enum side side, struct inquiry *inquiry) {
   const struct ordering *const ordering = &plan->orderings[side];
   const bool has_cells = plan_dialect(plan, side)->format->has_cells;
-  inquiry->questions = memory_allocate_zeroed(
-      ordering->key_count + plan->aggregation.count + plan->results.ordering.key_count, sizeof *inquiry->questions);
+  inquiry->questions =
+      memory_allocate_zeroed(ordering->key_count + plan->aggregation.count + plan->results.ordering.key_count +
+                                 plan->results.having.count + plan->where[side].count,
+                             sizeof *inquiry->questions);
   inquiry->fields.wanted = ALL_FIELDS;
   const struct header *const header = &plan->models[side].header;
   if (plan->spec->rejects && header->dialect.skips_blank_lines && header->width > 0) inquiry->shape = header;
@@ -209,9 +211,9 @@ static void warn_of_guessed_points(const struct plan *plan, const struct inquiry
         !question->evidence.has_ambiguous_point)
       continue;
     report_warning(
-        "warning: %s: in field %zu, a number such as 12.500 was read with a decimal point, but nothing in the input "
+        "warning: %s: in field %lld, a number such as 12.500 was read with a decimal point, but nothing in the input "
         "shows that the point does not part thousands, as in this locale (give --decimal-mark)",
-        plan->models[side].name, question->place.first_field + 1);
+        plan->models[side].name, field_number(question->place.first_field));
     return;
   }
 }

@@ -235,7 +235,7 @@ static void add_name(struct model *model, struct span name) {
 
 static void make_request(const struct job_spec *spec, enum side side, struct model *model) {
   const struct key_list *const keys = job_spec_keys(spec, side == RIGHT);
-  model->names = memory_resize(NULL, keys->count + spec->aggregation.count, sizeof *model->names);
+  model->names = memory_resize(NULL, keys->count + spec->aggregation.count + spec->where.count, sizeof *model->names);
   model->request = (struct header_request){
       .dialect = spec->dialect,
       .wishes = {.rows = spec->header_rows, .rows_are_given = spec->header_rows_are_given, .names = model->names},
@@ -245,6 +245,8 @@ static void make_request(const struct job_spec *spec, enum side side, struct mod
   for (size_t i = 0; i < keys->count && may_have_names; i++) add_name(model, keys->keys[i].name);
   for (size_t i = 0; i < spec->aggregation.count && may_have_names; i++)
     add_name(model, spec->aggregation.aggregates[i].name);
+  for (size_t i = 0; i < spec->where.count && may_have_names && spec->join == JOIN_NONE; i++)
+    add_name(model, spec->where.items[i].key.name);
 }
 
 /* Those of a .ovc file come first, since its keys go by their numbers. Binding adds the others. */
@@ -394,6 +396,7 @@ static bool cut_slice(const struct inputs *inputs, struct input_file *file) {
 
 struct record_source inputs_open(void *context, size_t number) {
   struct inputs *const inputs = context;
+  if (inputs->narrow) inputs->narrow(inputs->narrow_context, number);
   struct input_file *const file = inputs_look(inputs, number);
   check_against_model(inputs, number);
   struct record_source source = {0};

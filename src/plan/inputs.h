@@ -66,6 +66,10 @@ struct inputs {
   struct long_store *long_store; /* or NULL */
   struct model models[SIDES];
   struct output_file *output; /* is shown each input that is opened; or NULL */
+
+  /* Optional: may limit a file to those of its parts that the job needs, before it is handed over. */
+  void (*narrow)(void *context, size_t number);
+  void *narrow_context;
 };
 
 /* Fails at once if a file cannot be read. Leaves nothing open. */

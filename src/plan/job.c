@@ -65,12 +65,11 @@ static void check_chunk(void *context, struct chunk *chunk, bool is_stored) {
   const struct job_spec *const spec = job->plan->spec;
   const struct record_check check = {job_checked_width(job, inputs_side(job->inputs, chunk->file)), &job->fault,
                                      job_spec_rejects_advice(spec), &job->doubts[DOUBT_WIDE_ROW]};
-  if (job->screen)
-    job->screen(job->screen_context, chunk);
-  else if (!is_stored && chunk->dialect.format->check_records)
+  if (!job->screens_faults && !is_stored && chunk->dialect.format->check_records)
     chunk->has_only_lines = chunk->dialect.format->check_records(chunk, &check);
   for (size_t i = 0; i < spec->comment_prefixes.count && !is_stored; i++)
     record_check_comments(chunk, span_of_string(spec->comment_prefixes.texts[i]), &job->doubts[DOUBT_LATE_COMMENT]);
+  if (job->screen) job->screen(job->screen_context, chunk);
 }
 
 static struct footer_handling footer_handling(struct job *job) {

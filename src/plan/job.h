@@ -18,6 +18,7 @@ enum doubt_kind {
   DOUBT_LENIENT_CELL,
   DOUBT_MISSING_CELL,
   DOUBT_UNREAD_CELL,
+  DOUBT_UNCOMPARED_CELL,
   DOUBT_KINDS
 };
 
@@ -36,9 +37,11 @@ struct job {
   struct long_index long_index;
   struct long_account long_account;
 
-  /* Optional: takes the records that cannot be read out of a chunk, in place of the format's own check. */
+  /* Optional: drops records from each chunk. If it drops those that cannot be read, the format's own check is left out.
+   */
   void (*screen)(void *context, struct chunk *chunk);
   void *screen_context;
+  bool screens_faults;
 };
 
 /* It gives the plan's keys their way to the job's store and sightings. The plan is read-only from then on. */

@@ -4,6 +4,7 @@
 
 #include "agg/aggregation.h"
 #include "io/compression.h"
+#include "key/predicate.h"
 #include "run/temp_store.h"
 
 #define NO_LIMIT UINT64_MAX
@@ -92,6 +93,9 @@ struct job_spec {
   size_t group_keys;  /* likewise */
   enum set_operation set;
   struct aggregation aggregation;
+  struct predicate_list where;
+  struct predicate_list having;
+  struct key_list fields;     /* of --fields */
   struct key_list order_keys; /* of --order-by */
   uint64_t limit;
   size_t presorted_keys;
@@ -134,6 +138,11 @@ static inline uint64_t job_spec_row_limit(const struct job_spec *spec) {
 /* Whether the operator's results go through a second sort. */
 static inline bool job_spec_reorders(const struct job_spec *spec) {
   return spec->order_keys.count > 0 || spec->input_order;
+}
+
+/* Whether it is a slice that leaves to a later merge all that must see whole groups or the whole result. */
+static inline bool job_spec_stores_slice(const struct job_spec *spec) {
+  return spec->slice.count > 0 && spec->output_format != OUTPUT_TEXT;
 }
 
 /* Is nothing written before the input ends? Then it costs nothing to wait for a sample of a pipe. */

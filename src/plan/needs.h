@@ -41,10 +41,11 @@ struct operator_needs {
   struct row_needs rows;
   /* Lists the columns of its results. */
   void (*list_columns)(const struct plan *plan, struct result_columns *columns);
-  bool adds_columns;  /* that have names of its own making */
-  bool writes_footer; /* its records are like those of the input, so a footer fits below them */
-  bool takes_words;   /* it writes each record, or the first of each key, as word rows can do too */
-  bool is_deferred;   /* the records are only sorted, and a later merge applies the operator and the limit */
+  bool hands_on_records; /* untouched, and without a look at them */
+  bool adds_columns;     /* that have names of its own making */
+  bool writes_footer;    /* its records are like those of the input, so a footer fits below them */
+  bool takes_words;      /* it writes each record, or the first of each key, as word rows can do too */
+  bool is_deferred;      /* the records are only sorted, and a later merge applies the operator and the limit */
 };
 
 /* Whether the output is the input in another order. */

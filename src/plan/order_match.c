@@ -20,6 +20,7 @@ static char *describe_order(const struct ordering *ordering, const struct dialec
       buffer_print(&out, "-k %s%s", report_excerpt(columns_name(&dialect->paths->names, key->first_field)).text,
                    key->flags ? ":" : "");
       key_spell_flags(&out, key->flags);
+      key_spell_grain(&out, key);
     } else {
       key_spell(&out, key);
     }
@@ -58,8 +59,7 @@ static bool nulls_agree(const struct key_environment *a, const struct key_enviro
   return agree;
 }
 
-/* What a file has not had to decide agrees with anything. */
-static bool notations_agree(const struct notation *stored, const struct notation *wanted) {
+bool order_match_notations_agree(const struct notation *stored, const struct notation *wanted) {
   return (!stored->day_order || !wanted->day_order || stored->day_order == wanted->day_order) &&
          (!stored->decimal_mark || stored->decimal_mark == wanted->decimal_mark) &&
          levels_equal(stored->levels, wanted->levels) &&
@@ -68,8 +68,8 @@ static bool notations_agree(const struct notation *stored, const struct notation
 
 static enum agreement compare_keys(const struct key *a, const struct key *b) {
   if (a->first_field != b->first_field || a->skipped != b->skipped || a->last_field != b->last_field ||
-      a->taken != b->taken || (a->flags ^ b->flags) & ~(unsigned)KEY_BLANKS ||
-      !notations_agree(&a->notation, &b->notation))
+      a->taken != b->taken || (a->flags ^ b->flags) & ~(unsigned)KEY_BLANKS || !grain_equal(a->grain, b->grain) ||
+      !order_match_notations_agree(&a->notation, &b->notation))
     return DIFFERENT;
   return effective_flags(a) == effective_flags(b) ? SAME : SAME_BUT_FOR_BLANKS;
 }
@@ -114,6 +114,19 @@ static char *other_locale_rules(const struct plan *plan, const struct metadata *
   if (strcmp(rules, stored->locale_rules) != 0) return rules;
   free(rules);
   return NULL;
+}
+
+bool order_match_is_read_alike(const struct plan *plan, const struct inputs *inputs, size_t number) {
+  const enum side side = inputs_side(inputs, number);
+  const struct metadata *const stored = inputs->files[number].metadata;
+  const struct dialect *const dialect = plan_dialect(plan, side);
+  char *const rules = other_locale_rules(plan, stored);
+  const bool has_same_rules = !rules;
+  free(rules);
+  return has_same_rules && !stored->is_outdated && stored->header.dialect.format == dialect->format &&
+         stored->header.dialect.separator == dialect->separator &&
+         !ordering_has_trait(&stored->ordering, TRAIT_USES_SALT) &&
+         nulls_agree(&stored->ordering.environment, &plan->orderings[side].environment);
 }
 
 static void require_locale(const struct plan *plan, const struct input_file *file) {

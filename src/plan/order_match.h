@@ -12,6 +12,12 @@ bool order_match_allows_merge(const struct plan *plan, const struct inputs *inpu
  */
 bool order_match_has_outdated(const struct inputs *inputs);
 
+/* Whether the plan reads a .ovc file's fields and values as they were read when it was sorted, by whatever keys. */
+bool order_match_is_read_alike(const struct plan *plan, const struct inputs *inputs, size_t number);
+
+/* What a file has not had to decide agrees with anything. */
+bool order_match_notations_agree(const struct notation *stored, const struct notation *wanted);
+
 /* Fails unless the .ovc file is in the plan's order. Returns whether its offsets hold for the plan's keys. */
 bool order_match_require(const struct plan *plan, const struct inputs *inputs, size_t number);
 

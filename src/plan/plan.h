@@ -11,6 +11,7 @@
 #ifndef OVCSORT_PLAN_PLAN_H
 #define OVCSORT_PLAN_PLAN_H
 
+#include "format/projection.h"
 #include "key/spec/levels.h"
 #include "plan/inputs.h"
 #include "plan/result_plan.h"
@@ -24,9 +25,11 @@ struct plan {
   size_t side_count;
   const struct model *models; /* by side: the header and dialect of its inputs */
   struct ordering orderings[SIDES];
-  struct aggregation aggregation; /* with its columns looked up; empty unless the rows hold aggregates */
-  size_t expected_paths[SIDES];   /* this many of the model's first paths are those of keys and aggregates */
-  size_t count_field;             /* the path "count", if the operator adds a member of that name; else 0 */
+  struct predicate_list where[SIDES];
+  struct projection projections[SIDES]; /* of the records, before they are sorted */
+  struct aggregation aggregation;       /* with its columns looked up; empty unless the rows hold aggregates */
+  size_t expected_paths[SIDES];         /* this many of the model's first paths are those of keys and aggregates */
+  size_t count_field;                   /* the path "count", if the operator adds a member of that name; else 0 */
   struct result_plan results;
   struct levels *levels; /* one for each file of them */
   struct column_notation *notations;
@@ -45,27 +48,42 @@ static inline const struct dialect *plan_dialect(const struct plan *plan, enum s
   return &plan->models[side].header.dialect;
 }
 
+/* Whether a side's projection can take its fields from where the batch encoder has found them. */
+static inline bool plan_cuts_fields(const struct plan *plan, enum side side) {
+  enum { MOST_FIELDS = 256 };
+  const struct dialect *const dialect = plan_dialect(plan, side);
+  return plan->projections[side].exists && plan->orderings[side].key_count > 0 && !dialect->paths &&
+         dialect->separator != SEPARATOR_BLANKS && projection_fields_needed(&plan->projections[side]) <= MOST_FIELDS;
+}
+
 /* An encoder for one side's records. */
 static inline void plan_init_encoder(const struct plan *plan, enum side side, struct encoder *encoder) {
   encoder_init(encoder, &plan->orderings[side], plan_dialect(plan, side),
-               aggregation_fields_needed(&plan->aggregation));
+               size_max(aggregation_fields_needed(&plan->aggregation),
+                        plan_cuts_fields(plan, side) ? projection_fields_needed(&plan->projections[side]) : 0));
 }
 
 /* The most rows that are made of one record. */
 static inline size_t plan_rows_per_record(const struct plan *plan) { return plan->aggregation.part_count + 1; }
 
-/* Besides the keys of its orderings, a plan has those of aggregates with a type, and those of the second stage that
- * have a notation of their own. Returns NULL past the last. `side` may be NULL; it gets that of the key's field. */
+/* Besides the keys of its orderings, a plan has those of aggregates with a type; those of --order-by and --having that
+ * have a notation of their own; and those of --where. Returns NULL past the last. `side` may be NULL; it gets that of
+ * the key's field. */
 static inline struct key *plan_further_key(const struct plan *plan, size_t number, enum side *side) {
   const struct result_plan *const order = &plan->results;
   if (side) *side = LEFT;
   for (size_t i = 0; i < plan->aggregation.count; i++)
     if (aggregate_has_type(&plan->aggregation.aggregates[i]) && number-- == 0)
       return &plan->aggregation.aggregates[i].key;
-  for (size_t i = 0; i < order->ordering.key_count; i++) {
+  for (size_t i = 0; result_plan_key(order, i); i++) {
     if (order->columns[i].origin || number-- > 0) continue;
     if (side) *side = order->columns[i].side;
-    return &order->ordering.keys[i];
+    return result_plan_key(order, i);
+  }
+  for (enum side own = LEFT; own < SIDES; number -= plan->where[own++].count) {
+    if (number >= plan->where[own].count) continue;
+    if (side) *side = own;
+    return &plan->where[own].items[number].key;
   }
   return NULL;
 }

@@ -5,6 +5,7 @@
 #include "key/sort_key.h"
 #include "plan/bind.h"
 #include "plan/bind_results.h"
+#include "plan/early_fields.h"
 #include "plan/infer_formats.h"
 #include "plan/likely_mistakes.h"
 #include "plan/order_match.h"
@@ -81,7 +82,8 @@ static struct row_order make_row_order(const struct plan *plan) {
   /* The rows of a merge are left apart, since some may be out of order. */
   const bool combines = needs->one_per_group && !plan->merges && !(needs->counts_inputs && row_tallies_inputs(rows));
   const bool reads_on = plan->merges && plan->spec->rejects;
-  const bool drops_rows = needs->each_written && !rows->has_parts && !job_spec_reorders(plan->spec) && !reads_on;
+  const bool drops_rows = needs->each_written && !rows->has_parts && !job_spec_reorders(plan->spec) && !reads_on &&
+                          plan->results.having.count == 0;
   return (struct row_order){
       .kind = row_layout_kind(rows->layout),
       .combines_groups = combines,
@@ -129,6 +131,9 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
   if (!needs.rows.aggregates) plan->aggregation.count = plan->aggregation.part_count = 0;
   plan->can_fail = plan_dialect(plan, LEFT)->format->can_fail || ordering_can_fail(&plan->orderings[LEFT]) ||
                    plan->aggregation.count > 0;
+  for (size_t i = 0; i < plan->where[LEFT].count; i++) plan->can_fail |= key_can_fail(&plan->where[LEFT].items[i].key);
+  for (size_t i = 0; i < plan->where[RIGHT].count; i++)
+    plan->can_fail |= key_can_fail(&plan->where[RIGHT].items[i].key);
   plan->merges = can_merge(plan, inputs);
   drop_needless_collation(plan);
   plan->expected_bytes = plan_text_size(inputs) / size_max(spec->slice.count, 1);
@@ -137,6 +142,8 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
   if (stores_early || spec->slice.count > 0 || (plan->merges && needs.rows.cuts_records))
     inputs_resolve_quoting(inputs);
   bind_results_finish(plan);
+  bind_check_values(plan);
+  early_fields_plan(plan);
   likely_mistakes_warn(plan, inputs);
   inputs->is_surveyed = true;
   plan->rows = make_row_format(plan);
@@ -145,7 +152,11 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
 
 void planner_release(struct plan *plan) {
   if (plan->orderings[LEFT].ranks) collation_ranks_destroy(plan->orderings[LEFT].ranks);
-  for (size_t side = 0; side < SIDES; side++) free(plan->orderings[side].keys);
+  for (size_t side = 0; side < SIDES; side++) {
+    free(plan->orderings[side].keys);
+    free(plan->where[side].items);
+    free(plan->projections[side].ranges);
+  }
   key_locale_release(&plan->locale);
   free(plan->aggregation.aggregates);
   bind_results_release(plan);

@@ -3,6 +3,7 @@
 #ifndef OVCSORT_PLAN_RESULT_PLAN_H
 #define OVCSORT_PLAN_RESULT_PLAN_H
 
+#include "key/predicate.h"
 #include "key/spec/ordering.h"
 #include "plan/inputs.h"
 
@@ -25,6 +26,13 @@ struct result_column {
   struct span label;        /* the second name of a column that the operator makes; else without bytes */
 };
 
+/* One that --fields has chosen. */
+struct chosen_column {
+  struct result_column column;
+  size_t header_field; /* in the row of names that the operator makes, or NO_FIELD if that lacks it */
+  bool runs_to_end;    /* all later fields of the record follow it */
+};
+
 struct result_plan {
   struct columns names;
   struct dialect dialect;
@@ -32,7 +40,21 @@ struct result_plan {
   /* Its keys have the input's fields, from which their notations are inferred. `columns` says where they are found. */
   struct ordering ordering;
   struct result_column *columns; /* by key; with an origin only if the key takes its notation from that */
-  struct field_paths *paths;     /* if records have such: those of the columns */
+  /* The conditions of --having, whose keys are like those of the ordering. Their columns follow the ordering's. */
+  struct predicate_list having;
+
+  struct chosen_column *chosen; /* none if all are written */
+  size_t chosen_count;
+  struct columns chosen_names;
+
+  struct field_paths *paths; /* if records have such: those of the columns */
 };
+
+/* The key for one of `columns`, or NULL past the last. */
+static inline struct key *result_plan_key(const struct result_plan *results, size_t number) {
+  if (number < results->ordering.key_count) return &results->ordering.keys[number];
+  number -= results->ordering.key_count;
+  return number < results->having.count ? &results->having.items[number].key : NULL;
+}
 
 #endif

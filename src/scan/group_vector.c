@@ -35,11 +35,13 @@ void group_vector_init(struct group_vector *self, struct row_encoder *rows) {
     self->identity_is_record |= key->is_cell && key->last_field == KEY_TO_END;
     self->is_singly_read |= !key->is_cell && (key->skipped > 0 || key->taken > 0);
   }
+  self->identity_is_key = ordering_is_coarse(ordering) && !self->identity_is_record;
   plan_columns(self, &plan->aggregation);
 }
 
 void group_vector_release(struct group_vector *self) {
   buffer_release(&self->joined);
+  sort_key_release(&self->key);
   free(self->columns);
   free(self->column_of);
 }
@@ -145,7 +147,7 @@ static void join_keys(struct group_vector *self, struct span record, size_t inde
 }
 
 static bool joins_keys(const struct group_vector *self) {
-  return self->encoder->ordering->key_count > 1 && !self->identity_is_record;
+  return self->encoder->ordering->key_count > 1 && !self->identity_is_record && !self->identity_is_key;
 }
 
 static void read_cut_identities(struct group_vector *self, const struct record_vector *vector, uint32_t chosen,
@@ -187,6 +189,30 @@ static void read_singly(struct group_vector *self, struct span record, size_t in
   encoder->odd_count = 0;
 }
 
+static void encode_identities(struct group_vector *self, const struct record_vector *vector, size_t *starts) {
+  struct batch_encoder *const keys = self->cutter;
+  batch_encoder_read(keys, vector->records, vector->count, vector->floor, self->uncut);
+  for (size_t i = 0; i < vector->count; i++) {
+    const struct span record = vector->records[i];
+    starts[i] = self->joined.size;
+    const uint8_t *const end = batch_encoder_write(
+        keys, i, record.bytes,
+        buffer_reserve(&self->joined, batch_encoder_bound(keys, size_min(record.size, keys->long_limit))));
+    if (end) {
+      buffer_end_at(&self->joined, end);
+    } else if (record.size <= GROUP_SPAN_LIMIT && !(self->refused >> i & 1)) {
+      sort_key_encode(&self->key, self->encoder, record, self->encoder->ordering->key_count);
+      buffer_append(&self->joined, buffer_span(&self->key.bytes));
+      buffer_append(&self->joined, buffer_span(&self->key.ties));
+      self->refused |= (uint32_t)(self->encoder->odd_count > 0) << i;
+      self->encoder->odd_count = 0;
+    } else {
+      self->refused |= UINT32_C(1) << i;
+    }
+    self->identities[i].size = self->joined.size - starts[i];
+  }
+}
+
 void group_vector_read(struct group_vector *self, const struct record_vector *vector) {
   const uint32_t all = field_columns_first(vector->count);
   uint32_t single = self->uncut = all;
@@ -207,7 +233,8 @@ void group_vector_read(struct group_vector *self, const struct record_vector *ve
     const size_t i = (size_t)__builtin_ctz(single);
     read_singly(self, vector->records[i], i, starts);
   }
-  if (!joins_keys(self)) return;
+  if (self->identity_is_key) encode_identities(self, vector, starts);
+  if (!joins_keys(self) && !self->identity_is_key) return;
   (void)buffer_reserve(&self->joined, 0);
   for (size_t i = 0; i < vector->count; i++) self->identities[i].bytes = self->joined.bytes + starts[i];
 }

@@ -22,6 +22,8 @@ struct group_vector {
   struct batch_encoder *cutter;
   bool is_singly_read; /* no record suits the vector code */
   bool identity_is_record;
+  bool identity_is_key; /* the normalized one, since coarse keys have a great many spellings */
+  struct sort_key key;
   struct buffer joined; /* the identities, where each is several keys */
   struct value_column *columns;
   size_t column_count;

@@ -344,7 +344,7 @@ static struct record_source open_file(void *context, size_t number) {
   struct range_partition *const part = stream->scan->part;
   const struct input_file *const file = inputs_look(job->inputs, number);
   stream->is_stored = file->reader != NULL;
-  if (stream->is_stored && order_match_require(job->plan, job->inputs, number) && !job->plan->spec->rejects) {
+  if (stream->is_stored && order_match_require(job->plan, job->inputs, number) && !job->screen) {
     stream->key_ends = memory_allocate_zeroed(job->plan->orderings[LEFT].key_count, sizeof *stream->key_ends);
     ovcfile_reader_keep_offsets(file->reader, &stream->offsets);
   }

@@ -19,8 +19,9 @@ bool parse_errors_has_fault(const struct job *job, const struct encoder *encoder
   return false;
 }
 
-static enum doubt_kind doubt_for(enum cell_result result) {
-  switch (result) {
+static enum doubt_kind doubt_for(const struct odd_cell *cell) {
+  if (cell->is_tested && cell->result != CELL_GUESSED) return DOUBT_UNCOMPARED_CELL;
+  switch (cell->result) {
   case CELL_GUESSED: return DOUBT_GUESSED_CELL;
   case CELL_LENIENT: return DOUBT_LENIENT_CELL;
   case CELL_MISSING: return DOUBT_MISSING_CELL;
@@ -100,8 +101,8 @@ static void offer(const struct job *job, struct finding *finding, struct fields 
     finding_offer(finding, chunk, record.bytes, "'%s' at '%s' %s", report_excerpt(text_of(fields, cell)).text,
                   report_excerpt(name).text, buffer_string(&problem));
   else
-    finding_offer(finding, chunk, record.bytes, "'%s' in field %zu%s%s%s %s",
-                  report_excerpt(text_of(fields, cell)).text, cell->field + 1, name.size ? " ('" : "",
+    finding_offer(finding, chunk, record.bytes, "'%s' in field %lld%s%s%s %s",
+                  report_excerpt(text_of(fields, cell)).text, field_number(cell->field), name.size ? " ('" : "",
                   report_excerpt(name).text, name.size ? "')" : "", buffer_string(&problem));
   buffer_release(&problem);
 }
@@ -110,7 +111,7 @@ void parse_errors_note_cells(struct job *job, struct encoder *encoder, const str
   for (const struct odd_cell *cell = encoder->odd_cells; cell < encoder->odd_cells + encoder->odd_count; cell++) {
     struct finding *finding = &job->fault;
     if (!is_fault(job, cell, chunk)) {
-      struct doubt *const doubt = &job->doubts[doubt_for(cell->result)];
+      struct doubt *const doubt = &job->doubts[doubt_for(cell)];
       doubt->count++;
       finding = &doubt->first;
     }
@@ -134,12 +135,25 @@ bool parse_errors_reject(struct job *job, struct encoder *encoder, const struct 
 static bool lacks_path(const struct job *job, enum side side, size_t field) {
   const struct job_spec *const spec = job->plan->spec;
   struct field_paths *const paths = job->plan->models[side].paths;
-  return paths && paths->root.is_found && job->counters->records_in > 0 && spec->slice.count == 0 &&
-         spec->part.count == 0 && !field_paths_is_found(paths, field);
+  return paths && paths->root.is_found && job->counters->records_in + job->counters->records_dropped > 0 &&
+         spec->slice.count == 0 && spec->part.count == 0 && !field_paths_is_found(paths, field);
+}
+
+/* A condition that asks whether there is a value may well find none. */
+static bool needs_path(const struct predicate *predicate) { return predicate->value.size > 0; }
+
+static void require_tested_paths(const struct job *job, enum side side) {
+  const struct predicate_list *const list = &job->plan->where[side];
+  const struct model *const model = &job->plan->models[side];
+  for (const struct predicate *own = list->items; own < list->items + list->count; own++)
+    if (needs_path(own) && lacks_path(job, side, own->key.first_field))
+      report_failure("%s: no record has a value at '%s', which --where tests " UNUSED_PATH_ADVICE, model->name,
+                     report_excerpt(columns_name(model_columns(model), own->key.first_field)).text);
 }
 
 void parse_errors_require_paths(const struct job *job) {
   const struct plan *const plan = job->plan;
+  for (enum side side = LEFT; side < plan->side_count; side++) require_tested_paths(job, side);
   if (needs_every_record(&plan->needs) || job->counters->records_in < 2) return;
   for (enum side side = LEFT; side < plan->side_count; side++) {
     const struct ordering *const ordering = &plan->orderings[side];
@@ -164,6 +178,13 @@ static void warn_of_unused_paths(const struct job *job) {
 
 void parse_errors_warn(const struct job *job) {
   warn_of_unused_paths(job);
+  const struct result_plan *const results = &job->plan->results;
+  for (size_t i = 0; results->paths && i < results->chosen_count; i++) {
+    const struct result_column *const column = &results->chosen[i].column;
+    if (column->source == COLUMN_OF_RECORD && lacks_path(job, column->side, column->field))
+      report_warning("warning: no record has a value at '%s', which --fields names " UNUSED_PATH_ADVICE,
+                     report_excerpt(columns_name(&results->chosen_names, i)).text);
+  }
   const struct key *key;
   for (size_t i = 0; (key = plan_key_at(job->plan, i)); i++)
     if (key_can_fail(key) && key->type->notation->warn) key->type->notation->warn(key);
@@ -186,7 +207,10 @@ void parse_errors_warn(const struct job *job) {
       [DOUBT_LENIENT_CELL] = {"cell is no proper value, and was placed as in plain text",
                               "cells are no proper values, and were placed as in plain text", ""},
       [DOUBT_MISSING_CELL] = {"missing value was skipped", "missing values were skipped", ""},
-      [DOUBT_UNREAD_CELL] = {"cell could not be read and went last", "cells could not be read and went last", ""}};
+      [DOUBT_UNREAD_CELL] = {"cell could not be read and went last", "cells could not be read and went last", ""},
+      [DOUBT_UNCOMPARED_CELL] = {"cell could not be read, and so was neither equal, less nor greater for --where",
+                                 "cells could not be read, and so were neither equal, less nor greater for --where",
+                                 ""}};
   for (size_t kind = 0; kind < DOUBT_KINDS; kind++) {
     const uint64_t count = job->doubts[kind].count;
     if (count > 0)

@@ -9,6 +9,7 @@
 #include "format/scanner.h"
 #include "key/sort_key.h"
 #include "os/temp_file.h"
+#include "scan/filter.h"
 #include "scan/parse_errors.h"
 
 /* A log that is no longer than this needs no temp file. */
@@ -42,6 +43,8 @@ struct screening {
   size_t most_width;
   struct encoder encoder;
   struct sort_key key;
+  struct record_filter filter;
+  bool is_wanted; /* the last record, by --where */
 };
 
 static bool has_right_shape(struct screening *self, struct span record) {
@@ -53,20 +56,24 @@ static bool has_right_shape(struct screening *self, struct span record) {
     return false;
   }
   if (!record_check_quotes(self->chunk, record, self->first, "")) return false;
-  const size_t width = self->most_width > 0 ? record_check_width(&self->encoder.fields) : 0;
+  const size_t width = self->most_width > 0 ? fields_width(&self->encoder.fields) : 0;
   if (width >= self->least_width && width <= self->most_width) return true;
   finding_offer(self->first, self->chunk, record.bytes, "it has %zu field%s, not %zu", width, width == 1 ? "" : "s",
                 width < self->least_width ? self->least_width : self->most_width);
   return false;
 }
 
-/* Reads all in the record that can fail, as the scan will. */
+/* Reads all in the record that can fail, as the scan will. Of one that --where drops, that is only what it tests. */
 static bool is_readable(struct screening *self, struct span record) {
   const struct aggregation *const aggregation = &self->job->plan->aggregation;
   struct encoder *const encoder = &self->encoder;
   encoder->odd_count = self->key.bytes.size = self->key.ties.size = 0;
   encoder_split(encoder, record);
   if (!has_right_shape(self, record)) return false;
+  self->is_wanted = !encoder->fields.fault && record_filter_accepts(&self->filter, encoder);
+  if (parse_errors_reject(self->job, encoder, self->chunk, record)) return false;
+  parse_errors_note(self->job, encoder, self->chunk, record);
+  if (!self->is_wanted) return true;
   for (size_t i = 0; i < encoder->ordering->key_count; i++) {
     const struct key *const key = &encoder->ordering->keys[i];
     if (key_can_fail(key) || fields_kind(&encoder->fields, key->first_field) == VALUE_NUMBER)
@@ -108,7 +115,8 @@ static void start_screening(struct screening *self, struct job *job, const struc
     self->most_width = header->record_width;
   }
   plan_init_encoder(job->plan, side, &self->encoder);
-  if (self->most_width > 0) self->encoder.fields.wanted = ALL_FIELDS;
+  record_filter_init(&self->filter, job->plan, side);
+  if (self->most_width > 0 || self->filter.list->count > 0) self->encoder.fields.wanted = ALL_FIELDS;
 }
 
 static void screen(void *context, struct chunk *chunk) {
@@ -118,17 +126,21 @@ static void screen(void *context, struct chunk *chunk) {
   struct buffer text = {0};
   struct scanner scanner;
   scanner_start_chunk(&scanner, chunk);
+  struct buffer drops = {0};
+  uint64_t rejected = 0;
+  uint64_t unwanted = 0;
   for (struct span record; scanner_next(&scanner, &record);) {
-    if (is_readable(&screening, record)) continue;
-    record.size++; /* its terminator */
-    const struct gap gap = {chunk_position_of(chunk, record.bytes), chunk_position_of(chunk, span_end(record))};
-    buffer_append(&chunk->gaps, (struct span){(const uint8_t *)&gap, sizeof gap});
-    buffer_append(&text, record);
+    const bool is_good = is_readable(&screening, record);
+    if (is_good && screening.is_wanted) continue;
+    chunk_list_drop(&drops, record);
+    *(is_good ? &unwanted : &rejected) += 1;
+    if (!is_good) buffer_append(&text, (struct span){record.bytes, record.size + 1});
   }
-  if (text.size > 0) {
-    self->job->doubts[DOUBT_REJECTED_RECORD].count += chunk->gaps.size / sizeof(struct gap);
-    add_piece(self, chunk, buffer_span(&text));
-  }
+  self->job->counters->records_dropped += unwanted;
+  self->job->doubts[DOUBT_REJECTED_RECORD].count += rejected;
+  if (text.size > 0) add_piece(self, chunk, buffer_span(&text));
+  chunk_drop(chunk, &drops);
+  record_filter_release(&screening.filter);
   buffer_release(&text);
   sort_key_release(&screening.key);
   encoder_release(&screening.encoder);
@@ -138,7 +150,8 @@ struct rejects *rejects_attach(struct job *job) {
   struct rejects *const self = memory_allocate(sizeof *self);
   *self = (struct rejects){.job = job, .monitor = MONITOR_INITIALIZER};
   (void)buffer_reserve(&self->newest, 0);
-  job->screen = job->plan->can_fail || job->plan->needs.rows.cuts_records ? screen : NULL;
+  job->screens_faults = job->plan->can_fail || job->plan->needs.rows.cuts_records;
+  job->screen = job->screens_faults ? screen : NULL;
   job->screen_context = self;
   return self;
 }

@@ -11,6 +11,7 @@ void row_encoder_init(struct row_encoder *self, struct job *job, const struct ra
   for (size_t side = 0; side < job->plan->side_count; side++) {
     plan_init_encoder(job->plan, (enum side)side, &self->encoders[side]);
     batch_encoder_init(&self->batch_encoders[side], &self->encoders[side]);
+    projector_init(&self->projectors[side], &job->plan->projections[side], plan_dialect(job->plan, (enum side)side));
   }
 }
 
@@ -18,6 +19,7 @@ void row_encoder_release(struct row_encoder *self) {
   for (size_t side = 0; side < SIDES; side++) {
     encoder_release(&self->encoders[side]);
     batch_encoder_release(&self->batch_encoders[side]);
+    projector_release(&self->projectors[side]);
   }
   buffer_release(&self->rows);
   buffer_release(&self->ties);
@@ -89,7 +91,7 @@ static ALWAYS_INLINE uint8_t *write_further_keys(const struct batch_encoder *key
   const size_t group_keys = size_min(format->group_keys, keys->count);
   uint8_t *at = batch_encoder_write_keys(keys, 0, group_keys, index, record.bytes, start);
   if (!at) return NULL;
-  if (format->group_keys == group_keys) *mark = row_pad_group_keys(start, &at);
+  if (format->has_mark && format->group_keys == group_keys) *mark = row_pad_group_keys(start, &at);
   at = batch_encoder_write_keys(keys, group_keys, keys->count, index, record.bytes, at);
   if (!at || !format->line_is_key) return at;
   uint8_t *const line = at;
@@ -111,7 +113,13 @@ static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layou
   const size_t preamble = batch_preamble_size(batch);
   const size_t last = (size_t)__builtin_ctzll((keys.unsuited | UINT64_C(1) << vector->count) >> first << first) - 1;
   const size_t text_size = (size_t)(span_end(vector->records[last]) - vector->records[first].bytes);
-  (void)buffer_reserve(&self->rows, batch_encoder_bound(&keys, text_size) + (1U + format->line_is_key) * text_size +
+  struct projector *const projector =
+      has_further && self->job->plan->projections[side].exists ? &self->projectors[side] : NULL;
+  const size_t bodies_size = projector ? (projector->projection->count + 1) * text_size +
+                                             RECORD_VECTOR_LENGTH * (projector->projection->count + keys.wanted + 1)
+                                       : text_size;
+  (void)buffer_reserve(&self->rows, batch_encoder_bound(&keys, text_size) + bodies_size +
+                                        format->line_is_key * text_size +
                                         RECORD_VECTOR_LENGTH * (keys.fixed_bytes + preamble + row_overhead(format)));
   uint8_t *const base = self->rows.bytes;
   const uint64_t cutoff = batch->cutoff;
@@ -128,8 +136,10 @@ static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layou
     const size_t keys_size = (size_t)(keys_end - base) - start;
     if (cutoff != UINT64_MAX && bytes_load_leading(base + start, size_min(keys_size, 7)) > cutoff) continue;
     if (preamble > sizeof(struct row_preamble)) bytes_store_little(base + size, vector->copies[i]);
+    const struct span body = projector ? projector_cut(projector, record, keys.bounds, i) : record;
+    if (projector && row_exceeds(format, body.size)) break;
     const struct row_tail tail = {
-        .sequence = vector->sequences[i], .tag = tag_of(side), .input = self->input, .body = record};
+        .sequence = vector->sequences[i], .tag = tag_of(side), .input = self->input, .body = body};
     size = (size_t)(row_write_tail(layout, format, keys_end, keys_size, tail) - base);
     if (has_further && format->has_mark) {
       bytes_store32(base + size, mark);
@@ -147,9 +157,10 @@ static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layou
 static size_t add_suited(struct row_encoder *self, enum side side, const struct record_vector *vector, size_t first,
                          struct batch *batch) {
   const struct row_format *const format = &self->job->plan->rows;
-  if (has_further_keys(format) && format->layout == LAYOUT_SEQUENCED)
+  const bool has_further = has_further_keys(format) || self->job->plan->projections[side].exists;
+  if (has_further && format->layout == LAYOUT_SEQUENCED)
     return add_quickly(self, LAYOUT_SEQUENCED, true, side, vector, first, batch);
-  if (has_further_keys(format)) return add_quickly(self, LAYOUT_COMPARED, true, side, vector, first, batch);
+  if (has_further) return add_quickly(self, LAYOUT_COMPARED, true, side, vector, first, batch);
   switch (format->layout) {
   case LAYOUT_LINE:
   case LAYOUT_KEYS_LINE: return add_quickly(self, LAYOUT_KEYS_LINE, false, side, vector, first, batch);
@@ -194,6 +205,8 @@ static size_t append_long_line(struct row_encoder *self, size_t start, struct sp
 
 /* The record as the body of a row that has a sequence number. */
 static struct span body_of(struct row_encoder *self, struct span record) {
+  struct projector *const projector = &self->projectors[inputs_side(self->job->inputs, self->input)];
+  if (projector->projection->exists) record = projector_apply(projector, record);
   return self->job->plan->rows.omits_record ? span_first(record, 0)
                                             : long_text_shorten(&self->encoders[LEFT].longs, record, &self->body);
 }
@@ -322,9 +335,23 @@ static ALWAYS_INLINE void encode_text_value(struct row_encoder *self, struct spa
   buffer_shrink(&self->value);
 }
 
+/* A value that is needed in the order of the input has its sequence number for a key, and is the body. */
+static void add_listed_value(struct row_encoder *self, struct batch *batch, struct group_keys keys, uint64_t sequence,
+                             size_t part, struct span text) {
+  row_store_sequence(buffer_reserve(&self->value, sizeof sequence), sequence);
+  buffer_assign(&self->body, text);
+  long_text_tag(&self->encoders[LEFT].longs, &self->body, 0);
+  add_group(self, batch, keys, (struct part_key){part, {self->value.bytes, ROW_SEQUENCE_SIZE}},
+            (struct row_tail){.sequence = sequence, .body = buffer_span(&self->body)}, 1);
+}
+
 void row_encoder_add_value(struct row_encoder *self, struct batch *batch, struct group_keys keys, uint64_t sequence,
                            const struct aggregate *aggregate, const struct short_value *value) {
   self->value.size = 0;
+  if (aggregate->function->lists_values) {
+    add_listed_value(self, batch, keys, sequence, aggregate->part, value->spelling);
+    return;
+  }
   if (aggregate_reads_numbers(aggregate)) {
     uint8_t *const key = buffer_reserve(&self->value, SHORT_DECIMAL_KEY_ROOM);
     const uint64_t magnitude = (uint64_t)llabs(value->number.digits);
@@ -357,6 +384,10 @@ static void add_aggregated(struct row_encoder *self, struct batch *batch, struct
     struct aggregate_input input;
     if (!aggregate_read(aggregate, encoder, &input)) continue;
     self->value.size = 0;
+    if (aggregate->function->lists_values) {
+      add_listed_value(self, batch, keys, sequence, part, input.text);
+      continue;
+    }
     if (aggregate_reads_numbers(aggregate))
       cell_number_append_key(&self->value, &input.number, input.scratch);
     else
@@ -380,8 +411,9 @@ void row_encoder_add(struct row_encoder *self, const struct record_vector *vecto
   if (batch->cutoff != UINT64_MAX &&
       batch_encoder_above(keys, vector->count, batch->cutoff) == field_columns_first(vector->count))
     return;
+  const bool is_single = collates_lines || (plan->projections[side].exists && !plan_cuts_fields(plan, side));
   for (size_t i = 0; i < vector->count; i++) {
-    if (!collates_lines && !(keys->unsuited >> i & 1)) i = add_suited(self, side, vector, i, batch);
+    if (!is_single && !(keys->unsuited >> i & 1)) i = add_suited(self, side, vector, i, batch);
     if (i < vector->count) add_record(self, side, vector, i, batch);
   }
 }

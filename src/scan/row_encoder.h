@@ -23,6 +23,7 @@ struct row_encoder {
   size_t input;                       /* whose records are being added: the chunk's, unless a table is being emptied */
   struct encoder encoders[SIDES];
   struct batch_encoder batch_encoders[SIDES];
+  struct projector projectors[SIDES];
   struct buffer rows;
   struct buffer ties;
   struct buffer body;

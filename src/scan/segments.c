@@ -83,7 +83,7 @@ bool segments_next(struct segments *segments, struct chunk *chunk, size_t size) 
   plan_init_encoder(segments->check.job->plan, LEFT, &encoder);
   segments->size += chunk->text.size;
   /* Nobody may read on past a chunk in which the segment batch ends, so that one is checked under the lock. */
-  const bool may_cut = !segments->check.is_per_file &&
+  const bool may_cut = !segments->check.is_per_file && chunk->text.size > 0 &&
                        (segments->size >= segments->segment_batch_size || chunk->stalled) &&
                        may_hold_boundary(segments, &encoder, chunk);
   if (!may_cut) monitor_leave(&segments->monitor);

@@ -26,12 +26,25 @@ enum key_flag {
 /* In place of the last field. Where fields are cells, such a key is each of them in turn. */
 #define KEY_TO_END SIZE_MAX
 
+/* Makes a key coarse: values that fall in one step, such as an hour, are equal. Its numbers are stored in .ovc files,
+ * and what they mean is the business of the type. */
+struct grain {
+  bool exists;
+  uint64_t count;
+  uint32_t unit;
+};
+
+static inline bool grain_equal(struct grain a, struct grain b) {
+  return a.exists == b.exists && a.count == b.count && a.unit == b.unit;
+}
+
 struct key {
   size_t first_field; /* from 0 */
   size_t skipped;     /* bytes at the start of that field */
   size_t last_field;
   size_t taken; /* bytes of the last field; 0 for all */
   unsigned flags;
+  struct grain grain;
   bool is_obsolete; /* written as +POS -POS */
   /* These two are set by key_bind: */
   bool is_cell;                /* it is a cell's value, and not a range of the record's bytes */

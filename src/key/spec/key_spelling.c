@@ -30,6 +30,10 @@ const char *key_describe_flags(void) {
   buffer_print(&text, " and, after a colon");
   for (size_t i = 0; key_type_at(i); i++)
     if (key_type_at(i)->name) buffer_print(&text, ", %s", key_type_at(i)->name);
+  buffer_print(&text, "; a step may follow, as in");
+  for (size_t i = 0, count = 0; key_type_at(i); i++)
+    if (key_type_at(i)->coarsening)
+      buffer_print(&text, "%s %s", count++ ? "," : "", key_type_at(i)->coarsening->example);
   return buffer_string(&text);
 }
 
@@ -46,13 +50,20 @@ void key_spell_flags(struct buffer *out, unsigned flags) {
   }
 }
 
+void key_spell_grain(struct buffer *out, const struct key *key) {
+  if (!key->grain.exists) return;
+  buffer_append_byte(out, '/');
+  key_coarsening(key->flags)->spell_grain(out, key->grain);
+}
+
 void key_spell(struct buffer *out, const struct key *key) {
-  buffer_print(out, "-k%zu", key->first_field + 1);
+  buffer_print(out, "-k%lld", field_number(key->first_field));
   if (key->skipped) buffer_print(out, ".%zu", key->skipped + 1);
   if (key->flags & KEY_SKIP_START_BLANKS) buffer_append_byte(out, 'b');
-  if (key->last_field != KEY_TO_END) buffer_print(out, ",%zu", key->last_field + 1);
+  if (key->last_field != KEY_TO_END) buffer_print(out, ",%lld", field_number(key->last_field));
   if (key->taken) buffer_print(out, ".%zu%s", key->taken, key->flags & KEY_SKIP_END_BLANKS ? "b" : "");
   key_spell_flags(out, key->flags);
+  key_spell_grain(out, key);
 }
 
 bool key_flags_conflict(unsigned flags) {

@@ -21,6 +21,9 @@ const char *key_describe_flags(void);
 /* Appends the flags other than b, such as "nr" or "r:date". */
 void key_spell_flags(struct buffer *out, unsigned flags);
 
+/* Appends its step, such as "/1h", if it has one. */
+void key_spell_grain(struct buffer *out, const struct key *key);
+
 /* Appends the option that asks for this key, such as "-k2,2nr". */
 void key_spell(struct buffer *out, const struct key *key);
 

@@ -30,6 +30,12 @@ bool ordering_can_fail(const struct ordering *ordering) {
   return false;
 }
 
+bool ordering_is_coarse(const struct ordering *ordering) {
+  for (size_t i = 0; i < ordering->key_count; i++)
+    if (ordering->keys[i].grain.exists) return true;
+  return false;
+}
+
 size_t ordering_fields_needed(const struct ordering *ordering) {
   size_t needed = 0;
   for (size_t i = 0; i < ordering->key_count; i++) needed = size_max(needed, key_fields_needed(&ordering->keys[i]));

@@ -33,6 +33,8 @@ bool ordering_has_flag(const struct ordering *ordering, unsigned flags);
 bool ordering_has_trait(const struct ordering *ordering, unsigned traits);
 bool ordering_can_fail(const struct ordering *ordering);
 
+bool ordering_is_coarse(const struct ordering *ordering);
+
 /* How many fields a record must be split into for the keys. */
 size_t ordering_fields_needed(const struct ordering *ordering);
 

@@ -38,11 +38,11 @@ void date_sightings_warn(const struct key *key) {
   const uint64_t seen = *key->sightings;
   if (seen >> JANUARY & 1 && seen >> DECEMBER & 1)
     report_warning(
-        "warning: the dates in field %zu have no years, and lie in both December and January; January was taken "
+        "warning: the dates in field %lld have no years, and lie in both December and January; January was taken "
         "to come first (if they span a new year, sort each year apart)",
-        key->first_field + 1);
+        field_number(key->first_field));
   if (__builtin_popcountll(seen >> FIRST_ZONE) > 1)
-    report_warning("warning: the dates in field %zu are followed by zones that differ, which the key leaves out (give "
-                   "-k%zu,%zu:date)",
-                   key->first_field + 1, key->first_field + 1, key->last_field + 2);
+    report_warning("warning: the dates in field %lld are followed by zones that differ, which the key leaves out (give "
+                   "-k%lld,%lld:date)",
+                   field_number(key->first_field), field_number(key->first_field), field_number(key->last_field + 1));
 }

@@ -3,6 +3,7 @@
 #include "key/type/cell_text.h"
 #include "key/type/date.h"
 #include "key/type/date_format.h"
+#include "key/type/date_grain.h"
 #include "key/type/date_sightings.h"
 #include "key/type/key_type.h"
 
@@ -116,6 +117,7 @@ static uint32_t encode_vector(const struct text_vector *texts, const struct key 
     const struct span text = span_skip_blanks(text_vector_at(texts, i));
     unsuited |= (uint32_t)!read_plain_iso(text, &seconds) << i;
     if (UNLIKELY(date_sightings_may_have_zone(key, text))) date_sightings_note_zone(key, text);
+    if (UNLIKELY(key->grain.exists)) seconds = date_grain_start(key->grain, seconds);
     words[i] = (seconds_key(seconds) ^ key_inversion(key)) << 8 * (sizeof *words - SECONDS_KEY_SIZE) | SECONDS_KEY_SIZE;
   }
   return unsuited;
@@ -135,13 +137,25 @@ static enum cell_result append(struct buffer *out, struct span text, const struc
   struct instant instant = {0};
   const enum cell_result result = read_instant(text, &key->notation, context, &instant);
   if (!cell_result_has_key(result)) return result;
-  buffer_end_at(out, encode_instant(buffer_reserve(out, encoding_bound(0)), instant));
   date_sightings_note_month(key, instant);
+  if (key->grain.exists) instant = (struct instant){.seconds = date_grain_start(key->grain, instant.seconds)};
+  buffer_end_at(out, encode_instant(buffer_reserve(out, encoding_bound(0)), instant));
   if (date_sightings_may_have_zone(key, text)) date_sightings_note_zone(key, text);
   return result;
 }
 
-const struct key_type date_type = {.name = "date",
+static bool spell_start(struct buffer *out, const uint8_t *bytes, const struct key *key) {
+  const uint64_t word = bytes_load_big(bytes) >> 8 * (sizeof word - SECONDS_KEY_SIZE);
+  date_grain_spell_start(out, key->grain, ((int64_t)word - (int64_t)seconds_key(0)) / 2);
+  return true;
+}
+
+extern const struct key_type date_type;
+static const struct coarsening coarsening = {&date_type,       "date/1h",   date_grain_read,
+                                             date_grain_spell, spell_start, false};
+
+const struct key_type date_type = {.coarsening = &coarsening,
+                                   .name = "date",
                                    .flag = 1 << 12,
                                    .traits = TRAIT_SKIPS_BLANKS,
                                    .revision = REVISED_IN_1_2,

@@ -5,6 +5,7 @@
 #include "key/type/key_type.h"
 
 #include <arpa/inet.h>
+#include <inttypes.h>
 
 enum { TAG_V4 = 0x44, TAG_V6 = 0x46, V4_SIZE = 4, V6_SIZE = 16, PORT_SIZE = 3 };
 
@@ -80,9 +81,15 @@ static bool read_port(struct span text, uint64_t *port) {
   return *port <= UINT16_MAX + 1;
 }
 
+/* Makes the key, of this size, that of the network which the address is in. */
+static void keep_network(uint8_t *key, size_t size, struct grain grain) {
+  const size_t bits = size_min((size_t)grain.count, 8 * (size - 2));
+  for (size_t at = bits / 8; at < size - 2; at++) key[1 + at] &= (uint8_t)(at == bits / 8 ? 0xff00 >> bits % 8 : 0);
+  key[size - 1] = (uint8_t)bits;
+}
+
 static enum cell_result append(struct buffer *out, struct span text, const struct key *key,
                                struct key_context *context) {
-  (void)key;
   (void)context;
   text = span_trim(span_trim_cr(text));
   if (text.size == 0) return CELL_EMPTY;
@@ -95,7 +102,9 @@ static enum cell_result append(struct buffer *out, struct span text, const struc
       span_find(endpoint.zone, ' ') < endpoint.zone.size)
     return CELL_OTHER;
   uint8_t *end = at + size;
-  if (endpoint.zone.size > 0 || port > 0) {
+  if (key->grain.exists) {
+    keep_network(at, size, key->grain);
+  } else if (endpoint.zone.size > 0 || port > 0) {
     if (span_find(endpoint.address, '/') < endpoint.address.size) return CELL_OTHER;
     end[-1]++; /* A prefix longer than any says that more follows. */
     end = encode_integer(encode_text(end, endpoint.zone), port, PORT_SIZE);
@@ -112,6 +121,7 @@ static uint32_t encode_vector(const struct text_vector *texts, const struct key 
     uint8_t bytes[sizeof *words] = {0};
     const size_t size = encode_v4(bytes, span_skip_blanks(text_vector_at(texts, i)));
     unsuited |= (uint32_t)(size == 0) << i;
+    if (UNLIKELY(key->grain.exists) && size > 0) keep_network(bytes, size, key->grain);
     words[i] = (bytes_load_big(bytes) ^ key_inversion(key) << 8) | size;
   }
   return unsuited;
@@ -119,7 +129,28 @@ static uint32_t encode_vector(const struct text_vector *texts, const struct key 
 
 static const struct notation_rules address = {.noun = "an IP address", .advice = "--null=TEXT makes such a cell empty"};
 
-const struct key_type ip_type = {.name = "ip",
+static bool read_grain(struct span text, struct grain *grain) {
+  if (text.size == 0 || text.size > 3 || digits_leading(text).size < text.size) return false;
+  *grain = (struct grain){true, digits_push(0, text), 0};
+  return grain->count <= UINT64_C(8) * V6_SIZE;
+}
+
+static void spell_grain(struct buffer *out, struct grain grain) { buffer_print(out, "%" PRIu64, grain.count); }
+
+static bool spell_start(struct buffer *out, const uint8_t *bytes, const struct key *key) {
+  (void)key;
+  char text[INET6_ADDRSTRLEN];
+  const bool is_v6 = bytes[0] == TAG_V6;
+  if (!inet_ntop(is_v6 ? AF_INET6 : AF_INET, bytes + 1, text, sizeof text)) return false;
+  buffer_print(out, "%s/%d", text, bytes[1 + (is_v6 ? V6_SIZE : V4_SIZE)]);
+  return true;
+}
+
+extern const struct key_type ip_type;
+static const struct coarsening coarsening = {&ip_type, "ip/24", read_grain, spell_grain, spell_start, false};
+
+const struct key_type ip_type = {.coarsening = &coarsening,
+                                 .name = "ip",
                                  .flag = 1 << 14,
                                  .traits = TRAIT_SKIPS_BLANKS | TRAIT_NEEDS_VERSION_2,
                                  .revision = REVISED_IN_1_2,

@@ -36,6 +36,8 @@ void key_bind(struct key *key, bool is_cell) {
   key->is_cell = is_cell;
   key->type = key_type_of(key->flags);
   if (is_cell && key->type && key->type->for_cells) key->type = key->type->for_cells;
+  if (!key_coarsening(key->flags)) key->grain = (struct grain){0};
+  if (key->grain.exists) key->type = key_coarsening(key->flags)->type;
 }
 
 void key_context_release(struct key_context *context) {

@@ -73,6 +73,18 @@ static ALWAYS_INLINE struct span text_vector_at(const struct text_vector *texts,
   return span_between(texts->records[index] + (start < stop ? start : stop), texts->records[index] + stop);
 }
 
+/* How a type is made coarse, as in -k at:date/1h. */
+struct coarsening {
+  const struct key_type *type; /* takes its place. It can fail, and its key is that of the start of the value's step */
+  const char *example;
+  bool (*read_grain)(struct span text, struct grain *grain);
+  void (*spell_grain)(struct buffer *out, struct grain grain);
+
+  /* Appends the text of the start that an ascending key stands for. Returns false if it has none. */
+  bool (*spell_start)(struct buffer *out, const uint8_t *bytes, const struct key *key);
+  bool starts_are_numbers;
+};
+
 struct key_type {
   char letter;           /* its flag, as in -k2n; or 0 */
   const char *name;      /* in place of a letter: the word for it after a colon, as in -k2:date */
@@ -83,6 +95,8 @@ struct key_type {
 
   /* If not NULL, this type takes its place for cells. */
   const struct key_type *for_cells;
+
+  const struct coarsening *coarsening; /* optional */
 
   /* Not NULL for a type that can fail, that is, for which some texts are no value. */
   const struct notation_rules *notation;
@@ -113,6 +127,11 @@ const struct key_type *key_type_of(unsigned flags);
 
 /* The flags of all modifiers and types. */
 unsigned key_known_flags(void);
+
+/* NULL unless the type that the flags ask for can be made coarse. */
+static inline const struct coarsening *key_coarsening(unsigned flags) {
+  return key_type_of(flags) ? key_type_of(flags)->coarsening : NULL;
+}
 
 /* Completes a key whose flags are final. */
 void key_bind(struct key *key, bool is_cell);

@@ -2,6 +2,7 @@
 #include "key/type/cell_number.h"
 #include "key/type/decimal_mark.h"
 #include "key/type/number.h"
+#include "key/type/number_grain.h"
 #include "key/type/number_keys.h"
 
 static uint8_t *encode(uint8_t *out, struct span text, struct key_context *context) {
@@ -53,6 +54,7 @@ const struct key_type number_type = {.letter = 'n',
                                      .flag = 1 << 6,
                                      .traits = TRAIT_SKIPS_BLANKS | TRAIT_DECIMAL_POINT | TRAIT_THOUSANDS,
                                      .for_cells = &cell_type,
+                                     .coarsening = &number_coarsening,
                                      .encode = encode,
                                      .encode_vector = encode_vector,
                                      .word_codecs = word_codecs,
