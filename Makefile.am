@@ -603,11 +603,13 @@ test_files = \
   tests/models/json_lines.py \
   tests/models/operators.py \
   tests/models/rejects.py \
+  tests/models/selections.py \
   tests/models/standard.py \
   tests/models/tables.py \
   tests/models/whole_jobs.py \
   tests/op/operators.bats \
   tests/op/results.bats \
+  tests/op/selections.bats \
   tests/op/whole_jobs.bats \
   tests/os/faults.bats \
   tests/os/hosts.bats \

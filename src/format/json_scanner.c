@@ -270,11 +270,13 @@ struct span json_string_value(struct span string, struct buffer *scratch) {
 }
 
 void json_append_string(struct buffer *out, struct span value) {
+  static const char letters[UINT8_MAX + 1] = {['"'] = '"', ['\\'] = '\\', ['\n'] = 'n', ['\r'] = 'r', ['\t'] = 't'};
   buffer_append_byte(out, '"');
   for (size_t at = 0; at < value.size; at++) {
     const uint8_t byte = value.bytes[at];
-    if (byte == '"' || byte == '\\') buffer_append_byte(out, '\\');
-    if (byte < ' ')
+    if (letters[byte])
+      buffer_print(out, "\\%c", letters[byte]);
+    else if (byte < ' ')
       buffer_print(out, "\\u%04x", byte);
     else
       buffer_append_byte(out, byte);

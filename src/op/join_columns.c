@@ -33,7 +33,7 @@ void join_columns_list(const struct plan *plan, struct result_columns *columns) 
   struct text_set left = list_left_names(plan);
   for (enum side side = LEFT; side < SIDES; side++) {
     for (size_t field = 0; field < plan->models[side].header.width; field++) {
-      if (ordering_takes_field(&plan->orderings[side], field)) continue;
+      if (ordering_takes_field(&plan->orderings[side], plan->models[side].header.width, field)) continue;
       (void)name_field(plan, &left, side, field, &name);
       result_columns_add(columns, buffer_span(&name),
                          (struct result_column){.place = field, .side = side, .field = field});
@@ -59,7 +59,7 @@ void join_columns_name(const struct plan *plan, struct header *header) {
   ordering_compose_keys(&plan->orderings[named], &names, &fields[named], true);
   for (enum side side = LEFT; side < SIDES; side++) {
     for (size_t field = 0; field < plan->models[side].header.width; field++) {
-      if (ordering_takes_field(&plan->orderings[side], field)) continue;
+      if (ordering_takes_field(&plan->orderings[side], plan->models[side].header.width, field)) continue;
       if (name_field(plan, &left, side, field, &name))
         compose_cell(&names, (struct cell){buffer_span(&name), SPELLED_AS_TEXT});
       else

@@ -1,10 +1,12 @@
-"""A short model of a whole job: format, keys, operator, --order-by and --limit, in random combinations.
+"""A short model of a whole job: format, --where, keys, operator, --having, --order-by, --limit and --fields, in random
+combinations.
 
 A table has the columns a and b, which are words, and n, which is a number. A result is a list of (name, value) pairs."""
 import csv
 import io
 import json
-from functools import cmp_to_key
+import operator
+import re
 from itertools import groupby
 
 from harness import OVCSORT, main, output_of, require_same, resources, write
@@ -27,19 +29,25 @@ FORMATS = {
 }
 
 
-def ordered(rows, keys):
-    """Stably, by keys that are (name, is_reversed)."""
-    def compare(first, second):
-        for name, is_reversed in keys:
-            a, b = dict(first)[name], dict(second)[name]
-            if a != b:
-                return 1 if (a > b) != is_reversed else -1
-        return 0
-    return sorted(rows, key=cmp_to_key(compare))
+COMPARISONS = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+               "~": lambda cell, pattern: re.search(pattern, cell), "!~": lambda cell, pattern: not re.search(pattern, cell)}
+
+
+def value(row, key):
+    """A key is (name, is_reversed, step). With a step, it is coarse."""
+    name, _, step = key
+    return dict(row)[name] // step * step if step else dict(row)[name]
 
 
 def values_of(row, keys):
-    return [dict(row)[name] for name, _ in keys]
+    return [value(row, key) for key in keys]
+
+
+def ordered(rows, keys):
+    rows = list(rows)
+    for key in reversed(keys):
+        rows.sort(key=lambda row, key=key: value(row, key), reverse=key[1])
+    return rows
 
 
 def groups(rows, keys, depth=None):
@@ -47,26 +55,27 @@ def groups(rows, keys, depth=None):
 
 
 def others(row, keys):
-    return [cell for cell in row if cell[0] not in dict(keys)]
+    return [cell for cell in row if cell[0] not in [key[0] for key in keys]]
 
 
 def aggregate(group, keys):
     numbers = [dict(row)["n"] for row in group]
-    return [(name, dict(group[0])[name]) for name, _ in keys] + [
-        ("count", len(group)), ("n_sum", sum(numbers)), ("n_max", max(numbers)), ("b_last", dict(group[-1])["b"])]
+    return [(key[0], value(group[0], key)) for key in keys] + [
+        ("count", len(group)), ("n_sum", sum(numbers)), ("n_max", max(numbers)), ("b_last", dict(group[-1])["b"]),
+        ("a_list", ",".join(dict(row)["a"] for row in group))]
 
 
 def join(kind, left, right, keys):
     def pair(own, other):
-        start = own if kind == "jsonl" else [(name, dict(own)[name]) for name, _ in keys] + others(own, keys)
-        return start + [("r_" + name, value) for name, value in others(other, keys)]
+        start = own if kind == "jsonl" else [(key[0], dict(own)[key[0]]) for key in keys] + others(own, keys)
+        return start + [("r_" + name, cell) for name, cell in others(other, keys)]
     return [pair(own, other) for own in ordered(left, keys) for other in right if values_of(own, keys) == values_of(other, keys)]
 
 
 def operate(rng, kind, left, right, keys):
     """Returns the operator's options, whether it takes a second input, and its results."""
     found = [values_of(row, keys) for row in right]
-    agg = "--agg=count,sum:n,max:n,last:b" if kind in ("csv", "jsonl") else "--agg=count,sum:3,max:3,last:2"
+    agg = "--agg=count,sum:n,max:n,last:b,list:a" if kind in ("csv", "jsonl") else "--agg=count,sum:3,max:3,last:2,list:1"
     return rng.choice([
         lambda: ([], False, ordered(left, keys)),
         lambda: (["-u"], False, [group[0] for group in groups(left, keys)]),
@@ -81,6 +90,18 @@ def operate(rng, kind, left, right, keys):
     ])()
 
 
+def conditions(rng, option, rows, spell):
+    """Returns none, one or two of the option, and the test that they make."""
+    options, tests = [], []
+    for _ in range(rng.choice([0, 0, 1, 2])):
+        name, wanted = rng.choice(rng.choice(rows))
+        sign = rng.choice(list(COMPARISONS)[:6 if isinstance(wanted, int) else 8])
+        wanted = rng.choice(["^[xy]", "[ ,X]", "z$"]) if "~" in sign else wanted if isinstance(wanted, int) else wanted[:20]
+        options.append(f"{option}={spell(name)}{rng.choice(['', ' '])}{sign}{rng.choice(['', ' '])}{wanted}")
+        tests.append((name, COMPARISONS[sign], wanted))
+    return options, lambda row: all(test(dict(row)[name], wanted) for name, test, wanted in tests)
+
+
 def whole_job(rng):
     kind = rng.choice(list(FORMATS))
     options, words, line = FORMATS[kind]
@@ -92,28 +113,39 @@ def whole_job(rng):
     def text(rows, names, write_line=line):
         return ((csv_line(names) if kind == "csv" else "") + "".join(map(write_line, rows))).encode()
 
-    def spell(name, position, is_number, is_reversed):
-        return f"{name if has_names else position}:{'n' if is_number else 'b'}{'r' if is_reversed else ''}"
+    def column(name, names):
+        return name if has_names else str(names.index(name) + 1)
+
+    def spell(field, key, is_number):
+        return f"{field}:{'n' if is_number else 'b'}{f'/{key[2]}' if key[2] else ''}{',r' if key[1] else ''}"
 
     left, right = table(rng.choice([3, 40, 40, 6000])), table(rng.choice([1, 8]))
-    keys = [(name, rng.random() < 0.3) for name in rng.sample(NAMES, rng.randint(1, 2))]
-    operator, has_right, results = operate(rng, kind, left, right, keys)
+    where, matches = conditions(rng, "--where", left, lambda name: column(name, NAMES))
+    keys = [(name, rng.random() < 0.3, rng.choice([0, 0, 50]) if name == "n" else 0) for name in rng.sample(NAMES, rng.randint(1, 2))]
+    chosen, has_right, results = operate(rng, kind, list(filter(matches, left)), list(filter(matches, right)), keys)
     if not results:
         return
-    command = [OVCSORT, *options, *operator, *resources(rng)]
-    command += ["-k" + spell(name, NAMES.index(name) + 1, name == "n", is_reversed) for name, is_reversed in keys]
+    command = [OVCSORT, *options, *where, *chosen, *resources(rng)]
+    for key in keys:
+        from_end = kind != "jsonl" and rng.random() < 0.2
+        command.append("-k" + spell(NAMES.index(key[0]) - len(NAMES) if from_end else column(key[0], NAMES), key, key[0] == "n"))
     command += [write("left", text(left, NAMES))] + ([write("right", text(right, NAMES))] if has_right else [])
 
     names = [name for name, _ in results[0]]
-    count_is_first = operator == ["--count"] and not has_names
+    count_is_first = chosen == ["--count"] and not has_names
     positions = names[-1:] + names[:-1] if count_is_first else names
-    order = [(name, rng.random() < 0.5) for name in rng.sample(names, rng.choice([0, 1, 1, 2]))]
-    command += ["--order-by=" + spell(name, positions.index(name) + 1, isinstance(dict(results[0])[name], int), is_reversed)
-                for name, is_reversed in order]
+    having, matches = conditions(rng, "--having", results, lambda name: column(name, positions))
+    order = [(name, rng.random() < 0.5, 0) for name in rng.sample(names, rng.choice([0, 1, 1, 2]))]
+    command += having + ["--order-by=" + spell(column(key[0], positions), key, isinstance(dict(results[0])[key[0]], int)) for key in order]
     limit = rng.choice([None, None, 0, 1, 5, 300])
     command += [] if limit is None else [f"--limit={limit}"]
+    results = ordered(filter(matches, results), order)[:limit]
     write_line = (lambda row: f"{row[-1][1]:7} {line(row[:-1])}") if count_is_first else line
-    require_same(command, output_of(command), text(ordered(results, order)[:limit], names, write_line))
+    if rng.random() < 0.4:
+        names, write_line = rng.sample(names, rng.randint(1, 3)), line
+        command.append("--fields=" + ",".join(column(name, positions) for name in names))
+        results = [[(name, dict(row)[name]) for name in names] for row in results]
+    require_same(command, output_of(command), text(results, names, write_line))
 
 
 main([whole_job])

@@ -3,7 +3,7 @@
 load ../helpers
 
 # bats test_tags=seeded
-@test "threads: formats, keys, operators, --order-by and --limit combine as a model predicts" {
+@test "threads: formats, selections, keys, operators, --order-by and --limit combine as a model predicts" {
   model combinations whole_job 800
 }
 

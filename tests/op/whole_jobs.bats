@@ -81,7 +81,7 @@ load ../helpers
   gives '1\n2\n6\n' '3 2\n' --agg=me:1,med:1
   warns '1 missing value was skipped' 'd\nNA\n2024-01-02\n' 'd_max\n2024-01-02\n' --csv --agg=max:d:date
   rejects "'soon'*is not a date" 'd\nsoon\n' --csv --agg=max:d:date
-  refuses "median or p0 to p100, not 'p101'" --agg=p101:1
+  refuses "median, p0 to p100, stddev or list, not 'p101'" --agg=p101:1
 }
 
 @test "empty keys match in a join, with a warning if that multiplies rows, or stay apart" {

@@ -104,7 +104,7 @@ END
 }
 
 @test "a file of a later format version is refused as such" {
-  refuses 'format version 3' <(printf '\x89OVC\0\xff\r\n\3\0\0\0\xfc\xff\xff\xff')
+  refuses 'format version 4' <(printf '\x89OVC\0\xff\r\n\4\0\0\0\xfb\xff\xff\xff')
 }
 
 @test "slices hold every record once" {

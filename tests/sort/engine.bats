@@ -64,7 +64,7 @@ load ../helpers
 }
 
 @test "threads: a tiny -S forces many runs and passes" {
-  data random 8 >in
+  data random 16 >in
   measured -S 1 --batch-size=3 --parallel=2 in
   cmp out <(sort in)
   (($(figure initial_runs) > 20 && $(figure merge_passes) > 2))

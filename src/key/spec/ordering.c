@@ -55,25 +55,33 @@ void ordering_compose_keys(const struct ordering *ordering, struct composer *out
   }
 }
 
-/* The first field from `from` on that some key takes whole, or `end` if there is none before that. */
-static ALWAYS_INLINE size_t next_taken_field(const struct ordering *ordering, size_t from, size_t end) {
+static ALWAYS_INLINE size_t counted_from_start(size_t field, size_t width) {
+  return UNLIKELY(field_is_from_end(field)) ? size_excess(width, FIELDS_END - field) : field;
+}
+
+/* The first field from `from` on that some key takes whole in a record of this width, or `end` if there is none before
+ * that. */
+static ALWAYS_INLINE size_t next_taken_field(const struct ordering *ordering, size_t width, size_t from, size_t end) {
   for (size_t i = 0; i < ordering->key_count; i++) {
     const struct key *const key = &ordering->keys[i];
-    if (key->first_field >= end) continue;
-    const size_t field = size_max(from, key->first_field) + (from <= key->first_field && key->skipped > 0);
-    if (field < key->last_field || (field == key->last_field && key->taken == 0)) end = size_min(end, field);
+    const size_t first = counted_from_start(key->first_field, width);
+    const size_t last = counted_from_start(key->last_field, width);
+    if (first >= end) continue;
+    const size_t field = size_max(from, first) + (from <= first && key->skipped > 0);
+    if (field < last || (field == last && key->taken == 0)) end = size_min(end, field);
   }
   return end;
 }
 
-bool ordering_takes_field(const struct ordering *ordering, size_t field) {
-  return next_taken_field(ordering, field, field + 1) == field;
+bool ordering_takes_field(const struct ordering *ordering, size_t width, size_t field) {
+  return next_taken_field(ordering, width, field, field + 1) == field;
 }
 
 void ordering_compose_others(const struct ordering *ordering, struct composer *out, struct fields *fields,
                              size_t width) {
+  const size_t own_width = fields ? size_min(fields_width(fields), width) : width;
   for (size_t first = 0, end; first < width; first = end + 1) {
-    end = next_taken_field(ordering, first, width);
+    end = next_taken_field(ordering, own_width, first, width);
     if (first < end) compose_fields(out, fields, first, end);
   }
 }

@@ -52,8 +52,8 @@ static inline struct cell key_as_cell(const struct key *key, struct fields *fiel
 void ordering_compose_keys(const struct ordering *ordering, struct composer *out, struct fields *fields,
                            bool are_names);
 
-/* Whether a key takes this field whole. */
-bool ordering_takes_field(const struct ordering *ordering, size_t field);
+/* Whether a key takes this field whole, in a record of this width. */
+bool ordering_takes_field(const struct ordering *ordering, size_t width, size_t field);
 
 /* Appends those of the first `width` fields that no key takes whole. If `fields` is NULL, they are empty. */
 void ordering_compose_others(const struct ordering *ordering, struct composer *out, struct fields *fields,
