@@ -78,11 +78,17 @@ io_sources = \
   src/io/ordered_writer.h \
   src/io/output_file.c \
   src/io/output_file.h \
+  src/io/part_files.c \
+  src/io/part_files.h \
+  src/io/part_name.c \
+  src/io/part_name.h \
   src/io/sink.h \
   src/io/source.c \
   src/io/source.h \
   src/io/spool.c \
   src/io/spool.h \
+  src/io/stage.c \
+  src/io/stage.h \
   src/io/text_encoder.c \
   src/io/text_encoder.h \
   src/io/utf16.c \
@@ -149,6 +155,8 @@ format_sources = \
   src/format/chunk.h \
   src/format/chunk_reader.c \
   src/format/chunk_reader.h \
+  src/format/column_map.c \
+  src/format/column_map.h \
   src/format/columns.c \
   src/format/columns.h \
   src/format/compose.c \
@@ -176,9 +184,13 @@ format_sources = \
   src/format/header.h \
   src/format/header_finder.c \
   src/format/header_finder.h \
+  src/format/json_canonical.c \
+  src/format/json_canonical.h \
   src/format/json_scanner.c \
   src/format/json_scanner.h \
   src/format/jsonl.c \
+  src/format/line_groups.c \
+  src/format/line_groups.h \
   src/format/lookahead.c \
   src/format/lookahead.h \
   src/format/missing.c \
@@ -212,6 +224,8 @@ key_sources = \
   src/key/collation/collation_elements.h \
   src/key/collation/collation_rank.c \
   src/key/collation/collation_rank.h \
+  src/key/content_key.c \
+  src/key/content_key.h \
   src/key/encoder.c \
   src/key/encoder.h \
   src/key/encoding.h \
@@ -221,6 +235,7 @@ key_sources = \
   src/key/long_key.h \
   src/key/predicate.c \
   src/key/predicate.h \
+  src/key/random_key.h \
   src/key/sort_key.h \
   src/key/spec/key.h \
   src/key/spec/key_locale.c \
@@ -405,8 +420,10 @@ op_sources = \
   src/op/consumer.c \
   src/op/consumer.h \
   src/op/count.c \
+  src/op/diff.c \
   src/op/emit.c \
   src/op/emit.h \
+  src/op/frames.h \
   src/op/group_handoff.c \
   src/op/group_handoff.h \
   src/op/groups.c \
@@ -418,6 +435,8 @@ op_sources = \
   src/op/merge_join.c \
   src/op/operator.c \
   src/op/operator.h \
+  src/op/part_namer.c \
+  src/op/part_namer.h \
   src/op/per_group.c \
   src/op/plain.c \
   src/op/result.c \
@@ -549,6 +568,7 @@ test_files = \
   tests/cli/options.bats \
   tests/cli/release_1_0.bats \
   tests/exec/differential.bats \
+  tests/exec/split.bats \
   tests/exec/strategy.bats \
   tests/faults/inject.c \
   tests/faults/sweep.py \
@@ -571,6 +591,7 @@ test_files = \
   tests/format/csv.bats \
   tests/format/headers.bats \
   tests/format/jsonl.bats \
+  tests/format/line_groups.bats \
   tests/format/standard.bats \
   tests/fuzz/csv.c \
   tests/fuzz/date.c \
@@ -602,14 +623,17 @@ test_files = \
   tests/models/harness.py \
   tests/models/json_lines.py \
   tests/models/operators.py \
+  tests/models/records.py \
   tests/models/rejects.py \
   tests/models/selections.py \
   tests/models/standard.py \
   tests/models/tables.py \
   tests/models/whole_jobs.py \
+  tests/op/diff.bats \
   tests/op/operators.bats \
   tests/op/results.bats \
   tests/op/selections.bats \
+  tests/op/shuffle.bats \
   tests/op/whole_jobs.bats \
   tests/os/faults.bats \
   tests/os/hosts.bats \

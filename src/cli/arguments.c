@@ -4,6 +4,8 @@
 #include "os/resources.h"
 
 #include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 
 /* The arithmetic of shares stays within 64 bits up to this many. */
@@ -45,10 +47,33 @@ size_t argument_memory_size(const char *text) {
   return size_max(size, 1);
 }
 
+uint64_t argument_file_size(const char *option, const char *text) {
+  static const char units[] = "bKMGTP";
+  const char *rest = text;
+  size_t size = 0;
+  const bool has_number = argument_take_number(&rest, &size);
+  const char *const unit = *rest ? strchr(units, strchr("kmgt", *rest) ? *rest - ('a' - 'A') : *rest) : units;
+  if (!has_number || size == 0 || !unit || (*rest && rest[1]))
+    report_failure("%s needs a size in bytes, or one such as 500K, 100M or 2G, not '%s'", option, text);
+  for (const char *step = units; step < unit; step++)
+    if (__builtin_mul_overflow(size, KIB, &size)) return UINT64_MAX;
+  return size;
+}
+
+uint64_t argument_seed(const char *text) {
+  char *end = NULL;
+  errno = 0;
+  const uint64_t seed = strtoull(text, &end, 10);
+  if (!byte_is_digit((uint8_t)*text) || *end || errno == ERANGE)
+    report_failure("--seed needs a whole number from 0 to %" PRIu64 ", not '%s'", UINT64_MAX, text);
+  return seed;
+}
+
 uint8_t argument_separator(const char *text) {
+  if (strcmp(text, "\\n") == 0) return '\n';
   if (strcmp(text, "\\0") == 0) return '\0';
   if (strcmp(text, "\\t") == 0) return '\t';
-  if (strlen(text) != 1) report_failure("-t needs a separator of one byte, or \\t or \\0, not '%s'", text);
+  if (strlen(text) != 1) report_failure("-t needs a separator of one byte, or \\t, \\n or \\0, not '%s'", text);
   return (uint8_t)*text;
 }
 

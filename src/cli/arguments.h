@@ -10,6 +10,12 @@ bool argument_take_number(const char **text, size_t *number);
 
 size_t argument_number(const char *option, const char *text, size_t least);
 size_t argument_memory_size(const char *text);
+/* In bytes, unless it has a unit. */
+uint64_t argument_file_size(const char *option, const char *text);
+
+/* Any number of 64 bits. */
+uint64_t argument_seed(const char *text);
+
 uint8_t argument_separator(const char *text);
 
 /* One byte, or "none" for 0. */

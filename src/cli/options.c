@@ -39,6 +39,8 @@ struct parser {
   bool has_header_option;
   bool has_output_format;
   bool compresses_output;
+  bool escapes_line_end; /* as the separator */
+  const char *record_start;
   const char *name_list;
   struct text_list field_lists;
   const char *bare_option;  /* the word before, if it is an option whose optional argument was left out */
@@ -117,7 +119,15 @@ static void take_order_option(struct parser *parser, int id) {
   switch (id) {
   case 'k': key_list_add(&spec->keys, (struct key){.label = optarg}); break;
   case OPTION_RIGHT_KEY: key_list_add(&spec->right_keys, (struct key){.label = optarg}); break;
-  case 't': set_separator(spec, argument_separator(optarg)); break;
+  case 't':
+    set_separator(spec, argument_separator(optarg));
+    parser->escapes_line_end |= strcmp(optarg, "\\n") == 0;
+    break;
+  case OPTION_SHUFFLE: spec->shuffles = true; break;
+  case OPTION_SEED:
+    spec->seed = argument_seed(optarg);
+    spec->has_seed = true;
+    break;
   case 's': spec->stable = true; break;
   case OPTION_RANDOM_SOURCE: set_once(&spec->random_source, "--random-source"); break;
   case OPTION_SORT: spec->global_flags |= parse_sort_word(); break;
@@ -131,6 +141,10 @@ static void take_format_option(struct parser *parser, int id) {
   case 'o': set_once(&spec->output, "the output"); break;
   case OPTION_REJECTS: set_once(&spec->rejects, "--rejects"); break;
   case 'z': spec->dialect.terminator = '\0'; break;
+  case OPTION_RECORD_LINES: spec->line_grouping.lines = argument_number("--record-lines", optarg, 1); break;
+  case OPTION_RECORD_START: set_once(&parser->record_start, "--record-start"); break;
+  case OPTION_SPLIT_BY: spec->split_keys = optarg ? argument_number("--split-by", optarg, 1) : 1; break;
+  case OPTION_SPLIT_SIZE: spec->split_size = argument_file_size("--split-size", optarg); break;
   case OPTION_FILES0_FROM: parser->name_list = optarg; break;
   case OPTION_OUTPUT_FORMAT:
     spec->output_format = (enum output_format)word("--output-format", WORDS("text", "ovc", "ovc-columns"));
@@ -217,6 +231,7 @@ static void take_operation_option(struct parser *parser, int id) {
   case OPTION_LIMIT: spec->limit = size_min(argument_number("--limit", optarg, 0), SIZE_MAX - 1); break;
   case OPTION_PRESORTED: spec->presorted_keys = argument_number("--presorted", optarg, 1); break;
   case OPTION_JOIN: spec->join = (enum join_kind)(JOIN_INNER + word("--join", join_kind_names)); break;
+  case OPTION_DIFF: spec->diffs = true; break;
   case OPTION_SLICE: spec->slice = argument_share("--slice", optarg); break;
   case OPTION_PART: spec->part = argument_share("--part", optarg); break;
   default: break;
@@ -396,6 +411,23 @@ static void apply_defaults(const struct parser *parser) {
   if (spec->input_count == 0) add_input(spec, "-");
 }
 
+static void apply_line_grouping(const struct parser *parser) {
+  struct job_spec *const spec = parser->spec;
+  if (parser->record_start) spec->line_grouping.start = pattern_compile("--record-start", parser->record_start);
+  if (parser->escapes_line_end && !line_grouping_exists(spec->line_grouping) && spec->dialect.terminator == '\n')
+    report_failure("-t '\\n' needs records of several lines (see --record-lines, --record-start and -z)");
+}
+
+/* The first record of each key, after a shuffle, is a sample of one from each group. */
+static void apply_shuffle(struct job_spec *spec) {
+  if (!spec->shuffles || !spec->unique || spec->counts || spec->group_filter != GROUPS_ALL || spec->set ||
+      !job_spec_has_key(spec))
+    return;
+  spec->unique = false;
+  spec->per_group = 1;
+  spec->group_keys = spec->keys.count;
+}
+
 void options_parse(struct options *options, int argc, char **argv) {
   const size_t most = (size_t)argc + 1;
   *options = (struct options){.temp_folders = memory_resize(NULL, most, sizeof *options->temp_folders)};
@@ -418,8 +450,10 @@ void options_parse(struct options *options, int argc, char **argv) {
   apply_defaults(&parser);
   apply_quoting(&parser);
   apply_compression(&parser);
+  apply_line_grouping(&parser);
   parse_keys(&parser);
   conflicts_refuse(spec);
+  apply_shuffle(spec);
 }
 
 static void release_predicates(const struct predicate_list *list) {
@@ -428,6 +462,7 @@ static void release_predicates(const struct predicate_list *list) {
 }
 
 void options_release(struct options *options) {
+  pattern_destroy(options->spec.line_grouping.start);
   release_predicates(&options->spec.where);
   release_predicates(&options->spec.having);
   free(options->spec.fields.keys);

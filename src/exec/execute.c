@@ -75,11 +75,11 @@ static void apply_operator_and_reorder(struct job *job, struct chain_setup *writ
   result_scan_release(&results);
 }
 
-static void produce_output(struct job *job, struct output_file *file, struct rejects *rejects,
+static void produce_output(struct job *job, struct destination destination, struct rejects *rejects,
                            struct output_file *rejects_file, struct stats *stats) {
   const struct plan *const plan = job->plan;
   struct output output;
-  output_init(&output, plan, job->counters, file, job->strategy->packing_threads);
+  output_init(&output, plan, job->counters, destination, job->strategy->packing_threads);
   struct chain_setup writing = {plan, job->counters, .limit = output.limit, .satisfied = &output.satisfied};
   if (job_spec_reorders(plan->spec))
     apply_operator_and_reorder(job, &writing, output_sink(&output), stats);
@@ -87,15 +87,21 @@ static void produce_output(struct job *job, struct output_file *file, struct rej
     apply_operator(job, &writing, output_sink(&output), stats);
   output_write_footers(&output, job->footers, job->inputs->count);
   output_finish(&output);
-  if (rejects) rejects_file_finish(rejects_file, rejects, plan, output_file_is_staged(file));
-  output_file_close(file);
+  const bool replaces_input =
+      destination.parts ? part_files_replace_input(destination.parts) : output_file_is_staged(destination.file);
+  if (rejects) rejects_file_finish(rejects_file, rejects, plan, replaces_input);
+  if (destination.parts)
+    part_files_finish(destination.parts);
+  else
+    output_file_close(destination.file);
 }
 
 /* What the job does, if it does all of that while it reads; else NULL. */
 static const char *const streaming_activities[FRONT_ENDS] = {
     [FRONT_END_CHECK] = "checking", [FRONT_END_MERGE] = "merging", [FRONT_END_SEGMENTS] = "sorting segments"};
 
-static void run(struct job *job, struct output_file *file, struct output_file *rejects_file, struct stats *stats) {
+static void run(struct job *job, struct destination destination, struct output_file *rejects_file,
+                struct stats *stats) {
   const struct job_spec *const spec = job->plan->spec;
   stats->streaming = streaming_activities[job->strategy->front_end];
   stats->expected_bytes = job->plan->expected_bytes;
@@ -109,12 +115,21 @@ static void run(struct job *job, struct output_file *file, struct output_file *r
     stats->strategy = strategy_name(front_end_run(job, NULL, NULL));
   } else {
     /* A sort has read all before it writes, so its standard output may be an input as it is. */
-    if (spec->output || stats->streaming) inputs_protect_from(job->inputs, file);
-    produce_output(job, file, rejects, rejects_file, stats);
+    if (!destination.parts && (spec->output || stats->streaming)) inputs_protect_from(job->inputs, destination.file);
+    produce_output(job, destination, rejects, rejects_file, stats);
   }
   parse_errors_warn(job);
   chain_warn(job->plan, job->counters);
   if (operator_choose(spec)->warn) operator_choose(spec)->warn(job->plan, job->counters);
+}
+
+static struct part_files *open_parts(const struct inputs *inputs, const struct output_file *rejects_file) {
+  struct part_files *const parts = part_files_create(inputs->spec->output, inputs->spec->temp.folders[0]);
+  struct stat status;
+  for (size_t i = 0; i < inputs->count; i++)
+    if (inputs_file_status(&inputs->files[i], &status)) part_files_protect(parts, &status);
+  if (inputs->spec->rejects) part_files_reserve(parts, &rejects_file->status);
+  return parts;
 }
 
 void execute(const struct job_spec *spec, struct stats *stats) {
@@ -123,8 +138,11 @@ void execute(const struct job_spec *spec, struct stats *stats) {
   struct output_file file = {0};
   struct output_file rejects_file = {0};
   inputs_init(&inputs, spec, &needs.keys);
-  if (!job_spec_check(spec) && !spec->explains) output_file_open(&file, spec->output, spec->temp.folders[0]);
+  if (!job_spec_check(spec) && !spec->explains && !job_spec_splits(spec))
+    output_file_open(&file, spec->output, spec->temp.folders[0]);
   if (spec->rejects && !spec->explains) rejects_file_open(&rejects_file, &inputs, &file);
+  const struct destination destination = {
+      &file, job_spec_splits(spec) && !spec->explains ? open_parts(&inputs, &rejects_file) : NULL};
   struct plan plan;
   planner_plan(&plan, &inputs, needs);
   const struct strategy strategy = strategy_choose(&plan, &inputs);
@@ -133,7 +151,7 @@ void execute(const struct job_spec *spec, struct stats *stats) {
   } else {
     struct job job;
     job_init(&job, &plan, &strategy, &inputs, &stats->counters);
-    run(&job, &file, &rejects_file, stats);
+    run(&job, destination, &rejects_file, stats);
     job_release(&job);
   }
   planner_release(&plan);

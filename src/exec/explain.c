@@ -54,7 +54,10 @@ static void add_dialect(struct buffer *out, const struct dialect *dialect) {
   if (quoting.escape) add_byte(out, "escape", quoting.escape);
   if (dialect->format->quoting.quote && quoting_is_none(quoting)) buffer_print(out, ", no quoting");
   if (quoting.skips_spaces) buffer_print(out, ", spaces before quotes");
-  buffer_print(out, ", line end %s", dialect->crlf ? "CRLF" : dialect_terminator_name(dialect->terminator));
+  if (dialect->groups_lines)
+    buffer_print(out, ", records of several lines");
+  else
+    buffer_print(out, ", line end %s", dialect->crlf ? "CRLF" : dialect_terminator_name(dialect->terminator));
 }
 
 static void add_input(struct buffer *out, const struct plan *plan, struct inputs *inputs, enum side side) {
@@ -136,6 +139,11 @@ static void add_keys(struct buffer *out, const struct plan *plan, const struct o
     add_reading(out, key, plan);
   }
   if (ordering->key_count > MOST_KEYS_SHOWN) buffer_print(out, "; and %zu more", ordering->key_count - MOST_KEYS_SHOWN);
+  if (ordering == plan->orderings && plan->rows.last_key == LAST_KEY_CONTENT) {
+    begin(out, ordering->key_count == 0 ? label : "");
+    buffer_print(out, "the whole record: by value");
+    return;
+  }
   if (!ordering->compares_lines) return;
   begin(out, ordering->key_count == 0 ? label : "");
   buffer_print(out, "the whole line: ");
@@ -165,29 +173,32 @@ static void add_steps(struct buffer *out, const struct plan *plan) {
   const struct job_spec *const spec = plan->spec;
   begin(out, "steps");
   buffer_print(out, "read%s%s", spec->slice.count > 0 ? " a slice" : "", spec->part.count > 0 ? " a part" : "");
+  add_step(out, line_grouping_exists(spec->line_grouping), "group lines into records");
   add_step(out, spec->rejects, "set rejects aside");
   add_step(out, spec->where.count > 0, "keep the records that match");
   add_step(out, job_spec_check(spec), "check the order");
   if (job_spec_check(spec)) return;
   const struct projection *const projection = &plan->projections[LEFT];
   add_step(out, projection->exists, projection->is_final ? "choose the columns" : "drop unneeded columns");
-  add_step(out, true, plan->merges ? "merge" : "sort");
+  const bool shuffles = plan->rows.last_key == LAST_KEY_RANDOM;
+  add_step(out, !shuffles || plan->orderings[LEFT].key_count > 0, plan->merges ? "merge" : "sort");
+  add_step(out, shuffles, plan->orderings[LEFT].key_count > 0 ? "shuffle the ties" : "shuffle");
   add_step(out, operator_choose(spec)->summary, operator_choose(spec)->summary);
   add_step(out, plan->results.having.count > 0, "keep the results that match");
   add_step(out, plan->results.chosen_count > 0 && !projection->is_final, "choose the columns");
-  add_step(out, job_spec_reorders(spec), "sort the results");
+  add_step(out, spec->order_keys.count > 0 || spec->input_order, "sort the results");
+  add_step(out, spec->shuffles && !shuffles, spec->order_keys.count > 0 ? "shuffle their ties" : "shuffle the results");
   if (spec->limit != NO_LIMIT && !plan->needs.is_deferred) buffer_print(out, " > keep the first %" PRIu64, spec->limit);
+  add_step(out, job_spec_splits(spec), spec->split_keys > 0 ? "split by key" : "split by size");
   if (plan->compression.format) buffer_print(out, " > compress with %s", plan->compression.format->name);
   buffer_print(out, " > write%s", spec->output_format == OUTPUT_TEXT ? "" : " a sorted file");
 }
 
 static void add_resources(struct buffer *out, const struct strategy *strategy) {
   static const char *const uses[MEMORY_USES] = {
-      [MEMORY_FOR_SAMPLES] = "samples",      [MEMORY_FOR_LONG_RECORDS] = "long records",
-      [MEMORY_FOR_OUTPUT] = "output",        [MEMORY_FOR_DECODERS] = "decoders",
-      [MEMORY_FOR_COLLATION] = "collation",  [MEMORY_FOR_RESULTS] = "results",
-      [MEMORY_FOR_PARTNERS] = "join groups", [MEMORY_FOR_TABLES] = "hash tables",
-      [MEMORY_FOR_WORDS] = "words"};
+      [MEMORY_FOR_SAMPLES] = "samples",   [MEMORY_FOR_LONG_RECORDS] = "long records", [MEMORY_FOR_OUTPUT] = "output",
+      [MEMORY_FOR_DECODERS] = "decoders", [MEMORY_FOR_COLLATION] = "collation",       [MEMORY_FOR_RESULTS] = "results",
+      [MEMORY_FOR_PARTNERS] = "groups",   [MEMORY_FOR_TABLES] = "hash tables",        [MEMORY_FOR_WORDS] = "words"};
   begin(out, "strategy");
   buffer_print(out, "%s: %s", strategy_name(strategy->front_end), strategy->reason);
   begin(out, "threads");

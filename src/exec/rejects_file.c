@@ -17,7 +17,7 @@ void rejects_file_finish(struct output_file *file, struct rejects *rejects, cons
                          bool are_only_copy) {
   const struct compression_format *const format = compression_of_name(file->name);
   struct text_encoder encoder;
-  text_encoder_init(&encoder, plan->models[LEFT].header.encoding,
+  text_encoder_init(&encoder, header_text_form(&plan->models[LEFT].header),
                     (struct compression_choice){format, format ? format->default_level : 0}, 1, output_file_sink(file));
   const struct sink sink = {.write = text_encoder_write, .context = &encoder};
   for (enum side side = LEFT; side < plan->side_count; side++) {

@@ -56,6 +56,7 @@ struct dialect {
   bool trims_cr;          /* a CR at the end of a record belongs to the line end, and not to the last field */
   bool crlf;              /* a record that has no line end, or is newly made, gets CRLF */
   bool skips_blank_lines; /* they are no records */
+  bool groups_lines;      /* the terminator is NUL, and stands for the line end after a record's last line */
 };
 
 static inline struct quoting dialect_quoting(const struct dialect *dialect) {
@@ -65,6 +66,11 @@ static inline struct quoting dialect_quoting(const struct dialect *dialect) {
 static inline const char *dialect_terminator_name(uint8_t terminator) {
   if (terminator == '\0') return "NUL";
   return terminator == '\n' ? "LF" : "CR";
+}
+
+/* For messages. */
+static inline const char *dialect_end_name(const struct dialect *dialect) {
+  return dialect->groups_lines ? "the last of several lines" : dialect_terminator_name(dialect->terminator);
 }
 
 /* A newline can be inside a record only if NUL ends records. */

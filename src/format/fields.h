@@ -125,9 +125,11 @@ static ALWAYS_INLINE struct span fields_value(struct fields *fields, size_t fiel
              : fields_cell(fields, field);
 }
 
-/* VALUE_NONE if the format does not say. */
+/* VALUE_NONE if the format does not say. A cell that is its own value is a string, whatever it looks like. */
 static ALWAYS_INLINE enum value_kind fields_kind(const struct fields *fields, size_t field) {
-  return fields->dialect.format->kind_of ? fields->dialect.format->kind_of(fields_raw(fields, field)) : VALUE_NONE;
+  if (!fields->dialect.format->kind_of) return VALUE_NONE;
+  if (fields->needs_decoding) return fields->dialect.format->kind_of(fields_raw(fields, field));
+  return fields->record.size > 0 ? VALUE_STRING : VALUE_NONE;
 }
 
 /* The size of the field that the text starts with, if quotes or escapes bear on that; else 0. */

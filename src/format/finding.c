@@ -30,9 +30,10 @@ void finding_offer(struct finding *finding, const struct chunk *chunk, const uin
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     free(finding->message);
-    finding->message = chunk->line
-                           ? memory_format("%s: line %" PRIu64 ": %s", chunk->name, chunk_line_of(chunk, at), text)
-                           : memory_format("%s: %s", chunk->name, text);
+    finding->message =
+        chunk->line ? memory_format("%s: %s %" PRIu64 ": %s", chunk->name,
+                                    chunk->dialect.groups_lines ? "record" : "line", chunk_line_of(chunk, at), text)
+                    : memory_format("%s: %s", chunk->name, text);
     finding->position = chunk_position_of(chunk, at);
     finding->file = chunk->file;
     finding->found = true;

@@ -9,6 +9,7 @@
 #include "format/header_finder.h"
 #include "format/record_format.h"
 #include "format/record_source.h"
+#include "io/text_encoder.h"
 #include "io/utf16.h"
 
 struct header_request {
@@ -33,6 +34,10 @@ struct header {
   struct dialect dialect;
   enum text_encoding encoding;
 };
+
+static inline struct text_form header_text_form(const struct header *header) {
+  return (struct text_form){header->encoding, header->dialect.groups_lines};
+}
 
 static inline bool header_is_wanted(const struct header_request *request) {
   return request->dialect.format->has_cells || request->wishes.rows > 0 || request->comment_prefix_count > 0;

@@ -214,19 +214,27 @@ const char *json_scan(struct span text, struct field_paths *paths, struct json_p
   return scan.problem;
 }
 
+bool json_take_element(struct span *rest, struct span *element) {
+  struct scan scan = {.text = *rest};
+  const uint8_t *const value = skip_spaces(&scan, rest->bytes);
+  const uint8_t *const end = read_value(&scan, value, NULL, 0);
+  if (!end) return false;
+  work_count_add((size_t)(end - value));
+  *element = span_between(value, end);
+  const uint8_t *const next = skip_spaces(&scan, end);
+  *rest = span_between(next + (byte_at(&scan, next) == ','), span_end(*rest));
+  return true;
+}
+
 bool json_take_member(struct span *rest, struct json_member *member) {
   struct scan scan = {.text = *rest};
   const uint8_t *const name = skip_spaces(&scan, rest->bytes);
   const uint8_t *const name_end = byte_at(&scan, name) == '"' ? read_string(&scan, name) : NULL;
   if (!name_end) return false;
-  const uint8_t *const value = skip_spaces(&scan, skip_spaces(&scan, name_end) + 1);
-  const uint8_t *const end = read_value(&scan, value, NULL, 0);
-  if (!end) return false;
-  work_count_add((size_t)(end - name));
-  *member = (struct json_member){span_between(name, name_end), span_between(value, end)};
-  const uint8_t *const next = skip_spaces(&scan, end);
-  *rest = span_between(next + (byte_at(&scan, next) == ','), span_end(*rest));
-  return true;
+  work_count_add((size_t)(name_end - name));
+  member->name = span_between(name, name_end);
+  *rest = span_between(skip_spaces(&scan, name_end) + 1, span_end(*rest));
+  return json_take_element(rest, &member->value);
 }
 
 struct span json_trim(struct span text) {

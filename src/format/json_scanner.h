@@ -31,6 +31,9 @@ struct json_member {
 /* Removes the next member from what follows an object's opening brace. Returns false at the closing one. */
 bool json_take_member(struct span *rest, struct json_member *member);
 
+/* The same for the next element after an array's opening bracket. */
+bool json_take_element(struct span *rest, struct span *element);
+
 /* The text without white space at its ends. */
 struct span json_trim(struct span text);
 

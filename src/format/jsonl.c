@@ -1,6 +1,7 @@
 /* JSON Lines: each line is one JSON value, and its fields are the values at the dialect's paths. */
 #include "base/report.h"
 #include "format/compose.h"
+#include "format/json_canonical.h"
 
 #include "base/vector.h"
 #include "format/header.h"
@@ -130,6 +131,20 @@ static uint8_t *write_counted(uint8_t *out, struct fields *fields, size_t width,
   return mempcpy(out, span_end(value), (size_t)(span_end(record) - span_end(value)));
 }
 
+static void append_marked(struct buffer *out, struct span name, uint8_t mark, struct span record) {
+  const struct span value = json_trim(record);
+  buffer_append_byte(out, '{');
+  json_append_string(out, name);
+  buffer_append_byte(out, ':');
+  json_append_string(out, (struct span){&mark, 1});
+  if (!is_object(value))
+    buffer_append(out, span_of_string(",\"value\":"));
+  else if (opened(value).size > 1)
+    buffer_append_byte(out, ',');
+  buffer_append(out, span_after(value, is_object(value)));
+  if (!is_object(value)) buffer_append_byte(out, '}');
+}
+
 static void append_named(struct buffer *out, const struct cell *cells, const struct columns *names) {
   for (size_t i = 0; i < names->count; i++) {
     buffer_append_byte(out, i == 0 ? '{' : ',');
@@ -229,6 +244,8 @@ const struct record_format jsonl_format = {.name = "JSON Lines",
                                            .kind_of = kind_of,
                                            .decode = decode,
                                            .write_counted = write_counted,
+                                           .append_marked = append_marked,
+                                           .append_canonical = json_append_canonical,
                                            .append_named = append_named,
                                            .prune = prune,
                                            .can_unite = can_unite,

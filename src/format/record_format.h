@@ -116,6 +116,12 @@ struct record_format {
   /* Optional: adds the name of that count to a header that has names. */
   void (*name_count)(struct header *header);
 
+  /* Appends a record together with the mark of a difference, which has this name. NULL if the mark is a first cell. */
+  void (*append_marked)(struct buffer *out, struct span name, uint8_t mark, struct span record);
+
+  /* With paths: appends a text that is the same for two valid records just if their values are. */
+  void (*append_canonical)(struct buffer *out, struct span record);
+
   /* With paths: appends a record that has a cell under each of the names. */
   void (*append_named)(struct buffer *out, const struct cell *cells, const struct columns *names);
 

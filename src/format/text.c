@@ -41,6 +41,13 @@ static uint8_t *write_counted(uint8_t *out, struct fields *fields, size_t width,
   return out + record.size;
 }
 
+static void append_marked(struct buffer *out, struct span name, uint8_t mark, struct span record) {
+  (void)name;
+  buffer_append_byte(out, mark);
+  buffer_append_byte(out, ' ');
+  buffer_append_quickly(out, record);
+}
+
 const struct record_format text_format = {.name = "plain text",
                                           .count_leads = true,
                                           .id = 0,
@@ -51,4 +58,5 @@ const struct record_format text_format = {.name = "plain text",
                                           .split = fields_split_delimited,
                                           .split_vector = field_columns_delimited,
                                           .append_value = append_value,
-                                          .write_counted = write_counted};
+                                          .write_counted = write_counted,
+                                          .append_marked = append_marked};

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/report.h"
+#include "io/stage.h"
 #include "os/fd.h"
 #include "os/signals.h"
 #include "os/temp_file.h"
@@ -14,7 +15,6 @@
 #include <time.h>
 #include <unistd.h>
 
-#define COPY_SIZE (256 * KIB)
 #define LARGEST_ATTRIBUTE (64 * KIB)
 
 enum { PERMISSION_BITS = 07777 };
@@ -141,38 +141,12 @@ struct sink output_file_sink(struct output_file *file) {
   return (struct sink){.write = write_output, .context = file};
 }
 
-/* Returns the bytes copied, or -1. */
-static off_t copy_stage(const struct output_file *file, int to, uint8_t *buffer) {
-  buffer = fd_align(buffer, 0);
-  for (off_t done = 0;;) {
-    const ssize_t count = fd_read_at(file->stage, buffer, COPY_SIZE, (uint64_t)done);
-    if (count <= 0) return count < 0 ? -1 : done;
-    if (!fd_write_all(to, (struct span){buffer, (size_t)count})) return -1;
-    done += count;
-  }
-}
-
-/* Gives the stage's contents a name, durably, and returns a descriptor of the named file; or -1. A stage that was
- * made by unlinking cannot be linked again, and is copied. */
-static int name_stage(const struct output_file *file, const char *path, uint8_t *buffer) {
-  char link[64];
-  (void)snprintf(link, sizeof link, "/proc/self/fd/%d", file->stage);
-  if (!fd_sync(file->stage)) return -1;
-  if (linkat(AT_FDCWD, link, AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0) return file->stage;
-  const int copy = fd_open(path, O_WRONLY | O_CREAT | O_EXCL, 0600);
-  if (copy < 0 || (copy_stage(file, copy, buffer) >= 0 && fd_sync(copy))) return copy;
-  const int error = errno;
-  (void)unlink(path);
-  errno = error;
-  return -1;
-}
-
 static bool is_worth_copying_in(int error) {
   return error == EBUSY || error == EXDEV || error == EPERM || error == EACCES || fd_is_unsupported(error);
 }
 
 static void copy_in_place(struct output_file *file, const char *safe_path, uint8_t *buffer) {
-  const off_t size = copy_stage(file, file->descriptor, buffer);
+  const off_t size = stage_copy(file->stage, file->descriptor, buffer);
   if (size < 0 || (file->name && ftruncate(file->descriptor, size) != 0) || !fd_sync(file->descriptor)) {
     const int error = errno;
     report_system_failure(error, NULL, "the whole result is safe in '%s', but cannot be copied to %s", safe_path,
@@ -193,7 +167,7 @@ static bool is_sole_name(struct output_file *file) {
 
 /* Signals wait meanwhile, so that only SIGKILL can leave the named stage behind. */
 static void commit_stage(struct output_file *file) {
-  uint8_t *const buffer = memory_allocate(FD_ALIGNMENT + COPY_SIZE);
+  uint8_t *const buffer = memory_allocate(STAGE_BUFFER_SIZE);
   char *const path =
       memory_format("%s/ovcsort-result-%ld-%08x", file->stage_folder, (long)getpid(), (unsigned)time(NULL));
   /* Giving the stage the file's identity takes memory, which must not run out once the stage has a name. */
@@ -201,7 +175,7 @@ static void commit_stage(struct output_file *file) {
   bool replaces = may_replace && copy_identity(file, file->stage);
   if (may_replace && !replaces && !is_worth_copying_in(errno)) fail(file, "set the owner and mode of");
   const sigset_t mask = signals_block();
-  const int named = name_stage(file, path, buffer);
+  const int named = stage_name(file->stage, path, true, buffer);
   if (named < 0) fail(file, "save");
   replaces = replaces && (named == file->stage || copy_identity(file, named));
   if (replaces && rename(path, file->real_path) != 0) {

@@ -10,7 +10,7 @@ static bool is_asked_for(const struct job_spec *spec) { return spec->all_repeate
 
 static struct operator_needs needs(const struct job_spec *spec) {
   return (struct operator_needs){.keys.groups = true,
-                                 .rows = {.whole_groups = true, .strict_order = true},
+                                 .rows = {.whole_groups = true, .strict_order = true, .marks_keys = spec->shuffles},
                                  .writes_footer = true,
                                  .is_deferred = job_spec_stores_slice(spec)};
 }
@@ -24,7 +24,7 @@ static void consume(void *state, const struct operator_context *context, struct 
   const struct row_format *const format = &context->plan->rows;
   while (merge_next(rows)) {
     const bool went_on = repeating->goes_on;
-    repeating->goes_on = row_layout_has_sequence(format->layout) && merge_group_continues(rows);
+    repeating->goes_on = row_layout_has_sequence(format->layout) && merge_wide_group_continues(rows);
     if (rows->row.copies == 1 && !went_on && !repeating->goes_on) continue;
     enum row_tag tag;
     chain_add_copies(output, emit_body(format->layout, format, &rows->row, &repeating->scratch, &tag, output->lane),

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/report.h"
+#include "op/frames.h"
 #include "op/result_rows.h"
 
 /* A line that a long result has grown past this is not kept for the next. */
@@ -17,8 +18,10 @@ void chain_open(struct chain *chain, const struct chain_setup *setup, struct lan
   };
   const struct plan *const plan = setup->plan;
   const bool has_steps = setup->feeds_second_stage || (!setup->is_second_stage && result_writer_has_steps(plan));
-  chain->is_direct = !has_steps && setup->limit == NO_LIMIT;
+  chain->writes_frames = chain_writes_frames(plan->spec, setup->limit);
+  chain->is_direct = !has_steps && !chain->writes_frames;
   result_writer_init(&chain->writer, plan);
+  if (plan->split_keys > 0) chain->namer = part_namer_create(&chain->writer);
   if (has_steps && plan->results.having.count > 0) {
     chain->having = memory_allocate(sizeof *chain->having);
     (void)tester_init(chain->having, &plan->results.having, plan->orderings[LEFT].environment, plan->rows.terminator);
@@ -30,16 +33,10 @@ void chain_close(struct chain *chain) {
   if (chain->rows) result_rows_finish(chain->rows);
   chain->setup->counters->records_out += chain->count;
   chain->setup->counters->misfit_cells += chain->writer.composer.misfits;
+  if (chain->namer) part_namer_destroy(chain->namer);
   result_writer_release(&chain->writer);
   if (chain->having) tester_release(chain->having);
   free(chain->having);
-}
-
-static void write_counted(struct chain *chain, struct span record) {
-  uint8_t *const at = lane_reserve(chain->lane, sizeof(uint32_t) + record.size + 1);
-  bytes_store32(at, (uint32_t)record.size + 1);
-  chain->lane->at += sizeof(uint32_t);
-  emit_record(chain->lane, record, chain->terminator);
 }
 
 static bool is_wanted(struct chain *chain, const struct result *result) {
@@ -69,11 +66,12 @@ static bool take_steps(struct chain *chain, const struct result *result) {
   if (chain->rows) {
     result_rows_add(chain->rows, result);
   } else if (!chain_is_full(chain)) {
+    if (chain->namer) part_namer_take(chain->namer, result, chain->lane);
     const struct span text = is_finished ? result->record : result_chosen_text(&chain->writer, result);
-    if (chain->setup->limit == NO_LIMIT)
-      emit_record(chain->lane, text, chain->terminator);
+    if (chain->writes_frames)
+      frames_write_record(chain->lane, text, chain->terminator);
     else
-      write_counted(chain, text);
+      emit_record(chain->lane, text, chain->terminator);
   }
   return true;
 }
@@ -112,21 +110,6 @@ void chain_add_rows(struct chain *chain, const struct row_format *format, struct
     while (body.size > 0) chain_add_copies(chain, emit_listed(format, &body, &scratch, &tag, chain->lane), 1);
   }
   buffer_release(&scratch);
-}
-
-void chain_take_counted(struct span text, uint64_t *left, struct buffer *scratch, struct sink sink) {
-  for (scratch->size = 0; text.size > 0 && *left > 0; --*left) {
-    const struct span record = {text.bytes + sizeof(uint32_t), bytes_load32(text.bytes)};
-    text = span_between(span_end(record), span_end(text));
-    if (record.size <= USUAL_LINE) {
-      buffer_append_quickly(scratch, record);
-      continue;
-    }
-    if (scratch->size > 0) sink_write(sink, buffer_span(scratch));
-    scratch->size = 0;
-    sink_write(sink, record);
-  }
-  if (scratch->size > 0) sink_write(sink, buffer_span(scratch));
 }
 
 void chain_warn(const struct plan *plan, const struct counters *counters) {

@@ -6,11 +6,13 @@
  * The second stage hands its records to a chain again. So each step is written once, and works after every operator.
  *
  * A lane does not know how many records the key ranges before it have. So under a limit it stops only once it has
- * enough by itself, and puts each record's size before it. The sink then counts them off with chain_take_counted. */
+ * enough by itself, and puts each record in a frame (frames.h). The output then counts them off. It needs frames in
+ * order to be split, too. */
 #ifndef OVCSORT_OP_CHAIN_H
 #define OVCSORT_OP_CHAIN_H
 
 #include "op/emit.h"
+#include "op/part_namer.h"
 #include "op/result.h"
 #include "plan/counters.h"
 
@@ -25,15 +27,21 @@ struct chain_setup {
   bool is_second_stage;         /* its results are finished records */
 };
 
+static inline bool chain_writes_frames(const struct job_spec *spec, uint64_t limit) {
+  return limit != NO_LIMIT || job_spec_splits(spec);
+}
+
 /* One serves the results of one key range. */
 struct chain {
   const struct chain_setup *setup;
   struct lane *lane;
   uint8_t terminator;
   bool is_direct; /* it has no step but the writing */
+  bool writes_frames;
   uint64_t count; /* of the results so far */
   struct result_writer writer;
   struct tester *having;    /* or NULL */
+  struct part_namer *namer; /* or NULL */
   struct result_rows *rows; /* if it feeds the second stage */
 };
 
@@ -52,10 +60,6 @@ void chain_add_copies(struct chain *chain, struct span record, uint64_t copies);
 
 /* Adds the record of each row, as often as it has copies unless the row order ignores them. */
 void chain_add_rows(struct chain *chain, const struct row_format *format, struct merge *rows);
-
-/* Passes on the records in what a chain with a limit has written, until none are `left`. `scratch` is working memory.
- */
-void chain_take_counted(struct span text, uint64_t *left, struct buffer *scratch, struct sink sink);
 
 /* At the end of the job. */
 void chain_warn(const struct plan *plan, const struct counters *counters);

@@ -19,6 +19,7 @@ static void list_columns(const struct plan *plan, struct result_columns *columns
 static struct operator_needs needs(const struct job_spec *spec) {
   struct operator_needs result = groups_needs(spec, true);
   result.list_columns = list_columns;
+  result.added_member = "count";
   return result;
 }
 
@@ -40,8 +41,8 @@ static void consume(void *state, const struct operator_context *context, struct 
 }
 
 static void warn(const struct plan *plan, const struct counters *counters) {
-  if (plan->count_field > 0 && counters->records_out > 0 &&
-      field_paths_is_found(plan->models[LEFT].paths, plan->count_field))
+  if (plan->added_field > 0 && counters->records_out > 0 &&
+      field_paths_is_found(plan->models[LEFT].paths, plan->added_field))
     report_warning("warning: some records have a member 'count' already, and most readers keep only the added one "
                    "(--agg=count leaves the others out)");
 }

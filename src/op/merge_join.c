@@ -33,8 +33,7 @@ static struct operator_needs needs(const struct job_spec *spec) {
   return (struct operator_needs){
       .list_columns = join_columns_list,
       .keys = {.default_key = DEFAULT_KEY_FIRST_FIELD, .has_two_sides = true, .groups = true, .composes = true},
-      .rows = {
-          .whole_groups = true, .strict_order = true, .cuts_records = join_writes_pairs(spec->join), .spools = true}};
+      .rows = {.whole_groups = true, .strict_order = true, .cuts_records = join_writes_pairs(spec->join), .spools = 1}};
 }
 
 static void init(void *state, const struct operator_context *context) {
@@ -91,7 +90,7 @@ static struct fields *split(struct join *join, enum side side, struct span recor
 
 /* A record that names its own fields needs no empty ones in place of a partner's. */
 static void write_alone(struct join *join, enum side side, struct span record, struct chain *output) {
-  struct result result = {.record = record};
+  struct result result = {.record = record, .side = side};
   if (join_writes_pairs(join->plan->spec->join) && !join->fields[side].dialect.format->unite) {
     result.form = RESULT_PAIR;
     result.sides[side] = split(join, side, record);

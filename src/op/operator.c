@@ -4,6 +4,7 @@
 
 /* The first that is asked for does the job. The last does any other. */
 #define OPERATORS(X)                                                                                                   \
+  X(diff_operator)                                                                                                     \
   X(join_operator)                                                                                                     \
   X(set_operator)                                                                                                      \
   X(per_group_operator)                                                                                                \
@@ -39,6 +40,11 @@ struct operator_needs operator_needs(const struct job_spec *spec) {
   needs.writes_footer &= spec->fields.count == 0;
   needs.hands_on_records = !needs.list_columns;
   if (!needs.list_columns) needs.list_columns = result_columns_add_record;
+  needs.rows.strict_order |= spec->split_keys > 0;
+  if (spec->shuffles && !job_spec_reduces_groups(spec)) {
+    needs.rows.last_key = LAST_KEY_RANDOM;
+    if (!job_spec_has_key(spec)) needs.keys.default_key = DEFAULT_KEY_NONE;
+  }
   if (needs.is_deferred) needs.rows = (struct row_needs){0};
   return needs;
 }

@@ -27,7 +27,7 @@ static size_t fields_needed(const struct plan *plan) {
        chooses_late(plan) && own < results->chosen + results->chosen_count; own++)
     if (own->column.source == COLUMN_OF_RECORD)
       needed = own->runs_to_end ? ALL_FIELDS : size_max(needed, own->column.place + 1);
-  return needed;
+  return needed > 0 && plan->right_columns.count > 0 ? ALL_FIELDS : needed;
 }
 
 void result_writer_init(struct result_writer *writer, const struct plan *plan) {
@@ -80,7 +80,10 @@ static void spell_starts(struct result_writer *writer, const struct result *resu
 void result_writer_take(struct result_writer *writer, const struct result *result) {
   writer->cells = result->cells;
   if (writer->coarse) spell_starts(writer, result);
-  if (writer->record.wanted > 0 && result->form != RESULT_PAIR) fields_split(&writer->record, result->record);
+  if (writer->record.wanted == 0 || result->form == RESULT_PAIR) return;
+  if (result->form == RESULT_MARKED && !writer->record.dialect.paths)
+    writer->record.dialect = *plan_dialect(writer->plan, result->side);
+  fields_split(&writer->record, result->record);
 }
 
 static struct span write_counted(struct result_writer *writer, const struct result *result) {
@@ -98,11 +101,35 @@ static void compose_cells(struct composer *composer, const struct plan *plan, co
   for (size_t i = 0; i < cell_count(plan); i++) compose_cell(composer, cells[i]);
 }
 
-static enum side side_with_keys(const struct result *result) { return result->sides[LEFT] ? LEFT : RIGHT; }
+/* As compose_range, with the columns where the map finds them. */
+static void compose_mapped(struct composer *composer, struct fields *fields, struct column_map map, size_t first,
+                           size_t end) {
+  for (; first < size_min(end, map.count); first++)
+    compose_fields(composer, fields, map.places[first], map.places[first] + 1);
+  compose_range(composer, fields, first, end);
+}
+
+static struct cell mark_as_cell(struct result_writer *writer, const struct result *result) {
+  writer->digits[0] = result->mark;
+  return (struct cell){{writer->digits, 1}, SPELLED_AS_TEXT};
+}
+
+static void compose_marked(struct result_writer *writer, const struct result *result) {
+  const struct dialect *const dialect = plan_dialect(writer->plan, result->side);
+  if (dialect->format->append_marked) {
+    buffer_append_byte(&writer->composer.line, ' '); /* for compose_finish to drop */
+    dialect->format->append_marked(&writer->composer.line, span_of_string(RESULT_MARK_NAME), result->mark,
+                                   result->record);
+    return;
+  }
+  writer->fields.dialect = *dialect;
+  fields_split(&writer->fields, result->record);
+  compose_cell(&writer->composer, mark_as_cell(writer, result));
+  compose_mapped(&writer->composer, &writer->fields, plan_column_map(writer->plan, result->side), 0, ALL_FIELDS);
+}
 
 static void compose_pair(struct composer *composer, const struct plan *plan, const struct result *result) {
-  ordering_compose_keys(&plan->orderings[side_with_keys(result)], composer, result->sides[side_with_keys(result)],
-                        false);
+  ordering_compose_keys(&plan->orderings[result_side(result)], composer, result->sides[result_side(result)], false);
   for (enum side side = LEFT; side < SIDES; side++)
     ordering_compose_others(&plan->orderings[side], composer, result->sides[side], plan->models[side].header.width);
 }
@@ -112,6 +139,7 @@ struct span result_text(struct result_writer *writer, const struct result *resul
   switch (result->form) {
   case RESULT_RECORD: return result->record;
   case RESULT_COUNTED: return write_counted(writer, result);
+  case RESULT_MARKED: compose_marked(writer, result); break;
   case RESULT_CELLS:
     compose_cells(&writer->composer, writer->plan, writer->coarse ? writer->cells : result->cells);
     break;
@@ -122,7 +150,7 @@ struct span result_text(struct result_writer *writer, const struct result *resul
 
 static struct cell cell_of_key(struct result_writer *writer, const struct result *result,
                                const struct result_column *column, enum side *side) {
-  *side = result->form == RESULT_PAIR ? side_with_keys(result) : LEFT;
+  *side = result_side(result);
   const struct key *const key = &writer->plan->orderings[*side].keys[column->place];
   struct cell cell =
       result->form == RESULT_PAIR ? key_as_cell(key, result->sides[*side]) : writer->cells[column->place];
@@ -136,6 +164,10 @@ static struct cell cell_of_key(struct result_writer *writer, const struct result
   return cell;
 }
 
+static enum side side_of(const struct result *result, const struct result_column *column) {
+  return result->form == RESULT_MARKED ? result->side : column->side;
+}
+
 /* NULL for the missing side of a pair. */
 static struct fields *fields_of(struct result_writer *writer, const struct result *result, enum side side) {
   return result->form == RESULT_PAIR ? result->sides[side] : &writer->record;
@@ -143,7 +175,7 @@ static struct fields *fields_of(struct result_writer *writer, const struct resul
 
 struct cell result_cell(struct result_writer *writer, const struct result *result, const struct result_column *column,
                         enum side *side) {
-  *side = column->side;
+  *side = side_of(result, column);
   switch (column->source) {
   case COLUMN_OF_KEY: return cell_of_key(writer, result, column, side);
   case COLUMN_OF_AGGREGATE: return result->cells[column->place];
@@ -151,19 +183,21 @@ struct cell result_cell(struct result_writer *writer, const struct result *resul
     return (struct cell){
         span_between(writer->digits, number_write(writer->digits, result->count, number_digit_count(result->count))),
         SPELLED_AS_NUMBER};
+  case COLUMN_OF_MARK: return mark_as_cell(writer, result);
   case COLUMN_OF_RECORD: break;
   }
   const struct fields *const fields = fields_of(writer, result, *side);
-  return (struct cell){fields ? fields_cell(fields, column->place) : (struct span){writer->digits, 0}, SPELLED_AS_READ};
+  const size_t field = column_map_place(plan_column_map(writer->plan, *side), column->place);
+  return (struct cell){fields ? fields_cell(fields, field) : (struct span){writer->digits, 0}, SPELLED_AS_READ};
 }
 
 static void compose_chosen(struct result_writer *writer, const struct result *result,
                            const struct chosen_column *chosen) {
   const struct result_column *const column = &chosen->column;
-  enum side side = column->side;
+  enum side side = side_of(result, column);
   if (column->source == COLUMN_OF_RECORD) {
-    compose_range(&writer->composer, fields_of(writer, result, side), column->place,
-                  chosen->runs_to_end ? ALL_FIELDS : column->place + 1);
+    compose_mapped(&writer->composer, fields_of(writer, result, side), plan_column_map(writer->plan, side),
+                   column->place, chosen->runs_to_end ? ALL_FIELDS : column->place + 1);
     return;
   }
   struct cell cell = result_cell(writer, result, column, &side);

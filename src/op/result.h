@@ -10,9 +10,13 @@
 enum result_form {
   RESULT_RECORD,  /* `record` */
   RESULT_COUNTED, /* `record`, with `count` */
+  RESULT_MARKED,  /* `record`, with `mark` */
   RESULT_CELLS,   /* `cells`: a group's keys and aggregates */
   RESULT_PAIR     /* `sides`: the records that a join has paired, of which one may be NULL */
 };
+
+/* Of the column or member that holds a mark. */
+#define RESULT_MARK_NAME "change"
 
 /* All texts have padding. */
 struct result {
@@ -20,9 +24,17 @@ struct result {
   struct span record;
   const struct cell *cells;
   struct fields *sides[SIDES];
+  enum side side; /* that `record` is of */
+  uint8_t mark;
   uint64_t count;
   uint64_t sequence; /* of the first record of its group, if rows have such */
 };
+
+/* The side whose keys it has. */
+static inline enum side result_side(const struct result *result) {
+  if (result->form != RESULT_PAIR) return result->side;
+  return result->sides[LEFT] ? LEFT : RIGHT;
+}
 
 /* One thread's working memory for results. */
 struct result_writer {

@@ -1,6 +1,8 @@
 #include "op/result_rows.h"
 
+#include "base/checksum.h"
 #include "base/report.h"
+#include "key/random_key.h"
 #include "key/sort_key.h"
 #include "op/leaders.h"
 #include "sort/batch.h"
@@ -84,7 +86,7 @@ static void encode(struct result_rows *self, const struct result *result) {
   for (size_t i = 0; i < self->ordering.key_count; i++) {
     enum side side;
     const struct cell cell = result_cell(self->writer, result, &plan->results.columns[i], &side);
-    if (result->form == RESULT_PAIR) encoder->fields.dialect = *plan_dialect(plan, side);
+    if (plan->side_count > 1) encoder->fields.dialect = *plan_dialect(plan, side);
     fields_take_cell(&encoder->fields, cell.text, cell.spelling == SPELLED_AS_READ);
     encoder_add_key(encoder, i, out);
     if (UNLIKELY(encoder->odd_count > 0)) report_odd_cells(self);
@@ -95,6 +97,9 @@ static void encode(struct result_rows *self, const struct result *result) {
     buffer_end_at(bytes, encode_integer(buffer_reserve(bytes, ROW_SEQUENCE_SIZE), result->sequence, ROW_SEQUENCE_SIZE));
     encoded_end_bytes(&encoder->longs, out, bytes, start, false);
   }
+  /* Each such result has a key of its own, and so a text of its own. */
+  if (plan->spec->shuffles && job_spec_reduces_groups(plan->spec))
+    random_key_append(encoder, plan->rows.seed, checksum_of(result_text(self->writer, result), plan->rows.seed), out);
   sort_key_finish(&self->key);
 }
 

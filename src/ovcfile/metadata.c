@@ -29,7 +29,8 @@ enum property {
   PROPERTY_DATE_FORMATS = 4,
   PROPERTY_PATHS = 5,
   PROPERTY_LEVELS = 6,
-  PROPERTY_GRAIN = 7 /* the first of version 3 */
+  PROPERTY_GRAIN = 7, /* the first of version 3 */
+  PROPERTY_LINE_GROUPS = 8
 };
 
 /* A notation for this field, which no record can have, holds the revision of the keys in place of a decimal mark.
@@ -193,6 +194,7 @@ static void write_properties(const struct metadata *metadata, struct buffer *out
 static bool write_later_properties(const struct metadata *metadata, struct buffer *out) {
   const struct ordering *const ordering = &metadata->ordering;
   const size_t start = out->size;
+  if (metadata->header.dialect.groups_lines) varint_put(out, PROPERTY_LINE_GROUPS);
   bool counts_from_end = false;
   for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
     counts_from_end |= field_is_from_end(key->first_field) || field_is_from_end(key->last_field);
@@ -266,6 +268,10 @@ static void read_property(struct varint_reader *in, struct read_metadata *read) 
   case PROPERTY_PATHS: read_paths(in, &header->dialect); break;
   case PROPERTY_LEVELS: read_levels(in, read); break;
   case PROPERTY_GRAIN: read_grain(in, ordering); break;
+  case PROPERTY_LINE_GROUPS:
+    header->dialect.groups_lines = true;
+    in->failed |= header->dialect.terminator != '\0' || header->encoding != ENCODING_BYTES;
+    break;
   default: in->failed = true;
   }
 }

@@ -13,7 +13,8 @@
 enum { MOST_COLUMNS_IN_RANGE = 16384 };
 
 bool bind_order_is_given(const struct job_spec *spec, enum side side) {
-  return spec->keys.count > 0 || spec->global_flags != 0 || (side == RIGHT && spec->right_keys.count > 0);
+  return spec->keys.count > 0 || spec->global_flags != 0 || (side == RIGHT && spec->right_keys.count > 0) ||
+         (spec->shuffles && !job_spec_reduces_groups(spec)) || spec->diffs;
 }
 
 static const char *advise_on_name(const struct columns *columns, struct span name) {
@@ -139,10 +140,25 @@ static void add_given_key(const struct plan *plan, struct inputs *inputs, enum s
   add_cell_keys(list, key, model->header.has_names ? model->columns.count : reach);
 }
 
+/* Where contents are compared, their key is all the order that cells need, unless flags or the locale ask for more. The
+ * columns may be in other places on the right, so each is a key of its own. */
+static void add_content_order(const struct plan *plan, struct key_list *list) {
+  const struct header *const header = &plan->models[LEFT].header;
+  const unsigned flags = plan->spec->global_flags;
+  if (header->dialect.paths && flags)
+    report_failure("whole values of %s have no order that flags could change (give -k)", header->dialect.format->name);
+  for (size_t field = 0; !header->dialect.paths && (flags || plan->locale.collation) && field < header->width; field++)
+    key_list_add(list, (struct key){.first_field = field, .last_field = field, .flags = flags});
+}
+
 static void add_default_keys(const struct plan *plan, struct key_list *list) {
   const struct header *const header = &plan->models[LEFT].header;
   const bool has_cells = header->dialect.format->has_cells;
   struct key key = {.last_field = KEY_TO_END, .flags = plan->spec->global_flags};
+  if (has_cells && plan_compares_content(plan)) {
+    add_content_order(plan, list);
+    return;
+  }
   if (header->dialect.paths && plan->needs.keys.default_key == DEFAULT_KEY_FIRST_FIELD)
     report_failure("a join of %s needs a key, as in -k id", header->dialect.format->name);
   if (header->dialect.paths) key.last_field = 0;
@@ -177,23 +193,31 @@ static const struct metadata *order_to_adopt(const struct plan *plan, const stru
   return (plan->needs.keys.composes ? has_key_fields : !is_one_group || plan->spec->mode == MODE_MERGE) ? found : NULL;
 }
 
+/* Whether keys and conditions are bound on the left alone, and mean the same columns on the right. */
+static bool follows_left(const struct plan *plan) {
+  return plan_compares_content(plan) && plan_dialect(plan, LEFT)->format->has_cells;
+}
+
+static struct key on_the_right(const struct plan *plan, struct key key) {
+  if (plan->models[LEFT].paths && plan->models[RIGHT].paths)
+    key.first_field = key.last_field =
+        field_paths_add(plan->models[RIGHT].paths, columns_name(model_columns(&plan->models[LEFT]), key.first_field));
+  else if (plan->right_columns.count > 0)
+    key.first_field = key.last_field = column_map_place(plan->right_columns, key.first_field);
+  return key;
+}
+
 static void add_right_keys(const struct plan *plan, struct inputs *inputs, struct key_list *list) {
-  const struct job_spec *const spec = plan->spec;
   const struct ordering *const left = &plan->orderings[LEFT];
-  const struct key_list *const given = job_spec_keys(spec, true);
+  const struct key_list *const given = follows_left(plan) ? &(struct key_list){0} : job_spec_keys(plan->spec, true);
   for (size_t i = 0; i < given->count; i++) {
     const struct key partner = list->count < left->key_count ? left->keys[list->count] : (struct key){0};
     struct key key = given->keys[i];
     if (!key.flags) key.grain = partner.grain;
     add_given_key(plan, inputs, RIGHT, key, partner.flags, list);
   }
-  for (size_t i = 0; given->count == 0 && i < left->key_count; i++) {
-    struct key key = left->keys[i];
-    if (plan->models[LEFT].paths && plan->models[RIGHT].paths)
-      key.first_field = key.last_field =
-          field_paths_add(plan->models[RIGHT].paths, columns_name(model_columns(&plan->models[LEFT]), key.first_field));
-    key_list_add(list, key);
-  }
+  for (size_t i = 0; given->count == 0 && i < left->key_count; i++)
+    key_list_add(list, on_the_right(plan, left->keys[i]));
 }
 
 static void bind_side(struct plan *plan, struct inputs *inputs, enum side side) {
@@ -222,7 +246,9 @@ static void bind_side(struct plan *plan, struct inputs *inputs, enum side side) 
   ordering->keys = list.keys;
   ordering->key_count = list.count;
   ordering->environment.locale = &plan->locale;
-  if (composes || (list.count > 0 && (spec->stable || plan->needs.keys.groups))) ordering->compares_lines = false;
+  if (composes || plan->needs.rows.last_key == LAST_KEY_RANDOM ||
+      (list.count > 0 && (spec->stable || plan->needs.keys.groups)))
+    ordering->compares_lines = false;
   ordering->reverses_lines &= ordering->compares_lines;
   if (spec->null_texts.count > 0)
     ordering->environment.nulls = (struct null_texts){spec->null_texts.texts, spec->null_texts.count};
@@ -251,8 +277,9 @@ static void check_sides_agree(const struct plan *plan) {
   const struct dialect *const left_dialect = plan_dialect(plan, LEFT);
   const struct dialect *const right_dialect = plan_dialect(plan, RIGHT);
   if (left_dialect->format != right_dialect->format ||
-      (!left_dialect->format->has_cells && left_dialect->terminator != right_dialect->terminator))
-    report_failure("the two sides of the join have different kinds of records (give --csv or -z for both, or neither)");
+      (!left_dialect->format->has_cells && (left_dialect->terminator != right_dialect->terminator ||
+                                            left_dialect->groups_lines != right_dialect->groups_lines)))
+    report_failure("the two inputs have different kinds of records (give --csv or -z for both, or neither)");
   if (left->key_count != right->key_count)
     report_failure("the join has %zu keys on the left but %zu on the right", left->key_count, right->key_count);
   for (size_t i = 0; i < left->key_count; i++)
@@ -338,10 +365,25 @@ static void bind_predicate(struct plan *plan, struct inputs *inputs, enum side s
   predicate_list_add(&plan->where[side], predicate);
 }
 
+static void bind_on_both_sides(struct plan *plan, struct inputs *inputs, struct predicate predicate) {
+  bind_predicate(plan, inputs, LEFT, predicate);
+  if (!follows_left(plan)) {
+    bind_predicate(plan, inputs, RIGHT, predicate);
+    return;
+  }
+  predicate = plan->where[LEFT].items[plan->where[LEFT].count - 1];
+  predicate.key = on_the_right(plan, predicate.key);
+  predicate_list_add(&plan->where[RIGHT], predicate);
+}
+
 /* A column that neither side has is reported for the left one. */
 static void bind_where(struct plan *plan, struct inputs *inputs) {
   for (const struct predicate *own = plan->spec->where.items; own < plan->spec->where.items + plan->spec->where.count;
        own++) {
+    if (plan_compares_content(plan)) {
+      bind_on_both_sides(plan, inputs, *own);
+      continue;
+    }
     const bool is_right = plan->side_count > 1 && has_key(inputs, RIGHT, own->key);
     if (!is_right || has_key(inputs, LEFT, own->key)) bind_predicate(plan, inputs, LEFT, *own);
     if (is_right) bind_predicate(plan, inputs, RIGHT, *own);
@@ -363,6 +405,10 @@ void bind_check_values(const struct plan *plan) {
 }
 
 void bind_keys(struct plan *plan, struct inputs *inputs) {
+  const struct model *const models = plan->models;
+  if (follows_left(plan) && models[LEFT].header.has_names && models[RIGHT].header.has_names)
+    plan->right_columns =
+        column_map_make(&models[LEFT].columns, models[LEFT].name, &models[RIGHT].columns, models[RIGHT].name);
   bind_aggregates(plan, inputs);
   for (enum side side = LEFT; side < plan->side_count; side++) {
     bind_side(plan, inputs, side);

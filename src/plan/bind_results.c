@@ -53,7 +53,8 @@ static const struct key *key_of_field(const struct ordering *ordering, size_t fi
 
 /* 1 if the operator puts a column of its own before the record's fields. */
 static size_t leading_columns(const struct result_columns *columns) {
-  return columns->names.count > 0 && columns->items[0].source == COLUMN_OF_COUNT;
+  return columns->names.count > 0 &&
+         (columns->items[0].source == COLUMN_OF_COUNT || columns->items[0].source == COLUMN_OF_MARK);
 }
 
 /* A position from the end stays one only if the records may differ in width. */
@@ -95,8 +96,8 @@ static struct result_column column_at_path(const struct plan *plan, struct input
     choice = path_lookup(inputs, side = RIGHT, key->name, key_whole_name(key), true);
   }
   if (choice.is_whole) key->flags = 0;
-  /* A count puts a record that is no object into one, under this name. */
-  if (!choice.is_found && plan->spec->counts && span_equal(key->name, span_of_string("value")))
+  /* A record that is no object is put into one in order to add a member, under this name. */
+  if (!choice.is_found && plan->needs.added_member && span_equal(key->name, span_of_string("value")))
     buffer_assign(&choice.path, span_of_string("."));
   const struct result_column column = {.place = field_paths_add(plan->results.paths, buffer_span(&choice.path)),
                                        .side = side,
@@ -273,8 +274,8 @@ void bind_results(struct plan *plan, struct inputs *inputs) {
   plan->needs.list_columns(plan, &columns);
   if (plan_dialect(plan, LEFT)->format->has_cells && (plan->models[LEFT].header.has_names || plan->models[LEFT].paths))
     warn_of_repeated_names(&columns);
-  if (plan->models[LEFT].paths && plan->spec->counts)
-    plan->count_field = field_paths_add(plan->models[LEFT].paths, span_of_string("count"));
+  if (plan->models[LEFT].paths && plan->needs.added_member)
+    plan->added_field = field_paths_add(plan->models[LEFT].paths, span_of_string(plan->needs.added_member));
   if (plan->models[LEFT].paths) order->paths = field_paths_create();
   /* An empty input has no header, and no results either. */
   const bool is_empty = plan->spec->header_rows > 0 && !plan->models[LEFT].header.has_names;

@@ -46,6 +46,9 @@ enum { MOST_READERS = 16 };
 /* Merging through a compressing program takes a process for each run and each thread that has written to it. */
 enum { MOST_PROGRAMS = 64, MOST_THREADS_WITH_PROGRAMS = 8 };
 
+/* A part's stage, a copy of that, and the temp file of those that wait. */
+enum { PART_DESCRIPTORS = 3 };
+
 /* Limits the threads and the fan-in to the free descriptors. A thread may need a temp file, another for a spooled
  * group, and pipes to a compressing program. A merge's inputs take the rest. */
 static void fit_descriptors(const struct plan *plan, const struct inputs *inputs, struct budget_request *request) {
@@ -54,11 +57,14 @@ static void fit_descriptors(const struct plan *plan, const struct inputs *inputs
   const bool weaves = filters && !plan->merges;
   if (weaves) request->threads = size_min(request->threads, MOST_THREADS_WITH_PROGRAMS);
   const size_t per_thread =
-      (filters ? FILTER_DESCRIPTORS + 1U : 1U) + (plan->needs.rows.spools || job_spec_reorders(plan->spec));
+      (filters ? FILTER_DESCRIPTORS + 1U : 1U) + size_max(plan->needs.rows.spools, job_spec_reorders(plan->spec));
   const size_t per_input = filters ? 2 : 1;
   const size_t wanted = plan->merges ? inputs->count : filters ? MOST_PROGRAMS : 1;
   const size_t least = (plan->merges || filters ? 2 : 1) * per_input + 1; /* and one for long records */
-  const size_t available = resources_free_descriptors(2 * request->threads * per_thread + wanted * per_input + least);
+  const size_t for_parts = job_spec_splits(plan->spec) ? PART_DESCRIPTORS : 0;
+  const size_t available = size_excess(
+      resources_free_descriptors(2 * request->threads * per_thread + wanted * per_input + least + for_parts),
+      for_parts);
   request->threads = size_max(size_min(size_excess(available, least) / 2 / per_thread, request->threads), 1);
   size_t open_inputs = size_max(size_excess(available, request->threads * per_thread + 1) / per_input, 2);
   /* Under a limit on file sizes, the temp files of a merge in several passes need further descriptors. */
@@ -80,7 +86,8 @@ static void charge_samples(struct division *self) {
 }
 
 static bool are_plain_files(const struct inputs *inputs) {
-  bool are_plain = inputs->sizes_are_known && !inputs_have_compression(inputs) && inputs->total_size > 0;
+  bool are_plain = inputs->sizes_are_known && !inputs_have_compression(inputs) && inputs->total_size > 0 &&
+                   !inputs->spec->line_grouping.start;
   for (size_t file = 0; file < inputs->count; file++) are_plain &= !inputs->files[file].metadata;
   return are_plain;
 }
@@ -172,7 +179,8 @@ static void provide_for_decoders(struct division *self) {
     (void)division_charge(self, MEMORY_FOR_DECODERS, size_min(inputs->count, engine->fan_in_limit) * each);
     return;
   }
-  if (inputs->sizes_are_known && self->plan->spec->presorted_keys == 0)
+  /* A shuffle goes by the records' places in the input, which only a single reader knows. */
+  if (inputs->sizes_are_known && self->plan->spec->presorted_keys == 0 && !self->plan->spec->shuffles)
     strategy->readers = size_clamp(size_min(size_min(inputs->count, engine->threads), affordable / 2), 1, MOST_READERS);
   const size_t ahead = size_clamp(engine->memory / 16 / strategy->readers, KIB, MOST_DECODED_AHEAD);
   /* A thread that waits for a pipe could not be stopped early. */
@@ -221,7 +229,8 @@ void division_provide(struct division *division) {
   provide_for_output(division);
   provide_for_decoders(division);
   if (job_spec_reorders(division->plan->spec)) provide_for_second_stage(division);
-  if (division->plan->needs.rows.spools)
-    division->strategy->group_memory =
-        division_charge(division, MEMORY_FOR_PARTNERS, division->strategy->memory / 4) / 2 / division->engine.threads;
+  const size_t spools = division->plan->needs.rows.spools;
+  if (spools > 0)
+    division->strategy->group_memory = division_charge(division, MEMORY_FOR_PARTNERS, division->strategy->memory / 4) /
+                                       2 / spools / division->engine.threads;
 }

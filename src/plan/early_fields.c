@@ -18,7 +18,8 @@ static void add_range(struct projection *projection, struct field_range range) {
 
 /* Whether nothing reads a record once its keys have been made. */
 static bool may_be_final(const struct plan *plan) {
-  return plan->needs.hands_on_records && !result_plan_key(&plan->results, 0);
+  return plan->needs.hands_on_records && !result_plan_key(&plan->results, 0) && plan->split_keys == 0 &&
+         !(plan->spec->shuffles && job_spec_reorders(plan->spec));
 }
 
 static void plan_final(struct plan *plan) {
@@ -69,9 +70,10 @@ static void plan_in_place(struct plan *plan, enum side side) {
 }
 
 void early_fields_plan(struct plan *plan) {
-  /* A line that is the last resort is needed whole. The other two make no rows of records to be sorted. */
-  if (plan->results.chosen_count == 0 || plan->orderings[LEFT].compares_lines || plan->merges ||
-      plan->aggregation.count > 0)
+  /* A line that is the last resort is needed whole, as is one that is compared. The other two make no rows of records
+   * to be sorted. */
+  if (plan->results.chosen_count == 0 || plan->orderings[LEFT].compares_lines || plan_compares_content(plan) ||
+      plan->merges || plan->aggregation.count > 0)
     return;
   if (may_be_final(plan))
     plan_final(plan);

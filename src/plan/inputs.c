@@ -35,12 +35,15 @@ static void sniff_compression(struct input_file *file) {
   source_close(source);
 }
 
+bool inputs_file_status(const struct input_file *file, struct stat *status) {
+  return file->is_regular && (is_standard_input(file) ? fstat(STDIN_FILENO, status) : stat(file->name, status)) == 0;
+}
+
 bool inputs_file_is(const struct input_file *file, const char *name) {
   struct stat own;
   struct stat other;
-  return name && file->is_regular && stat(name, &other) == 0 &&
-         (is_standard_input(file) ? fstat(STDIN_FILENO, &own) : stat(file->name, &own)) == 0 &&
-         own.st_dev == other.st_dev && own.st_ino == other.st_ino;
+  return name && inputs_file_status(file, &own) && stat(name, &other) == 0 && own.st_dev == other.st_dev &&
+         own.st_ino == other.st_ino;
 }
 
 bool inputs_have_compression(const struct inputs *inputs) {
@@ -54,6 +57,7 @@ void inputs_init(struct inputs *inputs, const struct job_spec *spec, const struc
                             .side_count = needs->has_two_sides ? SIDES : 1,
                             .count = spec->input_count,
                             .sizes_are_known = true,
+                            .sides_are_alike = spec->diffs,
                             .drops_empty_rows = needs->groups};
   inputs->files = memory_allocate_zeroed(inputs->count, sizeof *inputs->files);
   bool has_standard_input = false;
@@ -110,11 +114,15 @@ static struct header stored_header(const struct job_spec *spec, struct input_fil
                                    struct header_request request) {
   struct header header = header_copy(&file->metadata->header);
   if (spec->dialect.separator != SEPARATOR_BLANKS) header.dialect.separator = spec->dialect.separator;
+  if (line_grouping_exists(spec->line_grouping) && !header.dialect.groups_lines)
+    report_failure("%s: this sorted file was not made of records of several lines (turn it into text with -m first)",
+                   file->name);
   file->source.dialect = header.dialect;
   if (header.text.size > 0 || header.dialect.format->has_cells) return header;
   /* Comments alone are not looked for: the slice of a file without any must not lose records that begin like one. */
   if (!request.dialect.format->has_cells && request.wishes.rows == 0) return header;
   request.dialect.terminator = header.dialect.terminator;
+  request.dialect.groups_lines = header.dialect.groups_lines;
   if (!request.dialect.format->has_cells) request.dialect.separator = header.dialect.separator;
   header_release(&header);
   return header_read(&file->source, &request);
@@ -160,6 +168,8 @@ struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   else if (metadata)
     file->metadata = metadata;
   file->header = metadata ? stored_header(inputs->spec, file, *request) : header_read(&file->source, request);
+  if (!metadata && line_grouping_exists(inputs->spec->line_grouping))
+    line_groups_attach(&file->source, &file->header, inputs->spec->line_grouping);
   file->source.dialect.paths = inputs->models[inputs_side(inputs, number)].paths;
   file->source.is_stored = metadata && file->header.dialect.format == file->metadata->header.dialect.format;
   return file;
@@ -212,9 +222,9 @@ static void check_against_model(struct inputs *inputs, size_t number) {
   if (own->format != models->format)
     report_failure("'%s' and '%s' do not go together: only one of them is %s", model_name, file->name,
                    (own->format->option ? own : models)->format->name);
-  if (own->terminator != models->terminator)
+  if (own->terminator != models->terminator || own->groups_lines != models->groups_lines)
     report_failure("'%s' and '%s' do not go together: their records end in %s and in %s (save them alike)", model_name,
-                   file->name, dialect_terminator_name(models->terminator), dialect_terminator_name(own->terminator));
+                   file->name, dialect_end_name(models), dialect_end_name(own));
   if (own->separator != models->separator && own->skips_blank_lines && models->skips_blank_lines &&
       file->header.has_names)
     report_failure("the headers differ: '%s' is separated by '%c', but '%s' by '%c' (save them alike)", model_name,
@@ -261,7 +271,9 @@ static void set_model(struct inputs *inputs, size_t number) {
   struct model *const model = &inputs->models[inputs_side(inputs, number)];
   model->file = number;
   model->name = inputs->files[number].name;
-  model->header = header_copy(&inputs_look(inputs, number)->header);
+  const struct input_file *const file = inputs_look(inputs, number);
+  const bool borrows = file->is_empty && inputs->sides_are_alike && !file->header.dialect.format->has_paths;
+  model->header = header_copy(&(borrows ? inputs_look(inputs, 1 - number) : file)->header);
   model->columns = header_columns(&model->header);
   struct dialect *const dialect = &model->header.dialect;
   if (dialect->format->has_paths) set_paths(model, &inputs->files[number]);
@@ -279,7 +291,8 @@ static void follow_model(struct model *model, bool is_stored) {
   if (is_stored && !header_is_wanted(request)) {
     request->dialect = header->dialect;
     request->dialect.shared = NULL;
-    request->dialect.terminator = header->dialect.terminator == '\r' ? '\n' : header->dialect.terminator;
+    if (header->dialect.terminator == '\r' || header->dialect.groups_lines) request->dialect.terminator = '\n';
+    request->dialect.groups_lines = false;
     request->wishes.rows = header->has_names;
   }
   if (request->dialect.format->has_cells && request->wishes.rows == 0)
@@ -386,10 +399,14 @@ static bool cut_slice(const struct inputs *inputs, struct input_file *file) {
   const uint64_t start = share_start(inputs->total_size, slice->number - 1, slice->count);
   const uint64_t end =
       slice->number < slice->count ? share_start(inputs->total_size, slice->number, slice->count) : UINT64_MAX;
-  /* A file that is decoded cannot be entered in the middle, and goes whole to the slice in which it starts. */
-  if (!file->source.bytes->seekable) return start <= file->start && file->start < end;
+  const uint64_t own_start = start > file->start ? start - file->start : 0;
   if (end <= file->start) return false;
-  slice_source(&file->source, start > file->start ? start - file->start : 0, end - file->start,
+  if (file->source.dialect.groups_lines && !file->metadata &&
+      line_groups_slice(&file->source, own_start, end - file->start))
+    return true;
+  /* Any other file that is decoded cannot be entered in the middle, and goes whole to the slice in which it starts. */
+  if (!file->source.bytes->seekable) return start <= file->start;
+  slice_source(&file->source, own_start, end - file->start,
                inputs->drops_empty_rows && file->source.dialect.skips_blank_lines);
   return true;
 }

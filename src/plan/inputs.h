@@ -61,6 +61,7 @@ struct inputs {
   uint64_t total_size;
   bool sizes_are_known;
   bool drops_empty_rows; /* at the end of a table */
+  bool sides_are_alike;  /* so that an empty one has the other's header */
   bool is_surveyed;
   struct decompressor_limits decompressor_limits;
   struct long_store *long_store; /* or NULL */
@@ -78,6 +79,9 @@ void inputs_release(struct inputs *inputs);
 
 /* Has the output staged if it is one of the inputs, now or whenever one of them is opened later. */
 void inputs_protect_from(struct inputs *inputs, struct output_file *output);
+
+/* Returns false if the input is no regular file. */
+bool inputs_file_status(const struct input_file *file, struct stat *status);
 
 /* Whether an input is the regular file that this name means. */
 bool inputs_file_is(const struct input_file *file, const char *name);

@@ -60,6 +60,12 @@ size_t job_checked_width(const struct job *job, enum side side) {
   return is_table || plan->needs.rows.cuts_records ? header->record_width : 0;
 }
 
+/* In a format without quotes. */
+static struct span last_record(const struct chunk *chunk) {
+  const uint8_t *const before = memrchr(chunk->text.bytes, chunk->dialect.terminator, chunk->text.size - 1);
+  return span_between(before ? before + 1 : chunk->text.bytes, span_end(chunk->text) - 1);
+}
+
 static void check_chunk(void *context, struct chunk *chunk, bool is_stored) {
   struct job *const job = context;
   const struct job_spec *const spec = job->plan->spec;
@@ -67,6 +73,8 @@ static void check_chunk(void *context, struct chunk *chunk, bool is_stored) {
                                      job_spec_rejects_advice(spec), &job->doubts[DOUBT_WIDE_ROW]};
   if (!job->screens_faults && !is_stored && chunk->dialect.format->check_records)
     chunk->has_only_lines = chunk->dialect.format->check_records(chunk, &check);
+  if (!job->screens_faults && !is_stored && spec->line_grouping.lines > 1)
+    (void)line_groups_check(chunk, last_record(chunk), spec->line_grouping.lines, &job->fault, check.fault_advice);
   for (size_t i = 0; i < spec->comment_prefixes.count && !is_stored; i++)
     record_check_comments(chunk, span_of_string(spec->comment_prefixes.texts[i]), &job->doubts[DOUBT_LATE_COMMENT]);
   if (job->screen) job->screen(job->screen_context, chunk);
@@ -76,7 +84,8 @@ static struct footer_handling footer_handling(struct job *job) {
   const struct plan *const plan = job->plan;
   const struct job_spec *const spec = plan->spec;
   /* In a plain sort, empty rows go last anyway. */
-  const bool would_go_first = spec->null_order == NULLS_FIRST && spec->output_format == OUTPUT_TEXT;
+  const bool would_go_first =
+      spec->null_order == NULLS_FIRST && spec->output_format == OUTPUT_TEXT && !job_spec_splits(spec);
   const bool may_have_total =
       plan->aggregation.count > 0 && spec->footer_records == 0 && !plan_dialect(plan, LEFT)->paths;
   return (struct footer_handling){.records = spec->footer_records,

@@ -3,6 +3,7 @@
 #define OVCSORT_PLAN_JOB_SPEC_H
 
 #include "agg/aggregation.h"
+#include "format/line_groups.h"
 #include "io/compression.h"
 #include "key/predicate.h"
 #include "run/temp_store.h"
@@ -63,10 +64,13 @@ struct job_spec {
   const char *rejects; /* the file for records that cannot be read; NULL if they are errors */
   enum mode mode;
   enum output_format output_format;
+  size_t split_keys;                     /* of --split-by; or 0 */
+  uint64_t split_size;                   /* or 0 */
   struct compression_choice compression; /* of the output, if the user asked for it */
   bool keeps_input_compressed;           /* --decompress=none */
 
   struct dialect dialect; /* if fields are cells, SEPARATOR_BLANKS means that the separator is to be detected */
+  struct line_grouping line_grouping;
   size_t header_rows;
   size_t footer_records;
   struct text_list comment_prefixes;
@@ -84,6 +88,9 @@ struct job_spec {
   bool stable;
   bool unique;
   const char *random_source;
+  bool shuffles;
+  bool has_seed;
+  uint64_t seed;
 
   bool counts;
   bool all_repeated;
@@ -99,6 +106,7 @@ struct job_spec {
   struct key_list order_keys; /* of --order-by */
   uint64_t limit;
   size_t presorted_keys;
+  bool diffs;
   enum join_kind join;
   enum empty_keys empty_keys;
   const char *right_prefix;
@@ -135,9 +143,22 @@ static inline uint64_t job_spec_row_limit(const struct job_spec *spec) {
   return spec->limit == NO_LIMIT ? 0 : spec->limit + (spec->limit == 0);
 }
 
+static inline bool job_spec_splits(const struct job_spec *spec) { return spec->split_keys > 0 || spec->split_size > 0; }
+
+/* Whether an option names a key, or the type of one. */
+static inline bool job_spec_has_key(const struct job_spec *spec) {
+  return spec->keys.count > 0 || spec->global_flags & ~(unsigned)KEY_REVERSE;
+}
+
+/* Whether the operator makes one result of each group, at most. */
+static inline bool job_spec_reduces_groups(const struct job_spec *spec) {
+  return spec->unique || spec->counts || spec->group_filter != GROUPS_ALL || spec->aggregation.count > 0 ||
+         spec->set != SET_NONE;
+}
+
 /* Whether the operator's results go through a second sort. */
 static inline bool job_spec_reorders(const struct job_spec *spec) {
-  return spec->order_keys.count > 0 || spec->input_order;
+  return spec->order_keys.count > 0 || spec->input_order || (spec->shuffles && job_spec_reduces_groups(spec));
 }
 
 /* Whether it is a slice that leaves to a later merge all that must see whole groups or the whole result. */

@@ -11,6 +11,7 @@
 #ifndef OVCSORT_PLAN_PLAN_H
 #define OVCSORT_PLAN_PLAN_H
 
+#include "format/column_map.h"
 #include "format/projection.h"
 #include "key/spec/levels.h"
 #include "plan/inputs.h"
@@ -29,7 +30,9 @@ struct plan {
   struct projection projections[SIDES]; /* of the records, before they are sorted */
   struct aggregation aggregation;       /* with its columns looked up; empty unless the rows hold aggregates */
   size_t expected_paths[SIDES];         /* this many of the model's first paths are those of keys and aggregates */
-  size_t count_field;                   /* the path "count", if the operator adds a member of that name; else 0 */
+  size_t added_field;                   /* the path of the member that the operator adds; or 0 */
+  struct column_map right_columns;      /* where the left side's are on the right, if whole records are compared */
+  size_t split_keys;                    /* how many of the ordering's keys name a part of the output */
   struct result_plan results;
   struct levels *levels; /* one for each file of them */
   struct column_notation *notations;
@@ -48,6 +51,15 @@ static inline const struct dialect *plan_dialect(const struct plan *plan, enum s
   return &plan->models[side].header.dialect;
 }
 
+/* Where a side has the left side's columns. */
+static inline struct column_map plan_column_map(const struct plan *plan, enum side side) {
+  return side == RIGHT ? plan->right_columns : (struct column_map){0};
+}
+
+static inline bool plan_compares_content(const struct plan *plan) {
+  return plan->needs.rows.last_key == LAST_KEY_CONTENT;
+}
+
 /* Whether a side's projection can take its fields from where the batch encoder has found them. */
 static inline bool plan_cuts_fields(const struct plan *plan, enum side side) {
   enum { MOST_FIELDS = 256 };
@@ -58,9 +70,10 @@ static inline bool plan_cuts_fields(const struct plan *plan, enum side side) {
 
 /* An encoder for one side's records. */
 static inline void plan_init_encoder(const struct plan *plan, enum side side, struct encoder *encoder) {
-  encoder_init(encoder, &plan->orderings[side], plan_dialect(plan, side),
-               size_max(aggregation_fields_needed(&plan->aggregation),
-                        plan_cuts_fields(plan, side) ? projection_fields_needed(&plan->projections[side]) : 0));
+  size_t wanted = aggregation_fields_needed(&plan->aggregation);
+  if (plan_cuts_fields(plan, side)) wanted = size_max(wanted, projection_fields_needed(&plan->projections[side]));
+  if (plan_compares_content(plan) && plan_dialect(plan, side)->format->has_cells) wanted = ALL_FIELDS;
+  encoder_init(encoder, &plan->orderings[side], plan_dialect(plan, side), wanted);
 }
 
 /* The most rows that are made of one record. */

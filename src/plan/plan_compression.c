@@ -32,6 +32,11 @@ struct compression_choice plan_output_compression(struct inputs *inputs) {
   const struct job_spec *const spec = inputs->spec;
   if (spec->compression.format || !spec->output || spec->output_format != OUTPUT_TEXT) return spec->compression;
   const struct compression_format *const by_suffix = compression_of_name(spec->output);
+  /* A plain -o must write what GNU sort does. No such script names parts. */
+  if (job_spec_splits(spec)) {
+    if (by_suffix) compression_require(by_suffix, spec->output);
+    return (struct compression_choice){by_suffix, by_suffix ? by_suffix->default_level : 0};
+  }
   for (size_t file = 0; file < inputs->count; file++) {
     const bool is_unseen = !inputs->files[file].is_regular || strcmp(inputs->files[file].name, "-") == 0;
     if (is_unseen && (inputs->files[file].is_regular || (by_suffix && !inputs_have_compression(inputs))))

@@ -1,8 +1,11 @@
 #include "plan/planner.h"
 
+#include "base/checksum.h"
 #include "base/report.h"
 #include "key/collation/collation_rank.h"
+#include "key/random_key.h"
 #include "key/sort_key.h"
+#include "key/spec/salt.h"
 #include "plan/bind.h"
 #include "plan/bind_results.h"
 #include "plan/early_fields.h"
@@ -15,7 +18,8 @@
 
 /* Whether rows need sequence numbers and bodies, even where their keys and their lines would say all. */
 static bool needs_full_rows(const struct plan *plan) {
-  return plan->merges || plan->spec->input_order || plan->needs.rows.per_group > 0 || plan->needs.rows.input_bits > 0;
+  return plan->merges || plan->spec->input_order || plan->needs.rows.per_group > 0 || plan->needs.rows.input_bits > 0 ||
+         plan->needs.rows.last_key != LAST_KEY_NONE;
 }
 
 static bool has_suffix_key(const struct ordering *ordering) {
@@ -33,25 +37,53 @@ static enum row_layout choose_layout(const struct plan *plan) {
   return ordering->key_count > 0 ? LAYOUT_KEYS_LINE : LAYOUT_LINE;
 }
 
-/* How many of the ordering's keys the group of --per-group is. One -k for a range of columns has become several. */
-static size_t count_group_keys(const struct plan *plan) {
-  const struct job_spec *const spec = plan->spec;
+/* How many of the ordering's keys the first that were given are. One -k for a range of columns has become several. */
+static size_t count_given_keys(const struct plan *plan, const char *option, size_t wanted) {
   const struct ordering *const ordering = &plan->orderings[LEFT];
-  const bool is_default = spec->keys.count == 0 && (ordering->key_count == 0 ||
-                                                    ordering->keys[ordering->key_count - 1].last_field == KEY_TO_END);
-  const size_t wanted = size_max(spec->group_keys, 1);
-  if (is_default && wanted == 1) return ordering->key_count > 0 ? ordering->key_count : WHOLE_ORDER;
   size_t count = 0;
   for (size_t given = 0; given < wanted; given++) {
     if (count == ordering->key_count)
-      report_failure("--group-keys=%zu counts more keys than the %zu that -k gives", wanted, given);
+      report_failure("%s=%zu counts more keys than the %zu that -k gives", option, wanted, given);
     const char *const label = ordering->keys[count++].label;
-    while (spec->keys.count > 0 && count < ordering->key_count && ordering->keys[count].label == label) count++;
+    while (plan->spec->keys.count > 0 && count < ordering->key_count && ordering->keys[count].label == label) count++;
   }
+  return count;
+}
+
+static bool has_default_key(const struct plan *plan) {
+  const struct ordering *const ordering = &plan->orderings[LEFT];
+  return plan->spec->keys.count == 0 &&
+         (ordering->key_count == 0 || ordering->keys[ordering->key_count - 1].last_field == KEY_TO_END);
+}
+
+/* A part's name has no blanks before it, so they must not set keys apart either. */
+static void bind_split_keys(struct plan *plan) {
+  if (plan->spec->split_keys == 0) return;
+  if (has_default_key(plan) || (plan_compares_content(plan) && plan->spec->keys.count == 0))
+    report_failure("--split-by needs a key to name the parts by (give -k)");
+  plan->split_keys = count_given_keys(plan, "--split-by", plan->spec->split_keys);
+  for (enum side side = LEFT; side < plan->side_count; side++)
+    for (size_t i = 0; i < plan->split_keys && plan_dialect(plan, side)->separator == SEPARATOR_BLANKS; i++)
+      plan->orderings[side].keys[i].flags |= KEY_BLANKS;
+}
+
+/* How many of the ordering's keys a wide group is. */
+static size_t count_group_keys(const struct plan *plan) {
+  const struct job_spec *const spec = plan->spec;
+  const size_t all = plan->orderings[LEFT].key_count;
+  const size_t wanted = size_max(spec->group_keys, 1);
+  if (plan->needs.rows.marks_keys || (has_default_key(plan) && wanted == 1)) return all > 0 ? all : WHOLE_ORDER;
+  const size_t count = count_given_keys(plan, "--group-keys", wanted);
   if (spec->presorted_keys > count)
     report_failure("--presorted=%zu would part the groups of --per-group (count no more keys than they have)",
                    spec->presorted_keys);
   return count;
+}
+
+static uint64_t choose_seed(const struct job_spec *spec) {
+  if (spec->has_seed) return random_key_mix(spec->seed + 1);
+  const struct key_salt salt = key_salt_read(spec->random_source);
+  return checksum_of((struct span){salt.bytes, sizeof salt.bytes}, 0);
 }
 
 static struct row_format make_row_format(const struct plan *plan) {
@@ -60,6 +92,9 @@ static struct row_format make_row_format(const struct plan *plan) {
   const enum row_layout layout = choose_layout(plan);
   const bool has_parts = plan->aggregation.part_count > 0;
   const bool line_is_key = ordering->compares_lines && needs_full_rows(plan);
+  const bool has_wide_groups = needs->per_group > 0 || needs->marks_keys;
+  /* In byte order, the line as a key tells all that its content would. */
+  const bool line_is_content = line_is_key && layout == LAYOUT_SEQUENCED;
   return (struct row_format){.layout = layout,
                              .terminator = plan_dialect(plan, LEFT)->terminator,
                              .line_is_tie = layout == LAYOUT_COMPARED && ordering->compares_lines && !line_is_key,
@@ -69,8 +104,10 @@ static struct row_format make_row_format(const struct plan *plan) {
                              .reverses_line = ordering->reverses_lines,
                              .has_tag = plan->merges || plan->side_count > 1,
                              .has_parts = has_parts,
-                             .has_mark = has_parts || needs->per_group > 0,
-                             .group_keys = needs->per_group > 0 ? count_group_keys(plan) : WHOLE_ORDER,
+                             .has_mark = has_parts || has_wide_groups,
+                             .last_key = line_is_content ? LAST_KEY_NONE : needs->last_key,
+                             .seed = plan->spec->shuffles ? choose_seed(plan->spec) : 0,
+                             .group_keys = has_wide_groups ? count_group_keys(plan) : WHOLE_ORDER,
                              .long_limit = LONG_TEXT_NO_LIMIT,
                              .input_bits = needs->input_bits,
                              .aggregation = plan->aggregation.count > 0 ? &plan->aggregation : NULL};
@@ -103,11 +140,11 @@ static void read_locale(struct plan *plan) {
 }
 
 /* Even with -m, the values of an aggregate and the later keys of presorted inputs may have yet to be put in order. And
- * the rows of a merge have neither a group mark nor their place in the input. */
+ * the rows of a merge have no group mark, no last key and no place in the input. */
 static bool can_merge(const struct plan *plan, const struct inputs *inputs) {
-  return plan->spec->presorted_keys == 0 && order_match_allows_merge(plan, inputs) &&
-         !order_match_has_outdated(inputs) && plan->aggregation.part_count == 0 && plan->needs.rows.per_group == 0 &&
-         !plan->spec->input_order;
+  return plan->spec->presorted_keys == 0 && plan->needs.rows.last_key == LAST_KEY_NONE &&
+         order_match_allows_merge(plan, inputs) && !order_match_has_outdated(inputs) &&
+         plan->aggregation.part_count == 0 && plan->needs.rows.per_group == 0 && !plan->spec->input_order;
 }
 
 /* If the first stage's order is not seen, it only has to bring equal keys together, and bytes do that sooner. */
@@ -125,12 +162,13 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
   key_locale_init(&plan->locale);
   inputs_survey(inputs);
   bind_keys(plan, inputs);
+  bind_split_keys(plan);
   infer_formats(plan, inputs);
   read_locale(plan);
   /* The aggregates of a deferred operator are bound all the same, so that their notations are stored. */
   if (!needs.rows.aggregates) plan->aggregation.count = plan->aggregation.part_count = 0;
   plan->can_fail = plan_dialect(plan, LEFT)->format->can_fail || ordering_can_fail(&plan->orderings[LEFT]) ||
-                   plan->aggregation.count > 0;
+                   plan->aggregation.count > 0 || spec->line_grouping.lines > 1;
   for (size_t i = 0; i < plan->where[LEFT].count; i++) plan->can_fail |= key_can_fail(&plan->where[LEFT].items[i].key);
   for (size_t i = 0; i < plan->where[RIGHT].count; i++)
     plan->can_fail |= key_can_fail(&plan->where[RIGHT].items[i].key);
@@ -160,6 +198,7 @@ void planner_release(struct plan *plan) {
   key_locale_release(&plan->locale);
   free(plan->aggregation.aggregates);
   bind_results_release(plan);
+  free(plan->right_columns.places);
   free(plan->notations);
   for (size_t i = 0; i < plan->spec->level_files.count; i++) levels_release(&plan->levels[i]);
   free(plan->levels);

@@ -12,7 +12,8 @@ enum column_source {
   COLUMN_OF_RECORD,    /* `place` is a field of the side's record */
   COLUMN_OF_KEY,       /* `place` is a key. If that is several fields, `part` says which of them */
   COLUMN_OF_AGGREGATE, /* `place` counts on from the keys */
-  COLUMN_OF_COUNT
+  COLUMN_OF_COUNT,
+  COLUMN_OF_MARK
 };
 
 struct result_column {

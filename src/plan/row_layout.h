@@ -27,6 +27,7 @@
  *
  * - Where the line is the last resort and rows need sequence numbers all the same, it is also the last of the keys. If
  * it is the only one, ascending and in byte order, the body does without it.
+ * - A shuffle and a comparison of contents have a last key of their own, after any group's zeros.
  * - For a set operation, the body starts with a bit for each input or, if they are many, with a tally.
  * - Where the operator's groups are fewer keys than the order has, those keys are followed by zeros up to a chunk
  *   boundary, and the row ends with a group mark (ovc/row.h).
@@ -38,6 +39,7 @@
 
 #include "agg/aggregation.h"
 #include "ovc/row.h"
+#include "plan/needs.h"
 
 enum row_layout {
   LAYOUT_LINE,
@@ -59,6 +61,8 @@ struct row_format {
   bool has_tag;
   bool has_parts;
   bool has_mark;
+  enum last_key last_key;
+  uint64_t seed;     /* of random keys, in either stage */
   size_t group_keys; /* that come before the zeros, if there is a mark; past the last key, the line is among them */
   size_t long_limit; /* a longer record or key is a stub */
   size_t input_bits; /* see struct row_needs */

@@ -19,8 +19,8 @@ static bool job_suits(const struct plan *plan) {
   const struct ordering *const ordering = &plan->orderings[LEFT];
   return plan->needs.takes_words && job_spec_await_all_input(spec) && !plan->merges && !plan->can_fail &&
          spec->limit == NO_LIMIT && spec->part.count == 0 && !job_spec_reorders(spec) && spec->having.count == 0 &&
-         spec->fields.count == 0 && ordering->key_count == 1 && ordering->environment.nulls.count == 0 &&
-         ordering->keys->type && ordering->keys->type->word_codecs &&
+         spec->fields.count == 0 && !spec->shuffles && !job_spec_splits(spec) && ordering->key_count == 1 &&
+         ordering->environment.nulls.count == 0 && ordering->keys->type && ordering->keys->type->word_codecs &&
          key_takes_line(ordering->keys, plan_dialect(plan, LEFT)) && plan->locale.point_is_one_byte;
 }
 

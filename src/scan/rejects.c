@@ -55,6 +55,9 @@ static bool has_right_shape(struct screening *self, struct span record) {
                   report_excerpt(record).text);
     return false;
   }
+  const size_t lines =
+      self->job->inputs->files[self->chunk->file].metadata ? 0 : self->job->plan->spec->line_grouping.lines;
+  if (lines > 1 && !line_groups_check(self->chunk, record, lines, self->first, "")) return false;
   if (!record_check_quotes(self->chunk, record, self->first, "")) return false;
   const size_t width = self->most_width > 0 ? fields_width(&self->encoder.fields) : 0;
   if (width >= self->least_width && width <= self->most_width) return true;

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "key/content_key.h"
+#include "key/random_key.h"
 #include "key/type/number.h"
 #include "scan/parse_errors.h"
 
@@ -70,22 +72,39 @@ static void end_row(struct row_encoder *self, struct batch *batch, size_t start,
 
 static struct encoded output_of(struct row_encoder *self) { return (struct encoded){&self->rows, &self->ties}; }
 
-/* Appends the keys of a record whose format has a mark or the line as a key, the slow way. Returns the mark. */
-static uint32_t add_further_keys(struct row_encoder *self, size_t start, struct span record) {
+/* Where one of a vector's records is in the input, whatever has been dropped before it. */
+static ALWAYS_INLINE uint64_t place_of(const struct row_encoder *self, const struct record_vector *vector,
+                                       size_t index) {
+  return self->chunk->gaps.size > 0 ? chunk_position_of(self->chunk, vector->records[index].bytes) + 1
+                                    : vector->sequences[index];
+}
+
+/* Appends the keys of a record whose format has a mark, a last key or the line as a key, the slow way. Returns the
+ * mark. */
+static uint32_t add_further_keys(struct row_encoder *self, enum side side, size_t start,
+                                 const struct record_vector *vector, size_t index) {
   const struct row_format *const format = &self->job->plan->rows;
-  struct encoder *const encoder = &self->encoders[LEFT];
+  const struct span record = vector->records[index];
+  struct encoder *const encoder = &self->encoders[side];
   const size_t count = encoder->ordering->key_count;
   uint32_t mark = 0;
-  if (count > 0) encoder_split(encoder, record);
+  if (count > 0 || format->last_key == LAST_KEY_CONTENT || encoder->fields.dialect.paths)
+    encoder_split(encoder, record);
   for (size_t i = 0; i < count; i++) {
-    batch_encoder_fall_back_key(&self->batch_encoders[LEFT], encoder, i, output_of(self));
+    batch_encoder_fall_back_key(&self->batch_encoders[side], encoder, i, output_of(self));
     if (i + 1 == format->group_keys) mark = row_end_group_keys(output_of(self), start);
   }
   if (format->line_is_key) encoder_add_line(encoder, record, output_of(self));
-  return format->has_mark && format->group_keys > count ? row_end_group_keys(output_of(self), start) : mark;
+  if (format->has_mark && format->group_keys > count) mark = row_end_group_keys(output_of(self), start);
+  if (format->last_key == LAST_KEY_RANDOM)
+    random_key_append(encoder, format->seed, place_of(self, vector, index), output_of(self));
+  if (format->last_key == LAST_KEY_CONTENT)
+    content_key_append(encoder, plan_column_map(self->job->plan, side), output_of(self));
+  return mark;
 }
 
-/* The same with the batch encoder, in a format without collated lines. Returns NULL if the record does not suit. */
+/* The same with the batch encoder, in a format without collated lines, and but for a last key. Returns NULL if the
+ * record does not suit. */
 static ALWAYS_INLINE uint8_t *write_further_keys(const struct batch_encoder *keys, const struct row_format *format,
                                                  size_t index, struct span record, uint8_t *start, uint32_t *mark) {
   const size_t group_keys = size_min(format->group_keys, keys->count);
@@ -101,7 +120,9 @@ static ALWAYS_INLINE uint8_t *write_further_keys(const struct batch_encoder *key
   return at;
 }
 
-static bool has_further_keys(const struct row_format *format) { return format->has_mark || format->line_is_key; }
+static bool has_further_keys(const struct row_format *format) {
+  return format->has_mark || format->line_is_key || format->last_key != LAST_KEY_NONE;
+}
 
 /* Adds records from `first` on for as long as they suit the batch encoder. Returns the first that does not. All that
  * the loop needs is copied, so that it stays in registers. */
@@ -118,9 +139,9 @@ static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layou
   const size_t bodies_size = projector ? (projector->projection->count + 1) * text_size +
                                              RECORD_VECTOR_LENGTH * (projector->projection->count + keys.wanted + 1)
                                        : text_size;
-  (void)buffer_reserve(&self->rows, batch_encoder_bound(&keys, text_size) + bodies_size +
-                                        format->line_is_key * text_size +
-                                        RECORD_VECTOR_LENGTH * (keys.fixed_bytes + preamble + row_overhead(format)));
+  (void)buffer_reserve(
+      &self->rows, batch_encoder_bound(&keys, text_size) + bodies_size + format->line_is_key * text_size +
+                       RECORD_VECTOR_LENGTH * (keys.fixed_bytes + RANDOM_KEY_SIZE + preamble + row_overhead(format)));
   uint8_t *const base = self->rows.bytes;
   const uint64_t cutoff = batch->cutoff;
   size_t size = self->rows.size;
@@ -130,9 +151,11 @@ static ALWAYS_INLINE size_t add_quickly(struct row_encoder *self, enum row_layou
     const struct span record = vector->records[i];
     const size_t start = size + preamble;
     uint32_t mark = 0;
-    uint8_t *const keys_end = has_further ? write_further_keys(&keys, format, i, record, base + start, &mark)
-                                          : batch_encoder_write(&keys, i, record.bytes, base + start);
+    uint8_t *keys_end = has_further ? write_further_keys(&keys, format, i, record, base + start, &mark)
+                                    : batch_encoder_write(&keys, i, record.bytes, base + start);
     if (UNLIKELY(!keys_end)) break;
+    if (has_further && format->last_key == LAST_KEY_RANDOM)
+      keys_end = random_key_write(keys_end, format->seed, place_of(self, vector, i));
     const size_t keys_size = (size_t)(keys_end - base) - start;
     if (cutoff != UINT64_MAX && bytes_load_leading(base + start, size_min(keys_size, 7)) > cutoff) continue;
     if (preamble > sizeof(struct row_preamble)) bytes_store_little(base + size, vector->copies[i]);
@@ -219,7 +242,7 @@ static void add_record(struct row_encoder *self, enum side side, const struct re
   uint32_t mark = 0;
   self->ties.size = 0;
   if (has_further_keys(format))
-    mark = add_further_keys(self, start, record);
+    mark = add_further_keys(self, side, start, vector, index);
   else
     add_keys(self, side, record, index);
   parse_errors_note(self->job, &self->encoders[side], self->chunk, record);
@@ -407,11 +430,15 @@ void row_encoder_add(struct row_encoder *self, const struct record_vector *vecto
   struct batch_encoder *const keys = &self->batch_encoders[side];
   const bool collates_lines = plan->rows.line_is_key ? plan->locale.collation != NULL
                                                      : plan->rows.line_is_tie && !plan->orderings[side].ties_are_rare;
-  batch_encoder_prepare(keys, vector->records, vector->count, vector->floor);
+  if (plan->rows.last_key != LAST_KEY_CONTENT)
+    batch_encoder_prepare(keys, vector->records, vector->count, vector->floor);
   if (batch->cutoff != UINT64_MAX &&
       batch_encoder_above(keys, vector->count, batch->cutoff) == field_columns_first(vector->count))
     return;
-  const bool is_single = collates_lines || (plan->projections[side].exists && !plan_cuts_fields(plan, side));
+  /* Records with paths are checked as they are split, which without keys the batch encoder does not do. */
+  const bool is_single = collates_lines || plan->rows.last_key == LAST_KEY_CONTENT ||
+                         (keys->has_no_keys && keys->dialect.paths) ||
+                         (plan->projections[side].exists && !plan_cuts_fields(plan, side));
   for (size_t i = 0; i < vector->count; i++) {
     if (!is_single && !(keys->unsuited >> i & 1)) i = add_suited(self, side, vector, i, batch);
     if (i < vector->count) add_record(self, side, vector, i, batch);

@@ -155,6 +155,11 @@ static ALWAYS_INLINE bool winner_joins_wide_group(const struct merge *merge, siz
                                  row_payload(&merge->heads[merge->tree.winner])) == 0;
 }
 
+bool merge_wide_group_continues(const struct merge *merge) {
+  if (!merge->order.has_wide_groups) return merge_group_continues(merge);
+  return merge->tree.winner_code < OVC_FENCE && winner_joins_wide_group(merge, loser_tree_winner_offset(&merge->tree));
+}
+
 /* The first row of the next group differs from all rows of this one in the same chunk. So its offset holds however many
  * of them are left out. */
 bool merge_next_within_group_limit(struct merge *merge) {

@@ -96,6 +96,9 @@ static ALWAYS_INLINE bool merge_group_continues(const struct merge *merge) {
   return code > OVC_SATURATED || merge_winner_joins_group(merge);
 }
 
+/* The same for the wide group, if the order has such. */
+bool merge_wide_group_continues(const struct merge *merge);
+
 static ALWAYS_INLINE bool merge_winner_combines(const struct merge *merge, enum row_kind kind) {
   if (kind == ROW_WHOLE) return merge->tree.winner_code == OVC_DUPLICATE;
   return merge->order.combines_groups && merge_group_continues(merge);

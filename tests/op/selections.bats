@@ -101,7 +101,7 @@ ids() { gives "$table" "id\n$1" --csv --fields=id "${@:2}"; }
   data urls 1 | tr -d , | awk -v OFS=, 'BEGIN { print "k,id,note" } { print NR % 5, NR, $0 $0 $0 $0 $0 $0 $0 $0 $0 $0 $0 $0 }' >in
   measured --csv -t, -kk --fields=id -S 1M --compress-temp=none in
   cmp out <(echo id && tail -n +2 in | sort -s -t, -k1,1 | cut -d, -f2)
-  (($(figure spilled_bytes) < $(wc -c <in) / 8))
+  (($(figure temp_bytes_written) < $(wc -c <in) / 8))
   gives '1 b x\n1 a y\n' 'y\nx\n' -k1,1 --fields=3
 }
 
@@ -138,6 +138,7 @@ ids() { gives "$table" "id\n$1" --csv --fields=id "${@:2}"; }
 @test "stddev of one value is empty, and list is quoted as the format needs" {
   gives 'k,v\na,1\nb,2\nb,\nb,4\n' 'k,v_stddev,v_list\na,,1\nb,1.4142135623731,"2,4"\n' --csv -kk --agg=stddev:v,list:v
   gives '{"v":"a\\"b"}\n{"v":2}\n' '{"v_list":"a\\"b,2"}\n' --jsonl --agg=list:v
+  gives '{"k":1,"v":"two"}\n{"k":2,"v":"nine"}\n{"k":3,"v":"one"}\n' '{"k":2}\n{"k":3}\n{"k":1}\n' --jsonl -kk --agg=list:v --order-by=list --fields=k
 }
 
 @test "threads: a list keeps the order of the input beyond memory" {
