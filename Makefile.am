@@ -472,6 +472,8 @@ cli_sources = \
   src/cli/conflicts.h \
   src/cli/debug_warnings.c \
   src/cli/debug_warnings.h \
+  src/cli/help.c \
+  src/cli/help.h \
   src/cli/key_syntax.c \
   src/cli/key_syntax.h \
   src/cli/name_list.c \
@@ -493,24 +495,30 @@ bin_PROGRAMS = ovcsort
 ovcsort_SOURCES = src/cli/main.c $(library_sources)
 
 dist_bin_SCRIPTS = scripts/ovcsort-slurm
-dist_man_MANS = man/ovcsort.1 man/ovcsort-slurm.1 man/ovcsort-format.5 man/ovcsort-internals.7 \
+dist_man_MANS = man/ovcsort.1 man/ovcsort-slurm.1 man/ovcsort-format.5 man/ovcsort-examples.7 man/ovcsort-internals.7 \
   man/ovcsort-performance.7
 
 bash_completion = $(DESTDIR)$(datadir)/bash-completion/completions
 zsh_completion = $(DESTDIR)$(datadir)/zsh/site-functions
 
+# Sets $name, for --program-prefix and its kin.
+name_of = name=$$(echo $$unchanged | sed '$(transform)')
+
 install-data-local:
 	$(MKDIR_P) "$(bash_completion)" "$(zsh_completion)"
-	$(INSTALL_DATA) $(srcdir)/scripts/completion.bash "$(bash_completion)/ovcsort"
-	$(INSTALL_DATA) $(srcdir)/scripts/completion.zsh "$(zsh_completion)/_ovcsort"
+	unchanged=ovcsort; $(name_of); \
+	sed "s/-F _ovcsort ovcsort/-F _ovcsort $$name/" $(srcdir)/scripts/completion.bash >"$(bash_completion)/$$name" && \
+	sed "s/^#compdef ovcsort/#compdef $$name/" $(srcdir)/scripts/completion.zsh >"$(zsh_completion)/_$$name" && \
+	chmod 644 "$(bash_completion)/$$name" "$(zsh_completion)/_$$name"
 
 uninstall-local:
-	rm -f "$(bash_completion)/ovcsort" "$(zsh_completion)/_ovcsort"
+	unchanged=ovcsort; $(name_of); rm -f "$(bash_completion)/$$name" "$(zsh_completion)/_$$name"
 
 installcheck-local:
-	test "$$(printf 'b\na\n' | "$(DESTDIR)$(bindir)/ovcsort")" = "$$(printf 'a\nb')"
-	ls "$(DESTDIR)$(bindir)/ovcsort-slurm" "$(DESTDIR)$(mandir)"/man1/ovcsort* "$(DESTDIR)$(mandir)"/man5/ovcsort* \
-	  "$(DESTDIR)$(mandir)"/man7/ovcsort* "$(bash_completion)/ovcsort" "$(zsh_completion)/_ovcsort" >/dev/null
+	unchanged=ovcsort; $(name_of); \
+	test "$$(printf 'b\na\n' | "$(DESTDIR)$(bindir)/$$name")" = "$$(printf 'a\nb')" && \
+	ls "$(DESTDIR)$(mandir)/man1/$$name.1" "$(bash_completion)/$$name" "$(zsh_completion)/_$$name" >/dev/null
+	unchanged=ovcsort-slurm; $(name_of); test "$$("$(DESTDIR)$(bindir)/$$name" --version)" = '$(PACKAGE_STRING)'
 
 # The tests mostly use a checked build, which recomputes every offset-value code and counts comparisons.
 checked_cppflags = $(AM_CPPFLAGS) -DOVCSORT_CHECKED=1
@@ -558,7 +566,8 @@ fuzzers: libchecked.a
 
 .PHONY: test-programs fuzzers
 
-EXTRA_PROGRAMS = bench-ovc bench-sum
+EXTRA_PROGRAMS = bench-dilate bench-ovc bench-sum
+bench_dilate_SOURCES = scripts/bench-dilate.c
 bench_data_SOURCES = scripts/bench-data.c
 bench_data_LDADD = -lm
 bench_ovc_SOURCES = scripts/bench-ovc.c $(base_sources) $(os_sources) $(ovc_sources)
@@ -567,6 +576,7 @@ bench_sum_SOURCES = scripts/bench-sum.c $(base_sources) $(os_sources)
 test_files = \
   tests/cli/options.bats \
   tests/cli/release_1_0.bats \
+  tests/examples.bats \
   tests/exec/differential.bats \
   tests/exec/split.bats \
   tests/exec/strategy.bats \
@@ -588,6 +598,12 @@ test_files = \
   tests/fixtures/v1-utf16.txt \
   tests/fixtures/v1-zero.ovc \
   tests/fixtures/v1-zero.txt \
+  tests/fixtures/v2-csv.ovc \
+  tests/fixtures/v2-csv.txt \
+  tests/fixtures/v2-jsonl.ovc \
+  tests/fixtures/v2-jsonl.txt \
+  tests/fixtures/v2-levels.ovc \
+  tests/fixtures/v2-levels.txt \
   tests/format/csv.bats \
   tests/format/headers.bats \
   tests/format/jsonl.bats \
@@ -619,6 +635,7 @@ test_files = \
   tests/leaks.txt \
   tests/models/combinations.py \
   tests/models/dialects.py \
+  tests/models/examples.py \
   tests/models/gnu.py \
   tests/models/harness.py \
   tests/models/json_lines.py \
@@ -642,6 +659,7 @@ test_files = \
   tests/run \
   tests/scan/rejects.bats \
   tests/scripts/slurm_driver.bats \
+  tests/scripts/slurm_stand_ins.bash \
   tests/sort/engine.bats \
   tests/suites/memcheck.bats \
   tests/suites/slurm.bats

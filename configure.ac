@@ -1,4 +1,4 @@
-AC_INIT([ovcsort], [1.1])
+AC_INIT([ovcsort], [1.2])
 AC_CONFIG_SRCDIR([src/cli/main.c])
 AC_CONFIG_AUX_DIR([.autotools])
 AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Werror])

@@ -179,6 +179,35 @@ static int document_line(char *out) {
   return n;
 }
 
+/* The orders as MySQL exports them, with a backslash before a quote inside a cell. */
+static int escaped_order_line(char *out) {
+  const int n = order_line(out);
+  return out[n - 1] == '"' && !below(20) ? n - 1 + sprintf(out + n - 1, " 5\\\" long\"") : n;
+}
+
+/* Sequencing reads of four lines each. */
+static int fastq_record(char *out) {
+  const unsigned tile = below(100000);
+  int n = sprintf(out, "@run7:%u:%llu\n", tile, (unsigned long long)row);
+  for (int i = 0; i < 100; i++) out[n++] = "ACGT"[below(4)];
+  n += sprintf(out + n, "\n+\n");
+  for (int i = 0; i < 100; i++) out[n++] = "FFFFF:,@"[below(8)];
+  return n;
+}
+
+/* Log entries in no order, some followed by a stack trace. */
+static int trace_record(char *out) {
+  int n = timestamp(out, 'T');
+  n += sprintf(out + n, " worker-%u ", below(40));
+  n += sprintf(out + n, "%s ", word(200));
+  n += sprintf(out + n, "%s", word(50000));
+  for (unsigned frames = below(10) ? 0 : 3 + below(12); frames; frames--) {
+    n += sprintf(out + n, "\n\tat org.example.%s", word(500));
+    n += sprintf(out + n, "(Main.java:%u)", below(900));
+  }
+  return n;
+}
+
 /* The rest are the shapes on which sorts tend to be slow. */
 static int rising_line(char *out) { return sprintf(out, "%012llu some text", (unsigned long long)row); }
 static int falling_line(char *out) { return sprintf(out, "%012llu some text", 999999999999ULL - row); }
@@ -248,6 +277,9 @@ int main(int argc, char **argv) {
                {"events", event_line},
                {"visits", visit_line},
                {"paths", path_line},
+               {"escaped", escaped_order_line},
+               {"fastq", fastq_record},
+               {"traces", trace_record},
                {"documents", document_line}};
   const size_t kind_count = sizeof kinds / sizeof *kinds;
   for (size_t k = 0; argc >= 3 && k < kind_count; k++) {

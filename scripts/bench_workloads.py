@@ -9,7 +9,7 @@ from dataclasses import dataclass
 class Workload:
     group: str
     name: str
-    inputs: str  # "KIND:MEGABYTES[:gz|zst]" for each, with a kind of bench-data.c
+    inputs: str  # "KIND:MEGABYTES[:gz|zst|sorted]" for each, with a kind of bench-data.c
     ours: str
     floor: float = 0  # least speed-up over the fastest rival; 0 where the only rule is not to get slower
     gnu: str = "same"  # "same": our command with GNU sort; "": GNU's tools cannot do it
@@ -37,6 +37,8 @@ PL_BED = frame("c=pl.String,s=pl.Int32,e=pl.Int32,n=pl.String,q=pl.Int32,d=pl.St
 READINGS = table("s:'VARCHAR',t:'DECIMAL(4,1)'", ";")
 ORDERS, PL_ORDERS = "read_csv('{a}')", "pl.scan_csv('{a}')"
 EXACT_ORDERS = "read_csv('{a}', types={{amount:'DECIMAL(9,2)'}})"
+ESCAPED_SUMS = ("SELECT qty, count(*), sum(amount) FROM read_csv('{a}', escape='\\', types={{amount:'DECIMAL(9,2)'}}) "
+                "GROUP BY 1 ORDER BY 1")
 DEEP_KEYS = " ".join(f"-k{i},{i}n" for i in range(1, 21))
 BED_KEYS = "-k1,1 -k2,2n"
 EN = "en_US.UTF-8"
@@ -87,6 +89,10 @@ WORKLOADS = [
     lines("shapes", "paths", "paths:400", 4),
     Workload("shapes", "long", "documents:400", "{sort} -S 64M {a}", 1.2),
     Workload("shapes", "long-keyed", "documents:400", "{sort} -S 64M -k2 {a}", 1.2),
+    Workload("shapes", "merge", "urls:300:sorted urls:300:sorted", "{sort} -m {a} {b}", 3),
+    Workload("shapes", "check", "urls:400:sorted", "{sort} -c {a}", 3),
+    Workload("shapes", "escaped", "escaped:300", "{sort} --csv -k qty:n --agg=count,sum:amount {a}", 2.5, "",
+             ESCAPED_SUMS, expected_sql=ESCAPED_SUMS),
 
     Workload("tables", "readings", "readings:200", "{sort} -t ';' -k1,1 --agg=min:2,mean:2,max:2 {a} | tr ';' ,", 3, "",
              f"SELECT s, min(t), avg(t), max(t) FROM {READINGS} GROUP BY s ORDER BY s",
@@ -125,6 +131,8 @@ WORKLOADS = [
     by_sql("jobs", "median", "orders:300", "{sort} --csv -k city --agg=median:amount,p95:amount {a}", 2,
            f"SELECT city, median(amount::DOUBLE), quantile_cont(amount::DOUBLE, 0.95) FROM {ORDERS} GROUP BY 1 ORDER BY 1",
            PL_ORDERS + ".group_by('city').agg(m=pl.median('amount'),p=pl.quantile('amount',0.95,'linear')).sort('city')"),
+    by_sql("jobs", "one-median", "orders:300", "{sort} --csv --agg=median:id {a}", 2,
+           f"SELECT median(id) FROM {ORDERS}", PL_ORDERS + ".select(pl.median('id'))"),
 
     lines("formats", "from-gzip", "urls:400:gz", 4.5, "pigz -dc {a} | sort -S 2G"),
     lines("formats", "from-zstd", "urls:400:zst", 4, "zstd -dc {a} | sort -S 2G"),
@@ -134,6 +142,31 @@ WORKLOADS = [
              "SELECT json FROM read_ndjson_objects('{a}') ORDER BY (json->>'$.user.id')::INT",
              "pl.scan_ndjson('{a}').sort(pl.col('user').struct.field('id'))",
              f"SELECT l FROM {LINES} ORDER BY (l->>'$.user.id')::INT, (l->>'$.id')::INT"),
+
+    by_sql("select", "where", "orders:300", "{sort} --csv --where='qty>=9' -k amount:n {a}", 3,
+           f"SELECT * FROM {ORDERS} WHERE qty >= 9 ORDER BY amount", PL_ORDERS + ".filter(pl.col('qty')>=9).sort('amount')",
+           ", id"),
+    by_sql("select", "fields", "orders:300", "{sort} --csv -k placed:date --fields=id,amount {a}", 4,
+           f"SELECT id, amount FROM {ORDERS} ORDER BY placed", PL_ORDERS + ".sort('placed').select('id','amount')", ", id"),
+    by_sql("select", "per-hour", "orders:300", "{sort} --csv -k placed:date/1h --agg=count,sum:amount {a}", 2.5,
+           "SELECT strftime(h, '%Y-%m-%dT%H:%M:%SZ'), c, s FROM (SELECT date_trunc('hour', placed) h, count(*) c, "
+           f"sum(amount) s FROM {ORDERS} GROUP BY 1) ORDER BY h",
+           PL_ORDERS + ".group_by(pl.col('placed').str.to_datetime('%F %T').dt.truncate('1h'))"
+           ".agg(pl.len(),pl.sum('amount')).sort('placed')"),
+
+    Workload("records", "fastq", "fastq:400", "{sort} --record-lines=4 -k1,1 {a}", 4,
+             "paste - - - - <{a} | sort -S 1G -k1,1 | tr '\\t' '\\n'"),
+    Workload("records", "traces", "traces:300", "{sort} --record-start='^[0-9]+-' -s -k1,1 {a}", 4,
+             """awk '/^[0-9]+-/ && NR > 1 {{ printf "%c", 0 }} 1' {a} | sort -z -S 1G -s -k1,1 | tr -d '\\0'"""),
+    Workload("records", "shuffle", "urls:400:sorted", "{sort} --shuffle {a}", 2, "shuf {a}"),
+]
+
+# What `scripts/bench many` runs: one process each, and no input that only one thread can decode.
+MANY_CORES = [work for work in WORKLOADS if work.name in (
+    "random", "urls", "ints", "bed", "names", "spill-random", "spill-urls", "spill-bed", "count", "merge", "check", "total",
+    "by-customer", "by-date", "join", "most-frequent", "first-seen", "median", "one-median", "jsonl")] + [
+    Workload("spill", "spill-count", "visits:300", "{sort} -S 64M --count {a}"),
+    Workload("spill", "spill-groups", "orders:300", "{sort} -S 64M --csv -k customer:n --agg=count,sum:amount {a}"),
 ]
 
 
@@ -153,9 +186,8 @@ CLIFFS = [
     cliff("distinct-en", "bed:20", "-k4,4", locale=EN),
     cliff("fold", "names:50", "-f"),
     cliff("reverse", "urls:100", "-r"),
-    cliff("shuffle", "urls:10", "-R --random-source={a}"),
-    cliff("check", "urls:200", "-c", pieces=1),
-    *(cliff(f"merge-{pieces}", "urls:200", "-m", pieces=pieces) for pieces in (2, 16, 1000)),
+    cliff("random-sort", "urls:10", "-R --random-source={a}"),
+    *(cliff(f"merge-{pieces}", "urls:200", "-m", pieces=pieces) for pieces in (16, 1000)),
     cliff("merge-apart", "urls:200", "-m", pieces=2, apart=True),
     cliff("merge-en", "urls:100", "-m", locale=EN, pieces=100),
     cliff("merge-words", "words:50", "-m", pieces=1000),

@@ -8,7 +8,7 @@ _ovcsort() {
     option=${COMP_WORDS[COMP_CWORD - 2]}
   fi
   case $option in
-    --agg) words='count sum: min: max: mean: first: last: distinct: median: p95:' ;;
+    --agg) words='count sum: min: max: mean: first: last: distinct: median: p95: stddev: list:' ;;
     --set) words='intersect except xor' ;;
     --empty-keys) words='match apart' ;;
     --check) words='diagnose-first quiet silent' ;;
@@ -31,7 +31,8 @@ _ovcsort() {
         --month-sort --no-header --null= --nulls= --numeric-sort --order-by= --output-format= --output= --parallel=
         --part= --per-group= --presorted= --progress --quote= --random-sort --random-source= --repeated --reverse
         --rejects= --right-key= --right-prefix= --set= --singletons --slice= --sort= --stable --stats --temporary-directory=
-        --tsv --unique --version --version-sort --zero-terminated'
+        --tsv --unique --version --version-sort --zero-terminated --where= --having= --fields= --record-lines=
+        --record-start= --split-by --split-size= --diff --shuffle --seed='
       ;;
   esac
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")

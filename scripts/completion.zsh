@@ -44,7 +44,7 @@ _arguments -s -S \
   --input-order'[write groups in order of first appearance]' \
   --right-prefix='[for names that both sides of a join have]:text: ' \
   --empty-keys='[whether they are partners in a join]:how:(match apart)' \
-  '*'--agg='[aggregate each group]:op:(count sum\: min\: max\: mean\: first\: last\: distinct\: median\: p95\:)' \
+  '*'--agg='[aggregate each group]:op:(count sum\: min\: max\: mean\: first\: last\: distinct\: median\: p95\: stddev\: list\:)' \
   --limit='[write only the first N records]:n: ' \
   --presorted='[the input is in order of the first N keys]:n: ' \
   --join=-'[inner, left, right, full, semi or anti]::kind:(inner left right full semi anti)' \
@@ -71,6 +71,16 @@ _arguments -s -S \
   --decompress='[whether compressed inputs are decoded]:when:(auto none)' \
   --jsonl'[read JSON Lines; keys are paths]' \
   '*'--levels='[the order of a key with the flag levels]:file:_files' \
+  '*'--where='[keep the input records that match]:condition: ' \
+  '*'--having='[keep the results that match]:condition: ' \
+  '*'--fields='[write these columns]:list: ' \
+  --record-lines='[a record is N lines]:n: ' \
+  --record-start='[a record starts at each line that matches]:regex: ' \
+  --split-by=-'[a file for each value of the first K keys (1)]::k: ' \
+  --split-size='[numbered files of at most this size]:size: ' \
+  --diff'[compare the inputs OLD and NEW by key]' \
+  --shuffle'[put ties, or all records, in random order]' \
+  --seed='[the same N gives the same shuffle]:n: ' \
   --help'[show this]' \
   --version'[show the version]' \
   '*:file:_files'

@@ -12,6 +12,21 @@ long_options() { grep -oE -- '--[a-z][a-z0-9-]+' | sort -u; }
   long_options <"$TESTS/../scripts/completion.zsh" | diff expected -
 }
 
+# listed LABEL: the first word of each item in one of the lists of --help.
+listed() { ovcsort --help | sed -n "/^$1:/,/[^,]\$/{s/^$1://;p;/[^,]\$/q}" | tr ',' '\n' | awk 'NF { print $1 }'; }
+
+@test "--help lists what the tables hold, and the completions offer it" {
+  local table name
+  for table in 'Aggregates agg/function.c' 'Key.types key/type/key_type.c'; do
+    (($(listed "${table% *}" | wc -l) == $(grep -c '^ *X(' "$TESTS/../src/${table#* }")))
+  done
+  [[ $(listed Codecs) == gzip*zstd* && $(ovcsort --help) == *BGZF* ]]
+  for name in $(listed Aggregates | sed 's/p0/p95/') $(listed Codecs); do
+    grep -qw "$name" "$TESTS/../scripts/completion.bash"
+    grep -qw "$name" "$TESTS/../scripts/completion.zsh"
+  done
+}
+
 @test "the bash completion offers options and their words" {
   # shellcheck source=/dev/null
   source "$TESTS/../scripts/completion.bash"

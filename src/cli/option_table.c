@@ -49,7 +49,7 @@ static const struct option_entry entries[] = {
   {OPTION_SPLIT_SIZE, OWN_1_2, "split-size", "=SIZE", "numbered files of at most this size"},
   {OPTION_REJECTS, OWN_1_2, "rejects", "=FILE", "put records that cannot be read here"},
   {OPTION_OUTPUT_FORMAT, OWN, "output-format", "=FORMAT", "text, ovc or ovc-columns"},
-  {OPTION_COMPRESS_OUTPUT, OWN_1_1, "compress-output", "[=HOW]", "gzip, zstd, xz or bzip2; or as -o ends"},
+  {OPTION_COMPRESS_OUTPUT, OWN_1_1, "compress-output", "[=HOW]", "with a codec below; or as -o ends"},
   {OPTION_DECOMPRESS, OWN_1_1, "decompress", "=WHEN", "auto, or none to take inputs as they are"},
   {'z', GNU, "zero-terminated", "", "records end with NUL, not with a newline"},
   {OPTION_RECORD_LINES, OWN_1_2, "record-lines", "=N", "a record is N lines, as 4 in FASTQ"},
@@ -84,7 +84,7 @@ static const struct option_entry entries[] = {
   {OPTION_PER_GROUP, OWN_1_1, "per-group", "=N", "the first N records of each first key"},
   {OPTION_GROUP_KEYS, OWN_1_1, "group-keys", "=K", "for that, a group is the first K keys"},
   {OPTION_SET, OWN_1_1, "set", "=OP", "intersect, except or xor the inputs' keys"},
-  {OPTION_AGG, OWN, "agg", "=OP[:FIELD],...", "count sum min max mean median p95 and more"},
+  {OPTION_AGG, OWN, "agg", "=OP[:FIELD],...", "the aggregates below, of each group"},
   {OPTION_ORDER_BY, OWN_1_1, "order-by", "=KEY", "order the result by a column, as count:r"},
   {OPTION_INPUT_ORDER, OWN_1_1, "input-order", "", "write groups in order of first appearance"},
   {OPTION_LIMIT, OWN, "limit", "=N", "write only the first N records"},
@@ -170,11 +170,8 @@ void option_table_report(int result, const char *argument) {
   report_failure("there is no option '%s' (see --help)", name);
 }
 
-void option_table_print_help(void) {
+void option_table_print(void) {
   enum { HELP_COLUMN = 33 };
-  printf("Usage: %s [OPTION]... [FILE]...\n"
-         "Sorts the lines or records of the FILEs, or of standard input (also -).\n",
-         report_program_name());
   for (const struct option_entry *entry = entries; entry < entries + ENTRY_COUNT; entry++) {
     if (entry->id == 0) {
       printf("\n%s:\n", entry->help);
@@ -184,11 +181,4 @@ void option_table_print_help(void) {
     if (entry->name) width += printf("--%s%s", entry->name, entry->argument);
     printf("%*s%s\n", width + 2 < HELP_COLUMN ? HELP_COLUMN - width : 2, "", entry->help);
   }
-  printf("\nKEY is FIELD[.BYTE][FLAGS][,FIELD[.BYTE][FLAGS]], counted from 1; without an end\n"
-         "it runs to the end of the line. FLAGS are letters of bdfgiMhnRrV, as above. With\n"
-         "a header, KEY may be NAME[:FLAGS]. After a colon, FLAGS may also be date, ip,\n"
-         "length or levels, as in -k when:date,r.\n"
-         "\nThe locale sets the order of text; LC_ALL=C gives the order of the bytes.\n"
-         "Exit status: 0 on success, 1 if -c or -C finds disorder, 2 on an error.\n"
-         "The manual: man ovcsort\n");
 }

@@ -79,6 +79,7 @@ struct option *option_table_make(void);
 /* Reports what getopt_long has refused: `result` is what it returned, and `argument` the word that it read last. */
 _Noreturn void option_table_report(int result, const char *argument);
 
-void option_table_print_help(void);
+/* For --help. */
+void option_table_print(void);
 
 #endif

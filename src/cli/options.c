@@ -4,6 +4,7 @@
 #include "cli/aggregate_syntax.h"
 #include "cli/arguments.h"
 #include "cli/conflicts.h"
+#include "cli/help.h"
 #include "cli/key_syntax.h"
 #include "cli/name_list.h"
 #include "cli/option_table.h"
@@ -259,7 +260,7 @@ static void take_other_option(struct parser *parser, int id) {
   case OPTION_HELP:
   case OPTION_VERSION:
     if (id == OPTION_HELP)
-      option_table_print_help();
+      help_print();
     else
       printf("ovcsort %s\n", PACKAGE_VERSION);
     output_close_standard();

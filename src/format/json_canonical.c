@@ -1,9 +1,7 @@
 #include "format/json_canonical.h"
 
-#include "base/memory.h"
 #include "format/json_scanner.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 /* A number whose exponent has more digits keeps its spelling. */
@@ -55,63 +53,70 @@ static void append_number(struct buffer *out, struct span number) {
     if (at != point) buffer_append_byte(out, digits.bytes[at]);
 }
 
+/* One that has been appended to the output. */
 struct member {
-  struct span name; /* canonical */
-  size_t name_start;
-  struct span value;
+  const struct buffer *out;
+  size_t start;
+  size_t name_size;
+  size_t size;
 };
+
+/* No name is the start of another, since each ends with its quote. */
+static int compare_names(const struct member *a, const struct member *b) {
+  return memcmp(a->out->bytes + a->start, b->out->bytes + b->start, size_min(a->name_size, b->name_size));
+}
 
 static int compare_members(const void *a, const void *b) {
   const struct member *const first = a;
   const struct member *const second = b;
-  const int order = memcmp(first->name.bytes, second->name.bytes, size_min(first->name.size, second->name.size));
-  return order ? order : (first->name_start > second->name_start) - (first->name_start < second->name_start);
+  const int order = compare_names(first, second);
+  return order ? order : (first->start > second->start) - (first->start < second->start);
 }
 
-/* NOLINTBEGIN(misc-no-recursion): the text has been checked, and so is within JSON_DEPTH_LIMIT. */
-static void append_object(struct buffer *out, struct span rest) {
-  struct buffer names = {0};
-  struct member *members = NULL;
-  size_t count = 0;
-  size_t capacity = 0;
-  for (struct json_member member; json_take_member(&rest, &member); count++) {
-    const size_t start = names.size;
-    append_string(&names, member.name);
-    members = memory_grow(members, &capacity, count + 1, sizeof *members);
-    members[count] = (struct member){{NULL, names.size - start}, start, member.value};
-  }
-  for (size_t i = 0; i < count; i++) members[i].name.bytes = names.bytes + members[i].name_start;
-  if (count > 1) qsort(members, count, sizeof *members, compare_members);
-  for (size_t i = 0; i < count; i++) {
-    if (i + 1 < count && span_equal(members[i].name, members[i + 1].name)) continue;
-    buffer_append(out, members[i].name);
-    json_append_canonical(out, members[i].value);
-    buffer_append_byte(out, ',');
-  }
-  free(members);
-  buffer_release(&names);
+/* The members end the output. */
+static void put_in_order(struct buffer *out, struct member *members, size_t count) {
+  const size_t start = members->start;
+  qsort(members, count, sizeof *members, compare_members);
+  uint8_t *const ordered = buffer_reserve(out, out->size - start);
+  uint8_t *end = ordered;
+  for (size_t i = 0; i < count; i++)
+    if (i + 1 == count || compare_names(&members[i], &members[i + 1]) != 0)
+      end = mempcpy(end, out->bytes + members[i].start, members[i].size);
+  buffer_end_at(out, mempcpy(out->bytes + start, ordered, (size_t)(end - ordered)));
 }
 
-static void append_array(struct buffer *out, struct span rest) {
-  for (struct span element; json_take_element(&rest, &element);) {
-    json_append_canonical(out, element);
-    buffer_append_byte(out, ',');
-  }
-}
-
-void json_append_canonical(struct buffer *out, struct span text) {
-  text = json_trim(text);
+/* `members` lists those of all objects that are open. */
+/* NOLINTNEXTLINE(misc-no-recursion): the text has been checked, and so is within JSON_DEPTH_LIMIT. */
+static void append_value(struct buffer *out, struct span text, struct buffer *members) {
   const uint8_t first = text.bytes[0];
-  if (first == '{' || first == '[') {
-    buffer_append_byte(out, first);
-    (first == '{' ? append_object : append_array)(out, span_after(text, 1));
-    buffer_append_byte(out, span_end(text)[-1]);
-  } else if (first == '"') {
-    append_string(out, text);
-  } else if (first == '-' || byte_is_digit(first)) {
-    append_number(out, text);
-  } else {
-    buffer_append(out, text);
+  if (first != '{' && first != '[') {
+    if (first == '"')
+      append_string(out, text);
+    else if (first == '-' || byte_is_digit(first))
+      append_number(out, text);
+    else
+      buffer_append(out, text);
+    return;
   }
+  const size_t outer = members->size;
+  struct span rest = span_after(text, 1);
+  buffer_append_byte(out, first);
+  for (struct json_member own; first == '{' ? json_take_member(&rest, &own) : json_take_element(&rest, &own.value);) {
+    const size_t start = out->size;
+    if (first == '{') append_string(out, own.name);
+    const size_t name_size = out->size - start;
+    append_value(out, own.value, members);
+    buffer_append_byte(out, ',');
+    const struct member member = {out, start, name_size, out->size - start};
+    if (first == '{') buffer_end_at(members, mempcpy(buffer_reserve(members, sizeof member), &member, sizeof member));
+  }
+  const size_t count = (members->size - outer) / sizeof(struct member);
+  if (count > 1) put_in_order(out, (void *)(members->bytes + outer), count);
+  members->size = outer;
+  buffer_append_byte(out, span_end(text)[-1]);
 }
-/* NOLINTEND(misc-no-recursion) */
+
+void json_append_canonical(struct buffer *out, struct span text, struct buffer *scratch) {
+  scratch->size = 0;
+  append_value(out, json_trim(text), scratch);
+}

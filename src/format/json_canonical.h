@@ -6,7 +6,7 @@
 
 #include "base/buffer.h"
 
-/* The text has been checked, and has padding. */
-void json_append_canonical(struct buffer *out, struct span text);
+/* The text has been checked, and has padding. `scratch` is working memory. */
+void json_append_canonical(struct buffer *out, struct span text, struct buffer *scratch);
 
 #endif

@@ -120,7 +120,7 @@ struct record_format {
   void (*append_marked)(struct buffer *out, struct span name, uint8_t mark, struct span record);
 
   /* With paths: appends a text that is the same for two valid records just if their values are. */
-  void (*append_canonical)(struct buffer *out, struct span record);
+  void (*append_canonical)(struct buffer *out, struct span record, struct buffer *scratch);
 
   /* With paths: appends a record that has a cell under each of the names. */
   void (*append_named)(struct buffer *out, const struct cell *cells, const struct columns *names);

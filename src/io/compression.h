@@ -21,6 +21,7 @@ struct sized_members {
 
 struct compression_format {
   const char *name;
+  const char *written_as; /* for --help, if that is a variant with a name of its own; or NULL */
   const char *suffixes[3];
   const char
       *library; /* for the message if the program was built without it; then all functions but the next are NULL */

@@ -160,6 +160,7 @@ static void destroy_encoder(void *encoder) { libdeflate_free_compressor(encoder)
 static const struct sized_members bgzf = {BGZF_HEADER_SIZE, member_size, text_size, inflate_member};
 
 const struct compression_format gzip_compression = {.name = "gzip",
+                                                    .written_as = "BGZF",
                                                     .suffixes = {".gz", ".bgz"},
                                                     .may_start = may_start,
                                                     .magic_size = 3,

@@ -29,7 +29,7 @@ void content_key_append(struct encoder *encoder, struct column_map columns, stru
   size_t start;
   struct buffer *const bytes = encoded_begin_bytes(out, &start);
   if (format->append_canonical) {
-    if (!fields->fault) format->append_canonical(bytes, fields->record);
+    if (!fields->fault) format->append_canonical(bytes, fields->record, &encoder->filtered);
     buffer_append_byte(bytes, 0); /* Such a text has no control bytes. */
   } else if (format->has_cells) {
     append_cells(encoder, columns, bytes);

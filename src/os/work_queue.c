@@ -28,6 +28,11 @@ void work_queue_start(struct work_queue *queue, size_t slots, size_t threads, sl
                                .context = context,
                                .monitor = MONITOR_INITIALIZER,
                                .is_done = memory_allocate_zeroed(slots, sizeof *queue->is_done)};
+  work_queue_employ(queue, threads);
+}
+
+void work_queue_employ(struct work_queue *queue, size_t threads) {
+  INVARIANT(queue->workers.size == 0 && queue->given == 0);
   thread_group_start(&queue->workers, threads, run_worker, queue);
 }
 

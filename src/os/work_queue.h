@@ -40,4 +40,7 @@ void work_queue_give(struct work_queue *queue);
 /* Returns the oldest slot once it has been processed. The queue must not be empty. */
 size_t work_queue_take(struct work_queue *queue);
 
+/* Starts the threads of a queue that was started without any, before it is given work. */
+void work_queue_employ(struct work_queue *queue, size_t threads);
+
 #endif

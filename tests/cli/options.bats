@@ -118,7 +118,7 @@ sample() { printf 'b 10 x\na 9 y\nc 1 z\na 9 y\n' >in; }
 }
 
 @test "--version and --help report a failed write" {
-  [[ $(ovcsort --version) == 'ovcsort 1.1' ]]
+  [[ $(ovcsort --version) == 'ovcsort 1.2' ]]
   run -2 bash -c '"$OVCSORT" --help >/dev/full'
 }
 

@@ -1,5 +1,7 @@
 /* Any field that the scanner finds lies within the text and is a valid value itself. A string's value can be written
- * and read back, and the members of a valid object can be gone through. */
+ * and read back, and the members of a valid object can be gone through. Its canonical form has no NUL, which ends that
+ * as a key. */
+#include "format/json_canonical.h"
 #include "format/json_scanner.h"
 #include "target.h"
 
@@ -8,6 +10,8 @@ enum { FIELDS = 4 };
 static void check_value(struct span value, struct field_paths *paths) {
   struct buffer buffers[3] = {{0}};
   assert(!json_scan(value, paths, (struct json_places){0}));
+  json_append_canonical(&buffers[0], value, &buffers[2]);
+  assert(buffers[0].size > 0 && !memchr(buffers[0].bytes, 0, buffers[0].size));
   if (value.bytes[0] == '"') {
     const struct span decoded = json_string_value(value, &buffers[0]);
     json_append_string(&buffers[1], decoded);

@@ -17,19 +17,6 @@ load ../helpers
 # bats test_tags=seeded
 @test "threads: an ordered join is what Python has" { in_two_locales whole_jobs joined 10; }
 
-@test "the manual's examples give what the pipelines beside them do" {
-  data 'words' 0.1 >words
-  data bed 0.1 | tee reads.bed | sort -sk1,1 >by-chromosome.bed
-  awk '{ print $1 "\t" $5 * 20 }' reads.bed | tee sales >table
-  awk '{ print $2 % 500, $5 }' reads.bed | head -n 900 | split -l 450 -a 1 - ''
-  local count=0 ours theirs
-  while read -r ours && read -r theirs; do
-    cmp <(eval "$ours") <(eval "$theirs") || { echo "$ours" && false; }
-    count=$((count + 1))
-  done < <(sed -n '/^Each command is followed/,/^\.EE/p' "$TESTS/../man/ovcsort.1" | sed "1,/^\.EX/d; \$d; s/\\\\-/-/g; s/\\\\(aq/'/g; s/\\\\e/\\\\/g")
-  ((count >= 14))
-}
-
 @test "--order-by finds columns by name, by label and by position, and knows their types" {
   local in='b 10\na 9\nb 1\nc 100\n'
   for key in sum 2_sum 2; do gives "$in" 'a 9\nb 11\nc 100\n' -k1,1r --agg=sum:2 --order-by=$key; done

@@ -8,16 +8,16 @@ load ../helpers
   LC_ALL=en_US.UTF-8 model operators sorted_files 10
 }
 
-@test "files of format version 1 open" {
+@test "files that releases 1.0 and 1.1 wrote, in format versions 1 and 2, open whole" {
   count=0
-  for file in "$TESTS"/fixtures/v1-*.ovc; do
+  for file in "$TESTS"/fixtures/v[12]-*.ovc; do
     locale=C
     [[ $file != *-en_US* ]] || locale=en_US.UTF-8
     LC_ALL=$locale ovcsort -m "$file" | cmp - "${file%.ovc}.txt"
     cat <(LC_ALL=$locale ovcsort -m --part=1/2 "$file") <(LC_ALL=$locale ovcsort -m --part=2/2 "$file") | cmp - "${file%.ovc}.txt"
     count=$((count + 1))
   done
-  ((count == 6))
+  ((count == 9))
 }
 
 @test "a version 1 file whose keys are read otherwise now opens whole, in today's order" {
@@ -28,7 +28,7 @@ load ../helpers
   cat <(ovcsort -m --part=1/2 "$file") <(ovcsort -m --part=2/2 "$file") | diff - <(printf '%b' "$expected")
 }
 
-@test "files of release 1.1 open whole, in today's order" {
+@test "so does such a file of release 1.1" {
   gives '' 's\n1 GB\n1500 MB\n' -m "$TESTS/fixtures/outdated-1.1-sizes.ovc"
   gives '' '10.0.0.9:443\n10.0.0.10:80\n10.0.0.11\n' -m "$TESTS/fixtures/outdated-1.1-addresses.ovc"
   warns '2 cells could not be read' '' 'v,k\n1,a\n\x1a\n-1e10000,b\n  \n' -m "$TESTS/fixtures/odd-records-1.1.ovc"

@@ -1,27 +1,8 @@
 #!/usr/bin/env bats
 # What ovcsort-slurm asks of Slurm, seen through stand-ins for its commands. tests/suites has the real thing.
-# shellcheck disable=SC2016,SC2154 # Quoted scripts expand later; Bats' run sets stderr.
+# shellcheck disable=SC2154 # Bats' run sets stderr, and the stand-ins set driver.
 load ../helpers
-
-command_that() { printf '#!/bin/bash\necho "${0##*/} $*" >>calls\n%s\n' "$2" >"bin/$1" && chmod +x "bin/$1"; }
-
-# The tasks are run by the first squeue that can see their job, unless the file "stuck" exists.
-stand_in_for_slurm() {
-  mkdir bin
-  seq 50 >in
-  command_that sbatch 'printf "%s\0" "${@: -4}" >queued; env -0 >environment
-    [[ " $* " == *" --quiet "* || " $* " == *" -Q "* ]] || echo "77${ANSWERING_CLUSTER:+;$ANSWERING_CLUSTER}"'
-  command_that squeue '[[ -z $ANSWERING_CLUSTER ]] || echo "CLUSTER: $ANSWERING_CLUSTER"
-    [[ -z $SQUEUE_STATES && (-z $ANSWERING_CLUSTER || $* == *--clusters=$ANSWERING_CLUSTER*) ]] || exit 0
-    [[ ! -e stuck ]] || { echo 77_1; touch seen; exit; }
-    mapfile -d "" task <queued; mapfile -d "" variables <environment
-    for i in 1 2; do env -i "${variables[@]}" $TASK_VARIABLES SLURM_JOB_ID=77 SLURM_ARRAY_TASK_ID=$i "${task[@]}"; done'
-  command_that scancel '[[ -n $SCANCEL_STATE ]] || touch cancelled'
-  command_that scontrol 'echo "MaxArraySize            = 11"'
-  command_that spy "exec $(printf %q "$OVCSORT") \"\$@\""
-  export PATH=$PWD/bin:$PATH
-  driver=(env "OVCSORT=$PWD/bin/spy" "$TESTS/../scripts/ovcsort-slurm" --work-dir=work -o out)
-}
+load slurm_stand_ins
 
 @test "an array is watched on the cluster that took it, whatever SQUEUE variables say" {
   stand_in_for_slurm
@@ -74,6 +55,20 @@ stand_in_for_slurm() {
     "${driver[@]}" --tasks=2 -- -k5,5n -k1,1 "$option" in
     ovcsort -k5,5n -k1,1 "$option" in | cmp - out
   done
+}
+
+@test "selections and records of several lines give what the usual tools do" {
+  stand_in_for_slurm
+  data bed 0.3 >in
+  "${driver[@]}" --tasks=2 -- --where '5>500' -k2:n/100000000 --agg=count --hav='count>1' --fields 2,1 in
+  awk '$5 > 500 { n[int($2 / 1e8) * 1e8]++ } END { for (k in n) if (n[k] > 1) print n[k], k }' in | sort -k2,2n | cmp - out
+  data fastq 0.3 >in
+  "${driver[@]}" --tasks=2 -- --record-lines 4 in
+  paste - - - - <in | sort | tr '\t' '\n' | cmp - out
+  run -2 --separate-stderr "${driver[@]}" --tasks=2 -- --shuffle in
+  says 'all of the input in one place'
+  run -2 --separate-stderr "${driver[@]}" --tasks=2 -- --se=xor in
+  says '--set needs'
 }
 
 @test "compressed inputs are sorted, and the output is compressed as ovcsort would do it" {
