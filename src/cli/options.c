@@ -320,12 +320,12 @@ static void read_words(struct parser *parser) {
     id = getopt_long(parser->argc, parser->argv, SHORT_OPTIONS, table, &entry);
     if (id == '?' || id == ':') option_table_report(id, parser->argv[optind - 1]);
     if (id == OPTION_OPERAND) take_operand(parser);
-    const bool is_bare = table && entry >= 0 && table[entry].has_arg == optional_argument && !optarg;
-    parser->bare_option = is_bare ? parser->argv[optind - 1] : NULL;
     take_order_option(parser, id);
     take_format_option(parser, id);
     take_operation_option(parser, id);
     take_other_option(parser, id);
+    const bool is_bare = table && entry >= 0 && table[entry].has_arg == optional_argument && !optarg;
+    parser->bare_option = is_bare ? parser->argv[optind - 1] : NULL;
   }
   free(table);
 }

@@ -4,6 +4,7 @@
 #include "os/work_queue.h"
 
 #include <inttypes.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 /* The text in a slot. Larger ones cost fewer wake-ups; smaller ones are still in the cache when they are read. */
@@ -30,7 +31,7 @@ struct decompressor {
   bool lacks_end_marker; /* so far */
   bool is_within_member;
   uint64_t text_size;
-  size_t most_decoder_memory;
+  atomic_size_t most_decoder_memory; /* is read while a worker decodes */
 
   struct decompressor_limits granted; /* when the queue was started */
   struct work_queue queue;

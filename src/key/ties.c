@@ -10,16 +10,17 @@ static struct long_text text_at(const uint8_t *at) {
 static NEVER_INLINE int collate_long_texts(const uint8_t *a, const uint8_t *b) {
   if (span_equal(ties_segment(a), ties_segment(b))) return 0;
   const struct long_text texts[] = {text_at(a), text_at(b)};
-  struct monitor *const monitor = &texts[!(*a & TIE_IS_STUB)].tail.store->whole_texts;
+  struct long_store *const store = texts[!(*a & TIE_IS_STUB)].tail.store;
+  INVARIANT(store);
   struct buffer wholes[COUNT_OF(texts)] = {{0}};
-  monitor_enter(monitor);
+  monitor_enter(&store->whole_texts);
   for (size_t i = 0; i < COUNT_OF(texts); i++) {
     long_text_append(&wholes[i], texts[i]);
     (void)buffer_string(&wholes[i]);
   }
   const int order = collation_compare(buffer_span(&wholes[0]), buffer_span(&wholes[1]));
   for (size_t i = 0; i < COUNT_OF(wholes); i++) buffer_release(&wholes[i]);
-  monitor_leave(monitor);
+  monitor_leave(&store->whole_texts);
   return order;
 }
 

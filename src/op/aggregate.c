@@ -122,7 +122,8 @@ static void consume_within_group(struct group_handoff *handoff, const struct key
     count->copies += rows->row.copies;
   }
   struct aggregating *const aggregating = group_handoff_take(handoff, range);
-  if (!plan->rows.has_parts || counts[0].copies > 0 ||
+  /* The ranges before may have had no row of the group, and this one may have none either. */
+  if (!plan->rows.has_parts || !aggregating->groups.is_open || counts[0].copies > 0 ||
       !aggregation_skip_values(&plan->aggregation, aggregating->groups.progress, counts)) {
     key_range_restart(range, rows);
     consume(aggregating, context, rows, false, output);

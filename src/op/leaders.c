@@ -52,7 +52,9 @@ static void keep_best(struct leaders *self) {
 }
 
 static void write_all(struct leaders *self) {
-  for (const struct leader *leader = self->items; leader < self->items + self->count; leader++) {
+  for (size_t i = 0; i < self->count; i++) {
+    const struct leader *const leader = &self->items[i];
+    INVARIANT(self->rows.bytes);
     const struct span row = span_after((struct span){self->rows.bytes + leader->start, leader->size}, key_size(leader));
     self->lane->at = mempcpy(lane_reserve(self->lane, row.size), row.bytes, row.size);
   }

@@ -44,7 +44,7 @@ struct result_rows *result_rows_create(struct result_writer *writer, struct coun
                                .counters = counters,
                                .format = result_rows_format(plan),
                                .ordering = order->ordering,
-                               .leaders = {job_spec_row_limit(plan->spec), memory, lane}};
+                               .leaders = {.wanted = job_spec_row_limit(plan->spec), .memory = memory, .lane = lane}};
   self->ordering.keys = memory_allocate_zeroed(order->ordering.key_count, sizeof *self->ordering.keys);
   for (size_t i = 0; i < order->ordering.key_count; i++) {
     struct key *const key = &self->ordering.keys[i];

@@ -137,7 +137,8 @@ static void read_ordering(struct varint_reader *in, struct read_metadata *read) 
 
 static enum key_revision revision_of(const struct ordering *ordering) {
   enum key_revision latest = NEVER_REVISED;
-  for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
+  for (size_t i = 0; i < ordering->key_count; i++) {
+    const struct key *const key = &ordering->keys[i];
     if (key->is_cell && key->flags & KEY_FOLD && latest < REVISED_IN_1_1) latest = REVISED_IN_1_1;
     if (key->type && key->type->revision > latest) latest = key->type->revision;
   }

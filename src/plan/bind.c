@@ -1,6 +1,7 @@
 #include "plan/bind.h"
 
 #include <limits.h>
+#include <stdlib.h>
 
 #include "base/report.h"
 #include "key/spec/key_spelling.h"

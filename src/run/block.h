@@ -84,6 +84,7 @@ static ALWAYS_INLINE bool block_read(const uint8_t *at, enum row_kind kind, stru
 static inline struct row block_first_row(const struct block *block, enum row_kind kind) {
   struct row row = {0};
   (void)block_read(block->rows, kind, &row);
+  INVARIANT(row.bytes);
   return row;
 }
 

@@ -13,6 +13,9 @@ enum { MOST_GATHERED = 8192, LEAST_PARCEL = 32, MOST_MEMBERS = MOST_GATHERED / L
 /* Records in an inbox. It should last while its owner grows its table. */
 enum { INBOX_CAPACITY = 1 << 14 };
 
+/* Records between the parcels and each inbox, so that a read past the end of one meets nothing that is being written. */
+enum { GAP = BYTES_PADDING / sizeof(struct short_record) };
+
 struct exchange_member {
   _Alignas(2 * CACHE_LINE) struct monitor monitor;
   /* Guarded by the monitor, though the owner may read `waiting` at any time: */
@@ -54,7 +57,7 @@ size_t exchange_most_pending(const struct exchange *exchange) {
 }
 
 size_t exchange_member_memory(const struct exchange *exchange) {
-  return exchange_most_pending(exchange) * sizeof(struct short_record);
+  return (exchange_most_pending(exchange) + 3 * GAP) * sizeof(struct short_record);
 }
 
 struct exchange_member *exchange_join(struct exchange *exchange, uint8_t *memory, struct group_table *table) {
@@ -63,8 +66,8 @@ struct exchange_member *exchange_join(struct exchange *exchange, uint8_t *memory
   member->table = table;
   member->parcels = (void *)memory;
   if (exchange->count == 1) return member;
-  member->spare_inbox = member->parcels + exchange->count * exchange->parcel_capacity;
-  member->inbox = member->spare_inbox + INBOX_CAPACITY;
+  member->spare_inbox = member->parcels + exchange->count * exchange->parcel_capacity + GAP;
+  member->inbox = member->spare_inbox + INBOX_CAPACITY + GAP;
   return member;
 }
 

@@ -194,6 +194,7 @@ uint8_t *group_table_add(struct group_table *table, const struct group_spans *sp
 
 static NEVER_INLINE uint8_t *find_or_add_line(struct group_table *table, struct span line, uint32_t hash,
                                               uint64_t origin) {
+  INVARIANT(table->arena);
   uint8_t *const entry = group_table_find_one(table, line, hash);
   if (entry) return entry;
   (void)append(table->arena + table->used + table->fixed_size, line);

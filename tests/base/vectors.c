@@ -336,8 +336,10 @@ void test_csv_boundaries_are_found_from_either_end(void) {
 void test_escapes_are_read_alike_in_every_way(void) {
   struct buffer text = {0};
   for (size_t round = 0; round < 2000; round++) {
-    const struct dialect dialect = {
-        .separator = ',', .terminator = '\n', .format = &csv_format, .quoting = {round % 4 ? '"' : 0, '\\'}};
+    const struct dialect dialect = {.separator = ',',
+                                    .terminator = '\n',
+                                    .format = &csv_format,
+                                    .quoting = {.quote = round % 4 ? '"' : 0, .escape = '\\'}};
     const struct csv_syntax syntax = csv_syntax_of(&dialect);
     check_fill(&text, check_below(300), span_of_string("aaaa,,\"\"\n\\\\"));
     const struct span all = buffer_span(&text);

@@ -6,7 +6,7 @@ load ../helpers
 # The compressing programs whose format this build reads. The others must be refused with the reason.
 packers() {
   for packer in gzip bgzip zstd xz bzip2; do
-    if echo a | $packer | ovcsort >/dev/null 2>errors; then echo $packer; else grep -q 'built without lib' errors || echo false; fi
+    if echo a | $packer | "$OVCSORT" >/dev/null 2>errors; then echo $packer; else grep -q 'built without lib' errors || echo false; fi
   done
 }
 

@@ -12,7 +12,7 @@ csv.field_size_limit(1 << 30)
 
 
 def records_of(text, separator, line_end):
-    """Pairs each record's own text with its cells, as the csv module divides them."""
+    """Pairs each record's own text with its cells, as the csv module divides them. A line of spaces is no record."""
     taken = []
 
     def lines():
@@ -23,7 +23,7 @@ def records_of(text, separator, line_end):
     for cells in csv.reader(lines(), delimiter=separator):
         record = "".join(taken)
         taken.clear()
-        if cells:
+        if record.strip(" \r\n"):
             yield (record if record.endswith(("\n", "\r")) else record + line_end), cells
 
 

@@ -172,9 +172,9 @@ load ../helpers
 @test "threads: a long record is written to a temp file once, whatever the key, and costs no thread" {
   { data urls 1 && data vast 30; } >in
   for key in -r -k2 -s; do
-    measured -S 16M --parallel=8 $key in
+    measured -S 16M --parallel=4 $key in
     cmp out <(sort $key in)
-    (($(figure temp_bytes_written) < $(wc -c <in) * 11 / 10 && $(figure threads) == 8))
+    (($(figure temp_bytes_written) < $(wc -c <in) * 11 / 10 && $(figure threads) == 4))
   done
 }
 
