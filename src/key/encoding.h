@@ -40,20 +40,27 @@ static ALWAYS_INLINE size_t encoding_integer_size(uint64_t value) {
 /* Text that lacks one byte value, as a line lacks its terminator. The bytes below that one move up, which frees zero
  * to mark the end. */
 static ALWAYS_INLINE uint8_t *encode_text_without(uint8_t *out, struct span text, uint8_t absent) {
-  size_t at = 0;
+  size_t step = 0;
   do {
-    const bytes_vector bytes = bytes_load_vector(text.bytes + at);
-    bytes_store_vector(out + at, bytes - (bytes_vector)(bytes < absent));
-  } while ((at += sizeof(bytes_vector)) < text.size);
+#pragma GCC unroll 2
+    for (size_t at = step; at < step + BYTES_WINDOW; at += sizeof(bytes_vector)) {
+      const bytes_vector bytes = bytes_load_vector(text.bytes + at);
+      bytes_store_vector(out + at, bytes - (bytes_vector)(bytes < absent));
+    }
+  } while ((step += BYTES_WINDOW) < text.size);
   out[text.size] = 0;
   return out + text.size + 1;
 }
 
-/* Restores a text of this size from that encoding, XORed with `inversion`. */
+/* Restores a text of this size from that encoding, XORed with `inversion`. Its steps are as long as the padding allows,
+ * so that their number seldom varies from line to line. */
 static ALWAYS_INLINE void decode_text_without(uint8_t *out, struct span encoded, uint8_t absent, uint8_t inversion) {
-  for (size_t at = 0; at < encoded.size; at += sizeof(bytes_vector)) {
-    const bytes_vector bytes = bytes_load_vector(encoded.bytes + at) ^ inversion;
-    bytes_store_vector(out + at, bytes + (bytes_vector)(bytes <= absent));
+  for (size_t step = 0; step < encoded.size; step += BYTES_PADDING) {
+#pragma GCC unroll 4
+    for (size_t at = step; at < step + BYTES_PADDING; at += sizeof(bytes_vector)) {
+      const bytes_vector bytes = bytes_load_vector(encoded.bytes + at) ^ inversion;
+      bytes_store_vector(out + at, bytes + (bytes_vector)(bytes <= absent));
+    }
   }
 }
 

@@ -129,14 +129,14 @@ static uint32_t find_entries(struct grouping *self, const struct record_vector *
   return chosen;
 }
 
-static void add_parts(struct grouping *self, const struct aggregate *aggregate, const struct accumulation *work,
-                      struct batch *batch) {
+static void add_parts(struct grouping *self, const struct accumulation *work, struct batch *batch) {
+  struct group_keys keys[RECORD_VECTOR_LENGTH];
   for (uint32_t left = work->chosen; left; left &= left - 1) {
     const size_t i = (size_t)__builtin_ctz(left);
     const struct group_spans spans = group_table_spans(&self->table, work->groups[i]);
-    row_encoder_add_value(self->rows, batch, (struct group_keys){spans.keys, spans.ties}, work->sequences[i], aggregate,
-                          &work->values[i]);
+    keys[i] = (struct group_keys){spans.keys, spans.ties};
   }
+  row_encoder_add_values(self->rows, batch, keys, work);
 }
 
 static void accumulate(struct grouping *self, const struct record_vector *vector, uint8_t *const *entries,
@@ -151,7 +151,7 @@ static void accumulate(struct grouping *self, const struct record_vector *vector
     if (aggregate->function->accumulate) aggregate->function->accumulate(&work);
     if (aggregate->part <= parts) continue;
     parts = aggregate->part;
-    add_parts(self, aggregate, &work, batch);
+    add_parts(self, &work, batch);
   }
 }
 

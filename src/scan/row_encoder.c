@@ -62,7 +62,8 @@ static size_t append_tail(struct row_encoder *self, size_t start, struct row_tai
   return keys_size;
 }
 
-static void end_row(struct row_encoder *self, struct batch *batch, size_t start, size_t keys_size, uint32_t mark) {
+static ALWAYS_INLINE void end_row(struct row_encoder *self, struct batch *batch, size_t start, size_t keys_size,
+                                  uint32_t mark) {
   if (self->job->plan->rows.has_mark) buffer_append32(&self->rows, mark);
   INVARIANT(batch->count < batch->capacity);
   row_require_size(self->rows.size, self->chunk->name);
@@ -368,25 +369,56 @@ static void add_listed_value(struct row_encoder *self, struct batch *batch, stru
             (struct row_tail){.sequence = sequence, .body = buffer_span(&self->body)}, 1);
 }
 
-void row_encoder_add_value(struct row_encoder *self, struct batch *batch, struct group_keys keys, uint64_t sequence,
-                           const struct aggregate *aggregate, const struct short_value *value) {
+static NEVER_INLINE void add_value(struct row_encoder *self, struct batch *batch, struct group_keys keys,
+                                   uint64_t sequence, const struct aggregate *aggregate,
+                                   const struct short_value *value) {
   self->value.size = 0;
   if (aggregate->function->lists_values) {
     add_listed_value(self, batch, keys, sequence, aggregate->part, value->spelling);
     return;
   }
-  if (aggregate_reads_numbers(aggregate)) {
-    uint8_t *const key = buffer_reserve(&self->value, SHORT_DECIMAL_KEY_ROOM);
-    const uint64_t magnitude = (uint64_t)llabs(value->number.digits);
-    const bool is_integer = value->number.places == 0 && magnitude < digits_power_of_ten(NUMBER_SHORT_DIGITS);
-    const uint64_t word = is_integer ? number_short_word(2 * magnitude, -(uint64_t)(value->number.digits < 0))
-                                     : number_decimal_word(value->spelling, aggregate->key.notation.decimal_mark, 0);
-    bytes_store_big(key, word);
-    buffer_end_at(&self->value, LIKELY(word != 0) ? key + (word & 0xff) : short_decimal_write_key(key, value->number));
-  } else {
+  if (aggregate_reads_numbers(aggregate))
+    buffer_end_at(&self->value,
+                  short_decimal_write_key(buffer_reserve(&self->value, SHORT_DECIMAL_KEY_ROOM), value->number));
+  else
     encode_text_value(self, value->spelling);
-  }
   add_part(self, batch, keys, sequence, aggregate->part);
+}
+
+/* The key of a number as number_decimal_word has it, or 0. */
+static ALWAYS_INLINE uint64_t word_of(const struct short_value *value, uint8_t decimal_mark) {
+  const uint64_t magnitude = (uint64_t)llabs(value->number.digits);
+  if (value->number.places > 0 || magnitude >= digits_power_of_ten(NUMBER_SHORT_DIGITS))
+    return number_decimal_word(value->spelling, decimal_mark, 0);
+  return number_short_word(2 * magnitude, -(uint64_t)(value->number.digits < 0));
+}
+
+/* Most values are numbers whose key is a word. Their rows are written in place. */
+void row_encoder_add_values(struct row_encoder *self, struct batch *batch, const struct group_keys *keys,
+                            const struct accumulation *work) {
+  const struct row_format format = self->job->plan->rows;
+  const struct aggregate *const aggregate = work->aggregate;
+  const bool may_be_words = aggregate_reads_numbers(aggregate) && format.layout == LAYOUT_SEQUENCED;
+  for (uint32_t left = work->chosen; left; left &= left - 1) {
+    const size_t i = (size_t)__builtin_ctz(left);
+    const uint64_t word = may_be_words ? word_of(&work->values[i], aggregate->key.notation.decimal_mark) : 0;
+    if (word == 0) {
+      add_value(self, batch, keys[i], work->sequences[i], aggregate, &work->values[i]);
+      continue;
+    }
+    const struct span group = keys[i].bytes;
+    const size_t start = begin_row(self, batch, 1);
+    uint8_t *const row = buffer_reserve(&self->rows, group.size + sizeof word + row_overhead(&format));
+    bytes_copy(row, group.bytes, group.size);
+    uint8_t *at = row + group.size;
+    const uint32_t mark = row_pad_group_keys(row, &at);
+    *at++ = (uint8_t)aggregate->part;
+    bytes_store_big(at, word);
+    at += word & UINT8_MAX;
+    const struct row_tail tail = {.sequence = work->sequences[i], .body = span_first(group, 0)};
+    buffer_end_at(&self->rows, row_write_tail(LAYOUT_SEQUENCED, &format, at, (size_t)(at - row), tail));
+    end_row(self, batch, start, (size_t)(at - row), mark);
+  }
 }
 
 /* Adds a row with the record's aggregates, and a part for each value that is needed in order. */

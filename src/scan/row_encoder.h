@@ -56,8 +56,8 @@ struct group_keys {
 void row_encoder_add_group(struct row_encoder *self, struct batch *batch, struct group_keys keys, struct row_tail tail,
                            uint64_t copies);
 
-/* Adds a part with a value of the aggregate, which is ordinary. */
-void row_encoder_add_value(struct row_encoder *self, struct batch *batch, struct group_keys keys, uint64_t sequence,
-                           const struct aggregate *aggregate, const struct short_value *value);
+/* Adds a part for each chosen value, which is ordinary. `keys` has those of each record's group. */
+void row_encoder_add_values(struct row_encoder *self, struct batch *batch, const struct group_keys *keys,
+                            const struct accumulation *work);
 
 #endif

@@ -22,7 +22,10 @@ static ALWAYS_INLINE void prefetch_row(const struct batch *batch, const struct b
     __builtin_prefetch(batch->base + entry->offset + line * CACHE_LINE - sizeof(struct row_preamble));
 }
 
-size_t mini_run_write(const struct row_order *order, const struct batch *batch, struct block_writer *writer) {
+/* The batch goes by value, so that no byte store can alias it. */
+static ALWAYS_INLINE size_t write_rows(const struct row_order *order, enum row_kind kind, struct batch rows,
+                                       struct block_writer *writer) {
+  const struct batch *const batch = &rows;
   const size_t end = batch->count;
   const size_t prefetching_end = size_excess(end, PREFETCH_DISTANCE);
   struct span before = {batch->base, 0};
@@ -31,17 +34,23 @@ size_t mini_run_write(const struct row_order *order, const struct batch *batch, 
   for (size_t i = 0; i < end; kept++) {
     const struct batch_entry *const entry = &batch->entries[i];
     if (i < prefetching_end) prefetch_row(batch, entry + PREFETCH_DISTANCE);
-    struct row row = batch_row(batch, entry, order->kind);
+    struct row row = batch_row(batch, entry, kind);
     const size_t shared = bytes_mismatch(before.bytes, row.bytes, 0, size_min(before.size, row.key_size));
     before = row_key(&row);
     i += batch_entry_copies(entry);
     row.copies = batch_copies(batch, entry, batch_entry_copies(entry));
-    if (order->combine_payloads && batch_entry_copies(entry) > 1)
+    if (kind != ROW_WHOLE && order->combine_payloads && batch_entry_copies(entry) > 1)
       row = combine_entries(order, &combined, *batch, entry, row);
     block_writer_append(writer, &row, (uint32_t)shared / OVC_CHUNK);
   }
   buffer_release(&combined);
   return kept;
+}
+
+size_t mini_run_write(const struct row_order *order, const struct batch *batch, struct block_writer *writer) {
+  if (batch->has_preambles || batch->has_copies) return write_rows(order, order->kind, *batch, writer);
+  return write_rows(order, ROW_WHOLE,
+                    (struct batch){.base = batch->base, .entries = batch->entries, .count = batch->count}, writer);
 }
 
 /* Copies the rows of one block that are within the bounds, which may be NULL, and puts `rest` after them. */
