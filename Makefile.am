@@ -333,6 +333,8 @@ agg_sources = \
 plan_sources = \
   src/plan/bind.c \
   src/plan/bind.h \
+  src/plan/bind_fields.c \
+  src/plan/bind_fields.h \
   src/plan/bind_notations.c \
   src/plan/bind_notations.h \
   src/plan/bind_results.c \

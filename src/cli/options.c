@@ -333,7 +333,7 @@ static void read_words(struct parser *parser) {
 /* Whether a key may be a name depends on options that may come after it. */
 static void parse_key(const struct job_spec *spec, struct key *key, bool expects_names) {
   if (key->is_obsolete) return;
-  if (spec->dialect.format->has_paths && *key->label) {
+  if (format_has_paths(spec->dialect.format) && *key->label) {
     key_syntax_parse_name(key->label, key);
     return;
   }
@@ -350,7 +350,7 @@ static void parse_keys(struct parser *parser) {
   for (size_t i = 0; i < spec->order_keys.count; i++) parse_key(spec, &spec->order_keys.keys[i], true);
   for (size_t i = 0; i < spec->having.count; i++) parse_key(spec, &spec->having.items[i].key, true);
   for (size_t i = 0; i < parser->field_lists.count; i++)
-    select_syntax_parse_fields(parser->field_lists.texts[i], spec->dialect.format->has_paths, &spec->fields,
+    select_syntax_parse_fields(parser->field_lists.texts[i], format_has_paths(spec->dialect.format), &spec->fields,
                                &parser->options->texts);
   free(parser->field_lists.texts);
 }

@@ -1,4 +1,5 @@
 /* CSV and TSV, as RFC 4180 has them and as spreadsheets save them. */
+#include "format/compose.h"
 #include "format/csv_sniffer.h"
 #include "format/field_columns.h"
 #include "format/fields.h"
@@ -94,10 +95,26 @@ static void name_count(struct header *header) {
   fields_release(&fields);
 }
 
+static void name_mark(struct header *header, struct span name) {
+  struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
+  struct composer names = {.dialect = &header->dialect};
+  struct buffer row = {0};
+  header_split_names(header, &fields, &row);
+  compose_cell(&names, (struct cell){name, SPELLED_AS_TEXT});
+  compose_range(&names, &fields, 0, ALL_FIELDS);
+  header_replace_names(header, compose_finish(&names));
+  header->omits_row_names = false;
+  composer_release(&names);
+  buffer_release(&row);
+  fields_release(&fields);
+}
+
 const struct record_format csv_format = {.name = "CSV",
                                          .option = "--csv",
                                          .id = 1,
-                                         .has_cells = true,
+                                         .field_kind = FIELDS_ARE_COLUMNS,
+                                         .drops_blank_lines = true,
+                                         .title_rows = HEADER_SEARCH_ROWS,
                                          .assumes_header = true,
                                          .can_fail = true,
                                          .non_finite = {"inf", "-inf", "nan"},
@@ -112,4 +129,5 @@ const struct record_format csv_format = {.name = "CSV",
                                          .decode = decode,
                                          .append_value = append_value,
                                          .write_counted = write_counted,
-                                         .name_count = name_count};
+                                         .name_count = name_count,
+                                         .name_mark = name_mark};

@@ -14,7 +14,7 @@ static bool ends_line(const struct dialect *dialect, struct span text) {
 }
 
 size_t footer_end_mark_size(const struct dialect *dialect, struct span text) {
-  if (!dialect->format->has_cells || text.size == 0) return 0;
+  if (!dialect->format->drops_blank_lines || text.size == 0) return 0;
   if (!ends_line(dialect, text)) return text.size - trim_end(text, FOOTER_END_MARK).size;
   const struct span line = span_trim_cr(span_first(text, text.size - 1));
   const struct span before = trim_end(line, FOOTER_END_MARK);

@@ -55,7 +55,7 @@ static void take_rows(struct header *header, struct record_source *source, struc
   scanner_start(&scanner, &rows, sample);
   struct span record;
   for (size_t row = 0; row <= place.names_row && scanner_next_line(&scanner, &record); row++) {
-    if (row < place.names_row || (rows.format->has_cells && record_is_blank(&rows, record))) continue;
+    if (row < place.names_row || (rows.format->drops_blank_lines && record_is_blank(&rows, record))) continue;
     header->has_names = true;
     header->names_start = header->text.size + (size_t)(record.bytes - sample.bytes);
     header->names_end = header->names_start + record.size;

@@ -50,7 +50,7 @@ static bool looks_like_year(struct span cell) {
 
 static struct sampled_row describe_row(struct fields *fields, struct span text) {
   struct sampled_row row = {.text = text};
-  if (fields->dialect.format->has_cells && record_is_blank(&fields->dialect, text)) return row;
+  if (fields->dialect.format->drops_blank_lines && record_is_blank(&fields->dialect, text)) return row;
   fields_split(fields, text);
   row.cells = fields->count;
   for (size_t column = 0; column < row.cells; column++) {
@@ -155,7 +155,7 @@ static size_t first_full_row(const struct table *table, size_t end) {
 /* The header, judged without the names that it should have. */
 static size_t find_by_layout(const struct table *table, size_t end) {
   const struct header_wishes *const wishes = table->wishes;
-  if (!table->dialect->format->has_cells || wishes->rows == 0) return table->top;
+  if (table->dialect->format->title_rows == 0 || wishes->rows == 0) return table->top;
   if (wishes->rows_are_given) {
     size_t widest = table->top;
     for (size_t row = widest; row < size_min(table->top + wishes->rows, end); row++)
@@ -185,8 +185,8 @@ static bool may_be_named_header(const struct table *table, size_t row, size_t by
 }
 
 static size_t find_names_row(const struct table *table, bool *is_named) {
-  const size_t searched = table->dialect->format->has_cells ? HEADER_SEARCH_ROWS : 0;
-  const size_t end = size_min(table->count, table->top + size_max(table->wishes->rows, searched));
+  const size_t end =
+      size_min(table->count, table->top + size_max(table->wishes->rows, table->dialect->format->title_rows));
   const size_t by_layout = find_by_layout(table, end);
   *is_named = has_names(table, table->rows[by_layout].text);
   for (size_t row = table->top; !*is_named && row < end; row++) {
@@ -270,7 +270,7 @@ struct header_place header_find(const struct dialect *dialect, struct span sampl
   if (comment_has_names(&table, comment, place.has_names)) {
     place = (struct header_place){.is_first_row = true, .is_comment = true, .has_names = true};
     place.record_width = place.width = table.top < table.count ? table.width : fields_count(dialect, comment);
-  } else if (wishes->rows > 0 && dialect->format->has_cells && place.width > 0) {
+  } else if (wishes->rows > 0 && format_has_cells(dialect->format) && place.width > 0) {
     explain_extra_cell(&table, &place);
   }
   for (size_t i = place.names_row; i < size_min(table.count, place.names_row + HEADER_SAMPLE_ROWS); i++) {

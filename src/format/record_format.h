@@ -34,6 +34,13 @@ typedef uint32_t field_columns_routine(const struct dialect *dialect, const stru
 /* The most that write_counted adds to a record, besides a separator for each missing field. */
 enum { RECORD_COUNT_ROOM = 48 };
 
+/* What a format's fields are. plan/bind_fields.c has the rules by which a key finds each kind. */
+enum field_kind {
+  FIELDS_ARE_RANGES,  /* of a line, as in GNU sort */
+  FIELDS_ARE_COLUMNS, /* of a table */
+  FIELDS_ARE_PATHS    /* those of the dialect. Records name their own fields, and have no header */
+};
+
 /* What a field holds, in formats that say so. This is also their order. */
 enum value_kind { VALUE_NONE, VALUE_FALSE, VALUE_TRUE, VALUE_NUMBER, VALUE_STRING, VALUE_COMPOUND };
 
@@ -63,12 +70,13 @@ struct record_format {
   const char *option; /* that asks for it; NULL for the default */
   uint8_t id;         /* in .ovc files */
 
-  /* Its fields are cells of a table, not ranges of a line. A key is then the value of one cell, empty cells go last,
-   * numbers are read as spreadsheets write them, and equal keys keep their input order. */
-  bool has_cells;
+  enum field_kind field_kind;
 
-  /* Its records name their own fields, and have no header. The fields are then those at the dialect's paths. */
-  bool has_paths;
+  /* Lines of nothing but spaces, and the byte with which DOS ends a file, are no records. */
+  bool drops_blank_lines;
+
+  /* How many rows are searched for the header, since titles may stand above it. */
+  size_t title_rows;
 
   /* Its first record names the fields, unless an option says otherwise. */
   bool assumes_header;
@@ -116,6 +124,9 @@ struct record_format {
   /* Optional: adds the name of that count to a header that has names. */
   void (*name_count)(struct header *header);
 
+  /* Optional: adds the name of a difference's mark to a header that has names. */
+  void (*name_mark)(struct header *header, struct span name);
+
   /* Appends a record together with the mark of a difference, which has this name. NULL if the mark is a first cell. */
   void (*append_marked)(struct buffer *out, struct span name, uint8_t mark, struct span record);
 
@@ -134,6 +145,15 @@ struct record_format {
   /* With paths: appends one record with the fields of two such. Returns true if it has a name twice. */
   bool (*unite)(struct buffer *out, struct record_union *pair);
 };
+
+/* With cells, a key is the value of one field, empty ones go last, numbers are read as spreadsheets write them, and
+ * equal keys keep their input order. */
+static inline bool format_has_cells(const struct record_format *format) {
+  return format->field_kind != FIELDS_ARE_RANGES;
+}
+static inline bool format_has_paths(const struct record_format *format) {
+  return format->field_kind == FIELDS_ARE_PATHS;
+}
 
 extern const struct record_format text_format;
 extern const struct record_format csv_format;

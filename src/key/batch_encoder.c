@@ -45,7 +45,7 @@ static bool plan_step(struct batch_encoder *batch, struct encoder *encoder, cons
                         .inversion = key_inversion(key),
                         .key = key,
                         .context = &encoder->context};
-  if (batch->dialect.format->has_paths) {
+  if (batch->dialect.paths) {
     step->before = (uint32_t)(batch->wanted + 2 + key->first_field);
     step->skipped = 0;
   }

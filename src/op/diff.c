@@ -38,18 +38,8 @@ static struct operator_needs needs(const struct job_spec *spec) {
 
 static void name_columns(const struct plan *plan, struct header *header) {
   (void)plan;
-  if (!header->has_names || !header->dialect.format->has_cells) return;
-  struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
-  struct composer names = {.dialect = &header->dialect};
-  struct buffer row = {0};
-  header_split_names(header, &fields, &row);
-  compose_cell(&names, (struct cell){span_of_string(RESULT_MARK_NAME), SPELLED_AS_TEXT});
-  compose_range(&names, &fields, 0, ALL_FIELDS);
-  header_replace_names(header, compose_finish(&names));
-  header->omits_row_names = false;
-  composer_release(&names);
-  buffer_release(&row);
-  fields_release(&fields);
+  const struct record_format *const format = header->dialect.format;
+  if (header->has_names && format->name_mark) format->name_mark(header, span_of_string(RESULT_MARK_NAME));
 }
 
 static void init(void *state, const struct operator_context *context) {

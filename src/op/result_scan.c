@@ -22,6 +22,7 @@ struct sink result_scan_sink(struct result_scan *scan) {
 
 struct reader {
   struct result_scan *scan;
+  struct unread_rows own; /* rows that no other reader will take */
   struct buffer rows;
   size_t capacity;
 };
@@ -38,38 +39,57 @@ static void close_reader(void *context) {
   free(context);
 }
 
-/* Moves rows from the start of scan->unread to the batch. */
-static void take_rows(struct reader *reader, struct batch *batch) {
-  struct result_scan *const scan = reader->scan;
+static bool has_room(const struct reader *reader, const struct batch *batch, size_t pending) {
+  return batch->count < batch->capacity && reader->rows.size + pending < reader->capacity;
+}
+
+/* Moves the first rows to the batch. A row's position among all is its sequence number. */
+static void take_rows(struct reader *reader, struct unread_rows *left, struct batch *batch) {
+  const size_t first = batch->count;
+  const size_t start = reader->rows.size;
   size_t size = 0;
-  while (size < scan->unread.size && batch->count < batch->capacity && reader->rows.size + size < reader->capacity) {
+  while (size < left->rows.size && has_room(reader, batch, size)) {
     struct row_preamble preamble;
-    memcpy(&preamble, scan->unread.bytes + size, sizeof preamble);
+    memcpy(&preamble, left->rows.bytes + size, sizeof preamble);
     size += sizeof preamble;
     batch->entries[batch->count++] =
-        (struct batch_entry){.offset = (uint32_t)(reader->rows.size + size), .sort_size = preamble.key_end};
+        (struct batch_entry){.offset = (uint32_t)(start + size), .sort_size = preamble.key_end};
     size += preamble.size;
   }
-  buffer_append(&reader->rows, span_first(scan->unread, size));
-  scan->unread = span_after(scan->unread, size);
+  buffer_append(&reader->rows, span_first(left->rows, size));
+  for (const struct batch_entry *entry = batch->entries + first; entry < batch->entries + batch->count; entry++) {
+    uint8_t sequence[sizeof left->position];
+    row_store_sequence(sequence, left->position + entry->offset - start);
+    memcpy(reader->rows.bytes + entry->offset + entry->sort_size, sequence, ROW_SEQUENCE_SIZE);
+  }
+  *left = (struct unread_rows){span_after(left->rows, size), left->position + size};
+}
+
+/* Rows that never left the memory stay where they are, so a reader claims them and copies them while others do the
+ * same. Those from the spool's file must be copied before it reads on. Returns false if none are left. */
+static bool claim_rows(struct reader *reader, struct batch *batch) {
+  struct result_scan *const scan = reader->scan;
+  struct unread_rows *const shared = &scan->unread;
+  monitor_enter(&scan->monitor);
+  const bool has_rows = shared->rows.size > 0 || spool_next(&scan->spool, &shared->rows);
+  if (has_rows && scan->spool.reads_newest) {
+    reader->own = *shared;
+    *shared = (struct unread_rows){.position = shared->position + shared->rows.size};
+  } else if (has_rows) {
+    take_rows(reader, shared, batch);
+  }
+  monitor_leave(&scan->monitor);
+  return has_rows;
 }
 
 static bool fill_batch(void *context, struct batch *batch) {
   struct reader *const reader = context;
-  struct result_scan *const scan = reader->scan;
   buffer_reset(&reader->rows, reader->capacity);
-  monitor_enter(&scan->monitor);
-  while (batch->count < batch->capacity && reader->rows.size < reader->capacity &&
-         (scan->unread.size > 0 || spool_next(&scan->spool, &scan->unread)))
-    take_rows(reader, batch);
-  const uint64_t first = scan->rows_read + 1;
-  scan->rows_read += batch->count;
-  monitor_leave(&scan->monitor);
-
-  for (size_t i = 0; i < batch->count; i++) {
-    uint8_t sequence[sizeof first];
-    row_store_sequence(sequence, first + i);
-    memcpy(reader->rows.bytes + batch->entries[i].offset + batch->entries[i].sort_size, sequence, ROW_SEQUENCE_SIZE);
+  while (has_room(reader, batch, 0)) {
+    if (reader->own.rows.size > 0)
+      take_rows(reader, &reader->own, batch);
+    else if (!claim_rows(reader, batch))
+      break;
   }
   batch->base = reader->rows.bytes;
   batch->has_preambles = true;

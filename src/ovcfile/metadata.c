@@ -57,7 +57,7 @@ static void read_header(struct varint_reader *in, struct header *header) {
   if (!format) return;
   dialect_set_format(dialect, format);
   dialect->crlf = varint_get(in, dialect->trims_cr);
-  dialect->skips_blank_lines = varint_get(in, format->has_cells);
+  dialect->skips_blank_lines = varint_get(in, format->drops_blank_lines);
   header->encoding = (enum text_encoding)varint_get(in, ENCODING_UTF16_BIG);
   buffer_append(&header->text, varint_get_text(in));
   header->comments_end = varint_get_size(in, header->text.size);
@@ -122,7 +122,7 @@ static void read_ordering(struct varint_reader *in, struct read_metadata *read) 
     key->last_field = varint_get_size(in, SIZE_MAX) - 1;
     key->taken = varint_get_size(in, key->last_field == KEY_TO_END ? 0 : SIZE_MAX);
     key->flags = (unsigned)varint_get(in, key_known_flags());
-    key_bind(key, read->metadata.header.dialect.format->has_cells);
+    key_bind(key, format_has_cells(read->metadata.header.dialect.format));
     read_notation(in, &key->notation);
     in->failed |= key->is_cell && key->last_field != KEY_TO_END && key->last_field != key->first_field;
   }
@@ -231,7 +231,7 @@ static void read_nulls(struct varint_reader *in, struct read_metadata *read) {
 }
 
 static void read_paths(struct varint_reader *in, struct dialect *dialect) {
-  in->failed |= !dialect->format->has_paths || dialect->paths;
+  in->failed |= !format_has_paths(dialect->format) || dialect->paths;
   if (in->failed) return;
   dialect->paths = field_paths_create();
   const size_t count = varint_get_size(in, in->rest.size);
@@ -317,7 +317,7 @@ static void read_notations(struct varint_reader *in, struct metadata *metadata) 
 static bool is_valid(const struct header *header) {
   const struct dialect *const dialect = &header->dialect;
   const struct quoting quoting = dialect->quoting;
-  if (dialect->format->has_paths)
+  if (format_has_paths(dialect->format))
     return dialect->paths && dialect->separator == dialect->terminator && !header->has_names;
   return quoting_is_none(quoting) ||
          (dialect->separator != SEPARATOR_BLANKS &&

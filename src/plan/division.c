@@ -86,10 +86,7 @@ static void charge_samples(struct division *self) {
 }
 
 static bool are_plain_files(const struct inputs *inputs) {
-  bool are_plain = inputs->sizes_are_known && !inputs_have_compression(inputs) && inputs->total_size > 0 &&
-                   !inputs->spec->line_grouping.start;
-  for (size_t file = 0; file < inputs->count; file++) are_plain &= !inputs->files[file].metadata;
-  return are_plain;
+  return inputs_are_plain(inputs) && inputs->total_size > 0 && !inputs->spec->line_grouping.start;
 }
 
 /* Whether a thread that reads a long record holds no copy of it besides: of such keys, it makes only the stubs. */

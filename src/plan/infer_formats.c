@@ -65,7 +65,7 @@ static uint8_t plain_decimal_mark(const struct plan *plan) {
 
 static void list_questions(struct plan *plan, enum side side, struct inquiry *inquiry) {
   const struct ordering *const ordering = &plan->orderings[side];
-  const bool has_cells = plan_dialect(plan, side)->format->has_cells;
+  const bool has_cells = format_has_cells(plan_dialect(plan, side)->format);
   inquiry->questions =
       memory_allocate_zeroed(ordering->key_count + plan->aggregation.count + plan->results.ordering.key_count +
                                  plan->results.having.count + plan->where[side].count,

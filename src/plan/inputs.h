@@ -89,6 +89,14 @@ bool inputs_file_is(const struct input_file *file, const char *name);
 /* Whether any input that has been looked at is compressed. Regular files all have been. */
 bool inputs_have_compression(const struct inputs *inputs);
 
+/* How many of those are .ovc files. */
+size_t inputs_count_stored(const struct inputs *inputs);
+
+/* Whether total_size is the size of the text. */
+static inline bool inputs_are_plain(const struct inputs *inputs) {
+  return inputs->sizes_are_known && !inputs_have_compression(inputs) && inputs_count_stored(inputs) == 0;
+}
+
 /* Reads as much as it takes to fill in the models. */
 void inputs_survey(struct inputs *inputs);
 

@@ -45,11 +45,8 @@ enum { MOST_THREADS = 4096 };
 
 /* Returns the total input size if it is under `limit`; otherwise some value of at least `limit`. */
 static size_t measure_below(const struct plan *plan, struct inputs *inputs, size_t limit) {
-  for (size_t file = 0; file < inputs->count; file++)
-    if (inputs->files[file].metadata) return limit;
-  if (inputs->sizes_are_known && !inputs_have_compression(inputs))
-    return inputs->total_size < limit ? (size_t)inputs->total_size : limit;
-  if (inputs->count > 1 || !job_spec_await_all_input(plan->spec)) return limit;
+  if (inputs_are_plain(inputs)) return inputs->total_size < limit ? (size_t)inputs->total_size : limit;
+  if (inputs->count > 1 || inputs_count_stored(inputs) > 0 || !job_spec_await_all_input(plan->spec)) return limit;
   return source_peek(inputs_look(inputs, 0)->source.bytes, limit).size;
 }
 
@@ -135,8 +132,7 @@ static const char *bid_merge(struct division *self) {
   if (!self->plan->merges) return NULL;
   const struct inputs *const inputs = self->inputs;
   struct budget_request *const engine = &self->engine;
-  size_t stored = 0;
-  for (size_t file = 0; file < inputs->count; file++) stored += inputs->files[file].metadata != NULL;
+  const size_t stored = inputs_count_stored(inputs);
   const size_t affordable = size_max(engine->memory / 2 / OVCFILE_READER_MEMORY, 2);
   if (stored > affordable) engine->fan_in_limit = size_min(engine->fan_in_limit, affordable);
   (void)division_charge(self, MEMORY_FOR_DECODERS, size_min(stored, affordable) * OVCFILE_READER_MEMORY);

@@ -13,7 +13,8 @@ enum { MOST_GATHERED = 8192, LEAST_PARCEL = 32, MOST_MEMBERS = MOST_GATHERED / L
 /* Records in an inbox. It should last while its owner grows its table. */
 enum { INBOX_CAPACITY = 1 << 14 };
 
-/* Records between the parcels and each inbox, so that a read past the end of one meets nothing that is being written. */
+/* Records between the parcels and each inbox, so that a read past the end of one meets nothing that is being written.
+ */
 enum { GAP = BYTES_PADDING / sizeof(struct short_record) };
 
 struct exchange_member {

@@ -30,7 +30,7 @@ void group_vector_init(struct group_vector *self, struct row_encoder *rows) {
   const struct plan *const plan = rows->job->plan;
   const struct ordering *const ordering = &plan->orderings[LEFT];
   *self = (struct group_vector){.encoder = &rows->encoders[LEFT], .cutter = &rows->batch_encoders[LEFT]};
-  self->is_singly_read = plan_dialect(plan, LEFT)->format->has_paths || !self->cutter->bounds;
+  self->is_singly_read = plan_dialect(plan, LEFT)->paths || !self->cutter->bounds;
   for (const struct key *key = ordering->keys; key < ordering->keys + ordering->key_count; key++) {
     self->identity_is_record |= key->is_cell && key->last_field == KEY_TO_END;
     self->is_singly_read |= !key->is_cell && (key->skipped > 0 || key->taken > 0);

@@ -197,7 +197,7 @@ struct whole_check {
 static void report_disorder(struct job *job, const struct chunk *chunk, struct span record) {
   if (job->plan->spec->mode == MODE_CHECK)
     report_verbatim(memory_format("%s:%" PRIu64 ": disorder: ", chunk->name, chunk_line_of(chunk, record.bytes)),
-                    record, chunk->dialect.terminator);
+                    record, chunk->dialect.groups_lines ? '\n' : chunk->dialect.terminator);
   _exit(STATUS_DISORDER); /* Other threads may be waiting for input that never comes. */
 }
 

@@ -32,6 +32,13 @@ sorted_reads='@r1 y\nGT\n+\nII\n@r2 x\nAC\n+\n@I\n'
   cmp bad short
 }
 
+@test "a check names the record that is out of order, and ends its message as a line" {
+  status=0
+  "$OVCSORT" -c --record-lines=2 2>message < <(printf 'b\n1\na\n2\n') || status=$?
+  ((status == 1))
+  cmp message <(printf '%s: -:2: disorder: a\n2\n' "$OVCSORT")
+}
+
 @test "a sorted file knows that its records have several lines" {
   printf '%b' "$reads" >in
   ovcsort --record-lines=4 -o in.ovc in
