@@ -559,7 +559,7 @@ test-programs: $(check_PROGRAMS) inject.so
 check-local: test-programs
 	$(srcdir)/tests/run . $(TEST_ARGUMENTS)
 
-# These need clang, and CFLAGS with -fsanitize=fuzzer-no-link.
+# These need clang, and CFLAGS with -fsanitize-coverage.
 fuzzers: libchecked.a
 	$(AM_V_CC)for target in $(srcdir)/tests/fuzz/*.c; do \
 	  $(CC) $(checked_cppflags) $(AM_CFLAGS) $(CFLAGS) -fsanitize=fuzzer -o fuzz-$$(basename $$target .c) $$target \

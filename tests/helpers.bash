@@ -27,8 +27,12 @@ teardown() { [[ ! -e $BATS_TEST_TMPDIR/.failures ]] || { cat "$BATS_TEST_TMPDIR/
 data() { ${EMULATOR:+"$EMULATOR"} "$BUILD/bench-data" "$@"; }
 
 # model SCRIPT CASE COUNT: seeded comparisons, with the build that recomputes every code if there is one. COUNT is
-# for the thorough suite, which runs the test only if it is tagged as seeded.
-model() { OVCSORT=${OVCSORT_CHECKED:-$OVCSORT} "$PYTHON" -B "$TESTS/models/$1.py" "$2" "$((($3 - 1) / ${SLOWDOWN:-(${THOROUGH:-0} ? 1 : 8)} + 1))"; }
+# for all suites together: the usual one runs the first eighth, and the thorough one the rest if the test is tagged as seeded.
+model() {
+  local count=$((($3 - 1) / ${SLOWDOWN:-8} + 1)) first=1
+  [[ -z ${THOROUGH-} ]] || ((first = count + 1, count = $3 > count ? $3 - count : 1))
+  OVCSORT=${OVCSORT_CHECKED:-$OVCSORT} "$PYTHON" -B "$TESTS/models/$1.py" "$2" "$count" "$first"
+}
 
 # in_two_locales SCRIPT CASE COUNT: the same, and half as many in a locale.
 in_two_locales() {

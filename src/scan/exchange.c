@@ -58,7 +58,7 @@ size_t exchange_most_pending(const struct exchange *exchange) {
 }
 
 size_t exchange_member_memory(const struct exchange *exchange) {
-  return (exchange_most_pending(exchange) + 3 * GAP) * sizeof(struct short_record);
+  return (exchange_most_pending(exchange) + (size_t)3 * GAP) * sizeof(struct short_record);
 }
 
 struct exchange_member *exchange_join(struct exchange *exchange, uint8_t *memory, struct group_table *table) {

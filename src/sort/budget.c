@@ -126,7 +126,7 @@ size_t budget_input_bytes_after(const struct budget *budget, uint64_t bytes_read
 }
 
 size_t budget_sweep_range(const struct budget *budget, size_t mini_runs) {
-  const size_t ideal = size_max(LEAST_RANGE / 2, BLOCKS_PER_RUN_AND_RANGE * mini_runs * budget->page_size);
+  const size_t ideal = size_max(LEAST_RANGE / 4, BLOCKS_PER_RUN_AND_RANGE * mini_runs * budget->page_size);
   return size_min(ideal, budget->pool_bytes / SWEEP_RANGES_PER_SHARE);
 }
 

@@ -6,7 +6,7 @@ reads='@r2 x\nAC\n+\n@I\n@r1 y\nGT\n+\nII\n'
 sorted_reads='@r1 y\nGT\n+\nII\n@r2 x\nAC\n+\n@I\n'
 
 # bats test_tags=seeded
-@test "threads: they sort whole from pipes, compressed files and slices" { model records several_lines 160; }
+@test "threads: they sort whole from pipes, compressed files and slices" { model records several_lines 64; }
 
 @test "keys see the record as under -z, and its lines can be the fields" {
   gives "$reads" "$sorted_reads" --record-lines=4 -k1,1

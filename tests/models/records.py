@@ -10,7 +10,9 @@ from harness import OVCSORT, Mismatch, main, output_of, require_same, resources,
 
 
 def word(rng):
-    return "".join(rng.choices("@a b", k=rng.choice([0, 1, 3, 3, 40]))) * (100000 if rng.random() < 0.001 else 1)
+    """A long one has letters throughout, since glibc's strcoll takes quadratic time over a run of other characters."""
+    short = "".join(rng.choices("@a b", k=rng.choice([0, 1, 3, 3, 40])))
+    return (short[:4] + "a") * 100000 if rng.random() < 0.001 else short
 
 
 def several_lines(rng):

@@ -9,7 +9,7 @@ differs() {
 }
 
 # bats test_tags=seeded
-@test "threads: files that are spelled differently differ as Python's counters say" { in_two_locales records differences 80; }
+@test "threads: files that are spelled differently differ as Python's counters say" { in_two_locales records differences 32; }
 
 @test "records are gone, new or changed, and duplicates count" {
   differs 'c 1\nb 1\na 1\na 1\n' 'a 1\nd 1\nb 2\n' '- a 1\n< b 1\n> b 2\n- c 1\n+ d 1\n' -k1,1

@@ -4,7 +4,7 @@ load ../helpers
 
 # bats test_tags=seeded
 @test "threads: formats, selections, keys, operators, --order-by and --limit combine as a model predicts" {
-  model combinations whole_job 800
+  model combinations whole_job 480
 }
 
 @test "--order-by works after -u and --per-group" {

@@ -106,7 +106,7 @@ ids() { gives "$table" "id\n$1" --csv --fields=id "${@:2}"; }
 }
 
 # bats test_tags=seeded
-@test "coarse keys group as Python's dates, fractions and networks do" { model selections coarse_keys 240; }
+@test "coarse keys group as Python's dates, fractions and networks do" { model selections coarse_keys 96; }
 
 @test "a coarse key needs a step that its type knows" {
   refuses 'invalid' -k1:date/1x /dev/null

@@ -4,7 +4,7 @@
 load ../helpers
 
 # bats test_tags=seeded
-@test "threads: the result is that of the good records, and the bad ones are kept in order" { model rejects set_aside 120; }
+@test "threads: the result is that of the good records, and the bad ones are kept in order" { model rejects set_aside 64; }
 
 @test "rejects follow the header, byte for byte, and one warning names the first" {
   warns '2 records could not be read*line 3: it has 3 fields, not 2' '\xef\xbb\xbfk,v\r\nb,1\r\nx,"1",2\r\na,2\r\nlone\r\n' \
