@@ -606,6 +606,10 @@ test_files = \
   tests/fixtures/v2-jsonl.txt \
   tests/fixtures/v2-levels.ovc \
   tests/fixtures/v2-levels.txt \
+  tests/fixtures/v3-keys.ovc \
+  tests/fixtures/v3-keys.txt \
+  tests/fixtures/v3-reads.ovc \
+  tests/fixtures/v3-reads.txt \
   tests/format/csv.bats \
   tests/format/headers.bats \
   tests/format/jsonl.bats \

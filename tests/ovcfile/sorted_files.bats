@@ -8,16 +8,16 @@ load ../helpers
   LC_ALL=en_US.UTF-8 model operators sorted_files 10
 }
 
-@test "files that releases 1.0 and 1.1 wrote, in format versions 1 and 2, open whole" {
+@test "files that releases 1.0 to 1.2 wrote, in format versions 1 to 3, open whole" {
   count=0
-  for file in "$TESTS"/fixtures/v[12]-*.ovc; do
+  for file in "$TESTS"/fixtures/v[123]-*.ovc; do
     locale=C
     [[ $file != *-en_US* ]] || locale=en_US.UTF-8
     LC_ALL=$locale ovcsort -m "$file" | cmp - "${file%.ovc}.txt"
     cat <(LC_ALL=$locale ovcsort -m --part=1/2 "$file") <(LC_ALL=$locale ovcsort -m --part=2/2 "$file") | cmp - "${file%.ovc}.txt"
     count=$((count + 1))
   done
-  ((count == 9))
+  ((count == 11))
 }
 
 @test "a version 1 file whose keys are read otherwise now opens whole, in today's order" {
