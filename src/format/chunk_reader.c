@@ -324,7 +324,16 @@ static size_t size_before_footer(const struct chunk_reader *reader, const struct
 static void keep_footer(const struct chunk_reader *reader, const struct chunk *chunk, struct span text) {
   const struct footer_handling *const handling = &reader->setup.footer;
   if (handling->drops_empty_rows) text.size = footer_start(&chunk->dialect, text, 0, chunk->dialect.skips_blank_lines);
-  if (handling->footers && text.size > 0) spool_add(&handling->footers[chunk->file].texts, text);
+  if (!handling->footers || text.size == 0) return;
+  struct spool *const kept = &handling->footers[chunk->file].texts;
+  if (handling->records > 0) {
+    spool_add(kept, text);
+    return;
+  }
+  /* These are empty rows, among which blank lines are no records. */
+  struct scanner scanner;
+  scanner_start(&scanner, &chunk->dialect, text);
+  for (struct span row; scanner_next(&scanner, &row);) spool_add(kept, (struct span){row.bytes, row.size + 1});
 }
 
 /* Takes the end mark off the last text of an input. */

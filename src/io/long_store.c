@@ -17,19 +17,13 @@ void long_store_release(struct long_store *store) {
   memory_unmap(store->memory, store->memory_size);
 }
 
-static uint64_t checksum_blocks(struct span text, uint64_t checksum) {
-  for (size_t at = 0; at < text.size; at += LONG_TAIL_BLOCK)
-    checksum = checksum_of(span_first(span_after(text, at), LONG_TAIL_BLOCK), checksum) | 1;
-  return checksum;
-}
-
 static bool fits_in_memory(const struct long_store *store, struct span text) {
   return text.size <= store->memory_size - store->memory_used;
 }
 
 struct long_tail long_tail_describe(struct long_store *store, struct span text) {
   return (struct long_tail){store, .size = text.size,
-                            .checksum = fits_in_memory(store, text) ? 0 : checksum_blocks(text, 0)};
+                            .checksum = fits_in_memory(store, text) ? 0 : checksum_of_temp(text, 0)};
 }
 
 void long_tail_store(struct long_tail *tail, struct span text) {
@@ -46,7 +40,7 @@ void long_tail_store(struct long_tail *tail, struct span text) {
   }
   monitor_leave(&store->adding);
   if (fits) memcpy(store->memory + tail->offset, text.bytes, text.size);
-  if (!fits && !tail->checksum) tail->checksum = checksum_blocks(text, 0);
+  if (!fits && !tail->checksum) tail->checksum = checksum_of_temp(text, 0);
 }
 
 static void read_part(const struct long_tail *tail, size_t from, uint8_t *bytes, size_t size) {
@@ -77,6 +71,6 @@ void long_tail_read(const struct long_tail *tail, struct long_progress *done, ui
   read_part(tail, done->size, bytes, size);
   done->size += size;
   if (!tail->checksum) return;
-  done->checksum = checksum_blocks((struct span){bytes, size}, done->checksum);
+  done->checksum = checksum_of_temp((struct span){bytes, size}, done->checksum);
   if (done->size == tail->size && done->checksum != tail->checksum) temp_file_report_damage(&tail->store->file);
 }

@@ -46,16 +46,13 @@ void long_tail_store(struct long_tail *tail, struct span text);
  */
 int long_tail_compare(struct span text, const struct long_tail *tail, size_t *shared);
 
-/* A tail's checksum is chained over blocks of this size, so that it can be read back a few at a time. */
-#define LONG_TAIL_BLOCK (16 * KIB)
-
 /* How much of a tail has been read back. All zero at first. */
 struct long_progress {
   size_t size;
-  uint64_t checksum;
+  uint32_t checksum;
 };
 
-/* Reads the next bytes: whole blocks, or all that is left. Damage is found with the last. */
+/* Reads the next bytes. Damage is found with the last. */
 void long_tail_read(const struct long_tail *tail, struct long_progress *done, uint8_t *bytes, size_t size);
 
 #endif

@@ -53,21 +53,20 @@ void long_text_append(struct buffer *out, struct long_text text) {
   out->size += (size_t)text.tail.size;
 }
 
-/* Returns how many of `left` bytes the lane now has room for: all, or whole blocks. */
-static size_t reserve_blocks(struct lane *lane, size_t left) {
-  (void)lane_reserve(lane, size_min(left, LONG_TAIL_BLOCK));
-  const size_t room = (size_t)(lane->end - lane->at);
-  return left <= room ? left : room / LONG_TAIL_BLOCK * LONG_TAIL_BLOCK;
+/* Returns how many of `left` bytes the lane now has room for. Less than 16 KiB would not be worth a read. */
+static size_t reserve_part(struct lane *lane, size_t left) {
+  (void)lane_reserve(lane, size_min(left, 16 * KIB));
+  return size_min(left, (size_t)(lane->end - lane->at));
 }
 
 void long_text_write(struct lane *lane, struct long_text text) {
   while (text.head.size > 0) {
-    const size_t size = reserve_blocks(lane, text.head.size);
+    const size_t size = reserve_part(lane, text.head.size);
     lane->at = mempcpy(lane->at, text.head.bytes, size);
     text.head = span_after(text.head, size);
   }
   for (struct long_progress done = {0}; done.size < text.tail.size;) {
-    const size_t size = reserve_blocks(lane, (size_t)text.tail.size - done.size);
+    const size_t size = reserve_part(lane, (size_t)text.tail.size - done.size);
     long_tail_read(&text.tail, &done, lane->at, size);
     lane->at += size;
   }

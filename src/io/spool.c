@@ -9,7 +9,7 @@ struct batch_header {
 
 void spool_add(struct spool *spool, struct span item) {
   if (spool->newest.size > spool->memory / 2) {
-    const struct batch_header header = {spool->newest.size, checksum_of(buffer_span(&spool->newest), 0)};
+    const struct batch_header header = {spool->newest.size, checksum_of_temp(buffer_span(&spool->newest), 0)};
     if (!spool->file.folder) temp_file_open(&spool->file, spool->folder);
     temp_file_append(&spool->file, (struct span){(const uint8_t *)&header, sizeof header});
     temp_file_append(&spool->file, buffer_span(&spool->newest));
@@ -31,7 +31,7 @@ static struct span read_batch(struct spool *spool) {
   if (header.size > spool->file.size - spool->next_batch) temp_file_report_damage(&spool->file);
   const struct span batch = {buffer_reserve(&spool->batch, (size_t)header.size), (size_t)header.size};
   temp_file_read(&spool->file, spool->batch.bytes, batch.size, spool->next_batch + sizeof header);
-  if (checksum_of(batch, 0) != header.checksum) temp_file_report_damage(&spool->file);
+  if (checksum_of_temp(batch, 0) != header.checksum) temp_file_report_damage(&spool->file);
   spool->next_batch += sizeof header + batch.size;
   return batch;
 }

@@ -3,9 +3,7 @@
 #ifndef OVCSORT_RUN_FRAME_FORMAT_H
 #define OVCSORT_RUN_FRAME_FORMAT_H
 
-#include "base/bytes.h"
-
-#include <libdeflate.h>
+#include "base/checksum.h"
 
 struct frame_header {
   uint64_t checksum;    /* of the stored body and both sizes */
@@ -13,10 +11,10 @@ struct frame_header {
   uint32_t size;
 };
 
-/* Adler-32, since every byte of a spill is summed twice, and libdeflate does that five times as fast as XXH3. */
 static inline uint64_t frame_checksum(const struct frame_header *header, const uint8_t *body) {
   const uint32_t sizes[] = {header->stored_size, header->size};
-  return libdeflate_adler32(libdeflate_adler32(1, sizes, sizeof sizes), body, header->stored_size);
+  return checksum_of_temp((struct span){body, header->stored_size},
+                          checksum_of_temp((struct span){(const uint8_t *)sizes, sizeof sizes}, 0));
 }
 
 static inline size_t frame_padded_size(const struct frame_header *header) {

@@ -64,3 +64,8 @@ load ../helpers
   gives '' '{"a":2,"b":1}\n{"a":1,"b":2}\n' -k b a.ovc
   refuses 'orders differ' -m a.ovc b.ovc
 }
+
+@test "blank lines at the end are dropped under --nulls=first too" {
+  gives '{"a":1}\n{}\n\n \n' '{}\n{"a":1}\n' --jsonl -k a --nulls=first
+  gives 'a,b\n1,2\n,3\n\n,\n\n' 'a,b\n,3\n1,2\n,\n' --csv -k a --nulls=first
+}

@@ -140,7 +140,7 @@ linear() {
     diff out <(printf 'k,v_sum\na,1\n%b' "${last:+b,2\n,0\n}")
     linear 12 --csv -k k --agg=sum:v -S 16M table
     within 24 --csv -k k --nulls=first -S 16M
-    (($(wc -l <out) == 1000003))
+    (($(wc -l <out) == $(grep -c . table)))
   done
 }
 
