@@ -24,19 +24,30 @@ static ALWAYS_INLINE bool is_spelled_alike(const struct dialect *a, const struct
          (a->separator == b->separator && quoting_equal(dialect_quoting(a), dialect_quoting(b)));
 }
 
-void compose_fields(struct composer *composer, struct fields *fields, size_t first, size_t end) {
+static NEVER_INLINE void compose_each(struct composer *composer, struct fields *fields, struct field_stretch stretch) {
   const bool is_alike = fields && is_spelled_alike(composer->dialect, &fields->dialect);
-  if (LIKELY(is_alike && end <= fields->count && fields->dialect.separator == composer->dialect->separator &&
-             fields->dialect.separator != SEPARATOR_BLANKS)) {
-    add_as_it_is(composer, span_between(fields_raw(fields, first).bytes, span_end(fields_raw(fields, end - 1))));
-    return;
-  }
-  for (size_t field = first; field < end; field++) {
+  for (size_t field = stretch.first; field < stretch.end; field++) {
     if (!fields)
       buffer_append_byte(&composer->line, record_joiner(composer->dialect));
     else if (is_alike)
       add_as_it_is(composer, fields_cell(fields, field));
     else
       compose_cell(composer, (struct cell){fields_value(fields, field), SPELLED_AS_TEXT});
+  }
+}
+
+/* Neighbouring fields that are spelled as the new record needs them are copied as one. */
+void compose_stretches(struct composer *composer, struct fields *fields, const struct field_stretch *stretches,
+                       size_t count) {
+  const struct dialect *const dialect = composer->dialect;
+  const bool may_copy = fields && !fields->starts && fields->dialect.separator == dialect->separator &&
+                        dialect->separator != SEPARATOR_BLANKS && is_spelled_alike(dialect, &fields->dialect);
+  for (const struct field_stretch *stretch = stretches; stretch < stretches + count; stretch++) {
+    if (UNLIKELY(!may_copy || stretch->end > fields->count)) {
+      compose_each(composer, fields, *stretch);
+      continue;
+    }
+    const size_t start = stretch->first > 0 ? fields->ends[stretch->first - 1] + (size_t)1 : 0;
+    add_as_it_is(composer, span_after(span_first(fields->record, fields->ends[stretch->end - 1]), start));
   }
 }

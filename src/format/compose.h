@@ -28,9 +28,20 @@ static inline void compose_start(struct composer *composer) { composer->line.siz
 
 void compose_cell(struct composer *composer, struct cell cell);
 
-/* The fields from `first` to before `end` of a record that has been split, spelled as they are there if the dialects
- * allow. If `fields` is NULL, they are empty. */
-void compose_fields(struct composer *composer, struct fields *fields, size_t first, size_t end);
+/* The fields from `first` to before `end`: one at least. */
+struct field_stretch {
+  size_t first;
+  size_t end;
+};
+
+/* Fields of a record that has been split, spelled as they are there if the dialects allow. If `fields` is NULL, they
+ * are empty. */
+void compose_stretches(struct composer *composer, struct fields *fields, const struct field_stretch *stretches,
+                       size_t count);
+
+static inline void compose_fields(struct composer *composer, struct fields *fields, size_t first, size_t end) {
+  compose_stretches(composer, fields, &(struct field_stretch){first, end}, 1);
+}
 
 /* The same for any number of fields, even none. An `end` of ALL_FIELDS is the record's. */
 static inline void compose_range(struct composer *composer, struct fields *fields, size_t first, size_t end) {

@@ -75,8 +75,9 @@ size_t fields_count(const struct dialect *dialect, struct span record) {
 }
 
 size_t fields_width(const struct fields *fields) {
+  if (fields->dialect.separator != SEPARATOR_BLANKS) return fields->count;
   const struct span last = span_after(fields->record, fields->count > 1 ? fields->ends[fields->count - 2] : 0);
-  return fields->count - (fields->dialect.separator == SEPARATOR_BLANKS && span_skip_blanks(last).size == 0);
+  return fields->count - (span_skip_blanks(last).size == 0);
 }
 
 size_t fields_count_back(const struct fields *fields, size_t field) {

@@ -54,6 +54,7 @@ void result_writer_release(struct result_writer *writer) {
   free(writer->coarse);
   free(writer->starts);
   free(writer->own_cells);
+  for (size_t side = 0; side < SIDES; side++) free(writer->others[side].stretches);
 }
 
 struct span result_value(struct result_writer *writer, struct cell cell, enum side side) {
@@ -128,10 +129,13 @@ static void compose_marked(struct result_writer *writer, const struct result *re
   compose_mapped(&writer->composer, &writer->fields, plan_column_map(writer->plan, result->side), 0, ALL_FIELDS);
 }
 
-static void compose_pair(struct composer *composer, const struct plan *plan, const struct result *result) {
+static void compose_pair(struct result_writer *writer, const struct result *result) {
+  const struct plan *const plan = writer->plan;
+  struct composer *const composer = &writer->composer;
   ordering_compose_keys(&plan->orderings[result_side(result)], composer, result->sides[result_side(result)], false);
   for (enum side side = LEFT; side < SIDES; side++)
-    ordering_compose_others(&plan->orderings[side], composer, result->sides[side], plan->models[side].header.width);
+    ordering_compose_others(&plan->orderings[side], &writer->others[side], composer, result->sides[side],
+                            plan->models[side].header.width);
 }
 
 struct span result_text(struct result_writer *writer, const struct result *result) {
@@ -143,7 +147,7 @@ struct span result_text(struct result_writer *writer, const struct result *resul
   case RESULT_CELLS:
     compose_cells(&writer->composer, writer->plan, writer->coarse ? writer->cells : result->cells);
     break;
-  case RESULT_PAIR: compose_pair(&writer->composer, writer->plan, result); break;
+  case RESULT_PAIR: compose_pair(writer, result); break;
   }
   return compose_finish(&writer->composer);
 }

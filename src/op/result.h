@@ -41,11 +41,12 @@ struct result_writer {
   const struct plan *plan;
   struct composer composer;
   struct fields fields;
-  struct fields record;         /* of the result at hand, if later steps read its fields */
-  const struct cell *cells;     /* of that result, with the starts of coarse keys in place of their first values */
-  struct cell *own_cells;       /* room for those, and then for the chosen ones */
-  struct buffer *starts;        /* by key */
-  struct value_encoder *coarse; /* if there are such */
+  struct fields record;              /* of the result at hand, if later steps read its fields */
+  const struct cell *cells;          /* of that result, with the starts of coarse keys in place of their first values */
+  struct cell *own_cells;            /* room for those, and then for the chosen ones */
+  struct buffer *starts;             /* by key */
+  struct value_encoder *coarse;      /* if there are such */
+  struct other_fields others[SIDES]; /* of a pair */
   uint8_t digits[RECORD_COUNT_ROOM + BYTES_PADDING];
 };
 

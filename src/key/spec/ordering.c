@@ -77,11 +77,20 @@ bool ordering_takes_field(const struct ordering *ordering, size_t width, size_t 
   return next_taken_field(ordering, width, field, field + 1) == field;
 }
 
-void ordering_compose_others(const struct ordering *ordering, struct composer *out, struct fields *fields,
-                             size_t width) {
-  const size_t own_width = fields ? size_min(fields_width(fields), width) : width;
+static NEVER_INLINE void find_others(const struct ordering *ordering, struct other_fields *others, size_t own_width,
+                                     size_t width) {
+  if (!others->stretches) others->stretches = memory_resize(NULL, ordering->key_count + 1, sizeof *others->stretches);
+  others->own_width = own_width;
+  others->count = 0;
   for (size_t first = 0, end; first < width; first = end + 1) {
     end = next_taken_field(ordering, own_width, first, width);
-    if (first < end) compose_fields(out, fields, first, end);
+    if (first < end) others->stretches[others->count++] = (struct field_stretch){first, end};
   }
+}
+
+void ordering_compose_others(const struct ordering *ordering, struct other_fields *others, struct composer *out,
+                             struct fields *fields, size_t width) {
+  const size_t own_width = fields ? size_min(fields_width(fields), width) : width;
+  if (UNLIKELY(!others->stretches || others->own_width != own_width)) find_others(ordering, others, own_width, width);
+  compose_stretches(out, fields, others->stretches, others->count);
 }

@@ -55,8 +55,15 @@ void ordering_compose_keys(const struct ordering *ordering, struct composer *out
 /* Whether a key takes this field whole, in a record of this width. */
 bool ordering_takes_field(const struct ordering *ordering, size_t width, size_t field);
 
-/* Appends those of the first `width` fields that no key takes whole. If `fields` is NULL, they are empty. */
-void ordering_compose_others(const struct ordering *ordering, struct composer *out, struct fields *fields,
-                             size_t width);
+/* The fields that no key takes whole, as found for the last record. All zero at first; the caller frees `stretches`. */
+struct other_fields {
+  struct field_stretch *stretches;
+  size_t count;
+  size_t own_width; /* of that record, on which keys from the end depend */
+};
+
+/* Appends those among the first `width` fields. If `fields` is NULL, they are empty. */
+void ordering_compose_others(const struct ordering *ordering, struct other_fields *others, struct composer *out,
+                             struct fields *fields, size_t width);
 
 #endif
