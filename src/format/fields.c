@@ -82,5 +82,5 @@ size_t fields_width(const struct fields *fields) {
 
 size_t fields_count_back(const struct fields *fields, size_t field) {
   const size_t width = fields_width(fields);
-  return FIELDS_END - field <= width ? width - (FIELDS_END - field) : field;
+  return field_count_back(field, width);
 }

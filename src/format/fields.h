@@ -15,6 +15,11 @@
 
 static ALWAYS_INLINE bool field_is_from_end(size_t field) { return FIELDS_END - 1 - field < MOST_FIELDS_FROM_END; }
 
+/* A field from the end as one from the start, among this many. Any other, and one that they lack, stays as it is. */
+static inline size_t field_count_back(size_t field, size_t width) {
+  return field_is_from_end(field) && FIELDS_END - field <= width ? width - (FIELDS_END - field) : field;
+}
+
 /* As users count it: from 1, or back from -1. */
 static inline long long field_number(size_t field) {
   return field_is_from_end(field) ? -(long long)(FIELDS_END - field) : (long long)size_min(field, FIELDS_END) + 1;

@@ -62,6 +62,14 @@ static _Noreturn void fail(const struct part_files *files, const struct part *pa
                         "cannot write the part '%s'", part->path);
 }
 
+/* The same for a part that has its hidden name already. */
+static _Noreturn void fail_when_hidden(const struct part_files *files, const struct part *part) {
+  const int error = errno;
+  (void)unlink(part->hidden_path);
+  errno = error;
+  fail(files, part);
+}
+
 /* The folder of the path's first `size` bytes, with a slash at its end. The caller frees it. */
 static char *folder_of(const char *path, size_t size) {
   const char *const slash = memrchr(path, '/', size);
@@ -153,10 +161,7 @@ static struct stat hide(struct part_files *files, const struct part *part, int s
   if ((fchmod(named, part->mode) == 0 || errno == EPERM || fd_is_unsupported(errno)) && fstat(named, &status) == 0 &&
       fd_close(named) && (named == stage || fd_close(stage)))
     return status;
-  const int error = errno;
-  (void)unlink(part->hidden_path);
-  errno = error;
-  fail(files, part);
+  fail_when_hidden(files, part);
 }
 
 static void release_part(struct part *part) {
@@ -175,12 +180,7 @@ void part_files_end(struct part_files *files) {
   }
   const sigset_t mask = signals_block();
   const struct stat status = hide(files, part, files->stage, false);
-  if (rename(part->hidden_path, part->path) != 0) {
-    const int error = errno;
-    (void)unlink(part->hidden_path);
-    errno = error;
-    fail(files, part);
-  }
+  if (rename(part->hidden_path, part->path) != 0) fail_when_hidden(files, part);
   signals_restore(&mask);
   add_identity(&files->taken, &status);
   release_part(part);

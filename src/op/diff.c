@@ -112,8 +112,7 @@ static void consume(void *state, const struct operator_context *context, struct 
 }
 
 static void warn(const struct plan *plan, const struct counters *counters) {
-  if (plan->added_field > 0 && counters->records_out > 0 &&
-      field_paths_is_found(plan->models[LEFT].paths, plan->added_field))
+  if (counters->records_out > 0 && plan_has_met_added_member(plan))
     report_warning("warning: some records have a member '" RESULT_MARK_NAME
                    "' already, and most readers keep that one and not the mark (choose members with --fields)");
 }

@@ -146,19 +146,14 @@ static void add_cell_keys(struct key_list *list, struct key key, size_t width) {
   }
 }
 
-/* The last field is the header's last column. */
-static size_t count_back(const struct columns *columns, size_t field) {
-  return field_is_from_end(field) && FIELDS_END - field <= columns->count ? columns->count - (FIELDS_END - field)
-                                                                          : field;
-}
-
 static void add_columns(const struct plan *plan, struct inputs *inputs, enum side side, struct key key,
                         unsigned inherited, struct key_list *list) {
   (void)inputs;
   const struct model *const model = &plan->models[side];
   look_up_column(plan, side, &key);
-  key.first_field = count_back(&model->columns, key.first_field);
-  key.last_field = count_back(&model->columns, key.last_field);
+  /* The last field is the header's last column. */
+  key.first_field = field_count_back(key.first_field, model->columns.count);
+  key.last_field = field_count_back(key.last_field, model->columns.count);
   key.flags = cell_flags(plan, &key, inherited);
   if (model->header.has_names && key.first_field >= model->columns.count)
     report_failure("%s: the key '%s' is past the last column; the columns are %s (for a name made of digits, write "

@@ -59,10 +59,7 @@ static size_t leading_columns(const struct result_columns *columns) {
 
 /* A position from the end stays one only if the records may differ in width. */
 static size_t count_back(const struct result_columns *columns, size_t position) {
-  const size_t count = columns->names.count;
-  return field_is_from_end(position) && !columns->are_open && FIELDS_END - position <= count
-             ? count - (FIELDS_END - position)
-             : position;
+  return columns->are_open ? position : field_count_back(position, columns->names.count);
 }
 
 static struct result_column column_at(const char *option, const struct result_columns *columns, size_t position,

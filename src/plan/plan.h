@@ -60,6 +60,11 @@ static inline bool plan_compares_content(const struct plan *plan) {
   return plan->needs.rows.last_key == LAST_KEY_CONTENT;
 }
 
+/* Whether a record so far has had a member of the name that the operator adds. */
+static inline bool plan_has_met_added_member(const struct plan *plan) {
+  return plan->added_field > 0 && field_paths_is_found(plan->models[LEFT].paths, plan->added_field);
+}
+
 /* Whether a side's projection can take its fields from where the batch encoder has found them. */
 static inline bool plan_cuts_fields(const struct plan *plan, enum side side) {
   enum { MOST_FIELDS = 256 };
