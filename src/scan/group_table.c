@@ -205,16 +205,18 @@ static NEVER_INLINE uint8_t *find_or_add_line(struct group_table *table, struct 
  */
 void group_table_count(struct group_table *table, const struct span *identities, size_t count, const uint32_t *copies,
                        uint64_t origin) {
-  enum { AHEAD = 24 };
+  enum { AHEAD = 24, FAR_AHEAD = 2 * AHEAD };
   uint32_t hashes[GROUP_TABLE_MOST_COUNTED];
   uint8_t *guesses[GROUP_TABLE_MOST_COUNTED];
   make_slots_for(table, count);
   struct group_table local = *table; /* what stays as it is, in registers */
   local.fixed_size = sizeof(struct group_entry);
   local.unit_bits = LINE_UNIT_BITS;
-  for (size_t i = 0; i < count; i++) fetch_slot(&local, hashes[i] = hash_of(identities[i], 1));
+  for (size_t i = 0; i < count; i++) hashes[i] = hash_of(identities[i], 1);
+  for (size_t i = 0; i < size_min(count, FAR_AHEAD); i++) fetch_slot(&local, hashes[i]);
   for (size_t i = 0; i < size_min(count, AHEAD); i++) guesses[i] = fetch_entry(&local, hashes[i], identities[i]);
   for (size_t i = 0; i < count; i++) {
+    if (i + FAR_AHEAD < count) fetch_slot(&local, hashes[i + FAR_AHEAD]);
     if (i + AHEAD < count) guesses[i + AHEAD] = fetch_entry(&local, hashes[i + AHEAD], identities[i + AHEAD]);
     const bool is_found = LIKELY(guesses[i] != local.arena) && holds(&local, guesses[i], identities[i]);
     group_entry_of(is_found ? guesses[i] : find_or_add_line(table, identities[i], hashes[i], origin))->copies +=
