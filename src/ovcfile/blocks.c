@@ -133,12 +133,9 @@ struct decoding {
   struct buffer *offsets;
 };
 
-static ALWAYS_INLINE void end_record(const struct decoding *decoding, size_t keys, size_t bytes) {
-  const struct record_offset offset = {(uint32_t)keys, (uint32_t)bytes};
+static ALWAYS_INLINE void end_record(const struct decoding *decoding, size_t offset) {
   buffer_append_byte(decoding->text, decoding->columns->dialect.terminator);
-  if (!decoding->offsets) return;
-  memcpy(buffer_reserve(decoding->offsets, sizeof offset), &offset, sizeof offset);
-  decoding->offsets->size += sizeof offset;
+  if (decoding->offsets) buffer_append32(decoding->offsets, (uint32_t)offset);
 }
 
 static bool decode_rows(const struct decoding *decoding) {
@@ -155,7 +152,7 @@ static bool decode_rows(const struct decoding *decoding) {
     if (shared > 0) memcpy(at, at - size_before - 1, shared);
     text->size += shared;
     buffer_append_quickly(text, rest);
-    end_record(decoding, keys, shared);
+    end_record(decoding, keys);
     size_before = shared + rest.size;
   }
   return row == decoding->rows;
@@ -184,7 +181,7 @@ static bool decode_columns(const struct decoding *decoding) {
     }
     values[count] = varint_get_bytes(&rest[REST_TEXT], varint_get_size(&rest[REST_SIZES], RECORD_SIZE_LIMIT));
     key_columns_join(decoding->columns, values, decoding->text);
-    end_record(decoding, offset, 0);
+    end_record(decoding, offset);
   }
   free(values);
   free(runs);

@@ -12,12 +12,6 @@
 /* A block ends with the first record that reaches this many bytes of text. A longer record has a block to itself. */
 #define BLOCK_TEXT_SIZE (256 * KIB)
 
-/* What a record has in common with the one before it. */
-struct record_offset {
-  uint32_t keys;
-  uint32_t bytes; /* not known in the column form, where it is 0 */
-};
-
 /* One thread's working memory for encoding. */
 struct block_encoder *block_encoder_create(const struct key_columns *columns);
 void block_encoder_destroy(struct block_encoder *encoder);
@@ -28,7 +22,7 @@ struct span block_encode(struct block_encoder *encoder, enum section_kind kind, 
 /* Encodes one record, without its terminator, as SECTION_ROWS. That takes a single copy of it. */
 void block_encode_single(struct span record, struct buffer *body);
 
-/* Appends the records to `text` and, if that is not NULL, a struct record_offset for each to `offsets`. The body has
+/* Appends the records to `text` and, if that is not NULL, the offset of each to `offsets`, in 32 bits. The body has
  * padding. Returns false if it is invalid. */
 bool block_decode(const struct key_columns *columns, enum section_kind kind, struct span body, struct buffer *text,
                   struct buffer *offsets);

@@ -25,13 +25,11 @@ struct offset_queue {
 /* Makes the reader add each record's offset to the queue, unless it has read some already. */
 void ovcfile_reader_keep_offsets(struct ovcfile_reader *reader, struct offset_queue *queue);
 
-/* Returns zeros, which are always true, if the queue is empty. */
-static inline struct record_offset offset_queue_take(struct offset_queue *queue) {
-  struct record_offset offset = {0};
-  if (queue->used == queue->offsets.size) return offset;
-  memcpy(&offset, queue->offsets.bytes + queue->used, sizeof offset);
-  queue->used += sizeof offset;
-  return offset;
+/* Returns zero, which is always true, if the queue is empty. */
+static inline size_t offset_queue_take(struct offset_queue *queue) {
+  if (queue->used == queue->offsets.size) return 0;
+  queue->used += sizeof(uint32_t);
+  return bytes_load32(queue->offsets.bytes + queue->used - sizeof(uint32_t));
 }
 
 /* The rest are for a regular file of which no record has been read. */

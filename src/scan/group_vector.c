@@ -67,7 +67,7 @@ static ALWAYS_INLINE struct span cut_at(struct cut cut, const uint8_t *record, s
 
 /* Returns a bit for each record whose value must be read singly. */
 static ALWAYS_INLINE uint32_t read_cut_column(struct group_vector *self, struct value_column *column,
-                                              const struct record_vector *vector, bool reads_numbers, bool is_plain) {
+                                              const struct record_vector *vector, bool reads_numbers) {
   const struct aggregate *const aggregate = column->aggregate;
   const struct cut cut = cut_of(self->cutter, &aggregate->key);
   const struct null_texts *const nulls = &self->encoder->ordering->environment.nulls;
@@ -78,8 +78,8 @@ static ALWAYS_INLINE uint32_t read_cut_column(struct group_vector *self, struct 
   uint32_t unusual = 0;
   for (size_t i = vector->count; i-- > 0;) {
     struct span text = cut_at(cut, vector->records[i].bytes, i);
-    if (!is_plain && has_blanks) text = span_skip_blanks(text);
-    const bool has_value = text.size > 0 && (is_plain || !null_texts_match(nulls, text));
+    if (has_blanks) text = span_skip_blanks(text);
+    const bool has_value = text.size > 0 && !null_texts_match(nulls, text);
     column->values[i].spelling = text;
     present = 2 * present + has_value;
     unusual =
@@ -91,17 +91,10 @@ static ALWAYS_INLINE uint32_t read_cut_column(struct group_vector *self, struct 
 }
 
 static uint32_t read_cut_values(struct group_vector *self, const struct record_vector *vector) {
-  const bool is_plain =
-      self->cutter->dialect.separator != SEPARATOR_BLANKS && self->encoder->ordering->environment.nulls.count == 0;
   uint32_t unusual = 0;
-  for (struct value_column *column = self->columns; column < self->columns + self->column_count; column++) {
-    if (!aggregate_reads_numbers(column->aggregate))
-      unusual |= read_cut_column(self, column, vector, false, false);
-    else if (is_plain)
-      unusual |= read_cut_column(self, column, vector, true, true);
-    else
-      unusual |= read_cut_column(self, column, vector, true, false);
-  }
+  for (struct value_column *column = self->columns; column < self->columns + self->column_count; column++)
+    unusual |= aggregate_reads_numbers(column->aggregate) ? read_cut_column(self, column, vector, true)
+                                                          : read_cut_column(self, column, vector, false);
   return unusual;
 }
 

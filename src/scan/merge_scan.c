@@ -125,8 +125,7 @@ static void add_to_list(struct file_stream *stream, struct loader *loader, struc
 static size_t encode_by_offset(struct file_stream *stream, struct encoder *encoder, struct span record,
                                struct sort_key *key) {
   const struct ordering *const ordering = encoder->ordering;
-  const struct record_offset offset = offset_queue_take(&stream->offsets);
-  const size_t kept = size_min(offset.keys, stream->complete_keys);
+  const size_t kept = size_min(offset_queue_take(&stream->offsets), stream->complete_keys);
   key->bytes.size = key->ties.size = 0;
   if (kept > 0)
     buffer_append_quickly(&key->bytes, span_first(buffer_span(&stream->greatest.bytes), stream->key_ends[kept - 1]));
@@ -140,8 +139,7 @@ static size_t encode_by_offset(struct file_stream *stream, struct encoder *encod
   }
   if (ordering->compares_lines) encoder_add_line(encoder, record, sort_key_output(key));
   sort_key_finish(key);
-  return ordering->key_count == 0 && !encoder->collator.collation ? size_min(offset.bytes, encoder->longs.limit)
-                                                                  : known;
+  return known;
 }
 
 static const char *explain_disorder(const struct file_stream *stream) {
@@ -344,8 +342,9 @@ static struct record_source open_file(void *context, size_t number) {
   struct range_partition *const part = stream->scan->part;
   const struct input_file *const file = inputs_look(job->inputs, number);
   stream->is_stored = file->reader != NULL;
-  if (stream->is_stored && order_match_require(job->plan, job->inputs, number) && !job->screen) {
-    stream->key_ends = memory_allocate_zeroed(job->plan->orderings[LEFT].key_count, sizeof *stream->key_ends);
+  const size_t keys = job->plan->orderings[LEFT].key_count;
+  if (stream->is_stored && order_match_require(job->plan, job->inputs, number) && !job->screen && keys > 0) {
+    stream->key_ends = memory_allocate_zeroed(keys, sizeof *stream->key_ends);
     ovcfile_reader_keep_offsets(file->reader, &stream->offsets);
   }
   return part ? range_partition_open(part, number) : inputs_open(job->inputs, number);
