@@ -70,8 +70,6 @@ io_sources = \
   src/io/decompressor.c \
   src/io/decompressor.h \
   src/io/gzip.c \
-  src/io/long_store.c \
-  src/io/long_store.h \
   src/io/long_text.c \
   src/io/long_text.h \
   src/io/ordered_writer.c \
@@ -89,6 +87,8 @@ io_sources = \
   src/io/spool.h \
   src/io/stage.c \
   src/io/stage.h \
+  src/io/stash.c \
+  src/io/stash.h \
   src/io/text_encoder.c \
   src/io/text_encoder.h \
   src/io/utf16.c \

@@ -63,16 +63,15 @@ static void apply_operator_and_reorder(struct job *job, struct chain_setup *writ
   struct result_scan results;
   result_scan_init(&results, plan->spec->temp.folders[0], job->strategy->result_memory);
   apply_operator(job, &feeding, result_scan_sink(&results), stats);
-  job->counters->spooled_bytes += results.spool.file.size;
+  job->counters->spooled_bytes += results.pieces.file.size;
   job->counters->records_out = 0;
 
   const struct row_format format = result_rows_format(plan);
   const struct row_order order = result_rows_order(plan, &format);
   const struct row_source source = result_scan_source(&results);
-  const struct budget budget = strategy_second_budget(job->strategy, results.size);
+  const struct budget budget = strategy_second_budget(job->strategy, source.expected_bytes);
   sorter_sort(&(struct sort_job){&order, &budget, &plan->spec->temp, &stats->sort, job->inputs->long_store}, &source,
               &(struct row_consumer){write_results, writing, sink, writing->satisfied});
-  result_scan_release(&results);
 }
 
 static void produce_output(struct job *job, struct destination destination, struct rejects *rejects,

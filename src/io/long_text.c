@@ -2,21 +2,19 @@
 
 #include "base/report.h"
 
-enum { PLACE_SIZE = sizeof(struct long_tail) + 1 };
+enum { PLACE_SIZE = sizeof(struct stashed_text) + 1 };
 
-void long_text_end_stub(struct buffer *stub, const struct long_tail *tail) {
+void long_text_end_stub(struct buffer *stub, const struct stashed_text *tail) {
   buffer_append(stub, (struct span){(const uint8_t *)tail, sizeof *tail});
   buffer_append_byte(stub, LONG_TAG_STUB);
 }
 
-static struct long_tail store_tail_of(const struct long_writer *writer, struct span text) {
-  struct long_tail tail = long_tail_describe(writer->store, span_after(text, writer->limit));
-  long_tail_store(&tail, span_after(text, writer->limit));
-  return tail;
+static struct stashed_text store_tail_of(const struct long_writer *writer, struct span text) {
+  return stash_add(&writer->store->tails, span_after(text, writer->limit));
 }
 
 void long_text_append_stub(const struct long_writer *writer, struct buffer *out, struct span text) {
-  const struct long_tail tail = store_tail_of(writer, text);
+  const struct stashed_text tail = store_tail_of(writer, text);
   buffer_append(out, span_first(text, writer->limit));
   long_text_end_stub(out, &tail);
 }
@@ -26,7 +24,7 @@ void long_text_tag(const struct long_writer *writer, struct buffer *bytes, size_
     buffer_append_byte(bytes, LONG_TAG_WHOLE);
     return;
   }
-  const struct long_tail tail = store_tail_of(writer, span_after(buffer_span(bytes), start));
+  const struct stashed_text tail = store_tail_of(writer, span_after(buffer_span(bytes), start));
   bytes->size = start + writer->limit;
   long_text_end_stub(bytes, &tail);
 }
@@ -35,7 +33,7 @@ struct long_text long_text_of_tagged(struct span tagged) {
   struct long_text text = {.head = span_first(tagged, tagged.size - 1)};
   if (span_end(tagged)[-1] == LONG_TAG_WHOLE) return text;
   memcpy(&text.tail, span_end(tagged) - PLACE_SIZE, sizeof text.tail);
-  text.head.size = text.tail.store->limit;
+  text.head.size = ((const struct long_store *)text.tail.stash)->limit;
   return text;
 }
 
@@ -49,7 +47,7 @@ struct long_text long_text_of(struct span text, size_t limit) {
 void long_text_append(struct buffer *out, struct long_text text) {
   uint8_t *const rest = buffer_reserve(out, long_text_size(text)) + text.head.size;
   buffer_append(out, text.head);
-  long_tail_read(&text.tail, &(struct long_progress){0}, rest, (size_t)text.tail.size);
+  stash_read(&text.tail, &(struct stash_progress){0}, rest, (size_t)text.tail.size);
   out->size += (size_t)text.tail.size;
 }
 
@@ -65,9 +63,9 @@ void long_text_write(struct lane *lane, struct long_text text) {
     lane->at = mempcpy(lane->at, text.head.bytes, size);
     text.head = span_after(text.head, size);
   }
-  for (struct long_progress done = {0}; done.size < text.tail.size;) {
+  for (struct stash_progress done = {0}; done.size < text.tail.size;) {
     const size_t size = reserve_part(lane, (size_t)text.tail.size - done.size);
-    long_tail_read(&text.tail, &done, lane->at, size);
+    stash_read(&text.tail, &done, lane->at, size);
     lane->at += size;
   }
 }

@@ -15,11 +15,17 @@
 #ifndef OVCSORT_IO_LONG_TEXT_H
 #define OVCSORT_IO_LONG_TEXT_H
 
-#include "io/long_store.h"
 #include "io/ordered_writer.h"
+#include "io/stash.h"
 
 /* The limit where there is no store. */
 #define LONG_TEXT_NO_LIMIT (SIZE_MAX / 2)
+
+struct long_store {
+  struct stash tails;         /* first, so that the two convert */
+  size_t limit;               /* a text that is longer has a tail */
+  struct monitor whole_texts; /* is held by the one thread that may have some whole, without a charge for them */
+};
 
 /* What it takes to make stubs. */
 struct long_writer {
@@ -33,7 +39,7 @@ static ALWAYS_INLINE bool long_writer_exceeds(const struct long_writer *writer, 
 }
 
 /* Ends a stub. Its last byte is not zero. */
-void long_text_end_stub(struct buffer *stub, const struct long_tail *tail);
+void long_text_end_stub(struct buffer *stub, const struct stashed_text *tail);
 
 /* Appends the stub, without a label, of a text that exceeds the limit. */
 void long_text_append_stub(const struct long_writer *writer, struct buffer *out, struct span text);
@@ -55,7 +61,7 @@ void long_text_tag(const struct long_writer *writer, struct buffer *bytes, size_
 /* A text as the bytes that are at hand, and a tail, which may be empty. */
 struct long_text {
   struct span head;
-  struct long_tail tail;
+  struct stashed_text tail;
 };
 
 /* What a stub, or a text with a tag, stands for. */

@@ -164,6 +164,8 @@ static void submit_buffer(struct lane_state *state, bool ends_piece) {
   struct write_buffer *const buffer = state->filling;
   buffer->next = NULL;
   buffer->size = (size_t)(state->lane.at - buffer->bytes);
+  if (writer->sink.take_early && buffer->size > 0)
+    buffer->size = writer->sink.take_early(writer->sink.context, buffer->bytes, buffer->size);
   buffer->piece = state->piece;
   buffer->ends_piece = ends_piece;
   monitor_enter(&writer->monitor);

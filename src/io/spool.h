@@ -21,7 +21,7 @@ struct spool {
 void spool_add(struct spool *spool, struct span item);
 void spool_rewind(struct spool *spool);
 
-/* The item has padding, and is valid until the next call; or, once `reads_newest` is set, until the spool changes. */
+/* The item has padding, and is valid until the next call. */
 bool spool_next(struct spool *spool, struct span *item);
 
 /* Empties it. */

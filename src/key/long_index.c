@@ -29,14 +29,14 @@ struct bucket {
 struct index_node {
   struct index_node *children[2];
   struct bucket bucket;
-  struct long_tail tail;
+  struct stashed_text tail;
   uint64_t rank;
 };
 
 /* One key on its way down the tree, at one level. Of each pair, the first is for the neighbour below. */
 struct search {
   struct span text; /* its tail */
-  struct long_tail tail;
+  struct stashed_text tail;
   struct bucket bucket;
   uint64_t ranks[2];
   size_t shared[2];
@@ -58,7 +58,7 @@ static struct index_node *make_node(struct search *search) {
   if (half == 0) return NULL;
   const uint64_t step = (low == 0) == (high == RANK_END) || half < RANK_STEP ? half : RANK_STEP;
   struct index_node *const node = memory_allocate(sizeof *node);
-  long_tail_store(&search->tail, search->text);
+  stash_add_described(&search->tail, search->text);
   *node =
       (struct index_node){.bucket = search->bucket, .tail = search->tail, .rank = low == 0 ? high - step : low + step};
   return node;
@@ -76,7 +76,7 @@ static void find_or_add(struct index_node **link, struct search *search) {
   if (order == 0) {
     /* What it shares with both neighbours, it shares with all keys between them. */
     size_t shared = size_min(search->shared[0], search->shared[1]);
-    order = long_tail_compare(search->text, &node->tail, &shared);
+    order = stash_compare(search->text, &node->tail, &shared);
     search->shared[order < 0] = shared;
     search->ranks[order < 0] = node->rank;
     search->side = order == 0 ? SAME : order < 0 ? BELOW : ABOVE;
@@ -111,10 +111,10 @@ static void append_code(struct buffer *label, struct search *search) {
   search->bucket.shared = shared;
 }
 
-struct long_tail long_index_label(const struct long_writer *writer, struct span text, struct buffer *label) {
+struct stashed_text long_index_label(const struct long_writer *writer, struct span text, struct buffer *label) {
   struct search search = {.text = span_after(text, writer->limit),
                           .bucket.hash = checksum_of(span_first(text, writer->limit), 0)};
-  search.tail = long_tail_describe(writer->store, search.text);
+  search.tail = stash_describe(&writer->store->tails, search.text);
   monitor_enter(&writer->index->monitor);
   for (;; search.bucket.level++) {
     const size_t start = label->size;

@@ -27,7 +27,7 @@ struct long_index {
 #define LONG_INDEX_INITIALIZER ((struct long_index){.monitor = MONITOR_INITIALIZER})
 
 /* Appends the label of a text that exceeds the limit and has padding, and returns where its tail is stored. */
-struct long_tail long_index_label(const struct long_writer *writer, struct span text, struct buffer *label);
+struct stashed_text long_index_label(const struct long_writer *writer, struct span text, struct buffer *label);
 
 void long_index_release(struct long_index *index);
 

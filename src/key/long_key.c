@@ -13,7 +13,7 @@ void long_key_shorten(const struct long_writer *writer, struct buffer *bytes, si
 
 void long_key_append_stub(const struct long_writer *writer, struct buffer *out, struct span text) {
   buffer_append(out, span_first(text, writer->limit));
-  const struct long_tail tail = long_index_label(writer, text, out);
+  const struct stashed_text tail = long_index_label(writer, text, out);
   long_text_end_stub(out, &tail);
 }
 
@@ -22,7 +22,7 @@ void long_key_append_plain(const struct long_writer *writer, struct buffer *out,
   const size_t start = out->size;
   (void)encode_text_without(buffer_reserve(out, writer->limit), span_first(text, writer->limit), form.absent);
   out->size += writer->limit;
-  const struct long_tail tail = long_index_label(writer, text, out);
+  const struct stashed_text tail = long_index_label(writer, text, out);
   if (form.is_inverted) encoding_invert(out->bytes + start, out->bytes + out->size);
   long_text_end_stub(out, &tail);
 }

@@ -10,7 +10,7 @@ static struct long_text text_at(const uint8_t *at) {
 static NEVER_INLINE int collate_long_texts(const uint8_t *a, const uint8_t *b) {
   if (span_equal(ties_segment(a), ties_segment(b))) return 0;
   const struct long_text texts[] = {text_at(a), text_at(b)};
-  struct long_store *const store = texts[!(*a & TIE_IS_STUB)].tail.store;
+  struct long_store *const store = (void *)texts[!(*a & TIE_IS_STUB)].tail.stash;
   INVARIANT(store);
   struct buffer wholes[COUNT_OF(texts)] = {{0}};
   monitor_enter(&store->whole_texts);

@@ -2,7 +2,7 @@
 #ifndef OVCSORT_OVCFILE_READER_H
 #define OVCSORT_OVCFILE_READER_H
 
-#include "io/long_store.h"
+#include "io/long_text.h"
 #include "ovcfile/blocks.h"
 #include "ovcfile/index.h"
 #include "ovcfile/metadata.h"

@@ -8,7 +8,7 @@
 #define FOOTER_MEMORY (512 * KIB)
 
 static void store_long_records(struct job *job, struct plan *plan, size_t limit, size_t memory) {
-  long_store_init(&job->long_store, limit, memory, plan->spec->temp.folders[0]);
+  job->long_store = (struct long_store){stash_make(plan->spec->temp.folders[0], memory), limit, MONITOR_INITIALIZER};
   job->long_index = LONG_INDEX_INITIALIZER;
   job->inputs->long_store = &job->long_store;
   const struct long_writer writer = {.limit = limit, .store = &job->long_store, .index = &job->long_index};
@@ -39,9 +39,9 @@ void job_init(struct job *job, struct plan *plan, const struct strategy *strateg
 
 void job_release(struct job *job) {
   if (job->inputs->long_store) {
-    job->counters->spooled_bytes += job->long_store.file.size;
+    job->counters->spooled_bytes += job->long_store.tails.file.size;
     long_index_release(&job->long_index);
-    long_store_release(&job->long_store);
+    stash_release(&job->long_store.tails);
   }
   finding_release(&job->fault);
   for (size_t kind = 0; kind < DOUBT_KINDS; kind++) finding_release(&job->doubts[kind].first);

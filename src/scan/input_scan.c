@@ -134,6 +134,7 @@ static void begin_rows(struct reader *reader, struct batch *batch, bool has_copi
   (void)buffer_reserve(&reader->encoder.rows, capacity);
   batch->has_preambles = true;
   batch->has_copies = has_copies;
+  batch->is_unbroken = false;
 }
 
 /* How many more records, at most a vector, the batch should take. */
@@ -158,6 +159,7 @@ static size_t add_rows(struct reader *reader, struct batch *batch) {
     taken += read;
     row_encoder_add(&reader->encoder, &vector, batch);
   }
+  batch->is_unbroken = true;
   end_rows(reader, batch);
   return taken;
 }

@@ -2,33 +2,29 @@
 
 #include <stdlib.h>
 
-#include "base/checksum.h"
 #include "base/memory.h"
 #include "base/report.h"
 #include "format/record_check.h"
 #include "format/scanner.h"
+#include "io/stash.h"
 #include "key/sort_key.h"
-#include "os/temp_file.h"
 #include "scan/filter.h"
 #include "scan/parse_errors.h"
 
-/* A log that is no longer than this needs no temp file. */
+/* Rejects of up to this size in all need no temp file. */
 #define MOST_IN_MEMORY (256 * KIB)
 
 /* The rejects of one chunk. */
 struct piece {
   size_t file;
   uint64_t position; /* of the chunk */
-  uint64_t offset;   /* in the log */
-  size_t size;
-  uint64_t checksum;
+  struct stashed_text text;
 };
 
 struct rejects {
   struct job *job;
-  struct monitor monitor;  /* guards the rest */
-  struct temp_file oldest; /* of the log */
-  struct buffer newest;
+  struct stash texts;
+  struct monitor monitor; /* guards the rest */
   struct piece *pieces;
   size_t count;
   size_t capacity;
@@ -90,19 +86,10 @@ static bool is_readable(struct screening *self, struct span record) {
 }
 
 static void add_piece(struct rejects *self, const struct chunk *chunk, struct span text) {
-  struct piece piece = {chunk->file, chunk->position, 0, text.size, checksum_of(text, 0)};
+  const struct piece piece = {chunk->file, chunk->position, stash_add(&self->texts, text)};
   monitor_enter(&self->monitor);
-  piece.offset = self->oldest.size + self->newest.size;
   self->pieces = memory_grow(self->pieces, &self->capacity, self->count + 1, sizeof piece);
   self->pieces[self->count++] = piece;
-  if (self->newest.size + text.size <= MOST_IN_MEMORY) {
-    buffer_append(&self->newest, text);
-  } else {
-    if (!self->oldest.folder) temp_file_open(&self->oldest, self->job->plan->spec->temp.folders[0]);
-    temp_file_append(&self->oldest, buffer_span(&self->newest));
-    temp_file_append(&self->oldest, text);
-    self->newest.size = 0;
-  }
   monitor_leave(&self->monitor);
 }
 
@@ -151,8 +138,8 @@ static void screen(void *context, struct chunk *chunk) {
 
 struct rejects *rejects_attach(struct job *job) {
   struct rejects *const self = memory_allocate(sizeof *self);
-  *self = (struct rejects){.job = job, .monitor = MONITOR_INITIALIZER};
-  (void)buffer_reserve(&self->newest, 0);
+  *self = (struct rejects){job, stash_make(job->plan->spec->temp.folders[0], MOST_IN_MEMORY),
+                           .monitor = MONITOR_INITIALIZER};
   job->screens_faults = job->plan->can_fail || job->plan->needs.rows.cuts_records;
   job->screen = job->screens_faults ? screen : NULL;
   job->screen_context = self;
@@ -170,24 +157,14 @@ void rejects_write(struct rejects *rejects, enum side side, struct sink sink) {
   if (rejects->count == 0) return;
   qsort(rejects->pieces, rejects->count, sizeof *rejects->pieces, compare_pieces);
   struct buffer read = {0};
-  for (const struct piece *piece = rejects->pieces; piece < rejects->pieces + rejects->count; piece++) {
-    if (inputs_side(rejects->job->inputs, piece->file) != side) continue;
-    if (piece->offset >= rejects->oldest.size) {
-      sink_write(sink, (struct span){rejects->newest.bytes + (piece->offset - rejects->oldest.size), piece->size});
-      continue;
-    }
-    temp_file_read(&rejects->oldest, buffer_reserve(&read, piece->size), piece->size, piece->offset);
-    const struct span text = {read.bytes, piece->size};
-    if (checksum_of(text, 0) != piece->checksum) temp_file_report_damage(&rejects->oldest);
-    sink_write(sink, text);
-  }
+  for (const struct piece *piece = rejects->pieces; piece < rejects->pieces + rejects->count; piece++)
+    if (inputs_side(rejects->job->inputs, piece->file) == side) sink_write(sink, stash_fetch(&piece->text, &read));
   buffer_release(&read);
 }
 
 void rejects_destroy(struct rejects *rejects) {
-  rejects->job->counters->spooled_bytes += rejects->oldest.size;
-  temp_file_close(&rejects->oldest);
-  buffer_release(&rejects->newest);
+  rejects->job->counters->spooled_bytes += rejects->texts.file.size;
+  stash_release(&rejects->texts);
   free(rejects->pieces);
   free(rejects);
 }

@@ -24,6 +24,7 @@ struct batch {
   size_t bytes;       /* at least the rows' total size */
   bool has_preambles; /* if not, the kind is ROW_WHOLE and every key_end is 0 */
   bool has_copies;    /* before each preamble is a word that says how many rows this one stands for */
+  bool is_unbroken;   /* no row of another batch has a sequence number between those of its own rows */
   uint64_t cutoff;    /* set by the engine: a row whose first 7 bytes, as a word, are more than this may be left out */
 };
 

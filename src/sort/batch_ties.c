@@ -34,12 +34,12 @@ static void sort_by_payload(const struct batch *batch, const struct row_order *o
       merge_entries(batch, order, entries + first, width, size_min(2 * width, count - first));
 }
 
-/* Adjacent rows with identical payloads are combined even if groups are not. The sequence numbers of other batches lie
- * outside this batch's, so no row can ever come between the two. */
+/* Adjacent rows with identical payloads are combined even if groups are not, unless a row of another batch could come
+ * between the two. */
 static bool combines_with(const struct batch *batch, const struct row_order *order, const struct batch_entry *a,
                           const struct batch_entry *b) {
-  return span_equal(payload_of(batch, a), payload_of(batch, b)) ||
-         (order->combines_groups && compare_entries(batch, order, a, b) == 0);
+  if (span_equal(payload_of(batch, a), payload_of(batch, b))) return order->combines_groups || batch->is_unbroken;
+  return order->combines_groups && compare_entries(batch, order, a, b) == 0;
 }
 
 static size_t count_combining(const struct batch *batch, const struct row_order *order,

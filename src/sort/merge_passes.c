@@ -39,7 +39,7 @@ static struct merge_layout layout_for(const struct merge_job *job, const struct 
   struct merge_size size = {.memory = job->memory,
                             .runs = count,
                             .frame_size = frame_size(job),
-                            .has_long_results = job->long_store && long_store_is_in_use(job->long_store)};
+                            .has_long_results = job->long_store && stash_is_in_use(&job->long_store->tails)};
   for (size_t i = 0; i < count; i++) {
     size.streams += runs[i].stream != NULL;
     size.weight += runs[i].weight;

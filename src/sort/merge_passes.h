@@ -2,7 +2,7 @@
 #ifndef OVCSORT_SORT_MERGE_PASSES_H
 #define OVCSORT_SORT_MERGE_PASSES_H
 
-#include "io/long_store.h"
+#include "io/long_text.h"
 #include "sort/merge_partition.h"
 
 /* Turns the sorted rows into output. */

@@ -53,3 +53,13 @@ load ../helpers
   [[ $(tail -1 out) == 'k 2994 2000' ]]
   (($(figure temp_bytes_written) == 0))
 }
+
+@test "threads: ties of --order-by keep their order in a locale, where most results are identical" {
+  needs_locales
+  awk 'BEGIN { for (i = 1; i <= 600000; i++) print i % 3 "," (i % 7 ? "x" : "y") "," (i % 997 ? "p" : i) }' >rows
+  sort -s -t, -k1,1 rows | sort -s -t, -k2,2 >expected
+  for size in 20M 1G; do
+    LC_ALL=en_US.UTF-8 ovcsort -s -t, -k1,1 --order-by=2 --parallel=8 -S $size rows >out
+    cmp out expected
+  done
+}
