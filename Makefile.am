@@ -394,6 +394,8 @@ scan_sources = \
   src/scan/input_scan.h \
   src/scan/line_counter.c \
   src/scan/line_counter.h \
+  src/scan/merge_rows.c \
+  src/scan/merge_rows.h \
   src/scan/merge_scan.c \
   src/scan/merge_scan.h \
   src/scan/merge_tail.c \
@@ -663,6 +665,7 @@ test_files = \
   tests/ovcfile/sorted_files.bats \
   tests/project.bats \
   tests/run \
+  tests/scan/merge.bats \
   tests/scan/rejects.bats \
   tests/scripts/slurm_driver.bats \
   tests/scripts/slurm_stand_ins.bash \

@@ -15,23 +15,22 @@ void heap_push(struct heap *heap, void *item) {
   rise(heap, heap->count++, item);
 }
 
-/* The new top usually belongs near the bottom, so its hole sinks all the way first: one comparison a level. */
-static void sift_top(struct heap *heap) {
-  void *const item = heap->items[0];
-  size_t hole = 0;
-  for (size_t child = 1; child < heap->count; child = 2 * hole + 1) {
+/* The last item takes the place. It usually belongs near the bottom, so the hole sinks all the way first: one
+ * comparison a level. */
+static void remove_at(struct heap *heap, size_t hole) {
+  void *const last = heap->items[--heap->count];
+  for (size_t child = 2 * hole + 1; child < heap->count; child = 2 * hole + 1) {
     if (child + 1 < heap->count) child += heap->before(heap->context, heap->items[child + 1], heap->items[child]);
     heap->items[hole] = heap->items[child];
     hole = child;
   }
-  rise(heap, hole, item);
+  if (hole < heap->count) rise(heap, hole, last);
 }
 
-void *heap_pop(struct heap *heap) {
-  void *const top = heap->items[0];
-  heap->items[0] = heap->items[--heap->count];
-  if (heap->count) sift_top(heap);
-  return top;
+void heap_remove(struct heap *heap, const void *item) {
+  size_t place = 0;
+  while (heap->items[place] != item) place++;
+  remove_at(heap, place);
 }
 
 void heap_release(struct heap *heap) {

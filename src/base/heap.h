@@ -15,7 +15,9 @@ struct heap {
 };
 
 void heap_push(struct heap *heap, void *item);
-void *heap_pop(struct heap *heap);
+
+/* The item must be there. The first in order is items[0], and is found at once. */
+void heap_remove(struct heap *heap, const void *item);
 void heap_release(struct heap *heap);
 
 #endif

@@ -48,6 +48,12 @@ static inline int sort_key_compare(const struct sort_key *a, const struct sort_k
   return sort_key_order_at(a, b, sort_key_shared(a, b, 0));
 }
 
+static inline void sort_key_assign(struct sort_key *to, const struct sort_key *from) {
+  buffer_assign(&to->bytes, buffer_span(&from->bytes));
+  buffer_assign(&to->ties, buffer_span(&from->ties));
+  sort_key_finish(to);
+}
+
 static inline void sort_key_swap(struct sort_key *a, struct sort_key *b) {
   buffer_swap(&a->bytes, &b->bytes);
   buffer_swap(&a->ties, &b->ties);

@@ -38,9 +38,7 @@ static void keep_best(struct leaders *self) {
   qsort(self->items, self->count, sizeof *self->items, compare_leaders);
   self->count = (size_t)self->wanted;
   const struct sort_key last = key_of(&self->items[self->count - 1]);
-  buffer_assign(&self->cutoff.bytes, buffer_span(&last.bytes));
-  buffer_assign(&self->cutoff.ties, buffer_span(&last.ties));
-  sort_key_finish(&self->cutoff);
+  sort_key_assign(&self->cutoff, &last);
   self->has_cutoff = true;
   struct buffer kept = {0};
   for (struct leader *leader = self->items; leader < self->items + self->count; leader++) {

@@ -25,10 +25,15 @@ uint8_t *frame_reserve(struct frame *frame, size_t extra);
 void frame_link_blocks(struct frame *frame);
 
 struct run_stream {
-  /* Fills the empty frame with the next blocks, or returns false at the end. Any thread may call it, but only one at a
-   * time; `loader` numbers the calling thread, from 0 to the sort's thread count inclusive. */
+  /* Fills the empty frame with the next blocks, or returns false at the end. `loader` numbers the calling thread, from
+   * 0 to the sort's thread count inclusive. */
   bool (*load)(struct run_stream *stream, struct frame *frame, size_t loader);
   void (*close)(struct run_stream *stream);
+
+  /* So many threads may load at once. If they are several, `load` returns to them in the order of their frames, and to
+   * each only after the one before has called `end_turn`. */
+  size_t loaders;
+  void (*end_turn)(struct run_stream *stream);
 };
 
 struct run {

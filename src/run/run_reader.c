@@ -90,7 +90,7 @@ static void close_reader(struct run_stream *stream) {
 
 struct run_stream *run_reader_create(struct store_file *file, uint64_t start, uint64_t size, uint64_t filtered_size) {
   struct run_reader *const reader = memory_allocate(sizeof *reader);
-  *reader = (struct run_reader){.stream = {load_frame, close_reader},
+  *reader = (struct run_reader){.stream = {load_frame, close_reader, .loaders = 1},
                                 .file = file,
                                 .position = start,
                                 .end = start + size,

@@ -39,7 +39,7 @@ static void close_run(struct run_stream *stream) {
 
 struct woven_run *woven_run_create(size_t strands) {
   struct woven_run *const run = memory_allocate(sizeof *run);
-  *run = (struct woven_run){.stream = {load_frame, close_run},
+  *run = (struct woven_run){.stream = {load_frame, close_run, .loaders = 1},
                             .strands = memory_allocate_zeroed(strands, sizeof *run->strands),
                             .strand_count = strands};
   return run;

@@ -1,5 +1,7 @@
 /* Makes sorted runs of a merge's inputs, so that the engine merges them like its own: by key ranges, on all threads,
- * and in several passes if they cannot all be open at once. A file is open only while it is being read. */
+ * and in several passes if they cannot all be open at once. A file is open only while it is being read.
+ *
+ * Where the inputs are fewer than the threads, several load the frames of one input (merge_rows.h). */
 #ifndef OVCSORT_SCAN_MERGE_SCAN_H
 #define OVCSORT_SCAN_MERGE_SCAN_H
 

@@ -20,7 +20,7 @@ struct feed {
   struct frame_queue taken;
   struct row forecast; /* the first row of the last block loaded */
   bool started;
-  bool loading;
+  size_t loading; /* frames */
   bool ended;
 };
 
@@ -31,7 +31,7 @@ struct read_ahead {
   struct read_ahead_layout layout;
   struct feed *feeds;
   size_t feed_count;
-  struct heap urgency; /* the feeds that are neither loading nor ended */
+  struct heap urgency; /* the feeds that can take another loader */
   struct frame_queue retired;
   struct frame *spare;
   uint8_t *arena; /* a place for each of the first frame_limit frames */
@@ -65,6 +65,8 @@ static bool is_more_urgent(const void *order, const void *a, const void *b) {
   return row_compare(order, &feed_a->forecast, &feed_b->forecast) < 0;
 }
 
+static bool takes_loader(const struct feed *feed) { return !feed->ended && feed->loading < feed->stream->loaders; }
+
 static bool has_free_frame(const struct read_ahead *ahead) { return ahead->frames_in_use < ahead->layout.frame_limit; }
 
 /* A run whose turn is far off must not take all frames while the one that is needed is loading. */
@@ -72,7 +74,7 @@ static bool can_load(const struct read_ahead *ahead) {
   enum { SHARES = 4, LEAST_SHARE = 2 };
   if (ahead->urgency.count == 0 || !has_free_frame(ahead)) return false;
   const struct feed *const feed = ahead->urgency.items[0];
-  return feed->ready.count < size_max(ahead->layout.frame_limit / SHARES, LEAST_SHARE);
+  return feed->ready.count + feed->loading < size_max(ahead->layout.frame_limit / SHARES, LEAST_SHARE);
 }
 
 /* How many frames it counts as, besides itself. */
@@ -110,17 +112,20 @@ static struct frame *make_frame(struct read_ahead *ahead) {
 
 /* Called with the monitor held, which it lets go of meanwhile. */
 static void load_most_urgent(struct read_ahead *ahead, size_t loader) {
-  struct feed *const feed = heap_pop(&ahead->urgency);
+  struct feed *const feed = ahead->urgency.items[0];
   struct frame *const frame = ahead->spare ? ahead->spare : make_frame(ahead);
   frame->size = 0;
   ahead->spare = frame->next;
   ahead->frames_in_use++;
-  feed->loading = true;
+  feed->loading++;
+  if (!takes_loader(feed)) heap_remove(&ahead->urgency, feed);
   monitor_leave(&ahead->monitor);
   const bool loaded = feed->stream->load(feed->stream, frame, loader);
   monitor_enter(&ahead->monitor);
   ahead->frames_in_use += excess_of(ahead, frame);
-  feed->loading = false;
+  if (takes_loader(feed)) heap_remove(&ahead->urgency, feed);
+  if (feed->stream->loaders > 1) feed->stream->end_turn(feed->stream);
+  feed->loading--;
   feed->started = true;
   feed->ended = !loaded;
   if (loaded) {
@@ -159,11 +164,13 @@ struct read_ahead *read_ahead_create(const struct row_order *order, const struct
                                .urgency = {.before = is_more_urgent, .context = order},
                                .lane_ranges = memory_allocate_zeroed(layout.lanes, sizeof *ahead->lane_ranges)};
   for (size_t lane = 0; lane < layout.lanes; lane++) ahead->lane_ranges[lane] = NO_RANGE;
+  size_t loaders = 0;
   for (size_t i = 0; i < count; i++) {
     ahead->feeds[i].stream = runs[i].stream;
+    loaders += runs[i].stream ? runs[i].stream->loaders : 0;
     if (runs[i].stream) heap_push(&ahead->urgency, &ahead->feeds[i]);
   }
-  thread_group_start(&ahead->io_threads, size_min(layout.io_threads, ahead->urgency.count), run_io_thread, ahead);
+  thread_group_start(&ahead->io_threads, size_min(layout.io_threads, loaders), run_io_thread, ahead);
   return ahead;
 }
 
