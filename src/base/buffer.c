@@ -7,12 +7,8 @@
 #include <stdlib.h>
 
 void buffer_grow(struct buffer *buffer, size_t capacity) {
-  const size_t old_capacity = buffer->capacity;
   buffer->capacity = size_max(capacity, buffer->capacity + buffer->capacity / 2);
-  uint8_t *const bytes = text_memory_grow(buffer->is_borrowed ? NULL : buffer->bytes, buffer->capacity + BYTES_PADDING);
-  if (buffer->is_borrowed) memcpy(bytes, buffer->bytes, old_capacity);
-  buffer->bytes = bytes;
-  buffer->is_borrowed = false;
+  buffer->bytes = text_memory_grow(buffer->bytes, buffer->capacity + BYTES_PADDING);
 }
 
 void buffer_append(struct buffer *buffer, struct span text) {
@@ -63,7 +59,7 @@ void buffer_reset(struct buffer *buffer, size_t usual) {
 }
 
 void buffer_release(struct buffer *buffer) {
-  if (!buffer->is_borrowed) text_memory_free(buffer->bytes);
+  text_memory_free(buffer->bytes);
   *buffer = (struct buffer){0};
 }
 

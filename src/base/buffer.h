@@ -9,13 +9,7 @@ struct buffer {
   uint8_t *bytes;
   size_t size;
   size_t capacity;
-  bool is_borrowed; /* its memory is someone else's, so it must not be handed on. It moves to the heap to grow */
 };
-
-/* An empty one in `size` bytes that outlast it. */
-static inline struct buffer buffer_borrow(uint8_t *memory, size_t size) {
-  return (struct buffer){.bytes = memory, .capacity = size - BYTES_PADDING, .is_borrowed = true};
-}
 
 void buffer_grow(struct buffer *buffer, size_t capacity);
 void buffer_append(struct buffer *buffer, struct span text);

@@ -34,10 +34,9 @@ struct reader {
   size_t capacity;
 };
 
-static void *open_reader(void *context, const struct budget *budget, uint8_t *workspace) {
+static void *open_reader(void *context, const struct budget *budget) {
   struct reader *const reader = memory_allocate_private(sizeof *reader);
   *reader = (struct reader){.scan = context, .capacity = budget->input_bytes};
-  if (workspace) reader->rows = buffer_borrow(workspace, budget->front_end_bytes);
   return reader;
 }
 

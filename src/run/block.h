@@ -122,10 +122,4 @@ static inline void block_prefetch_next(const struct block *block) {
   __builtin_prefetch(block->next->rows + CACHE_LINE);
 }
 
-/* Fetches the start of a block in which a row is about to be sought. The processor fetches the rest unasked. */
-static inline void block_prefetch_for_seek(const struct block *block) {
-  enum { LINES = 12 };
-  for (size_t line = 0; line < LINES; line++) __builtin_prefetch(block->rows + line * CACHE_LINE);
-}
-
 #endif

@@ -15,7 +15,6 @@ struct reader {
   struct chunk chunk;
   struct scanner scanner;
   struct row_encoder encoder;
-  size_t chunk_size;         /* that makes about one batch */
   struct grouping *grouping; /* or NULL */
   bool gathers_chunk;
   bool empties_table;
@@ -26,21 +25,14 @@ static size_t rows_capacity(const struct budget *budget) {
   return size_max(budget->row_bytes, budget->input_bytes) - BYTES_PADDING;
 }
 
-static void *open_reader(void *context, const struct budget *budget, uint8_t *workspace) {
+static void *open_reader(void *context, const struct budget *budget) {
   struct reader *const reader = memory_allocate_private(sizeof *reader);
   reader->scan = context;
   reader->input = reader->scan->threads_started++ % reader->scan->input_count;
   reader->budget = budget;
-  reader->chunk_size = budget->input_bytes;
   row_encoder_init(&reader->encoder, reader->scan->job, reader->scan->part, &reader->chunk);
   if (reader->scan->job->strategy->table_memory > 0)
     reader->grouping = grouping_create(&reader->encoder, reader->scan->exchange);
-  if (workspace) {
-    const size_t rows_size = size_round_up(rows_capacity(budget) + BYTES_PADDING, CACHE_LINE);
-    reader->encoder.rows = buffer_borrow(workspace, rows_size);
-    reader->chunk.storage = buffer_borrow(workspace + rows_size, budget->front_end_bytes - rows_size);
-    reader->chunk.usual_size = budget->input_bytes;
-  }
   scanner_start(&reader->scanner, plan_dialect(reader->scan->job->plan, LEFT), span_of_string(""));
   return reader;
 }
@@ -59,7 +51,7 @@ static size_t series_count(const struct input_scan *scan) { return scan->input_c
 /* Returns with the first chunk that the word scan does not take, if there is one. */
 static bool read_words(struct reader *reader) {
   const struct input_scan *const scan = reader->scan;
-  const size_t size = size_min(reader->chunk_size, STRATEGY_CACHED_CHUNK);
+  const size_t size = size_min(reader->budget->input_bytes, STRATEGY_CACHED_CHUNK);
   while (chunk_reader_next(&scan->inputs[reader->input], &reader->chunk, size))
     if (!word_scan_take(scan->words, &reader->chunk)) return true;
   return false;
@@ -70,7 +62,7 @@ static bool read_chunk(struct reader *reader) {
   if (reader->inputs_ended == scan->input_count) return word_scan_give_back(scan->words, &reader->chunk);
   if (scan->words && !word_scan_is_abandoned(scan->words)) return read_words(reader);
   const size_t size =
-      size_min(reader->chunk_size,
+      size_min(reader->budget->input_bytes,
                reader->gathers_chunk
                    ? STRATEGY_CACHED_CHUNK
                    : budget_input_bytes_after(reader->budget, scan->segments ? 0 : scan->job->counters->bytes_in));
@@ -191,29 +183,13 @@ static void add_groups(struct reader *reader, struct batch *batch) {
   end_rows(reader, batch);
 }
 
-/* Adjusts how much is read at a time, so that a chunk makes just one batch. A chunk that overflows leaves a tiny second
- * batch, and each batch costs a leaf in the final tree. */
-static void fit_chunk_size(struct reader *reader, const struct batch *batch, size_t text_size) {
-  const struct budget *const budget = reader->budget;
-  if (text_size < budget->input_bytes / 64) return;
-  double load = (double)batch->count / (double)batch->capacity;
-  if (batch->has_preambles && (double)reader->encoder.rows.size > load * (double)budget->row_bytes)
-    load = (double)reader->encoder.rows.size / (double)budget->row_bytes;
-  const double fitting = 0.9 * (double)text_size;
-  reader->chunk_size = fitting >= load * (double)budget->input_bytes
-                           ? budget->input_bytes
-                           : size_max((size_t)(fitting / load), budget->input_bytes / 8);
-}
-
 /* Returns false once the chunk has no more records. The batch may stay empty. */
 static bool take_from_chunk(struct reader *reader, struct batch *batch) {
   struct job *const job = reader->scan->job;
-  const size_t start = reader->scanner.start;
   size_t taken = 0;
   reader->encoder.input = reader->chunk.file;
   if (job->plan->rows.layout == LAYOUT_LINE && reader->chunk.charge.size == 0) taken = add_lines(reader, batch);
   if (taken == 0) taken = add_rows(reader, batch);
-  fit_chunk_size(reader, batch, reader->scanner.start - start);
   job->counters->records_in += taken;
   return taken > 0;
 }

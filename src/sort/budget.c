@@ -32,12 +32,6 @@ enum { LEAST_BATCHES = 48, BATCHES_PER_THREAD = 2 };
 enum { PAGES_PER_BATCH = 64, PAGES_PER_BATCH_IF_AMPLE = 32 };
 #define AMPLE_SHARE (64 * MIB)
 
-/* Smaller batches touch so few pages that clearing a huge one takes longer. */
-#define LEAST_INPUT_FOR_HUGE_PAGE (96 * KIB)
-
-/* What an input buffer holds besides the bytes read. */
-#define INPUT_MARGIN (20 * KIB)
-
 /* Bytes of input for one batch. A batch sorts fastest if it fits the level 2 cache. But each batch is a leaf of the
  * final tree, which misses the cache itself once it has some hundreds of leaves; so a large input gets larger batches
  * if memory is ample. Past LARGE_INPUT a batch no longer fits the TLB, which costs more than twice the leaves would. */
@@ -163,20 +157,16 @@ struct budget budget_make(const struct budget_request *request) {
   if (request->most_input_bytes) budget.input_bytes = size_min(budget.input_bytes, request->most_input_bytes);
   budget.row_bytes = request->encodes_rows ? 2 * budget.input_bytes : 0;
   budget.batch_rows = size_max(budget.input_bytes / (share >= AMPLE_SHARE ? 8 : 16), request->rows_per_record);
-  const size_t front_end_bytes = budget.input_bytes + INPUT_MARGIN + size_max(budget.row_bytes, budget.input_bytes);
-  if (share >= AMPLE_SHARE && budget.input_bytes >= LEAST_INPUT_FOR_HUGE_PAGE)
-    budget.front_end_bytes = size_round_up(front_end_bytes, CACHE_LINE);
-  const size_t pages = budget.front_end_bytes ? PAGES_PER_BATCH_IF_AMPLE : PAGES_PER_BATCH;
+  const size_t pages = share >= AMPLE_SHARE ? PAGES_PER_BATCH_IF_AMPLE : PAGES_PER_BATCH;
   budget.page_size = size_clamp(power_of_two_at_most(budget.input_bytes / pages), KIB, 8 * KIB);
   budget.mini_run_limit = size_max(MOST_MINI_RUNS / budget.threads, 32);
   budget.spill = lay_out_spills(&budget, request->input_runs);
   if (request->temp->compression != COMPRESS_NONE)
     budget.codec_bytes = codec_memory(budget.spill.frame_size, request->temp->level);
 
-  const size_t workspace =
-      (budget.front_end_bytes ? budget.front_end_bytes + HUGE_PAGE : budget.input_bytes + budget.row_bytes) +
-      batch_sorter_memory_size(budget.batch_rows) + ordered_writer_memory_size(&budget.spill.buffers) +
-      budget.codec_bytes + (budget.threads - 1) * MINI_RUNS_PER_BATCH_HELD * BATCHES_PER_SHARE * LEAF_BYTES;
+  const size_t workspace = budget.input_bytes + budget.row_bytes + batch_sorter_memory_size(budget.batch_rows) +
+                           ordered_writer_memory_size(&budget.spill.buffers) + budget.codec_bytes +
+                           (budget.threads - 1) * MINI_RUNS_PER_BATCH_HELD * BATCHES_PER_SHARE * LEAF_BYTES;
   /* The final merge reuses the workspace. Where memory is large it gets a sixteenth of the share, which is more. */
   budget.pool_bytes = size_max(size_excess(share, size_max(workspace, share / 16)), share / 4);
   return budget;
@@ -220,10 +210,7 @@ static struct ordered_writer_layout lay_out_output(const struct budget *budget, 
   const size_t largest = take_turns && range >= 2 * LARGEST_WRITE_IN_TURNS ? LARGEST_WRITE_IN_TURNS : LARGEST_WRITE;
   const size_t write_size =
       size_clamp(power_of_two_at_most(range), size->streams ? budget->spill.frame_size : KIB, largest);
-  size_t buffers = budget->small_input ? 1 : threads == 1 ? 2 : size_max(2, 2 * range / write_size);
-  /* Buffers that fill a huge page get one, so that they cost one page fault in all. */
-  if (budget->front_end_bytes && write_size >= HUGE_PAGE / 32)
-    buffers = size_max(buffers, HUGE_PAGE / threads / write_size);
+  const size_t buffers = budget->small_input ? 1 : threads == 1 ? 2 : size_max(2, 2 * range / write_size);
   return (struct ordered_writer_layout){.lanes = threads,
                                         .buffers_per_lane = buffers,
                                         .buffer_size = write_size,

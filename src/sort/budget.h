@@ -30,7 +30,6 @@ struct budget {
   size_t input_bytes;    /* the most that is read at a time */
   size_t row_bytes;      /* the front end's buffer for the encoded rows of a batch */
   size_t batch_rows;
-  size_t front_end_bytes; /* if not 0, input, rows and entries share huge pages, and the first two take this much */
   size_t pool_bytes;
   size_t page_size;
   size_t mini_run_limit; /* this many of a size are merged into one, so that the final tree stays in cache */

@@ -235,7 +235,6 @@ static void start_merge(const struct range *range, struct merge *merge) {
   if (range->high.exists) merge_stop_at(merge, &range->high.row);
   for (size_t i = 0; i < range->part_count; i++) {
     const struct range_part *const part = &range->parts[i];
-    block_prefetch_for_seek(range->parts[size_min(i + 1, range->part_count - 1)].first);
     if (!merge_add(merge, part->first, part->last) && part->ends_run) part->source->spent = true;
   }
   merge_start(merge);

@@ -42,12 +42,10 @@ static void generate_runs(void *context, size_t thread) {
   const struct sort_job *const job = sorter->job;
   struct selection *const selection = &sorter->workers[thread].selection;
   selection_init(selection, job->order, job->budget, sorter->sweep, thread);
-  const size_t front_size = job->budget->front_end_bytes;
-  const size_t size = front_size + batch_sorter_memory_size(job->budget->batch_rows);
-  uint8_t *const workspace = front_size ? memory_map(size_round_up(size, HUGE_PAGE), true) : text_memory_allocate(size);
-  struct batch_sorter batch_sorter = batch_sorter_make(job->order, job->budget->batch_rows, workspace + front_size);
+  void *const entries = text_memory_allocate(batch_sorter_memory_size(job->budget->batch_rows));
+  struct batch_sorter batch_sorter = batch_sorter_make(job->order, job->budget->batch_rows, entries);
   struct batch *const batch = &batch_sorter.batch;
-  void *const reader = sorter->source->open(sorter->source->context, job->budget, front_size ? workspace : NULL);
+  void *const reader = sorter->source->open(sorter->source->context, job->budget);
   bool has_room = true;
   for (batch->cutoff = UINT64_MAX; sorter->source->fill(reader, batch); batch->count = 0) {
     selection_drop_surplus(selection, batch);
@@ -60,10 +58,7 @@ static void generate_runs(void *context, size_t thread) {
   }
   if (has_room) give_up_room(sorter, 1, false);
   sorter->source->close(reader);
-  if (front_size)
-    memory_unmap(workspace, size_round_up(size, HUGE_PAGE));
-  else
-    text_memory_free(workspace);
+  text_memory_free(entries);
 }
 
 static void read_source(struct sorter *sorter) {

@@ -11,8 +11,7 @@
 
 /* Where rows come from. Each thread opens a reader of its own. */
 struct row_source {
-  /* `workspace` has budget->front_end_bytes for the reader's buffers, or is NULL if that is 0. */
-  void *(*open)(void *context, const struct budget *budget, uint8_t *workspace);
+  void *(*open)(void *context, const struct budget *budget);
   /* Fills the empty batch, whose rows must stay valid until the next call. Returns false at the end of the input. */
   bool (*fill)(void *reader, struct batch *batch);
   void (*close)(void *reader);

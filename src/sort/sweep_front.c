@@ -103,7 +103,6 @@ void sweep_range_start_merge(const struct sweep_range *range, struct merge *merg
   if (range->high.exists) merge_stop_at(merge, &range->high.row);
   for (size_t i = 0; i < range->count; i++) {
     const struct sweep_part *const part = &range->parts[i];
-    block_prefetch_for_seek(range->parts[size_min(i + 1, range->count - 1)].first);
     if (!merge_add(merge, part->first, part->last) && part->has_all_blocks) part->source->is_spent = true;
   }
   merge_start(merge);

@@ -72,20 +72,13 @@ static bool suggest_decimals(const struct number_texts *numbers, uint32_t others
   return numbers->sizes[__builtin_ctz(others)] > 0 && (size_t)__builtin_popcount(others) > count / 4;
 }
 
-/* Most columns of decimals have a mark in every number, and reading them as integers first would be in vain. */
-static bool starts_with_decimal(const struct number_texts *numbers, uint8_t decimal_mark) {
-  const uint32_t marks = bytes_match(numbers->ends[0] - DIGITS_AT_ONCE, decimal_mark);
-  return (uint16_t)marks >> (DIGITS_AT_ONCE - numbers->sizes[0]) != 0;
-}
-
 uint32_t number_keys_encode(const struct text_vector *texts, uint8_t decimal_mark, uint64_t inversion,
                             uint64_t empty_word, uint64_t *words) {
   const struct vector_routines *const vector = vector_select();
   struct number_texts numbers;
   find_numbers(texts, &numbers);
-  const bool has_decimal = starts_with_decimal(&numbers, decimal_mark);
-  uint32_t others = has_decimal ? 0 : integer_keys_version(vector)(&numbers, texts->count, inversion, words);
-  if (has_decimal || (others && suggest_decimals(&numbers, others, texts->count)))
+  uint32_t others = integer_keys_version(vector)(&numbers, texts->count, inversion, words);
+  if (others && suggest_decimals(&numbers, others, texts->count))
     others = decimal_keys_version(vector)(&numbers, texts->count, decimal_mark, inversion, words);
   uint32_t unsuited = 0;
   for (; others; others &= others - 1) {
