@@ -25,7 +25,7 @@ struct block_writer block_writer_with_new_block(struct block_writer writer, size
   return writer;
 }
 
-void block_writer_append_any(struct block_writer *writer, const struct row *row, size_t offset) {
+void block_writer_append(struct block_writer *writer, const struct row *row, size_t offset) {
   uint8_t *const body = block_writer_add(writer, *row, &offset);
   bytes_copy(body, row->bytes + offset * OVC_CHUNK, row->size - offset * OVC_CHUNK);
 }

@@ -58,19 +58,16 @@ static ALWAYS_INLINE uint8_t *block_writer_add(struct block_writer *writer, stru
   return body;
 }
 
-void block_writer_append_any(struct block_writer *writer, const struct row *row, size_t offset);
-
 /* Adds a row with its bytes, of which it omits none itself. It shares exactly `offset` chunks with the row before. */
-static ALWAYS_INLINE void block_writer_append(struct block_writer *writer, const struct row *row, size_t offset) {
-  const struct span stored = {row->bytes + offset * OVC_CHUNK, row->size - offset * OVC_CHUNK};
-  if (!block_row_is_short(row) || UNLIKELY((ptrdiff_t)row->size >= writer->room)) {
-    block_writer_append_any(writer, row, offset);
-    return;
-  }
-  const struct row copy = *row; /* Byte stores could alias the original. */
-  uint8_t *const body = block_write_short_header(writer->at, &copy, offset);
-  block_writer_pass(writer, &copy, body, stored.size);
-  bytes_copy(body, stored.bytes, stored.size);
+void block_writer_append(struct block_writer *writer, const struct row *row, size_t offset);
+
+/* The same for the usual row, which is short and fits the open block. Returns false for any other. */
+static ALWAYS_INLINE bool block_writer_try_append(struct block_writer *writer, struct row row, size_t offset) {
+  if (!block_row_is_short(&row) || UNLIKELY((ptrdiff_t)row.size >= writer->room)) return false;
+  uint8_t *const body = block_write_short_header(writer->at, &row, offset);
+  block_writer_pass(writer, &row, body, row.size - offset * OVC_CHUNK);
+  bytes_copy(body, row.bytes + offset * OVC_CHUNK, row.size - offset * OVC_CHUNK);
+  return true;
 }
 
 #endif

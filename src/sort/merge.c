@@ -196,7 +196,9 @@ void merge_check_winner(const struct merge *merge) {
 }
 
 void merge_drain(struct merge *merge, struct block_writer *writer) {
-  while (merge_next(merge)) block_writer_append(writer, &merge->row, merge->offset);
+  while (merge_next(merge))
+    if (!block_writer_try_append(writer, merge->row, merge->offset))
+      block_writer_append(writer, &merge->row, merge->offset);
 }
 
 void merge_discard(struct merge *merge) {

@@ -4,17 +4,24 @@
  * cache lines. */
 enum { PREFETCH_DISTANCE = 24, PREFETCHED_LINES = 3 };
 
-/* The one row that a combined entry and those after it make when their payloads are combined. */
-static struct row combine_entries(const struct row_order *order, struct buffer *combined, struct batch batch,
-                                  const struct batch_entry *entries, struct row row) {
-  buffer_assign(combined, (struct span){row.bytes, row.size});
-  for (size_t i = 1; i < batch_entry_copies(entries); i++) {
-    const struct row later = batch_row(&batch, &entries[i], order->kind);
-    order->combine_payloads(order->context, combined, (size_t)row.key_end + ROW_SEQUENCE_SIZE, row_payload(&later));
+/* Writes the one row that an entry makes with those that are combined with it. Returns how many entries that is. */
+static NEVER_INLINE size_t write_any_row(const struct row_order *order, const struct batch *batch,
+                                         const struct batch_entry *entries, size_t offset, struct buffer *combined,
+                                         struct block_writer *writer) {
+  const size_t count = batch_entry_copies(entries);
+  struct row row = batch_row(batch, entries, order->kind);
+  row.copies = batch_copies(batch, entries, count);
+  if (order->combine_payloads && count > 1) {
+    buffer_assign(combined, (struct span){row.bytes, row.size});
+    for (size_t i = 1; i < count; i++) {
+      const struct row later = batch_row(batch, &entries[i], order->kind);
+      order->combine_payloads(order->context, combined, (size_t)row.key_end + ROW_SEQUENCE_SIZE, row_payload(&later));
+    }
+    row.bytes = combined->bytes;
+    row.size = (uint32_t)combined->size;
   }
-  row.bytes = combined->bytes;
-  row.size = (uint32_t)combined->size;
-  return row;
+  if (!block_writer_try_append(writer, row, offset)) block_writer_append(writer, &row, offset);
+  return count;
 }
 
 static ALWAYS_INLINE void prefetch_row(const struct batch *batch, const struct batch_entry *entry) {
@@ -22,35 +29,38 @@ static ALWAYS_INLINE void prefetch_row(const struct batch *batch, const struct b
     __builtin_prefetch(batch->base + entry->offset + line * CACHE_LINE - sizeof(struct row_preamble));
 }
 
-/* The batch goes by value, so that no byte store can alias it. */
-static ALWAYS_INLINE size_t write_rows(const struct row_order *order, enum row_kind kind, struct batch rows,
-                                       struct block_writer *writer) {
-  const struct batch *const batch = &rows;
-  const size_t end = batch->count;
-  const size_t prefetching_end = size_excess(end, PREFETCH_DISTANCE);
-  struct span before = {batch->base, 0};
+/* The loop works on copies of the batch and the writer, which no byte store can alias, so they stay in registers. */
+static ALWAYS_INLINE size_t write_rows(const struct row_order *order, enum row_kind kind, const struct batch *batch,
+                                       bool has_preambles, struct block_writer *writer) {
+  const struct batch rows = {.base = batch->base, .has_preambles = has_preambles};
+  const struct batch_entry *const end = batch->entries + batch->count;
+  const bool has_copies = has_preambles && batch->has_copies;
+  struct block_writer blocks = *writer;
+  struct span before = {rows.base, 0};
   struct buffer combined = {0};
-  size_t kept = 0;
-  for (size_t i = 0; i < end; kept++) {
-    const struct batch_entry *const entry = &batch->entries[i];
-    if (i < prefetching_end) prefetch_row(batch, entry + PREFETCH_DISTANCE);
-    struct row row = batch_row(batch, entry, kind);
-    const size_t shared = bytes_mismatch(before.bytes, row.bytes, 0, size_min(before.size, row.key_size));
+  size_t kept = batch->count;
+  for (const struct batch_entry *entry = batch->entries; entry < end; entry++) {
+    if (LIKELY(end - entry > PREFETCH_DISTANCE)) prefetch_row(&rows, entry + PREFETCH_DISTANCE);
+    const struct row row = batch_row(&rows, entry, kind);
+    const size_t offset =
+        (uint32_t)bytes_mismatch(before.bytes, row.bytes, 0, size_min(before.size, row.key_size)) / OVC_CHUNK;
     before = row_key(&row);
-    i += batch_entry_copies(entry);
-    row.copies = batch_copies(batch, entry, batch_entry_copies(entry));
-    if (kind != ROW_WHOLE && order->combine_payloads && batch_entry_copies(entry) > 1)
-      row = combine_entries(order, &combined, *batch, entry, row);
-    block_writer_append(writer, &row, (uint32_t)shared / OVC_CHUNK);
+    if (LIKELY(!has_copies && !batch_entry_is_combined(entry) && block_writer_try_append(&blocks, row, offset)))
+      continue;
+    *writer = blocks;
+    const size_t more = write_any_row(order, batch, entry, offset, &combined, writer) - 1;
+    blocks = *writer;
+    entry += more;
+    kept -= more;
   }
+  *writer = blocks;
   buffer_release(&combined);
   return kept;
 }
 
 size_t mini_run_write(const struct row_order *order, const struct batch *batch, struct block_writer *writer) {
-  if (batch->has_preambles || batch->has_copies) return write_rows(order, order->kind, *batch, writer);
-  return write_rows(order, ROW_WHOLE,
-                    (struct batch){.base = batch->base, .entries = batch->entries, .count = batch->count}, writer);
+  if (!batch->has_preambles) return write_rows(order, ROW_WHOLE, batch, false, writer);
+  return write_rows(order, order->kind, batch, true, writer);
 }
 
 /* Copies the rows of one block that are within the bounds, which may be NULL, and puts `rest` after them. */
