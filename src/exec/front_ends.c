@@ -13,9 +13,12 @@ struct work {
   enum front_end done_by;
 };
 
+/* A chunk is checked so quickly that many threads would queue for their turns, unless each takes a larger one. */
 static void run_check(struct work *work) {
+  enum { THREADS_PER_CACHED_CHUNK = 4 };
   const struct budget *const budget = &work->job->strategy->budget;
-  order_check_input(work->job, budget->threads, size_min(budget->input_bytes, STRATEGY_CACHED_CHUNK));
+  const size_t chunk_size = STRATEGY_CACHED_CHUNK * size_max(budget->threads / THREADS_PER_CACHED_CHUNK, 1);
+  order_check_input(work->job, budget->threads, size_min(budget->input_bytes, chunk_size));
 }
 
 static void run_merge(struct work *work) {
@@ -43,7 +46,7 @@ static void sort_rows(struct work *work, struct word_scan *words) {
   input_scan_open(&scan);
   /* Rows with sequence numbers must be made in their order, which an exchange does not keep. */
   if (work->job->strategy->table_memory > 0 && work->sort->order->kind == ROW_WHOLE)
-    scan.exchange = exchange_create(work->sort->budget->threads);
+    scan.exchange = exchange_create(work->sort->budget->threads, work->job->strategy->table_memory);
   const struct row_source source = input_scan_source(&scan);
   sorter_sort(work->sort, &source, work->consumer);
   if (scan.exchange) exchange_destroy(scan.exchange);

@@ -10,8 +10,9 @@
  * more of the cache. */
 enum { MOST_GATHERED = 8192, LEAST_PARCEL = 32, MOST_MEMBERS = MOST_GATHERED / LEAST_PARCEL };
 
-/* Records in an inbox. It should last while its owner grows its table. */
-enum { INBOX_CAPACITY = 1 << 14 };
+/* An inbox holds a record for each this many bytes of a table. It should last while its owner grows the table, or has
+ * lost its core to another thread. */
+enum { TABLE_BYTES_PER_INBOX_RECORD = 512 };
 
 /* Records between the parcels and each inbox, so that a read past the end of one meets nothing that is being written.
  */
@@ -35,15 +36,17 @@ struct exchange {
   struct exchange_member *members;
   size_t count;
   size_t parcel_capacity;
+  size_t inbox_capacity;
   atomic_size_t joined;
 };
 
-struct exchange *exchange_create(size_t threads) {
+struct exchange *exchange_create(size_t threads, size_t table_memory) {
   if (threads > MOST_MEMBERS) return NULL;
   struct exchange *const exchange = memory_allocate(sizeof *exchange);
   *exchange = (struct exchange){.members = memory_allocate_private(threads * sizeof *exchange->members),
                                 .count = threads,
-                                .parcel_capacity = size_min(MOST_GATHERED / threads, GROUP_TABLE_MOST_COUNTED)};
+                                .parcel_capacity = size_min(MOST_GATHERED / threads, GROUP_TABLE_MOST_COUNTED),
+                                .inbox_capacity = table_memory / TABLE_BYTES_PER_INBOX_RECORD};
   for (size_t i = 0; i < threads; i++) exchange->members[i].monitor = MONITOR_INITIALIZER;
   return exchange;
 }
@@ -54,7 +57,7 @@ void exchange_destroy(struct exchange *exchange) {
 }
 
 size_t exchange_most_pending(const struct exchange *exchange) {
-  return exchange->count * exchange->parcel_capacity + (exchange->count > 1 ? 2 * INBOX_CAPACITY : 0);
+  return exchange->count * exchange->parcel_capacity + (exchange->count > 1 ? 2 * exchange->inbox_capacity : 0);
 }
 
 size_t exchange_member_memory(const struct exchange *exchange) {
@@ -68,7 +71,7 @@ struct exchange_member *exchange_join(struct exchange *exchange, uint8_t *memory
   member->parcels = (void *)memory;
   if (exchange->count == 1) return member;
   member->spare_inbox = member->parcels + exchange->count * exchange->parcel_capacity + GAP;
-  member->inbox = member->spare_inbox + INBOX_CAPACITY + GAP;
+  member->inbox = member->spare_inbox + exchange->inbox_capacity + GAP;
   return member;
 }
 
@@ -83,7 +86,7 @@ void exchange_open(struct exchange_member *member) { set_open(member, true); }
 static bool deliver(struct exchange_member *receiver, const struct short_record *parcel, size_t size) {
   monitor_enter_eagerly(&receiver->monitor);
   const size_t waiting = receiver->waiting;
-  const bool fits = receiver->is_open && waiting + size <= INBOX_CAPACITY;
+  const bool fits = receiver->is_open && waiting + size <= receiver->exchange->inbox_capacity;
   if (fits) {
     memcpy(receiver->inbox + waiting, parcel, size * sizeof *parcel);
     atomic_store_explicit(&receiver->waiting, waiting + size, memory_order_relaxed);

@@ -11,7 +11,7 @@
 #include "scan/short_record.h"
 
 /* Returns NULL if the threads are too many for their parcels to be worth sending. */
-struct exchange *exchange_create(size_t threads);
+struct exchange *exchange_create(size_t threads, size_t table_memory);
 void exchange_destroy(struct exchange *exchange);
 
 size_t exchange_member_memory(const struct exchange *exchange);

@@ -48,7 +48,7 @@ static size_t value_of(struct span record) {
 static struct trial *start_trial(size_t counters, bool shares) {
   struct trial *const trial = memory_allocate_zeroed(1, sizeof *trial);
   trial->counter_count = counters;
-  trial->exchange = shares ? exchange_create(counters) : NULL;
+  trial->exchange = shares ? exchange_create(counters, 8 * MIB) : NULL;
   for (size_t i = 0; i < counters; i++) {
     CHECK(line_counter_init(&trial->counters[i], &trial->tables[i], 16 * MIB, trial->exchange) > 0);
     group_table_init(&trial->tables[i], 16 * MIB, GROUP_TABLE_OF_LINES);
