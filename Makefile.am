@@ -356,6 +356,8 @@ plan_sources = \
   src/plan/needs.h \
   src/plan/order_match.c \
   src/plan/order_match.h \
+  src/plan/output_format.c \
+  src/plan/output_format.h \
   src/plan/path_lookup.c \
   src/plan/path_lookup.h \
   src/plan/plan.h \

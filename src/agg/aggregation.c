@@ -34,7 +34,7 @@ size_t aggregation_fields_needed(const struct aggregation *aggregation) {
 static enum cell_result read_number(const struct aggregate *aggregate, struct encoder *encoder, struct span text,
                                     struct cell_number *number) {
   const enum cell_result result =
-      format_has_cells(encoder->fields.dialect.format)
+      encoder->fields.dialect.format->has_spreadsheet_numbers
           ? cell_number_read(cell_narrow(text, &encoder->context.scratch[1]), &aggregate->key.notation, number)
           : cell_number_read_plain(text, aggregate->key.notation.decimal_mark, number);
   if (result == CELL_VALUE && number->is_infinite && !aggregate->function->takes_infinities) return CELL_OTHER;

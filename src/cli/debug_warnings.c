@@ -36,7 +36,7 @@ static void advise_on_key(const struct job_spec *spec, size_t index, struct usag
   key.flags = key_flags_with(&key, spec->global_flags);
   usage->flags |= key.flags;
   usage->traits |= traits_of(key.flags);
-  if (format_has_cells(spec->dialect.format)) return;
+  if (spec->dialect.format->keys_are_cells) return;
   if (key.last_field < key.first_field)
     report_warning("key %zu ends before it starts, so it has zero width and no effect", index + 1);
   else if (spec->dialect.separator == SEPARATOR_BLANKS && counts_leading_blanks(&key))
@@ -93,7 +93,7 @@ void debug_warnings_print(const struct job_spec *spec, bool locale_is_set) {
   struct usage usage = {.flags = spec->keys.count > 0 ? 0 : spec->global_flags};
   usage.traits = traits_of(usage.flags);
   for (size_t i = 0; i < spec->keys.count; i++) advise_on_key(spec, i, &usage);
-  if (!format_has_cells(spec->dialect.format)) advise_on_numbers(spec->dialect.separator, &usage, &locale);
-  advise_on_global_flags(spec, format_has_cells(spec->dialect.format) ? usage.flags | KEY_REVERSE : usage.flags);
+  if (!spec->dialect.format->keys_are_cells) advise_on_numbers(spec->dialect.separator, &usage, &locale);
+  advise_on_global_flags(spec, spec->dialect.format->keys_are_cells ? usage.flags | KEY_REVERSE : usage.flags);
   key_locale_release(&locale);
 }

@@ -38,7 +38,6 @@ struct parser {
   bool allows_old_keys; /* +POS without -POS */
   bool merges;
   bool has_header_option;
-  bool has_output_format;
   bool compresses_output;
   bool escapes_line_end; /* as the separator */
   const char *record_start;
@@ -115,6 +114,12 @@ static unsigned parse_sort_word(void) {
   return key_type_at(number)->flag;
 }
 
+static const struct output_format *parse_output_format(void) {
+  const char *names[OUTPUT_FORMATS + 1] = {0};
+  for (size_t i = 0; i < OUTPUT_FORMATS; i++) names[i] = output_formats[i].name;
+  return &output_formats[word("--output-format", names)];
+}
+
 static void take_order_option(struct parser *parser, int id) {
   struct job_spec *const spec = parser->spec;
   switch (id) {
@@ -147,10 +152,7 @@ static void take_format_option(struct parser *parser, int id) {
   case OPTION_SPLIT_BY: spec->split_keys = optarg ? argument_number("--split-by", optarg, 1) : 1; break;
   case OPTION_SPLIT_SIZE: spec->split_size = argument_file_size("--split-size", optarg); break;
   case OPTION_FILES0_FROM: parser->name_list = optarg; break;
-  case OPTION_OUTPUT_FORMAT:
-    spec->output_format = (enum output_format)word("--output-format", WORDS("text", "ovc", "ovc-columns"));
-    parser->has_output_format = true;
-    break;
+  case OPTION_OUTPUT_FORMAT: spec->output_format = parse_output_format(); break;
   case OPTION_COMPRESS_OUTPUT:
     parser->compresses_output = true;
     spec->compression = optarg ? argument_output_compression(optarg) : (struct compression_choice){0};
@@ -333,7 +335,7 @@ static void read_words(struct parser *parser) {
 /* Whether a key may be a name depends on options that may come after it. */
 static void parse_key(const struct job_spec *spec, struct key *key, bool expects_names) {
   if (key->is_obsolete) return;
-  if (format_has_paths(spec->dialect.format) && *key->label) {
+  if (spec->dialect.format->field_kind == FIELDS_ARE_PATHS && *key->label) {
     key_syntax_parse_name(key->label, key);
     return;
   }
@@ -350,8 +352,8 @@ static void parse_keys(struct parser *parser) {
   for (size_t i = 0; i < spec->order_keys.count; i++) parse_key(spec, &spec->order_keys.keys[i], true);
   for (size_t i = 0; i < spec->having.count; i++) parse_key(spec, &spec->having.items[i].key, true);
   for (size_t i = 0; i < parser->field_lists.count; i++)
-    select_syntax_parse_fields(parser->field_lists.texts[i], format_has_paths(spec->dialect.format), &spec->fields,
-                               &parser->options->texts);
+    select_syntax_parse_fields(parser->field_lists.texts[i], spec->dialect.format->field_kind == FIELDS_ARE_PATHS,
+                               &spec->fields, &parser->options->texts);
   free(parser->field_lists.texts);
 }
 
@@ -404,7 +406,9 @@ static void apply_defaults(const struct parser *parser) {
   spec->header_is_assumed = !parser->has_header_option;
   if (spec->header_is_assumed) spec->header_rows = spec->dialect.format->assumes_header;
   const char *const suffix = spec->output ? strrchr(spec->output, '.') : NULL;
-  if (!parser->has_output_format && suffix && strcmp(suffix, ".ovc") == 0) spec->output_format = OUTPUT_ROWS;
+  for (size_t i = OUTPUT_FORMATS; !spec->output_format && i-- > 0;)
+    if (i == 0 || (suffix && output_formats[i].suffix && strcmp(suffix, output_formats[i].suffix) == 0))
+      spec->output_format = &output_formats[i];
   const char *const folder = getenv("TMPDIR");
   if (spec->temp.folder_count == 0)
     parser->options->temp_folders[spec->temp.folder_count++] = folder && *folder ? folder : "/tmp";

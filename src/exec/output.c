@@ -26,7 +26,7 @@ static void require_key_columns(const struct plan *plan) {
 void output_init(struct output *output, const struct plan *plan, struct counters *counters,
                  struct destination destination, size_t packing_threads) {
   const struct job_spec *const spec = plan->spec;
-  if (spec->output_format == OUTPUT_COLUMNS) require_key_columns(plan);
+  if (spec->output_format->blocks == SECTION_COLUMNS) require_key_columns(plan);
   *output = (struct output){.plan = plan,
                             .counters = counters,
                             .file = destination.parts ? (struct sink){0} : output_file_sink(destination.file),
@@ -62,9 +62,8 @@ static void start_stored(struct output *output) {
                                     .locale_rules = rules,
                                     .notations = plan->notations,
                                     .notation_count = plan->notation_count};
-  output->stored =
-      ovcfile_writer_create(&metadata, plan->spec->output_format == OUTPUT_COLUMNS ? SECTION_COLUMNS : SECTION_ROWS,
-                            output->packing_threads, (struct sink){.write = write_to_file, .context = output});
+  output->stored = ovcfile_writer_create(&metadata, plan->spec->output_format->blocks, output->packing_threads,
+                                         (struct sink){.write = write_to_file, .context = output});
   free(rules);
 }
 
@@ -73,7 +72,7 @@ static void start(struct output *output) {
   output->has_started = true;
   const struct job_spec *const spec = output->plan->spec;
   if (output->parts) output->file = part_files_begin(output->parts, buffer_span(&output->part_name));
-  if (spec->output_format != OUTPUT_TEXT) {
+  if (spec->output_format->blocks) {
     start_stored(output);
     return;
   }
@@ -156,8 +155,7 @@ static void write_frames(void *context, struct span text) {
 struct sink output_sink(struct output *output) {
   const struct job_spec *const spec = output->plan->spec;
   if (chain_writes_frames(spec, output->limit)) return (struct sink){.write = write_frames, .context = output};
-  const bool reads_text =
-      spec->output_format != OUTPUT_TEXT || spec->debug || output->header.encoding != ENCODING_BYTES;
+  const bool reads_text = spec->output_format->blocks || spec->debug || output->header.encoding != ENCODING_BYTES;
   return (struct sink){.write = write_records, .context = output, .takes_parts = !reads_text};
 }
 

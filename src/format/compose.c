@@ -20,7 +20,7 @@ void compose_cell(struct composer *composer, struct cell cell) {
 }
 
 static ALWAYS_INLINE bool is_spelled_alike(const struct dialect *a, const struct dialect *b) {
-  return !format_has_cells(a->format) ||
+  return !a->format->detects_dialect ||
          (a->separator == b->separator && quoting_equal(dialect_quoting(a), dialect_quoting(b)));
 }
 

@@ -40,7 +40,7 @@ static inline struct text_form header_text_form(const struct header *header) {
 }
 
 static inline bool header_is_wanted(const struct header_request *request) {
-  return format_has_cells(request->dialect.format) || request->wishes.rows > 0 || request->comment_prefix_count > 0;
+  return request->dialect.format->detects_dialect || request->wishes.rows > 0 || request->comment_prefix_count > 0;
 }
 
 /* Reads the header, leaving the source at its first record and with its format set. */

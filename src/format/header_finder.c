@@ -270,7 +270,7 @@ struct header_place header_find(const struct dialect *dialect, struct span sampl
   if (comment_has_names(&table, comment, place.has_names)) {
     place = (struct header_place){.is_first_row = true, .is_comment = true, .has_names = true};
     place.record_width = place.width = table.top < table.count ? table.width : fields_count(dialect, comment);
-  } else if (wishes->rows > 0 && format_has_cells(dialect->format) && place.width > 0) {
+  } else if (wishes->rows > 0 && dialect->format->has_named_fields && place.width > 0) {
     explain_extra_cell(&table, &place);
   }
   for (size_t i = place.names_row; i < size_min(table.count, place.names_row + HEADER_SAMPLE_ROWS); i++) {

@@ -72,6 +72,18 @@ struct record_format {
 
   enum field_kind field_kind;
 
+  /* A key is the value of one field, empty ones go last, and equal keys keep their input order. */
+  bool keys_are_cells;
+
+  /* A name means the same field in all inputs, so records are compared field by field, and headers must agree. */
+  bool has_named_fields;
+
+  /* The start of an input is always read, since its separator, quoting or line end may be its own. */
+  bool detects_dialect;
+
+  /* Aggregates read numbers as spreadsheets write them, in a notation that is inferred. */
+  bool has_spreadsheet_numbers;
+
   /* Lines of nothing but spaces, and the byte with which DOS ends a file, are no records. */
   bool drops_blank_lines;
 
@@ -145,15 +157,6 @@ struct record_format {
   /* With paths: appends one record with the fields of two such. Returns true if it has a name twice. */
   bool (*unite)(struct buffer *out, struct record_union *pair);
 };
-
-/* With cells, a key is the value of one field, empty ones go last, numbers are read as spreadsheets write them, and
- * equal keys keep their input order. */
-static inline bool format_has_cells(const struct record_format *format) {
-  return format->field_kind != FIELDS_ARE_RANGES;
-}
-static inline bool format_has_paths(const struct record_format *format) {
-  return format->field_kind == FIELDS_ARE_PATHS;
-}
 
 extern const struct record_format text_format;
 extern const struct record_format csv_format;

@@ -31,7 +31,7 @@ void content_key_append(struct encoder *encoder, struct column_map columns, stru
   if (format->append_canonical) {
     if (!fields->fault) format->append_canonical(bytes, fields->record, &encoder->filtered);
     buffer_append_byte(bytes, 0); /* Such a text has no control bytes. */
-  } else if (format_has_cells(format)) {
+  } else if (format->has_named_fields) {
     append_cells(encoder, columns, bytes);
   } else {
     buffer_end_at(bytes, encode_text_without(buffer_reserve(bytes, fields->record.size + 1), fields->record,

@@ -7,7 +7,7 @@ enum { MOST_FIELDS = 4096 };
 
 struct key_columns key_columns_make(const struct ordering *ordering, const struct dialect *dialect) {
   struct key_columns columns = {
-      .dialect = *dialect, .count = format_has_paths(dialect->format) ? 0 : ordering->key_count, .owner_count = 1};
+      .dialect = *dialect, .count = dialect->paths ? 0 : ordering->key_count, .owner_count = 1};
   for (size_t i = 0; i < columns.count; i++) {
     const struct key *const key = &ordering->keys[i];
     const size_t last = key->last_field == KEY_TO_END ? key->first_field : key->last_field;

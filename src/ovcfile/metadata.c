@@ -122,7 +122,7 @@ static void read_ordering(struct varint_reader *in, struct read_metadata *read) 
     key->last_field = varint_get_size(in, SIZE_MAX) - 1;
     key->taken = varint_get_size(in, key->last_field == KEY_TO_END ? 0 : SIZE_MAX);
     key->flags = (unsigned)varint_get(in, key_known_flags());
-    key_bind(key, format_has_cells(read->metadata.header.dialect.format));
+    key_bind(key, read->metadata.header.dialect.format->keys_are_cells);
     read_notation(in, &key->notation);
     in->failed |= key->is_cell && key->last_field != KEY_TO_END && key->last_field != key->first_field;
   }
@@ -231,7 +231,7 @@ static void read_nulls(struct varint_reader *in, struct read_metadata *read) {
 }
 
 static void read_paths(struct varint_reader *in, struct dialect *dialect) {
-  in->failed |= !format_has_paths(dialect->format) || dialect->paths;
+  in->failed |= dialect->format->field_kind != FIELDS_ARE_PATHS || dialect->paths;
   if (in->failed) return;
   dialect->paths = field_paths_create();
   const size_t count = varint_get_size(in, in->rest.size);
@@ -317,7 +317,7 @@ static void read_notations(struct varint_reader *in, struct metadata *metadata) 
 static bool is_valid(const struct header *header) {
   const struct dialect *const dialect = &header->dialect;
   const struct quoting quoting = dialect->quoting;
-  if (format_has_paths(dialect->format))
+  if (dialect->format->field_kind == FIELDS_ARE_PATHS)
     return dialect->paths && dialect->separator == dialect->terminator && !header->has_names;
   return quoting_is_none(quoting) ||
          (dialect->separator != SEPARATOR_BLANKS &&

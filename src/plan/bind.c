@@ -24,7 +24,7 @@ static const struct metadata *order_to_adopt(const struct plan *plan, const stru
     return NULL;
   const struct ordering *const ordering = &found->ordering;
   const bool has_key_fields =
-      ordering->key_count > 0 && !(format_has_cells(found->header.dialect.format) &&
+      ordering->key_count > 0 && !(found->header.dialect.format->keys_are_cells &&
                                    ordering->keys[ordering->key_count - 1].last_field == KEY_TO_END);
   const bool is_one_group = ordering->key_count == 0 && !ordering->compares_lines; /* the slice of an aggregation */
   return (plan->needs.keys.composes ? has_key_fields : !is_one_group || plan->spec->mode == MODE_MERGE) ? found : NULL;
@@ -32,7 +32,7 @@ static const struct metadata *order_to_adopt(const struct plan *plan, const stru
 
 /* Whether keys and conditions are bound on the left alone, and mean the same columns on the right. */
 static bool follows_left(const struct plan *plan) {
-  return plan_compares_content(plan) && format_has_cells(plan_dialect(plan, LEFT)->format);
+  return plan_compares_content(plan) && plan_dialect(plan, LEFT)->format->has_named_fields;
 }
 
 static void add_right_keys(const struct plan *plan, struct inputs *inputs, struct key_list *list) {
@@ -54,7 +54,7 @@ static void bind_side(struct plan *plan, struct inputs *inputs, enum side side) 
   const struct metadata *const adopted = order_to_adopt(plan, inputs, side);
   const struct dialect *const dialect = plan_dialect(plan, side);
   const bool composes = plan->needs.keys.composes;
-  const bool has_cells = format_has_cells(dialect->format);
+  const bool has_cells = dialect->format->keys_are_cells;
   struct key_list list = {0};
   *ordering = (struct ordering){.compares_lines = !has_cells, .reverses_lines = spec->global_flags & KEY_REVERSE};
   if (adopted) {
@@ -93,7 +93,7 @@ static struct key_salt choose_salt(const struct plan *plan, const struct inputs 
         (spec->mode != MODE_SORT || !bind_order_is_given(spec, LEFT)))
       return metadata->ordering.environment.salt;
   }
-  if (spec->slice.count > 1 && spec->output_format != OUTPUT_TEXT && !spec->random_source)
+  if (spec->slice.count > 1 && spec->output_format->states_order && !spec->random_source)
     report_failure("slices can be merged only if they are shuffled alike (give --random-source)");
   return key_salt_read(spec->random_source);
 }
@@ -104,8 +104,8 @@ static void check_sides_agree(const struct plan *plan) {
   const struct dialect *const left_dialect = plan_dialect(plan, LEFT);
   const struct dialect *const right_dialect = plan_dialect(plan, RIGHT);
   if (left_dialect->format != right_dialect->format ||
-      (!format_has_cells(left_dialect->format) && (left_dialect->terminator != right_dialect->terminator ||
-                                                   left_dialect->groups_lines != right_dialect->groups_lines)))
+      (!left_dialect->format->detects_dialect && (left_dialect->terminator != right_dialect->terminator ||
+                                                  left_dialect->groups_lines != right_dialect->groups_lines)))
     report_failure("the two inputs have different kinds of records (give --csv or -z for both, or neither)");
   if (left->key_count != right->key_count)
     report_failure("the join has %zu keys on the left but %zu on the right", left->key_count, right->key_count);
@@ -141,7 +141,7 @@ static void bind_predicate(struct plan *plan, struct inputs *inputs, enum side s
   struct key *const key = &predicate.key;
   key->flags &= ~(unsigned)KEY_REVERSE | own_reverse;
   /* A key with a type reads plain text as it does in a sort. Without one, a field is read as a cell is. */
-  const bool is_cell = format_has_cells(dialect->format) || (!key_type_of(key->flags) && key_is_one_field(key));
+  const bool is_cell = dialect->format->keys_are_cells || (!key_type_of(key->flags) && key_is_one_field(key));
   if (predicate_implies_numbers(&predicate)) key->flags |= key_flag_of_letter('n');
   if (!is_cell && dialect->separator == SEPARATOR_BLANKS) key->flags |= KEY_BLANKS;
   key_bind(key, is_cell);

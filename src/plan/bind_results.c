@@ -39,7 +39,7 @@ void result_columns_add_keys(struct result_columns *columns, const struct orderi
 
 void result_columns_add_record(const struct plan *plan, struct result_columns *columns) {
   const struct model *const model = &plan->models[LEFT];
-  columns->are_open = !model->header.has_names || !format_has_cells(model->header.dialect.format);
+  columns->are_open = !model->header.has_names || !model->header.dialect.format->has_named_fields;
   for (size_t field = 0; !model->paths && field < model->header.width; field++)
     result_columns_add(columns, columns_name(&model->columns, field),
                        (struct result_column){.place = field, .field = field});
@@ -131,7 +131,7 @@ static struct key add_column(struct plan *plan, size_t number, struct key key, s
                      .flags = key.flags,
                      .grain = key.grain,
                      .label = key.label};
-  key_bind(&key, format_has_cells(plan_dialect(plan, LEFT)->format) || column.is_number);
+  key_bind(&key, plan_dialect(plan, LEFT)->format->keys_are_cells || column.is_number);
   column.origin = reads_alike ? origin : NULL;
   order->columns = memory_resize(order->columns, number + 1, sizeof column);
   order->columns[number] = column;
@@ -269,7 +269,7 @@ void bind_results(struct plan *plan, struct inputs *inputs) {
   if (plan->needs.is_deferred || !(reads_columns || plan->needs.adds_columns)) return;
   struct result_columns columns = {0};
   plan->needs.list_columns(plan, &columns);
-  if (format_has_cells(plan_dialect(plan, LEFT)->format) &&
+  if (plan_dialect(plan, LEFT)->format->has_named_fields &&
       (plan->models[LEFT].header.has_names || plan->models[LEFT].paths))
     warn_of_repeated_names(&columns);
   if (plan->models[LEFT].paths && plan->needs.added_member)

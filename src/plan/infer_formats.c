@@ -65,7 +65,6 @@ static uint8_t plain_decimal_mark(const struct plan *plan) {
 
 static void list_questions(struct plan *plan, enum side side, struct inquiry *inquiry) {
   const struct ordering *const ordering = &plan->orderings[side];
-  const bool has_cells = format_has_cells(plan_dialect(plan, side)->format);
   inquiry->questions =
       memory_allocate_zeroed(ordering->key_count + plan->aggregation.count + plan->results.ordering.key_count +
                                  plan->results.having.count + plan->where[side].count,
@@ -78,7 +77,7 @@ static void list_questions(struct plan *plan, enum side side, struct inquiry *in
   for (size_t i = 0; i < plan->aggregation.count; i++) {
     struct key *const key = &plan->aggregation.aggregates[i].key;
     if (!aggregate_reads_numbers(&plan->aggregation.aggregates[i])) continue;
-    if (!has_cells) key->notation.decimal_mark = plain_decimal_mark(plan);
+    if (!header->dialect.format->has_spreadsheet_numbers) key->notation.decimal_mark = plain_decimal_mark(plan);
     ask(plan, inquiry, *key, &number_notation, &key->notation);
   }
   enum side own_side;

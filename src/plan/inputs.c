@@ -124,12 +124,12 @@ static struct header stored_header(const struct job_spec *spec, struct input_fil
     report_failure("%s: this sorted file was not made of records of several lines (turn it into text with -m first)",
                    file->name);
   file->source.dialect = header.dialect;
-  if (header.text.size > 0 || format_has_cells(header.dialect.format)) return header;
+  if (header.text.size > 0 || header.dialect.format->detects_dialect) return header;
   /* Comments alone are not looked for: the slice of a file without any must not lose records that begin like one. */
-  if (!format_has_cells(request.dialect.format) && request.wishes.rows == 0) return header;
+  if (!request.dialect.format->detects_dialect && request.wishes.rows == 0) return header;
   request.dialect.terminator = header.dialect.terminator;
   request.dialect.groups_lines = header.dialect.groups_lines;
-  if (!format_has_cells(request.dialect.format)) request.dialect.separator = header.dialect.separator;
+  if (!request.dialect.format->detects_dialect) request.dialect.separator = header.dialect.separator;
   header_release(&header);
   return header_read(&file->source, &request);
 }
@@ -236,7 +236,7 @@ static void check_against_model(struct inputs *inputs, size_t number) {
     report_failure("the headers differ: '%s' is separated by '%c', but '%s' by '%c' (save them alike)", model_name,
                    models->separator, file->name, own->separator);
   if (number != model->file && file->header.has_names && model->header.has_names &&
-      (format_has_cells(own->format) || model->request.wishes.name_count > 0))
+      (own->format->has_named_fields || model->request.wishes.name_count > 0))
     check_headers(model, model_name, file);
   share_quoting(inputs, model, file);
   file->source.width = model->header.record_width;
@@ -278,11 +278,12 @@ static void set_model(struct inputs *inputs, size_t number) {
   model->file = number;
   model->name = inputs->files[number].name;
   const struct input_file *const file = inputs_look(inputs, number);
-  const bool borrows = file->is_empty && inputs->sides_are_alike && !format_has_paths(file->header.dialect.format);
+  const bool borrows =
+      file->is_empty && inputs->sides_are_alike && file->header.dialect.format->field_kind != FIELDS_ARE_PATHS;
   model->header = header_copy(&(borrows ? inputs_look(inputs, 1 - number) : file)->header);
   model->columns = header_columns(&model->header);
   struct dialect *const dialect = &model->header.dialect;
-  if (format_has_paths(dialect->format)) set_paths(model, &inputs->files[number]);
+  if (dialect->format->field_kind == FIELDS_ARE_PATHS) set_paths(model, &inputs->files[number]);
   if (!dialect->format->open_questions) return;
   model->quoting = (struct shared_quoting){.open_questions = dialect->open_questions, .monitor = MONITOR_INITIALIZER};
   model->quoting.current = dialect->quoting;
@@ -301,7 +302,7 @@ static void follow_model(struct model *model, bool is_stored) {
     request->dialect.groups_lines = false;
     request->wishes.rows = header->has_names;
   }
-  if (format_has_cells(request->dialect.format) && request->wishes.rows == 0)
+  if (request->dialect.format->detects_dialect && request->wishes.rows == 0)
     request->dialect.separator = header->dialect.separator;
 }
 
@@ -346,7 +347,7 @@ static void measure_width(struct inputs *inputs, enum side side) {
   struct model *const model = &inputs->models[side];
   if (model->header.has_names || model->paths) return;
   struct record_source *const source = &inputs_look_at_model(inputs, side)->source;
-  const size_t wanted = inputs->spec->rejects && format_has_cells(source->dialect.format) ? HEADER_SAMPLE_ROWS : 1;
+  const size_t wanted = inputs->spec->rejects && source->dialect.format->has_named_fields ? HEADER_SAMPLE_ROWS : 1;
   struct scanner scanner;
   scanner_start(&scanner, &source->dialect, sample_records(source, &source->dialect, 1, wanted));
   size_t widths[HEADER_SAMPLE_ROWS];
@@ -380,7 +381,7 @@ void inputs_survey(struct inputs *inputs) {
   set_model(inputs, first);
   follow_model(&inputs->models[LEFT], inputs->files[first].metadata != NULL);
   survey_others(inputs);
-  if (format_has_cells(inputs->models[LEFT].header.dialect.format)) measure_width(inputs, LEFT);
+  if (inputs->models[LEFT].header.dialect.format->has_named_fields) measure_width(inputs, LEFT);
 }
 
 void inputs_resolve_quoting(struct inputs *inputs) {

@@ -6,6 +6,7 @@
 #include "format/line_groups.h"
 #include "io/compression.h"
 #include "key/predicate.h"
+#include "plan/output_format.h"
 #include "run/temp_store.h"
 
 #define NO_LIMIT UINT64_MAX
@@ -21,7 +22,6 @@ enum empty_keys { EMPTY_KEYS_DEFAULT, EMPTY_KEYS_MATCH, EMPTY_KEYS_APART };
 
 enum set_operation { SET_NONE, SET_INTERSECT, SET_EXCEPT, SET_XOR };
 
-enum output_format { OUTPUT_TEXT, OUTPUT_ROWS, OUTPUT_COLUMNS };
 enum statistics_format { STATISTICS_NONE, STATISTICS_TEXT, STATISTICS_JSON };
 
 struct key_list {
@@ -63,7 +63,7 @@ struct job_spec {
   const char *output;  /* NULL for standard output */
   const char *rejects; /* the file for records that cannot be read; NULL if they are errors */
   enum mode mode;
-  enum output_format output_format;
+  const struct output_format *output_format;
   size_t split_keys;                     /* of --split-by; or 0 */
   uint64_t split_size;                   /* or 0 */
   struct compression_choice compression; /* of the output, if the user asked for it */
@@ -163,7 +163,7 @@ static inline bool job_spec_reorders(const struct job_spec *spec) {
 
 /* Whether it is a slice that leaves to a later merge all that must see whole groups or the whole result. */
 static inline bool job_spec_stores_slice(const struct job_spec *spec) {
-  return spec->slice.count > 0 && spec->output_format != OUTPUT_TEXT;
+  return spec->slice.count > 0 && spec->output_format->states_order;
 }
 
 /* Is nothing written before the input ends? Then it costs nothing to wait for a sample of a pipe. */

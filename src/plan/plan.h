@@ -77,7 +77,7 @@ static inline bool plan_cuts_fields(const struct plan *plan, enum side side) {
 static inline void plan_init_encoder(const struct plan *plan, enum side side, struct encoder *encoder) {
   size_t wanted = aggregation_fields_needed(&plan->aggregation);
   if (plan_cuts_fields(plan, side)) wanted = size_max(wanted, projection_fields_needed(&plan->projections[side]));
-  if (plan_compares_content(plan) && format_has_cells(plan_dialect(plan, side)->format)) wanted = ALL_FIELDS;
+  if (plan_compares_content(plan) && plan_dialect(plan, side)->format->has_named_fields) wanted = ALL_FIELDS;
   encoder_init(encoder, &plan->orderings[side], plan_dialect(plan, side), wanted);
 }
 
