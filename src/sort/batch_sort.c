@@ -34,36 +34,15 @@ static void push_bucket(struct batch_sorter *sorter, size_t first, size_t count,
       (struct batch_bucket){(uint32_t)first, (uint32_t)count, (uint32_t)depth, loaded};
 }
 
-/* The entries' sort keys are equal. */
-static ALWAYS_INLINE void resolve_equal(struct batch_sorter *sorter, struct batch_entry *entries, size_t count) {
-  if (sorter->order->kind == ROW_WHOLE)
-    batch_entry_combine(entries, count);
-  else
-    batch_resolve_ties(&sorter->batch, sorter->order, entries, count);
-}
-
-static ALWAYS_INLINE void sort_pair(struct batch_sorter *sorter, struct batch_entry *pair, size_t depth) {
-  const struct batch_entry a = pair[0];
-  const struct batch_entry b = pair[1];
-  const uint8_t *const key_a = sorter->batch.base + a.offset;
-  const uint8_t *const key_b = sorter->batch.base + b.offset;
-  const size_t shared = bytes_mismatch(key_a, key_b, depth, size_min(a.sort_size, b.sort_size));
-  const int order = bytes_order_at((struct span){key_a, a.sort_size}, (struct span){key_b, b.sort_size}, shared);
-  const bool swap = order > 0;
-  pair[swap] = a;
-  pair[!swap] = b;
-  if (order == 0) resolve_equal(sorter, pair, 2);
-}
-
 /* The entries have equal words at `depth`. */
 static ALWAYS_INLINE void descend(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
   struct batch_entry *const entries = sorter->batch.entries + first;
-  if (batch_word_ends_key(entries->word))
-    resolve_equal(sorter, entries, count);
-  else if (count == 2)
-    sort_pair(sorter, entries, depth + BATCH_WORD_BYTES);
-  else
+  if (!batch_word_ends_key(entries->word))
     push_bucket(sorter, first, count, depth + BATCH_WORD_BYTES, false);
+  else if (sorter->order->kind == ROW_WHOLE)
+    batch_entry_combine(entries, count);
+  else
+    batch_resolve_ties(&sorter->batch, sorter->order, entries, count);
 }
 
 /* Puts the `count` entries at `from`, which are not in the batch's own array, in order at position `first`. */

@@ -1,8 +1,5 @@
 #include "sort/batch_words.h"
 
-/* A larger bucket is not surveyed if a sample of its keys differ at once. */
-enum { LARGE_BUCKET = 64, SAMPLE = 4 };
-
 /* A packed word is `start` plus each of these bytes times its weight, modulo 2^64. */
 struct packing {
   size_t places[BATCH_WORD_BYTES]; /* from the survey's depth */
@@ -58,9 +55,6 @@ static struct batch_words load_plain(const uint8_t *base, struct batch_entry *en
 }
 
 struct batch_words batch_words_load(const uint8_t *base, struct batch_entry *entries, size_t count, size_t depth) {
-  for (size_t i = count - 1; count > LARGE_BUCKET && i >= count - SAMPLE; i--)
-    if (base[entries[0].offset + depth] != base[entries[i].offset + depth])
-      return load_plain(base, entries, count, depth);
   const struct batch_survey survey = batch_survey(base, entries, count, depth);
   struct packing packing;
   if (!choose_places(&packing, &survey, depth))
