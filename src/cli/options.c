@@ -392,11 +392,8 @@ static _Noreturn void refuse_compression_without_format(void) {
 static void apply_compression(const struct parser *parser) {
   struct job_spec *const spec = parser->spec;
   if (!parser->compresses_output) return;
-  if (!spec->compression.format) {
-    const struct compression_format *const format = compression_of_name(spec->output);
-    if (!format) refuse_compression_without_format();
-    spec->compression = (struct compression_choice){format, format->default_level};
-  }
+  if (!spec->compression.format) spec->compression = compression_by_default(compression_of_name(spec->output));
+  if (!spec->compression.format) refuse_compression_without_format();
   compression_require(spec->compression.format, "--compress-output");
 }
 

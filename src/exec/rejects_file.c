@@ -15,10 +15,9 @@ void rejects_file_open(struct output_file *file, const struct inputs *inputs, co
 
 void rejects_file_finish(struct output_file *file, struct rejects *rejects, const struct plan *plan,
                          bool are_only_copy) {
-  const struct compression_format *const format = compression_of_name(file->name);
   struct text_encoder encoder;
   text_encoder_init(&encoder, header_text_form(&plan->models[LEFT].header),
-                    (struct compression_choice){format, format ? format->default_level : 0}, 1, output_file_sink(file));
+                    compression_by_default(compression_of_name(file->name)), 1, output_file_sink(file));
   const struct sink sink = {.write = text_encoder_write, .context = &encoder};
   for (enum side side = LEFT; side < plan->side_count; side++) {
     sink_write(sink, buffer_span(&plan->models[side].header.text));

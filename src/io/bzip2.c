@@ -17,15 +17,6 @@ static bool may_start(struct span start) {
 /* A little less than the largest block. */
 #define PIECE_SIZE (875 * KIB)
 
-/* The library takes its input through a pointer that is not const. */
-static char *as_input(const uint8_t *bytes) {
-  return (union {
-           const uint8_t *given;
-           char *taken;
-         }){bytes}
-      .taken;
-}
-
 static void start_stream(bz_stream *stream) {
   *stream = (bz_stream){0};
   if (BZ2_bzDecompressInit(stream, 0, 0) != BZ_OK) memory_exhausted();
@@ -39,7 +30,7 @@ static void *create_decoder(void) {
 
 static enum inflation inflate_some(void *decoder, struct span *packed, struct buffer *text) {
   bz_stream *const stream = decoder;
-  stream->next_in = as_input(packed->bytes);
+  stream->next_in = compression_input(packed->bytes);
   stream->avail_in = (unsigned)packed->size;
   stream->next_out = (char *)text->bytes + text->size;
   stream->avail_out = (unsigned)(text->capacity - text->size);
@@ -69,7 +60,7 @@ static void deflate_piece(void **encoder, int level, struct span text, struct bu
   (void)encoder;
   unsigned size = (unsigned)(text.size + text.size / 64 + KIB);
   char *const out = (char *)buffer_reserve(packed, size);
-  if (BZ2_bzBuffToBuffCompress(out, &size, as_input(text.bytes), (unsigned)text.size, level, 0, 0) != BZ_OK)
+  if (BZ2_bzBuffToBuffCompress(out, &size, compression_input(text.bytes), (unsigned)text.size, level, 0, 0) != BZ_OK)
     memory_exhausted();
   packed->size += size;
 }

@@ -57,6 +57,14 @@ struct compression_choice {
   int level;
 };
 
+/* The format, which may be NULL, at its default level. */
+static inline struct compression_choice compression_by_default(const struct compression_format *format) {
+  return (struct compression_choice){format, format ? format->default_level : 0};
+}
+
+/* For libraries that take their input through a pointer that is not const. */
+void *compression_input(const void *bytes);
+
 /* NULL past the last. */
 const struct compression_format *compression_format_at(size_t number);
 

@@ -35,15 +35,6 @@ struct decoder {
 
 static bool may_start(struct span start) { return compression_magic_agrees(start, "\x1f\x8b\x08", 3); }
 
-/* Both libraries take their input through a pointer that is not const. */
-static uint8_t *without_const(const uint8_t *bytes) {
-  return (union {
-           const uint8_t *given;
-           uint8_t *taken;
-         }){bytes}
-      .taken;
-}
-
 #ifdef HAVE_LIBISAL
 static void start_stream(struct decoder *decoder) {
   isal_inflate_init(&decoder->stream);
@@ -89,7 +80,7 @@ static enum inflation inflate_some(void *state, struct span *packed, struct buff
   enum { FLAGS_PLACE = 3, RESERVED_FLAGS = 0xe0 };
   if (!decoder->is_within_member && packed->size > FLAGS_PLACE && packed->bytes[FLAGS_PLACE] & RESERVED_FLAGS)
     return INFLATION_FAILS;
-  decoder->stream.next_in = without_const(packed->bytes);
+  decoder->stream.next_in = compression_input(packed->bytes);
   decoder->stream.avail_in = (uint32_t)packed->size;
   decoder->stream.next_out = text->bytes + text->size;
   decoder->stream.avail_out = (uint32_t)(text->capacity - text->size);

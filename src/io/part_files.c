@@ -31,7 +31,6 @@ struct identity {
 
 struct part_files {
   const char *pattern;
-  const char *temp_folder;
   mode_t new_mode;
   struct text_set inputs; /* these two hold identities */
   struct text_set taken;
@@ -89,7 +88,7 @@ struct part_files *part_files_create(const char *pattern, const char *temp_folde
   (void)umask(mask);
   struct part_files *const files = memory_allocate(sizeof *files);
   *files = (struct part_files){.pattern = pattern,
-                               .temp_folder = temp_folder,
+                               .waiting.folder = temp_folder,
                                .new_mode = NEW_FILE_MODE & ~mask,
                                .buffer = memory_allocate(STAGE_BUFFER_SIZE)};
   return files;
@@ -143,7 +142,6 @@ struct sink part_files_begin(struct part_files *files, struct span name) {
   part->mode = exists ? old.st_mode & PERMISSION_BITS : files->new_mode;
   if (exists && has_identity(&files->inputs, &old)) {
     add_identity(&files->taken, &old);
-    if (!files->waiting.folder) temp_file_open(&files->waiting, files->temp_folder);
     part->start = files->waiting.size;
     files->stage = -1;
   } else {

@@ -137,18 +137,13 @@ static bool would_wait(const struct source *source) {
   return source->prompt && !source->seekable && !source->decoder && poll(&request, 1, PATIENCE_MILLISECONDS) == 0;
 }
 
-static void hold(struct source *source, struct span text) {
-  if (!source->held.folder) temp_file_open(&source->held, source->temp_folder);
-  temp_file_append(&source->held, text);
-}
-
 void source_put_aside(struct source *source, struct buffer *text, size_t start) {
   if (text != &source->ahead) return; /* It is on its way there. */
   if (held_size(source) == 0) {
     temp_file_close(&source->held);
     source->held_used = 0;
   }
-  hold(source, span_after(buffer_span(text), start + 1));
+  temp_file_append(&source->held, span_after(buffer_span(text), start + 1));
   text->size = start + 1;
   source_trim(source);
 }
@@ -164,7 +159,7 @@ size_t source_look(struct source *source, uint64_t position, uint8_t *bytes, siz
     }
     pulled.size = 0;
     pull(source, &pulled, LOOK_STEP);
-    hold(source, buffer_span(&pulled));
+    temp_file_append(&source->held, buffer_span(&pulled));
   }
   buffer_release(&pulled);
   const struct span near = at_hand(source);
@@ -218,6 +213,6 @@ bool source_claim(struct source *source, size_t size, uint64_t *offset) {
 struct source *source_decode(struct source *source, struct source_decoder *decoder) {
   struct source *const raw = memory_allocate(sizeof *raw);
   *raw = *source;
-  *source = (struct source){.name = raw->name, .descriptor = -1, .decoder = decoder, .temp_folder = raw->temp_folder};
+  *source = (struct source){.name = raw->name, .descriptor = -1, .decoder = decoder, .held.folder = raw->held.folder};
   return raw;
 }

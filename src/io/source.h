@@ -27,8 +27,7 @@ struct source {
   struct buffer ahead;
   size_t ahead_used;
   struct source_decoder *decoder;
-  const char *temp_folder; /* for source_look */
-  struct temp_file held;   /* what source_look has read beyond `ahead`, and what source_put_aside has taken */
+  struct temp_file held; /* for source_look and source_put_aside. The caller sets its folder */
   uint64_t held_used;
 };
 

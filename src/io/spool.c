@@ -10,7 +10,6 @@ struct batch_header {
 void spool_add(struct spool *spool, struct span item) {
   if (spool->newest.size > spool->memory / 2) {
     const struct batch_header header = {spool->newest.size, checksum_of_temp(buffer_span(&spool->newest), 0)};
-    if (!spool->file.folder) temp_file_open(&spool->file, spool->folder);
     temp_file_append(&spool->file, (struct span){(const uint8_t *)&header, sizeof header});
     temp_file_append(&spool->file, buffer_span(&spool->newest));
     spool->newest.size = 0;

@@ -6,9 +6,8 @@
 #include "base/buffer.h"
 #include "os/temp_file.h"
 
-/* Set `folder` and `memory`; the rest starts as zero. */
+/* Set `file.folder` and `memory`; the rest starts as zero. */
 struct spool {
-  const char *folder;
   size_t memory;
   struct buffer newest;
   struct temp_file file; /* the older ones, in checked batches */

@@ -30,7 +30,6 @@ void stash_add_described(struct stashed_text *stashed, struct span text) {
       stash->memory = memory_map(stash->memory_size + BYTES_PADDING, stash->memory_size >= 4 * HUGE_PAGE);
     stashed->offset = atomic_fetch_add(&stash->memory_used, text.size);
   } else {
-    if (!stash->file.folder) temp_file_open(&stash->file, stash->folder);
     stashed->offset = stash->memory_size + stash->file.size;
     temp_file_append(&stash->file, text);
   }

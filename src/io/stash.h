@@ -11,7 +11,6 @@
 
 /* Offsets from memory_size on are in the file. */
 struct stash {
-  const char *folder;
   size_t memory_size;
   struct monitor adding;
   uint8_t *memory;
@@ -20,7 +19,7 @@ struct stash {
 };
 
 static inline struct stash stash_make(const char *folder, size_t memory) {
-  return (struct stash){folder, memory, .adding = MONITOR_INITIALIZER};
+  return (struct stash){memory, MONITOR_INITIALIZER, .file.folder = folder};
 }
 
 void stash_release(struct stash *stash);

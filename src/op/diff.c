@@ -46,7 +46,7 @@ static void init(void *state, const struct operator_context *context) {
   struct difference *const difference = state;
   for (enum side side = LEFT; side < SIDES; side++)
     difference->unmatched[side] =
-        (struct spool){.folder = context->plan->spec->temp.folders[0], .memory = context->group_memory};
+        (struct spool){.file.folder = context->plan->spec->temp.folders[0], .memory = context->group_memory};
 }
 
 static void release(void *state) {

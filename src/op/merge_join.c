@@ -41,7 +41,7 @@ static void init(void *state, const struct operator_context *context) {
   const struct plan *const plan = context->plan;
   join->plan = plan;
   join->context = context;
-  join->right = (struct spool){.folder = plan->spec->temp.folders[0], .memory = context->group_memory};
+  join->right = (struct spool){.file.folder = plan->spec->temp.folders[0], .memory = context->group_memory};
   for (size_t side = 0; side < SIDES; side++)
     join->fields[side] = (struct fields){.dialect = *plan_dialect(plan, (enum side)side), .wanted = ALL_FIELDS};
   const struct ordering *const right = &plan->orderings[RIGHT];

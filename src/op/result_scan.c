@@ -9,7 +9,7 @@ enum { PLACES_SHARE = 64 };
 
 void result_scan_init(struct result_scan *scan, const char *folder, size_t memory) {
   *scan = (struct result_scan){.pieces = stash_make(folder, memory / 2),
-                               .places = {.folder = folder, .memory = memory / PLACES_SHARE},
+                               .places = {.file.folder = folder, .memory = memory / PLACES_SHARE},
                                .monitor = MONITOR_INITIALIZER};
 }
 

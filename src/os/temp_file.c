@@ -67,12 +67,10 @@ static void drop_references(const struct temp_file *file, struct temp_segment *s
   if (atomic_fetch_sub(&segment->references, count) == count) close_segment(file, segment);
 }
 
-void temp_file_open(struct temp_file *file, const char *folder) {
-  struct temp_segment *const segment = create_segment(folder, 0);
-  *file = (struct temp_file){.folder = folder, .first = segment, .last = segment};
-}
+void temp_file_open(struct temp_file *file) { file->first = file->last = create_segment(file->folder, 0); }
 
 void temp_file_append(struct temp_file *file, struct span text) {
+  if (!file->first) temp_file_open(file);
   for (;;) {
     struct temp_segment *const segment = file->last;
     const size_t written = fd_write(segment->descriptor, text);
@@ -133,7 +131,7 @@ void temp_file_close(struct temp_file *file) {
     if (segment->references > 0) close_segment(file, segment);
     free(segment);
   }
-  *file = (struct temp_file){0};
+  *file = (struct temp_file){.folder = file->folder};
 }
 
 bool temp_file_is_in_memory(const struct temp_file *file) {

@@ -8,9 +8,10 @@
 
 #include "base/bytes.h"
 
+/* Set `folder`; the rest starts as zero. */
 struct temp_file {
-  const char *folder; /* NULL unless open */
-  struct temp_segment *first;
+  const char *folder;
+  struct temp_segment *first; /* NULL unless open */
   struct temp_segment *last;
   uint64_t size;
 };
@@ -21,14 +22,15 @@ int temp_file_try_create(const char *folder);
 /* The same, but a failure is fatal. */
 int temp_file_create(const char *folder);
 
-void temp_file_open(struct temp_file *file, const char *folder);
+/* Optional, since the first append opens the file too. */
+void temp_file_open(struct temp_file *file);
 void temp_file_append(struct temp_file *file, struct span text);
 void temp_file_read(const struct temp_file *file, void *bytes, size_t size, uint64_t offset);
 
 /* Gives back the space of an extent that will not be read again. No byte may be discarded twice. */
 void temp_file_discard(const struct temp_file *file, uint64_t offset, uint64_t size);
 
-/* Does nothing to a file that is not open. */
+/* It is then empty, and may be used again. */
 void temp_file_close(struct temp_file *file);
 
 bool temp_file_is_in_memory(const struct temp_file *file);

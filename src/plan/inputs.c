@@ -3,7 +3,6 @@
 #include "base/report.h"
 #include "format/quoting_evidence.h"
 #include "format/sample.h"
-#include "format/scanner.h"
 #include "format/slice.h"
 #include "io/binary_kind.h"
 #include "os/fd.h"
@@ -156,7 +155,7 @@ struct input_file *inputs_look(struct inputs *inputs, size_t number) {
   const struct header_request *const request = &inputs->models[inputs_side(inputs, number)].request;
   file->source = (struct record_source){.bytes = source_open(file->is_spent ? "/dev/null" : file->name), .line = 1};
   file->source.bytes->prompt = inputs->spec->presorted_keys > 0 || job_spec_check(inputs->spec);
-  file->source.bytes->temp_folder = inputs->spec->temp.folders[0];
+  file->source.bytes->held.folder = inputs->spec->temp.folders[0];
   if (inputs->output) output_file_protect_input(inputs->output, file->source.bytes->descriptor, file->name);
   file->is_regular &= file->is_spent || file->source.bytes->is_regular; /* Its name may mean a pipe by now. */
   const struct compression_format *const compression =
@@ -184,6 +183,11 @@ struct input_file *inputs_look(struct inputs *inputs, size_t number) {
 void inputs_put_down(struct inputs *inputs, size_t number) {
   struct input_file *const file = &inputs->files[number];
   if (file->is_regular && !is_standard_input(file)) close_file(file);
+}
+
+void inputs_scan_model(struct inputs *inputs, enum side side, size_t least, size_t most, struct scanner *scanner) {
+  const struct record_source *const source = &inputs_look_at_model(inputs, side)->source;
+  scanner_start(scanner, &source->dialect, span_first(source_peek(source->bytes, least), most));
 }
 
 static char *describe_column(const struct columns *columns, size_t column) {

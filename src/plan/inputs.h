@@ -6,6 +6,7 @@
 #define OVCSORT_PLAN_INPUTS_H
 
 #include "format/field_paths.h"
+#include "format/scanner.h"
 #include "io/decompressor.h"
 #include "io/output_file.h"
 #include "ovcfile/reader.h"
@@ -120,6 +121,9 @@ void inputs_put_down(struct inputs *inputs, size_t number);
 static inline struct input_file *inputs_look_at_model(struct inputs *inputs, enum side side) {
   return inputs_look(inputs, inputs->models[side].file);
 }
+
+/* Starts the scanner on up to `most` bytes of the side's model. It reads until there are `least`. */
+void inputs_scan_model(struct inputs *inputs, enum side side, size_t least, size_t most, struct scanner *scanner);
 
 /* Hands over the file's source, at its first record; or one that is not open, if it has nothing for this job. The
  * context is the inputs, as suits an input plan. Different threads may open different files at once. */

@@ -27,7 +27,7 @@ void job_init(struct job *job, struct plan *plan, const struct strategy *strateg
                       .footers = memory_allocate_zeroed(inputs->count, sizeof *job->footers)};
   for (size_t kind = 0; kind < DOUBT_KINDS; kind++) job->doubts[kind] = DOUBT_INITIALIZER;
   for (size_t file = 0; file < inputs->count; file++)
-    job->footers[file].texts = (struct spool){.folder = plan->spec->temp.folders[0], .memory = FOOTER_MEMORY};
+    job->footers[file].texts = (struct spool){.file.folder = plan->spec->temp.folders[0], .memory = FOOTER_MEMORY};
   size_t keys = 0;
   while (plan_key_at(plan, keys)) keys++;
   job->sightings = memory_allocate_zeroed(keys, sizeof *job->sightings);

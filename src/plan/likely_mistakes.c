@@ -4,15 +4,11 @@
 
 #include "base/report.h"
 #include "format/record_walk.h"
-#include "format/scanner.h"
 #include "key/type/cell_number.h"
 #include "key/type/digits.h"
 
-/* The whole records that have been read ahead already. No pipe is waited for. */
-static void scan_records_at_hand(struct scanner *scanner, struct inputs *inputs, enum side side) {
-  const struct record_source *const source = &inputs_look_at_model(inputs, side)->source;
-  scanner_start(scanner, &source->dialect, span_first(source_peek(source->bytes, 0), 2 * KIB));
-}
+/* Only so much is looked at, and only if it has been read already. No pipe is waited for. */
+#define SAMPLE (2 * KIB)
 
 static bool has_spaces_within_fields(struct span record) {
   for (size_t at = 1; at + 1 < record.size; at++)
@@ -28,7 +24,7 @@ static void warn_of_tabs(const struct plan *plan, struct inputs *inputs, enum si
   if (model->header.dialect.separator != SEPARATOR_BLANKS || !model->header.has_names || !uses_fields) return;
   const size_t tabs = vector_select()->count(names, '\t');
   struct scanner scanner;
-  scan_records_at_hand(&scanner, inputs, side);
+  inputs_scan_model(inputs, side, 0, SAMPLE, &scanner);
   bool has_spaces = has_spaces_within_fields(names);
   for (struct span record; scanner_next(&scanner, &record);) {
     if (vector_select()->count(record, '\t') != tabs) return;
@@ -61,7 +57,7 @@ static void warn_of_flags_for_counts(const struct plan *plan, struct inputs *inp
       !key_type_has(key_type_of(spec->global_flags), TRAIT_DECIMAL_POINT))
     return;
   struct scanner scanner;
-  scan_records_at_hand(&scanner, inputs, LEFT);
+  inputs_scan_model(inputs, LEFT, 0, SAMPLE, &scanner);
   size_t records = 0;
   size_t numbers = 0;
   for (struct span record; scanner_next(&scanner, &record); records++) {

@@ -106,35 +106,35 @@ static enum agreement compare_orders(const struct plan *plan, const struct input
   return least == SAME_BUT_FOR_BLANKS && !plan->needs.keys.composes ? DIFFERENT : least;
 }
 
-/* Returns the current rules if they are not those under which the file was sorted, else NULL. */
-static char *other_locale_rules(const struct plan *plan, const struct metadata *stored) {
+/* Those rules of the current locale that bear on the file's order. */
+static char *current_locale_rules(const struct plan *plan, const struct metadata *stored) {
   struct ordering here = stored->ordering;
   here.environment.locale = &plan->locale;
-  char *const rules = metadata_locale_rules(&here);
-  if (strcmp(rules, stored->locale_rules) != 0) return rules;
+  return metadata_locale_rules(&here);
+}
+
+static bool has_same_locale_rules(const struct plan *plan, const struct metadata *stored) {
+  char *const rules = current_locale_rules(plan, stored);
+  const bool are_same = strcmp(rules, stored->locale_rules) == 0;
   free(rules);
-  return NULL;
+  return are_same;
 }
 
 bool order_match_is_read_alike(const struct plan *plan, const struct inputs *inputs, size_t number) {
   const enum side side = inputs_side(inputs, number);
   const struct metadata *const stored = inputs->files[number].metadata;
   const struct dialect *const dialect = plan_dialect(plan, side);
-  char *const rules = other_locale_rules(plan, stored);
-  const bool has_same_rules = !rules;
-  free(rules);
-  return has_same_rules && !stored->is_outdated && stored->header.dialect.format == dialect->format &&
-         stored->header.dialect.separator == dialect->separator &&
+  return has_same_locale_rules(plan, stored) && !stored->is_outdated &&
+         stored->header.dialect.format == dialect->format && stored->header.dialect.separator == dialect->separator &&
          !ordering_has_trait(&stored->ordering, TRAIT_USES_SALT) &&
          nulls_agree(&stored->ordering.environment, &plan->orderings[side].environment);
 }
 
 static void require_locale(const struct plan *plan, const struct input_file *file) {
-  const char *const rules = other_locale_rules(plan, file->metadata);
-  if (rules)
+  if (!has_same_locale_rules(plan, file->metadata))
     report_failure("'%s' was sorted in a locale with %s, but this one has %s (run in that locale, or sort the file "
                    "anew without -m)",
-                   file->name, file->metadata->locale_rules, rules);
+                   file->name, file->metadata->locale_rules, current_locale_rules(plan, file->metadata));
 }
 
 bool order_match_require(const struct plan *plan, const struct inputs *inputs, size_t number) {
@@ -157,11 +157,8 @@ bool order_match_require(const struct plan *plan, const struct inputs *inputs, s
 static bool is_in_order(const struct plan *plan, const struct inputs *inputs, size_t file) {
   const struct metadata *const stored = inputs->files[file].metadata;
   if (!stored || compare_orders(plan, inputs, file) != SAME) return false;
-  char *const rules = other_locale_rules(plan, stored);
-  const bool has_same_rules = !rules;
-  free(rules);
   /* Another release of the C library may collate differently under the same name, so such files are sorted anew. */
-  return has_same_rules && !ordering_collates(&plan->orderings[LEFT]);
+  return has_same_locale_rules(plan, stored) && !ordering_collates(&plan->orderings[LEFT]);
 }
 
 bool order_match_allows_merge(const struct plan *plan, const struct inputs *inputs) {

@@ -35,7 +35,7 @@ struct compression_choice plan_output_compression(struct inputs *inputs) {
   /* A plain -o must write what GNU sort does. No such script names parts. */
   if (job_spec_splits(spec)) {
     if (by_suffix) compression_require(by_suffix, spec->output);
-    return (struct compression_choice){by_suffix, by_suffix ? by_suffix->default_level : 0};
+    return compression_by_default(by_suffix);
   }
   for (size_t file = 0; file < inputs->count; file++) {
     const bool is_unseen = !inputs->files[file].is_regular || strcmp(inputs->files[file].name, "-") == 0;
@@ -47,7 +47,6 @@ struct compression_choice plan_output_compression(struct inputs *inputs) {
   if (!format && by_suffix && !spec->keeps_input_compressed)
     report_warning("warning: '%s' is written as plain text, since no input is compressed (give --compress-output)",
                    spec->output);
-  if (!format) return spec->compression;
-  compression_require(format, spec->output);
-  return (struct compression_choice){format, format->default_level};
+  if (format) compression_require(format, spec->output);
+  return compression_by_default(format);
 }

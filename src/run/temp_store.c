@@ -68,7 +68,8 @@ struct store_file *temp_store_borrow(struct temp_store *store) {
   monitor_leave(&store->monitor);
   if (!file->store) {
     file->store = store;
-    temp_file_open(&file->file, store->options.folders[number % store->options.folder_count]);
+    file->file.folder = store->options.folders[number % store->options.folder_count];
+    temp_file_open(&file->file);
     decide_compression(file);
   }
   return file;
