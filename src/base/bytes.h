@@ -50,6 +50,13 @@ static inline struct span span_first(struct span text, size_t size) {
   return (struct span){text.bytes, size_min(text.size, size)};
 }
 static inline const uint8_t *span_end(struct span text) { return text.bytes + text.size; }
+/* For libraries that only read through a pointer, and yet want one that is not const. */
+static inline void *span_for_library(struct span text) {
+  void *bytes;
+  memcpy(&bytes, &text.bytes, sizeof bytes);
+  return bytes;
+}
+
 static inline bool span_equal(struct span a, struct span b) {
   return a.size == b.size && (a.size == 0 || memcmp(a.bytes, b.bytes, bytes_note_compared(0, a.size)) == 0);
 }

@@ -96,17 +96,11 @@ static void name_count(struct header *header) {
 }
 
 static void name_mark(struct header *header, struct span name) {
-  struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
-  struct composer names = {.dialect = &header->dialect};
-  struct buffer row = {0};
-  header_split_names(header, &fields, &row);
-  compose_cell(&names, (struct cell){name, SPELLED_AS_TEXT});
-  compose_range(&names, &fields, 0, ALL_FIELDS);
-  header_replace_names(header, compose_finish(&names));
+  struct names_draft draft = header_draft_names(header);
+  compose_cell(&draft.names, (struct cell){name, SPELLED_AS_TEXT});
+  compose_range(&draft.names, &draft.old, 0, ALL_FIELDS);
+  header_finish_names(header, &draft);
   header->omits_row_names = false;
-  composer_release(&names);
-  buffer_release(&row);
-  fields_release(&fields);
 }
 
 const struct record_format csv_format = {.name = "CSV",

@@ -103,11 +103,19 @@ struct span header_names_row(const struct header *header) {
   return span_after(span_first(buffer_span(&header->text), header->names_end), header->names_start);
 }
 
-void header_split_names(const struct header *header, struct fields *fields, struct buffer *scratch) {
-  scratch->size = 0;
-  if (header->omits_row_names) buffer_append_byte(scratch, record_joiner(&header->dialect));
-  buffer_append(scratch, header_names_row(header));
-  fields_split(fields, buffer_span(scratch));
+struct names_draft header_draft_names(const struct header *header) {
+  struct names_draft draft = {.old = {header->dialect, ALL_FIELDS}, .names.dialect = &header->dialect};
+  if (header->omits_row_names) buffer_append_byte(&draft.old_row, record_joiner(&header->dialect));
+  buffer_append(&draft.old_row, header_names_row(header));
+  fields_split(&draft.old, buffer_span(&draft.old_row));
+  return draft;
+}
+
+void header_finish_names(struct header *header, struct names_draft *draft) {
+  if (header) header_replace_names(header, compose_finish(&draft->names));
+  composer_release(&draft->names);
+  fields_release(&draft->old);
+  buffer_release(&draft->old_row);
 }
 
 struct columns header_columns(const struct header *header) {

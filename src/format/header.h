@@ -5,7 +5,7 @@
 #define OVCSORT_FORMAT_HEADER_H
 
 #include "format/columns.h"
-#include "format/fields.h"
+#include "format/compose.h"
 #include "format/header_finder.h"
 #include "format/record_format.h"
 #include "format/record_source.h"
@@ -60,8 +60,17 @@ struct span header_peek_line(struct record_source *source);
 
 struct span header_names_row(const struct header *header);
 
-/* Splits the row of names so that its fields match those of the records. `scratch` must outlast their use. */
-void header_split_names(const struct header *header, struct fields *fields, struct buffer *scratch);
+/* Working memory for making a new row of names out of the old one. */
+struct names_draft {
+  struct buffer old_row;
+  struct fields old; /* split so that they match the fields of the records */
+  struct composer names;
+};
+
+struct names_draft header_draft_names(const struct header *header);
+
+/* Puts the draft's names in the header, unless that is NULL, and releases the draft. */
+void header_finish_names(struct header *header, struct names_draft *draft);
 
 struct columns header_columns(const struct header *header);
 

@@ -4,15 +4,12 @@
 #include "base/report.h"
 #include "base/vector.h"
 
-#include <stdlib.h>
-
 /* This much is decoded at a time, so that it stays in cache. */
 #define STEP (128 * KIB)
 enum { LINES_AT_A_TIME = 256 };
 
 struct grouper {
   struct source_decoder decoder; /* first, so that the two convert */
-  struct source *raw;
   struct line_grouping grouping;
   struct matcher matcher;
   uint64_t first_record;
@@ -61,16 +58,16 @@ static bool decode(struct source_decoder *decoder, struct buffer *text) {
   const size_t start = text->size;
   buffer_append(text, buffer_span(&self->undecided));
   size_t certain = 0;
-  while (certain == 0 && !self->raw->ended) {
+  while (certain == 0 && !self->decoder.raw->ended) {
     if (text->size - start > RECORD_SIZE_LIMIT)
-      report_failure("%s: a line is longer than the limit of 1 GiB", self->raw->name);
+      report_failure("%s: a line is longer than the limit of 1 GiB", self->decoder.raw->name);
     /* A long line is searched again only each time that it has doubled. */
     const size_t wanted = size_max(STEP, text->size - start);
     uint8_t *const fresh = buffer_reserve(text, wanted);
-    const size_t count = source_read(self->raw, fresh, wanted);
-    refuse_zero(self->raw->name, (struct span){fresh, count});
+    const size_t count = source_read(self->decoder.raw, fresh, wanted);
+    refuse_zero(self->decoder.raw->name, (struct span){fresh, count});
     text->size += count;
-    certain = mark_ends(self, text->bytes + start, text->size - start, self->raw->ended);
+    certain = mark_ends(self, text->bytes + start, text->size - start, self->decoder.raw->ended);
   }
   buffer_reset(&self->undecided, STEP);
   buffer_append(&self->undecided, span_after(buffer_span(text), start + certain));
@@ -78,21 +75,19 @@ static bool decode(struct source_decoder *decoder, struct buffer *text) {
   return certain > 0;
 }
 
-static void close_grouper(struct source_decoder *decoder) {
+static void release_grouper(struct source_decoder *decoder) {
   struct grouper *const self = (void *)decoder;
-  source_close(self->raw);
   matcher_release(&self->matcher);
   buffer_release(&self->undecided);
-  free(self);
 }
 
 void line_groups_attach(struct record_source *source, struct header *header, struct line_grouping grouping) {
   struct grouper *const self = memory_allocate(sizeof *self);
-  *self = (struct grouper){.decoder = {decode, close_grouper}, .grouping = grouping};
+  *self = (struct grouper){.decoder = {decode, release_grouper}, .grouping = grouping};
   (void)buffer_reserve(&self->undecided, 0);
-  self->raw = source_decode(source->bytes, &self->decoder);
-  self->first_record = source_position(self->raw);
-  refuse_zero(self->raw->name, buffer_span(&header->text));
+  source_decode(source->bytes, &self->decoder);
+  self->first_record = source_position(self->decoder.raw);
+  refuse_zero(self->decoder.raw->name, buffer_span(&header->text));
   for (size_t at = 0; at < header->text.size; at++)
     if (header->text.bytes[at] == '\n') header->text.bytes[at] = '\0';
   source->dialect.terminator = header->dialect.terminator = '\0';
@@ -101,7 +96,7 @@ void line_groups_attach(struct record_source *source, struct header *header, str
 }
 
 static void restart(struct grouper *self, uint64_t start, uint64_t end) {
-  source_seek(self->raw, start, end);
+  source_seek(self->decoder.raw, start, end);
   self->undecided.size = self->lines = 0;
 }
 
@@ -109,7 +104,7 @@ static void restart(struct grouper *self, uint64_t start, uint64_t end) {
  * lines must be counted from a `known` start. */
 static uint64_t boundary_from(struct grouper *self, uint64_t position, uint64_t known) {
   if (position <= known) return known;
-  if (position >= self->raw->size) return self->raw->size;
+  if (position >= self->decoder.raw->size) return self->decoder.raw->size;
   uint64_t reached = self->grouping.start ? position - 1 : known;
   restart(self, reached, UINT64_MAX);
   struct buffer text = {0};
@@ -125,9 +120,9 @@ static uint64_t boundary_from(struct grouper *self, uint64_t position, uint64_t 
 
 bool line_groups_slice(struct record_source *source, uint64_t start, uint64_t end) {
   struct grouper *const self = (void *)source->bytes->decoder;
-  if (!self->raw->seekable) return false;
+  if (!self->decoder.raw->seekable) return false;
   start = boundary_from(self, start, self->first_record);
-  source->is_cut = end < self->raw->size;
+  source->is_cut = end < self->decoder.raw->size;
   if (source->is_cut) end = boundary_from(self, end, start);
   if (start != self->first_record) source->line = 0;
   restart(self, start, end);

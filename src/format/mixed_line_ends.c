@@ -4,8 +4,6 @@
 #include "format/csv_quotes.h"
 #include "format/csv_standard.h"
 
-#include <stdlib.h>
-
 #define STEP (64 * KIB)
 
 struct converter {
@@ -17,7 +15,6 @@ struct converter {
 
 struct mixed_reader {
   struct source_decoder decoder; /* first, so that the two convert */
-  struct source *raw;
   struct converter converter;
 };
 
@@ -38,16 +35,11 @@ static void convert(struct converter *state, struct span text, size_t size, stru
 
 static bool decode(struct source_decoder *decoder, struct buffer *text) {
   struct mixed_reader *const reader = (void *)decoder;
-  const struct span raw = source_peek(reader->raw, STEP + 2);
+  const struct span raw = source_peek(decoder->raw, STEP + 2);
   const size_t size = size_min(raw.size, STEP);
   convert(&reader->converter, raw, size, text);
-  source_skip(reader->raw, size);
+  source_skip(decoder->raw, size);
   return size > 0;
-}
-
-static void close_reader(struct source_decoder *decoder) {
-  source_close(((struct mixed_reader *)(void *)decoder)->raw);
-  free(decoder);
 }
 
 /* How many whole rows are not as wide as the first; SIZE_MAX if there is no second, or the first has one cell. */
@@ -111,8 +103,8 @@ void mixed_line_ends_detect(struct record_source *source, const uint8_t *separat
     const struct converter converter = {separators[i], dialect->quoting.quote, false, true};
     if (!becomes_even(dialect->quoting, converter, text, is_all)) continue;
     struct mixed_reader *const reader = memory_allocate(sizeof *reader);
-    *reader = (struct mixed_reader){.decoder = {decode, close_reader}, .converter = converter};
-    reader->raw = source_decode(source->bytes, &reader->decoder);
+    *reader = (struct mixed_reader){.decoder.decode = decode, .converter = converter};
+    source_decode(source->bytes, &reader->decoder);
     dialect->terminator = '\n';
     return;
   }

@@ -30,7 +30,7 @@ static void *create_decoder(void) {
 
 static enum inflation inflate_some(void *decoder, struct span *packed, struct buffer *text) {
   bz_stream *const stream = decoder;
-  stream->next_in = compression_input(packed->bytes);
+  stream->next_in = span_for_library(*packed);
   stream->avail_in = (unsigned)packed->size;
   stream->next_out = (char *)text->bytes + text->size;
   stream->avail_out = (unsigned)(text->capacity - text->size);
@@ -60,7 +60,7 @@ static void deflate_piece(void **encoder, int level, struct span text, struct bu
   (void)encoder;
   unsigned size = (unsigned)(text.size + text.size / 64 + KIB);
   char *const out = (char *)buffer_reserve(packed, size);
-  if (BZ2_bzBuffToBuffCompress(out, &size, compression_input(text.bytes), (unsigned)text.size, level, 0, 0) != BZ_OK)
+  if (BZ2_bzBuffToBuffCompress(out, &size, span_for_library(text), (unsigned)text.size, level, 0, 0) != BZ_OK)
     memory_exhausted();
   packed->size += size;
 }

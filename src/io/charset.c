@@ -24,8 +24,7 @@ void charset_close(struct charset_converter *converter) {
 }
 
 size_t charset_convert(struct charset_converter *converter, struct span text, struct buffer *converted) {
-  char *in; /* iconv only reads through it, whatever its type says */
-  memcpy(&in, &text.bytes, sizeof in);
+  char *in = span_for_library(text);
   size_t left = text.size;
   size_t room = MOST_GROWTH * text.size;
   char *out = (char *)buffer_reserve(converted, room);

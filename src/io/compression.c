@@ -53,9 +53,3 @@ void compression_require(const struct compression_format *format, const char *na
     report_failure("%s: this needs %s, but the program was built without %s (use a pipe through %s)", name,
                    format->name, format->library, format->name);
 }
-
-void *compression_input(const void *bytes) {
-  void *input;
-  memcpy(&input, &bytes, sizeof input);
-  return input;
-}

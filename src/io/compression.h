@@ -62,9 +62,6 @@ static inline struct compression_choice compression_by_default(const struct comp
   return (struct compression_choice){format, format ? format->default_level : 0};
 }
 
-/* For libraries that take their input through a pointer that is not const. */
-void *compression_input(const void *bytes);
-
 /* NULL past the last. */
 const struct compression_format *compression_format_at(size_t number);
 

@@ -41,7 +41,7 @@ struct compressor *compressor_create(struct compression_choice choice, size_t th
                               .pieces = memory_allocate_zeroed(slots, sizeof *self->pieces),
                               .encoders = memory_allocate_zeroed(workers + 1, sizeof *self->encoders),
                               .encoder_count = workers + 1};
-  work_queue_start(&self->queue, slots, 0, compress_piece, self);
+  work_queue_start(&self->queue, slots, workers, compress_piece, self);
   return self;
 }
 
@@ -64,8 +64,6 @@ void compressor_write(struct compressor *self, struct span text) {
     buffer_append(gathered, part);
     text = span_after(text, part.size);
     if (gathered->size < piece_size) break;
-    /* A text of less than a piece, as many parts of a split output are, needs no threads. */
-    if (self->queue.given == 0) work_queue_employ(&self->queue, self->encoder_count - 1);
     work_queue_give(&self->queue);
     if (work_queue_is_full(&self->queue)) write_oldest(self);
   }

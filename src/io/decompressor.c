@@ -26,7 +26,6 @@ struct decompressor {
   struct source_decoder decoder; /* first, so that the two convert */
   const struct compression_format *format;
   const struct decompressor_limits *limits;
-  struct source *file;
   bool has_sized_members;
   bool lacks_end_marker; /* so far */
   bool is_within_member;
@@ -44,7 +43,7 @@ struct decompressor {
 static _Noreturn void report_damage(const struct decompressor *self, uint64_t offset, const char *problem) {
   report_failure("%s: byte %" PRIu64
                  ": the %s data %s (restore the file; --decompress=none reads its bytes as they are)",
-                 self->file->name, offset, self->format->name, problem);
+                 self->decoder.raw->name, offset, self->format->name, problem);
 }
 
 static void *decoder_of(struct decompressor *self, size_t worker) {
@@ -54,13 +53,13 @@ static void *decoder_of(struct decompressor *self, size_t worker) {
 
 /* Returns false at the end of the file. */
 static bool find_member(struct decompressor *self) {
-  for (;; source_skip(self->file, 1)) {
-    struct span start = source_peek(self->file, 0);
-    if (start.size < READ_SIZE / 2) start = source_peek(self->file, READ_SIZE);
+  for (;; source_skip(self->decoder.raw, 1)) {
+    struct span start = source_peek(self->decoder.raw, 0);
+    if (start.size < READ_SIZE / 2) start = source_peek(self->decoder.raw, READ_SIZE);
     if (start.size == 0) return false;
     if (self->format->may_start(start)) return true;
     if (start.bytes[0] != 0 || !self->format->allows_padding)
-      report_damage(self, source_position(self->file), "is followed by other bytes");
+      report_damage(self, source_position(self->decoder.raw), "is followed by other bytes");
   }
 }
 
@@ -68,19 +67,19 @@ static void inflate_stream(struct decompressor *self, struct buffer *text) {
   void *const decoder = decoder_of(self, 0);
   (void)buffer_reserve(text, self->slot_size);
   while (text->size < text->capacity && (self->is_within_member || find_member(self))) {
-    const struct span offered =
-        span_first(source_peek(self->file, source_peek(self->file, 0).size > 0 ? 0 : READ_SIZE), READ_SIZE);
+    const struct span offered = span_first(
+        source_peek(self->decoder.raw, source_peek(self->decoder.raw, 0).size > 0 ? 0 : READ_SIZE), READ_SIZE);
     const size_t size_before = text->size;
     struct span rest = offered;
     const enum inflation result = self->format->inflate(decoder, &rest, text);
-    source_skip(self->file, offered.size - rest.size);
+    source_skip(self->decoder.raw, offered.size - rest.size);
     if (result == INFLATION_NEEDS_DICTIONARY)
       report_failure(
           "%s: the %s data needs the dictionary that it was made with (pipe it through %s -dc -D DICTIONARY)",
-          self->file->name, self->format->name, self->format->name);
-    if (result == INFLATION_FAILS) report_damage(self, source_position(self->file), "is damaged");
+          self->decoder.raw->name, self->format->name, self->format->name);
+    if (result == INFLATION_FAILS) report_damage(self, source_position(self->decoder.raw), "is damaged");
     if (result == INFLATION_GOES_ON && rest.size == offered.size && text->size == size_before)
-      report_damage(self, source_position(self->file), "is cut short");
+      report_damage(self, source_position(self->decoder.raw), "is cut short");
     self->is_within_member = result == INFLATION_GOES_ON;
     self->most_decoder_memory = size_max(self->most_decoder_memory, self->format->decoder_memory(decoder));
   }
@@ -106,15 +105,15 @@ static void inflate_slot(void *context, size_t number, size_t worker) {
 static bool gather_members(struct decompressor *self, struct slot *slot) {
   const struct sized_members *const sized = self->format->sized_members;
   slot->members.size = 0;
-  slot->offset = source_position(self->file);
+  slot->offset = source_position(self->decoder.raw);
   for (size_t text_size = 0; size_max(text_size, slot->members.size) < self->slot_size;) {
-    const struct span header = source_peek(self->file, sized->header_size);
+    const struct span header = source_peek(self->decoder.raw, sized->header_size);
     const size_t size = header.size >= sized->header_size ? sized->member_size(header.bytes) : 0;
     if (size == 0) break;
-    const struct span member = span_first(source_peek(self->file, size + sized->header_size), size);
-    if (member.size < size) report_damage(self, source_position(self->file) + member.size, "is cut short");
+    const struct span member = span_first(source_peek(self->decoder.raw, size + sized->header_size), size);
+    if (member.size < size) report_damage(self, source_position(self->decoder.raw) + member.size, "is cut short");
     buffer_append(&slot->members, member);
-    source_skip(self->file, size);
+    source_skip(self->decoder.raw, size);
     text_size += sized->text_size(member);
     self->lacks_end_marker = sized->text_size(member) > 0;
   }
@@ -144,7 +143,7 @@ static void stop_queue(struct decompressor *self) {
 /* What follows the sized members is read as a stream. */
 static void end_sized_members(struct decompressor *self) {
   if (self->lacks_end_marker && !find_member(self))
-    report_damage(self, source_position(self->file), "is cut short: it lacks the end marker of BGZF");
+    report_damage(self, source_position(self->decoder.raw), "is cut short: it lacks the end marker of BGZF");
   stop_queue(self);
   self->has_sized_members = false;
   start_queue(self);
@@ -178,25 +177,23 @@ static bool decode(struct source_decoder *decoder, struct buffer *text) {
   }
 }
 
-static void close_decompressor(struct source_decoder *decoder) {
+static void release_decompressor(struct source_decoder *decoder) {
   struct decompressor *const self = (void *)decoder;
   stop_queue(self);
   for (size_t i = 0; i < self->decoder_count; i++)
     if (self->decoders[i]) self->format->destroy_decoder(self->decoders[i]);
   free(self->decoders);
-  source_close(self->file);
-  free(self);
 }
 
 struct decompressor *decompressor_attach(struct source *source, const struct compression_format *format,
                                          const struct decompressor_limits *limits) {
   compression_require(format, source->name);
   struct decompressor *const self = memory_allocate(sizeof *self);
-  *self = (struct decompressor){.decoder = {decode, close_decompressor},
+  *self = (struct decompressor){.decoder = {decode, release_decompressor},
                                 .format = format,
                                 .limits = limits,
                                 .has_sized_members = format->sized_members != NULL};
-  self->file = source_decode(source, &self->decoder);
+  source_decode(source, &self->decoder);
   start_queue(self);
   return self;
 }
@@ -206,5 +203,5 @@ size_t decompressor_memory(const struct decompressor *self) {
 }
 
 double decompressor_ratio(const struct decompressor *self) {
-  return (double)self->text_size / (double)size_max(source_position(self->file), 1);
+  return (double)self->text_size / (double)size_max(source_position(self->decoder.raw), 1);
 }

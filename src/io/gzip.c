@@ -80,7 +80,7 @@ static enum inflation inflate_some(void *state, struct span *packed, struct buff
   enum { FLAGS_PLACE = 3, RESERVED_FLAGS = 0xe0 };
   if (!decoder->is_within_member && packed->size > FLAGS_PLACE && packed->bytes[FLAGS_PLACE] & RESERVED_FLAGS)
     return INFLATION_FAILS;
-  decoder->stream.next_in = compression_input(packed->bytes);
+  decoder->stream.next_in = span_for_library(*packed);
   decoder->stream.avail_in = (uint32_t)packed->size;
   decoder->stream.next_out = text->bytes + text->size;
   decoder->stream.avail_out = (uint32_t)(text->capacity - text->size);

@@ -53,9 +53,12 @@ struct source *source_open(const char *name) {
   return source;
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): once for each decoder. */
 void source_close(struct source *source) {
   if (source->decoder) {
-    source->decoder->close(source->decoder);
+    if (source->decoder->release) source->decoder->release(source->decoder);
+    source_close(source->decoder->raw);
+    free(source->decoder);
   } else if (!is_standard_input(source->name)) {
     if (!fd_close(source->descriptor)) source_report_failure(source->name, errno);
   } else if (source->seekable && lseek(source->descriptor, (off_t)source_position(source), SEEK_SET) < 0) {
@@ -210,9 +213,8 @@ bool source_claim(struct source *source, size_t size, uint64_t *offset) {
   return true;
 }
 
-struct source *source_decode(struct source *source, struct source_decoder *decoder) {
-  struct source *const raw = memory_allocate(sizeof *raw);
+void source_decode(struct source *source, struct source_decoder *decoder) {
+  struct source *const raw = decoder->raw = memory_allocate(sizeof *raw);
   *raw = *source;
   *source = (struct source){.name = raw->name, .descriptor = -1, .decoder = decoder, .held.folder = raw->held.folder};
-  return raw;
 }

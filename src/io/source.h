@@ -6,10 +6,12 @@
 #include "base/buffer.h"
 #include "os/temp_file.h"
 
+/* The start of an allocation, which the source frees. */
 struct source_decoder {
   /* Appends at least one byte, or returns false at the end. */
   bool (*decode)(struct source_decoder *decoder, struct buffer *text);
-  void (*close)(struct source_decoder *decoder);
+  void (*release)(struct source_decoder *decoder); /* optional */
+  struct source *raw;                              /* what it reads */
 };
 
 struct source {
@@ -65,9 +67,8 @@ void source_seek(struct source *source, uint64_t offset, uint64_t end);
 /* The offset of the first unread byte. */
 uint64_t source_position(const struct source *source);
 
-/* From now on the source yields what the decoder makes. Returns the undecoded rest, for the decoder to read and
- * to close. */
-struct source *source_decode(struct source *source, struct source_decoder *decoder);
+/* From now on the source yields what the decoder makes of the undecoded rest, which becomes its `raw`. */
+void source_decode(struct source *source, struct source_decoder *decoder);
 
 _Noreturn void source_report_failure(const char *name, int error);
 

@@ -11,7 +11,6 @@
 
 struct utf16_reader {
   struct source_decoder decoder; /* first, so that the two convert */
-  struct source *raw;
   struct charset_converter *converter;
 };
 
@@ -30,22 +29,19 @@ static struct charset_converter *open_converter(enum text_encoding encoding, boo
 
 static bool decode(struct source_decoder *decoder, struct buffer *text) {
   struct utf16_reader *const reader = (void *)decoder;
-  const struct span raw = span_first(source_peek(reader->raw, STEP), STEP);
+  const struct span raw = span_first(source_peek(decoder->raw, STEP), STEP);
   if (raw.size == 0) return false;
   const size_t used = charset_convert(reader->converter, raw, text);
   if (used == 0)
     report_failure("%s: byte %" PRIu64
                    ": the UTF-16 text is cut short or holds half a character (save it again, as UTF-8)",
-                   reader->raw->name, source_position(reader->raw));
-  source_skip(reader->raw, used);
+                   decoder->raw->name, source_position(decoder->raw));
+  source_skip(decoder->raw, used);
   return true;
 }
 
-static void close_reader(struct source_decoder *decoder) {
-  struct utf16_reader *const reader = (void *)decoder;
-  source_close(reader->raw);
-  charset_close(reader->converter);
-  free(reader);
+static void release_reader(struct source_decoder *decoder) {
+  charset_close(((struct utf16_reader *)(void *)decoder)->converter);
 }
 
 enum text_encoding utf16_detect(struct source *source) {
@@ -57,8 +53,8 @@ enum text_encoding utf16_detect(struct source *source) {
   if (!little && !span_starts_with(start, span_of_string("\xfe\xff"))) return ENCODING_BYTES;
   const enum text_encoding encoding = little ? ENCODING_UTF16_LITTLE : ENCODING_UTF16_BIG;
   struct utf16_reader *const reader = memory_allocate(sizeof *reader);
-  *reader = (struct utf16_reader){.decoder = {decode, close_reader}, .converter = open_converter(encoding, true)};
-  reader->raw = source_decode(source, &reader->decoder);
+  *reader = (struct utf16_reader){.decoder = {decode, release_reader}, .converter = open_converter(encoding, true)};
+  source_decode(source, &reader->decoder);
   return encoding;
 }
 

@@ -69,17 +69,11 @@ static struct operator_needs needs(const struct job_spec *spec) {
 
 static void name_columns(const struct plan *plan, struct header *header) {
   if (!header->has_names) return;
-  struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
-  struct composer names = {.dialect = &header->dialect};
-  struct buffer row = {0};
-  header_split_names(header, &fields, &row);
-  ordering_compose_keys(&plan->orderings[LEFT], &names, &fields, true);
+  struct names_draft draft = header_draft_names(header);
+  ordering_compose_keys(&plan->orderings[LEFT], &draft.names, &draft.old, true);
   for (size_t i = plan->results.names.count - plan->aggregation.count; i < plan->results.names.count; i++)
-    compose_cell(&names, (struct cell){columns_name(&plan->results.names, i), SPELLED_AS_TEXT});
-  header_replace_names(header, compose_finish(&names));
-  composer_release(&names);
-  buffer_release(&row);
-  fields_release(&fields);
+    compose_cell(&draft.names, (struct cell){columns_name(&plan->results.names, i), SPELLED_AS_TEXT});
+  header_finish_names(header, &draft);
 }
 
 static void init(void *state, const struct operator_context *context) {

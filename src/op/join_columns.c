@@ -46,30 +46,24 @@ void join_columns_list(const struct plan *plan, struct result_columns *columns) 
 void join_columns_name(const struct plan *plan, struct header *header) {
   const struct header *const right = &plan->models[RIGHT].header;
   if (!join_writes_pairs(plan->spec->join) || !(header->has_names || right->has_names)) return;
-  struct fields fields[SIDES] = {{.dialect = header->dialect, .wanted = ALL_FIELDS},
-                                 {.dialect = right->dialect, .wanted = ALL_FIELDS}};
-  struct buffer rows[SIDES] = {{0}};
-  header_split_names(header, &fields[LEFT], &rows[LEFT]);
-  header_split_names(right, &fields[RIGHT], &rows[RIGHT]);
-
+  struct names_draft drafts[SIDES] = {header_draft_names(header), header_draft_names(right)};
   const enum side named = header->has_names ? LEFT : RIGHT;
-  struct composer names = {.dialect = &plan->results.dialect};
+  struct composer *const names = &drafts[LEFT].names;
+  names->dialect = &plan->results.dialect;
   struct buffer name = {0};
   struct text_set left = list_left_names(plan);
-  ordering_compose_keys(&plan->orderings[named], &names, &fields[named], true);
+  ordering_compose_keys(&plan->orderings[named], names, &drafts[named].old, true);
   for (enum side side = LEFT; side < SIDES; side++) {
     for (size_t field = 0; field < plan->models[side].header.width; field++) {
       if (ordering_takes_field(&plan->orderings[side], plan->models[side].header.width, field)) continue;
       if (name_field(plan, &left, side, field, &name))
-        compose_cell(&names, (struct cell){buffer_span(&name), SPELLED_AS_TEXT});
+        compose_cell(names, (struct cell){buffer_span(&name), SPELLED_AS_TEXT});
       else
-        compose_fields(&names, &fields[side], field, field + 1);
+        compose_fields(names, &drafts[side].old, field, field + 1);
     }
-    fields_release(&fields[side]);
-    buffer_release(&rows[side]);
   }
-  header_replace_names(header, compose_finish(&names));
-  composer_release(&names);
+  header_finish_names(header, &drafts[LEFT]);
+  header_finish_names(NULL, &drafts[RIGHT]);
   buffer_release(&name);
   text_set_release(&left);
 }

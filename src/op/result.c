@@ -227,21 +227,15 @@ struct span result_chosen_text(struct result_writer *writer, const struct result
 void result_choose_names(const struct plan *plan, struct header *header) {
   const struct result_plan *const results = &plan->results;
   if (results->chosen_count == 0 || !header->has_names) return;
-  struct fields fields = {.dialect = header->dialect, .wanted = ALL_FIELDS};
-  struct composer names = {.dialect = &header->dialect};
-  struct buffer row = {0};
   /* An operator that has made a row of its own has given a name to every column. */
   header->omits_row_names &= plan->aggregation.count == 0 && !join_writes_pairs(plan->spec->join);
-  header_split_names(header, &fields, &row);
+  struct names_draft draft = header_draft_names(header);
   for (size_t i = 0; i < results->chosen_count; i++) {
     const size_t field = results->chosen[i].header_field;
     if (field == NO_FIELD)
-      compose_cell(&names, (struct cell){columns_name(&results->chosen_names, i), SPELLED_AS_TEXT});
+      compose_cell(&draft.names, (struct cell){columns_name(&results->chosen_names, i), SPELLED_AS_TEXT});
     else
-      compose_range(&names, &fields, field, results->chosen[i].runs_to_end ? ALL_FIELDS : field + 1);
+      compose_range(&draft.names, &draft.old, field, results->chosen[i].runs_to_end ? ALL_FIELDS : field + 1);
   }
-  header_replace_names(header, compose_finish(&names));
-  composer_release(&names);
-  buffer_release(&row);
-  fields_release(&fields);
+  header_finish_names(header, &draft);
 }

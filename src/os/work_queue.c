@@ -27,13 +27,8 @@ void work_queue_start(struct work_queue *queue, size_t slots, size_t threads, sl
                                .work = work,
                                .context = context,
                                .monitor = MONITOR_INITIALIZER,
+                               .threads_wanted = threads,
                                .is_done = memory_allocate_zeroed(slots, sizeof *queue->is_done)};
-  work_queue_employ(queue, threads);
-}
-
-void work_queue_employ(struct work_queue *queue, size_t threads) {
-  INVARIANT(queue->workers.size == 0 && queue->given == 0);
-  thread_group_start(&queue->workers, threads, run_worker, queue);
 }
 
 void work_queue_stop(struct work_queue *queue) {
@@ -47,10 +42,15 @@ void work_queue_stop(struct work_queue *queue) {
 
 void work_queue_give(struct work_queue *queue) {
   INVARIANT(!work_queue_is_full(queue));
+  const bool employs = queue->threads_wanted > 0 && !work_queue_is_empty(queue);
   monitor_enter(&queue->monitor);
   queue->given++;
+  if (employs) queue->begun = queue->taken;
   monitor_leave(&queue->monitor);
   monitor_notify(&queue->monitor);
+  if (!employs) return;
+  thread_group_start(&queue->workers, queue->threads_wanted, run_worker, queue);
+  queue->threads_wanted = 0;
 }
 
 size_t work_queue_take(struct work_queue *queue) {

@@ -15,6 +15,7 @@ struct work_queue {
   slot_work *work;
   void *context;
   struct thread_group workers;
+  size_t threads_wanted; /* until they have been started */
   uint64_t taken;
   struct monitor monitor; /* guards the rest */
   uint64_t given;
@@ -23,6 +24,7 @@ struct work_queue {
   bool is_closed;
 };
 
+/* The threads start once two slots wait, so that a small text, as many parts of a split output are, needs none. */
 void work_queue_start(struct work_queue *queue, size_t slots, size_t threads, slot_work *work, void *context);
 
 /* Waits for the work that has begun, and drops the rest. */
@@ -39,8 +41,5 @@ void work_queue_give(struct work_queue *queue);
 
 /* Returns the oldest slot once it has been processed. The queue must not be empty. */
 size_t work_queue_take(struct work_queue *queue);
-
-/* Starts the threads of a queue that was started without any, before it is given work. */
-void work_queue_employ(struct work_queue *queue, size_t threads);
 
 #endif

@@ -97,23 +97,22 @@ static bool decode(struct source_decoder *decoder, struct buffer *text) {
   return has_text;
 }
 
-static void close_reader(struct source_decoder *decoder) {
+static void release_reader(struct source_decoder *decoder) {
   struct ovcfile_reader *const reader = (void *)decoder;
-  source_close(reader->sections.source);
   codec_release(&reader->sections.codec);
   buffer_release(&reader->sections.body);
   key_columns_release(&reader->columns);
   free(reader->stretches);
-  free(reader);
 }
 
 struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metadata **metadata,
                                              struct long_store *const *long_store) {
   if (!section_has_signature(source)) return NULL;
   struct ovcfile_reader *const reader = memory_allocate(sizeof *reader);
-  *reader = (struct ovcfile_reader){.decoder = {decode, close_reader}, .source = source, .long_store = long_store};
+  *reader = (struct ovcfile_reader){.decoder = {decode, release_reader}, .source = source, .long_store = long_store};
   struct section_reader *const sections = &reader->sections;
-  sections->source = source_decode(source, &reader->decoder);
+  source_decode(source, &reader->decoder);
+  sections->source = reader->decoder.raw;
   const uint32_t version = section_read_signature(sections);
   *metadata =
       section_read(sections) == SECTION_DESCRIPTION ? metadata_read(buffer_span(&sections->body), version) : NULL;

@@ -1,14 +1,13 @@
 #include "ovcfile/writer.h"
 
 #include "format/scanner.h"
-#include "os/thread.h"
+#include "os/work_queue.h"
 #include "ovcfile/blocks.h"
 #include "ovcfile/index.h"
 
-#include <stdatomic.h>
 #include <stdlib.h>
 
-/* Blocks are gathered and then packed together. More of them even out the threads' work, and take more memory. */
+/* More blocks in the queue even out the threads' work, and take more memory. */
 enum { BLOCKS_PER_THREAD = 3 };
 
 struct pending_block {
@@ -26,12 +25,10 @@ struct ovcfile_writer {
   enum section_kind kind;
   struct key_columns columns;
   struct index index;
-  struct packer *packers;
-  size_t threads;
-  struct pending_block *blocks;
-  size_t block_count;
-  size_t full_blocks;
-  atomic_size_t next_to_pack;
+  struct packer *packers; /* by worker */
+  size_t workers;
+  struct pending_block *blocks; /* by slot */
+  struct work_queue queue;
 };
 
 static void write_body(struct ovcfile_writer *writer, enum section_kind kind, struct buffer *body) {
@@ -41,30 +38,30 @@ static void write_body(struct ovcfile_writer *writer, enum section_kind kind, st
   buffer_release(body);
 }
 
+static void pack_block(void *context, size_t slot, size_t worker) {
+  struct ovcfile_writer *const writer = context;
+  struct packer *const packer = &writer->packers[worker];
+  struct pending_block *const block = &writer->blocks[slot];
+  if (!packer->encoder) packer->encoder = block_encoder_create(&writer->columns);
+  section_pack(&block->packed, block_encode(packer->encoder, writer->kind, buffer_span(&block->text)), &packer->codec);
+}
+
 struct ovcfile_writer *ovcfile_writer_create(const struct metadata *metadata, enum section_kind kind, size_t threads,
                                              struct sink sink) {
   struct ovcfile_writer *const writer = memory_allocate(sizeof *writer);
-  const size_t block_count = threads > 1 ? threads * BLOCKS_PER_THREAD : 1;
+  const size_t workers = threads > 1 ? threads : 0;
+  const size_t slots = size_max(BLOCKS_PER_THREAD * workers, 1);
   *writer = (struct ovcfile_writer){.sections = {.sink = sink},
                                     .kind = kind,
                                     .columns = key_columns_make(&metadata->ordering, &metadata->header.dialect),
-                                    .packers = memory_allocate_zeroed(threads, sizeof *writer->packers),
-                                    .threads = threads,
-                                    .blocks = memory_allocate_zeroed(block_count, sizeof *writer->blocks),
-                                    .block_count = block_count};
-  for (size_t i = 0; i < threads; i++) writer->packers[i].encoder = block_encoder_create(&writer->columns);
+                                    .packers = memory_allocate_zeroed(workers + 1, sizeof *writer->packers),
+                                    .workers = workers,
+                                    .blocks = memory_allocate_zeroed(slots, sizeof *writer->blocks)};
+  work_queue_start(&writer->queue, slots, workers, pack_block, writer);
   struct buffer body = {0};
   section_write_signature(&writer->sections, metadata_write(metadata, &body));
   write_body(writer, SECTION_DESCRIPTION, &body);
   return writer;
-}
-
-static void pack_blocks(void *context, size_t thread) {
-  struct ovcfile_writer *const writer = context;
-  struct packer *const packer = &writer->packers[thread];
-  for (size_t i; (i = writer->next_to_pack++) < writer->full_blocks;)
-    section_pack(&writer->blocks[i].packed,
-                 block_encode(packer->encoder, writer->kind, buffer_span(&writer->blocks[i].text)), &packer->codec);
 }
 
 static void index_block(struct ovcfile_writer *writer, struct span text) {
@@ -79,20 +76,16 @@ static void index_block(struct ovcfile_writer *writer, struct span text) {
   index->text_size += text.size;
 }
 
-static void write_full_blocks(struct ovcfile_writer *writer) {
-  writer->next_to_pack = 0;
-  thread_group_run(size_clamp(writer->full_blocks, 1, writer->threads), pack_blocks, writer);
-  for (struct pending_block *block = writer->blocks; block < writer->blocks + writer->full_blocks; block++) {
-    index_block(writer, buffer_span(&block->text));
-    section_write(&writer->sections, writer->kind, buffer_span(&block->packed.bytes), block->packed.size);
-    buffer_reset(&block->text, BLOCK_TEXT_SIZE);
-  }
-  writer->full_blocks = 0;
+static void write_oldest_block(struct ovcfile_writer *writer) {
+  struct pending_block *const block = &writer->blocks[work_queue_take(&writer->queue)];
+  index_block(writer, buffer_span(&block->text));
+  section_write(&writer->sections, writer->kind, buffer_span(&block->packed.bytes), block->packed.size);
+  buffer_reset(&block->text, BLOCK_TEXT_SIZE);
 }
 
 static void write_all_blocks(struct ovcfile_writer *writer) {
-  writer->full_blocks += writer->blocks[writer->full_blocks].text.size > 0;
-  write_full_blocks(writer);
+  if (writer->blocks[work_queue_next(&writer->queue)].text.size > 0) work_queue_give(&writer->queue);
+  while (!work_queue_is_empty(&writer->queue)) write_oldest_block(writer);
 }
 
 /* Packing it with the others would hold several copies of it on each thread. `line` ends with the terminator. */
@@ -116,14 +109,14 @@ static struct span record_reaching(const struct dialect *dialect, struct span te
 
 void ovcfile_writer_write(struct ovcfile_writer *writer, struct span text) {
   while (text.size > 0) {
-    struct buffer *const block = &writer->blocks[writer->full_blocks].text;
+    struct buffer *const block = &writer->blocks[work_queue_next(&writer->queue)].text;
     const struct span last = record_reaching(&writer->columns.dialect, text, BLOCK_TEXT_SIZE - block->size);
     const bool is_long = last.size > BLOCK_TEXT_SIZE;
     buffer_append(block, span_between(text.bytes, is_long ? last.bytes : span_end(last)));
     if (is_long) write_long_record(writer, last);
     text = span_between(span_end(last), span_end(text));
-    writer->full_blocks += block->size >= BLOCK_TEXT_SIZE;
-    if (writer->full_blocks == writer->block_count) write_full_blocks(writer);
+    if (block->size >= BLOCK_TEXT_SIZE) work_queue_give(&writer->queue);
+    if (work_queue_is_full(&writer->queue)) write_oldest_block(writer);
   }
 }
 
@@ -137,11 +130,12 @@ void ovcfile_writer_finish(struct ovcfile_writer *writer) {
   write_body(writer, SECTION_INDEX, &body);
   section_write(&writer->sections, SECTION_END, (struct span){end, sizeof end}, sizeof end);
 
-  for (size_t i = 0; i < writer->threads; i++) {
-    block_encoder_destroy(writer->packers[i].encoder);
+  work_queue_stop(&writer->queue);
+  for (size_t i = 0; i <= writer->workers; i++) {
+    if (writer->packers[i].encoder) block_encoder_destroy(writer->packers[i].encoder);
     codec_release(&writer->packers[i].codec);
   }
-  for (size_t i = 0; i < writer->block_count; i++) {
+  for (size_t i = 0; i < writer->queue.slots; i++) {
     buffer_release(&writer->blocks[i].text);
     buffer_release(&writer->blocks[i].packed.bytes);
   }

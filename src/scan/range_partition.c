@@ -78,9 +78,7 @@ static struct bound find_bound(const struct samples *samples, size_t number, siz
     weight += samples->items[i].weight;
     if (weight <= share_start(samples->weight, number, count)) continue;
     bound.kind = AT_KEY;
-    buffer_append(&bound.key.bytes, buffer_span(&samples->items[i].key.bytes));
-    buffer_append(&bound.key.ties, buffer_span(&samples->items[i].key.ties));
-    sort_key_finish(&bound.key);
+    sort_key_assign(&bound.key, &samples->items[i].key);
     break;
   }
   return bound;
