@@ -83,7 +83,7 @@ static void release_grouper(struct source_decoder *decoder) {
 
 void line_groups_attach(struct record_source *source, struct header *header, struct line_grouping grouping) {
   struct grouper *const self = memory_allocate(sizeof *self);
-  *self = (struct grouper){.decoder = {decode, release_grouper}, .grouping = grouping};
+  *self = (struct grouper){.decoder = {.decode = decode, .release = release_grouper}, .grouping = grouping};
   (void)buffer_reserve(&self->undecided, 0);
   source_decode(source->bytes, &self->decoder);
   self->first_record = source_position(self->decoder.raw);

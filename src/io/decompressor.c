@@ -189,7 +189,7 @@ struct decompressor *decompressor_attach(struct source *source, const struct com
                                          const struct decompressor_limits *limits) {
   compression_require(format, source->name);
   struct decompressor *const self = memory_allocate(sizeof *self);
-  *self = (struct decompressor){.decoder = {decode, release_decompressor},
+  *self = (struct decompressor){.decoder = {.decode = decode, .release = release_decompressor},
                                 .format = format,
                                 .limits = limits,
                                 .has_sized_members = format->sized_members != NULL};

@@ -53,7 +53,8 @@ enum text_encoding utf16_detect(struct source *source) {
   if (!little && !span_starts_with(start, span_of_string("\xfe\xff"))) return ENCODING_BYTES;
   const enum text_encoding encoding = little ? ENCODING_UTF16_LITTLE : ENCODING_UTF16_BIG;
   struct utf16_reader *const reader = memory_allocate(sizeof *reader);
-  *reader = (struct utf16_reader){.decoder = {decode, release_reader}, .converter = open_converter(encoding, true)};
+  *reader = (struct utf16_reader){.decoder = {.decode = decode, .release = release_reader},
+                                  .converter = open_converter(encoding, true)};
   source_decode(source, &reader->decoder);
   return encoding;
 }

@@ -109,7 +109,8 @@ struct ovcfile_reader *ovcfile_reader_attach(struct source *source, struct metad
                                              struct long_store *const *long_store) {
   if (!section_has_signature(source)) return NULL;
   struct ovcfile_reader *const reader = memory_allocate(sizeof *reader);
-  *reader = (struct ovcfile_reader){.decoder = {decode, release_reader}, .source = source, .long_store = long_store};
+  *reader = (struct ovcfile_reader){
+      .decoder = {.decode = decode, .release = release_reader}, .source = source, .long_store = long_store};
   struct section_reader *const sections = &reader->sections;
   source_decode(source, &reader->decoder);
   sections->source = reader->decoder.raw;

@@ -62,12 +62,12 @@ struct job_spec {
   size_t input_count;
   const char *output;  /* NULL for standard output */
   const char *rejects; /* the file for records that cannot be read; NULL if they are errors */
-  enum mode mode;
   const struct output_format *output_format;
   size_t split_keys;                     /* of --split-by; or 0 */
   uint64_t split_size;                   /* or 0 */
   struct compression_choice compression; /* of the output, if the user asked for it */
   bool keeps_input_compressed;           /* --decompress=none */
+  enum mode mode;
 
   struct dialect dialect; /* if fields are cells, SEPARATOR_BLANKS means that the separator is to be detected */
   struct line_grouping line_grouping;

@@ -44,17 +44,17 @@ struct merge_loader {
   struct job *job;
   const struct range_partition *part; /* or NULL */
   unsigned ordinal_bits;              /* a sequence number is the file's number, and then the ordinal */
+  bool is_full;
+  bool has_draft; /* of this chunk, whose odd cells have thus been noted */
   struct block_writer blocks;
   struct encoder encoders[SIDES];
   struct sort_key key;
   struct buffer state;             /* of an aggregation, or the stub of a record */
   struct buffer out_of_order_list; /* records that have yet to be put in a row */
-  bool is_full;
-  size_t records; /* in the frame */
+  size_t records;                  /* in the frame */
 
   struct merge_input draft;
   struct sort_key first_key; /* of the draft */
-  bool has_draft;            /* of this chunk, whose odd cells have thus been noted */
 };
 
 void merge_loader_init(struct merge_loader *loader, struct job *job, const struct range_partition *part);
