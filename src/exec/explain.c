@@ -8,6 +8,7 @@
 #include "io/output_file.h"
 #include "key/spec/key_spelling.h"
 #include "op/operator.h"
+#include "plan/order_match.h"
 #include "plan/strategy_choice.h"
 
 /* So that the plan fits a screen. */
@@ -194,6 +195,14 @@ static void add_steps(struct buffer *out, const struct plan *plan) {
   buffer_print(out, " > write%s", spec->output_format->states_order ? " a sorted file" : "");
 }
 
+static void add_why_not_merged(struct buffer *out, const struct plan *plan, const struct inputs *inputs) {
+  if (plan->spec->mode != MODE_MERGE || plan->merges) return;
+  begin(out, "");
+  buffer_print(out, "sorted in spite of -m, because %s",
+               order_match_has_outdated(inputs) ? "a sorted file follows an earlier release's order"
+                                                : "this job needs more than the order of the keys");
+}
+
 static void add_resources(struct buffer *out, const struct strategy *strategy) {
   static const char *const uses[MEMORY_USES] = {
       [MEMORY_FOR_SAMPLES] = "samples",   [MEMORY_FOR_LONG_RECORDS] = "long records", [MEMORY_FOR_OUTPUT] = "output",
@@ -227,6 +236,7 @@ void explain_print(const struct plan *plan, const struct strategy *strategy, str
   add_conditions(&out, plan, &plan->results.having, "having");
   add_keys(&out, plan, &plan->results.ordering, "order by");
   add_steps(&out, plan);
+  add_why_not_merged(&out, plan, inputs);
   add_resources(&out, strategy);
   buffer_append_byte(&out, '\n');
   (void)fwrite(out.bytes, 1, out.size, stdout); /* Closing checks it. */

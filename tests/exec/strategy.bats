@@ -44,6 +44,16 @@ ran() {
   [[ $output == *'read'*'sort > keep the first 1 > write'*'threads   1'*'memory '* ]]
 }
 
+@test "--explain says why -m does not merge" {
+  printf 'a 1\nb 2\n' >in
+  run -0 ovcsort --explain -m -k1,1 --agg=sum:2 in
+  [[ $output == *'read > merge'* && $output != *'in spite of'* ]]
+  run -0 ovcsort --explain -m -k1,1 --agg=median:2 in
+  [[ $output == *'read > sort'*'in spite of -m, because this job needs more'* ]]
+  run -0 ovcsort --explain -m "$TESTS/fixtures/outdated-1.1-sizes.ovc"
+  [[ $output == *'read > sort'*"in spite of -m, because"*"earlier release's order"* ]]
+}
+
 @test "--explain fits a screen, and escapes what it quotes" {
   printf 'a\033[31m,b\n1,2\n' >in.csv
   run -0 ovcsort --explain --csv -k1,1 -k2,2 -k1,1r -k2,2n -k1,1V -k2,2g -k1,1f in.csv
