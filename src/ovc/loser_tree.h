@@ -119,6 +119,10 @@ static ALWAYS_INLINE void loser_tree_play(struct loser_tree *tree, ovc_t *codes,
   *leaf = UNLIKELY(tied) ? loser_tree_resolve_tie(tree, node, climbs.leaf, climbs.code) : climbs.leaf;
 }
 
+/* The rows of a wide tree do not all stay in the level 1 cache. Each is fetched when it becomes one of the finalists,
+ * about that many rows before it wins. */
+enum { LOSER_TREE_WIDE = 256, LOSER_TREE_FINALISTS = 16 };
+
 /* How many bytes ahead to prefetch in a leaf that keeps winning. It is read too fast for one row ahead to be enough. */
 enum { LOSER_TREE_STREAK_AHEAD = 1024 };
 
@@ -135,8 +139,12 @@ static ALWAYS_INLINE void loser_tree_climb(struct loser_tree *tree, size_t leaf,
   }
   ovc_t *const codes = tree->codes;
   uint32_t *const losers = tree->losers;
-  for (size_t node = loser_tree_place(tree, leaf) / 2; node > 0; node /= 2)
-    loser_tree_play(tree, codes, losers, node, &leaf, &code);
+  size_t node = loser_tree_place(tree, leaf) / 2;
+  if (node >= LOSER_TREE_WIDE / 2) {
+    for (; node >= LOSER_TREE_FINALISTS; node /= 2) loser_tree_play(tree, codes, losers, node, &leaf, &code);
+    if (LIKELY(code < OVC_FENCE)) row_prefetch(&tree->rows[leaf]);
+  }
+  for (; node > 0; node /= 2) loser_tree_play(tree, codes, losers, node, &leaf, &code);
   tree->winner = leaf;
   tree->winner_code = code;
 }

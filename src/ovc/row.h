@@ -66,6 +66,14 @@ struct row_order {
 
 static inline struct span row_key(const struct row *row) { return (struct span){row->bytes, row->key_size}; }
 
+/* Fetches the start of a row's stored bytes, and of the row that is stored after it. */
+static ALWAYS_INLINE void row_prefetch(const struct row *row) {
+  const uint8_t *const start = row->bytes + (size_t)row->omitted * OVC_CHUNK;
+  __builtin_prefetch(start);
+  __builtin_prefetch(start + CACHE_LINE);
+  __builtin_prefetch(row->bytes + row->size + sizeof(ovc_t));
+}
+
 static inline uint32_t row_key_size(enum row_kind kind, uint32_t size, uint32_t key_end) {
   return kind == ROW_COMPARED ? key_end : size;
 }
