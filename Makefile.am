@@ -136,6 +136,8 @@ sort_sources = \
   src/sort/merge_passes.h \
   src/sort/mini_run.c \
   src/sort/mini_run.h \
+  src/sort/range_cutter.c \
+  src/sort/range_cutter.h \
   src/sort/read_ahead.c \
   src/sort/read_ahead.h \
   src/sort/replacement_selection.c \
@@ -144,8 +146,6 @@ sort_sources = \
   src/sort/sorter.h \
   src/sort/sweep.c \
   src/sort/sweep.h \
-  src/sort/sweep_front.c \
-  src/sort/sweep_front.h \
   src/sort/word_ranges.c \
   src/sort/word_ranges.h \
   src/sort/word_sort.c \

@@ -1,9 +1,6 @@
-/* Cuts a merge into key ranges that threads can merge independently, each with a tree of its own.
- *
- * The blocks of all runs are visited in the order of their first rows. A range takes blocks until it has enough, and
- * ends at the first row of the next one, or at a prefix of that. So ranges are even whatever the keys are, runs on disk
- * need no index, and a block that straddles a boundary is read once and shared. Rows that combine are always in one
- * range. */
+/* Hands the key ranges of a merge (range_cutter.h) to the threads, and reads the runs on disk as the ranges need them.
+ * Where groups are to be kept, a range ends between two of them if it can. Rows that combine are always in one range.
+ */
 #ifndef OVCSORT_SORT_MERGE_PARTITION_H
 #define OVCSORT_SORT_MERGE_PARTITION_H
 
@@ -18,7 +15,7 @@ struct key_range {
   bool starts_within_group;
   bool ends_within_group;
   bool lies_within_group; /* both hold, and of the same group */
-  const struct range *plan;
+  const struct cut_range *plan;
 };
 
 /* Takes over the runs' streams, and uses up the runs in memory. Once `*stop` is set, no more ranges are handed

@@ -3,7 +3,7 @@
 #include "base/text_memory.h"
 #include "run/woven_run.h"
 #include "sort/mini_run.h"
-#include "sort/sweep_front.h"
+#include "sort/range_cutter.h"
 
 #include <stdlib.h>
 
@@ -36,7 +36,7 @@ struct sweep_member {
 
 /* A key range from when it is planned until its blocks are given back. */
 struct slot {
-  struct sweep_range range;
+  struct cut_range range;
   struct woven_run *run;
   size_t member; /* that writes it */
   size_t frames;
@@ -49,8 +49,8 @@ struct sweep {
   struct temp_store *store;
   struct sweep_member *members;
 
-  struct monitor monitor; /* guards the rest */
-  struct sweep_front front;
+  struct monitor monitor;     /* guards the rest */
+  struct range_cutter cutter; /* its labels are the members' numbers */
   size_t waiting_count;
   struct slot *slots; /* a ring, with one for each thread */
   uint64_t planned;
@@ -67,7 +67,7 @@ struct sweep *sweep_create(const struct row_order *order, const struct budget *b
                           .store = store,
                           .members = memory_allocate_private(budget->threads * sizeof *sweep->members),
                           .monitor = MONITOR_INITIALIZER,
-                          .front.order = order,
+                          .cutter.order = order,
                           .slots = memory_allocate_zeroed(budget->threads, sizeof *sweep->slots)};
   return sweep;
 }
@@ -101,10 +101,10 @@ static void take_back_tiny_runs(struct sweep_member *member, struct run_list *ta
 void sweep_add(struct sweep_member *member, struct run_list *mini_runs) {
   struct sweep *const sweep = member->sweep;
   monitor_enter_eagerly(&sweep->monitor);
-  const struct row *const reached = row_copy_get(&sweep->front.reached);
+  const struct row *const reached = row_copy_get(&sweep->cutter.reached);
   for (struct run *run = mini_runs->runs; run < mini_runs->runs + mini_runs->count; run++) {
     struct block *const upper = reached ? mini_run_cut(run, reached, &member->merge, member->pool) : NULL;
-    if (upper) sweep_front_add(&sweep->front, upper, member->number);
+    if (upper) range_cutter_add(&sweep->cutter, upper, member->number);
     run_list_add(&member->waiting, *run);
     sweep->waiting_count += run->first != NULL;
     member->held += (size_t)(upper != NULL) + (run->first != NULL);
@@ -117,7 +117,7 @@ void sweep_add(struct sweep_member *member, struct run_list *mini_runs) {
 static void begin_run(struct sweep *sweep) {
   for (size_t number = 0; number < sweep->budget->threads; number++) {
     struct run_list *const waiting = &sweep->members[number].waiting;
-    for (size_t i = 0; i < waiting->count; i++) sweep_front_add(&sweep->front, waiting->runs[i].first, number);
+    for (size_t i = 0; i < waiting->count; i++) range_cutter_add(&sweep->cutter, waiting->runs[i].first, number);
     waiting->count = 0;
   }
   sweep->waiting_count = 0;
@@ -126,13 +126,23 @@ static void begin_run(struct sweep *sweep) {
 }
 
 static bool can_plan(const struct sweep *sweep) {
-  return sweep->planned - sweep->retired < sweep->budget->threads && sweep->front.count + sweep->waiting_count > 0;
+  return sweep->planned - sweep->retired < sweep->budget->threads && sweep->cutter.count + sweep->waiting_count > 0;
+}
+
+/* Of blocks with about this size in all. The run ends with the range if no block is left. */
+static void cut_next_range(struct range_cutter *cutter, size_t size, struct cut_range *range) {
+  range_cutter_start(cutter);
+  range_cutter_begin(cutter, range);
+  for (size_t taken = 0; taken < size && range_cutter_next_row(cutter);) taken += range_cutter_take(cutter)->size;
+  range_cutter_reach_next(cutter);
+  range_cutter_end(cutter, range);
+  range_cutter_drop_ended(cutter);
 }
 
 static struct slot *plan_range(struct sweep *sweep, size_t member) {
   struct slot *const slot = &sweep->slots[sweep->planned++ % sweep->budget->threads];
-  if (!sweep->front.reached.exists) begin_run(sweep);
-  sweep_front_advance(&sweep->front, budget_sweep_range(sweep->budget, sweep->front.count), &slot->range);
+  if (!sweep->cutter.reached.exists) begin_run(sweep);
+  cut_next_range(&sweep->cutter, budget_sweep_range(sweep->budget, sweep->cutter.count), &slot->range);
   slot->run = sweep->runs[sweep->run_count - 1];
   slot->member = member;
   slot->is_written = false;
@@ -159,7 +169,7 @@ static void write_range(struct sweep_member *member, struct slot *slot) {
     end_strand(member);
     begin_strand(member, slot->run);
   }
-  sweep_range_start_merge(&slot->range, &member->merge);
+  cut_range_start_merge(&slot->range, &member->merge);
   merge_drain(&member->merge, run_writer_begin_piece(member->writer, 0, member->pieces++));
   slot->frames = run_writer_end_piece(member->writer, 0);
 }
@@ -170,13 +180,13 @@ static void retire_ranges(struct sweep *sweep) {
     const struct slot *const slot = &sweep->slots[sweep->retired % sweep->budget->threads];
     if (!slot->is_written) return;
     woven_run_add_piece(slot->run, slot->member, slot->frames);
-    for (const struct sweep_part *part = slot->range.parts; part < slot->range.parts + slot->range.count; part++) {
-      struct sweep_member *const owner = &sweep->members[part->owner];
+    for (const struct range_part *part = slot->range.parts; part < slot->range.parts + slot->range.count; part++) {
+      struct sweep_member *const owner = &sweep->members[part->place->label];
       const struct dead_chain chain = {part->first, part->is_last ? NULL : part->last};
       if (chain.first != chain.end) buffer_append(&owner->dead, (struct span){(const uint8_t *)&chain, sizeof chain});
       if (!part->is_last) continue;
       owner->held--;
-      free(part->source);
+      free(part->place);
     }
   }
 }
@@ -227,7 +237,12 @@ void sweep_leave(struct sweep_member *member, struct merge *rest_of_run, struct 
   end_strand(member);
   buffer_swap(&member->dead, &member->freeing);
   free_blocks(member);
-  sweep_front_give_back(&member->sweep->front, member->number, rest_of_run);
+  const struct range_cutter *const cutter = &member->sweep->cutter;
+  merge_restart(rest_of_run, row_copy_get(&cutter->reached));
+  for (size_t i = 0; i < cutter->count; i++) {
+    const struct run_place *const place = cutter->places[i];
+    if (place->label == member->number) (void)merge_add(rest_of_run, place->open ? place->open : place->next, NULL);
+  }
   run_list_add_all(waiting, &member->waiting);
   run_list_release(&member->waiting);
   text_memory_free(member->write_buffers);
@@ -238,8 +253,8 @@ void sweep_leave(struct sweep_member *member, struct merge *rest_of_run, struct 
 
 void sweep_finish(struct sweep *sweep, struct run_list *runs) {
   for (size_t i = 0; i < sweep->run_count; i++) run_list_add(runs, woven_run_finish(sweep->runs[i]));
-  for (size_t i = 0; i < sweep->budget->threads; i++) sweep_range_release(&sweep->slots[i].range);
-  sweep_front_release(&sweep->front);
+  for (size_t i = 0; i < sweep->budget->threads; i++) cut_range_release(&sweep->slots[i].range);
+  range_cutter_release(&sweep->cutter);
   free(sweep->slots);
   free(sweep->runs);
   free(sweep->members);
