@@ -7,13 +7,13 @@
 
 #include <stdlib.h>
 
-/* The hits are judged after so many records, when even a large table's would show; or sooner, if the records are long.
- */
-enum { FIRST_VERDICT = 1 << 15 };
-#define FIRST_VERDICT_BYTES (2 * MIB)
+/* The hits are judged after so many records, when even a large table's would show. Every plain sort tries a table of
+ * lines, mostly in vain, so that is judged after fewer; and sooner still if they are long. */
+enum { FIRST_VERDICT = 1 << 15, EARLY_VERDICT = 1 << 13 };
+#define EARLY_VERDICT_BYTES (2 * MIB)
 
 /* In chunks. */
-enum { FIRST_PAUSE = 16, LONGEST_PAUSE = 256 };
+enum { FIRST_PAUSE = 32, LONGEST_PAUSE = 256 };
 
 struct grouping {
   struct row_encoder *rows;
@@ -172,8 +172,8 @@ static bool pays(const struct grouping *self) {
 }
 
 bool grouping_is_due(struct grouping *grouping) {
-  const bool is_early =
-      grouping->next_verdict == FIRST_VERDICT && grouping->lines.table && grouping->table.used > FIRST_VERDICT_BYTES;
+  const bool is_early = grouping->next_verdict == FIRST_VERDICT && grouping->lines.table &&
+                        (grouping->lookups >= EARLY_VERDICT || grouping->table.used > EARLY_VERDICT_BYTES);
   if (grouping->lookups < grouping->next_verdict && !grouping->is_full && !is_early) return false;
   grouping->next_verdict = grouping->lookups + FIRST_VERDICT;
   if (grouping->lookups > 0 && pays(grouping))
