@@ -104,7 +104,8 @@ struct span header_names_row(const struct header *header) {
 }
 
 struct names_draft header_draft_names(const struct header *header) {
-  struct names_draft draft = {.old = {.dialect = header->dialect, .wanted = ALL_FIELDS}, .names.dialect = &header->dialect};
+  struct names_draft draft = {.old = {.dialect = header->dialect, .wanted = ALL_FIELDS},
+                              .names.dialect = &header->dialect};
   if (header->omits_row_names) buffer_append_byte(&draft.old_row, record_joiner(&header->dialect));
   buffer_append(&draft.old_row, header_names_row(header));
   fields_split(&draft.old, buffer_span(&draft.old_row));
