@@ -89,11 +89,15 @@ static ALWAYS_INLINE bool holds(const struct group_table *table, uint8_t *entry,
   return LIKELY(!(words[0] | words[1]));
 }
 
-uint8_t *group_table_find_one(const struct group_table *table, struct span identity, uint32_t hash) {
+static ALWAYS_INLINE uint8_t *find(const struct group_table *table, struct span identity, uint32_t hash) {
   uint8_t *entry;
   for (size_t at = hash; (entry = probe(table, hash, &at)) != table->arena; at++)
     if (holds(table, entry, identity)) return entry;
   return NULL;
+}
+
+uint8_t *group_table_find_one(const struct group_table *table, struct span identity, uint32_t hash) {
+  return find(table, identity, hash);
 }
 
 static ALWAYS_INLINE void fetch_slot(const struct group_table *table, uint32_t hash) {
@@ -101,11 +105,11 @@ static ALWAYS_INLINE void fetch_slot(const struct group_table *table, uint32_t h
 }
 
 /* Returns the entry that is most likely the one for this hash. */
-static ALWAYS_INLINE uint8_t *fetch_entry(const struct group_table *table, uint32_t hash, struct span identity) {
+static ALWAYS_INLINE uint8_t *fetch_entry(const struct group_table *table, uint32_t hash, size_t size) {
   uint8_t *const entry = probe(table, hash, &(size_t){hash});
   __builtin_prefetch(entry, 1);
-  if (!holds_lines(table) || UNLIKELY(identity.size > sizeof(bytes_vector)))
-    __builtin_prefetch(entry + table->fixed_size + size_min(identity.size, BYTES_WINDOW) - 1);
+  if (!holds_lines(table) || UNLIKELY(size > sizeof(bytes_vector)))
+    __builtin_prefetch(entry + table->fixed_size + size_min(size, BYTES_WINDOW) - 1);
   return entry;
 }
 
@@ -114,7 +118,7 @@ void group_table_find(const struct group_table *table, const struct span *identi
                       uint8_t **entries) {
   const struct group_table local = *table;
   for (size_t i = 0; i < count; i++) fetch_slot(&local, hashes[i] = hash_of(identities[i], 2));
-  for (size_t i = 0; i < count; i++) entries[i] = fetch_entry(&local, hashes[i], identities[i]);
+  for (size_t i = 0; i < count; i++) entries[i] = fetch_entry(&local, hashes[i], identities[i].size);
   for (size_t i = 0; i < count; i++) {
     if (entries[i] == local.arena)
       entries[i] = NULL;
@@ -192,36 +196,34 @@ uint8_t *group_table_add(struct group_table *table, const struct group_spans *sp
   return add_entry(table, spans->identity.size, hash, sequence);
 }
 
-static NEVER_INLINE uint8_t *find_or_add_line(struct group_table *table, struct span line, uint32_t hash,
-                                              uint64_t origin) {
-  INVARIANT(table->arena);
-  uint8_t *const entry = group_table_find_one(table, line, hash);
-  if (entry) return entry;
-  (void)append(table->arena + table->used + table->fixed_size, line);
-  return add_entry(table, line.size, hash, origin + (uintptr_t)line.bytes);
-}
-
 /* The three passes of group_table_find follow each other through the lines, since these are too many to fetch at once.
- */
+ * They take the lines ahead to be as long as the present one, and to have the hash 0 past the last. */
 void group_table_count(struct group_table *table, const struct span *identities, size_t count, const uint32_t *copies,
                        uint64_t origin) {
   enum { AHEAD = 24, FAR_AHEAD = 2 * AHEAD };
-  uint32_t hashes[GROUP_TABLE_MOST_COUNTED];
-  uint8_t *guesses[GROUP_TABLE_MOST_COUNTED];
+  uint32_t hashes[GROUP_TABLE_MOST_COUNTED + FAR_AHEAD];
+  uint8_t *guesses[GROUP_TABLE_MOST_COUNTED + AHEAD];
   make_slots_for(table, count);
-  struct group_table local = *table; /* what stays as it is, in registers */
+  struct group_table local = *table; /* in registers */
   local.fixed_size = sizeof(struct group_entry);
   local.unit_bits = LINE_UNIT_BITS;
   for (size_t i = 0; i < count; i++) hashes[i] = hash_of(identities[i], 1);
-  for (size_t i = 0; i < size_min(count, FAR_AHEAD); i++) fetch_slot(&local, hashes[i]);
-  for (size_t i = 0; i < size_min(count, AHEAD); i++) guesses[i] = fetch_entry(&local, hashes[i], identities[i]);
+  memset(hashes + count, 0, FAR_AHEAD * sizeof *hashes);
+  for (size_t i = 0; i < FAR_AHEAD; i++) fetch_slot(&local, hashes[i]);
+  for (size_t i = 0; i < AHEAD; i++) guesses[i] = fetch_entry(&local, hashes[i], identities->size);
   for (size_t i = 0; i < count; i++) {
-    if (i + FAR_AHEAD < count) fetch_slot(&local, hashes[i + FAR_AHEAD]);
-    if (i + AHEAD < count) guesses[i + AHEAD] = fetch_entry(&local, hashes[i + AHEAD], identities[i + AHEAD]);
-    const bool is_found = LIKELY(guesses[i] != local.arena) && holds(&local, guesses[i], identities[i]);
-    group_entry_of(is_found ? guesses[i] : find_or_add_line(table, identities[i], hashes[i], origin))->copies +=
-        copies ? copies[i] : 1;
+    const struct span line = identities[i];
+    fetch_slot(&local, hashes[i + FAR_AHEAD]);
+    guesses[i + AHEAD] = fetch_entry(&local, hashes[i + AHEAD], line.size);
+    uint8_t *entry = guesses[i];
+    if (UNLIKELY(entry == local.arena || !holds(&local, entry, line)) && !(entry = find(&local, line, hashes[i]))) {
+      (void)append(local.arena + local.used + local.fixed_size, line);
+      entry = add_entry(&local, line.size, hashes[i], origin + (uintptr_t)line.bytes);
+    }
+    group_entry_of(entry)->copies += copies ? copies[i] : 1;
   }
+  table->used = local.used;
+  table->count = local.count;
 }
 
 size_t group_table_capacity(const struct group_table *table) {

@@ -77,8 +77,9 @@ enum { GROUP_TABLE_MOST_COUNTED = 512 };
 /* Whether this many new lines would fit, if they have `text_size` bytes in all. */
 bool group_table_has_room(const struct group_table *table, size_t groups, size_t text_size);
 
-/* Counts a copy of each identity, or as many as `copies` says. The table must have room for those that are new. Their
- * sequence number is their address plus `origin`; it is of use only if they lie in the input's text. */
+/* Counts a copy of each identity, or as many as `copies` says. There is at least one, and the table must have room for
+ * those that are new. Their sequence number is their address plus `origin`; it is of use only if they lie in the
+ * input's text. */
 void group_table_count(struct group_table *table, const struct span *identities, size_t count, const uint32_t *copies,
                        uint64_t origin);
 

@@ -31,22 +31,21 @@ static ALWAYS_INLINE void prefetch_row(const struct batch *batch, const struct b
 
 /* The loop works on copies of the batch and the writer, which no byte store can alias, so they stay in registers. */
 static ALWAYS_INLINE size_t write_rows(const struct row_order *order, enum row_kind kind, const struct batch *batch,
-                                       bool has_preambles, struct block_writer *writer) {
-  const struct batch rows = {.base = batch->base, .has_preambles = has_preambles};
+                                       bool has_preambles, bool has_copies, struct block_writer *writer) {
+  const struct batch rows = {.base = batch->base, .has_preambles = has_preambles, .has_copies = has_copies};
   const struct batch_entry *const end = batch->entries + batch->count;
-  const bool has_copies = has_preambles && batch->has_copies;
   struct block_writer blocks = *writer;
   struct span before = {rows.base, 0};
   struct buffer combined = {0};
   size_t kept = batch->count;
   for (const struct batch_entry *entry = batch->entries; entry < end; entry++) {
     if (LIKELY(end - entry > PREFETCH_DISTANCE)) prefetch_row(&rows, entry + PREFETCH_DISTANCE);
-    const struct row row = batch_row(&rows, entry, kind);
+    struct row row = batch_row(&rows, entry, kind);
+    row.copies = batch_copies(&rows, entry, 1);
     const size_t offset =
         (uint32_t)bytes_mismatch(before.bytes, row.bytes, 0, size_min(before.size, row.key_size)) / OVC_CHUNK;
     before = row_key(&row);
-    if (LIKELY(!has_copies && !batch_entry_is_combined(entry) && block_writer_try_append(&blocks, row, offset)))
-      continue;
+    if (LIKELY(!batch_entry_is_combined(entry) && block_writer_try_append(&blocks, row, offset))) continue;
     *writer = blocks;
     const size_t more = write_any_row(order, batch, entry, offset, &combined, writer) - 1;
     blocks = *writer;
@@ -59,8 +58,9 @@ static ALWAYS_INLINE size_t write_rows(const struct row_order *order, enum row_k
 }
 
 size_t mini_run_write(const struct row_order *order, const struct batch *batch, struct block_writer *writer) {
-  if (!batch->has_preambles) return write_rows(order, ROW_WHOLE, batch, false, writer);
-  return write_rows(order, order->kind, batch, true, writer);
+  if (!batch->has_preambles) return write_rows(order, ROW_WHOLE, batch, false, false, writer);
+  if (!batch->has_copies) return write_rows(order, order->kind, batch, true, false, writer);
+  return write_rows(order, order->kind, batch, true, true, writer);
 }
 
 /* Copies the rows of one block that are within the bounds, which may be NULL, and puts `rest` after them. */
