@@ -62,7 +62,7 @@ static bool read_typed(struct encoder *encoder, struct aggregate_input *input) {
   const size_t field = aggregate_field(aggregate);
   const size_t odd_count = encoder->odd_count;
   encoder->value_key.size = encoder->value_ties.size = 0;
-  encoder_add_cell(encoder, &aggregate->key, (struct key_cell){input->text, field, VALUE_NONE},
+  encoder_add_cell(encoder, &aggregate->key, &(struct key_cell){input->text, field, VALUE_NONE},
                    (struct encoded){&encoder->value_key, &encoder->value_ties});
   if (encoder->value_ties.size > 0) buffer_append_byte(&encoder->value_ties, TIE_END);
   input->key = buffer_span(&encoder->value_key);

@@ -161,13 +161,13 @@ static void add_by_kind(struct encoder *encoder, const struct key *key, size_t f
   if (kind >= VALUE_STRING) add_value(encoder, key, text, out);
 }
 
-void encoder_add_cell(struct encoder *encoder, const struct key *key, struct key_cell cell, struct encoded out) {
+void encoder_add_cell(struct encoder *encoder, const struct key *key, const struct key_cell *cell, struct encoded out) {
   if (key_can_fail(key))
-    add_fallible(encoder, key, cell.field, cell.text, out);
-  else if (cell.kind != VALUE_NONE && !key->type)
-    add_by_kind(encoder, key, cell.field, cell.kind, cell.text, out);
+    add_fallible(encoder, key, cell->field, cell->text, out);
+  else if (cell->kind != VALUE_NONE && !key->type)
+    add_by_kind(encoder, key, cell->field, cell->kind, cell->text, out);
   else
-    add_tagged(encoder, key, cell.text, cell.text.size == 0, out);
+    add_tagged(encoder, key, cell->text, cell->text.size == 0, out);
 }
 
 static ALWAYS_INLINE void add_cell(struct encoder *encoder, const struct key *key, size_t field, struct encoded out) {
@@ -176,7 +176,7 @@ static ALWAYS_INLINE void add_cell(struct encoder *encoder, const struct key *ke
   const struct null_texts *const nulls = &encoder->ordering->environment.nulls;
   if (UNLIKELY(nulls->count > 0) && null_texts_match(nulls, fields_value(fields, field)))
     cell = (struct key_cell){span_first(cell.text, 0), field, VALUE_NONE};
-  encoder_add_cell(encoder, key, cell, out);
+  encoder_add_cell(encoder, key, &cell, out);
 }
 
 /* Empty cells at the end of a record count as missing, and so are left out. */

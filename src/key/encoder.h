@@ -86,7 +86,7 @@ struct key_cell {
 };
 
 /* Appends any key, which need not be one of the ordering's, for the value of a cell. */
-void encoder_add_cell(struct encoder *encoder, const struct key *key, struct key_cell cell, struct encoded out);
+void encoder_add_cell(struct encoder *encoder, const struct key *key, const struct key_cell *cell, struct encoded out);
 
 /* Appends the whole record as the last resort. */
 void encoder_add_line(struct encoder *encoder, struct span record, struct encoded out);

@@ -23,7 +23,7 @@ enum cell_result value_encoder_add(struct value_encoder *self, const struct key 
   if (kind == VALUE_NONE || null_texts_match(&self->ordering.environment.nulls, text))
     encoder_add_key(encoder, 0, sort_key_output(&self->out));
   else
-    encoder_add_cell(encoder, &self->key, (struct key_cell){text, 0, kind}, sort_key_output(&self->out));
+    encoder_add_cell(encoder, &self->key, &(struct key_cell){text, 0, kind}, sort_key_output(&self->out));
   sort_key_finish(&self->out);
   if (encoder->odd_count > 0) return encoder->odd_cells[0].result;
   const uint8_t last = self->out.bytes.size > 0 ? span_end(buffer_span(&self->out.bytes))[-1] : 0;

@@ -88,11 +88,12 @@ static void release(void *state) {
   free(aggregating->result.cells);
 }
 
-static void write_group(void *context, const struct plan *plan, const struct group *group, struct chain *output) {
-  struct group_cells *const result = context;
-  const bool may_be_long = row_exceeds(&plan->rows, group->body.size);
+static void write_group(void *context, const struct plan *plan, struct result *group, struct chain *output) {
+  struct aggregating *const aggregating = context;
+  struct group_cells *const result = &aggregating->result;
+  const bool may_be_long = row_exceeds(&plan->rows, group->record.size);
   if (may_be_long) lane_await_room(output->lane, SIZE_MAX /* what its stubs stand for */);
-  const struct aggregate_result whole = {group->body, group->records, group->progress,
+  const struct aggregate_result whole = {group->record, group->count, aggregating->groups.progress,
                                          &plan->results.dialect.format->non_finite};
   aggregation_finish(&plan->aggregation, &plan->orderings[LEFT], whole, result);
   chain_add(output, &(struct result){RESULT_CELLS, .cells = result->cells, .sequence = group->sequence});
@@ -102,7 +103,7 @@ static void write_group(void *context, const struct plan *plan, const struct gro
 static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
                     struct chain *output) {
   struct aggregating *const aggregating = state;
-  groups_consume(&aggregating->groups, context->plan, rows, ends_group, write_group, &aggregating->result, output);
+  groups_consume(&aggregating->groups, context->plan, rows, ends_group, write_group, aggregating, output);
 }
 
 /* Nearly all ranges of a large group's values have none that a quantile wants, and only have to be counted. */

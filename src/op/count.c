@@ -28,11 +28,11 @@ static void name_columns(const struct plan *plan, struct header *header) {
   if (header->has_names && header->dialect.format->name_count) header->dialect.format->name_count(header);
 }
 
-static void write_group(void *context, const struct plan *plan, const struct group *group, struct chain *output) {
+static void write_group(void *context, const struct plan *plan, struct result *group, struct chain *output) {
   (void)context;
   (void)plan;
-  chain_add(output,
-            &(struct result){RESULT_COUNTED, group->body, .count = group->records, .sequence = group->sequence});
+  group->form = RESULT_COUNTED;
+  chain_add(output, group);
 }
 
 static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,

@@ -30,8 +30,8 @@ struct gathering {
 static ALWAYS_INLINE void write_group(struct gathering *self, struct span body, uint64_t records) {
   const enum group_filter filter = self->plan->spec->group_filter;
   if (filter != GROUPS_ALL && (records > 1) != (filter == GROUPS_REPEATED)) return;
-  self->write(self->context, self->plan, &(struct group){body, records, self->groups->sequence, self->groups->progress},
-              self->output);
+  self->write(self->context, self->plan,
+              &(struct result){.record = body, .count = records, .sequence = self->groups->sequence}, self->output);
 }
 
 static void close_group(struct gathering *self) {

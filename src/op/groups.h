@@ -8,16 +8,9 @@
 #include "op/chain.h"
 #include "op/operator.h"
 
-struct group {
-  struct span
-      body; /* of its first row, with padding; if that is a state or has input bits, the others' are combined into it */
-  uint64_t records;
-  uint64_t sequence;                     /* of its first row, if rows have such */
-  const struct ordered_values *progress; /* for each aggregate, if there are parts */
-};
-
-/* Hands on the one result of a group, if it has one. */
-typedef void group_writer(void *context, const struct plan *plan, const struct group *group, struct chain *output);
+/* Hands on the one result of a group, if it has one. `group` has the number of its records, and the sequence number and
+ * body of its first row. The body has padding; if it is a state or has input bits, the others' are combined into it. */
+typedef void group_writer(void *context, const struct plan *plan, struct result *group, struct chain *output);
 
 /* The group that is being gathered. All zero at first. */
 struct groups {

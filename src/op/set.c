@@ -18,11 +18,11 @@ static bool is_member(const struct plan *plan, const uint8_t *bits) {
   return row_input_count(&plan->rows, bits) == (plan->spec->set == SET_XOR ? 1 : plan->rows.input_bits);
 }
 
-static void write_group(void *context, const struct plan *plan, const struct group *group, struct chain *output) {
+static void write_group(void *context, const struct plan *plan, struct result *group, struct chain *output) {
   (void)context;
-  if (is_member(plan, group->body.bytes))
-    chain_add(output, &(struct result){.record = span_after(group->body, row_inputs_size(&plan->rows)),
-                                       .sequence = group->sequence});
+  if (!is_member(plan, group->record.bytes)) return;
+  group->record = span_after(group->record, row_inputs_size(&plan->rows));
+  chain_add(output, group);
 }
 
 static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,

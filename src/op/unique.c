@@ -9,10 +9,10 @@ static struct operator_needs needs(const struct job_spec *spec) {
   return wanted;
 }
 
-static void write_group(void *context, const struct plan *plan, const struct group *group, struct chain *output) {
+static void write_group(void *context, const struct plan *plan, struct result *group, struct chain *output) {
   (void)context;
   (void)plan;
-  chain_add(output, &(struct result){.record = group->body, .sequence = group->sequence});
+  chain_add(output, group);
 }
 
 static void consume(void *state, const struct operator_context *context, struct merge *rows, bool ends_group,
