@@ -47,6 +47,7 @@ struct extent {
   uint64_t end_offset; /* in a seekable source */
   bool ends_file;
   bool holds_claims; /* no other thread has read on */
+  bool is_in_place;  /* it was read right behind the unfinished record */
   struct survey survey;
 };
 
@@ -111,8 +112,10 @@ static uint64_t line_after(const struct chunk *chunk, const struct survey *surve
 }
 
 /* Reads the next extent into chunk->text and takes a ticket. Returns false if there is none. A thread that holds the
- * claims then waits for its turn. */
-static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t size, struct extent *extent) {
+ * claims then waits for its turn. One that `gathers` a long record waits first, so that it can read the extent to where
+ * it belongs. */
+static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t size, bool gathers,
+                      struct extent *extent) {
   const size_t usual_headroom = size_min(size / 8, USUAL_HEADROOM);
   const size_t more_headroom = size_min(size_excess(2 * chunk->longest_carry, usual_headroom), size / 2);
   const size_t headroom = usual_headroom + more_headroom;
@@ -138,10 +141,13 @@ static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t s
   chunk->name = source->name;
   chunk->dialect = reader->source.dialect;
   chunk->line = reader->setup.counts_lines ? reader->source.line : 0;
-  uint8_t *const bytes = fd_align(room, source_position(source));
+  uint8_t *bytes = fd_align(room, source_position(source));
   uint64_t offset;
   const bool claimed = source_claim(source, size, &offset);
   if (claimed) monitor_leave(&reader->claims);
+  if (gathers) ticket_lock_enter(&reader->turns, ticket);
+  const bool is_in_place = gathers && reader->unfinished.size > headroom + FD_ALIGNMENT;
+  if (is_in_place) bytes = extend_unfinished(reader, chunk, size);
   if (claimed) {
     chunk->text = (struct span){bytes, source_read_at(source, bytes, size, offset)};
   } else {
@@ -153,13 +159,14 @@ static bool read_next(struct chunk_reader *reader, struct chunk *chunk, size_t s
                             .reader = reader,
                             .chunk = chunk,
                             .ticket = ticket,
-                            .has_turn = !claimed,
+                            .has_turn = gathers || !claimed,
                             .end_offset = offset + chunk->text.size,
-                            .holds_claims = !claimed};
-  if (claimed) extent->survey = survey_extent(chunk);
+                            .holds_claims = !claimed,
+                            .is_in_place = is_in_place};
+  if (claimed && !gathers) extent->survey = survey_extent(chunk);
   extent->ends_file = !claimed && source->ended;
   chunk->stalled = !claimed && !source->ended && chunk->text.size < size;
-  if (!claimed) ticket_lock_enter(&reader->turns, ticket);
+  if (!gathers && !claimed) ticket_lock_enter(&reader->turns, ticket);
   if (extent->ends_file) {
     source_close(source); /* Those who claimed parts of it have all had their turns. */
     reader->source.bytes = extent->source.bytes = NULL;
@@ -173,12 +180,12 @@ static void release_claims(struct chunk_reader *reader, struct extent *extent) {
 }
 
 /* Puts the unfinished record in front of the chunk's text. Returns true if both are now in reader->unfinished. */
-static bool join_unfinished(struct chunk_reader *reader, struct chunk *chunk) {
+static bool join_unfinished(struct chunk_reader *reader, struct chunk *chunk, bool is_in_place) {
   struct buffer *const unfinished = &reader->unfinished;
-  const size_t headroom = (size_t)(chunk->text.bytes - chunk->storage.bytes);
+  const size_t headroom = is_in_place ? 0 : (size_t)(chunk->text.bytes - chunk->storage.bytes);
   if (unfinished->size > headroom) {
     chunk->longest_carry = size_max(chunk->longest_carry, unfinished->size);
-    memcpy(extend_unfinished(reader, chunk, chunk->text.size), chunk->text.bytes, chunk->text.size);
+    if (!is_in_place) memcpy(extend_unfinished(reader, chunk, chunk->text.size), chunk->text.bytes, chunk->text.size);
     unfinished->size += chunk->text.size;
     chunk->text = buffer_span(unfinished);
     return true;
@@ -372,7 +379,7 @@ static void finish_records(struct chunk_reader *reader, struct chunk *chunk, str
   chunk->position = reader->position;
   if (!chunk->dialect.shared && !holds_empty_rows(reader, extent)) release_claims(reader, extent);
   const size_t carried = reader->unfinished.size;
-  const bool is_gathered = join_unfinished(reader, chunk);
+  const bool is_gathered = join_unfinished(reader, chunk, extent->is_in_place);
   if (is_gathered) extent->survey = (struct survey){0};
   resolve_quoting(reader, chunk, extent, carried);
   follow_quote(reader, chunk, extent);
@@ -438,7 +445,7 @@ bool chunk_reader_next(struct chunk_reader *reader, struct chunk *chunk, size_t 
   bool gathers = false;
   chunk->has_only_lines = false;
   chunk->gaps.size = 0;
-  for (struct extent extent; read_next(reader, chunk, size, &extent);) {
+  for (struct extent extent; read_next(reader, chunk, size, gathers, &extent);) {
     if (extent.has_turn) {
       (void)take_turn(&extent);
       ticket_lock_leave(&reader->turns);
