@@ -51,7 +51,7 @@ static void refuse_operands(const struct job_spec *spec) {
   if ((spec->join || spec->diffs) && strcmp(spec->inputs[0], "-") == 0 && strcmp(spec->inputs[1], "-") == 0)
     report_failure("only one side of %s can be standard input", spec->join ? "a join" : "--diff");
   if (spec->part.count > 0 && spec->mode != MODE_MERGE) report_failure("--part needs -m, and sorted files to merge");
-  for (size_t i = 0; i < spec->aggregation.count && spec->dialect.format->field_kind != FIELDS_ARE_PATHS; i++) {
+  for (size_t i = 0; i < spec->aggregation.count && !format_has_paths(spec->dialect.format); i++) {
     const struct aggregate *const aggregate = &spec->aggregation.aggregates[i];
     if (aggregate->spelling.bytes && !aggregate->name.bytes && aggregate_field(aggregate) == NO_FIELD)
       report_failure("--agg counts fields from 1, so '%s:0' is none", report_excerpt(aggregate->label).text);
@@ -81,7 +81,7 @@ static const char *first_of(const char *const *options, size_t count) {
 static struct given list_given(const struct job_spec *spec) {
   return (struct given){.check = given(job_spec_check(spec), spec->mode == MODE_CHECK ? "-c" : "-C"),
                         .output = given(spec->output != NULL, "-o"),
-                        .stored = given(spec->output_format->states_order, "a sorted file as output"),
+                        .stored = given(job_spec_stores(spec), "a sorted file as output"),
                         .debug = given(spec->debug, "--debug"),
                         .limit = given(spec->limit != NO_LIMIT, "--limit"),
                         .footer = given(spec->footer_records > 0, "--footer"),
@@ -111,7 +111,7 @@ static struct given list_given(const struct job_spec *spec) {
 }
 
 static void refuse_formats(const struct job_spec *spec, const struct given *has) {
-  const char *const paths = given(spec->dialect.format->field_kind == FIELDS_ARE_PATHS, spec->dialect.format->option);
+  const char *const paths = given(format_has_paths(spec->dialect.format), spec->dialect.format->option);
   const char *const groups_lines = FIRST_OF(has->record_lines, has->record_start);
   refuse(paths,
          FIRST_OF(given(spec->dialect.separator != SEPARATOR_BLANKS, "-t"), given(spec->header_rows > 0, "--header")),

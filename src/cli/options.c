@@ -335,7 +335,7 @@ static void read_words(struct parser *parser) {
 /* Whether a key may be a name depends on options that may come after it. */
 static void parse_key(const struct job_spec *spec, struct key *key, bool expects_names) {
   if (key->is_obsolete) return;
-  if (spec->dialect.format->field_kind == FIELDS_ARE_PATHS && *key->label) {
+  if (format_has_paths(spec->dialect.format) && *key->label) {
     key_syntax_parse_name(key->label, key);
     return;
   }
@@ -352,8 +352,8 @@ static void parse_keys(struct parser *parser) {
   for (size_t i = 0; i < spec->order_keys.count; i++) parse_key(spec, &spec->order_keys.keys[i], true);
   for (size_t i = 0; i < spec->having.count; i++) parse_key(spec, &spec->having.items[i].key, true);
   for (size_t i = 0; i < parser->field_lists.count; i++)
-    select_syntax_parse_fields(parser->field_lists.texts[i], spec->dialect.format->field_kind == FIELDS_ARE_PATHS,
-                               &spec->fields, &parser->options->texts);
+    select_syntax_parse_fields(parser->field_lists.texts[i], format_has_paths(spec->dialect.format), &spec->fields,
+                               &parser->options->texts);
   free(parser->field_lists.texts);
 }
 
@@ -402,10 +402,7 @@ static void apply_defaults(const struct parser *parser) {
   if (parser->merges && spec->mode == MODE_SORT) spec->mode = MODE_MERGE;
   spec->header_is_assumed = !parser->has_header_option;
   if (spec->header_is_assumed) spec->header_rows = spec->dialect.format->assumes_header;
-  const char *const suffix = spec->output ? strrchr(spec->output, '.') : NULL;
-  for (size_t i = OUTPUT_FORMATS; !spec->output_format && i-- > 0;)
-    if (i == 0 || (suffix && output_formats[i].suffix && strcmp(suffix, output_formats[i].suffix) == 0))
-      spec->output_format = &output_formats[i];
+  if (!spec->output_format) spec->output_format = output_format_of_name(spec->output);
   const char *const folder = getenv("TMPDIR");
   if (spec->temp.folder_count == 0)
     parser->options->temp_folders[spec->temp.folder_count++] = folder && *folder ? folder : "/tmp";

@@ -192,7 +192,7 @@ static void add_steps(struct buffer *out, const struct plan *plan) {
   if (spec->limit != NO_LIMIT && !plan->needs.is_deferred) buffer_print(out, " > keep the first %" PRIu64, spec->limit);
   add_step(out, job_spec_splits(spec), spec->split_keys > 0 ? "split by key" : "split by size");
   if (plan->compression.format) buffer_print(out, " > compress with %s", plan->compression.format->name);
-  buffer_print(out, " > write%s", spec->output_format->states_order ? " a sorted file" : "");
+  buffer_print(out, " > write%s", job_spec_stores(spec) ? " a sorted file" : "");
 }
 
 static void add_why_not_merged(struct buffer *out, const struct plan *plan, const struct inputs *inputs) {

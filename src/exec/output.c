@@ -72,7 +72,7 @@ static void start(struct output *output) {
   output->has_started = true;
   const struct job_spec *const spec = output->plan->spec;
   if (output->parts) output->file = part_files_begin(output->parts, buffer_span(&output->part_name));
-  if (spec->output_format->blocks) {
+  if (job_spec_stores(spec)) {
     start_stored(output);
     return;
   }
@@ -155,7 +155,7 @@ static void write_frames(void *context, struct span text) {
 struct sink output_sink(struct output *output) {
   const struct job_spec *const spec = output->plan->spec;
   if (chain_writes_frames(spec, output->limit)) return (struct sink){.write = write_frames, .context = output};
-  const bool reads_text = spec->output_format->blocks || spec->debug || output->header.encoding != ENCODING_BYTES;
+  const bool reads_text = job_spec_stores(spec) || spec->debug || output->header.encoding != ENCODING_BYTES;
   return (struct sink){.write = write_records, .context = output, .takes_parts = !reads_text};
 }
 

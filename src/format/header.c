@@ -112,11 +112,15 @@ struct names_draft header_draft_names(const struct header *header) {
   return draft;
 }
 
-void header_finish_names(struct header *header, struct names_draft *draft) {
-  if (header) header_replace_names(header, compose_finish(&draft->names));
+void names_draft_release(struct names_draft *draft) {
   composer_release(&draft->names);
   fields_release(&draft->old);
   buffer_release(&draft->old_row);
+}
+
+void header_finish_names(struct header *header, struct names_draft *draft) {
+  header_replace_names(header, compose_finish(&draft->names));
+  names_draft_release(draft);
 }
 
 struct columns header_columns(const struct header *header) {

@@ -68,8 +68,9 @@ struct names_draft {
 };
 
 struct names_draft header_draft_names(const struct header *header);
+void names_draft_release(struct names_draft *draft);
 
-/* Puts the draft's names in the header, unless that is NULL, and releases the draft. */
+/* Puts the draft's names in the header, and releases the draft. */
 void header_finish_names(struct header *header, struct names_draft *draft);
 
 struct columns header_columns(const struct header *header);

@@ -158,6 +158,10 @@ struct record_format {
   bool (*unite)(struct buffer *out, struct record_union *pair);
 };
 
+static inline bool format_has_paths(const struct record_format *format) {
+  return format->field_kind == FIELDS_ARE_PATHS;
+}
+
 extern const struct record_format text_format;
 extern const struct record_format csv_format;
 extern const struct record_format jsonl_format;

@@ -63,7 +63,7 @@ void join_columns_name(const struct plan *plan, struct header *header) {
     }
   }
   header_finish_names(header, &drafts[LEFT]);
-  header_finish_names(NULL, &drafts[RIGHT]);
+  names_draft_release(&drafts[RIGHT]);
   buffer_release(&name);
   text_set_release(&left);
 }

@@ -231,7 +231,7 @@ static void read_nulls(struct varint_reader *in, struct read_metadata *read) {
 }
 
 static void read_paths(struct varint_reader *in, struct dialect *dialect) {
-  in->failed |= dialect->format->field_kind != FIELDS_ARE_PATHS || dialect->paths;
+  in->failed |= !format_has_paths(dialect->format) || dialect->paths;
   if (in->failed) return;
   dialect->paths = field_paths_create();
   const size_t count = varint_get_size(in, in->rest.size);
@@ -317,7 +317,7 @@ static void read_notations(struct varint_reader *in, struct metadata *metadata) 
 static bool is_valid(const struct header *header) {
   const struct dialect *const dialect = &header->dialect;
   const struct quoting quoting = dialect->quoting;
-  if (dialect->format->field_kind == FIELDS_ARE_PATHS)
+  if (format_has_paths(dialect->format))
     return dialect->paths && dialect->separator == dialect->terminator && !header->has_names;
   return quoting_is_none(quoting) ||
          (dialect->separator != SEPARATOR_BLANKS &&

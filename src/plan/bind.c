@@ -93,7 +93,7 @@ static struct key_salt choose_salt(const struct plan *plan, const struct inputs 
         (spec->mode != MODE_SORT || !bind_order_is_given(spec, LEFT)))
       return metadata->ordering.environment.salt;
   }
-  if (spec->slice.count > 1 && spec->output_format->states_order && !spec->random_source)
+  if (spec->slice.count > 1 && job_spec_stores(spec) && !spec->random_source)
     report_failure("slices can be merged only if they are shuffled alike (give --random-source)");
   return key_salt_read(spec->random_source);
 }

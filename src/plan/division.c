@@ -199,7 +199,7 @@ static void provide_for_output(struct division *self) {
       plan->compression.format ? compressor_thread_memory(plan->compression) : OVCFILE_WRITER_THREAD_MEMORY;
   strategy->packing_threads =
       size_clamp(strategy->memory / (plan->compression.format ? 3 : 8) / each, 1, self->engine.threads);
-  if (plan->compression.format || plan->spec->output_format->blocks)
+  if (plan->compression.format || job_spec_stores(plan->spec))
     (void)division_charge(self, MEMORY_FOR_OUTPUT, size_min(strategy->packing_threads * each, strategy->memory / 3));
 }
 

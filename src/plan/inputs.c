@@ -282,12 +282,11 @@ static void set_model(struct inputs *inputs, size_t number) {
   model->file = number;
   model->name = inputs->files[number].name;
   const struct input_file *const file = inputs_look(inputs, number);
-  const bool borrows =
-      file->is_empty && inputs->sides_are_alike && file->header.dialect.format->field_kind != FIELDS_ARE_PATHS;
+  const bool borrows = file->is_empty && inputs->sides_are_alike && !format_has_paths(file->header.dialect.format);
   model->header = header_copy(&(borrows ? inputs_look(inputs, 1 - number) : file)->header);
   model->columns = header_columns(&model->header);
   struct dialect *const dialect = &model->header.dialect;
-  if (dialect->format->field_kind == FIELDS_ARE_PATHS) set_paths(model, &inputs->files[number]);
+  if (format_has_paths(dialect->format)) set_paths(model, &inputs->files[number]);
   if (!dialect->format->open_questions) return;
   model->quoting = (struct shared_quoting){.open_questions = dialect->open_questions, .monitor = MONITOR_INITIALIZER};
   model->quoting.current = dialect->quoting;

@@ -84,8 +84,7 @@ static struct footer_handling footer_handling(struct job *job) {
   const struct plan *const plan = job->plan;
   const struct job_spec *const spec = plan->spec;
   /* In a plain sort, empty rows go last anyway. */
-  const bool would_go_first =
-      spec->null_order == NULLS_FIRST && !spec->output_format->states_order && !job_spec_splits(spec);
+  const bool would_go_first = spec->null_order == NULLS_FIRST && !job_spec_stores(spec) && !job_spec_splits(spec);
   const bool may_have_total =
       plan->aggregation.count > 0 && spec->footer_records == 0 && !plan_dialect(plan, LEFT)->paths;
   return (struct footer_handling){.records = spec->footer_records,

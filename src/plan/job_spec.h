@@ -161,9 +161,13 @@ static inline bool job_spec_reorders(const struct job_spec *spec) {
   return spec->order_keys.count > 0 || spec->input_order || (spec->shuffles && job_spec_reduces_groups(spec));
 }
 
+/* Whether the output is a sorted file. That starts by stating its order and its quoting, so that it can be merged with
+ * others, and then holds nothing but records in that order. */
+static inline bool job_spec_stores(const struct job_spec *spec) { return spec->output_format->blocks != 0; }
+
 /* Whether it is a slice that leaves to a later merge all that must see whole groups or the whole result. */
 static inline bool job_spec_stores_slice(const struct job_spec *spec) {
-  return spec->slice.count > 0 && spec->output_format->states_order;
+  return spec->slice.count > 0 && job_spec_stores(spec);
 }
 
 /* Is nothing written before the input ends? Then it costs nothing to wait for a sample of a pipe. */

@@ -8,16 +8,14 @@
 struct output_format {
   const char *name;         /* for --output-format */
   const char *suffix;       /* of an output file that gets this format unasked; or NULL */
-  enum section_kind blocks; /* in which it stores the records, compressed; 0 for text */
-
-  /* The file starts by stating its order and its quoting, so that it can be merged with others. It then holds nothing
-   * but records in that order. */
-  bool states_order;
+  enum section_kind blocks; /* in which a sorted file stores the records, compressed; 0 for text */
 };
 
 enum { OUTPUT_FORMATS = 3 };
 
-/* The first is the default. */
 extern const struct output_format output_formats[OUTPUT_FORMATS];
+
+/* The format of a file with this name, which may be NULL. Text, unless the suffix is that of another. */
+const struct output_format *output_format_of_name(const char *name);
 
 #endif

@@ -81,8 +81,7 @@ static size_t look_through_inputs(struct field_paths *readings, struct inputs *i
     if (number > first && !inputs->files[number].is_regular) continue;
     const struct input_file *const file = inputs_look(inputs, number);
     found = first_stored(readings, file->metadata);
-    if (!found && file->source.dialect.format->field_kind == FIELDS_ARE_PATHS)
-      found = look_through(readings, &file->source, &seen);
+    if (!found && format_has_paths(file->source.dialect.format)) found = look_through(readings, &file->source, &seen);
     if (number > first) inputs_put_down(inputs, number);
   }
   return found;

@@ -30,7 +30,7 @@ static const struct compression_format *compression_in_place(const struct inputs
 
 struct compression_choice plan_output_compression(struct inputs *inputs) {
   const struct job_spec *const spec = inputs->spec;
-  if (spec->compression.format || !spec->output || spec->output_format->blocks) return spec->compression;
+  if (spec->compression.format || !spec->output || job_spec_stores(spec)) return spec->compression;
   const struct compression_format *const by_suffix = compression_of_name(spec->output);
   /* A plain -o must write what GNU sort does. No such script names parts. */
   if (job_spec_splits(spec)) {

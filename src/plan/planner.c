@@ -176,7 +176,7 @@ void planner_plan(struct plan *plan, struct inputs *inputs, struct operator_need
   drop_needless_collation(plan);
   plan->expected_bytes = plan_text_size(inputs) / size_max(spec->slice.count, 1);
   plan->compression = plan_output_compression(inputs);
-  const bool stores_early = spec->output_format->states_order && (plan->merges || spec->presorted_keys > 0);
+  const bool stores_early = job_spec_stores(spec) && (plan->merges || spec->presorted_keys > 0);
   if (stores_early || spec->slice.count > 0 || (plan->merges && needs.rows.cuts_records))
     inputs_resolve_quoting(inputs);
   bind_results_finish(plan);
