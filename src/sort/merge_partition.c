@@ -23,7 +23,6 @@ struct merge_partition {
   struct cut_range *ranges;  /* by lane */
   uint64_t range_count;
   uint64_t weight_taken;
-  bool uncut; /* one thread and nothing to read: the whole merge is one range */
   bool done;
 };
 
@@ -41,12 +40,10 @@ struct merge_partition *merge_partition_create(const struct row_order *order, co
                                         .ahead = read_ahead_create(order, runs, count, reading),
                                         .cutter.order = order,
                                         .frames = memory_allocate_zeroed(count, sizeof *partition->frames),
-                                        .ranges = memory_allocate_zeroed(lanes, sizeof *partition->ranges),
-                                        .uncut = lanes == 1};
+                                        .ranges = memory_allocate_zeroed(lanes, sizeof *partition->ranges)};
   for (size_t i = 0; i < count; i++) {
     struct frame *frame = NULL;
     const bool is_stream = partition->frames[i].is_stream = runs[i].stream != NULL;
-    partition->uncut &= !is_stream;
     const bool loaded = is_stream && read_ahead_take(partition->ahead, i, false, &frame) == FRAME_TAKEN;
     range_cutter_add(&partition->cutter, loaded ? frame->first : runs[i].first, i);
   }
@@ -150,10 +147,7 @@ static void take_blocks(struct merge_partition *partition) {
 static void plan_range(struct merge_partition *partition, struct cut_range *range) {
   struct range_cutter *const cutter = &partition->cutter;
   range_cutter_begin(cutter, range);
-  if (partition->uncut)
-    for (size_t i = 0; i < cutter->count; i++) cutter->places[i]->first = cutter->places[i]->next;
-  else
-    take_blocks(partition);
+  take_blocks(partition);
   range_cutter_end(cutter, range);
   partition->done = !range->high.exists;
 }
