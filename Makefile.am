@@ -70,6 +70,8 @@ io_sources = \
   src/io/decompressor.c \
   src/io/decompressor.h \
   src/io/gzip.c \
+  src/io/lent_file.c \
+  src/io/lent_file.h \
   src/io/long_text.c \
   src/io/long_text.h \
   src/io/ordered_writer.c \

@@ -10,7 +10,10 @@ void long_text_end_stub(struct buffer *stub, const struct stashed_text *tail) {
 }
 
 static struct stashed_text store_tail_of(const struct long_writer *writer, struct span text) {
-  return stash_add(&writer->store->tails, span_after(text, writer->limit));
+  const struct span tail = span_after(text, writer->limit);
+  struct stashed_text place = stash_describe(&writer->store->tails, tail, writer->origin);
+  stash_add_described(&place, tail);
+  return place;
 }
 
 void long_text_append_stub(const struct long_writer *writer, struct buffer *out, struct span text) {

@@ -7,6 +7,9 @@
  *
  *     | the first `limit` bytes | [label] | the place of the tail | tag |
  *
+ * A merge lends the store its input files. A tail that stands in one is not written at all, but read from there again.
+ * A sort lends none, since its users may change an input as soon as the output has begun.
+ *
  * Labels, which make the stubs of keys sort as the keys would, are the business of key/long_key.h.
  *
  * Where a byte can be spared, as in the state of an aggregate, whole texts end with a tag too. A row cannot spare one,
@@ -31,7 +34,8 @@ struct long_store {
 struct long_writer {
   size_t limit;
   struct long_store *store;
-  struct long_index *index; /* for keys */
+  struct long_index *index;   /* for keys */
+  struct stash_origin origin; /* the chunk at hand, if it comes from a lent file */
 };
 
 static ALWAYS_INLINE bool long_writer_exceeds(const struct long_writer *writer, size_t size) {

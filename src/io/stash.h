@@ -1,11 +1,14 @@
-/* Holds texts that are put aside for later: in memory at first, and then in a temp file. Any thread may use it. Errors
- * are reported and fatal. */
+/* Holds texts that are put aside for later: in memory at first, and then in a temp file. A text that stands in a lent
+ * file is left there. What comes back from either file is held to its checksum.
+ *
+ * Any thread may use it. Errors are reported and fatal. */
 #ifndef OVCSORT_IO_STASH_H
 #define OVCSORT_IO_STASH_H
 
 #include <stdatomic.h>
 
 #include "base/buffer.h"
+#include "io/lent_file.h"
 #include "os/temp_file.h"
 #include "os/thread.h"
 
@@ -16,11 +19,16 @@ struct stash {
   uint8_t *memory;
   atomic_size_t memory_used;
   struct temp_file file;
+  struct lent_file *lent_files; /* the caller opens them, each before its first text */
+  size_t lent_count;
 };
 
 static inline struct stash stash_make(const char *folder, size_t memory) {
   return (struct stash){memory, MONITOR_INITIALIZER, .file.folder = folder};
 }
+
+/* Makes room for that many lent files. */
+void stash_expect_lent_files(struct stash *stash, size_t count);
 
 void stash_release(struct stash *stash);
 
@@ -31,13 +39,22 @@ struct stashed_text {
   struct stash *stash;
   uint64_t offset;
   uint64_t size;
-  uint64_t checksum; /* 0 if it is in memory */
+  uint32_t checksum;    /* unless it is in memory */
+  uint32_t lent_number; /* of the file that it is in, counted from 1; or 0 */
+};
+
+/* A text in memory that was read from a lent file. All zero is none. */
+struct stash_origin {
+  struct span text;
+  size_t file;
+  uint64_t offset;
 };
 
 struct stashed_text stash_add(struct stash *stash, struct span text);
 
-/* The same in two steps. The first takes no lock, and need not be followed by the second. */
-struct stashed_text stash_describe(struct stash *stash, struct span text);
+/* The same in two steps. The first takes no lock, and need not be followed by the second. A text that lies within the
+ * origin is left in its file. */
+struct stashed_text stash_describe(struct stash *stash, struct span text, struct stash_origin origin);
 void stash_add_described(struct stashed_text *stashed, struct span text);
 
 /* Orders a text and a stashed one by their bytes. They share `*shared` bytes at least, and exactly so many afterwards.

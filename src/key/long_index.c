@@ -114,7 +114,7 @@ static void append_code(struct buffer *label, struct search *search) {
 struct stashed_text long_index_label(const struct long_writer *writer, struct span text, struct buffer *label) {
   struct search search = {.text = span_after(text, writer->limit),
                           .bucket.hash = checksum_of(span_first(text, writer->limit), 0)};
-  search.tail = stash_describe(&writer->store->tails, search.text);
+  search.tail = stash_describe(&writer->store->tails, search.text, writer->origin);
   monitor_enter(&writer->index->monitor);
   for (;; search.bucket.level++) {
     const size_t start = label->size;

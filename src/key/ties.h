@@ -70,6 +70,12 @@ static inline struct span ties_body(struct span text) {
   return *at == TIE_END ? span_between(at + 1, span_end(text)) : segment;
 }
 
+/* The last segment of a list that has an end tag and is not empty. */
+static inline struct span ties_last_segment(const uint8_t *at) {
+  while (span_end(ties_segment(at))[1] >= TIE_BYTES) at = span_end(ties_segment(at)) + 1;
+  return ties_segment(at);
+}
+
 /* Orders two lists, as far as the shorter goes. It ignores `context`, and suits a row order. */
 int ties_compare(const void *context, struct span a, struct span b);
 

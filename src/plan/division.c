@@ -28,6 +28,9 @@ enum { LONG_TEXTS_PER_THREAD = 8 };
 enum { LONG_TEXTS_PER_STREAM = 48, LONG_TEXTS_PER_CHECKER = 8 };
 #define LEAST_LONG_TEXT_IN_STREAM (2 * KIB)
 
+/* Beyond this, to read a text from its input again costs less than to copy it through a merge. */
+#define LONGEST_TEXT_COPIED (64 * KIB)
+
 /* This part of the memory goes to long records: a quarter to their tails, a quarter to their text while it is read,
  * and the rest to its keys. */
 enum { LONG_RECORD_SHARE = 16 };
@@ -97,6 +100,17 @@ static bool holds_records_once(const struct plan *plan, const struct inputs *inp
   return are_plain && plan->side_count == 1 && !ordering_has_collated_keys(ordering);
 }
 
+/* A lent file takes a descriptor of its own until the job ends. So there must be plenty, however they are used. */
+static bool may_lend_inputs(const struct division *self) {
+  enum { PER_INPUT = 4, PER_THREAD = 8, BESIDES = 32 };
+  const size_t plenty = PER_INPUT * self->inputs->count + PER_THREAD * self->engine.threads + BESIDES;
+  return self->plan->merges && !job_spec_check(self->plan->spec) && resources_free_descriptors(plenty) == plenty;
+}
+
+static bool lends_all_inputs(const struct division *self) {
+  return self->strategy->lends_inputs && are_plain_files(self->inputs);
+}
+
 /* Returns the size from which a text is long. */
 static size_t provide_for_whole_texts(struct division *self) {
   const struct budget_request *const engine = &self->engine;
@@ -108,7 +122,8 @@ static size_t provide_for_whole_texts(struct division *self) {
   if (self->plan->merges) {
     const size_t streams = size_max(size_min(self->inputs->count, engine->fan_in_limit), engine->threads);
     (void)division_charge(self, MEMORY_FOR_LONG_RECORDS, memory / 4); /* for rows that the sample has not shown */
-    return size_max(memory / streams / LONG_TEXTS_PER_STREAM, LEAST_LONG_TEXT_IN_STREAM);
+    const size_t limit = size_max(memory / streams / LONG_TEXTS_PER_STREAM, LEAST_LONG_TEXT_IN_STREAM);
+    return lends_all_inputs(self) ? size_min(limit, LONGEST_TEXT_COPIED) : limit;
   }
   const size_t limit = size_max(size_min(memory / LONG_TEXTS_IN_MEMORY, memory / engine->threads / LONG_TEXTS_IN_SHARE),
                                 LEAST_LONG_TEXT);
@@ -130,15 +145,18 @@ static void provide_for_long_records(struct division *self) {
       are_plain_files(self->inputs) && self->inputs->total_size <= engine->memory / AMPLE_FOR_LONG_RECORDS;
   const size_t longest = is_ample && !plan->merges ? 0 : record_length_longest(self->inputs);
   if (plan->merges) engine->input_row_size = record_length_of_row(plan, longest);
-  if (is_ample) return;
+  /* A merge or a check holds few records at a time, and like GNU sort's it works without a temp folder. */
+  const bool has_store =
+      !(plan->merges || job_spec_check(plan->spec)) || access(plan->spec->temp.folders[0], W_OK) == 0;
+  strategy->lends_inputs = has_store && may_lend_inputs(self);
+  if (is_ample && !lends_all_inputs(self)) return;
   strategy->long_readers = holds_records_once(plan, self->inputs) ? 2 : 1;
   strategy->long_memory = division_charge(self, MEMORY_FOR_LONG_RECORDS, strategy->memory / LONG_RECORD_SHARE) / 4;
   const size_t limit = provide_for_whole_texts(self);
   /* Long records at the start suggest many more, whose buffers should not be paged in anew each time. */
   if (strategy->idle_memory == 0 && longest > limit)
     strategy->idle_memory = division_charge(self, MEMORY_FOR_LONG_RECORDS, strategy->memory / 4);
-  /* A merge or a check holds few records at a time, and like GNU sort's it works without a temp folder. */
-  if ((plan->merges || job_spec_check(plan->spec)) && access(plan->spec->temp.folders[0], W_OK) != 0) return;
+  if (!has_store) return;
   strategy->long_text_limit = size_min(limit, RECORD_SIZE_LIMIT) / OVC_CHUNK * OVC_CHUNK;
   engine->input_row_size = size_min(engine->input_row_size, (plan->orderings[LEFT].key_count + 2) * limit);
 }

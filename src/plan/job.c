@@ -9,6 +9,7 @@
 
 static void store_long_records(struct job *job, struct plan *plan, size_t limit, size_t memory) {
   job->long_store = (struct long_store){stash_make(plan->spec->temp.folders[0], memory), limit, MONITOR_INITIALIZER};
+  if (job->strategy->lends_inputs) stash_expect_lent_files(&job->long_store.tails, job->inputs->count);
   job->long_index = LONG_INDEX_INITIALIZER;
   job->inputs->long_store = &job->long_store;
   const struct long_writer writer = {.limit = limit, .store = &job->long_store, .index = &job->long_index};

@@ -49,6 +49,7 @@ struct strategy {
   size_t long_text_limit; /* 0 if there is none */
   size_t long_memory;     /* for their tails, and as much for long records that are being read */
   size_t long_readers;    /* threads that may hold a long record beyond that */
+  bool lends_inputs;      /* a merge leaves those tails in its input files, which all stay open */
   size_t table_memory;    /* for each thread's group table; 0 if it has none */
   size_t result_memory;   /* for the rows that wait for the second stage */
   size_t leader_memory;   /* for each thread's best of those, under a limit */

@@ -158,8 +158,14 @@ static struct span make_state(struct merge_loader *loader, struct encoder *encod
 }
 
 static struct span shorten(const struct merge_input *input, struct merge_loader *loader, struct span record) {
-  if (loader->job->plan->rows.omits_record && input->last_tag == TAG_IN_ORDER) return record;
-  return long_text_shorten(&loader->encoders[LEFT].longs, record, &loader->state);
+  const struct row_format *const format = &loader->job->plan->rows;
+  if (!row_exceeds(format, record.size)) return record;
+  if (input->last_tag == TAG_IN_ORDER && format->omits_record) return record;
+  /* Where the line is collated as the last resort, the ties have its stub already. */
+  const struct encoder *const encoder = &loader->encoders[inputs_side(loader->job->inputs, loader->chunk->file)];
+  if (input->last_tag == TAG_IN_ORDER && encoder->ordering->compares_lines && encoder->collator.collation)
+    return ties_last_segment(input->greatest.ties.bytes);
+  return long_text_shorten(&encoder->longs, record, &loader->state);
 }
 
 /* Whether the copies that follow the record just taken can go into its row, with nothing more to note about them. */
@@ -216,6 +222,23 @@ static size_t load_lines(struct merge_input *input, struct merge_loader *loader,
   return count;
 }
 
+/* Where the chunk's text stands in a lent file. A line end that the reader has added lies past the file's end. */
+static struct stash_origin find_origin(const struct job *job, const struct chunk *chunk) {
+  if (!job->strategy->lends_inputs || chunk->gaps.size > 0) return (struct stash_origin){0};
+  const struct lent_file *const file = &job->long_store.tails.lent_files[chunk->file];
+  const uint64_t offset = file->start + chunk->position;
+  if (offset >= file->end) return (struct stash_origin){0};
+  const size_t size = file->end - offset < chunk->text.size ? (size_t)(file->end - offset) : chunk->text.size;
+  return (struct stash_origin){span_first(chunk->text, size), chunk->file, offset};
+}
+
+static void begin_frame(struct merge_loader *loader, struct scanner *scanner) {
+  loader->frame->size = loader->records = 0;
+  loader->is_full = false;
+  loader->encoders[LEFT].longs.origin = loader->encoders[RIGHT].longs.origin = find_origin(loader->job, loader->chunk);
+  scanner_start_chunk(scanner, loader->chunk);
+}
+
 static size_t end_frame(struct merge_input *input, struct merge_loader *loader, const struct scanner *scanner) {
   flush_list(input, loader);
   block_writer_flush(&loader->blocks);
@@ -228,7 +251,7 @@ static size_t load_chunk(struct merge_input *input, struct merge_loader *loader)
   const struct range_partition *const part = loader->part;
   struct encoder *const encoder = &loader->encoders[inputs_side(job->inputs, loader->chunk->file)];
   struct scanner scanner;
-  scanner_start_chunk(&scanner, loader->chunk);
+  begin_frame(loader, &scanner);
   for (struct span record; !loader->is_full && scanner_next(&scanner, &record);) {
     const size_t shared = take_key(input, loader, encoder, record);
     if (part) {
@@ -254,7 +277,7 @@ static size_t load_chunk(struct merge_input *input, struct merge_loader *loader)
 /* Whatever their keys, the records go out as they come, and so they are added as if they were out of order. */
 static size_t load_tail(struct merge_input *input, struct merge_loader *loader) {
   struct scanner scanner;
-  scanner_start_chunk(&scanner, loader->chunk);
+  begin_frame(loader, &scanner);
   input->last_tag = TAG_OUT_OF_ORDER;
   for (struct span record; !loader->is_full && scanner_next(&scanner, &record);) {
     input->ordinal++;
@@ -267,8 +290,7 @@ static size_t load_tail(struct merge_input *input, struct merge_loader *loader) 
 /* A draft's first ordinal is its place in the input, which is more than the records before it are. */
 void merge_loader_draft(struct merge_loader *loader) {
   if (loader->chunk->position >> (loader->ordinal_bits - 1)) return;
-  loader->draft.ordinal = loader->records = 0;
-  loader->is_full = false;
+  loader->draft.ordinal = 0;
   (void)load_chunk(&loader->draft, loader);
   loader->has_draft = true;
 }
@@ -285,11 +307,7 @@ static bool keep_draft(struct merge_input *input, struct merge_loader *loader) {
 
 size_t merge_loader_load(struct merge_loader *loader, struct merge_input *input, bool is_tail) {
   size_t taken = loader->chunk->text.size;
-  if (!keep_draft(input, loader)) {
-    loader->frame->size = loader->records = 0;
-    loader->is_full = false;
-    taken = is_tail ? load_tail(input, loader) : load_chunk(input, loader);
-  }
+  if (!keep_draft(input, loader)) taken = is_tail ? load_tail(input, loader) : load_chunk(input, loader);
   loader->has_draft = false;
   loader->job->counters->records_in += loader->records;
   return taken;

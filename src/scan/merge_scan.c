@@ -153,7 +153,10 @@ static struct record_source open_file(void *context, size_t number) {
     stream->input.key_ends = memory_allocate_zeroed(keys, sizeof *stream->input.key_ends);
     ovcfile_reader_keep_offsets(file->reader, &stream->input.offsets);
   }
-  return part ? range_partition_open(part, number) : inputs_open(job->inputs, number);
+  const struct record_source source = part ? range_partition_open(part, number) : inputs_open(job->inputs, number);
+  if (job->strategy->lends_inputs && source.bytes)
+    lent_file_open(&job->long_store.tails.lent_files[number], source.bytes);
+  return source;
 }
 
 static void close_stream(struct run_stream *run_stream) {

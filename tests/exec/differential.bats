@@ -34,7 +34,7 @@ load ../helpers
 }
 
 # bats test_tags=sanitized
-@test "threads: -m takes long lines, from the middle of standard input too" {
+@test "threads: -m leaves long lines in its inputs, even from the middle of standard input" {
   data vast 6 >in
   for locale in $(locales); do
     LC_ALL=$locale
@@ -44,6 +44,7 @@ load ../helpers
       { echo skipped && cat part-aa; } >offset
       { read -r _ && measured -m -S 4M $key - part-ab part-ac; } <offset
       cmp out <(sort -m $key part-a?)
+      (($(figure temp_bytes_written) == 0))
     done
   done
   ovcsort -m -k2 --batch-size=2 -o part-aa part-a?
@@ -58,6 +59,56 @@ load ../helpers
   cmp expected <(ulimit -n 30 && ovcsort --csv -m -S 1M ./*.csv)
   gzip 11.csv
   cmp expected <(ovcsort --csv -m -S 1M 10.csv 11.csv.gz <(cat 12.csv) 1[3-9].csv [2-4]?.csv)
+}
+
+@test "-m names an input whose long lines change before they are read again, but lets it grow" {
+  # Runs a command once the output has begun. The pipe then holds the merge up, which has read ahead.
+  merge_during() {
+    set -o pipefail
+    for n in {10..29}; do printf '%d%0500000d\n' "$n" 0; done >in
+    cp in before
+    ovcsort -m -S 4M --parallel=1 in | { dd bs=1 count=1 status=none && "$@" && cat; } >out
+  }
+  overwrite() { tr 0 1 <before | dd of=in conv=notrunc status=none; }
+  append() { echo 30 >>in; }
+  run -2 --separate-stderr merge_during truncate -s 100000 in
+  says "'in' has changed while it was being merged"
+  run -2 --separate-stderr merge_during overwrite
+  says "'in' has changed while it was being merged"
+  run -0 merge_during append
+  grep -vx 30 out | cmp - before
+  run -0 merge_during rm in
+  cmp out before
+}
+
+@test "-m orders no long line by one that has changed since it went out" {
+  seq -f %0100000g 1 2 400 >odd
+  seq -f %0100000g 2 2 400 >even
+  overwrite_first_line() { printf 9 | dd of="$1" bs=1 seek=99990 conv=notrunc status=none; }
+  merge_while_overwriting() {
+    set -o pipefail
+    ovcsort -m -S 256K --parallel=1 odd even |
+      { head -c 300000 && overwrite_first_line odd && overwrite_first_line even && cat; } >/dev/null
+  }
+  run -2 --separate-stderr merge_while_overwriting
+  says "has changed while it was being merged"
+}
+
+@test "-m stores a long line from a pipe once, in any locale" {
+  data vast 6 >in
+  for locale in $(locales); do
+    LC_ALL=$locale
+    sort in >sorted
+    measured -m -S 4M <(cat sorted)
+    cmp out sorted
+    (($(figure temp_bytes_written) > 0 && $(figure temp_bytes_written) < $(wc -c <in) * 11 / 10))
+  done
+}
+
+@test "-m takes long lines among records that a condition drops" {
+  for n in {10..49}; do printf '%d %d %0*d\n' "$n" $((n % 3)) $((n % 2 * 70000)) "$n"; done >in
+  ovcsort -m --where '2:n>0' in in >out
+  awk '$2 > 0 { print; print }' in | cmp - out
 }
 
 @test "-m and -c take long lines without a temp folder" {
