@@ -253,6 +253,16 @@ static ALWAYS_INLINE size_t bytes_mismatch(const uint8_t *a, const uint8_t *b, s
 }
 #endif
 
+/* bytes_mismatch from the start, for neighbours in sorted text. Those mostly share up to two windows, and whether they
+ * share the first is a coin toss. So both are compared before the first branch. */
+static ALWAYS_INLINE size_t bytes_mismatch_of_neighbours(const uint8_t *a, const uint8_t *b, size_t limit) {
+  const uint64_t second = bytes_differences(a + BYTES_WINDOW, b + BYTES_WINDOW);
+  const uint64_t differences = second << BYTES_WINDOW | bytes_differences(a, b);
+  if (UNLIKELY(differences == 0))
+    return bytes_mismatch(a, b, bytes_note_compared(0, size_min(2 * BYTES_WINDOW - 1, limit)), limit);
+  return bytes_note_compared(0, size_min((unsigned)__builtin_ctzll(differences), limit));
+}
+
 /* The order of two strings whose first `shared` bytes, and no more, are the same. An end is less than any byte. */
 static ALWAYS_INLINE int bytes_order_at(struct span a, struct span b, size_t shared) {
   return ((a.bytes[shared] + 1) & -(shared < a.size)) - ((b.bytes[shared] + 1) & -(shared < b.size));
@@ -261,6 +271,11 @@ static ALWAYS_INLINE int bytes_order_at(struct span a, struct span b, size_t sha
 /* span_compare for strings with padding. */
 static ALWAYS_INLINE int bytes_compare(struct span a, struct span b) {
   return bytes_order_at(a, b, bytes_mismatch(a.bytes, b.bytes, 0, size_min(a.size, b.size)));
+}
+
+/* The same for neighbours in sorted text. */
+static ALWAYS_INLINE int bytes_compare_neighbours(struct span a, struct span b) {
+  return bytes_order_at(a, b, bytes_mismatch_of_neighbours(a.bytes, b.bytes, size_min(a.size, b.size)));
 }
 
 #endif

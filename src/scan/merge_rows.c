@@ -187,7 +187,7 @@ static bool may_load_lines(const struct merge_input *input, const struct merge_l
 static ALWAYS_INLINE int peek_line(struct scanner *scanner, struct span before, struct span *line, size_t *shared) {
   if (UNLIKELY(scanner->next == scanner->count) && !scanner_refill(scanner)) return -1;
   *line = (struct span){scanner->text.bytes + scanner->start, scanner->ends[scanner->next] - scanner->start};
-  *shared = bytes_mismatch(line->bytes, before.bytes, 0, size_min(line->size, before.size));
+  *shared = bytes_mismatch_of_neighbours(line->bytes, before.bytes, size_min(line->size, before.size));
   return bytes_order_at(*line, before, *shared);
 }
 

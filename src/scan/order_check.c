@@ -80,10 +80,10 @@ static ALWAYS_INLINE bool take_comparison(const struct order_check *check, struc
 static struct span inspect_lines(const struct order_check *check, struct scanner *scanner, struct inspection *found) {
   const int direction = check->job->plan->orderings[LEFT].reverses_lines ? -1 : 1;
   struct span last = text_of(found->first.line);
-  for (struct span record;
-       scanner_next(scanner, &record) && take_comparison(check, found, record, direction * bytes_compare(last, record));
-       last = record)
+  for (struct span record; scanner_next(scanner, &record); last = record) {
+    if (!take_comparison(check, found, record, direction * bytes_compare_neighbours(last, record))) break;
     found->summary.records++;
+  }
   return last;
 }
 

@@ -1,7 +1,8 @@
 /* A most-significant-digit sort of 16-byte entries, so that the rows themselves are touched only to fetch more key.
  *
  * A large bucket is split by one counting pass over the first bits in which its words differ; a small one is ranked
- * without branches. Entries whose words tie go on with new words, after skipping whatever they all share. */
+ * without branches. Entries whose words tie go on with new words, after skipping whatever they all share. A batch that
+ * is in order already takes one pass instead. */
 #include "sort/batch_sort.h"
 
 #include "sort/batch_ties.h"
@@ -34,15 +35,20 @@ static void push_bucket(struct batch_sorter *sorter, size_t first, size_t count,
       (struct batch_bucket){(uint32_t)first, (uint32_t)count, (uint32_t)depth, loaded};
 }
 
+static ALWAYS_INLINE void settle_equal_keys(struct batch_sorter *sorter, struct batch_entry *entries, size_t count) {
+  if (sorter->order->kind == ROW_WHOLE)
+    batch_entry_combine(entries, count);
+  else
+    batch_resolve_ties(&sorter->batch, sorter->order, entries, count);
+}
+
 /* The entries have equal words at `depth`. */
 static ALWAYS_INLINE void descend(struct batch_sorter *sorter, size_t first, size_t count, size_t depth) {
   struct batch_entry *const entries = sorter->batch.entries + first;
   if (!batch_word_ends_key(entries->word))
     push_bucket(sorter, first, count, depth + BATCH_WORD_BYTES, false);
-  else if (sorter->order->kind == ROW_WHOLE)
-    batch_entry_combine(entries, count);
   else
-    batch_resolve_ties(&sorter->batch, sorter->order, entries, count);
+    settle_equal_keys(sorter, entries, count);
 }
 
 /* Puts the `count` entries at `from`, which are not in the batch's own array, in order at position `first`. */
@@ -180,8 +186,35 @@ static void sort_large_bucket(struct batch_sorter *sorter, struct batch_bucket b
     descend(sorter, bucket.first, bucket.count, bucket.depth);
 }
 
+/* Returns false at the first key that is less than the one before, which in most input comes at once. Otherwise each
+ * entry's word says whether its key equals the one before. */
+static bool is_in_order(const struct batch *batch) {
+  struct span before = {batch->base + batch->entries->offset, batch->entries->sort_size};
+  batch->entries->word = false;
+  for (struct batch_entry *entry = batch->entries + 1; entry < batch->entries + batch->count; entry++) {
+    const struct span key = {batch->base + entry->offset, entry->sort_size};
+    const int order = bytes_compare_neighbours(before, key);
+    if (order > 0) return false;
+    entry->word = order == 0;
+    before = key;
+  }
+  return true;
+}
+
+static void settle_ordered_batch(struct batch_sorter *sorter) {
+  struct batch_entry *const entries = sorter->batch.entries;
+  for (size_t first = 0, end = 1; first < sorter->batch.count; first = end++) {
+    while (end < sorter->batch.count && entries[end].word) end++;
+    if (end - first > 1) settle_equal_keys(sorter, entries + first, end - first);
+  }
+}
+
 void batch_sort(struct batch_sorter *sorter) {
   if (sorter->batch.count == 0) return;
+  if (is_in_order(&sorter->batch)) {
+    settle_ordered_batch(sorter);
+    return;
+  }
   /* Right after the entries, so that a batch of few rows touches few pages. */
   sorter->scratch = sorter->batch.entries + sorter->batch.count;
   sorter->buckets = (void *)(sorter->scratch + sorter->batch.count);

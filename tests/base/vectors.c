@@ -122,6 +122,7 @@ void test_inline_vector_code_agrees(void) {
     b.bytes[place] = a.bytes[place] ^ (uint8_t)(1 << check_below(8));
     CHECK(bytes_mismatch(a.bytes, b.bytes, from, limit) == size_min(place, limit));
     CHECK(bytes_mismatch_portable(a.bytes, b.bytes, from, limit) == size_min(place, limit));
+    CHECK(bytes_mismatch_of_neighbours(a.bytes, b.bytes, limit) == size_min(place, limit));
     const bytes_vector least = bytes_least(bytes_load_vector(a.bytes), bytes_load_vector(b.bytes));
     const bytes_vector most = bytes_most(bytes_load_vector(a.bytes), bytes_load_vector(b.bytes));
     for (size_t at = 0; at < sizeof least; at++)

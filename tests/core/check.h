@@ -27,6 +27,7 @@ void test_merging_eight_runs_takes_three_comparisons(void);
 void test_a_leaf_that_keeps_winning_does_not_climb(void);
 void test_key_bytes_compared_stay_linear(void);
 void test_formatted_keys_are_sorted_and_folded(void);
+void test_a_batch_in_order_is_only_folded(void);
 void test_a_time_packs_into_its_milliseconds(void);
 void test_operators_compare_no_more_than_the_sort(void);
 void test_line_counters_keep_counts_and_first_places(void);

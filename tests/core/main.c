@@ -62,6 +62,7 @@ int main(void) {
                TEST(a_leaf_that_keeps_winning_does_not_climb),
                TEST(key_bytes_compared_stay_linear),
                TEST(formatted_keys_are_sorted_and_folded),
+               TEST(a_batch_in_order_is_only_folded),
                TEST(a_time_packs_into_its_milliseconds),
                TEST(operators_compare_no_more_than_the_sort),
                TEST(line_counters_keep_counts_and_first_places),

@@ -75,6 +75,30 @@ void test_formatted_keys_are_sorted_and_folded(void) {
   free(memory);
 }
 
+/* The keys are runs of x, which grow now and then. In every other round one is cut short, and so is out of order. */
+void test_a_batch_in_order_is_only_folded(void) {
+  static const struct row_order order = {.kind = ROW_WHOLE};
+  void *const memory = memory_allocate(batch_sorter_memory_size(MOST_ROWS));
+  uint8_t key[MOST_ROWS + 1];
+  memset(key, 'x', sizeof key);
+  struct buffer text = {0};
+  for (size_t round = 0; round < 400; round++) {
+    struct batch_sorter sorter = batch_sorter_make(&order, MOST_ROWS, memory);
+    const size_t count = 2 + check_below(MOST_ROWS - 1);
+    const size_t cut = round % 2 ? count - 1 - check_below(check_below(count - 1) + 1) : count;
+    text.size = 0;
+    for (size_t i = 0, size = 1; i < count; i++, size += check_below(2))
+      add_key(&sorter.batch, &text, (struct span){key, i == cut ? sorter.batch.entries[i - 1].sort_size - 1 : size});
+    const uint64_t sum = sum_of_offsets(&sorter.batch);
+    batch_sort(&sorter);
+    check_sorted(&sorter.batch);
+    CHECK(sum_of_offsets(&sorter.batch) == sum);
+    CHECK((sorter.scratch == NULL) == (cut == count));
+  }
+  buffer_release(&text);
+  free(memory);
+}
+
 void test_a_time_packs_into_its_milliseconds(void) {
   struct batch_entry entries[3];
   struct batch batch = {.entries = entries};
