@@ -228,8 +228,8 @@ static size_t append_long_line(struct row_encoder *self, size_t start, struct sp
 }
 
 /* The record as the body of a row that has a sequence number. */
-static struct span body_of(struct row_encoder *self, struct span record) {
-  struct projector *const projector = &self->projectors[inputs_side(self->job->inputs, self->input)];
+static struct span body_of(struct row_encoder *self, enum side side, struct span record) {
+  struct projector *const projector = &self->projectors[side];
   if (projector->projection->exists) record = projector_apply(projector, record);
   return self->job->plan->rows.omits_record ? span_first(record, 0)
                                             : long_text_shorten(&self->encoders[LEFT].longs, record, &self->body);
@@ -252,8 +252,29 @@ static void add_record(struct row_encoder *self, enum side side, const struct re
     return;
   }
   const struct row_tail tail = {
-      .sequence = vector->sequences[index], .tag = tag_of(side), .body = body_of(self, record)};
+      .sequence = vector->sequences[index], .tag = tag_of(side), .body = body_of(self, side, record)};
   end_row(self, batch, start, append_tail(self, start, tail), mark);
+}
+
+/* Whole lines in a locale, as a sort without flags mostly has. Returns the first from `first` on that is long. */
+static size_t add_collated_lines(struct row_encoder *self, enum side side, const struct record_vector *vector,
+                                 size_t first, struct batch *batch) {
+  const struct row_format format = self->job->plan->rows;
+  struct buffer *const rows = &self->rows;
+  self->ties.size = 0;
+  size_t i = first;
+  for (; i < vector->count && !row_exceeds(&format, vector->records[i].size); i++) {
+    const struct row_tail tail = {.sequence = vector->sequences[i], .body = vector->records[i]};
+    const size_t start = begin_row(self, batch, batch->has_copies ? vector->copies[i] : 1);
+    encoder_add_line_weights(&self->encoders[side], tail.body, output_of(self));
+    const size_t keys_size = rows->size - start;
+    uint8_t *const at = buffer_reserve(rows, tail.body.size + row_overhead(&format));
+    buffer_end_at(rows, row_write_tail(LAYOUT_COMPARED, &format, at, keys_size, tail));
+    describe_row(rows->bytes, start, rows->size, keys_size, LAYOUT_COMPARED, &batch->entries[batch->count++]);
+  }
+  INVARIANT(batch->count <= batch->capacity);
+  row_require_size(rows->size, self->chunk->name);
+  return i;
 }
 
 static void keep_part(struct row_encoder *self, struct record_vector *vector) {
@@ -341,7 +362,8 @@ static ALWAYS_INLINE void add_group(struct row_encoder *self, struct batch *batc
 
 void row_encoder_add_group(struct row_encoder *self, struct batch *batch, struct group_keys keys, struct row_tail tail,
                            uint64_t copies) {
-  if (!self->job->plan->rows.aggregation) tail.body = body_of(self, tail.body);
+  if (!self->job->plan->rows.aggregation)
+    tail.body = body_of(self, inputs_side(self->job->inputs, self->input), tail.body);
   add_group(self, batch, keys, (struct part_key){0, span_first(keys.bytes, 0)}, tail, copies);
 }
 
@@ -471,8 +493,12 @@ void row_encoder_add(struct row_encoder *self, const struct record_vector *vecto
   const bool is_single = collates_lines || plan->rows.last_key == LAST_KEY_CONTENT ||
                          (keys->has_no_keys && keys->dialect.paths) ||
                          (plan->projections[side].exists && !plan_cuts_fields(plan, side));
+  const bool has_only_lines = collates_lines && plan->rows.line_is_tie && keys->has_no_keys;
   for (size_t i = 0; i < vector->count; i++) {
-    if (!is_single && !(keys->unsuited >> i & 1)) i = add_suited(self, side, vector, i, batch);
+    if (has_only_lines)
+      i = add_collated_lines(self, side, vector, i, batch);
+    else if (!is_single && !(keys->unsuited >> i & 1))
+      i = add_suited(self, side, vector, i, batch);
     if (i < vector->count) add_record(self, side, vector, i, batch);
   }
 }
