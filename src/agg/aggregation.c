@@ -143,14 +143,14 @@ static struct span state_of(struct span states, size_t number) {
 }
 
 void aggregation_take_value(const struct aggregation *aggregation, struct ordered_values *progress, struct span state,
-                            struct ordered_value value) {
+                            const struct ordered_value *value) {
   for (size_t i = 0; i < aggregation->count; i++) {
     const struct aggregate *const aggregate = &aggregation->aggregates[i];
-    if (aggregate->part != value.part) continue;
+    if (aggregate->part != value->part) continue;
     progress[i].distinct++;
-    progress[i].seen += value.copies;
+    progress[i].seen += value->copies;
     if (aggregate->function->take_value && progress[i].seen > progress[i].wanted)
-      aggregate->function->take_value(aggregate, state_of(state, i), &progress[i], &value);
+      aggregate->function->take_value(aggregate, state_of(state, i), &progress[i], value);
   }
 }
 

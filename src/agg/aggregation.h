@@ -44,7 +44,7 @@ void aggregation_combine(const struct aggregation *aggregation, struct buffer *s
 /* Takes the next value of a part, of a group with this state. `progress` has an element for each aggregate.
  */
 void aggregation_take_value(const struct aggregation *aggregation, struct ordered_values *progress, struct span state,
-                            struct ordered_value value);
+                            const struct ordered_value *value);
 
 struct value_count {
   uint64_t distinct;

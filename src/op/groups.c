@@ -56,7 +56,7 @@ static void take_part(struct gathering *self, const struct row *row, struct span
   if (part > 0) {
     INVARIANT(groups->is_open && part <= aggregation->part_count);
     aggregation_take_value(aggregation, groups->progress, buffer_span(&groups->body),
-                           (struct ordered_value){part, row_part(row) + 1, body, row->copies});
+                           &(struct ordered_value){part, row_part(row) + 1, body, row->copies});
     /* One thread at a time holds a long result. */
     if (row_exceeds(&self->plan->rows,
                     groups->progress[aggregation_owner(aggregation, part) - aggregation->aggregates].kept.size) &&

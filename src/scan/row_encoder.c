@@ -410,9 +410,13 @@ static NEVER_INLINE void add_value(struct row_encoder *self, struct batch *batch
 /* The key of a number as number_decimal_word has it, or 0. */
 static ALWAYS_INLINE uint64_t word_of(const struct short_value *value, uint8_t decimal_mark) {
   const uint64_t magnitude = (uint64_t)llabs(value->number.digits);
-  if (value->number.places > 0 || magnitude >= digits_power_of_ten(NUMBER_SHORT_DIGITS))
-    return number_decimal_word(value->spelling, decimal_mark, 0);
-  return number_short_word(2 * magnitude, -(uint64_t)(value->number.digits < 0));
+  const size_t places = value->number.places;
+  const uint64_t inversion = -(uint64_t)(value->number.digits < 0);
+  if (places == 0 && magnitude < digits_power_of_ten(NUMBER_SHORT_DIGITS))
+    return number_short_word(2 * magnitude, inversion);
+  if (places <= 2 && magnitude < digits_power_of_ten(NUMBER_HUNDREDTHS_DIGITS))
+    return number_word_of_hundredths(magnitude * digits_power_of_ten(2 - places), inversion);
+  return number_decimal_word(value->spelling, decimal_mark, 0);
 }
 
 /* Most values are numbers whose key is a word. Their rows are written in place. */

@@ -6,6 +6,9 @@
 #include "key/type/number.h"
 #include "key/type/number_keys.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 enum { LONGEST_TEXT = 400 };
 
 static const struct span csv_bytes = {(const uint8_t *)"aaaa,,\"\"\n\0\xe9", 11};
@@ -287,6 +290,23 @@ void test_field_columns_agree(void) {
                           count, wanted);
   }
   buffer_release(&text);
+}
+
+void test_words_of_hundredths_agree(void) {
+  for (size_t round = 0; round < 100000; round++) {
+    char text[2 * BYTES_PADDING] = {0};
+    const size_t digits = 1 + check_below(NUMBER_HUNDREDTHS_DIGITS + 2);
+    uint64_t hundredths = 0;
+    for (size_t i = 0; i < digits; i++)
+      hundredths = 10 * hundredths + (check_below(2) ? check_below(10) : round % 2 * 9);
+    const bool is_negative = hundredths > 0 && check_below(2);
+    const int size = snprintf(text, sizeof text, "%s%" PRIu64 ".%02" PRIu64, is_negative ? "-" : "", hundredths / 100,
+                              hundredths % 100);
+    uint8_t key[2 * BYTES_PADDING] = {0};
+    const size_t key_size = (size_t)(encode_decimal_text(key, (struct span){(uint8_t *)text, (size_t)size}, '.') - key);
+    const uint64_t word = number_word_of_hundredths(hundredths, -(uint64_t)is_negative);
+    CHECK(key_size == (word & 0xff) && (word ^ bytes_load_big(key)) >> (64 - 8 * key_size) == 0);
+  }
 }
 
 void test_decimal_words_agree(void) {

@@ -41,6 +41,7 @@ void test_integer_keys_agree(void);
 void test_decimal_keys_agree(void);
 void test_field_columns_agree(void);
 void test_decimal_words_agree(void);
+void test_words_of_hundredths_agree(void);
 void test_decimals_are_rounded_as_strtold_does(void);
 void test_general_numbers_are_read_as_strtold_does(void);
 void test_short_and_long_versions_agree(void);

@@ -76,6 +76,7 @@ int main(void) {
                TEST(decimal_keys_agree),
                TEST(field_columns_agree),
                TEST(decimal_words_agree),
+               TEST(words_of_hundredths_agree),
                TEST(decimals_are_rounded_as_strtold_does),
                TEST(general_numbers_are_read_as_strtold_does),
                TEST(short_and_long_versions_agree),

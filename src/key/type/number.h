@@ -14,8 +14,9 @@
 
 enum {
   NUMBER_ZERO = 0x80,
-  NUMBER_INFINITY = 0xf7,  /* a whole key, above that of every finite number */
-  NUMBER_SHORT_DIGITS = 15 /* twice such an integer takes no more than 52 bits */
+  NUMBER_INFINITY = 0xf7,       /* a whole key, above that of every finite number */
+  NUMBER_SHORT_DIGITS = 15,     /* twice such an integer takes no more than 52 bits */
+  NUMBER_HUNDREDTHS_DIGITS = 12 /* the key of such an integer leaves a byte of a word for a fraction */
 };
 
 /* The key in the top bytes, and its size in the lowest. `doubled` takes at most 52 bits, and `inversion` is all ones
@@ -23,6 +24,13 @@ enum {
 static ALWAYS_INLINE uint64_t number_short_word(uint64_t doubled, uint64_t inversion) {
   const uint64_t more = (uint64_t)((__builtin_clzll(doubled | 1) ^ 63) + 4) / 8;
   return ((more << 60 | doubled << (56 - 8 * more)) ^ ((inversion << 8) ^ (uint64_t)NUMBER_ZERO << 56)) + more + 1;
+}
+
+/* The same for an amount such as a price, with at most NUMBER_HUNDREDTHS_DIGITS before its mark. */
+static ALWAYS_INLINE uint64_t number_word_of_hundredths(uint64_t hundredths, uint64_t inversion) {
+  const uint64_t pair = hundredths % 100;
+  const uint64_t word = number_short_word(hundredths / 100 * 2 + (pair > 0), inversion);
+  return (word ^ 2 * pair << (56 - 8 * (word & 0xff))) + (pair > 0);
 }
 
 /* The same for a text that encode_decimal_text takes, without leaving the registers. Returns 0 for any other text,
