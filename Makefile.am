@@ -384,6 +384,8 @@ scan_sources = \
   src/scan/exchange.h \
   src/scan/filter.c \
   src/scan/filter.h \
+  src/scan/group_rows.c \
+  src/scan/group_rows.h \
   src/scan/group_table.c \
   src/scan/group_table.h \
   src/scan/group_vector.c \

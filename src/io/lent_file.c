@@ -38,8 +38,6 @@ bool lent_file_was_written(const struct lent_file *file) {
 }
 
 void lent_file_report_change(const struct lent_file *file) {
-  report_failure(
-      "'%s' has changed while it was being merged (do not use the output; leave the inputs as they are until "
-      "the end)",
-      file->name);
+  report_failure("'%s' has changed while it was being merged (do not use the output; change no input until the end)",
+                 file->name);
 }

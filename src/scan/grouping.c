@@ -1,6 +1,7 @@
 #include "scan/grouping.h"
 
 #include "agg/item.h"
+#include "scan/group_rows.h"
 #include "scan/group_table.h"
 #include "scan/group_vector.h"
 #include "scan/line_counter.h"
@@ -136,7 +137,7 @@ static void add_parts(struct grouping *self, const struct accumulation *work, st
     const struct group_spans spans = group_table_spans(&self->table, work->groups[i]);
     keys[i] = (struct group_keys){spans.keys, spans.ties};
   }
-  row_encoder_add_values(self->rows, batch, keys, work);
+  group_rows_add_values(self->rows, batch, keys, work);
 }
 
 static void accumulate(struct grouping *self, const struct record_vector *vector, uint8_t *const *entries,
@@ -208,7 +209,11 @@ static size_t add_by_keys(struct grouping *self, struct scanner *scanner, uint64
     vector.records[vector.count] = vector.records[__builtin_ctz(left)];
     vector.sequences[vector.count++] = vector.sequences[__builtin_ctz(left)];
   }
-  if (vector.count > 0) row_encoder_add(self->rows, &vector, batch);
+  if (self->aggregation->count > 0)
+    for (size_t i = 0; i < vector.count; i++)
+      group_rows_add_record(self->rows, batch, vector.records[i], vector.sequences[i]);
+  else if (vector.count > 0)
+    row_encoder_add(self->rows, &vector, batch);
   return taken;
 }
 
@@ -249,8 +254,7 @@ static void add_group(struct grouping *self, uint8_t *entry, struct batch *batch
   const struct row_tail tail = {.sequence = group_entry_sequence(entry),
                                 .body =
                                     self->aggregation->count > 0 ? make_state(self, entry, spans.head) : spans.head};
-  row_encoder_add_group(self->rows, batch, (struct group_keys){spans.keys, spans.ties}, tail,
-                        group_entry_of(entry)->copies);
+  group_rows_add(self->rows, batch, (struct group_keys){spans.keys, spans.ties}, tail, group_entry_of(entry)->copies);
 }
 
 bool grouping_take(struct grouping *grouping, size_t room, struct batch *batch) {

@@ -43,21 +43,56 @@ size_t row_encoder_room(const struct row_encoder *self, const struct batch *batc
 size_t row_encoder_read(struct row_encoder *self, struct scanner *scanner, uint64_t sequence, size_t most,
                         struct record_vector *vector);
 
-/* The rows go to the end of self->rows, which is the batch's base. */
+/* The rows go to the end of self->rows, which is the batch's base. Not for an aggregation (group_rows.h). */
 void row_encoder_add(struct row_encoder *self, const struct record_vector *vector, struct batch *batch);
 
-/* All the keys of a group, made beforehand. The spans have padding. */
-struct group_keys {
-  struct span bytes;
-  struct span ties;
-};
+/* ---- The steps in which one row is made: begin it, append its keys and its tail, and end it. ---- */
 
-/* Adds the row of a group that has had this many records. Its body is the first of them, or their state. */
-void row_encoder_add_group(struct row_encoder *self, struct batch *batch, struct group_keys keys, struct row_tail tail,
-                           uint64_t copies);
+/* Fills in the preamble and the entry of the row from `start` to `end`. */
+static ALWAYS_INLINE void row_encoder_describe(uint8_t *base, size_t start, size_t end, size_t keys_size,
+                                               enum row_layout layout, struct batch_entry *entry) {
+  const struct row_preamble preamble = {(uint32_t)(end - start), (uint32_t)row_key_end(layout, keys_size)};
+  memcpy(base + start - sizeof preamble, &preamble, sizeof preamble);
+  entry->offset = (uint32_t)start;
+  entry->sort_size = row_layout_has_sequence(layout) ? preamble.key_end : preamble.size;
+}
 
-/* Adds a part for each chosen value, which is ordinary. `keys` has those of each record's group. */
-void row_encoder_add_values(struct row_encoder *self, struct batch *batch, const struct group_keys *keys,
-                            const struct accumulation *work);
+/* Returns where the row starts. */
+static inline size_t row_encoder_begin(struct row_encoder *self, const struct batch *batch, uint64_t copies) {
+  bytes_store_little(buffer_reserve(&self->rows, batch_preamble_size(batch)), copies);
+  return self->rows.size += batch_preamble_size(batch);
+}
+
+/* Appends the tail to a row that has its keys, and returns their size. */
+static inline size_t row_encoder_append_tail(struct row_encoder *self, size_t start, struct row_tail tail) {
+  const struct row_format *const format = &self->job->plan->rows;
+  const size_t keys_size = self->rows.size - start;
+  tail.ties = buffer_span(&self->ties);
+  tail.input = self->input;
+  uint8_t *const at = buffer_reserve(&self->rows, tail.ties.size + tail.body.size + row_overhead(format));
+  buffer_end_at(&self->rows, row_write_tail(format->layout, format, at, keys_size, tail));
+  return keys_size;
+}
+
+static ALWAYS_INLINE void row_encoder_end(struct row_encoder *self, struct batch *batch, size_t start, size_t keys_size,
+                                          uint32_t mark) {
+  if (self->job->plan->rows.has_mark) buffer_append32(&self->rows, mark);
+  INVARIANT(batch->count < batch->capacity);
+  row_require_size(self->rows.size, self->chunk->name);
+  row_encoder_describe(self->rows.bytes, start, self->rows.size, keys_size, self->job->plan->rows.layout,
+                       &batch->entries[batch->count++]);
+}
+
+static inline struct encoded row_encoder_output(struct row_encoder *self) {
+  return (struct encoded){&self->rows, &self->ties};
+}
+
+/* The record as the body of a row that has a sequence number. */
+static inline struct span row_encoder_body(struct row_encoder *self, enum side side, struct span record) {
+  struct projector *const projector = &self->projectors[side];
+  if (projector->projection->exists) record = projector_apply(projector, record);
+  return self->job->plan->rows.omits_record ? span_first(record, 0)
+                                            : long_text_shorten(&self->encoders[LEFT].longs, record, &self->body);
+}
 
 #endif
