@@ -10,10 +10,7 @@ void long_text_end_stub(struct buffer *stub, const struct stashed_text *tail) {
 }
 
 static struct stashed_text store_tail_of(const struct long_writer *writer, struct span text) {
-  const struct span tail = span_after(text, writer->limit);
-  struct stashed_text place = stash_describe(&writer->store->tails, tail, writer->origin);
-  stash_add_described(&place, tail);
-  return place;
+  return stash_add_from(&writer->store->tails, span_after(text, writer->limit), writer->origin);
 }
 
 void long_text_append_stub(const struct long_writer *writer, struct buffer *out, struct span text) {

@@ -52,8 +52,8 @@ void stash_add_described(struct stashed_text *stashed, struct span text) {
   if (!fits && !stashed->checksum) stashed->checksum = checksum_of_temp(text, 0);
 }
 
-struct stashed_text stash_add(struct stash *stash, struct span text) {
-  struct stashed_text stashed = stash_describe(stash, text, (struct stash_origin){0});
+struct stashed_text stash_add_from(struct stash *stash, struct span text, struct stash_origin origin) {
+  struct stashed_text stashed = stash_describe(stash, text, origin);
   stash_add_described(&stashed, text);
   return stashed;
 }

@@ -50,10 +50,14 @@ struct stash_origin {
   uint64_t offset;
 };
 
-struct stashed_text stash_add(struct stash *stash, struct span text);
+/* A text that lies within the origin is left in its file. */
+struct stashed_text stash_add_from(struct stash *stash, struct span text, struct stash_origin origin);
 
-/* The same in two steps. The first takes no lock, and need not be followed by the second. A text that lies within the
- * origin is left in its file. */
+static inline struct stashed_text stash_add(struct stash *stash, struct span text) {
+  return stash_add_from(stash, text, (struct stash_origin){0});
+}
+
+/* stash_add_from in two steps. The first takes no lock, and need not be followed by the second. */
 struct stashed_text stash_describe(struct stash *stash, struct span text, struct stash_origin origin);
 void stash_add_described(struct stashed_text *stashed, struct span text);
 
